@@ -1,0 +1,9 @@
+"""Content-aware resizing and editing of images.
+
+The public names are listed in `__init__.pyi` and load on first use, so that the command line
+starts without waiting for numba.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,9 @@
+from .core.errors import Cancelled as Cancelled
+from .core.errors import InputError as InputError
+from .core.errors import RetargetWarning as RetargetWarning
+from .core.mapping import Mapping as Mapping
+from .core.result import Result as Result
+from .operations import resize as resize
+from .plain.options import Crop as Crop
+from .plain.options import Scale as Scale
+from .seams.options import Seams as Seams

@@ -1,0 +1,1 @@
+"""What every method stands on: mappings, rendering, input checks and progress."""

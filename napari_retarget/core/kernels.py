@@ -1,0 +1,67 @@
+"""Compiling kernels, and running them on several cores.
+
+Kernels release the GIL and run on plain threads. numba's own `parallel=True` is avoided, because
+its default threading layer aborts the process when two threads enter it.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any
+
+import numba
+import numpy as np
+
+from .types import Array
+
+THREADS_VARIABLE = "NAPARI_RETARGET_THREADS"
+PIXELS_PER_THREAD = 400_000  # about a millisecond of work; for less, a thread costs more than it saves
+
+
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
+    """Compile `function` on first use, and cache it on disk where there is a place to write."""
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(function, cache=True, **options)
+    except RuntimeError:
+        return numba.njit(function, **options)
+
+
+def bare_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that allocates nothing, compiled without reference counts.
+
+    The counts are atomic, so threads that slice the same array would fight over them.
+    """
+    return kernel(function, _nrt=False)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """A bare kernel that is folded into its caller, so that the caller's loop can vectorise."""
+    return kernel(function, _nrt=False, forceinline=True)
+
+
+def frozen(array: Array) -> Array:
+    """A contiguous, read-only view. numba compiles once for each layout; this keeps it to one."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
+
+
+def thread_count() -> int:
+    """How many threads a job may use: the available cores, unless the environment says otherwise."""
+    setting = os.environ.get(THREADS_VARIABLE, "")
+    if setting.isdecimal():
+        return max(1, int(setting))
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def over_rows(row_kernel: Callable[..., None], rows: range, row_pixels: int, *arguments: Any) -> None:
+    """Call `row_kernel(first, stop, *arguments)` on bands that cover `rows`, one band to a thread."""
+    bands = max(1, min(thread_count(), len(rows), len(rows) * row_pixels // PIXELS_PER_THREAD))
+    own, *others = pairwise(rows.start + len(rows) * band // bands for band in range(bands + 1))
+    with ThreadPoolExecutor(bands) as pool:
+        jobs = [pool.submit(row_kernel, *band, *arguments) for band in others]
+        row_kernel(*own, *arguments)
+        for job in jobs:
+            job.result()

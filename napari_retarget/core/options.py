@@ -1,0 +1,60 @@
+"""Options are declared once. Validation, the panel's form and the command's flags come from that."""
+
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, ClassVar
+
+from .errors import InputError
+
+
+@dataclass(frozen=True)
+class Option:
+    """One option. Its type is the type of its default."""
+
+    default: bool | int | float | str
+    help: str
+    choices: tuple[str, ...] = ()
+    bounds: tuple[float, float] = (0, 1)  # inclusive; for numbers only
+
+    def accepts(self, value: Any) -> bool:
+        if self.choices:
+            return isinstance(value, str) and value in self.choices
+        if isinstance(self.default, bool):
+            return isinstance(value, bool)
+        kind = Integral if isinstance(self.default, int) else Real
+        return isinstance(value, kind) and self.bounds[0] <= float(value) <= self.bounds[1]
+
+    @property
+    def expected(self) -> str:
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        if isinstance(self.default, bool):
+            return "True or False"
+        kind = "a whole number" if isinstance(self.default, int) else "a number"
+        return f"{kind} from {self.bounds[0]:g} to {self.bounds[1]:g}"
+
+
+def option(default: bool | int | float | str, help: str, **limits: Any) -> Any:
+    """Declare a field of a `Method`, with `choices` for text or `bounds` for a number."""
+    return dataclasses.field(default=default, metadata={"option": Option(default, help, **limits)})
+
+
+@dataclass(frozen=True)
+class Method:
+    """The base of each method's frozen dataclass of options."""
+
+    name: ClassVar[str]
+
+    @classmethod
+    def options(cls) -> Iterator[tuple[str, Option]]:
+        for field in dataclasses.fields(cls):
+            if "option" in field.metadata:
+                yield field.name, field.metadata["option"]
+
+    def __post_init__(self) -> None:
+        for name, declared in self.options():
+            value = getattr(self, name)
+            if not declared.accepts(value):
+                raise InputError(f"The option {name} is {value!r}. Expected {declared.expected}.")

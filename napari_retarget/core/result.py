@@ -1,0 +1,43 @@
+"""What a method finds, and what the caller gets."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .mapping import Mapping
+from .options import Method
+from .types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """A method's answer, before it is rendered."""
+
+    mapping: Mapping
+    details: Any = None
+    warnings: tuple[str, ...] = ()
+
+    def then(self, later: "Edit") -> "Edit":
+        warnings = tuple(dict.fromkeys(self.warnings + later.warnings))
+        return Edit(self.mapping.then(later.mapping), later.details, warnings)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """An edited image and how it was made.
+
+    Attributes:
+        image: The result, with the input's dtype and channels.
+        mapping: Where each pixel came from; replays the edit on other data.
+        options: The method and the options that were used.
+        details: What the method can show of its work, such as the seams. None if it has nothing.
+        warnings: The text of each `RetargetWarning` that the call gave.
+    """
+
+    image: Array
+    mapping: Mapping
+    options: Method
+    details: Any = None
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Result {self.image.shape} {self.image.dtype} by {self.options}>"
