@@ -1,0 +1,21 @@
+"""The resizing methods by name. Importing this loads none of their code."""
+
+from .core.errors import InputError
+from .core.options import Method
+from .plain.options import Crop, Scale
+from .seams.options import Seams
+
+RESIZE_METHODS: dict[str, type[Method]] = {method.name: method for method in (Seams, Crop, Scale)}
+DEFAULT_METHOD = Seams.name
+
+
+def chosen(method: str | Method, known: dict[str, type[Method]]) -> Method:
+    """The options that `method` stands for."""
+    if isinstance(method, str) and method in known:
+        return known[method]()
+    if isinstance(method, Method) and method.name in known:
+        return method
+    example = next(iter(known.values())).__name__
+    raise InputError(
+        f"The method is {method!r}. Expected one of {', '.join(known)}, or options such as {example}()."
+    )

@@ -1,0 +1,75 @@
+"""The public operations. Each checks its input once, calls a method, and renders."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from .core.checks import checked_shape
+from .core.errors import RetargetWarning
+from .core.options import Method
+from .core.progress import Progress, part, steady
+from .core.result import Edit, Result
+from .core.scene import Scene
+from .core.types import Shape
+from .methods import DEFAULT_METHOD, RESIZE_METHODS, chosen
+from .plain import crop, scale
+from .seams import resize as seams
+from .seams.options import Seams
+
+SOLVED = 0.9  # the share of the progress bar that comes before rendering
+
+_RESIZERS: dict[str, Callable[[Scene, Shape, Any, Progress], Edit]] = {
+    "seams": seams.resize,
+    "crop": crop.resize,
+    "scale": scale.resize,
+}
+
+
+def resize(
+    image: Any,
+    shape: Shape,
+    method: str | Method = DEFAULT_METHOD,
+    protect: Any = None,
+    remove: Any = None,
+    importance: Any = None,
+    progress: Progress | None = None,
+    *,
+    alpha: bool = False,
+) -> Result:
+    """Resize an image without squashing what matters in it.
+
+    Args:
+        image: (H, W) or (H, W, C), of any real dtype. It is never changed.
+        shape: The result's (height, width).
+        method: A method's name, or its options, such as `Seams(energy="e1")`.
+        protect: (H, W) mask. Nonzero pixels keep their shape, or a `RetargetWarning` says why not.
+        remove: (H, W) mask. Nonzero pixels do not appear in the result.
+        importance: (H, W) graded map of what matters, in place of the automatic one.
+        progress: Called with (fraction, stage). It may raise `Cancelled` to stop the work.
+        alpha: Whether the last channel is opacity.
+
+    Raises:
+        InputError: An argument cannot be used.
+    """
+    shape, options = checked_shape(shape), chosen(method, RESIZE_METHODS)
+    scene = Scene.checked(image, alpha, protect, remove, importance)
+    report = steady(progress)
+    return _rendered(scene, _resized(scene, shape, options, part(report, 0, SOLVED)), options, report)
+
+
+def _resized(scene: Scene, shape: Shape, options: Method, progress: Progress) -> Edit:
+    """A method that cannot leave out the marked pixels by itself gets a scene without them."""
+    resizer = _RESIZERS[options.name]
+    edit = resizer(scene, shape, options, progress)
+    if scene.remove is None or isinstance(options, Seams) or not edit.mapping.apply(scene.remove * 1.0).any():
+        return edit
+    cleared = seams.resize(scene, scene.shape, Seams(), progress)
+    return cleared.then(resizer(scene.after(cleared.mapping), shape, options, progress))
+
+
+def _rendered(scene: Scene, edit: Edit, options: Method, progress: Progress) -> Result:
+    image = edit.mapping.apply(scene.image, alpha=scene.alpha, progress=part(progress, SOLVED, 1))
+    progress(1.0, "Done")
+    for warning in edit.warnings:
+        warnings.warn(warning, RetargetWarning, stacklevel=3)
+    return Result(image, edit.mapping, options, edit.details, edit.warnings)

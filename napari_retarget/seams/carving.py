@@ -1,0 +1,148 @@
+"""An image part-way through carving, and the rounds of seams that take it further."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..core.mapping import Mapping
+from ..core.progress import Progress, part, silent
+from ..core.result import Edit
+from ..core.scene import Scene
+from ..core.types import Array, Shape
+from .costs import highest_cost
+from .cuts import Insertion, along, flat_index, insertion, removal
+from .details import Round, SeamDetails
+from .guide import average
+from .marks import Weights, removing, sparing
+from .options import Seams
+from .search import NO_CEILING, Found, find_seams
+from .stock import Stock
+
+LEAST_WEAR = 24  # what doubling adds to a pixel's cost at the least: an edge of two 8-bit levels
+SIDES = ("height", "width")
+
+
+@dataclass(frozen=True, eq=False)
+class Carving:
+    """Each operation returns a new `Carving`, so that alternatives can be tried from one state."""
+
+    options: Seams
+    mapping: Mapping
+    make_stock: Callable[[], Stock]  # deferred, so that the last round does not pay for a next one
+    rounds: tuple[Round, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, scene: Scene, options: Seams) -> "Carving":
+        return cls(options, Mapping.identity(scene.shape), partial(Stock.of, scene, options))
+
+    @cached_property
+    def stock(self) -> Stock:
+        return self.make_stock()
+
+    @property
+    def shape(self) -> Shape:
+        return self.mapping.shape
+
+    def edit(self) -> Edit:
+        details = SeamDetails(self.mapping.source_shape, self.rounds)
+        return Edit(self.mapping, details, tuple(dict.fromkeys(self.warnings)))
+
+    def resized(self, axis: int, size: int, progress: Progress) -> "Carving":
+        if size < self.shape[axis]:
+            return self.shrunk(axis, self.shape[axis] - size, progress)
+        carving, start, gain = self, self.shape[axis], size - self.shape[axis]
+        while (now := carving.shape[axis]) < size:
+            count = min(size - now, max(1, int(now * self.options.step)))
+            carving = carving.grown(
+                axis, count, part(progress, (now - start) / gain, (now + count - start) / gain)
+            )
+        return carving
+
+    def shrunk(self, axis: int, count: int, progress: Progress = silent) -> "Carving":
+        """Without the `count` cheapest seams (§4.1)."""
+        weights = self._sparing(axis)
+        found = self._find(axis, count, weights.values, NO_CEILING, progress)
+        carving = self.without(axis, found.columns)
+        if found.costs.max() < weights.ceiling:
+            return carving
+        return carving.warned(
+            f"The protected region lost its shape: it does not fit in the new {SIDES[axis]}, so seams "
+            "had to cut through it. Protect less, or choose a larger size."
+        )
+
+    def grown(self, axis: int, count: int, progress: Progress) -> "Carving":
+        """With up to `count` seams doubled: those that shrinking would remove first (§4.3)."""
+        weights = self._sparing(axis)
+        found = self._find(axis, count, weights.values, weights.ceiling, progress)
+        if len(found.costs) == 0:
+            found = self._find(axis, count, weights.values, NO_CEILING, progress)
+        cut = insertion(self.shape, axis, found.columns, self.stock.protect)
+        wear = LEAST_WEAR + int(found.costs[-1] % weights.ceiling) // found.columns.shape[1]
+        stock = partial(_doubled, self.stock, cut, self._positions(axis, found.columns), wear)
+        carving = self._then(cut.mapping, stock, axis, found.columns, inserted=True)
+        if found.costs.max() < weights.ceiling:
+            return carving
+        return carving.warned(
+            f"The protected region lost its shape: it spans the whole {SIDES[axis]}, so new seams "
+            "had to pass through it. Protect less."
+        )
+
+    def marked_seams(self, axis: int, count: int, force: bool, progress: Progress = silent) -> Array:
+        """Up to `count` seams, for as long as each takes out a pixel that is marked for removal (§4.6)."""
+        assert self.stock.remove is not None
+        weight, protect = self._turned(self.stock.weight, axis), self._turned(self.stock.protect, axis)
+        weights = removing(weight, along(self.stock.remove, axis), protect, self._heaviest_row, force)
+        return self._find(axis, count, weights.values, weights.ceiling, progress).columns
+
+    def without(self, axis: int, seams: Array) -> "Carving":
+        if len(seams) == 0:
+            return self
+        cut = removal(self.shape, axis, seams)
+        return self._then(cut, partial(self.stock.after, cut), axis, seams, inserted=False)
+
+    def warned(self, warning: str) -> "Carving":
+        return replace(self, warnings=(*self.warnings, warning))
+
+    def _then(
+        self, cut: Mapping, stock: Callable[[], Stock], axis: int, seams: Array, inserted: bool
+    ) -> "Carving":
+        pixels = self._positions(axis, seams)
+        if self.stock.origin is not None:
+            pixels = self.stock.origin.ravel()[pixels]
+        rounds = (*self.rounds, Round(axis, inserted, pixels))
+        return Carving(self.options, self.mapping.then(cut), stock, rounds, self.warnings)
+
+    def _positions(self, axis: int, seams: Array) -> Array:
+        return flat_index(self.shape, axis, np.arange(seams.shape[1], dtype=np.int32), seams)
+
+    def _find(self, axis: int, count: int, weight: Array | None, ceiling: int, progress: Progress) -> Found:
+        return find_seams(
+            along(self.stock.guide, axis), weight, count, self.stock.energy, 1, ceiling, progress
+        )
+
+    def _sparing(self, axis: int) -> Weights:
+        weight, protect = self._turned(self.stock.weight, axis), self._turned(self.stock.protect, axis)
+        return sparing(weight, protect, self._heaviest_row)
+
+    @property
+    def _heaviest_row(self) -> int:
+        return highest_cost(1) + (0 if self.stock.weight is None else int(self.stock.weight.max()))
+
+    @staticmethod
+    def _turned(plane: Array | None, axis: int) -> Array | None:
+        return None if plane is None else np.ascontiguousarray(along(plane, axis))
+
+
+def _doubled(stock: Stock, cut: Insertion, seam_pixels: Array, wear: int) -> Stock:
+    """The stock after an insertion.
+
+    Doubled pixels are the smoothest of all, so the next round would smear the same place. They
+    are charged what the dearest seam of this round paid, which puts them level with the rest.
+    """
+    weight = np.zeros(stock.shape, np.int32) if stock.weight is None else stock.weight.copy()
+    weight.ravel()[seam_pixels] += min(wear, highest_cost(1))
+    after = replace(stock, weight=weight).after(cut.first)
+    return replace(after, guide=average(after.guide, cut.second.apply(stock.guide)))
