@@ -1,0 +1,44 @@
+"""Photographs, timing and the unit L, for all the benchmarks."""
+
+import statistics
+import time
+from functools import cache
+
+import liblqr
+import numpy as np
+from PIL import Image
+from skimage import data
+
+PHOTOS = {"motorcycle": lambda: data.stereo_motorcycle()[0], "coffee": data.coffee, "rocket": data.rocket}
+
+
+def photo(width, height, name="motorcycle"):
+    return np.asarray(Image.fromarray(PHOTOS[name]()).resize((width, height), Image.LANCZOS))
+
+
+def seconds(work, repeats=5, warm=True):
+    """The median time of `work()`."""
+    if warm:
+        work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+@cache
+def unit():
+    """L: the seconds that liblqr takes to narrow 1024 × 768 to 768 wide."""
+    image = photo(1024, 768)
+    found = seconds(lambda: liblqr.narrow(image, 768))
+    print(f"L = {found:.3f} s")
+    return found
+
+
+def report(label, work, target, repeats=5):
+    """Print the time of `work` in L, beside its target."""
+    length, taken = unit(), seconds(work, repeats)
+    verdict = "met" if taken / length <= target else "MISSED"
+    print(f"{label:58} {1000 * taken:8.1f} ms {taken / length:7.3f} L   target {target:g} L: {verdict}")

@@ -1,0 +1,1 @@
+napari_retarget/napari.yaml

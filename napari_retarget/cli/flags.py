@@ -1,0 +1,52 @@
+"""Command-line flags, made from the methods' declared options."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from ..core.errors import InputError
+from ..core.options import Method, Option
+from ..methods import chosen
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+
+def with_option_flags(methods: dict[str, type[Method]]) -> Callable[[Command], Command]:
+    """Give a command that takes `**flags` one flag for each option of `methods`."""
+    owners: dict[str, dict[str, Option]] = {}
+    for method_name, method in methods.items():
+        for name, option in method.options():
+            owners.setdefault(name, {})[method_name] = option
+
+    def decorate(command: Command) -> Command:
+        signature = inspect.signature(command)
+        fixed = [one for one in signature.parameters.values() if one.kind != one.VAR_KEYWORD]
+        flags = [_parameter(name, options) for name, options in owners.items()]
+        command.__signature__ = signature.replace(parameters=fixed + flags)  # type: ignore[attr-defined]
+        command.__annotations__ = {one.name: one.annotation for one in fixed + flags}
+        return command
+
+    return decorate
+
+
+def _parameter(name: str, options: dict[str, Option]) -> inspect.Parameter:
+    """The flag defaults to None, so that each method falls back on its own default."""
+    option = next(iter(options.values()))
+    limits = "" if isinstance(option.default, bool) else f" Takes {option.expected}."
+    defaults = " or ".join(dict.fromkeys(str(one.default) for one in options.values()))
+    flag = typer.Option(
+        help=option.help + limits, show_default=defaults, rich_help_panel=f"For {', '.join(options)}"
+    )
+    annotation = Annotated[type(option.default) | None, flag]  # type: ignore[valid-type]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def options_from(name: str, methods: dict[str, type[Method]], flags: dict[str, Any]) -> Method:
+    """The options of the method called `name`, with the flags that were given."""
+    method = type(chosen(name, methods))
+    given = {option: value for option, value in flags.items() if value is not None}
+    for option in given.keys() - dict(method.options()).keys():
+        raise InputError(f"--{option.replace('_', '-')} is not an option of the method {name}.")
+    return method(**given)

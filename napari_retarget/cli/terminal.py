@@ -1,0 +1,42 @@
+"""Progress, warnings and errors on the terminal."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import typer
+from rich import progress as bars
+from rich.console import Console
+
+from ..core.errors import InputError, RetargetWarning
+from ..core.progress import Progress
+
+INTERRUPTED = 130  # the shell's status for Ctrl-C
+
+
+def say(text: str, style: str | None = None) -> None:
+    """One line on standard error. It may hold a file's name, so it is never read as markup."""
+    Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True).print(text, style=style)
+
+
+@contextmanager
+def plain_failures() -> Iterator[None]:
+    """Turn what a user can cause into one line and an exit status."""
+    try:
+        yield
+    except (InputError, MemoryError) as error:
+        say(f"Error: {error if isinstance(error, InputError) else 'There is not enough memory.'}", "red")
+        raise typer.Exit(1) from None
+    except KeyboardInterrupt:
+        say("Interrupted.", "red")
+        raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar for the length of the block. Warnings are left to the caller, who has them on the result."""
+    columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.TaskProgressColumn()
+    with bars.Progress(*columns, console=Console(stderr=True)) as bar, warnings.catch_warnings():
+        warnings.simplefilter("ignore", RetargetWarning)
+        task = bar.add_task("Starting", total=1)
+        yield lambda fraction, stage: bar.update(task, completed=fraction, description=stage)

@@ -1,0 +1,22 @@
+name: napari-retarget
+display_name: Retarget
+visibility: public
+categories: ["Image Processing", "Transformations"]
+contributions:
+  commands:
+    - id: napari-retarget.seam_carving
+      title: Seam carving
+      python_name: napari_retarget.plugin.seam_panel:SeamPanel
+    - id: napari-retarget.sample_rocket
+      title: Load the rocket sample
+      python_name: napari_retarget.plugin.sample_data:rocket
+  widgets:
+    - command: napari-retarget.seam_carving
+      display_name: Seam carving
+  menus:
+    napari/layers/transform:
+      - command: napari-retarget.seam_carving
+  sample_data:
+    - command: napari-retarget.sample_rocket
+      key: rocket
+      display_name: Rocket, with marks for seam carving

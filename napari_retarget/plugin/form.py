@@ -1,0 +1,39 @@
+"""A form made from a method's declared options."""
+
+from typing import Any
+
+from magicgui.widgets import create_widget
+from qtpy.QtCore import Signal
+from qtpy.QtWidgets import QFormLayout, QWidget
+
+from ..core.options import Method, Option
+
+
+class OptionsForm(QWidget):
+    changed = Signal()
+
+    def __init__(self, method: type[Method]) -> None:
+        super().__init__()
+        self._method = method
+        self.fields = {name: _field(option) for name, option in method.options()}
+        form = QFormLayout(self)
+        form.setContentsMargins(0, 0, 0, 0)
+        for name, field in self.fields.items():
+            form.addRow(name.replace("_", " ").capitalize(), field.native)
+            field.changed.connect(self._announce)
+
+    def value(self) -> Any:
+        return self._method(**{name: field.value for name, field in self.fields.items()})
+
+    def _announce(self) -> None:
+        self.changed.emit()
+
+
+def _field(option: Option) -> Any:
+    settings: dict[str, Any] = {"tooltip": f"<p>{option.help}</p>"}  # rich text wraps
+    if option.choices:
+        settings["choices"] = option.choices
+    elif not isinstance(option.default, bool):
+        low, high = option.bounds
+        settings |= {"min": low, "max": high, "step": 1 if isinstance(option.default, int) else 0.05}
+    return create_widget(option.default, options=settings)

@@ -1,0 +1,37 @@
+"""Opening napari with a panel."""
+
+import os
+import sys
+from pathlib import Path
+
+from ..core.errors import InputError
+from ..files.images import read_picture
+
+PLUGIN = "napari-retarget"
+FIRST_PANEL = "Seam carving"
+
+
+def has_display() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def launch(image: Path | None) -> None:
+    """Show `image`, or a sample, and return when the window closes."""
+    pixels = None if image is None else read_picture(image).pixels
+    if not has_display():
+        raise InputError("There is no display for napari to open on. `napari-retarget resize` needs none.")
+    try:
+        import qtpy  # noqa: F401
+    except ImportError as error:
+        raise InputError('napari needs Qt to open a window. Run: pip install "napari[pyqt6]"') from error
+    import napari
+
+    viewer = napari.Viewer()
+    if image is None or pixels is None:
+        viewer.open_sample(PLUGIN, "rocket")
+    elif pixels.ndim == 3 and pixels.shape[2] not in (3, 4):
+        viewer.add_image(pixels, name=image.stem, channel_axis=2)
+    else:
+        viewer.add_image(pixels, name=image.stem, rgb=pixels.ndim == 3)
+    viewer.window.add_plugin_dock_widget(PLUGIN, FIRST_PANEL)
+    napari.run()

@@ -1,0 +1,91 @@
+"""Marks: what each role looks like, and reading them from layers."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from napari.layers import Shapes
+
+from ..core.errors import InputError
+from ..core.outlines import Outline, rasterise
+from ..core.types import Mask, Shape
+from .planes import Plane, current_position, displayed_axes, plane_matrix
+
+ROLE = "role"  # the Shapes feature that says what a shape means
+FACE_OPACITY = "55"  # in hexadecimal, out of ff
+
+
+class Role(NamedTuple):
+    colour: str  # from Okabe and Ito's palette, which colour-blind people can tell apart
+    tool: str
+    tooltip: str
+
+
+ROLES = {
+    "protect": Role("#56b4e9", "add_polygon_lasso", "Draw around what must keep its shape."),
+    "remove": Role("#d55e00", "add_polygon_lasso", "Draw around what must go."),
+}
+
+
+def marks_layer_arguments(name: str, roles: Sequence[str], image_shape: Shape) -> dict[str, Any]:
+    """For a Shapes layer whose shapes have `roles`."""
+    colours = [ROLES[role].colour for role in roles] or [ROLES["protect"].colour]
+    return {
+        "name": name,
+        "features": {ROLE: np.array(roles, object)},
+        "edge_color": colours if roles else colours[0],
+        "face_color": [colour + FACE_OPACITY for colour in colours] if roles else colours[0] + FACE_OPACITY,
+        "edge_width": max(1.0, max(image_shape) / 300),
+        "opacity": 0.9,
+    }
+
+
+def has_roles(layer: Any) -> bool:
+    return isinstance(layer, Shapes) and ROLE in layer.features
+
+
+def start_drawing(layer: Any, role: str, viewer: Any) -> None:
+    """Make `layer` active, with the tool and the colours of `role`."""
+    layer.selected_data = set()  # or the new colours would repaint the selection
+    layer.feature_defaults = {**layer.feature_defaults.iloc[0].to_dict(), ROLE: role}
+    layer.current_edge_color = ROLES[role].colour
+    layer.current_face_color = ROLES[role].colour + FACE_OPACITY
+    layer.visible = True
+    viewer.layers.selection.active = layer
+    layer.mode = ROLES[role].tool
+
+
+def outlines(layer: Any, role: str, plane: Plane, viewer: Any) -> list[Outline]:
+    """The shapes on screen that have `role`, placed on `plane`. In a layer without roles, all have it."""
+    axes = displayed_axes(layer, viewer)
+    transform = np.linalg.solve(plane.to_world, plane_matrix(layer, axes))
+    roles = layer.features[ROLE] if has_roles(layer) else [role] * layer.nshapes
+    position = current_position(layer, viewer)
+    return [
+        Outline(kind, vertices[:, axes].astype(float), width, transform)
+        for kind, vertices, width, its_role in zip(
+            layer.shape_type, layer.data, layer.edge_width, roles, strict=True
+        )
+        if str(its_role).strip().lower() == role
+        and (np.delete(abs(vertices - position), axes, 1) <= 0.5).all()
+    ]
+
+
+def mask_reader(layer: Any, role: str, plane: Plane, viewer: Any) -> Callable[[], Mask | None]:
+    """Note the marks now, on the main thread. The returned function makes their mask, on any thread."""
+    if layer is None:
+        return lambda: None
+    if not isinstance(layer, Shapes):
+        painted = Plane.of(layer, viewer)
+        return lambda: painted.seen_from(plane) != 0
+    drawn = outlines(layer, role, plane, viewer)
+
+    def read() -> Mask | None:
+        mask = rasterise(drawn, plane.shape) if drawn else None
+        if mask is not None and not mask.any():
+            raise InputError(
+                f"The {role} marks do not touch the image. Draw them on the image you are editing."
+            )
+        return mask
+
+    return read

@@ -1,0 +1,144 @@
+"""The layers that a panel makes: its result beside the source, and overlays on either."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from napari.layers import Layer
+
+from ..core.result import Result
+from ..core.types import Array
+from .planes import Plane
+
+METADATA = "retarget"
+GAP = 0.04  # between a source and its result, as a share of the source's width
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    name: str
+    data: Array
+    on_result: bool = False  # or on the source
+    kind: str = "image"
+    visible: bool = False  # at first; after that it is the user's to show or hide
+    style: dict[str, Any] = field(default_factory=dict)
+
+
+def is_overlay(layer: Any) -> bool:
+    return "overlay" in layer.metadata.get(METADATA, ())
+
+
+def placement(source: Any, plane: Plane, columns: float = 0) -> dict[str, Any]:
+    """Arguments that put a 2D layer on `plane`, or that many `columns` to its right."""
+    axes = list(plane.axes)
+    scale = np.asarray(source.scale)[axes]
+    matrix = plane.to_world @ [[1, 0, 0], [0, 1, columns], [0, 0, 1]]
+    rest = np.eye(3)  # whatever turns or shears the source
+    rest[:2, :2] = matrix[:2, :2] / scale
+    return {
+        "scale": scale,
+        "translate": np.linalg.solve(rest[:2, :2], matrix[:2, 2]),
+        "affine": rest,
+        "units": [source.units[axis] for axis in axes],
+    }
+
+
+class Outputs:
+    """Running again updates the same layers, until they are kept or the source changes."""
+
+    def __init__(self, viewer: Any) -> None:
+        self._viewer = viewer
+        self._layers: dict[str, Any] = {}
+        self._source: Any = None
+        self._places: dict[bool, dict[str, Any]] = {}
+
+    @property
+    def result_layer(self) -> Any:
+        layer = self._layers.get("")
+        return layer if layer is not None and layer in self._viewer.layers else None
+
+    def layer(self, overlay_name: str) -> Any:
+        return self._layers.get(overlay_name)
+
+    def keep(self) -> None:
+        """Let go of the layers. From now on they are the user's, with the overlays out of the way."""
+        for layer in filter(is_overlay, self._layers.values()):
+            layer.visible = False
+        self._layers = {}
+
+    def show(self, source: Any, plane: Plane, result: Result, overlays: Sequence[Overlay]) -> Iterator[None]:
+        """Add or update the layers, one for each step."""
+        if source != self._source:
+            self.keep()
+        self._source = source
+        self._places = {
+            False: placement(source, plane),
+            True: placement(source, plane, self._room(source, plane)),
+        }
+        before = self._viewer.layers.extent.world
+        is_new = self.result_layer is None
+        self._show_result(source, plane, result)
+        after = self._viewer.layers.extent.world
+        if is_new or (after[1] > before[1]).any():
+            self._viewer.fit_to_view()
+        for overlay in overlays:
+            yield
+            self._show_overlay(source, overlay)
+        for name in self._layers.keys() - {"", *(overlay.name for overlay in overlays)}:
+            if (stale := self._layers.pop(name)) in self._viewer.layers:
+                self._viewer.layers.remove(stale)
+
+    def _room(self, source: Any, plane: Plane) -> float:
+        """The first column, in the source's pixels, that is clear of it and of results that were kept."""
+        end = float(plane.shape[1])
+        for layer in self._viewer.layers:
+            if layer != self.result_layer and "mapping" in layer.metadata.get(METADATA, ()):
+                corner = layer.extent.world[1][-2:]
+                end = max(end, np.linalg.solve(plane.to_world, [*corner, 1])[1])
+        return round(end + GAP * plane.shape[1])
+
+    def _show_result(self, source: Any, plane: Plane, result: Result) -> None:
+        options = {
+            field.name: getattr(result.options, field.name) for field in dataclasses.fields(result.options)
+        }
+        about = {
+            "method": result.options.name,
+            "options": options,
+            "source": source.name,
+            "mapping": result.mapping,
+        }
+        look = {name: getattr(source, name) for name in ("colormap", "contrast_limits", "gamma", "blending")}
+        if (old := self.result_layer) is not None and old.rgb != plane.rgb:
+            self._viewer.layers.remove(old)
+        fixed = {"name": f"{source.name} result", "rgb": plane.rgb, "multiscale": False}
+        layer = self._put("", "image", result.image, fixed, self._places[True] | look)
+        layer.metadata[METADATA] = about
+        layer.visible = True
+
+    def _show_overlay(self, source: Any, overlay: Overlay) -> None:
+        fixed = {"name": f"{overlay.name} of {source.name}", "visible": overlay.visible}
+        fixed |= {"metadata": {METADATA: {"overlay": overlay.name}}}
+        if overlay.kind == "image":
+            fixed |= {"rgb": overlay.data.ndim == 3, "multiscale": False, "interpolation2d": "linear"}
+        self._put(
+            overlay.name, overlay.kind, overlay.data, fixed, self._places[overlay.on_result] | overlay.style
+        )
+
+    def _put(self, key: str, kind: str, data: Array, fixed: dict[str, Any], changing: dict[str, Any]) -> Any:
+        """`fixed` is set when the layer is made; `changing`, every time."""
+        layer = self._layers.get(key)
+        if layer is None or layer not in self._viewer.layers:
+            active = self._viewer.layers.selection.active
+            layer = self._layers[key] = Layer.create(data, fixed | changing, kind)
+            self._viewer.add_layer(layer)
+            if active is not None:
+                self._viewer.layers.selection.active = active
+            return layer
+        layer.data = data
+        for name, value in changing.items():
+            current = layer.affine.affine_matrix if name == "affine" else getattr(layer, name)
+            if not np.array_equal(getattr(current, "name", current), getattr(value, "name", value)):
+                setattr(layer, name, value)
+        return layer

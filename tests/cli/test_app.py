@@ -1,0 +1,70 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import napari_retarget as nr
+from tests.helpers import box, disc
+
+
+def pixels(path):
+    return np.asarray(Image.open(path))
+
+
+def test_resize_writes_what_the_library_returns(run, noise):
+    protect = box(noise.shape, (5, 15), (5, 15))
+    Image.fromarray(protect).save("mask.png")
+    outcome = run("resize in.png -o out.png --size 75%x30 --method seams --energy e1 --protect mask.png")
+    assert outcome.exit_code == 0
+    assert "100%" in outcome.stderr
+    np.testing.assert_array_equal(
+        pixels("out.png"), nr.resize(noise, (30, 45), nr.Seams("e1"), protect).image
+    )
+
+
+def test_a_warning_is_one_line(run, noise):
+    Image.fromarray(disc(noise.shape, (20, 30), 18)).save("mask.png")
+    outcome = run("resize in.png -o out.png --size 20x --method seams --protect mask.png")
+    assert outcome.exit_code == 0
+    assert outcome.stderr.count("Warning: The protected region") == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("'[red]:smile:.png' -o out.png --size 9x9", "[red]:smile:.png cannot be read"),
+        ("in.png -o in.png --size 9x9", "--overwrite"),
+        ("in.png -o out.xyz --size 9x9", "extension"),
+        ("in.png -o no/out.png --size 9x9", "does not exist"),
+        ("in.png -o out.png --size 0x9", "at least 1"),
+        ("in.png -o out.png --size big", "not understood"),
+        ("in.png -o out.png --size 100000x100000", "100 megapixels"),
+        ("in.png -o out.png --size 9x9 --method magic", "'magic'"),
+        ("in.png -o out.png --size 9x9 --method crop --energy e1", "--energy is not an option"),
+        ("in.png -o out.png --size 9x9 --method seams --step 0", "step"),
+    ],
+)
+def test_a_failure_names_its_cause_and_writes_nothing(run, noise, arguments, message):
+    outcome = run(f"resize {arguments}")
+    assert outcome.exit_code == 1
+    assert message in outcome.stderr.splitlines()[-1]
+    assert [path.name for path in Path().iterdir()] == ["in.png"]
+    np.testing.assert_array_equal(pixels("in.png"), noise)
+
+
+def test_no_command_opens_the_viewer(run):
+    opened = []
+    run("", obj=opened.append)
+    run("in.png", obj=opened.append)
+    assert opened == [None, Path("in.png")]
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "napari_retarget", "--help"]
+    outcome = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "resize" in outcome.stdout
+    loaded = {line.split("|")[-1].strip() for line in outcome.stderr.splitlines()}
+    assert not loaded & {"numba", "scipy", "napari", "skimage"}

@@ -1,0 +1,51 @@
+import pytest
+from napari.components import ViewerModel
+from npe2 import PluginManifest
+
+from napari_retarget.plugin.launch import has_display
+
+
+@pytest.fixture(autouse=True)
+def _needs_a_display():
+    if not has_display():
+        pytest.skip("Qt needs a display; scripts/test provides one")
+
+
+@pytest.fixture(autouse=True)
+def _installed_manifest(npe2pm):
+    """napari's test fixtures hide every plugin."""
+    npe2pm.register(PluginManifest.from_distribution("napari-retarget"))
+
+
+@pytest.fixture
+def viewer():
+    """A viewer without a window, which is far quicker."""
+    return ViewerModel()
+
+
+@pytest.fixture
+def window(make_napari_viewer, qtbot):
+    viewer = make_napari_viewer(show=True)
+    viewer.window.resize(1366, 740)
+    qtbot.wait(50)
+    return viewer
+
+
+@pytest.fixture
+def finish(qtbot):
+    """Waits for a panel's work, and returns its message."""
+
+    def wait(panel):
+        qtbot.waitUntil(lambda: not panel.runner.busy, timeout=180_000)
+        return panel.runner.message.text()
+
+    return wait
+
+
+@pytest.fixture
+def run(finish):
+    def press(panel):
+        panel.runner.run_button.click()
+        return finish(panel)
+
+    return press
