@@ -18,7 +18,7 @@ MAX_DISTANCE = 3 * LANE_PEAK
 
 def make_guide(image: Array, alpha: bool) -> Array:
     """(H, W) int32."""
-    pixels: Array = np.atleast_3d(image)
+    pixels = image.reshape(*image.shape[:2], -1)
     if pixels.dtype == np.uint8 and pixels.shape[2] <= 3 and not alpha:
         gain = LANE_PEAK / 255
     else:
