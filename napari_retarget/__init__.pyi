@@ -3,7 +3,11 @@ from .core.errors import InputError as InputError
 from .core.errors import RetargetWarning as RetargetWarning
 from .core.mapping import Mapping as Mapping
 from .core.result import Result as Result
+from .operations import amplify as amplify
+from .operations import importance as importance
+from .operations import remove as remove
 from .operations import resize as resize
 from .plain.options import Crop as Crop
 from .plain.options import Scale as Scale
+from .seams.multisize import MultiSize as MultiSize
 from .seams.options import Seams as Seams

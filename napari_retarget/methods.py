@@ -1,4 +1,4 @@
-"""The resizing methods by name. Importing this loads none of their code."""
+"""The methods by name. Importing this loads none of their code."""
 
 from .core.errors import InputError
 from .core.options import Method
@@ -7,6 +7,8 @@ from .seams.options import Seams
 
 RESIZE_METHODS: dict[str, type[Method]] = {method.name: method for method in (Seams, Crop, Scale)}
 DEFAULT_METHOD = Seams.name
+REMOVE_METHODS: dict[str, type[Method]] = {Seams.name: Seams}
+DEFAULT_REMOVAL = Seams.name
 
 
 def chosen(method: str | Method, known: dict[str, type[Method]]) -> Method:

@@ -7,15 +7,21 @@ contributions:
     - id: napari-retarget.seam_carving
       title: Seam carving
       python_name: napari_retarget.plugin.seam_panel:SeamPanel
+    - id: napari-retarget.remove_object
+      title: Remove object
+      python_name: napari_retarget.plugin.remove_panel:RemovePanel
     - id: napari-retarget.sample_rocket
       title: Load the rocket sample
       python_name: napari_retarget.plugin.sample_data:rocket
   widgets:
     - command: napari-retarget.seam_carving
       display_name: Seam carving
+    - command: napari-retarget.remove_object
+      display_name: Remove object
   menus:
     napari/layers/transform:
       - command: napari-retarget.seam_carving
+      - command: napari-retarget.remove_object
   sample_data:
     - command: napari-retarget.sample_rocket
       key: rocket

@@ -1,12 +1,17 @@
 """The commands. Each imports the library only when it runs, so that `--help` answers at once."""
 
+from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
-from ..methods import DEFAULT_METHOD, RESIZE_METHODS
+from ..core.options import Method
+from ..methods import DEFAULT_METHOD, DEFAULT_REMOVAL, REMOVE_METHODS, RESIZE_METHODS
+from ..saliency.kinds import KINDS
+from ..seams.options import Seams
 from .flags import options_from, with_option_flags
 from .terminal import plain_failures
 
@@ -15,7 +20,10 @@ class _OpenByDefault(TyperGroup):
     """Arguments that name no command are taken for `open`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        if not args or not (args[0] in self.commands or args[0].startswith("-")):
+        mistyped = (
+            args and get_close_matches(args[0], self.commands, cutoff=0.75) and not Path(args[0]).exists()
+        )
+        if not args or not (args[0] in self.commands or args[0].startswith("-") or mistyped):
             args = ["open", *args]
         return super().parse_args(ctx, args)
 
@@ -30,9 +38,15 @@ app = typer.Typer(
 
 Source = Annotated[Path, typer.Argument(metavar="IN", help="The image to edit.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="Where to write the result.")]
+Size = Annotated[str, typer.Option(help="Width x height: 800x600, 75%x100%, 800x (height kept) or 16:9.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the output if it exists.")]
 Protect = Annotated[Path | None, typer.Option(help="A mask image: nonzero pixels keep their shape.")]
-Importance = Annotated[Path | None, typer.Option(help="An image of what matters, such as a gaze map.")]
+Remove = Annotated[Path | None, typer.Option(help="A mask image: nonzero pixels are left out.")]
+Importance = Annotated[
+    str | None,
+    typer.Option(help=f"An image of what matters, such as a gaze map; or one of {', '.join(KINDS)}."),
+]
+SEAMS: dict[str, type[Method]] = {Seams.name: Seams}
 
 
 @app.command("open")
@@ -49,10 +63,10 @@ def open_viewer(
 def resize(
     source: Source,
     output: Output,
-    size: Annotated[str, typer.Option(help="Width x height: 800x600, 75%x100%, 800x (height kept) or 16:9.")],
+    size: Size,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(RESIZE_METHODS)}.")] = DEFAULT_METHOD,
     protect: Protect = None,
-    remove: Annotated[Path | None, typer.Option(help="A mask image: nonzero pixels are left out.")] = None,
+    remove: Remove = None,
     importance: Importance = None,
     overwrite: Overwrite = False,
     **flags: Any,
@@ -68,3 +82,100 @@ def resize(
             return operations.resize(image, parse_size(size, image.shape[:2]), options, **arguments)
 
         edit_file(edit, source, output, overwrite, protect=protect, remove=remove, importance=importance)
+
+
+@app.command()
+@with_option_flags(REMOVE_METHODS)
+def remove(
+    source: Source,
+    output: Output,
+    mask: Annotated[Path, typer.Option(help="A mask image: nonzero pixels are the object.")],
+    method: Annotated[str, typer.Option(help=f"One of {', '.join(REMOVE_METHODS)}.")] = DEFAULT_REMOVAL,
+    protect: Protect = None,
+    keep_size: Annotated[bool, typer.Option(help="Put seams back to restore the size.")] = True,
+    overwrite: Overwrite = False,
+    **flags: Any,
+) -> None:
+    """Take an object out of an image."""
+    with plain_failures():
+        options = options_from(method, REMOVE_METHODS, flags)
+        from .. import operations
+        from .jobs import edit_file
+
+        edit = partial(operations.remove, method=options, keep_size=keep_size)
+        edit_file(edit, source, output, overwrite, mask=mask, protect=protect)
+
+
+@app.command()
+@with_option_flags(SEAMS)
+def amplify(
+    source: Source,
+    output: Output,
+    factor: Annotated[float, typer.Option(help="How many times as large the content becomes.")] = 1.2,
+    protect: Protect = None,
+    remove: Remove = None,
+    importance: Importance = None,
+    overwrite: Overwrite = False,
+    **flags: Any,
+) -> None:
+    """Enlarge an image's content within the same frame."""
+    with plain_failures():
+        options = options_from(Seams.name, SEAMS, flags)
+        from .. import operations
+        from .jobs import edit_file
+
+        edit = partial(operations.amplify, factor=factor, method=options)
+        edit_file(edit, source, output, overwrite, protect=protect, remove=remove, importance=importance)
+
+
+@app.command()
+def importance(
+    source: Source,
+    output: Output,
+    kind: Annotated[str, typer.Option(help=f"One of {', '.join(KINDS)}.")] = "significance",
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a map of what matters in an image, to look at or to paint on."""
+    with plain_failures():
+        from .jobs import write_importance
+
+        write_importance(source, output, kind, overwrite)
+
+
+multisize = typer.Typer(help="Find all of an image's seams once, and take any size from them.")
+app.add_typer(multisize, name="multisize")
+
+
+@multisize.command()
+@with_option_flags(SEAMS, without=("order", "scale_first", "gradient_domain"))
+def build(
+    source: Source,
+    output: Output,
+    protect: Protect = None,
+    remove: Remove = None,
+    importance: Importance = None,
+    overwrite: Overwrite = False,
+    **flags: Any,
+) -> None:
+    """Write a multi-size file."""
+    with plain_failures():
+        options = options_from(Seams.name, SEAMS, flags)
+        from .jobs import build_multisize
+
+        build_multisize(
+            source, output, options, overwrite, protect=protect, remove=remove, importance=importance
+        )
+
+
+@multisize.command()
+def at(
+    source: Annotated[Path, typer.Argument(metavar="FILE", help="A multi-size file.")],
+    output: Output,
+    size: Size,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write the image of a multi-size file at one size."""
+    with plain_failures():
+        from .jobs import take_size
+
+        take_size(source, output, size, overwrite)

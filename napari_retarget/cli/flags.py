@@ -1,7 +1,7 @@
 """Command-line flags, made from the methods' declared options."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -13,7 +13,9 @@ from ..methods import chosen
 Command = TypeVar("Command", bound=Callable[..., None])
 
 
-def with_option_flags(methods: dict[str, type[Method]]) -> Callable[[Command], Command]:
+def with_option_flags(
+    methods: dict[str, type[Method]], without: Sequence[str] = ()
+) -> Callable[[Command], Command]:
     """Give a command that takes `**flags` one flag for each option of `methods`."""
     owners: dict[str, dict[str, Option]] = {}
     for method_name, method in methods.items():
@@ -23,7 +25,7 @@ def with_option_flags(methods: dict[str, type[Method]]) -> Callable[[Command], C
     def decorate(command: Command) -> Command:
         signature = inspect.signature(command)
         fixed = [one for one in signature.parameters.values() if one.kind != one.VAR_KEYWORD]
-        flags = [_parameter(name, options) for name, options in owners.items()]
+        flags = [_parameter(name, options) for name, options in owners.items() if name not in without]
         command.__signature__ = signature.replace(parameters=fixed + flags)  # type: ignore[attr-defined]
         command.__annotations__ = {one.name: one.annotation for one in fixed + flags}
         return command

@@ -59,9 +59,12 @@ def thread_count() -> int:
 def over_rows(row_kernel: Callable[..., None], rows: range, row_pixels: int, *arguments: Any) -> None:
     """Call `row_kernel(first, stop, *arguments)` on bands that cover `rows`, one band to a thread."""
     bands = max(1, min(thread_count(), len(rows), len(rows) * row_pixels // PIXELS_PER_THREAD))
+    if bands == 1:
+        return row_kernel(rows.start, rows.stop, *arguments)
     own, *others = pairwise(rows.start + len(rows) * band // bands for band in range(bands + 1))
     with ThreadPoolExecutor(bands) as pool:
         jobs = [pool.submit(row_kernel, *band, *arguments) for band in others]
         row_kernel(*own, *arguments)
         for job in jobs:
             job.result()
+    return None

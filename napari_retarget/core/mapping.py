@@ -151,6 +151,8 @@ class Mapping:
 
     def then(self, later: "Mapping") -> "Mapping":
         """This edit followed by `later`, as one."""
+        if not isinstance(later, Mapping):
+            raise InputError(f"then() takes a Mapping, not a {type(later).__name__}. Pass result.mapping.")
         if later.source_shapes != (self.shape,):
             raise InputError(
                 f"The later mapping starts from {' and '.join(map(str, later.source_shapes))}, "

@@ -13,22 +13,30 @@ VERSION = 1
 
 
 def write_mapping(path: PathLike, source_shapes: Sequence[Shape], steps: Sequence[Step]) -> None:
-    arrays = {"source_shapes": np.array(source_shapes), "steps": np.array([_kind(s) for s in steps], str)}
-    for number, step in enumerate(steps):
-        arrays[f"step_{number}"] = _differences(step.index) if isinstance(step, Copy) else step.grid
-    write_archive(path, "mapping", VERSION, arrays)
+    write_archive(path, "mapping", VERSION, mapping_arrays(source_shapes, steps))
 
 
 def read_mapping(path: PathLike) -> tuple[tuple[Shape, ...], tuple[Step, ...]]:
     with reading_archive(path, "mapping", VERSION) as arrays:
-        source_shapes = tuple(checked_shape(shape, "a source") for shape in arrays["source_shapes"])
-        steps: list[Step] = []
-        for number, kind in enumerate(arrays["steps"]):
-            source_shape = steps[-1].shape if steps else stacked_shape(source_shapes)
-            steps.append(_step(kind, arrays[f"step_{number}"], source_shape))
-        if not source_shapes:
-            raise ValueError("it has no source")
-        return source_shapes, tuple(steps)
+        return mapping_parts(arrays)
+
+
+def mapping_arrays(source_shapes: Sequence[Shape], steps: Sequence[Step]) -> dict[str, Array]:
+    arrays = {"source_shapes": np.array(source_shapes), "steps": np.array([_kind(s) for s in steps], str)}
+    for number, step in enumerate(steps):
+        arrays[f"step_{number}"] = _differences(step.index) if isinstance(step, Copy) else step.grid
+    return arrays
+
+
+def mapping_parts(arrays: dict[str, Array]) -> tuple[tuple[Shape, ...], tuple[Step, ...]]:
+    source_shapes = tuple(checked_shape(shape, "a source") for shape in arrays["source_shapes"])
+    if not source_shapes:
+        raise ValueError("it has no source")
+    steps: list[Step] = []
+    for number, kind in enumerate(arrays["steps"]):
+        source_shape = steps[-1].shape if steps else stacked_shape(source_shapes)
+        steps.append(_step(kind, arrays[f"step_{number}"], source_shape))
+    return source_shapes, tuple(steps)
 
 
 def _kind(step: Step) -> str:
@@ -48,7 +56,8 @@ def _step(kind: str, values: Array, source_shape: Shape) -> Step:
         if index.min() >= 0 and index.max() < source_shape[0] * source_shape[1]:
             return Copy(source_shape, index)
     elif kind in ("warp", "blend") and values.shape[2:] == (2,) and values.dtype.kind == "f":
-        inside = (values >= -0.5) & (values <= np.subtract(source_shape, 0.5))
+        margin = 0.5 if kind == "warp" else 0
+        inside = (values >= -margin) & (values <= np.subtract(source_shape, 1 - margin))
         if inside.all():
             return Resample(source_shape, values.astype(np.float32), smooth=kind == "warp")
     raise ValueError(f"a {kind} step is malformed or points outside its source")

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
+from .errors import InputError
+
 Progress: TypeAlias = Callable[[float, str], object]
 
 
@@ -19,6 +21,8 @@ def steady(progress: Progress | None) -> Progress:
     """The caller's `progress`, shielded from a stage that starts over: fractions never fall."""
     if progress is None:
         return silent
+    if not callable(progress):
+        raise InputError(f"progress is {progress!r}. Expected a function of (fraction, stage).")
     highest = 0.0
 
     def report(fraction: float, stage: str) -> None:

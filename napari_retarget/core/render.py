@@ -1,13 +1,16 @@
-"""The renderer: whole pixels are copied, and everything else goes through one adaptive filter."""
+"""The renderer: it copies whole pixels, averages pairs, or filters a warp."""
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 
 from .geometry import gradient
 from .kernels import bare_kernel, frozen, inline, kernel, over_rows
 from .progress import Progress
-from .types import Array
+from .types import Array, Scalar
+
+Window: TypeAlias = tuple[Array, Scalar, Scalar, Array, Array]  # an image, a corner, and weights from there
 
 TAPS_PER_REPORT = 100_000_000  # about a tenth of a second
 SAME_SIZE = 1.01  # a footprint below this many pixels is float32 rounding, not shrinking
@@ -43,42 +46,93 @@ def _gather(first: int, stop: int, words: Array, index: Array, output: Array) ->
             _gather_row(words, index[row], output[row], count)
 
 
-def resample(pixels: Array, grid: Array, smooth: bool, alpha: bool, progress: Progress) -> Array:
+def average(pixels: Array, grid: Array, alpha: bool) -> Array:
+    """The mean of the two pixels that each of `grid` (h, w, 2) lies between, or the one that it lies on."""
+    source = frozen(computable(pixels))
+    output = np.empty((*grid.shape[:2], source.shape[2]), source.dtype)
+    whole = source.dtype.kind != "f"
+    over_rows(_average, range(len(grid)), grid.shape[1], source, frozen(grid), alpha, whole, output)
+    return output.astype(pixels.dtype, copy=False)
+
+
+@inline
+def _average_row(source: Array, grid: Array, alpha: bool, whole: bool, output: Array, channels: int) -> None:
+    for column in range(len(grid)):
+        y, x = grid[column, 0], grid[column, 1]
+        top, left = np.uint32(y), np.uint32(x)
+        bottom, right = np.uint32(top + (y > top)), np.uint32(left + (x > left))
+        share = 0.5
+        if alpha:
+            opacity = np.float64(source[top, left, -1]) + np.float64(source[bottom, right, -1])
+            share = source[bottom, right, -1] / opacity if 0 < opacity < math.inf else 0.5
+        for channel in range(channels):
+            a, b = source[top, left, channel], source[bottom, right, channel]
+            if source.itemsize <= 2 and not alpha:  # small integers need no care
+                output[column, channel] = (np.int32(a) + np.int32(b) + 1) >> 1
+            elif math.isfinite(a) and math.isfinite(b):
+                part = 0.5 if channel == channels - 1 else share
+                output[column, channel] = _held(
+                    (1 - part) * a + part * b, min(a, b), max(a, b), whole, source
+                )
+            else:
+                output[column, channel] = a
+
+
+@bare_kernel
+def _average(
+    first: int, stop: int, source: Array, grid: Array, alpha: bool, whole: bool, output: Array
+) -> None:
+    for row in range(first, stop):
+        if source.shape[2] == 3 and not alpha:
+            _average_row(source, grid[row], False, whole, output[row], 3)
+        else:
+            _average_row(source, grid[row], alpha, whole, output[row], source.shape[2])
+
+
+def resample(pixels: Array, grid: Array, alpha: bool, progress: Progress) -> Array:
     """Sample `pixels` (H, W, C) at the source coordinates in `grid` (h, w, 2).
 
-    A smooth grid gets a Catmull-Rom filter that widens wherever the grid shrinks the image. Any
-    other gets bilinear interpolation. A result never leaves the range of the pixels that made it.
-    NaN and infinity stay where they are, and with `alpha` the last channel weighs the others.
+    The filter is Catmull-Rom, widened wherever the grid shrinks the image. A result never leaves
+    the range of the pixels that made it. NaN and infinity stay where they are, and with `alpha`
+    the last channel weighs the others.
     """
-    source = frozen(pixels.astype(_working_dtype(pixels.dtype), copy=False))
+    source = frozen(computable(pixels))
     height, width = grid.shape[:2]
     output = np.empty((height, width, source.shape[2]), source.dtype)
     row_pixels = max(width, source.shape[0] * source.shape[1] // height) * source.shape[2]
     band = max(2, TAPS_PER_REPORT // (16 * row_pixels))
+    whole = source.dtype.kind != "f"
     for row in range(0, height, band):
         progress(row / height, "Rendering")
         rows = range(row, min(row + band, height))
-        whole = source.dtype.kind != "f"
-        over_rows(_resample, rows, 4 * row_pixels, source, frozen(grid), smooth, alpha, whole, output)
+        over_rows(_resample, rows, 4 * row_pixels, source, frozen(grid), alpha, whole, output)
     return output.astype(pixels.dtype, copy=False)
 
 
-def _working_dtype(dtype: np.dtype) -> np.dtype:
-    """The nearest dtype that numba can compute in."""
+def computable(pixels: Array) -> Array:
+    """`pixels` in the nearest dtype that numba can compute in."""
+    dtype = pixels.dtype
     if dtype.kind == "f":
-        return np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
-    return np.dtype(np.uint8) if dtype.kind == "b" else dtype.newbyteorder("=")
+        return pixels.astype(np.float32 if dtype.itemsize <= 4 else np.float64, copy=False)
+    return pixels.astype(np.uint8 if dtype.kind == "b" else dtype.newbyteorder("="), copy=False)
+
+
+@inline
+def _held(value: float, low: Scalar, high: Scalar, whole: bool, like: Array) -> Scalar:
+    """`value` in the dtype of `like`. The bounds never pass through a float, which may not hold them."""
+    value = np.rint(value) if whole else value
+    return low if value <= low else high if value >= high else like.dtype.type(value)
 
 
 @inline
 def _catmull_rom(distance: float) -> float:
-    if distance < 1:
-        return (1.5 * distance - 2.5) * distance * distance + 1
-    return ((2.5 - 0.5 * distance) * distance - 4) * distance + 2
+    near = (1.5 * distance - 2.5) * distance * distance + 1
+    far = ((2.5 - 0.5 * distance) * distance - 4) * distance + 2
+    return near if distance < 1 else far
 
 
 @inline
-def _taps(centre: float, footprint: float, smooth: bool, size: int, weights: Array) -> tuple[int, int]:
+def _taps(centre: float, footprint: float, size: int, weights: Array) -> tuple[int, int]:
     """Fill `weights` for one axis. Returns the first pixel and the number of pixels."""
     centre = min(max(centre, -0.5), size - 0.5)
     if footprint < SAME_SIZE:
@@ -86,73 +140,98 @@ def _taps(centre: float, footprint: float, smooth: bool, size: int, weights: Arr
         if centre == math.floor(centre):
             weights[0] = 1
             return int(centre), 1
-    radius = 2 * footprint if smooth else 1.0
-    first = max(math.floor(centre - radius) + 1, 0)
-    count = min(math.ceil(centre + radius), size) - first
+    first = max(math.floor(centre - 2 * footprint) + 1, 0)
+    count = min(math.ceil(centre + 2 * footprint), size) - first
     step = 1 / footprint
     for tap in range(count):
-        distance = abs(first + tap - centre) * step
-        weights[tap] = _catmull_rom(distance) if smooth else 1 - distance
+        weights[tap] = _catmull_rom(abs(first + tap - centre) * step)
     return first, count
 
 
 @kernel
 def _resample(
-    first: int, stop: int, source: Array, grid: Array, smooth: bool, alpha: bool, whole: bool, output: Array
+    first: int, stop: int, source: Array, grid: Array, alpha: bool, whole: bool, output: Array
 ) -> None:
+    _resample_rows(
+        first, stop, source, grid, alpha, whole, output, np.empty(source.shape[0]), np.empty(source.shape[1])
+    )
+
+
+@bare_kernel
+def _resample_rows(
+    first: int,
+    stop: int,
+    source: Array,
+    grid: Array,
+    alpha: bool,
+    whole: bool,
+    output: Array,
+    down: Array,
+    across: Array,
+) -> None:
+    """`down` and `across` are room for the filter's weights."""
     height, width, channels = source.shape
-    row_weights, column_weights = np.empty(height), np.empty(width)
     for row in range(first, stop):
         for column in range(grid.shape[1]):
             y, x = grid[row, column, 0], grid[row, column, 1]
-            tall = wide = 1.0
-            if smooth:
-                a, b = gradient(grid, row, column, 0, height)
-                c, d = gradient(grid, row, column, 1, width)
-                tall, wide = math.sqrt(a * a + b * b), math.sqrt(c * c + d * d)
-            top, rows = _taps(y, tall, smooth, height, row_weights)
-            left, columns = _taps(x, wide, smooth, width, column_weights)
-            near_row, near_column = min(max(round(y), 0), height - 1), min(max(round(x), 0), width - 1)
+            a, b = gradient(grid, row, column, 0, height)
+            c, d = gradient(grid, row, column, 1, width)
+            top, rows = _taps(y, math.sqrt(a * a + b * b), height, down)
+            left, columns = _taps(x, math.sqrt(c * c + d * d), width, across)
+            window = source, np.uintp(top), np.uintp(left), down[:rows], across[:columns]
+            if channels == 3 and whole and not alpha:
+                _filter_colour(window, output[row, column])
+                continue
+            nearest = source[min(max(round(y), 0), height - 1), min(max(round(x), 0), width - 1)]
             for channel in range(channels):
-                value = source[near_row, near_column, channel]
-                if rows * columns > 1 and math.isfinite(value):
-                    value = _filtered(
-                        source[top : top + rows, left : left + columns],
-                        channel,
-                        row_weights,
-                        column_weights,
-                        alpha and channel < channels - 1,
-                        whole,
-                        value,
-                    )
+                value = nearest[channel]
+                if math.isfinite(value):
+                    value = _filtered(window, channel, alpha and channel < channels - 1, whole, value)
                 output[row, column, channel] = value
 
 
 @inline
-def _filtered(
-    window: Array,
-    channel: int,
-    row_weights: Array,
-    column_weights: Array,
-    by_opacity: bool,
-    whole: bool,
-    nearest: float,
-) -> float:
-    """The weighted mean of one channel of `window`, held within the range of what it averages."""
+def _filtered(window: Window, channel: int, by_opacity: bool, whole: bool, nearest: Scalar) -> Scalar:
+    """The weighted mean of one channel, held within the range of what it averages."""
+    source, top, left, down, across = window
     total = weights = 0.0
     low = high = nearest
     seen = False
-    for i in range(window.shape[0]):
-        for j in range(window.shape[1]):
-            value = window[i, j, channel]
-            opacity = np.float64(window[i, j, -1]) if by_opacity else 1.0
+    for i in range(np.uintp(len(down))):
+        for j in range(np.uintp(len(across))):
+            value = source[top + i, left + j, channel]
+            opacity = np.float64(source[top + i, left + j, -1]) if by_opacity else 1.0
             if math.isfinite(value) and 0 < opacity < math.inf:
-                weight = row_weights[i] * column_weights[j] * opacity
+                weight = down[i] * across[j] * opacity
                 total += weight * value
                 weights += weight
                 low, high = (min(low, value), max(high, value)) if seen else (value, value)
                 seen = True
-    if weights <= 0:
-        return min(max(nearest, low), high)
-    mean = np.rint(total / weights) if whole else total / weights
-    return low if mean <= low else high if mean >= high else window.dtype.type(mean)
+    return _held(total / weights, low, high, whole, source) if weights > 0 else min(max(nearest, low), high)
+
+
+@inline
+def _filter_colour(window: Window, pixel: Array) -> None:
+    """`_filtered` for three channels of integers at once: the common case, at twice the speed."""
+    source, top, left, down, across = window
+    red = green = blue = weights = 0.0
+    low_r, low_g, low_b = high_r, high_g, high_b = (
+        source[top, left, 0],
+        source[top, left, 1],
+        source[top, left, 2],
+    )
+    for i in range(np.uintp(len(down))):
+        for j in range(np.uintp(len(across))):
+            r, g, b = source[top + i, left + j, 0], source[top + i, left + j, 1], source[top + i, left + j, 2]
+            weight = down[i] * across[j]
+            red, green, blue, weights = (
+                red + weight * r,
+                green + weight * g,
+                blue + weight * b,
+                weights + weight,
+            )
+            low_r, low_g, low_b = min(low_r, r), min(low_g, g), min(low_b, b)
+            high_r, high_g, high_b = max(high_r, r), max(high_g, g), max(high_b, b)
+    pixel[0] = _held(red / weights, low_r, high_r, True, source)
+    pixel[1] = _held(green / weights, low_g, high_g, True, source)
+    pixel[2] = _held(blue / weights, low_b, high_b, True, source)

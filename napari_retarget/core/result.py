@@ -1,5 +1,6 @@
 """What a method finds, and what the caller gets."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,10 +16,11 @@ class Edit:
     mapping: Mapping
     details: Any = None
     warnings: tuple[str, ...] = ()
+    finish: Callable[[Array], Array] | None = None  # blending, applied to the rendered image
 
     def then(self, later: "Edit") -> "Edit":
         warnings = tuple(dict.fromkeys(self.warnings + later.warnings))
-        return Edit(self.mapping.then(later.mapping), later.details, warnings)
+        return Edit(self.mapping.then(later.mapping), later.details, warnings, later.finish)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

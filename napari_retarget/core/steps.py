@@ -7,7 +7,7 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from .progress import Progress
-from .render import gather, resample
+from .render import average, gather, resample
 from .types import Array, Shape
 
 
@@ -53,7 +53,9 @@ class Resample:
         return self.grid.shape[0], self.grid.shape[1]
 
     def render(self, pixels: Array, alpha: bool, progress: Progress) -> Array:
-        return resample(pixels, self.grid, self.smooth, alpha, progress)
+        return (
+            resample(pixels, self.grid, alpha, progress) if self.smooth else average(pixels, self.grid, alpha)
+        )
 
 
 Step: TypeAlias = Copy | Resample

@@ -1,8 +1,11 @@
 """Reading and writing pictures and masks."""
 
-from dataclasses import dataclass
+import io
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import BinaryIO
 
+import imagecodecs
 import numpy as np
 import tifffile
 from PIL import Image, ImageOps
@@ -52,11 +55,19 @@ def _read_with_pillow(path: Path) -> Picture:
         check_pixel_count(opened.size[::-1], str(path))
         image = ImageOps.exif_transpose(opened)
     profile = image.info.get("icc_profile") if image.mode != "CMYK" else None
+    if opened.format == "PNG" and image.mode in ("RGB", "RGBA") and _png_depth(path) == 16:
+        pixels = imagecodecs.png_decode(path.read_bytes())  # Pillow would drop the low byte
+        return Picture(pixels, pixels.shape[2] != 3, profile)
     if image.mode == "1":
         image = image.convert("L")
     elif image.mode not in ("L", "LA", "RGB", "RGBA", "I", "I;16", "F"):
         image = image.convert("RGBA" if image.has_transparency_data else "RGB")
     return Picture(np.asarray(image), image.mode in ("LA", "RGBA"), profile)
+
+
+def _png_depth(path: Path) -> int:
+    with path.open("rb") as file:
+        return file.read(25)[24]
 
 
 def read_plane(path: Path) -> Array:
@@ -72,41 +83,63 @@ def read_plane(path: Path) -> Array:
 def read_mask(path: Path) -> Mask:
     """Nonzero is marked. In a lossy format, whose edges are soft, the brighter half is."""
     plane = read_plane(path)
+    if path.suffix.lower() == ".png":
+        with Image.open(path) as image:
+            if image.mode == "P" and plane.all():  # no colour is black, so the indices are labels
+                plane = np.asarray(ImageOps.exif_transpose(image))
     if path.suffix.lower() in (".jpg", ".jpeg", ".webp"):
         return plane > plane.max() / 2
     return plane != 0
 
 
 def check_destination(path: Path, overwrite: bool) -> None:
-    """Refuse, before any work is done, a path that `write_picture` should not or cannot write."""
-    if path.suffix.lower() not in TIFF_SUFFIXES and _pillow_format(path) not in Image.SAVE:
-        raise InputError(f"{path} has no known image extension. Use .png, .jpg, .tif or .webp.")
+    """Refuse, before any work is done, a path that should not or cannot be written."""
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist.")
     if path.exists() and not overwrite:
         raise InputError(f"{path} exists. Choose another name, or pass --overwrite.")
 
 
+def check_format(path: Path, picture: Picture) -> None:
+    """Refuse, before any work is done, a format that cannot hold such a picture."""
+    if path.suffix.lower() not in TIFF_SUFFIXES and _pillow_format(path) not in Image.SAVE:
+        raise InputError(f"{path} has no known image extension. Use .png, .jpg, .tif or .webp.")
+    corner = picture.pixels[:2, :2].copy()
+    if picture.alpha:
+        corner[..., -1] = picture.pixels[..., -1].min()
+    try:
+        _encode(io.BytesIO(), path, replace(picture, pixels=corner))
+    except (OSError, TypeError, ValueError) as error:
+        what = f"{picture.pixels.dtype} pixels" + (" with transparency" if picture.alpha else "")
+        raise InputError(f"{path} cannot hold {what} ({error}). Use .tif, which holds anything.") from error
+
+
 def write_picture(path: Path, picture: Picture) -> None:
     """Write the whole file or nothing."""
-    pixels = picture.pixels
-    try:
-        with replacing(path) as temporary:
-            if path.suffix.lower() in TIFF_SUFFIXES:
-                colours = np.atleast_3d(pixels).shape[2] - picture.alpha
-                tifffile.imwrite(
-                    temporary,
-                    pixels,
-                    photometric="rgb" if colours == 3 else "minisblack",
-                    planarconfig="contig" if pixels.ndim == 3 else None,
-                    extrasamples=["unassalpha"] if picture.alpha and colours in (1, 3) else None,
-                    iccprofile=picture.profile,
-                )
-            else:
-                image = Image.fromarray(pixels)
-                image.save(temporary, _pillow_format(path), quality=JPEG_QUALITY, icc_profile=picture.profile)
-    except (OSError, TypeError, ValueError) as error:
-        raise InputError(f"{path} cannot be written: {getattr(error, 'strerror', None) or error}") from error
+    check_format(path, picture)
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        _encode(file, path, picture)
+
+
+def _encode(file: BinaryIO, path: Path, picture: Picture) -> None:
+    pixels, kind = picture.pixels, _pillow_format(path)
+    if path.suffix.lower() in TIFF_SUFFIXES:
+        colours = np.atleast_3d(pixels).shape[2] - picture.alpha
+        tifffile.imwrite(
+            file,
+            pixels,
+            photometric="rgb" if colours == 3 else "minisblack",
+            planarconfig="contig" if pixels.ndim == 3 else None,
+            extrasamples=["unassalpha"] if picture.alpha and colours in (1, 3) else None,
+            iccprofile=picture.profile,
+        )
+    elif kind == "PNG" and pixels.dtype == np.uint16 and pixels.ndim == 3:
+        file.write(imagecodecs.png_encode(np.ascontiguousarray(pixels)))
+    else:
+        image = Image.fromarray(pixels)
+        if kind == "JPEG" and picture.alpha and (pixels[..., -1] == 255).all():
+            image = image.convert(image.mode[:-1])
+        image.save(file, kind, quality=JPEG_QUALITY, icc_profile=picture.profile)
 
 
 def _pillow_format(path: Path) -> str | None:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.levels import levels
 from ..core.mapping import Mapping
 from ..core.progress import Progress
 from ..core.result import Edit
@@ -12,7 +11,7 @@ from ..core.scene import Scene
 from ..core.sizes import fit_aspect
 from ..core.steps import Copy
 from ..core.types import Array, Shape
-from ..saliency.gradient import gradient_l1
+from ..saliency.maps import importance_map
 from .options import Crop
 
 
@@ -50,7 +49,7 @@ def best_window(scene: Scene, size: Shape) -> Window:
     """In this order: fewest pixels to remove, most protected pixels, most importance, most central."""
     importance = scene.importance
     if importance is None:
-        importance = gradient_l1(levels(scene.image, scene.alpha))
+        importance = importance_map(scene, "saliency")
     allowed = np.ones(np.subtract(scene.shape, size) + 1, bool)
     for plane, sign in ((scene.remove, -1), (scene.protect, 1), (importance, 1)):
         if plane is not None:

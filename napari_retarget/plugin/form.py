@@ -1,5 +1,6 @@
 """A form made from a method's declared options."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from magicgui.widgets import create_widget
@@ -12,10 +13,10 @@ from ..core.options import Method, Option
 class OptionsForm(QWidget):
     changed = Signal()
 
-    def __init__(self, method: type[Method]) -> None:
+    def __init__(self, method: type[Method], without: Sequence[str] = ()) -> None:
         super().__init__()
         self._method = method
-        self.fields = {name: _field(option) for name, option in method.options()}
+        self.fields = {name: _field(option) for name, option in method.options() if name not in without}
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
         for name, field in self.fields.items():

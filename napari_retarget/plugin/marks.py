@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from napari.layers import Shapes
+from napari.utils.colormaps.standardize_color import transform_color
 
 from ..core.errors import InputError
 from ..core.outlines import Outline, rasterise
@@ -12,6 +13,7 @@ from ..core.types import Mask, Shape
 from .planes import Plane, current_position, displayed_axes, plane_matrix
 
 ROLE = "role"  # the Shapes feature that says what a shape means
+OWNER = "retarget image"  # in the metadata of a marks layer: the id of the array that it was made for
 FACE_OPACITY = "55"  # in hexadecimal, out of ff
 
 
@@ -27,8 +29,8 @@ ROLES = {
 }
 
 
-def marks_layer_arguments(name: str, roles: Sequence[str], image_shape: Shape) -> dict[str, Any]:
-    """For a Shapes layer whose shapes have `roles`."""
+def marks_layer_arguments(name: str, roles: Sequence[str], image: Any, image_shape: Shape) -> dict[str, Any]:
+    """For a Shapes layer whose shapes have `roles`, on the array `image`."""
     colours = [ROLES[role].colour for role in roles] or [ROLES["protect"].colour]
     return {
         "name": name,
@@ -37,6 +39,7 @@ def marks_layer_arguments(name: str, roles: Sequence[str], image_shape: Shape) -
         "face_color": [colour + FACE_OPACITY for colour in colours] if roles else colours[0] + FACE_OPACITY,
         "edge_width": max(1.0, max(image_shape) / 300),
         "opacity": 0.9,
+        "metadata": {OWNER: id(image)},
     }
 
 
@@ -44,15 +47,31 @@ def has_roles(layer: Any) -> bool:
     return isinstance(layer, Shapes) and ROLE in layer.features
 
 
+def is_marks_for(layer: Any, image: Any) -> bool:
+    """Whether `layer` has roles, and was not made for another image."""
+    return (
+        has_roles(layer) and image is not None and layer.metadata.get(OWNER, id(image.data)) == id(image.data)
+    )
+
+
 def start_drawing(layer: Any, role: str, viewer: Any) -> None:
-    """Make `layer` active, with the tool and the colours of `role`."""
-    layer.selected_data = set()  # or the new colours would repaint the selection
-    layer.feature_defaults = {**layer.feature_defaults.iloc[0].to_dict(), ROLE: role}
-    layer.current_edge_color = ROLES[role].colour
-    layer.current_face_color = ROLES[role].colour + FACE_OPACITY
+    """Make `layer` active, with the tool for `role`; and its colours, if the layer has roles."""
+    if has_roles(layer):
+        layer.selected_data = set()  # or the new colours would repaint the selection
+        layer.feature_defaults = {**layer.feature_defaults.iloc[0].to_dict(), ROLE: role}
+        layer.current_edge_color = ROLES[role].colour
+        layer.current_face_color = ROLES[role].colour + FACE_OPACITY
     layer.visible = True
     viewer.layers.selection.active = layer
-    layer.mode = ROLES[role].tool
+    layer.mode = ROLES[role].tool if isinstance(layer, Shapes) else "paint"
+
+
+def colour_by_role(event: Any) -> None:
+    """Give a new shape its role's colour. Selecting a shape changes the pen's colour, but not its role."""
+    layer = event.source
+    if event.action == "added" and has_roles(layer) and (role := ROLES.get(layer.features[ROLE].iloc[-1])):
+        layer.edge_color = [*layer.edge_color[:-1], transform_color(role.colour)[0]]
+        layer.face_color = [*layer.face_color[:-1], transform_color(role.colour + FACE_OPACITY)[0]]
 
 
 def outlines(layer: Any, role: str, plane: Plane, viewer: Any) -> list[Outline]:
@@ -75,14 +94,12 @@ def mask_reader(layer: Any, role: str, plane: Plane, viewer: Any) -> Callable[[]
     """Note the marks now, on the main thread. The returned function makes their mask, on any thread."""
     if layer is None:
         return lambda: None
-    if not isinstance(layer, Shapes):
-        painted = Plane.of(layer, viewer)
-        return lambda: painted.seen_from(plane) != 0
-    drawn = outlines(layer, role, plane, viewer)
+    painted = None if isinstance(layer, Shapes) else Plane.of(layer, viewer)
+    drawn = [] if painted else outlines(layer, role, plane, viewer)
 
     def read() -> Mask | None:
-        mask = rasterise(drawn, plane.shape) if drawn else None
-        if mask is not None and not mask.any():
+        mask = painted.seen_from(plane) != 0 if painted else rasterise(drawn, plane.shape)
+        if not mask.any() and (painted.read().any() if painted else drawn):
             raise InputError(
                 f"The {role} marks do not touch the image. Draw them on the image you are editing."
             )

@@ -9,7 +9,16 @@ from qtpy.QtGui import QColor, QIcon, QPixmap
 from qtpy.QtWidgets import QGridLayout, QPushButton, QWidget
 
 from ..core.types import Mask
-from .marks import ROLES, has_roles, marks_layer_arguments, mask_reader, start_drawing
+from .marks import (
+    OWNER,
+    ROLES,
+    colour_by_role,
+    has_roles,
+    is_marks_for,
+    marks_layer_arguments,
+    mask_reader,
+    start_drawing,
+)
 from .outputs import is_overlay, placement
 from .pickers import LayerPicker
 from .planes import Plane
@@ -23,6 +32,7 @@ class MarksBox(QWidget):
     def __init__(self, viewer: Any, roles: Sequence[str]) -> None:
         super().__init__()
         self._viewer = viewer
+        self._image: Any = None
         self.buttons: dict[str, QPushButton] = {}
         self.pickers: dict[str, LayerPicker] = {}
         grid = QGridLayout(self)
@@ -36,24 +46,42 @@ class MarksBox(QWidget):
                 viewer,
                 f"Where the {role} marks come from. A Shapes or Labels layer of your own works too.",
                 accepts=lambda layer: isinstance(layer, Shapes | Labels) and not is_overlay(layer),
-                prefers=has_roles,
-                nothing="no marks",
+                prefers=self._is_own,
+                fixed=["no marks"],
             )
+            self.pickers[role].changed.connect(self._keep_colours_true)
             grid.addWidget(button, row, 0)
             grid.addWidget(self.pickers[role], row, 1)
 
-    def draw(self, role: str, image: Any) -> None:
-        """Start drawing marks of `role` on the layer `image`."""
-        layers = (picker.layer for picker in (self.pickers[role], *self.pickers.values()))
-        layer = next(filter(has_roles, layers), None)
+    def follow(self, image: Any) -> None:
+        """Switch to the marks that were drawn on `image`, so that another image's are never applied."""
+        self._image = image
+        own = next(filter(self._is_own, self._viewer.layers[::-1]), None)
+        for picker in self.pickers.values():
+            if picker.layer is None or has_roles(picker.layer):
+                picker.choose(own)
+
+    def draw(self, role: str, plane: Plane) -> None:
+        """Start drawing marks of `role`, in the layer that is chosen for it or in the image's own."""
+        layers, image = self._viewer.layers, self._image
+        layer = self.pickers[role].layer
         if layer is None:
-            plane = Plane.of(image, self._viewer)
-            arguments = marks_layer_arguments(f"{image.name} marks", (), plane.shape)
+            layer = next(filter(self._is_own, layers[::-1]), None)
+        if layer is None:
+            arguments = marks_layer_arguments(f"{image.name} marks", (), image.data, plane.shape)
             layer = self._viewer.add_shapes(ndim=2, **arguments, **placement(image, plane))
-        if self._viewer.layers.index(layer) < self._viewer.layers.index(image):
-            self._viewer.layers.move(self._viewer.layers.index(layer), len(self._viewer.layers))
+        if layers.index(layer) < layers.index(image):
+            layers.move(layers.index(layer), len(layers))
         self.pickers[role].choose(layer)
         start_drawing(layer, role, self._viewer)
+
+    def _is_own(self, layer: Any) -> bool:
+        return is_marks_for(layer, self._image)
+
+    def _keep_colours_true(self) -> None:
+        for picker in self.pickers.values():
+            if has_roles(picker.layer) and OWNER in picker.layer.metadata:
+                picker.layer.events.data.connect(colour_by_role)  # for the layer's life; a repeat is ignored
 
     def reader(self, role: str, plane: Plane) -> Callable[[], Mask | None]:
         return mask_reader(self.pickers[role].layer, role, plane, self._viewer)

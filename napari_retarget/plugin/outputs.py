@@ -3,14 +3,16 @@
 import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from napari.layers import Layer
+from napari.layers import Image, Layer
 
 from ..core.result import Result
 from ..core.types import Array
-from .planes import Plane
+from .planes import Plane, world_matrix
+
+Place = Literal["source", "result", "below"]  # the last is under the source
 
 METADATA = "retarget"
 GAP = 0.04  # between a source and its result, as a share of the source's width
@@ -20,7 +22,7 @@ GAP = 0.04  # between a source and its result, as a share of the source's width
 class Overlay:
     name: str
     data: Array
-    on_result: bool = False  # or on the source
+    place: Place = "source"
     kind: str = "image"
     visible: bool = False  # at first; after that it is the user's to show or hide
     style: dict[str, Any] = field(default_factory=dict)
@@ -30,11 +32,11 @@ def is_overlay(layer: Any) -> bool:
     return "overlay" in layer.metadata.get(METADATA, ())
 
 
-def placement(source: Any, plane: Plane, columns: float = 0) -> dict[str, Any]:
-    """Arguments that put a 2D layer on `plane`, or that many `columns` to its right."""
+def placement(source: Any, plane: Plane, offset: tuple[float, float] = (0, 0)) -> dict[str, Any]:
+    """Arguments that put a 2D layer on `plane`, moved by `offset` of its rows and columns."""
     axes = list(plane.axes)
     scale = np.asarray(source.scale)[axes]
-    matrix = plane.to_world @ [[1, 0, 0], [0, 1, columns], [0, 0, 1]]
+    matrix = plane.to_world @ [[1, 0, offset[0]], [0, 1, offset[1]], [0, 0, 1]]
     rest = np.eye(3)  # whatever turns or shears the source
     rest[:2, :2] = matrix[:2, :2] / scale
     return {
@@ -45,6 +47,11 @@ def placement(source: Any, plane: Plane, columns: float = 0) -> dict[str, Any]:
     }
 
 
+def _corners(shape: Sequence[int]) -> Array:
+    """(3, 4) homogeneous coordinates."""
+    return np.array([[0, 0, shape[0], shape[0]], [0, shape[1], 0, shape[1]], [1, 1, 1, 1]])
+
+
 class Outputs:
     """Running again updates the same layers, until they are kept or the source changes."""
 
@@ -52,7 +59,8 @@ class Outputs:
         self._viewer = viewer
         self._layers: dict[str, Any] = {}
         self._source: Any = None
-        self._places: dict[bool, dict[str, Any]] = {}
+        self._offset = 0.0
+        self._places: dict[str, dict[str, Any]] = {}
 
     @property
     def result_layer(self) -> Any:
@@ -73,9 +81,12 @@ class Outputs:
         if source != self._source:
             self.keep()
         self._source = source
+        if self.result_layer is None:
+            self._offset = self._room(plane)
         self._places = {
-            False: placement(source, plane),
-            True: placement(source, plane, self._room(source, plane)),
+            "source": placement(source, plane),
+            "result": placement(source, plane, (0, self._offset)),
+            "below": placement(source, plane, (plane.shape[0] + GAP * plane.shape[1], 0)),
         }
         before = self._viewer.layers.extent.world
         is_new = self.result_layer is None
@@ -84,19 +95,22 @@ class Outputs:
         if is_new or (after[1] > before[1]).any():
             self._viewer.fit_to_view()
         for overlay in overlays:
-            yield
-            self._show_overlay(source, overlay)
+            if getattr(self._layers.get(overlay.name), "data", None) is not overlay.data:
+                yield
+                self._show_overlay(source, overlay)
         for name in self._layers.keys() - {"", *(overlay.name for overlay in overlays)}:
             if (stale := self._layers.pop(name)) in self._viewer.layers:
                 self._viewer.layers.remove(stale)
 
-    def _room(self, source: Any, plane: Plane) -> float:
-        """The first column, in the source's pixels, that is clear of it and of results that were kept."""
+    def _room(self, plane: Plane) -> float:
+        """The first column, in the source's pixels, that is clear of the pictures level with it."""
         end = float(plane.shape[1])
         for layer in self._viewer.layers:
-            if layer != self.result_layer and "mapping" in layer.metadata.get(METADATA, ()):
-                corner = layer.extent.world[1][-2:]
-                end = max(end, np.linalg.solve(plane.to_world, [*corner, 1])[1])
+            if isinstance(layer, Image) and not is_overlay(layer):
+                box = world_matrix(layer)[-3:, -3:] @ _corners(layer.level_shapes[0][-2:])
+                rows, columns, _ = np.linalg.solve(plane.to_world, box)
+                if rows.min() < plane.shape[0] and rows.max() > 0:
+                    end = max(end, columns.max())
         return round(end + GAP * plane.shape[1])
 
     def _show_result(self, source: Any, plane: Plane, result: Result) -> None:
@@ -113,7 +127,7 @@ class Outputs:
         if (old := self.result_layer) is not None and old.rgb != plane.rgb:
             self._viewer.layers.remove(old)
         fixed = {"name": f"{source.name} result", "rgb": plane.rgb, "multiscale": False}
-        layer = self._put("", "image", result.image, fixed, self._places[True] | look)
+        layer = self._put("", "image", result.image, fixed, self._places["result"] | look)
         layer.metadata[METADATA] = about
         layer.visible = True
 
@@ -123,7 +137,7 @@ class Outputs:
         if overlay.kind == "image":
             fixed |= {"rgb": overlay.data.ndim == 3, "multiscale": False, "interpolation2d": "linear"}
         self._put(
-            overlay.name, overlay.kind, overlay.data, fixed, self._places[overlay.on_result] | overlay.style
+            overlay.name, overlay.kind, overlay.data, fixed, self._places[overlay.place] | overlay.style
         )
 
     def _put(self, key: str, kind: str, data: Array, fixed: dict[str, Any], changing: dict[str, Any]) -> Any:

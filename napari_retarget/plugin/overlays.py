@@ -1,15 +1,16 @@
 """Overlays that several panels show."""
 
 import numpy as np
+from napari.utils.colormaps import ensure_colormap
 
 from ..core.types import Array
-from ..seams.details import SeamDetails
-from .outputs import Overlay
+from ..seams.details import SeamDetails, Transport
+from .outputs import Overlay, Place
 
 
-def heat_map(name: str, values: Array, on_result: bool = False) -> Overlay:
+def heat_map(name: str, values: Array, place: Place = "source") -> Overlay:
     peak = float(np.percentile(values[::3, ::3], 99.5)) or float(values.max()) or 1.0
-    return Overlay(name, values, on_result, style={"colormap": "inferno", "contrast_limits": [0, peak]})
+    return Overlay(name, values, place, style={"colormap": "inferno", "contrast_limits": [0, peak]})
 
 
 def seams(details: SeamDetails) -> Overlay:
@@ -20,3 +21,20 @@ def seams(details: SeamDetails) -> Overlay:
     colours[: len(strength), :3], colours[len(strength) :, :3] = (230, 159, 0), (0, 114, 178)
     colours[1 : len(strength), 3], colours[len(strength) :, 3] = strength[1:], strength[::-1]
     return Overlay("seams", colours[order], visible=True, style={"opacity": 0.7})
+
+
+def transport(solved: Transport) -> Overlay:
+    """Cost against horizontal seams (down) and vertical seams (across), with the chosen order in white."""
+    shades = solved.costs / (solved.costs.max() or 1)
+    picture = (
+        (255 * ensure_colormap("viridis").map(shades.ravel())[:, :3])
+        .astype(np.uint8)
+        .reshape(*shades.shape, 3)
+    )
+    picture[tuple(solved.path.T)] = 255
+    return Overlay("transport map", picture, "below", visible=True)
+
+
+def index_map(name: str, order: Array) -> Overlay:
+    """From blue for the first seams to red for the last."""
+    return Overlay(name, order, style={"colormap": "turbo", "contrast_limits": [0, max(1, int(order.max()))]})

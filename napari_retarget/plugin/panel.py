@@ -16,7 +16,7 @@ from ..core.result import Result
 from .jobs import Job
 from .listening import listen
 from .marks_box import MarksBox
-from .outputs import Outputs, Overlay, is_overlay
+from .outputs import METADATA, Outputs, Overlay, is_overlay
 from .pickers import LayerPicker
 from .planes import Plane
 from .run_box import RunBox
@@ -28,6 +28,7 @@ class Outcome(NamedTuple):
     result: Result
     overlays: Sequence[Overlay] = ()
     summary: str = ""
+    adopt: Callable[[], None] = lambda: None  # runs on the main thread, unless the work was abandoned
 
 
 Work = Callable[[Progress], Outcome]
@@ -35,6 +36,10 @@ Work = Callable[[Progress], Outcome]
 
 def is_picture(layer: Any) -> bool:
     return isinstance(layer, Image) and not is_overlay(layer)
+
+
+def _is_users(layer: Any) -> bool:
+    return METADATA not in layer.metadata
 
 
 class Panel(QScrollArea):
@@ -49,7 +54,7 @@ class Panel(QScrollArea):
         super().__init__()
         self.viewer = napari_viewer
         self.outputs = Outputs(napari_viewer)
-        self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=is_picture)
+        self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=_is_users)
         self.marks = MarksBox(napari_viewer, self.roles)
         self.runner = RunBox()
         self.controls = QVBoxLayout()
@@ -60,11 +65,12 @@ class Panel(QScrollArea):
         self._lay_out()
 
         self.marks.requested.connect(self._draw)
-        self.image.changed.connect(self._follow_image)
+        self.image.changed.connect(self.follow_image)
         self.runner.run_button.clicked.connect(lambda *_: self.run())
         self.runner.keep_button.clicked.connect(lambda *_: self.keep())
         listen(self, napari_viewer.layers.events.removed, self._on_removed)
-        listen(self, napari_viewer.dims.events.order, self._follow_image)
+        listen(self, napari_viewer.layers.events.inserted, self._on_inserted)
+        listen(self, napari_viewer.dims.events.order, self.follow_image)
         Job(self.warm_up)
 
     def prepare(self, plane: Plane) -> Work:
@@ -94,6 +100,13 @@ class Panel(QScrollArea):
             layer, plane = self.source()
             work, started = (prepare or self.prepare)(plane), time.perf_counter()
             self.runner.start(work, lambda outcome: self._show(layer, plane, outcome, started))
+            self._running_on = layer
+
+    def follow(self, work: Work) -> None:
+        """Like `run`, for a control that is being dragged: only the latest request is worked on."""
+        with self.runner.reporting():
+            layer, plane = self.source()
+            self.runner.follow(work, lambda outcome: self._show(layer, plane, outcome, None))
             self._running_on = layer
 
     def keep(self) -> None:
@@ -127,22 +140,32 @@ class Panel(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(WIDTH)
 
-    def _show(self, layer: Any, plane: Plane, outcome: Outcome, started: float) -> Iterator[None]:
-        result, seconds = outcome.result, time.perf_counter() - started
+    def _show(self, layer: Any, plane: Plane, outcome: Outcome, started: float | None) -> Iterator[None]:
+        result = outcome.result
+        taken = "" if started is None else f", in {time.perf_counter() - started:.2f} s"
+        outcome.adopt()
         yield from self.outputs.show(layer, plane, result, outcome.overlays)
-        done = f"{size_text(result.image.shape)}, in {seconds:.2f} s. {outcome.summary}".strip()
+        done = f"{size_text(result.image.shape)}{taken}. {outcome.summary}".strip()
         self.runner.say("\n".join([done, *(f"Warning: {warning}" for warning in result.warnings)]))
         self.runner.keep_button.setEnabled(True)
 
     def _draw(self, role: str) -> None:
         with self.runner.reporting():
-            self.marks.draw(role, self.source()[0])
+            self.marks.draw(role, self.source()[1])
             self.runner.say(f"Draw on the image to mark it as {role}, then press Run.")
 
-    def _follow_image(self, event: Any = None) -> None:
+    def follow_image(self, event: Any = None) -> None:
+        if event is None:
+            self.marks.follow(self.image.layer)
         if self.image.layer is not None:
             with self.runner.reporting():
                 self.image_changed(Plane.of(self.image.layer, self.viewer))
+
+    def _on_inserted(self, event: Any) -> None:
+        """An image that the user has just opened is most likely the one to edit."""
+        opened = event.value.source.path or event.value.source.sample
+        if is_picture(event.value) and _is_users(event.value) and opened and not self.runner.busy:
+            self.image.choose(event.value)
 
     def _on_removed(self, event: Any) -> None:
         if event.value == self._running_on:

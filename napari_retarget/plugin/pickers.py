@@ -1,6 +1,6 @@
 """A drop-down list that follows the viewer's layers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from qtpy.QtCore import Signal
@@ -10,7 +10,7 @@ from .listening import listen
 
 
 class LayerPicker(QComboBox):
-    """Lists the layers that `accepts` allows, after an entry for no layer if `nothing` names one.
+    """Lists the layers that `accepts` allows, after the `fixed` entries, which stand for no layer.
 
     While no layer is chosen, a new one that `prefers` likes is chosen on arrival.
     """
@@ -23,10 +23,10 @@ class LayerPicker(QComboBox):
         tooltip: str,
         accepts: Callable[[Any], bool],
         prefers: Callable[[Any], bool] = lambda layer: False,
-        nothing: str | None = None,
+        fixed: Sequence[str] = (),
     ) -> None:
         super().__init__()
-        self._viewer, self._accepts, self._prefers, self._nothing = viewer, accepts, prefers, nothing
+        self._viewer, self._accepts, self._prefers, self._fixed = viewer, accepts, prefers, fixed
         self._layers: list[Any] = []
         self.layer: Any = None
         self.setToolTip(tooltip)
@@ -42,12 +42,13 @@ class LayerPicker(QComboBox):
 
     def choose(self, layer: Any) -> None:
         """List the layers afresh, with `layer` as the choice if it is among them."""
-        self._layers = [None] * (self._nothing is not None)
-        self._layers += [one for one in self._viewer.layers[::-1] if self._accepts(one)]
+        entry = self.currentIndex() if layer is None and self.layer is None else 0
+        layers = [one for one in self._viewer.layers[::-1] if self._accepts(one)]
+        self._layers = [None] * len(self._fixed) + layers
         self.blockSignals(True)
         self.clear()
-        self.addItems([self._nothing if one is None else one.name for one in self._layers])
-        self.setCurrentIndex(self._layers.index(layer) if layer in self._layers else 0)
+        self.addItems([*self._fixed, *(one.name for one in layers)])
+        self.setCurrentIndex(self._layers.index(layer) if layer in layers else max(entry, 0))
         self.blockSignals(False)
         self._take_choice()
 

@@ -4,15 +4,19 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from ..core.options import Method
+from ..saliency.kinds import KINDS
+from ..saliency.maps import scene_with_importance
 from .form import OptionsForm
 from .panel import Panel, is_picture
 from .pickers import LayerPicker
 from .planes import Plane
 from .size_box import SizeBox
 
+AUTOMATIC = "automatic"
+
 
 class ResizePanel(Panel):
-    """Adds the size, the options of `method`, and a choice of importance layer."""
+    """Adds the size, the options of `method`, and a choice of importance."""
 
     roles: ClassVar[tuple[str, ...]] = ("protect", "remove")
     method: ClassVar[type[Method]]
@@ -23,27 +27,29 @@ class ResizePanel(Panel):
         self.form = OptionsForm(self.method)
         self.importance = LayerPicker(
             napari_viewer,
-            "An image of what matters, such as a gaze map, in place of the automatic one.",
+            "What matters: the method's own measure, another one, or a layer such as a gaze map.",
             is_picture,
-            nothing="automatic",
+            fixed=[AUTOMATIC, *KINDS],
         )
         self.form.layout().addRow("Importance", self.importance)
         self.controls.addWidget(self.size_box)
         self.options.addWidget(self.form)
-        self._follow_image()
+        self.follow_image()
 
     def image_changed(self, plane: Plane) -> None:
         self.size_box.set_source(plane.shape)
 
     def inputs(self, plane: Plane) -> Callable[[], dict[str, Any]]:
         """Note the layers now. The returned function reads them, as arguments for an operation."""
-        self.image_changed(plane)  # the layer's data may have been replaced
+        self.size_box.set_source(plane.shape)  # the layer's data may have been replaced
         protect, remove = self.marks.reader("protect", plane), self.marks.reader("remove", plane)
-        importance = None if self.importance.layer is None else Plane.of(self.importance.layer, self.viewer)
-        return lambda: {
-            "image": plane.read(),
-            "alpha": plane.alpha,
-            "protect": protect(),
-            "remove": remove(),
-            "importance": None if importance is None else importance.seen_from(plane),
-        }
+        layer, kind = self.importance.layer, self.importance.currentText()
+        graded = None if layer is None else Plane.of(layer, self.viewer)
+
+        def read() -> dict[str, Any]:
+            importance = graded.seen_from(plane) if graded else None if kind == AUTOMATIC else kind
+            return dict(
+                vars(scene_with_importance(plane.read(), plane.alpha, protect(), remove(), importance))
+            )
+
+        return read

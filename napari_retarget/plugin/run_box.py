@@ -25,6 +25,7 @@ class RunBox(QWidget):
         self._job: Job | None = None
         self._show: Showing | None = None
         self._steps: Iterator[None] | None = None
+        self._next: tuple[Callable[[Progress], Any], Showing] | None = None
         self._timer = QTimer(self)
         self._timer.setInterval(POLL_MILLISECONDS)
         self._timer.timeout.connect(self._poll)
@@ -56,18 +57,26 @@ class RunBox(QWidget):
     def busy(self) -> bool:
         return self._job is not None
 
-    def start(self, work: Callable[[Progress], Any], show: Showing) -> None:
+    def start(self, work: Callable[[Progress], Any], show: Showing, quietly: bool = False) -> None:
         """Run `work` in the background, in place of any that is running, and `show` what it returns."""
         self.cancel()
         self._job, self._show = Job(work), show
         self.destroyed.connect(self._job.cancel)
         self.cancel_button.setEnabled(True)
         self.bar.setValue(0)
-        self.bar.show()
+        self.bar.setVisible(not quietly)
         self._timer.start()
+
+    def follow(self, work: Callable[[Progress], Any], show: Showing) -> None:
+        """Run `work` without a bar, once what is running has been shown. A later call takes its place."""
+        if self.busy:
+            self._next = work, show
+        else:
+            self.start(work, show, quietly=True)
 
     def cancel(self, message: str = "") -> None:
         """Answer at once; the abandoned work winds down by itself and is never shown."""
+        self._next = None
         if self._job is not None:
             self._job.cancel()
             self._rest()
@@ -95,13 +104,16 @@ class RunBox(QWidget):
         if not self._job.outcome.done():
             fraction, stage = self._job.report
             self.bar.setValue(round(fraction * BAR_STEPS))
-            self.say(f"{stage}…")
+            if not self.bar.isHidden():
+                self.say(f"{stage}…")
             return
         with self.reporting():
             if self._steps is None:
                 self._steps = self._show(self._job.outcome.result())
             if next(self._steps, self) is self:
                 self._rest()
+                if self._next is not None:
+                    self.start(*self._next, quietly=True)
 
     def _rest(self) -> None:
         if self._job is not None:

@@ -10,7 +10,7 @@ LayerData = tuple[Any, dict[str, Any], str]
 
 def _layers(sample: samples.Sample) -> list[LayerData]:
     roles, outlines = zip(*sample.marks, strict=True)
-    shapes = marks_layer_arguments(f"{sample.name} marks", roles, sample.image.shape[:2])
+    shapes = marks_layer_arguments(f"{sample.name} marks", roles, sample.image, sample.image.shape[:2])
     shapes["shape_type"] = [outline.kind for outline in outlines]
     return [
         (sample.image, {"name": sample.name, "rgb": sample.image.ndim == 3}, "image"),

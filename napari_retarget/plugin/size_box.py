@@ -34,7 +34,7 @@ class SizeBox(QWidget):
         grid.setColumnStretch(1, 1)
         for row, (axis, name, extra) in enumerate(((1, "width", self.unit), (0, "height", self.preset))):
             side = self.sides[axis]
-            side.setRange(1, LARGEST)
+            side.setRange(0, LARGEST)  # 0 is let through, to be refused in words
             side.setKeyboardTracking(False)
             side.setToolTip(f"The result's {name}.")
             side.valueChanged.connect(lambda value, axis=axis: self._take_side(axis, value))
@@ -58,7 +58,7 @@ class SizeBox(QWidget):
         self._show()
 
     def _pixels(self, axis: int) -> int:
-        return max(1, round(self._source[axis] * self._shares[axis]))
+        return max(1, round(self._source[axis] * self._shares[axis])) if self._shares[axis] else 0
 
     def _set(self, shape: Shape) -> None:
         self._shares = [shape[0] / self._source[0], shape[1] / self._source[1]]

@@ -1,18 +1,92 @@
-"""Gradient magnitude."""
+"""Energies that look at a pixel's neighbourhood (Avidan and Shamir 2007, §3.2).
+
+Each takes `levels`, (H, W, C) in 0..1, and returns (H, W).
+"""
 
 import numpy as np
+from scipy import ndimage
+from skimage import feature, filters, segmentation
 
+from ..core.kernels import frozen, kernel
+from ..core.mapping import Mapping
+from ..core.reduce import block_means, shape_within
 from ..core.types import Array
 
+GREY_LEVEL = 1 / 255
+ENTROPY_WINDOW = 9  # pixels
+SLOPE_PER_BIT = 4 * GREY_LEVEL  # the paper adds entropy to e1 without saying in what units
+HOG_WINDOW, HOG_BINS = 11, 8
+HARRIS_SIGMA = 2  # pixels
+SEGMENTED_PIXELS = 300_000
 
-def slopes(values: Array) -> tuple[Array, Array]:
-    """|∂/∂row| and |∂/∂column| of (H, W, C), summed over channels and over a pixel's two sides."""
-    padded = np.pad(values, ((1, 1), (1, 1), (0, 0)), "edge")
-    down = np.abs(np.diff(padded[:, 1:-1], axis=0)).sum(axis=2)
-    across = np.abs(np.diff(padded[1:-1], axis=1)).sum(axis=2)
-    return down[1:] + down[:-1], across[:, 1:] + across[:, :-1]
+
+@kernel
+def _slopes(values: Array) -> tuple[Array, Array]:
+    """|∂/∂row| and |∂/∂column|, as means over channels and over a pixel's two sides."""
+    height, width, channels = values.shape
+    down, across = np.empty((height, width), np.float32), np.empty((height, width), np.float32)
+    for row in range(height):
+        above, here, below = values[max(row - 1, 0)], values[row], values[min(row + 1, height - 1)]
+        for column in range(width):
+            left, right = max(column - 1, 0), min(column + 1, width - 1)
+            vertical = horizontal = np.float32(0)
+            for channel in range(channels):
+                value = here[column, channel]
+                vertical += abs(above[column, channel] - value) + abs(below[column, channel] - value)
+                horizontal += abs(here[left, channel] - value) + abs(here[right, channel] - value)
+            down[row, column], across[row, column] = vertical / (2 * channels), horizontal / (2 * channels)
+    return down, across
 
 
-def gradient_l1(values: Array) -> Array:
-    down, across = slopes(values)
-    return down + across
+def e1(values: Array) -> Array:
+    """The gradient's L1 norm (Eq. 1)."""
+    return np.add(*_slopes(frozen(values)))
+
+
+def e2(values: Array) -> Array:
+    """The gradient's L2 norm."""
+    down, across = _slopes(frozen(values))
+    return np.sqrt(down**2 + across**2)
+
+
+def local_entropy(values: Array) -> Array:
+    """The entropy of the grey levels around each pixel, as a slope."""
+    grey = np.rint(values.mean(axis=2) * 255).astype(np.uint8)
+    bits = filters.rank.entropy(grey, np.ones((ENTROPY_WINDOW, ENTROPY_WINDOW), bool))
+    return (bits * SLOPE_PER_BIT).astype(np.float32)
+
+
+def entropy(values: Array) -> Array:
+    return e1(values) + local_entropy(values)
+
+
+def hog(values: Array) -> Array:
+    """e1 over the peak of the histogram of oriented gradients: low beside an edge, and high across it."""
+    grey, energy = values.mean(axis=2), e1(values)
+    angle = np.arctan2(ndimage.sobel(grey, 0), ndimage.sobel(grey, 1))
+    bins = np.rint(angle * (HOG_BINS / np.pi)).astype(np.int8) % HOG_BINS
+    peak = np.zeros_like(energy)
+    for orientation in range(HOG_BINS):
+        np.maximum(peak, ndimage.uniform_filter(energy * (bins == orientation), HOG_WINDOW), out=peak)
+    return energy / (peak + np.float32(GREY_LEVEL))
+
+
+def flattened(values: Array) -> Array:
+    """The image with each segment in its mean colour."""
+    shape = values.shape[0], values.shape[1]
+    small = block_means(values, shape_within(shape, SEGMENTED_PIXELS))
+    labels = segmentation.felzenszwalb(small[..., :3], scale=100, sigma=0.8, min_size=50)
+    sizes = np.bincount(labels.ravel())
+    colours = [np.bincount(labels.ravel(), channel.ravel()) / sizes for channel in np.moveaxis(small, 2, 0)]
+    return np.array(colours, np.float32).T[Mapping.scaling(labels.shape, shape).apply_labels(labels)]
+
+
+def segment_edges(values: Array) -> Array:
+    return e1(flattened(values))
+
+
+def harris(values: Array) -> Array:
+    """The strength of corners. The response is a slope to the fourth power, so this is its fourth root."""
+    margin = 5 * HARRIS_SIGMA  # scikit-image would see the image's own corners against black
+    padded = np.pad(values.mean(axis=2), margin, "edge")
+    return feature.corner_harris(padded, sigma=HARRIS_SIGMA)[margin:-margin, margin:-margin].clip(0) ** 0.25

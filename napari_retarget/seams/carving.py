@@ -8,12 +8,11 @@ import numpy as np
 
 from ..core.mapping import Mapping
 from ..core.progress import Progress, part, silent
-from ..core.result import Edit
 from ..core.scene import Scene
 from ..core.types import Array, Shape
 from .costs import highest_cost
-from .cuts import Insertion, along, flat_index, insertion, removal
-from .details import Round, SeamDetails
+from .cuts import along, doubling, flat_seams, insertion, removal, seam_mask
+from .details import Round
 from .guide import average
 from .marks import Weights, removing, sparing
 from .options import Seams
@@ -46,10 +45,6 @@ class Carving:
     def shape(self) -> Shape:
         return self.mapping.shape
 
-    def edit(self) -> Edit:
-        details = SeamDetails(self.mapping.source_shape, self.rounds)
-        return Edit(self.mapping, details, tuple(dict.fromkeys(self.warnings)))
-
     def resized(self, axis: int, size: int, progress: Progress) -> "Carving":
         if size < self.shape[axis]:
             return self.shrunk(axis, self.shape[axis] - size, progress)
@@ -61,17 +56,16 @@ class Carving:
             )
         return carving
 
+    def cheapest(self, axis: int, count: int, progress: Progress = silent) -> Found:
+        """The next `count` seams, sparing protected pixels for as long as they can."""
+        return self._find(axis, count, self._sparing(axis).values, NO_CEILING, progress)
+
     def shrunk(self, axis: int, count: int, progress: Progress = silent) -> "Carving":
         """Without the `count` cheapest seams (§4.1)."""
         weights = self._sparing(axis)
         found = self._find(axis, count, weights.values, NO_CEILING, progress)
         carving = self.without(axis, found.columns)
-        if found.costs.max() < weights.ceiling:
-            return carving
-        return carving.warned(
-            f"The protected region lost its shape: it does not fit in the new {SIDES[axis]}, so seams "
-            "had to cut through it. Protect less, or choose a larger size."
-        )
+        return carving if found.costs.max() < weights.ceiling else carving.warned(squeezed(axis))
 
     def grown(self, axis: int, count: int, progress: Progress) -> "Carving":
         """With up to `count` seams doubled: those that shrinking would remove first (§4.3)."""
@@ -79,16 +73,13 @@ class Carving:
         found = self._find(axis, count, weights.values, weights.ceiling, progress)
         if len(found.costs) == 0:
             found = self._find(axis, count, weights.values, NO_CEILING, progress)
-        cut = insertion(self.shape, axis, found.columns, self.stock.protect)
-        wear = LEAST_WEAR + int(found.costs[-1] % weights.ceiling) // found.columns.shape[1]
-        stock = partial(_doubled, self.stock, cut, self._positions(axis, found.columns), wear)
-        carving = self._then(cut.mapping, stock, axis, found.columns, inserted=True)
-        if found.costs.max() < weights.ceiling:
-            return carving
-        return carving.warned(
-            f"The protected region lost its shape: it spans the whole {SIDES[axis]}, so new seams "
-            "had to pass through it. Protect less."
-        )
+        pixels = flat_seams(self.shape, axis, found.columns)
+        copy = doubling(seam_mask(self.shape, pixels), axis)
+        blend = insertion(copy, axis, self.stock.protect)
+        wear = LEAST_WEAR + int(found.costs[-1] % weights.ceiling) // pixels.shape[1]
+        stock = partial(_doubled, self.stock, copy, blend, pixels, wear)
+        carving = self._then(blend, stock, Round(axis, True, pixels))
+        return carving if found.costs.max() < weights.ceiling else carving.warned(stretched(axis))
 
     def marked_seams(self, axis: int, count: int, force: bool, progress: Progress = silent) -> Array:
         """Up to `count` seams, for as long as each takes out a pixel that is marked for removal (§4.6)."""
@@ -100,27 +91,22 @@ class Carving:
     def without(self, axis: int, seams: Array) -> "Carving":
         if len(seams) == 0:
             return self
-        cut = removal(self.shape, axis, seams)
-        return self._then(cut, partial(self.stock.after, cut), axis, seams, inserted=False)
+        pixels = flat_seams(self.shape, axis, seams)
+        copy = removal(seam_mask(self.shape, pixels), axis)
+        return self._then(copy, partial(self.stock.after, copy), Round(axis, False, pixels))
 
     def warned(self, warning: str) -> "Carving":
         return replace(self, warnings=(*self.warnings, warning))
 
-    def _then(
-        self, cut: Mapping, stock: Callable[[], Stock], axis: int, seams: Array, inserted: bool
-    ) -> "Carving":
-        pixels = self._positions(axis, seams)
+    def _then(self, cut: Mapping, stock: Callable[[], Stock], latest: Round) -> "Carving":
         if self.stock.origin is not None:
-            pixels = self.stock.origin.ravel()[pixels]
-        rounds = (*self.rounds, Round(axis, inserted, pixels))
-        return Carving(self.options, self.mapping.then(cut), stock, rounds, self.warnings)
-
-    def _positions(self, axis: int, seams: Array) -> Array:
-        return flat_index(self.shape, axis, np.arange(seams.shape[1], dtype=np.int32), seams)
+            latest = latest._replace(pixels=self.stock.origin.ravel()[latest.pixels])
+        return Carving(self.options, self.mapping.then(cut), stock, (*self.rounds, latest), self.warnings)
 
     def _find(self, axis: int, count: int, weight: Array | None, ceiling: int, progress: Progress) -> Found:
+        guide = along(self.stock.guide, axis)
         return find_seams(
-            along(self.stock.guide, axis), weight, count, self.stock.energy, 1, ceiling, progress
+            guide, weight, count, self.stock.energy, self.options.connectivity, ceiling, progress
         )
 
     def _sparing(self, axis: int) -> Weights:
@@ -129,14 +115,16 @@ class Carving:
 
     @property
     def _heaviest_row(self) -> int:
-        return highest_cost(1) + (0 if self.stock.weight is None else int(self.stock.weight.max()))
+        return highest_cost(self.options.connectivity) + (
+            0 if self.stock.weight is None else int(self.stock.weight.max())
+        )
 
     @staticmethod
     def _turned(plane: Array | None, axis: int) -> Array | None:
         return None if plane is None else np.ascontiguousarray(along(plane, axis))
 
 
-def _doubled(stock: Stock, cut: Insertion, seam_pixels: Array, wear: int) -> Stock:
+def _doubled(stock: Stock, copy: Mapping, blend: Mapping, seam_pixels: Array, wear: int) -> Stock:
     """The stock after an insertion.
 
     Doubled pixels are the smoothest of all, so the next round would smear the same place. They
@@ -144,5 +132,20 @@ def _doubled(stock: Stock, cut: Insertion, seam_pixels: Array, wear: int) -> Sto
     """
     weight = np.zeros(stock.shape, np.int32) if stock.weight is None else stock.weight.copy()
     weight.ravel()[seam_pixels] += min(wear, highest_cost(1))
-    after = replace(stock, weight=weight).after(cut.first)
-    return replace(after, guide=average(after.guide, cut.second.apply(stock.guide)))
+    after = replace(stock, weight=weight).after(copy)
+    partners = np.ceil(blend.coordinates).astype(np.int32)
+    return replace(after, guide=average(after.guide, stock.guide[partners[..., 0], partners[..., 1]]))
+
+
+def squeezed(axis: int) -> str:
+    return (
+        f"The protected region lost its shape: it does not fit in the new {SIDES[axis]}, so seams "
+        "had to cut through it. Protect less, or choose a larger size."
+    )
+
+
+def stretched(axis: int) -> str:
+    return (
+        f"The protected region lost its shape: it spans the whole {SIDES[axis]}, so new seams "
+        "had to pass through it. Protect less."
+    )

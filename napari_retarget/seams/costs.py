@@ -10,7 +10,7 @@ from ..core.kernels import inline, kernel
 from ..core.types import Array, Scalar
 from .guide import MAX_DISTANCE, distance
 
-FORWARD, GRADIENT_L1, GRADIENT_L2 = range(3)
+FORWARD, GRADIENT_L1, GRADIENT_L2, WEIGHT_ALONE = range(4)
 
 
 def highest_cost(connectivity: int) -> int:
@@ -26,6 +26,8 @@ def at(array: Array, position: int) -> int:
 
 @inline
 def pixel_cost(energy: int, guide: Array, here: int, behind: int, ahead: int) -> Scalar:
+    if energy == WEIGHT_ALONE:
+        return np.int32(0)
     left, right = at(guide, here - 1), at(guide, here + 1)
     if energy == FORWARD:  # the edge that removal makes between the pixel's neighbours
         return distance(left, right)

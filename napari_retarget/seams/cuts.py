@@ -1,13 +1,12 @@
 """From seams to the mappings that remove or insert them.
 
-Seams are (count, length) positions along `axis`: columns for axis 1, rows for axis 0.
+`axis` is the one whose size changes: 1 for vertical seams, 0 for horizontal ones. A `cut` is a
+mask of seam pixels, with the same number in every line along `axis`.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from ..core.kernels import frozen, kernel, over_rows
+from ..core.kernels import frozen, kernel
 from ..core.mapping import Mapping
 from ..core.steps import Copy, Resample
 from ..core.types import Array, Mask, Shape
@@ -18,58 +17,85 @@ def along(array: Array, axis: int) -> Array:
     return array if axis == 1 else array.swapaxes(0, 1)
 
 
-def removal(shape: Shape, axis: int, seams: Array) -> Mapping:
-    if len(seams) == 0:
-        return Mapping.identity(shape)
-    index = np.empty((shape[1 - axis], shape[axis] - len(seams)), np.int32)
-    strides = (shape[1], 1) if axis == 1 else (1, shape[1])
-    over_rows(_survivors, range(len(index)), shape[axis] // 2, frozen(seams), *strides, index)
-    return Mapping.of(Copy(shape, np.ascontiguousarray(along(index, axis))))
+def flat_seams(shape: Shape, axis: int, seams: Array) -> Array:
+    """Seams as (count, length) flat positions, from positions along `axis`."""
+    lines = np.arange(seams.shape[1], dtype=np.int32)
+    return lines * shape[1] + seams if axis == 1 else seams * shape[1] + lines
+
+
+def seam_mask(shape: Shape, pixels: Array) -> Mask:
+    cut = np.zeros(shape, bool)
+    cut.ravel()[pixels] = True
+    return cut
+
+
+def removal(cut: Mask, axis: int) -> Mapping:
+    """Without the seam pixels."""
+    return _repeating(cut, axis, grow=False)
+
+
+def doubling(cut: Mask, axis: int) -> Mapping:
+    """With each seam pixel twice."""
+    return _repeating(cut, axis, grow=True)
+
+
+def insertion(doubled: Mapping, axis: int, protect: Mask | None) -> Mapping:
+    """A `doubling` in which each copy is the average of the seam pixel and its next neighbour (§4.3).
+
+    Next to a protected pixel it stays a plain copy, so that the protected region does not grow.
+    """
+    shape = doubled.source_shape
+    barred = frozen(np.zeros(shape, bool) if protect is None else protect)
+    return Mapping.of(Resample(shape, _halfway(doubled.nearest, axis, barred), smooth=False))
+
+
+def _repeating(cut: Mask, axis: int, grow: bool) -> Mapping:
+    source_shape = cut.shape[0], cut.shape[1]
+    shape = list(source_shape)
+    shape[axis] += np.count_nonzero(along(cut, axis)[0]) * (1 if grow else -1)
+    # Every pixel is written, and the cursor moves on only if it stays; so there is a spare row.
+    index = np.empty((shape[0] + 1, shape[1]), np.int32)
+    (_repeat_across if axis == 1 else _repeat_down)(frozen(cut).view(np.uint8), grow, index.ravel())
+    return Mapping.of(Copy(source_shape, index[:-1]))
 
 
 @kernel
-def _survivors(first: int, stop: int, seams: Array, line_stride: int, stride: int, index: Array) -> None:
-    size = index.shape[1] + len(seams)
-    kept, line = np.empty(size, np.uint8), np.empty(size + 1, np.int32)
-    for row in range(first, stop):
-        kept[:] = 1
-        for seam in range(len(seams)):
-            kept[np.uintp(seams[seam, row])] = 0
-        filled = np.uintp(0)
-        for position in range(size):
-            line[filled] = position
-            filled += kept[position]
-        for position in range(index.shape[1]):
-            index[row, position] = row * line_stride + line[position] * stride
+def _repeat_across(cut: Array, grow: bool, index: Array) -> None:
+    cursor = 0
+    for pixel, is_seam in enumerate(cut.ravel()):
+        index[np.uintp(cursor)] = pixel
+        if grow:
+            index[np.uintp(cursor + 1)] = pixel
+        cursor += 1 + is_seam if grow else 1 - is_seam
 
 
-class Insertion(NamedTuple):
-    mapping: Mapping
-    first: Mapping  # copies the first of the two pixels that each output pixel averages
-    second: Mapping
+@kernel
+def _repeat_down(cut: Array, grow: bool, index: Array) -> None:
+    height, width = cut.shape
+    cursors = np.arange(width)
+    for row in range(height):
+        for column in range(width):
+            cursor, is_seam = cursors[column], cut[row, column]
+            index[np.uintp(cursor)] = row * width + column
+            if grow:
+                index[np.uintp(cursor + width)] = row * width + column
+            cursors[column] += width * (1 + is_seam if grow else 1 - is_seam)
 
 
-def insertion(shape: Shape, axis: int, seams: Array, protect: Mask | None) -> Insertion:
-    """After each seam pixel comes a new one, the average of it and its next neighbour (§4.3).
-
-    Next to a protected pixel it is a plain copy, so that the protected region does not grow.
-    """
-    lines = np.arange(seams.shape[1], dtype=np.int32)
-    neighbours = np.minimum(seams + 1, shape[axis] - 1)
-    if protect is not None:
-        neighbours = np.where(along(protect, axis)[lines, neighbours], seams, neighbours)
-    halves = np.empty((len(lines), shape[axis] + len(seams)), np.int32)  # positions, in half pixels
-    halves[:, : shape[axis]] = 2 * np.arange(shape[axis])
-    halves[:, shape[axis] :] = (seams + neighbours).T
-    halves.sort(axis=1)
-    halves, lines = np.ascontiguousarray(along(halves, axis)), along(lines[:, None], axis)
-
-    grid = np.empty((*halves.shape, 2), np.float32)
-    grid[..., axis], grid[..., 1 - axis] = halves * np.float32(0.5), lines
-    first, second = (flat_index(shape, axis, lines, (halves + up) >> 1) for up in (0, 1))
-    blend = Mapping.of(Resample(shape, grid, smooth=False))
-    return Insertion(blend, Mapping.of(Copy(shape, first)), Mapping.of(Copy(shape, second)))
-
-
-def flat_index(shape: Shape, axis: int, lines: Array, positions: Array) -> Array:
-    return lines * shape[1] + positions if axis == 1 else positions * shape[1] + lines
+@kernel
+def _halfway(index: Array, axis: int, barred: Array) -> Array:
+    (height, width), flat = barred.shape, barred.ravel()
+    grid = np.empty((*index.shape, 2), np.float32)
+    for row in range(len(index)):
+        here, above, line = index[row], index[max(row - 1, 0)], grid[row]
+        for column in range(len(here)):
+            pixel = here[column]
+            if axis == 1:
+                position, is_copy = pixel - row * width, column > 0 and pixel == here[max(column - 1, 0)]
+                shifts = is_copy & (position + 1 < width) & ~flat[min(pixel + 1, len(flat) - 1)]
+                line[column, 0], line[column, 1] = row, position + 0.5 * shifts
+            else:
+                position, is_copy = round((pixel - column) * (1 / width)), row > 0 and pixel == above[column]
+                shifts = is_copy & (position + 1 < height) & ~flat[min(pixel + width, len(flat) - 1)]
+                line[column, 0], line[column, 1] = position + 0.5 * shifts, column
+    return grid

@@ -18,12 +18,11 @@ MAX_DISTANCE = 3 * LANE_PEAK
 
 def make_guide(image: Array, alpha: bool) -> Array:
     """(H, W) int32."""
-    pixels = image.reshape(*image.shape[:2], -1)
-    if pixels.dtype == np.uint8 and pixels.shape[2] <= 3 and not alpha:
-        gain = LANE_PEAK / 255
+    if image.dtype == np.uint8 and image.size <= 3 * len(image) * image.shape[1] and not alpha:
+        pixels, gain = image, LANE_PEAK / 255
     else:
-        pixels, gain = levels(pixels, alpha, max_channels=3), LANE_PEAK
-    guide = np.empty(pixels.shape[:2], np.int32)
+        pixels, gain = levels(image, alpha, max_channels=3), LANE_PEAK
+    guide: Array = np.empty(pixels.shape[:2], np.int32)
     rows = frozen(pixels).reshape(len(pixels), -1)
     over_rows(_pack, range(len(guide)), guide.shape[1] // 4, rows, np.float32(gain), guide)
     return guide

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from ..core.types import Array, Mask
 from .search import NO_CEILING
@@ -39,8 +40,10 @@ def removing(
     return Weights(_plus(protect * np.int64(penalty) - remove * np.int64(reward), weight), 0)
 
 
-def sealed(protect: Mask) -> Mask:
-    """`protect` with its corner contacts filled, so that no seam slips through a diagonal line."""
+def sealed(protect: Mask, connectivity: int) -> Mask:
+    """`protect`, thickened so that no seam slips through a diagonal line or jumps over a thin one."""
+    if connectivity > 1:
+        return ndimage.maximum_filter(protect, connectivity + 1)
     a, b, c, d = protect[:-1, :-1], protect[:-1, 1:], protect[1:, :-1], protect[1:, 1:]
     filled = protect.copy()
     filled[:-1, 1:] |= a & d & ~c

@@ -13,11 +13,23 @@ class Seams(Method):
 
     energy: str = option(
         "forward",
-        "What a seam costs: the edges that its removal makes (forward), or the gradient under it (e1).",
-        choices=("forward", "e1"),
+        "What a seam costs: the edges that its removal makes (forward), or a measure of the pixels under it.",
+        choices=("forward", "e1", "e2", "entropy", "hog", "segmentation"),
+    )
+    order: str = option(
+        "width-first",
+        "Which seams go first when both sides shrink. The optimal order comes from the transport map.",
+        choices=("width-first", "height-first", "alternating", "optimal"),
+    )
+    connectivity: int = option(
+        1, "How many pixels a seam may move sideways at each step. 0 gives straight lines.", bounds=(0, 32)
     )
     step: float = option(
         0.5,
         "When enlarging, the most that one round of seams adds, as a share of the size.",
         bounds=(0.05, 1),
+    )
+    scale_first: bool = option(False, "Scale evenly first, and carve only the change of proportions.")
+    gradient_domain: bool = option(
+        False, "Carve the gradients, and rebuild the image from them to hide the cuts."
     )

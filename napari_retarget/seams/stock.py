@@ -4,17 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.levels import levels
 from ..core.mapping import Mapping
 from ..core.scene import Scene
 from ..core.types import Array, Mask, Shape
-from .costs import FORWARD, GRADIENT_L1, energy_map
+from ..saliency import gradient
+from .costs import FORWARD, GRADIENT_L1, GRADIENT_L2, WEIGHT_ALONE, energy_map
 from .cuts import along
 from .guide import MAX_DISTANCE, make_guide
 from .marks import sealed
 from .options import Seams
 
 IMPORTANCE_WEIGHT = 4 * MAX_DISTANCE  # full importance outweighs the strongest edge
-ENERGIES = {"forward": FORWARD, "e1": GRADIENT_L1}
+HOG_WEIGHT = 100  # the ratio is a few at most, and costs are whole numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,17 +30,15 @@ class Stock:
 
     @classmethod
     def of(cls, scene: Scene, options: Seams) -> "Stock":
-        weight = (
-            None
-            if scene.importance is None
-            else np.rint(scene.importance * IMPORTANCE_WEIGHT).astype(np.int32)
-        )
-        protect = None if scene.protect is None else sealed(scene.protect)
+        energy, guide, weight = _energy(scene, options.energy)
+        if scene.importance is not None:
+            weight = scene.importance * IMPORTANCE_WEIGHT + (0 if weight is None else weight)
+        if weight is not None:
+            weight = np.rint(weight).astype(np.int32)
+        protect = None if scene.protect is None else sealed(scene.protect, options.connectivity)
         if protect is not None and scene.remove is not None:
             protect &= ~scene.remove
-        return cls(
-            ENERGIES[options.energy], make_guide(scene.image, scene.alpha), weight, protect, scene.remove
-        )
+        return cls(energy, guide, weight, protect, scene.remove)
 
     @property
     def shape(self) -> Shape:
@@ -54,8 +54,19 @@ class Stock:
         return Stock(self.energy, copy.apply(self.guide), weight, protect, remove, origin)
 
 
-def seam_energy(scene: Scene, options: Seams, axis: int = 1) -> Array:
+def _energy(scene: Scene, name: str) -> tuple[int, Array, Array | None]:
+    """An energy of §3.2 as the part that is measured on a guide, that guide, and the part that is fixed."""
+    if name == "segmentation":
+        return GRADIENT_L1, make_guide(gradient.flattened(levels(scene.image, scene.alpha)), False), None
+    guide = make_guide(scene.image, scene.alpha)
+    if name == "entropy":  # a slope of 1 costs a whole distance on each side of the pixel
+        return GRADIENT_L1, guide, 2 * MAX_DISTANCE * gradient.local_entropy(levels(scene.image, scene.alpha))
+    if name == "hog":
+        return WEIGHT_ALONE, guide, HOG_WEIGHT * gradient.hog(levels(scene.image, scene.alpha))
+    return {"forward": FORWARD, "e1": GRADIENT_L1, "e2": GRADIENT_L2}[name], guide, None
+
+
+def seam_energy(stock: Stock, axis: int) -> Array:
     """(H, W) float32: what the first seam along `axis` pays for each pixel, marks aside."""
-    stock = Stock.of(scene, options)
     energy = along(energy_map(stock.energy, along(stock.guide, axis)), axis)
     return (energy if stock.weight is None else energy + stock.weight).astype(np.float32) / MAX_DISTANCE

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..core.kernels import bare_kernel, inline
 from ..core.types import Array, Scalar
-from .costs import FORWARD, GRADIENT_L1, GRADIENT_L2, at, cheapest_step, pixel_cost
+from .costs import FORWARD, GRADIENT_L1, GRADIENT_L2, WEIGHT_ALONE, at, cheapest_step, pixel_cost
 from .machine import move, prefetch
 
 VECTOR = 16  # cells; runs are rounded up to this, and may spill into the slack after a row
@@ -126,8 +126,10 @@ def _update_row(table: Table, row: int, inward: int, first: int, last: int, widt
         changed = _accumulate(table, FORWARD, 1, row, inward, first, count, width)
     elif table.energy == GRADIENT_L1:
         changed = _accumulate(table, GRADIENT_L1, 1, row, inward, first, count, width)
-    else:
+    elif table.energy == GRADIENT_L2:
         changed = _accumulate(table, GRADIENT_L2, 1, row, inward, first, count, width)
+    else:
+        changed = _accumulate(table, WEIGHT_ALONE, 1, row, inward, first, count, width)
     if first + count > width:
         table.total[table.start[row] + width] = table.wall
     return changed

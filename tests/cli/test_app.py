@@ -68,3 +68,35 @@ def test_help_loads_nothing_heavy():
     assert "resize" in outcome.stdout
     loaded = {line.split("|")[-1].strip() for line in outcome.stderr.splitlines()}
     assert not loaded & {"numba", "scipy", "napari", "skimage"}
+
+
+def test_remove(run, noise):
+    mask = box(noise.shape, (5, 25), (10, 16))
+    Image.fromarray(mask).save("mask.png")
+    run("remove in.png --mask mask.png -o out.png --method seams --no-keep-size")
+    np.testing.assert_array_equal(pixels("out.png"), nr.remove(noise, mask, "seams", keep_size=False).image)
+
+
+def test_amplify(run, noise):
+    run("amplify in.png -o out.png --factor 1.3 --importance harris --gradient-domain")
+    expected = nr.amplify(noise, 1.3, nr.Seams(gradient_domain=True), importance="harris")
+    np.testing.assert_array_equal(pixels("out.png"), expected.image)
+
+
+def test_an_importance_map_is_written_and_read_back(run, noise):
+    run("importance in.png -o map.png --kind e2")
+    np.testing.assert_allclose(pixels("map.png") / 255, nr.importance(noise, "e2"), atol=0.002)
+    run("resize in.png -o out.png --size 30x --method crop --importance map.png")
+    np.testing.assert_array_equal(
+        pixels("out.png"), nr.resize(noise, (40, 30), "crop", importance=pixels("map.png")).image
+    )
+
+
+def test_multisize(run, noise):
+    run("multisize build in.png -o in.npz --energy e1")
+    run("multisize at in.npz -o out.png --size 44x")
+    np.testing.assert_array_equal(pixels("out.png"), nr.resize(noise, (40, 44), nr.Seams("e1")).image)
+
+
+def test_a_mistyped_command_is_named(run):
+    assert "resiz" in run("resiz in.png -o out.png").stderr

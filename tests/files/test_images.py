@@ -8,7 +8,8 @@ from tests.helpers import disc
 
 
 @pytest.mark.parametrize(
-    ("name", "dtype", "channels"), [("a.png", "u1", 4), ("a.TIF", "u2", 3), ("a.tif", "f4", 4)]
+    ("name", "dtype", "channels"),
+    [("a.png", "u1", 4), ("a.png", "u2", 3), ("a.TIF", "u2", 3), ("a.tif", "f4", 4)],
 )
 def test_a_picture_survives_a_round_trip(tmp_path, rng, name, dtype, channels):
     picture = Picture(rng.integers(0, 256, (5, 7, channels)).astype(dtype), alpha=channels == 4)
@@ -33,7 +34,7 @@ def test_a_soft_jpeg_mask_marks_the_same_pixels(tmp_path):
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     (path := tmp_path / "a.jpg").write_text("old")
-    with pytest.raises(nr.InputError, match="cannot be written"):
+    with pytest.raises(nr.InputError, match="cannot hold"):
         write_picture(path, Picture(np.zeros((4, 4, 7), np.float32)))
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_text() == "old"

@@ -70,6 +70,9 @@ def test_each_button_draws_its_own_role_and_leaves_a_users_layer_alone(viewer, p
     viewer.add_image(noise, rgb=True)
     own = viewer.add_shapes([rectangle(0, 0, 5, 5)])
     panel.marks.pickers["protect"].choose(own)
+    panel.marks.buttons["protect"].click()
+    assert viewer.layers.selection.active == own
+    panel.marks.pickers["protect"].choose(None)
     for role, left in (("protect", 9.5), ("remove", 29.5)):
         panel.marks.buttons[role].click()
         viewer.layers.selection.active.add_rectangles(rectangle(9.5, left, 19.5, left + 10))
@@ -156,3 +159,36 @@ def test_every_control_has_a_tooltip(panel):
     ]
     assert len(controls) > 10
     assert all(control.toolTip() for control in controls)
+
+
+def test_marks_stay_with_their_own_image(viewer, panel, noise):
+    image, marks = viewer.open_sample("napari-retarget", "rocket")
+    panel.image.choose(viewer.add_image(noise, rgb=True))
+    assert panel.marks.pickers["remove"].layer is None
+    panel.image.choose(image)
+    assert panel.marks.pickers["remove"].layer == marks
+
+
+def test_a_new_shape_has_the_colour_of_its_role(viewer, panel):
+    _, marks = viewer.open_sample("napari-retarget", "rocket")
+    panel.marks.buttons["remove"].click()
+    marks.selected_data = {0}  # a protect mark, whose colour napari now draws with
+    marks.selected_data = set()
+    marks.add_rectangles(rectangle(5, 5, 50, 50))
+    same_role = list(marks.features["role"]).index(marks.features["role"].iloc[-1])
+    np.testing.assert_array_equal(marks.edge_color[-1], marks.edge_color[same_role])
+
+
+def test_the_result_covers_no_other_picture(viewer, panel, run, noise):
+    viewer.add_image(noise, rgb=True)
+    other = viewer.add_image(noise, rgb=True, translate=(10, 62))
+    run(panel)
+    assert panel.outputs.result_layer.extent.world[0][1] > other.extent.world[1][1]
+
+
+def test_marks_beside_the_image_and_a_size_of_zero_are_refused(viewer, panel, run, noise):
+    viewer.add_image(noise, rgb=True)
+    panel.size_box.sides[1].setValue(0)
+    assert "at least 1" in run(panel)
+    panel.marks.pickers["remove"].choose(viewer.add_labels(np.ones((5, 5), int), translate=(0, 900)))
+    assert "do not touch" in run(panel)

@@ -1,0 +1,34 @@
+"""The GrabCut photographs (Rother, Kolmogorov and Blake 2004), which are not part of this project.
+
+Pass their folder as the first argument: NAME.jpg or NAME.png, each with NAME_truth.png.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from scores import off_centre, subject_score
+
+import napari_retarget as nr
+
+
+def photographs():
+    """Each photograph's name, pixels and truth."""
+    if len(sys.argv) < 2:
+        raise SystemExit(__doc__)
+    for truth in sorted(Path(sys.argv[1]).glob("*_truth.png")):
+        name = truth.name.removesuffix("_truth.png")
+        path = next(truth.parent.glob(f"{name}.*"))
+        yield name, np.asarray(Image.open(path).convert("RGB")), np.asarray(Image.open(truth).convert("L"))
+
+
+def mean_subject_score(method, protected=False, **arguments):
+    """Over the photographs, each moved off centre and narrowed to half."""
+    scores = []
+    for index, (_, image, truth) in enumerate(photographs()):
+        image, truth = off_centre(image, truth, index)
+        shape, subject = (len(image), image.shape[1] // 2), truth > 128
+        result = nr.resize(image, shape, method, subject if protected else None, **arguments)
+        scores.append(subject_score(result.mapping.coordinates, subject))
+    return np.mean(scores)
