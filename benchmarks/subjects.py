@@ -4,6 +4,7 @@ Pass their folder as the first argument: NAME.jpg or NAME.png, each with NAME_tr
 """
 
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,7 @@ def photographs():
 
 def mean_subject_score(method, protected=False, **arguments):
     """Over the photographs, each moved off centre and narrowed to half."""
+    warnings.simplefilter("ignore", nr.RetargetWarning)  # some subjects are wider than half
     scores = []
     for index, (_, image, truth) in enumerate(photographs()):
         image, truth = off_centre(image, truth, index)

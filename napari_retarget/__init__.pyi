@@ -11,3 +11,4 @@ from .plain.options import Crop as Crop
 from .plain.options import Scale as Scale
 from .seams.multisize import MultiSize as MultiSize
 from .seams.options import Seams as Seams
+from .warp.options import Warp as Warp

@@ -4,8 +4,9 @@ from .core.errors import InputError
 from .core.options import Method
 from .plain.options import Crop, Scale
 from .seams.options import Seams
+from .warp.options import Warp
 
-RESIZE_METHODS: dict[str, type[Method]] = {method.name: method for method in (Seams, Crop, Scale)}
+RESIZE_METHODS: dict[str, type[Method]] = {method.name: method for method in (Seams, Warp, Crop, Scale)}
 DEFAULT_METHOD = Seams.name
 REMOVE_METHODS: dict[str, type[Method]] = {Seams.name: Seams}
 DEFAULT_REMOVAL = Seams.name

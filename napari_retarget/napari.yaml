@@ -7,6 +7,9 @@ contributions:
     - id: napari-retarget.seam_carving
       title: Seam carving
       python_name: napari_retarget.plugin.seam_panel:SeamPanel
+    - id: napari-retarget.scale_and_stretch
+      title: Scale and stretch
+      python_name: napari_retarget.plugin.warp_panel:WarpPanel
     - id: napari-retarget.remove_object
       title: Remove object
       python_name: napari_retarget.plugin.remove_panel:RemovePanel
@@ -16,11 +19,14 @@ contributions:
   widgets:
     - command: napari-retarget.seam_carving
       display_name: Seam carving
+    - command: napari-retarget.scale_and_stretch
+      display_name: Scale and stretch
     - command: napari-retarget.remove_object
       display_name: Remove object
   menus:
     napari/layers/transform:
       - command: napari-retarget.seam_carving
+      - command: napari-retarget.scale_and_stretch
       - command: napari-retarget.remove_object
   sample_data:
     - command: napari-retarget.sample_rocket

@@ -14,15 +14,18 @@ from .core.scene import Scene
 from .core.types import Array, Shape
 from .methods import DEFAULT_METHOD, DEFAULT_REMOVAL, REMOVE_METHODS, RESIZE_METHODS, chosen
 from .plain import crop, scale
+from .plain.options import Crop
 from .saliency.maps import importance_map, scene_with_importance
 from .seams import resize as seams
 from .seams.options import Seams
+from .warp import warper
 
 SOLVED = 0.9  # the share of the progress bar that comes before rendering
 MOST_AMPLIFICATION = 10
 
 _RESIZERS: dict[str, Callable[[Scene, Shape, Any, Progress], Edit]] = {
     "seams": seams.resize,
+    "warp": warper.resize,
     "crop": crop.resize,
     "scale": scale.resize,
 }
@@ -58,7 +61,7 @@ def resize(
     shape, options = checked_shape(shape), chosen(method, RESIZE_METHODS)
     scene = scene_with_importance(image, alpha, protect, remove, importance)
     report = steady(progress)
-    return _rendered(scene, _resized(scene, shape, options, part(report, 0, SOLVED)), options, report)
+    return rendered(scene, _resized(scene, shape, options, part(report, 0, SOLVED)), options, report)
 
 
 def remove(
@@ -87,7 +90,7 @@ def remove(
         raise InputError("The remove mask marks no pixel. Mark the object that is to go.")
     assert isinstance(options, Seams)
     report = steady(progress)
-    return _rendered(scene, seams.remove(scene, keep_size, options, part(report, 0, SOLVED)), options, report)
+    return rendered(scene, seams.remove(scene, keep_size, options, part(report, 0, SOLVED)), options, report)
 
 
 def amplify(
@@ -110,7 +113,7 @@ def amplify(
     options = chosen(method, {Seams.name: Seams})
     assert isinstance(options, Seams)
     scene, report = scene_with_importance(image, alpha, protect, remove, importance), steady(progress)
-    return _rendered(scene, seams.amplify(scene, factor, options, part(report, 0, SOLVED)), options, report)
+    return rendered(scene, seams.amplify(scene, factor, options, part(report, 0, SOLVED)), options, report)
 
 
 def importance(image: Any, kind: str = "significance", *, alpha: bool = False) -> Array:
@@ -121,14 +124,23 @@ def importance(image: Any, kind: str = "significance", *, alpha: bool = False) -
 def _resized(scene: Scene, shape: Shape, options: Method, progress: Progress) -> Edit:
     """A method that cannot leave out the marked pixels by itself gets a scene without them."""
     resizer = _RESIZERS[options.name]
-    edit = resizer(scene, shape, options, progress)
-    if scene.remove is None or isinstance(options, Seams) or not edit.mapping.apply(scene.remove * 1.0).any():
-        return edit
-    cleared = seams.resize(scene, scene.shape, Seams(), progress)
+    if scene.remove is None or isinstance(options, Seams):
+        return resizer(scene, shape, options, progress)
+    if isinstance(options, Crop):
+        edit = resizer(scene, shape, options, progress)
+        if not scene.remove[edit.details.slices].any():
+            return edit
+    cleared = clearing(scene, progress)
     return cleared.then(resizer(scene.after(cleared.mapping), shape, options, progress))
 
 
-def _rendered(scene: Scene, edit: Edit, options: Method, progress: Progress) -> Result:
+def clearing(scene: Scene, progress: Progress) -> Edit:
+    """The edit that takes out what is marked for removal, and keeps the size."""
+    return seams.resize(scene, scene.shape, Seams(), progress)
+
+
+def rendered(scene: Scene, edit: Edit, options: Method, progress: Progress) -> Result:
+    """The result of `edit`. Its warnings are given in the name of the caller's caller."""
     image = edit.mapping.apply(scene.image, alpha=scene.alpha, progress=part(progress, SOLVED, 1))
     if edit.finish is not None:
         progress(1.0, "Blending")

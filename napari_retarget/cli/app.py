@@ -12,7 +12,7 @@ from ..core.options import Method
 from ..methods import DEFAULT_METHOD, DEFAULT_REMOVAL, REMOVE_METHODS, RESIZE_METHODS
 from ..saliency.kinds import KINDS
 from ..seams.options import Seams
-from .flags import options_from, with_option_flags
+from .flags import options_from, point_lists, with_option_flags
 from .terminal import plain_failures
 
 
@@ -49,6 +49,12 @@ Importance = Annotated[
 SEAMS: dict[str, type[Method]] = {Seams.name: Seams}
 
 
+def _points(help: str, panel: str) -> Any:
+    return typer.Option(
+        metavar="ROW,COLUMN:ROW,COLUMN", help=f"{help} Repeat it for more.", rich_help_panel=panel
+    )
+
+
 @app.command("open")
 def open_viewer(
     context: typer.Context, image: Annotated[Path | None, typer.Argument(help="The image to open.")] = None
@@ -69,10 +75,15 @@ def resize(
     remove: Remove = None,
     importance: Importance = None,
     overwrite: Overwrite = False,
+    line: Annotated[list[str] | None, _points("Two ends of a line that stays straight.", "For warp")] = None,
+    pin: Annotated[
+        list[str] | None, _points("A point of the image, and its place in the result.", "For warp")
+    ] = None,
     **flags: Any,
 ) -> None:
     """Resize an image without squashing what matters."""
     with plain_failures():
+        flags |= {"lines": point_lists(line, "--line"), "pins": point_lists(pin, "--pin")}
         options = options_from(method, RESIZE_METHODS, flags)
         from .. import operations
         from ..core.sizes import parse_size

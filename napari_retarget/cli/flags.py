@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from dataclasses import fields
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -49,6 +50,20 @@ def options_from(name: str, methods: dict[str, type[Method]], flags: dict[str, A
     """The options of the method called `name`, with the flags that were given."""
     method = type(chosen(name, methods))
     given = {option: value for option, value in flags.items() if value is not None}
-    for option in given.keys() - dict(method.options()).keys():
+    for option in given.keys() - {field.name for field in fields(method)}:
         raise InputError(f"--{option.replace('_', '-')} is not an option of the method {name}.")
     return method(**given)
+
+
+def point_lists(texts: list[str] | None, flag: str) -> list[list[tuple[float, ...]]] | None:
+    """Each `ROW,COLUMN:ROW,COLUMN` as a list of points."""
+    try:
+        return (
+            [[tuple(map(float, point.split(","))) for point in text.split(":")] for text in texts]
+            if texts
+            else None
+        )
+    except ValueError:
+        raise InputError(
+            f"{flag} takes points as ROW,COLUMN:ROW,COLUMN, not {' '.join(texts or [])!r}."
+        ) from None

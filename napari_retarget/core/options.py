@@ -1,6 +1,7 @@
 """Options are declared once. Validation, the panel's form and the command's flags come from that."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -58,3 +59,17 @@ class Method:
             value = getattr(self, name)
             if not declared.accepts(value):
                 raise InputError(f"The option {name} is {value!r}. Expected {declared.expected}.")
+
+
+def point_lists(value: Any, name: str, lengths: range) -> tuple[tuple[tuple[float, float], ...], ...]:
+    """An option that is several lists of points, as tuples, so that options stay frozen and comparable."""
+    try:
+        lists = tuple(tuple((float(row), float(column)) for row, column in points) for points in value)
+        if all(len(points) in lengths and all(map(math.isfinite, sum(points, ()))) for points in lists):
+            return lists
+    except (TypeError, ValueError):
+        pass
+    count = f"{lengths.start}" if len(lengths) == 1 else f"{lengths.start} or more"
+    raise InputError(
+        f"The option {name} must be a list in which each entry is {count} finite (row, column) points."
+    )

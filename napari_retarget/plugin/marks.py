@@ -26,6 +26,7 @@ class Role(NamedTuple):
 ROLES = {
     "protect": Role("#56b4e9", "add_polygon_lasso", "Draw around what must keep its shape."),
     "remove": Role("#d55e00", "add_polygon_lasso", "Draw around what must go."),
+    "line": Role("#f0e442", "add_line", "Draw along a line that must stay straight."),
 }
 
 

@@ -8,6 +8,7 @@ from qtpy.QtCore import Signal
 from qtpy.QtGui import QColor, QIcon, QPixmap
 from qtpy.QtWidgets import QGridLayout, QPushButton, QWidget
 
+from ..core.outlines import Outline
 from ..core.types import Mask
 from .marks import (
     OWNER,
@@ -17,6 +18,7 @@ from .marks import (
     is_marks_for,
     marks_layer_arguments,
     mask_reader,
+    outlines,
     start_drawing,
 )
 from .outputs import is_overlay, placement
@@ -74,6 +76,10 @@ class MarksBox(QWidget):
             layers.move(layers.index(layer), len(layers))
         self.pickers[role].choose(layer)
         start_drawing(layer, role, self._viewer)
+
+    def outlines(self, role: str, plane: Plane) -> list[Outline]:
+        layer = self.pickers[role].layer
+        return outlines(layer, role, plane, self._viewer) if isinstance(layer, Shapes) else []
 
     def _is_own(self, layer: Any) -> bool:
         return is_marks_for(layer, self._image)

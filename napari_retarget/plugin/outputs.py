@@ -3,13 +3,13 @@
 import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from napari.layers import Image, Layer
 
 from ..core.result import Result
-from ..core.types import Array
+from ..core.types import Array, Shape
 from .planes import Plane, world_matrix
 
 Place = Literal["source", "result", "below"]  # the last is under the source
@@ -25,18 +25,32 @@ class Overlay:
     place: Place = "source"
     kind: str = "image"
     visible: bool = False  # at first; after that it is the user's to show or hide
-    style: dict[str, Any] = field(default_factory=dict)
+    style: dict[str, Any] = field(default_factory=dict)  # set at every update
+    look: dict[str, Any] = field(default_factory=dict)  # set once
+
+
+class Preview(NamedTuple):
+    """A reduced picture that stands in for a result of `shape` during a drag."""
+
+    image: Array
+    shape: Shape
 
 
 def is_overlay(layer: Any) -> bool:
     return "overlay" in layer.metadata.get(METADATA, ())
 
 
-def placement(source: Any, plane: Plane, offset: tuple[float, float] = (0, 0)) -> dict[str, Any]:
-    """Arguments that put a 2D layer on `plane`, moved by `offset` of its rows and columns."""
+def placement(
+    source: Any, plane: Plane, offset: tuple[float, float] = (0, 0), zoom: Any = (1, 1)
+) -> dict[str, Any]:
+    """Arguments that put a 2D layer on `plane`, moved by `offset` of its rows and columns.
+
+    Each pixel of the layer covers `zoom` pixels of the plane.
+    """
     axes = list(plane.axes)
-    scale = np.asarray(source.scale)[axes]
-    matrix = plane.to_world @ [[1, 0, offset[0]], [0, 1, offset[1]], [0, 0, 1]]
+    scale = np.asarray(source.scale)[axes] * zoom
+    top, left = np.add(offset, np.subtract(zoom, 1) / 2)
+    matrix = plane.to_world @ [[zoom[0], 0, top], [0, zoom[1], left], [0, 0, 1]]
     rest = np.eye(3)  # whatever turns or shears the source
     rest[:2, :2] = matrix[:2, :2] / scale
     return {
@@ -44,6 +58,18 @@ def placement(source: Any, plane: Plane, offset: tuple[float, float] = (0, 0)) -
         "translate": np.linalg.solve(rest[:2, :2], matrix[:2, 2]),
         "affine": rest,
         "units": [source.units[axis] for axis in axes],
+    }
+
+
+def _about(source: Any, result: Result) -> dict[str, Any]:
+    options = {
+        field.name: getattr(result.options, field.name) for field in dataclasses.fields(result.options)
+    }
+    return {
+        "method": result.options.name,
+        "options": options,
+        "source": source.name,
+        "mapping": result.mapping,
     }
 
 
@@ -70,14 +96,20 @@ class Outputs:
     def layer(self, overlay_name: str) -> Any:
         return self._layers.get(overlay_name)
 
+    def result_position(self, plane: Plane, world: Sequence[float]) -> Array:
+        """The (row, column) in the result that lies at a position in the world."""
+        return np.linalg.solve(plane.to_world, [*world[-2:], 1])[:2] - (0, self._offset)
+
     def keep(self) -> None:
         """Let go of the layers. From now on they are the user's, with the overlays out of the way."""
         for layer in filter(is_overlay, self._layers.values()):
             layer.visible = False
         self._layers = {}
 
-    def show(self, source: Any, plane: Plane, result: Result, overlays: Sequence[Overlay]) -> Iterator[None]:
-        """Add or update the layers, one for each step."""
+    def show(
+        self, source: Any, plane: Plane, result: Result | Preview, overlays: Sequence[Overlay], refit: bool
+    ) -> Iterator[None]:
+        """Add or update the layers, one for each step. With `refit`, the view widens for a larger result."""
         if source != self._source:
             self.keep()
         self._source = source
@@ -88,11 +120,17 @@ class Outputs:
             "result": placement(source, plane, (0, self._offset)),
             "below": placement(source, plane, (plane.shape[0] + GAP * plane.shape[1], 0)),
         }
-        before = self._viewer.layers.extent.world
-        is_new = self.result_layer is None
-        self._show_result(source, plane, result)
-        after = self._viewer.layers.extent.world
-        if is_new or (after[1] > before[1]).any():
+        if isinstance(result, Preview):
+            zoom = np.divide(result.shape, result.image.shape[:2])
+            self._put_result(source, plane, result.image, placement(source, plane, (0, self._offset), zoom))
+            for overlay in overlays:
+                self._show_overlay(source, overlay)
+            return
+        before, is_new = self._viewer.layers.extent.world, self.result_layer is None
+        self._put_result(source, plane, result.image, self._places["result"]).metadata[METADATA] = _about(
+            source, result
+        )
+        if is_new or (refit and (self._viewer.layers.extent.world[1] > before[1]).any()):
             self._viewer.fit_to_view()
         for overlay in overlays:
             if getattr(self._layers.get(overlay.name), "data", None) is not overlay.data:
@@ -113,26 +151,20 @@ class Outputs:
                     end = max(end, columns.max())
         return round(end + GAP * plane.shape[1])
 
-    def _show_result(self, source: Any, plane: Plane, result: Result) -> None:
-        options = {
-            field.name: getattr(result.options, field.name) for field in dataclasses.fields(result.options)
-        }
-        about = {
-            "method": result.options.name,
-            "options": options,
-            "source": source.name,
-            "mapping": result.mapping,
-        }
+    def _put_result(self, source: Any, plane: Plane, image: Array, place: dict[str, Any]) -> Any:
         look = {name: getattr(source, name) for name in ("colormap", "contrast_limits", "gamma", "blending")}
         if (old := self.result_layer) is not None and old.rgb != plane.rgb:
             self._viewer.layers.remove(old)
-        fixed = {"name": f"{source.name} result", "rgb": plane.rgb, "multiscale": False}
-        layer = self._put("", "image", result.image, fixed, self._places["result"] | look)
-        layer.metadata[METADATA] = about
-        layer.visible = True
+        fixed = {
+            "name": f"{source.name} result",
+            "rgb": plane.rgb,
+            "multiscale": False,
+            "metadata": {METADATA: {}},
+        }
+        return self._put("", "image", image, fixed, place | look | {"visible": True})
 
     def _show_overlay(self, source: Any, overlay: Overlay) -> None:
-        fixed = {"name": f"{overlay.name} of {source.name}", "visible": overlay.visible}
+        fixed = {"name": f"{overlay.name} of {source.name}", "visible": overlay.visible, **overlay.look}
         fixed |= {"metadata": {METADATA: {"overlay": overlay.name}}}
         if overlay.kind == "image":
             fixed |= {"rgb": overlay.data.ndim == 3, "multiscale": False, "interpolation2d": "linear"}

@@ -10,7 +10,7 @@ from .outputs import Overlay, Place
 
 def heat_map(name: str, values: Array, place: Place = "source") -> Overlay:
     peak = float(np.percentile(values[::3, ::3], 99.5)) or float(values.max()) or 1.0
-    return Overlay(name, values, place, style={"colormap": "inferno", "contrast_limits": [0, peak]})
+    return Overlay(name, values, place, style={"contrast_limits": [0, peak]}, look={"colormap": "inferno"})
 
 
 def seams(details: SeamDetails) -> Overlay:
@@ -20,7 +20,7 @@ def seams(details: SeamDetails) -> Overlay:
     colours = np.zeros((2 * len(strength), 4), np.uint8)  # negative orders index it from the end
     colours[: len(strength), :3], colours[len(strength) :, :3] = (230, 159, 0), (0, 114, 178)
     colours[1 : len(strength), 3], colours[len(strength) :, 3] = strength[1:], strength[::-1]
-    return Overlay("seams", colours[order], visible=True, style={"opacity": 0.7})
+    return Overlay("seams", colours[order], visible=True, look={"opacity": 0.7})
 
 
 def transport(solved: Transport) -> Overlay:
@@ -38,3 +38,24 @@ def transport(solved: Transport) -> Overlay:
 def index_map(name: str, order: Array) -> Overlay:
     """From blue for the first seams to red for the last."""
     return Overlay(name, order, style={"colormap": "turbo", "contrast_limits": [0, max(1, int(order.max()))]})
+
+
+def wires(name: str, segments: Array, place: Place, colour: str, visible: bool = False) -> Overlay:
+    """Segments (N, 2, 2) as Vectors, which napari draws far sooner than Shapes."""
+    vectors = np.stack([segments[:, 0], segments[:, 1] - segments[:, 0]], axis=1)
+    width = float(np.ptp(segments, axis=(0, 1)).max()) / 500
+    return Overlay(
+        name,
+        vectors,
+        place,
+        "vectors",
+        visible,
+        {"edge_width": width},
+        {"edge_color": colour, "vector_style": "line", "opacity": 0.5},
+    )
+
+
+def handles(points: Array, extent: float) -> Overlay:
+    """Points on the result that can be dragged."""
+    look = {"face_color": "white", "border_color": "#0072b2", "border_width": 0.25}
+    return Overlay("handles", points, "result", "points", True, {"size": extent / 40}, look)

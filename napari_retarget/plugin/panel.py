@@ -16,7 +16,7 @@ from ..core.result import Result
 from .jobs import Job
 from .listening import listen
 from .marks_box import MarksBox
-from .outputs import METADATA, Outputs, Overlay, is_overlay
+from .outputs import METADATA, Outputs, Overlay, Preview, is_overlay
 from .pickers import LayerPicker
 from .planes import Plane
 from .run_box import RunBox
@@ -25,7 +25,7 @@ WIDTH = 290  # pixels
 
 
 class Outcome(NamedTuple):
-    result: Result
+    result: Result | Preview
     overlays: Sequence[Overlay] = ()
     summary: str = ""
     adopt: Callable[[], None] = lambda: None  # runs on the main thread, unless the work was abandoned
@@ -144,7 +144,10 @@ class Panel(QScrollArea):
         result = outcome.result
         taken = "" if started is None else f", in {time.perf_counter() - started:.2f} s"
         outcome.adopt()
-        yield from self.outputs.show(layer, plane, result, outcome.overlays)
+        yield from self.outputs.show(layer, plane, result, outcome.overlays, refit=started is not None)
+        if isinstance(result, Preview):
+            self.runner.say(f"{size_text(result.shape)}.")
+            return
         done = f"{size_text(result.image.shape)}{taken}. {outcome.summary}".strip()
         self.runner.say("\n".join([done, *(f"Warning: {warning}" for warning in result.warnings)]))
         self.runner.keep_button.setEnabled(True)

@@ -100,3 +100,10 @@ def test_multisize(run, noise):
 
 def test_a_mistyped_command_is_named(run):
     assert "resiz" in run("resiz in.png -o out.png").stderr
+
+
+def test_warp_takes_lines_and_pins(run, noise):
+    run("resize in.png -o out.png --size 45x --method warp --line 2,2:35,50 --pin 20,30:22,20")
+    options = nr.Warp(lines=[[(2, 2), (35, 50)]], pins=[[(20, 30), (22, 20)]])
+    np.testing.assert_array_equal(pixels("out.png"), nr.resize(noise, (40, 45), options).image)
+    assert "ROW,COLUMN" in run("resize in.png -o b.png --size 45x --method warp --pin here").stderr

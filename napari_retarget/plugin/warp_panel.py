@@ -1,0 +1,228 @@
+"""The Scale and stretch panel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from qtpy.QtWidgets import QHBoxLayout, QPushButton
+
+from .. import operations
+from ..core.checks import checked_shape
+from ..core.errors import InputError
+from ..core.mapping import Mapping
+from ..core.outlines import transformed
+from ..core.progress import Progress, part
+from ..core.result import Edit
+from ..core.scene import Scene
+from ..core.types import Array, Shape
+from ..warp.details import WarpDetails
+from ..warp.options import Warp
+from ..warp.warper import DRAG_STEPS, Warper
+from . import overlays
+from .dragging import Dragging, Gesture, put_tools_down
+from .outputs import Overlay, Preview
+from .panel import Outcome, Work
+from .planes import Plane
+from .resize_panel import ResizePanel
+
+SMALLEST_DRAG = 8  # pixels
+MESH_COLOUR = "#f0e442"
+
+
+@dataclass(frozen=True, eq=False)
+class _Session:
+    """What stays the same from one drag to the next."""
+
+    plane: Plane
+    scene: Scene
+    clearing: Edit
+    warper: Warper
+    options: Warp
+    still: list[Overlay] = field(default_factory=list)  # the overlays that no drag changes
+    turn: Lock = field(default_factory=Lock)  # an abandoned solve may still be winding down
+
+
+class WarpPanel(ResizePanel):
+    roles = ("protect", "remove", "line")
+    method = Warp
+
+    def __init__(self, napari_viewer: Any) -> None:
+        self._session: _Session | None = None
+        self._good: Outcome | None = None  # the last full result; the shape and the pins are its
+        self._shape: Shape = (1, 1)
+        self._pins = np.empty((0, 2, 2))
+        super().__init__(napari_viewer)
+        self.pin_button, self.clear_button = (
+            QPushButton("Add a pin", checkable=True),
+            QPushButton("Clear pins"),
+        )
+        self.pin_button.setToolTip(
+            "Then press on the result, and drag that point to deform the picture freely."
+        )
+        self.clear_button.setToolTip("Take all pins out.")
+        row = QHBoxLayout()
+        row.addWidget(self.pin_button)
+        row.addWidget(self.clear_button)
+        self.controls.addLayout(row)
+
+        self.dragging = Dragging(napari_viewer, self._grab)
+        self.destroyed.connect(self.dragging.stop)
+        self.pin_button.toggled.connect(self._on_pin_button)
+        self.clear_button.clicked.connect(lambda *_: self._request(self._shape, self._pins[:0], True))
+
+    def prepare(self, plane: Plane) -> Work:
+        read, shape = self.inputs(plane), checked_shape(self.size_box.shape)
+        drawn = self.marks.outlines("line", plane)
+        lines = [
+            one.points if one.is_open else [*one.points, one.points[0]]
+            for one in drawn
+            if one.kind != "ellipse"
+        ]
+        options, pins = replace(self.form.value(), lines=lines), self._pins_at(shape)
+
+        def work(progress: Progress) -> Outcome:
+            progress(0, "Measuring significance")
+            scene = Scene(**read())
+            clearing = Edit(Mapping.identity(scene.shape))
+            if scene.remove is not None:
+                clearing = operations.clearing(scene, part(progress, 0, 0.3))
+            session = _Session(
+                plane, scene, clearing, Warper(scene.after(clearing.mapping), options), options
+            )
+            outcome = self._full(session, shape, pins, part(progress, 0.3, 1))
+            session.warper.prepare_previews()
+            return outcome
+
+        return work
+
+    def image_changed(self, plane: Plane) -> None:
+        super().image_changed(plane)
+        self._session, self._pins = None, np.empty((0, 2, 2))
+
+    def keep(self) -> None:
+        super().keep()
+        self._session = None
+
+    def release(self) -> None:
+        super().release()
+        self.dragging.stop()
+
+    @staticmethod
+    def warm_up(progress: Progress) -> None:
+        image = np.random.default_rng(0).integers(0, 256, (320, 330, 3), np.uint8)
+        operations.resize(
+            image, (40, 30), Warp(quads=20), protect=np.eye(320, 330)[:, ::-1] * (image[..., 0] == 7)
+        )
+
+    def _pins_at(self, shape: Shape) -> Array:
+        """The pins, with their targets carried along by the frame."""
+        pins = self._pins.copy()
+        pins[:, 1] = (pins[:, 1] + 0.5) * np.divide(shape, self._shape) - 0.5
+        return pins
+
+    def _on_pin_button(self, armed: bool) -> None:
+        if armed and self._session is None:
+            self.pin_button.setChecked(False)
+            self.runner.say("Press Run first. Pins go on the result.")
+        elif armed:
+            put_tools_down(self.viewer)
+            self.runner.say("Press on the result to pin that point, and drag it.")
+
+    def _grab(self, world: Sequence[float]) -> Gesture | None:
+        session, layer = self._session, self.outputs.result_layer
+        if session is None or layer is None or not layer.visible:
+            return None
+        at = partial(self.outputs.result_position, session.plane)
+        pressed, shape, pins = at(world), self._shape, self._pins
+        offsets = transformed(session.plane.to_world, _handles(shape, pins)) - transformed(
+            session.plane.to_world, pressed
+        )
+        distances = np.hypot(*offsets.T)
+        grabbed = int(distances.argmin()) if distances.min() <= self.dragging.radius else None
+        if self.pin_button.isChecked() and (pressed >= 0).all() and (pressed <= np.subtract(shape, 1)).all():
+            self.pin_button.setChecked(False)
+            pins, grabbed = np.vstack([pins, [[session.warper.source_of(pressed), pressed]]]), len(pins) + 1
+
+        def move_corner(world: Sequence[float], released: bool) -> None:
+            height, width = np.rint(shape + at(world) - pressed).clip(SMALLEST_DRAG).astype(int).tolist()
+            self._request((height, width), self._pins_at((height, width)), released)
+
+        def move_pin(number: int, world: Sequence[float], released: bool) -> None:
+            moved = pins.copy()
+            moved[number, 1] += at(world) - pressed
+            self._request(shape, moved, released)
+
+        return None if grabbed is None else move_corner if grabbed == 0 else partial(move_pin, grabbed - 1)
+
+    def _request(self, shape: Shape, pins: Array, released: bool) -> None:
+        if (session := self._session) is None or self._good is None:
+            return
+        if released:
+            self.follow(partial(self._full_or_last_good, session, shape, pins, self._good))
+        else:
+            self.follow(partial(self._preview, session, shape, pins))
+
+    def _preview(self, session: _Session, shape: Shape, pins: Array, progress: Progress) -> Outcome:
+        pins = pins.copy()
+        pins[:, 1] = pins[:, 1].clip(0, np.subtract(shape, 1))
+        with session.turn:
+            solution = session.warper.solve(shape, pins, DRAG_STEPS, progress)
+            preview = Preview(session.warper.preview(solution), shape)
+            return Outcome(preview, _moving(session.warper.details(solution), shape, pins))
+
+    def _full_or_last_good(
+        self, session: _Session, shape: Shape, pins: Array, last: Outcome, progress: Progress
+    ) -> Outcome:
+        try:
+            return self._full(session, checked_shape(shape), pins, progress)
+        except InputError as error:
+            with session.turn:
+                session.warper.go_back()
+            return last._replace(summary=f"{error} The last result stays.")
+
+    def _full(self, session: _Session, shape: Shape, pins: Array, progress: Progress) -> Outcome:
+        with session.turn:
+            solution = session.warper.solve(shape, pins, progress=part(progress, 0, 0.3))
+            edit = session.clearing.then(session.warper.edit(solution))
+        result = operations.rendered(
+            session.scene, edit, replace(session.options, pins=pins), part(progress, 0.3, 1)
+        )
+        details = edit.details
+        if not session.still:
+            session.still.append(overlays.heat_map("significance", details.quad_map(details.significance)))
+            session.still.append(
+                overlays.wires("source mesh", _segments(details.source_mesh), "source", MESH_COLOUR)
+            )
+            if len(details.lines):
+                session.still.append(
+                    overlays.wires("straight lines", details.lines, "source", "#cc79a7", True)
+                )
+        distortion = overlays.heat_map("distortion", details.quad_map(details.distortion))
+
+        def adopt() -> None:
+            self._session, self._good, self._shape, self._pins = session, outcome, shape, pins
+            if self.size_box.shape != shape:
+                self.size_box.set_shape(shape)
+            self.dragging.start()
+            put_tools_down(self.viewer)
+
+        layers = [*session.still, distortion, *_moving(details, shape, pins)]
+        outcome = Outcome(result, layers, "Drag the white dot at the corner.", adopt)
+        return outcome
+
+
+def _handles(shape: Shape, pins: Array) -> Array:
+    return np.vstack([np.subtract(shape, 0.5), pins[:, 1]])
+
+
+def _moving(details: WarpDetails, shape: Shape, pins: Array) -> list[Overlay]:
+    mesh = overlays.wires("deformed mesh", _segments(details.mesh), "result", MESH_COLOUR)
+    return [mesh, overlays.handles(_handles(shape, pins), float(details.source_mesh.max()))]
+
+
+def _segments(mesh: Array) -> Array:
+    pairs = (mesh[:-1], mesh[1:]), (mesh[:, :-1], mesh[:, 1:])
+    return np.vstack([np.stack(pair, axis=2).reshape(-1, 2, 2) for pair in pairs])

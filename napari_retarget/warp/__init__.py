@@ -1,0 +1,1 @@
+"""Scale-and-stretch (Wang, Tai, Sorkine and Lee 2008)."""

@@ -1,0 +1,84 @@
+"""The source mesh and the significance of its quads (§3.1, §3.4)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.reduce import block_means, reduced_levels, shape_within
+from ..core.scene import Scene
+from ..core.types import Array, Shape
+from ..saliency.maps import importance_map
+from .grid import Grid
+from .options import Warp
+
+MAP_PIXELS = 100_000  # significance is measured at this size, so that it does not depend on the image's
+ADAPTATIONS = 6
+SETTLED = 0.025  # of a quad's side: the paper's half pixel
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    grid: Grid
+    shape: Shape
+    vertices: Array
+    significance: Array  # of each quad, 0..1
+    protected: Array  # of each quad: whether it touches a protected pixel
+
+    @classmethod
+    def of(cls, scene: Scene, options: Warp) -> "Mesh":
+        grid = Grid(scene.shape, options.quads)
+        significance = _QuadMeans(_significance(scene), scene.shape)
+        vertices = grid.regular(scene.shape)
+        if options.adaptive_mesh:
+            vertices = _adapted(grid, scene.shape, significance)
+        protected = np.zeros(len(grid.corners), bool)
+        if scene.protect is not None:
+            marks = block_means(scene.protect, shape_within(scene.shape, 4 * MAP_PIXELS))[..., 0] > 0
+            protected = _QuadMeans(marks, scene.shape)(vertices[grid.corners]) > 0
+        return cls(grid, scene.shape, vertices, significance(vertices[grid.corners]), protected)
+
+    @property
+    def side(self) -> float:
+        """A typical quad's side, in pixels."""
+        return float(np.sqrt(self.shape[0] * self.shape[1] / len(self.significance)))
+
+
+def _significance(scene: Scene) -> Array:
+    if scene.importance is not None:
+        return block_means(scene.importance, shape_within(scene.shape, MAP_PIXELS))[..., 0]
+    return importance_map(Scene(reduced_levels(scene.image, scene.alpha, MAP_PIXELS)), "significance")
+
+
+class _QuadMeans:
+    """The mean of a map, which may be reduced, over the box around each quad; scaled to a peak of 1."""
+
+    def __init__(self, plane: Array, shape: Shape) -> None:
+        self._sums = np.pad(plane, (1, 0)).cumsum(axis=0, dtype=float).cumsum(axis=1)
+        self._size = np.array(plane.shape)
+        self._scale = self._size / shape
+
+    def __call__(self, corners: Array) -> Array:
+        top, left = np.floor(corners.min(axis=1) * self._scale + 1e-6).astype(int).clip(0, self._size - 1).T
+        bottom, right = np.ceil(corners.max(axis=1) * self._scale - 1e-6).astype(int).clip(1, self._size).T
+        sums = self._sums
+        means = (sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]).clip(0)
+        means /= np.maximum(1, (bottom - top) * (right - left))
+        return means / (means.max() or 1)
+
+
+def _adapted(grid: Grid, shape: Shape, significance: _QuadMeans) -> Array:
+    """Draw vertices towards what is significant, by shortening the edges there (Eq. 9)."""
+    vertices = grid.regular(shape)
+    quads_beside = grid.beside.sum(axis=1)
+    for _ in range(ADAPTATIONS):
+        weights = 1 + grid.beside @ significance(vertices[grid.corners]) / quads_beside
+        moved = (
+            vertices
+            + grid.solve(grid.systems(np.column_stack([weights] * 2)), np.zeros(grid.edges.shape), shape)
+        ) / 2
+        if grid.folded(moved).any():
+            break
+        previous, vertices = vertices, moved
+        if (abs(vertices - previous) * grid.quads.shape / shape).max() < SETTLED:
+            break
+    return vertices

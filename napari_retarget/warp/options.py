@@ -1,0 +1,31 @@
+"""The options of scale-and-stretch."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.options import Method, option, point_lists
+
+
+@dataclass(frozen=True)
+class Warp(Method):
+    """Deform a mesh so that what matters is scaled evenly, and the rest is stretched.
+
+    Attributes:
+        lines: Polylines of (row, column) in the source. Each of their segments stays straight.
+        pins: Pairs of (row, column): a point of the source, and where it must be in the result.
+    """
+
+    name = "warp"
+
+    quads: int = option(
+        2000, "About how many quads the mesh has, whatever the image's size.", bounds=(4, 20_000)
+    )
+    adaptive_mesh: bool = option(True, "Start from a mesh that is finer where the image is significant.")
+    detect_lines: bool = option(False, "Find long straight lines, and keep them straight.")
+    lines: Any = ()
+    pins: Any = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "lines", point_lists(self.lines, "lines", range(2, 10**6)))
+        object.__setattr__(self, "pins", point_lists(self.pins, "pins", range(2, 3)))
