@@ -4,11 +4,17 @@ from .core.errors import RetargetWarning as RetargetWarning
 from .core.mapping import Mapping as Mapping
 from .core.result import Result as Result
 from .operations import amplify as amplify
+from .operations import compose as compose
+from .operations import expand as expand
 from .operations import importance as importance
+from .operations import rearrange as rearrange
 from .operations import remove as remove
 from .operations import resize as resize
 from .plain.options import Crop as Crop
 from .plain.options import Scale as Scale
 from .seams.multisize import MultiSize as MultiSize
 from .seams.options import Seams as Seams
+from .shiftmap.options import Move as Move
+from .shiftmap.options import Placement as Placement
+from .shiftmap.options import ShiftMap as ShiftMap
 from .warp.options import Warp as Warp

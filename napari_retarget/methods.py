@@ -1,15 +1,22 @@
 """The methods by name. Importing this loads none of their code."""
 
+from typing import TypeVar, cast
+
 from .core.errors import InputError
 from .core.options import Method
 from .plain.options import Crop, Scale
 from .seams.options import Seams
+from .shiftmap.options import ShiftMap
 from .warp.options import Warp
 
-RESIZE_METHODS: dict[str, type[Method]] = {method.name: method for method in (Seams, Warp, Crop, Scale)}
+Options = TypeVar("Options", bound=Method)
+
+RESIZE_METHODS: dict[str, type[Method]] = {
+    method.name: method for method in (Seams, Warp, ShiftMap, Crop, Scale)
+}
 DEFAULT_METHOD = Seams.name
-REMOVE_METHODS: dict[str, type[Method]] = {Seams.name: Seams}
-DEFAULT_REMOVAL = Seams.name
+REMOVE_METHODS: dict[str, type[Method]] = {method.name: method for method in (ShiftMap, Seams)}
+DEFAULT_REMOVAL = ShiftMap.name
 
 
 def chosen(method: str | Method, known: dict[str, type[Method]]) -> Method:
@@ -22,3 +29,8 @@ def chosen(method: str | Method, known: dict[str, type[Method]]) -> Method:
     raise InputError(
         f"The method is {method!r}. Expected one of {', '.join(known)}, or options such as {example}()."
     )
+
+
+def only(method: str | Method, kind: type[Options]) -> Options:
+    """`chosen`, for an operation that has one method."""
+    return cast(Options, chosen(method, {kind.name: kind}))

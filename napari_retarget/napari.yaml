@@ -10,9 +10,15 @@ contributions:
     - id: napari-retarget.scale_and_stretch
       title: Scale and stretch
       python_name: napari_retarget.plugin.warp_panel:WarpPanel
+    - id: napari-retarget.shift_map
+      title: Shift-map
+      python_name: napari_retarget.plugin.shiftmap_panel:ShiftMapPanel
     - id: napari-retarget.remove_object
       title: Remove object
       python_name: napari_retarget.plugin.remove_panel:RemovePanel
+    - id: napari-retarget.rearrange
+      title: Rearrange
+      python_name: napari_retarget.plugin.rearrange_panel:RearrangePanel
     - id: napari-retarget.sample_rocket
       title: Load the rocket sample
       python_name: napari_retarget.plugin.sample_data:rocket
@@ -21,13 +27,19 @@ contributions:
       display_name: Seam carving
     - command: napari-retarget.scale_and_stretch
       display_name: Scale and stretch
+    - command: napari-retarget.shift_map
+      display_name: Shift-map
     - command: napari-retarget.remove_object
       display_name: Remove object
+    - command: napari-retarget.rearrange
+      display_name: Rearrange
   menus:
     napari/layers/transform:
       - command: napari-retarget.seam_carving
       - command: napari-retarget.scale_and_stretch
+      - command: napari-retarget.shift_map
       - command: napari-retarget.remove_object
+      - command: napari-retarget.rearrange
   sample_data:
     - command: napari-retarget.sample_rocket
       key: rocket

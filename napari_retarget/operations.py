@@ -1,23 +1,27 @@
 """The public operations. Each checks its input once, calls a method, and renders."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from .core.checks import checked_shape
+from .core.checks import checked_alike, checked_image, checked_region, checked_shape
 from .core.errors import InputError, RetargetWarning
 from .core.options import Method
 from .core.progress import Progress, part, steady
 from .core.result import Edit, Result
 from .core.scene import Scene
 from .core.types import Array, Shape
-from .methods import DEFAULT_METHOD, DEFAULT_REMOVAL, REMOVE_METHODS, RESIZE_METHODS, chosen
+from .methods import DEFAULT_METHOD, DEFAULT_REMOVAL, REMOVE_METHODS, RESIZE_METHODS, chosen, only
 from .plain import crop, scale
 from .plain.options import Crop
 from .saliency.maps import importance_map, scene_with_importance
 from .seams import resize as seams
 from .seams.options import Seams
+from .shiftmap import fill, retarget
+from .shiftmap import rearrange as shiftmap
+from .shiftmap.options import Move, Placement, ShiftMap
 from .warp import warper
 
 SOLVED = 0.9  # the share of the progress bar that comes before rendering
@@ -26,6 +30,7 @@ MOST_AMPLIFICATION = 10
 _RESIZERS: dict[str, Callable[[Scene, Shape, Any, Progress], Edit]] = {
     "seams": seams.resize,
     "warp": warper.resize,
+    "shiftmap": retarget.resize,
     "crop": crop.resize,
     "scale": scale.resize,
 }
@@ -69,7 +74,9 @@ def remove(
     mask: Any,
     method: str | Method = DEFAULT_REMOVAL,
     protect: Any = None,
+    source: Any = None,
     *,
+    others: Sequence[Any] = (),
     keep_size: bool = True,
     progress: Progress | None = None,
     alpha: bool = False,
@@ -77,20 +84,97 @@ def remove(
     """Take an object out of an image.
 
     Args:
-        mask: (H, W). Nonzero pixels do not appear in the result.
-        keep_size: Whether seams are put back to restore the size.
+        mask: (H, W). Nonzero pixels do not appear in the result. With `alpha`, None stands for
+            the transparent areas.
+        source: (H, W) mask of the only pixels of `image` that a shift-map may fill from.
+        others: More images for a shift-map to fill from. The mapping then has several sources.
+        keep_size: Whether the method "seams" puts seams back to restore the size.
 
     The other arguments are those of `resize`.
 
     Raises:
-        InputError: An argument cannot be used, or the object cannot go without cutting `protect`.
+        InputError: An argument cannot be used, there is nothing to fill from, or no seam can
+            take the object without cutting `protect`.
     """
     options, scene = chosen(method, REMOVE_METHODS), Scene.checked(image, alpha, protect, mask)
-    if scene.remove is None:
-        raise InputError("The remove mask marks no pixel. Mark the object that is to go.")
-    assert isinstance(options, Seams)
     report = steady(progress)
-    return rendered(scene, seams.remove(scene, keep_size, options, part(report, 0, SOLVED)), options, report)
+    if isinstance(options, Seams):
+        if source is not None or len(others):
+            raise InputError("Seams copy nothing, so they take no source. Use the method shiftmap.")
+        return rendered(
+            scene, seams.remove(scene, keep_size, options, part(report, 0, SOLVED)), options, report
+        )
+    assert isinstance(options, ShiftMap)
+    if not keep_size:
+        raise InputError("A shift-map fill always keeps the size. Use the method seams to close the gap.")
+    options = replace(options, fill_transparent=True) if mask is None else options
+    others = checked_alike([scene.image, *others])[1:]
+    return rendered(
+        scene,
+        fill.remove(scene, checked_region(source, scene.shape, "source"), others, options, report),
+        options,
+        report,
+    )
+
+
+def rearrange(
+    image: Any,
+    moves: Sequence[Move],
+    protect: Any = None,
+    remove: Any = None,
+    *,
+    method: str | Method = ShiftMap.name,
+    progress: Progress | None = None,
+    alpha: bool = False,
+) -> Result:
+    """Move or copy objects, and fill what they leave behind. Protected pixels stay as they are.
+
+    Raises:
+        InputError: An argument cannot be used, or moves collide or leave the canvas.
+    """
+    options, scene, report = (
+        only(method, ShiftMap),
+        Scene.checked(image, alpha, protect, remove),
+        steady(progress),
+    )
+    return rendered(scene, shiftmap.rearrange(scene, moves, options, report), options, report)
+
+
+def compose(
+    images: Sequence[Any],
+    placements: Sequence[Placement],
+    shape: Shape,
+    *,
+    method: str | Method = ShiftMap.name,
+    progress: Progress | None = None,
+    alpha: bool = False,
+) -> Result:
+    """Put parts of several images on a canvas of `shape`, and make up the rest from those images."""
+    options, shape, images, report = (
+        only(method, ShiftMap),
+        checked_shape(shape),
+        checked_alike(images),
+        steady(progress),
+    )
+    scene = Scene.checked(images[0], alpha)
+    return rendered(
+        scene, shiftmap.compose(images, scene.alpha, placements, shape, options, report), options, report
+    )
+
+
+def expand(
+    image: Any,
+    shape: Shape,
+    *,
+    method: str | Method = ShiftMap.name,
+    progress: Progress | None = None,
+    alpha: bool = False,
+) -> Result:
+    """Centre an image on a larger canvas, and continue its texture outwards."""
+    image, shape = checked_image(image), checked_shape(shape)
+    return compose(
+        [image], [Placement.centred(image.shape, shape)], shape, method=method, progress=progress, alpha=alpha
+    )
 
 
 def amplify(
@@ -110,8 +194,7 @@ def amplify(
     """
     if not isinstance(factor, Real) or not 1 <= float(factor) <= MOST_AMPLIFICATION:
         raise InputError(f"The factor is {factor!r}. Expected a number from 1 to {MOST_AMPLIFICATION}.")
-    options = chosen(method, {Seams.name: Seams})
-    assert isinstance(options, Seams)
+    options = only(method, Seams)
     scene, report = scene_with_importance(image, alpha, protect, remove, importance), steady(progress)
     return rendered(scene, seams.amplify(scene, factor, options, part(report, 0, SOLVED)), options, report)
 
@@ -124,7 +207,7 @@ def importance(image: Any, kind: str = "significance", *, alpha: bool = False) -
 def _resized(scene: Scene, shape: Shape, options: Method, progress: Progress) -> Edit:
     """A method that cannot leave out the marked pixels by itself gets a scene without them."""
     resizer = _RESIZERS[options.name]
-    if scene.remove is None or isinstance(options, Seams):
+    if scene.remove is None or isinstance(options, Seams | ShiftMap):
         return resizer(scene, shape, options, progress)
     if isinstance(options, Crop):
         edit = resizer(scene, shape, options, progress)
@@ -136,15 +219,14 @@ def _resized(scene: Scene, shape: Shape, options: Method, progress: Progress) ->
 
 def clearing(scene: Scene, progress: Progress) -> Edit:
     """The edit that takes out what is marked for removal, and keeps the size."""
-    return seams.resize(scene, scene.shape, Seams(), progress)
+    return Edit(fill.remove(scene, None, (), ShiftMap(blend=False), progress).mapping)
 
 
 def rendered(scene: Scene, edit: Edit, options: Method, progress: Progress) -> Result:
     """The result of `edit`. Its warnings are given in the name of the caller's caller."""
-    image = edit.mapping.apply(scene.image, alpha=scene.alpha, progress=part(progress, SOLVED, 1))
-    if edit.finish is not None:
-        progress(1.0, "Blending")
-        image = edit.finish(image)
+    image = edit.picture
+    if image is None:
+        image = edit.mapping.apply(scene.image, alpha=scene.alpha, progress=part(progress, SOLVED, 1))
     progress(1.0, "Done")
     for warning in edit.warnings:
         warnings.warn(warning, RetargetWarning, stacklevel=3)

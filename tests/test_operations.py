@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -25,7 +26,8 @@ def test_any_image_goes_to_any_size(method, image, shape):
     assert not np.shares_memory(result.image, image)
     assert result.mapping.coordinates.shape == (*shape, 2)
     assert result.mapping.coordinates.dtype == np.float32
-    np.testing.assert_array_equal(result.image, result.mapping.apply(image))
+    unblended = replace(result.options, blend=False) if hasattr(result.options, "blend") else method
+    np.testing.assert_array_equal(nr.resize(image, shape, unblended).image, result.mapping.apply(image))
     np.testing.assert_array_equal(result.image, nr.resize(image, shape, method).image)
 
 

@@ -11,7 +11,8 @@ from typer.core import TyperGroup
 from ..core.options import Method
 from ..methods import DEFAULT_METHOD, DEFAULT_REMOVAL, REMOVE_METHODS, RESIZE_METHODS
 from ..saliency.kinds import KINDS
-from ..seams.options import Seams
+from ..seams.options import NOT_LIVE, NOT_REMOVING, Seams
+from ..shiftmap.options import FOR_REMOVING, FOR_RESIZING, Move, ShiftMap
 from .flags import options_from, point_lists, with_option_flags
 from .terminal import plain_failures
 
@@ -47,6 +48,7 @@ Importance = Annotated[
     typer.Option(help=f"An image of what matters, such as a gaze map; or one of {', '.join(KINDS)}."),
 ]
 SEAMS: dict[str, type[Method]] = {Seams.name: Seams}
+SHIFTMAP: dict[str, type[Method]] = {ShiftMap.name: ShiftMap}
 
 
 def _points(help: str, panel: str) -> Any:
@@ -65,7 +67,7 @@ def open_viewer(
 
 
 @app.command()
-@with_option_flags(RESIZE_METHODS)
+@with_option_flags(RESIZE_METHODS, without=FOR_REMOVING)
 def resize(
     source: Source,
     output: Output,
@@ -96,13 +98,21 @@ def resize(
 
 
 @app.command()
-@with_option_flags(REMOVE_METHODS)
+@with_option_flags(REMOVE_METHODS, without=FOR_RESIZING + NOT_REMOVING)
 def remove(
     source: Source,
     output: Output,
-    mask: Annotated[Path, typer.Option(help="A mask image: nonzero pixels are the object.")],
+    mask: Annotated[
+        Path | None, typer.Option(help="A mask image of the object. Without it, transparent areas.")
+    ] = None,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(REMOVE_METHODS)}.")] = DEFAULT_REMOVAL,
     protect: Protect = None,
+    fill_from: Annotated[
+        Path | None, typer.Option("--source", help="A mask image of where to fill from.")
+    ] = None,
+    other: Annotated[
+        list[Path] | None, typer.Option(help="Another image to fill from. Repeat it for more.")
+    ] = None,
     keep_size: Annotated[bool, typer.Option(help="Put seams back to restore the size.")] = True,
     overwrite: Overwrite = False,
     **flags: Any,
@@ -111,10 +121,67 @@ def remove(
     with plain_failures():
         options = options_from(method, REMOVE_METHODS, flags)
         from .. import operations
+        from ..files.images import read_picture
         from .jobs import edit_file
 
-        edit = partial(operations.remove, method=options, keep_size=keep_size)
-        edit_file(edit, source, output, overwrite, mask=mask, protect=protect)
+        others = [read_picture(path).pixels for path in other or ()]
+        edit = partial(operations.remove, mask=None, method=options, keep_size=keep_size, others=others)
+        edit_file(edit, source, output, overwrite, mask=mask, protect=protect, source=fill_from)
+
+
+@app.command()
+@with_option_flags(SHIFTMAP, without=FOR_RESIZING + FOR_REMOVING)
+def rearrange(
+    source: Source,
+    output: Output,
+    move: Annotated[
+        list[str] | None, typer.Option(metavar="MASK@ROWS,COLUMNS", help="An object, and how far it moves.")
+    ] = None,
+    copy: Annotated[
+        list[str] | None, typer.Option(metavar="MASK@ROWS,COLUMNS", help="The same, but it also stays.")
+    ] = None,
+    protect: Protect = None,
+    remove: Remove = None,
+    overwrite: Overwrite = False,
+    **flags: Any,
+) -> None:
+    """Move or copy objects, and fill what they leave behind."""
+    with plain_failures():
+        options = options_from(ShiftMap.name, SHIFTMAP, flags)
+        from .. import operations
+        from .jobs import edit_file, mask_at
+
+        moves = [
+            Move(*mask_at(text), copies)
+            for copies, texts in ((False, move), (True, copy))
+            for text in texts or ()
+        ]
+        edit = partial(operations.rearrange, moves=moves, method=options)
+        edit_file(edit, source, output, overwrite, protect=protect, remove=remove)
+
+
+@app.command()
+@with_option_flags(SHIFTMAP, without=(*FOR_RESIZING, *FOR_REMOVING, "margin"))
+def compose(
+    sources: Annotated[list[Path], typer.Argument(metavar="IN...", help="The images to compose from.")],
+    output: Output,
+    place: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="N[=MASK]@ROWS,COLUMNS",
+            help="Image N (from 0), or a part of it, and its offset. By default, the first image is centred.",
+        ),
+    ] = None,
+    size: Size = "100%x100%",
+    overwrite: Overwrite = False,
+    **flags: Any,
+) -> None:
+    """Compose a canvas from several images, or expand one. What is not placed is synthesised."""
+    with plain_failures():
+        options = options_from(ShiftMap.name, SHIFTMAP, flags)
+        from .jobs import compose_files
+
+        compose_files(sources, place or [], size, options, output, overwrite)
 
 
 @app.command()
@@ -158,7 +225,7 @@ app.add_typer(multisize, name="multisize")
 
 
 @multisize.command()
-@with_option_flags(SEAMS, without=("order", "scale_first", "gradient_domain"))
+@with_option_flags(SEAMS, without=NOT_LIVE)
 def build(
     source: Source,
     output: Output,

@@ -9,7 +9,6 @@ import typer
 
 from ..core.errors import InputError
 from ..core.options import Method, Option
-from ..methods import chosen
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -48,22 +47,30 @@ def _parameter(name: str, options: dict[str, Option]) -> inspect.Parameter:
 
 def options_from(name: str, methods: dict[str, type[Method]], flags: dict[str, Any]) -> Method:
     """The options of the method called `name`, with the flags that were given."""
-    method = type(chosen(name, methods))
+    if name not in methods:
+        raise InputError(f"The method is {name!r}. Expected one of {', '.join(methods)}.")
+    method = methods[name]
     given = {option: value for option, value in flags.items() if value is not None}
     for option in given.keys() - {field.name for field in fields(method)}:
-        raise InputError(f"--{option.replace('_', '-')} is not an option of the method {name}.")
+        flag = {"lines": "line", "pins": "pin"}.get(option, option.replace("_", "-"))
+        owners = [key for key, other in methods.items() if option in {field.name for field in fields(other)}]
+        raise InputError(
+            f"--{flag} is not an option of the method {name}. Add --method {' or '.join(owners)}."
+        )
     return method(**given)
 
 
-def point_lists(texts: list[str] | None, flag: str) -> list[list[tuple[float, ...]]] | None:
+def point_lists(texts: list[str] | None, flag: str) -> list[list[tuple[float, float]]] | None:
     """Each `ROW,COLUMN:ROW,COLUMN` as a list of points."""
+    for text in texts or ():
+        if ":" not in text:
+            raise InputError(f"{flag} takes points as ROW,COLUMN:ROW,COLUMN, not {text!r}.")
+    return [[point(one, flag) for one in text.split(":")] for text in texts] if texts else None
+
+
+def point(text: str, flag: str) -> tuple[float, float]:
     try:
-        return (
-            [[tuple(map(float, point.split(","))) for point in text.split(":")] for text in texts]
-            if texts
-            else None
-        )
+        row, column = map(float, text.split(","))
     except ValueError:
-        raise InputError(
-            f"{flag} takes points as ROW,COLUMN:ROW,COLUMN, not {' '.join(texts or [])!r}."
-        ) from None
+        raise InputError(f"{flag} takes a point as ROW,COLUMN, not {text!r}.") from None
+    return row, column

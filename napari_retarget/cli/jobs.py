@@ -1,5 +1,6 @@
 """What the commands do, from file to file."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -9,16 +10,21 @@ import numpy as np
 
 from .. import operations
 from ..core.checks import size_text
+from ..core.errors import InputError
 from ..core.result import Result
 from ..core.sizes import parse_size
 from ..files import images
 from ..files.images import Picture
 from ..saliency.kinds import KINDS
 from ..seams.multisize import MultiSize
+from ..shiftmap.options import Placement
+from .flags import point
 from .terminal import progress_bar, say
 
 
-def edit_file(edit: Callable[..., Result], source: Path, output: Path, overwrite: bool, **marks: Any) -> None:
+def edit_file(
+    edit: Callable[..., Result], source: Path, output: Path, overwrite: bool, /, **marks: Any
+) -> None:
     """Call `edit(image, alpha=, progress=, **marks)` on the files' contents, and write its result."""
     images.check_destination(output, overwrite)
     picture = images.read_picture(source)
@@ -27,6 +33,29 @@ def edit_file(edit: Callable[..., Result], source: Path, output: Path, overwrite
     with progress_bar() as progress:
         result = edit(picture.pixels, alpha=picture.alpha, progress=progress, **planes)
     _write(output, replace(picture, pixels=result.image), result.warnings)
+
+
+def mask_at(text: str) -> tuple[Any, Any]:
+    """The mask and the offset of `MASK@ROWS,COLUMNS`. With no MASK, the mask is None."""
+    path, _, offset = text.rpartition("@")
+    return images.read_mask(Path(path)) if path else None, point(offset, "What follows @")
+
+
+def compose_files(
+    sources: list[Path], places: list[str], size: str, options: Any, output: Path, overwrite: bool
+) -> None:
+    others, placements = [images.read_picture(path).pixels for path in sources[1:]], []
+    for text in places:
+        if not (parts := re.fullmatch(r"(\d+)=?(.*@.*)", text)):
+            raise InputError(f"--place takes N@ROWS,COLUMNS or N=MASK@ROWS,COLUMNS, not {text!r}.")
+        placements.append(Placement(int(parts[1]), *mask_at(parts[2])))
+
+    def edit(image: Any, **arguments: Any) -> Result:
+        shape = parse_size(size, image.shape[:2])
+        chosen = placements or [Placement.centred(image.shape, shape)]
+        return operations.compose([image, *others], chosen, shape, method=options, **arguments)
+
+    edit_file(edit, sources[0], output, overwrite)
 
 
 def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> None:
@@ -59,6 +88,8 @@ def _read_marks(marks: dict[str, Any]) -> dict[str, Any]:
     planes: dict[str, Any] = {}
     for role, given in marks.items():
         if given is not None and role == "importance":
+            if given not in KINDS and not Path(given).exists():
+                raise InputError(f"The importance {given!r} is neither a file nor one of {', '.join(KINDS)}.")
             planes[role] = given if given in KINDS else images.read_plane(Path(given))
         elif given is not None:
             planes[role] = images.read_mask(given)

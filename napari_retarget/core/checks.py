@@ -73,6 +73,29 @@ def checked_mask(mask: Any, shape: Shape, name: str) -> Mask | None:
     return marked if marked.any() else None
 
 
+def checked_region(mask: Any, shape: Shape, name: str) -> Mask | None:
+    """A mask that says where something may happen: all of the image is fine, and none of it is not."""
+    if mask is None:
+        return None
+    marked = _checked_plane(mask, shape, f"The {name} mask") != 0
+    if not marked.any():
+        raise InputError(f"The {name} mask marks no pixel, so there is nothing to copy from.")
+    return marked
+
+
+def checked_alike(images: Any) -> list[Array]:
+    """Images that pixels can be copied between."""
+    checked = [checked_image(image, f"Image {number}") for number, image in enumerate(images)]
+    kinds = {
+        f"{image.dtype} with shape (height, width{''.join(f', {n}' for n in image.shape[2:])})"
+        for image in checked
+    }
+    if len(kinds) != 1:
+        found = " and ".join(sorted(kinds)) or "none"
+        raise InputError(f"Expected images of one dtype and number of channels, but got {found}.")
+    return checked
+
+
 def checked_importance(importance: Any, shape: Shape) -> Array | None:
     """`importance` as float32, scaled so that its peak is 1."""
     if importance is None:

@@ -6,48 +6,67 @@ so is solved for and added to the rendered image.
 """
 
 import numpy as np
-from scipy import fft
 
 from .mapping import Mapping
+from .multigrid import Poisson
+from .progress import Progress, silent
 from .scene import Scene
-from .types import Array
+from .types import Array, Mask
 
 JUMP = 0.75  # pixels by which coordinates must leave their course to make a stitch
-REACH = 0.05  # how far a correction carries, as a share of the image's longer side
+REACH = 0.05  # how far a correction of the whole image carries, as a share of its longer side
+LEAST_SCREENING = 1e-5
 
 
-def blend(scene: Scene, mapping: Mapping, rendered: Array) -> Array:
-    """`rendered`, which is `mapping` applied to the scene, with its stitches smoothed over."""
-    source, output = np.atleast_3d(scene.image), np.atleast_3d(rendered).copy()
+def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress: Progress = silent) -> Array:
+    """`mapping` applied to the scene, with its stitches smoothed over.
+
+    Only `region` of the result changes; by default, all but what is protected. Pixels that are
+    marked for removal are never read.
+    """
+    rendered = mapping.apply(scene.image, alpha=scene.alpha)
+    source, output = np.atleast_3d(scene.image), np.atleast_3d(rendered)
     usable = np.ones(scene.shape, bool) if scene.remove is None else ~scene.remove
     if scene.alpha:
         usable &= source[..., -1] > 0
+    screening = LEAST_SCREENING
+    if region is None:
+        region = (
+            np.ones(mapping.shape, bool) if scene.protect is None else ~mapping.apply_labels(scene.protect)
+        )
+        screening += 1 / (REACH * max(mapping.shape)) ** 2
+    seen = mapping.apply_labels(usable)
+    poisson = Poisson(region & seen, seen, screening)
     stitches = [_stitches(mapping, usable, axis) for axis in (0, 1)]
     for channel in range(source.shape[2] - scene.alpha):
-        before, after = source[..., channel].ravel(), output[..., channel]
+        progress(channel / source.shape[2], "Blending")
+        before, after = source[..., channel], output[..., channel]
         divergence = np.zeros(after.size)
-        for here, there, *ends in stitches:
-            p, next_p, previous_q, q = (before[end].astype(float) for end in ends)
+        for here, there, p, next_p, previous_q, q in stitches:
             with np.errstate(invalid="ignore", over="ignore"):
-                error = (next_p - p + q - previous_q) / 2 - (
-                    after.flat[there].astype(float) - after.flat[here]
+                slopes = sum(
+                    before.flat[end].astype(float) - before.flat[start]
+                    for start, end in ((p, next_p), (previous_q, q))
                 )
+                error = slopes / np.maximum(1, 2 - (p == next_p) - (q == previous_q))
+                error -= after.flat[there].astype(float) - after.flat[here]
             error[~np.isfinite(error)] = 0
             divergence[there] += error
             divergence[here] -= error
         if divergence.any():
-            after[...] = _within_range(
-                after + _screened_solve(divergence.reshape(after.shape)), after, before
-            )
-    return output.reshape(rendered.shape)
+            correction = poisson.solve(divergence.reshape(after.shape))
+            changed = (correction != 0) & np.isfinite(after)
+            after[changed] = _within_range(after[changed] + correction[changed], before[usable])
+    return rendered
 
 
 def _stitches(mapping: Mapping, usable: Array, axis: int) -> tuple[Array, ...]:
     """Flat positions: the two output pixels of each stitch, then the two source pairs that give its slope."""
     step = np.diff(mapping.coordinates, axis=axis)
-    moves = (step != 0).any(axis=2)
+    moves = (step[..., 0] != 0) | (step[..., 1] != 0)
     step[..., axis] -= 1
-    here = np.ravel_multi_index(np.nonzero(moves & (abs(step) > JUMP).any(axis=2)), mapping.shape)
+    jumps = (abs(step[..., 0]) > JUMP) | (abs(step[..., 1]) > JUMP)
+    here = np.ravel_multi_index(np.nonzero(moves & jumps), mapping.shape)
     there = here + (mapping.shape[1] if axis == 0 else 1)
     p, q = mapping.nearest.flat[here], mapping.nearest.flat[there]
     seen = usable.flat[p] & usable.flat[q]
@@ -63,19 +82,11 @@ def _neighbour(pixels: Array, usable: Array, axis: int, step: int) -> Array:
     return np.where(usable.flat[neighbours], neighbours, pixels)
 
 
-def _screened_solve(divergence: Array) -> Array:
-    """Solve (λ − ∇²) x = divergence with free borders, in the cosine basis where it is diagonal."""
-    rows, columns = (2 - 2 * np.cos(np.pi * np.arange(size) / size) for size in divergence.shape)
-    screening = 1 / (REACH * max(divergence.shape)) ** 2
-    return fft.idctn(fft.dctn(divergence) / (rows[:, None] + columns + screening))
-
-
-def _within_range(values: Array, rendered: Array, source: Array) -> Array:
-    """`values` in the dtype and the range of `source`. What was not finite stays as it was."""
-    finite = source[np.isfinite(source)]
+def _within_range(values: Array, source: Array) -> Array:
+    """`values` in the dtype and the range of `source`."""
+    finite = source[np.isfinite(source)] if source.dtype.kind == "f" else source
     low, high = finite.min(), finite.max()
     if source.dtype.kind != "f":
         values = np.rint(values)
     with np.errstate(invalid="ignore", over="ignore"):
-        held = np.where(values <= low, low, np.where(values >= high, high, values.astype(source.dtype)))
-    return np.where(np.isfinite(rendered), held, rendered)
+        return np.where(values <= low, low, np.where(values >= high, high, values.astype(source.dtype)))

@@ -1,6 +1,5 @@
 """What a method finds, and what the caller gets."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,11 +15,11 @@ class Edit:
     mapping: Mapping
     details: Any = None
     warnings: tuple[str, ...] = ()
-    finish: Callable[[Array], Array] | None = None  # blending, applied to the rendered image
+    picture: Array | None = None  # the result, if it is blended and so more than the mapping gives
 
     def then(self, later: "Edit") -> "Edit":
         warnings = tuple(dict.fromkeys(self.warnings + later.warnings))
-        return Edit(self.mapping.then(later.mapping), later.details, warnings, later.finish)
+        return Edit(self.mapping.then(later.mapping), later.details, warnings, later.picture)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,4 +1,4 @@
-"""Dragging things on the canvas, whichever layer is active."""
+"""Dragging and pointing at things on the canvas, whichever layer is active."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
@@ -44,6 +44,21 @@ class Dragging:
             gesture(event.position, True)
         finally:
             camera.mouse_pan = could_pan
+
+
+class Hovering:
+    """Tells `over` each position of the mouse in the world."""
+
+    def __init__(self, viewer: Any, over: Callable[[Sequence[float]], None]) -> None:
+        self._callbacks, self._over = viewer.mouse_move_callbacks, over
+        self._callbacks.append(self.on_move)
+
+    def stop(self, *_: Any) -> None:
+        if self.on_move in self._callbacks:
+            self._callbacks.remove(self.on_move)
+
+    def on_move(self, viewer: Any, event: Any) -> None:
+        self._over(event.position)
 
 
 def put_tools_down(viewer: Any) -> None:

@@ -16,6 +16,7 @@ class OptionsForm(QWidget):
     def __init__(self, method: type[Method], without: Sequence[str] = ()) -> None:
         super().__init__()
         self._method = method
+        self._left_out: Sequence[str] = ()
         self.fields = {name: _field(option) for name, option in method.options() if name not in without}
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
@@ -24,7 +25,16 @@ class OptionsForm(QWidget):
             field.changed.connect(self._announce)
 
     def value(self) -> Any:
-        return self._method(**{name: field.value for name, field in self.fields.items()})
+        return self._method(
+            **{name: field.value for name, field in self.fields.items() if name not in self._left_out}
+        )
+
+    def leave_out(self, names: Sequence[str]) -> None:
+        """Hide these options, which then keep their defaults, and show the others."""
+        self._left_out = names
+        for name, field in self.fields.items():
+            for widget in (field.native, self.layout().labelForField(field.native)):
+                widget.setVisible(name not in names)
 
     def _announce(self) -> None:
         self.changed.emit()

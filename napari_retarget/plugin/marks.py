@@ -26,6 +26,8 @@ class Role(NamedTuple):
 ROLES = {
     "protect": Role("#56b4e9", "add_polygon_lasso", "Draw around what must keep its shape."),
     "remove": Role("#d55e00", "add_polygon_lasso", "Draw around what must go."),
+    "source": Role("#009e73", "add_polygon_lasso", "Draw around where the fill may come from."),
+    "object": Role("#cc79a7", "add_polygon_lasso", "Draw around an object, with a little background."),
     "line": Role("#f0e442", "add_line", "Draw along a line that must stay straight."),
 }
 
@@ -104,6 +106,6 @@ def mask_reader(layer: Any, role: str, plane: Plane, viewer: Any) -> Callable[[]
             raise InputError(
                 f"The {role} marks do not touch the image. Draw them on the image you are editing."
             )
-        return mask
+        return mask if mask.any() else None
 
     return read

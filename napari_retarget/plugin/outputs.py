@@ -100,6 +100,11 @@ class Outputs:
         """The (row, column) in the result that lies at a position in the world."""
         return np.linalg.solve(plane.to_world, [*world[-2:], 1])[:2] - (0, self._offset)
 
+    def move(self, overlay_name: str, data: Array) -> None:
+        """Give an overlay other data, at once."""
+        if (layer := self._layers.get(overlay_name)) is not None and (len(data) or len(layer.data)):
+            layer.data = data
+
     def keep(self) -> None:
         """Let go of the layers. From now on they are the user's, with the overlays out of the way."""
         for layer in filter(is_overlay, self._layers.values()):
@@ -110,9 +115,7 @@ class Outputs:
         self, source: Any, plane: Plane, result: Result | Preview, overlays: Sequence[Overlay], refit: bool
     ) -> Iterator[None]:
         """Add or update the layers, one for each step. With `refit`, the view widens for a larger result."""
-        if source != self._source:
-            self.keep()
-        self._source = source
+        self._switch_to(source)
         if self.result_layer is None:
             self._offset = self._room(plane)
         self._places = {
@@ -139,6 +142,17 @@ class Outputs:
         for name in self._layers.keys() - {"", *(overlay.name for overlay in overlays)}:
             if (stale := self._layers.pop(name)) in self._viewer.layers:
                 self._viewer.layers.remove(stale)
+
+    def sketch(self, source: Any, plane: Plane, overlay: Overlay) -> None:
+        """Show one overlay on the source, before there is a result."""
+        self._switch_to(source)
+        self._places["source"] = placement(source, plane)
+        self._show_overlay(source, overlay)
+
+    def _switch_to(self, source: Any) -> None:
+        if source != self._source:
+            self.keep()
+        self._source = source
 
     def _room(self, plane: Plane) -> float:
         """The first column, in the source's pixels, that is clear of the pictures level with it."""

@@ -10,7 +10,13 @@ from .outputs import Overlay, Place
 
 def heat_map(name: str, values: Array, place: Place = "source") -> Overlay:
     peak = float(np.percentile(values[::3, ::3], 99.5)) or float(values.max()) or 1.0
-    return Overlay(name, values, place, style={"contrast_limits": [0, peak]}, look={"colormap": "inferno"})
+    return Overlay(
+        name,
+        values,
+        place,
+        style={"contrast_limits": [0, peak]},
+        look={"colormap": "inferno", "opacity": 0.75},
+    )
 
 
 def seams(details: SeamDetails) -> Overlay:
@@ -43,7 +49,7 @@ def index_map(name: str, order: Array) -> Overlay:
 def wires(name: str, segments: Array, place: Place, colour: str, visible: bool = False) -> Overlay:
     """Segments (N, 2, 2) as Vectors, which napari draws far sooner than Shapes."""
     vectors = np.stack([segments[:, 0], segments[:, 1] - segments[:, 0]], axis=1)
-    width = float(np.ptp(segments, axis=(0, 1)).max()) / 500
+    width = float(segments.max(initial=1)) / 300
     return Overlay(
         name,
         vectors,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from napari.layers import Image
-from qtpy.QtCore import QEvent, Qt
+from qtpy.QtCore import QEvent, Qt, Signal
 from qtpy.QtWidgets import QFormLayout, QFrame, QScrollArea, QVBoxLayout, QWidget
 from superqt import QCollapsible
 
@@ -49,6 +49,7 @@ class Panel(QScrollArea):
     """
 
     roles: ClassVar[tuple[str, ...]] = ()
+    released = Signal()  # the dock has closed
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__()
@@ -62,6 +63,7 @@ class Panel(QScrollArea):
         self.options.toggleButton().setToolTip("Settings that are rarely needed.")
         self.options.layout().setContentsMargins(0, 0, 0, 0)
         self._running_on: Any = None
+        self._followed: tuple[Any, ...] = ()
         self._lay_out()
 
         self.marks.requested.connect(self._draw)
@@ -121,8 +123,8 @@ class Panel(QScrollArea):
         return bool(super().event(event))
 
     def release(self) -> None:
-        """The dock has closed."""
         self.runner.cancel()
+        self.released.emit()
 
     def _lay_out(self) -> None:
         body = QWidget()
@@ -160,9 +162,14 @@ class Panel(QScrollArea):
     def follow_image(self, event: Any = None) -> None:
         if event is None:
             self.marks.follow(self.image.layer)
-        if self.image.layer is not None:
-            with self.runner.reporting():
-                self.image_changed(Plane.of(self.image.layer, self.viewer))
+        with self.runner.reporting():
+            layer = self.image.layer
+            plane = None if layer is None else Plane.of(layer, self.viewer)
+            if plane is not None and self._followed != (layer, plane.axes):
+                if layer != self._running_on:
+                    self.runner.cancel("Stopped, because the image changed.")
+                self._followed = layer, plane.axes
+                self.image_changed(plane)
 
     def _on_inserted(self, event: Any) -> None:
         """An image that the user has just opened is most likely the one to edit."""

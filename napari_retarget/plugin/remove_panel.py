@@ -2,48 +2,63 @@
 
 from typing import Any
 
-from qtpy.QtWidgets import QCheckBox
+from qtpy.QtWidgets import QCheckBox, QComboBox
 
 from .. import operations
 from ..core.errors import InputError
 from ..core.progress import Progress
-from ..seams.options import Seams
-from . import overlays
+from ..seams.options import NOT_REMOVING, Seams
+from ..shiftmap.options import FOR_RESIZING, ShiftMap
+from . import overlays, shift_overlays
 from .form import OptionsForm
-from .panel import Outcome, Panel, Work
+from .panel import Outcome, Panel, Work, is_picture
+from .pickers import LayerPicker
 from .planes import Plane
-from .seam_panel import SeamPanel
+
+FILL, CARVE = "Fill the hole (shift-map)", "Close the gap (seams)"
+DRAWN_MARGIN = 2  # pixels; an outline drawn by hand usually leaves some of the object's rim
 
 
 class RemovePanel(Panel):
-    roles = ("remove", "protect")
+    roles = ("remove", "protect", "source")
+    warm_up = staticmethod(shift_overlays.warm_up)
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
+        self.way = QComboBox()
+        self.way.addItems([FILL, CARVE])
+        self.way.setToolTip("A fill changes only the hole. Seams move everything beside it.")
         self.keep_size = QCheckBox("Keep the size", checked=True)
         self.keep_size.setToolTip("Put seams back afterwards, so that the image is as large as before.")
-        self.form = OptionsForm(Seams, without=("order", "scale_first"))
+        self.forms = {FILL: OptionsForm(ShiftMap, FOR_RESIZING), CARVE: OptionsForm(Seams, NOT_REMOVING)}
+        self.forms[FILL].fields["margin"].value = DRAWN_MARGIN
+        self.other = LayerPicker(napari_viewer, "Another image to fill from.", is_picture, fixed=["no other"])
+        self.forms[FILL].layout().addRow("Also from", self.other)
+        self.controls.addWidget(self.way)
         self.controls.addWidget(self.keep_size)
-        self.options.addWidget(self.form)
+        for form in self.forms.values():
+            self.options.addWidget(form)
+        self._pointer = shift_overlays.SourcePointer(self)
+        self.way.currentIndexChanged.connect(self._show_way)
+        self._show_way()
         self.follow_image()
 
     def prepare(self, plane: Plane) -> Work:
-        remove, protect = self.marks.reader("remove", plane), self.marks.reader("protect", plane)
-        options, keep_size = self.form.value(), self.keep_size.isChecked()
+        remove, protect, source = (self.marks.reader(role, plane) for role in self.roles)
+        options, keep_size = self.forms[self.way.currentText()].value(), self.keep_size.isChecked()
+        others = [] if self.other.layer is None else [Plane.of(self.other.layer, self.viewer)]
 
         def work(progress: Progress) -> Outcome:
             mask = remove()
-            if mask is None or not mask.any():
+            if mask is None and not (plane.alpha and getattr(options, "fill_transparent", False)):
                 raise InputError("Nothing is marked. Press Remove, and draw around the object.")
-            result = operations.remove(
-                plane.read(),
-                mask,
-                options,
-                protect(),
-                keep_size=keep_size,
-                progress=progress,
-                alpha=plane.alpha,
-            )
+            common = {"method": options, "protect": protect(), "progress": progress, "alpha": plane.alpha}
+            if isinstance(options, ShiftMap):
+                images = [other.read() for other in others]
+                return shift_overlays.inspected(
+                    operations.remove(plane.read(), mask, source=source(), others=images, **common)
+                )
+            result = operations.remove(plane.read(), mask, keep_size=keep_size, **common)
             seams = result.details
             return Outcome(
                 result, [overlays.seams(seams)], f"{seams.removed} seams out, {seams.inserted} in."
@@ -51,4 +66,7 @@ class RemovePanel(Panel):
 
         return work
 
-    warm_up = staticmethod(SeamPanel.warm_up)
+    def _show_way(self) -> None:
+        self.keep_size.setVisible(self.way.currentText() == CARVE)
+        for way, form in self.forms.items():
+            form.setVisible(way == self.way.currentText())

@@ -20,11 +20,12 @@ class ResizePanel(Panel):
 
     roles: ClassVar[tuple[str, ...]] = ("protect", "remove")
     method: ClassVar[type[Method]]
+    unused_options: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
         self.size_box = SizeBox()
-        self.form = OptionsForm(self.method)
+        self.form = OptionsForm(self.method, self.unused_options)
         self.importance = LayerPicker(
             napari_viewer,
             "What matters: the method's own measure, another one, or a layer such as a gaze map.",

@@ -14,7 +14,7 @@ from ..core.progress import Progress
 from ..core.result import Result
 from ..core.scene import Scene
 from ..seams.multisize import MultiSize
-from ..seams.options import Seams
+from ..seams.options import NOT_LIVE, Seams
 from ..seams.stock import Stock, seam_energy
 from . import overlays
 from .live_box import LiveBox
@@ -87,7 +87,9 @@ class SeamPanel(ResizePanel):
                 raise InputError(
                     f"{path} has {image.shape[2]} channels. The panel opens grey and colour images."
                 )
-            self.image.choose(self.viewer.add_image(image, name=path.stem, rgb=rgb))
+            self._running_on = self.viewer.add_image(image, name=path.stem, rgb=rgb)
+            self.image.choose(self._running_on)
+            self.task.setCurrentText(LIVE)
             self.follow(lambda progress: self._ready(multisize))
             yield
 
@@ -122,6 +124,7 @@ class SeamPanel(ResizePanel):
     def _show_task(self) -> None:
         for task, widget in ((RESIZE, self.size_box), (LIVE, self.live), (AMPLIFY, self.factor)):
             widget.setVisible(self.task.currentText() == task)
+        self.form.leave_out(NOT_LIVE if self.task.currentText() == LIVE else ())
 
     def _ask_where_to_save(self) -> None:
         if path := QFileDialog.getSaveFileName(

@@ -70,17 +70,17 @@ class WarpPanel(ResizePanel):
 
         self.dragging = Dragging(napari_viewer, self._grab)
         self.destroyed.connect(self.dragging.stop)
+        self.released.connect(self.dragging.stop)
         self.pin_button.toggled.connect(self._on_pin_button)
-        self.clear_button.clicked.connect(lambda *_: self._request(self._shape, self._pins[:0], True))
+        self.clear_button.clicked.connect(self._clear_pins)
+        self.runner.cancel_button.clicked.connect(self._undo_draft)
 
     def prepare(self, plane: Plane) -> Work:
         read, shape = self.inputs(plane), checked_shape(self.size_box.shape)
         drawn = self.marks.outlines("line", plane)
-        lines = [
-            one.points if one.is_open else [*one.points, one.points[0]]
-            for one in drawn
-            if one.kind != "ellipse"
-        ]
+        if any(one.kind == "ellipse" for one in drawn):
+            raise InputError("An ellipse cannot be kept straight. Draw it as a protect mark instead.")
+        lines = [one.points if one.is_open else [*one.points, one.points[0]] for one in drawn]
         options, pins = replace(self.form.value(), lines=lines), self._pins_at(shape)
 
         def work(progress: Progress) -> Outcome:
@@ -106,10 +106,6 @@ class WarpPanel(ResizePanel):
         super().keep()
         self._session = None
 
-    def release(self) -> None:
-        super().release()
-        self.dragging.stop()
-
     @staticmethod
     def warm_up(progress: Progress) -> None:
         image = np.random.default_rng(0).integers(0, 256, (320, 330, 3), np.uint8)
@@ -122,6 +118,15 @@ class WarpPanel(ResizePanel):
         pins = self._pins.copy()
         pins[:, 1] = (pins[:, 1] + 0.5) * np.divide(shape, self._shape) - 0.5
         return pins
+
+    def _clear_pins(self) -> None:
+        self._pins = self._pins[:0]
+        self._request(self._shape, self._pins, True)
+
+    def _undo_draft(self) -> None:
+        """A cancelled drag must not leave its preview behind."""
+        if (session := self._session) is not None and (good := self._good) is not None:
+            self.follow(lambda progress: _taken_back(session, good, "Cancelled."))
 
     def _on_pin_button(self, armed: bool) -> None:
         if armed and self._session is None:
@@ -179,9 +184,7 @@ class WarpPanel(ResizePanel):
         try:
             return self._full(session, checked_shape(shape), pins, progress)
         except InputError as error:
-            with session.turn:
-                session.warper.go_back()
-            return last._replace(summary=f"{error} The last result stays.")
+            return _taken_back(session, last, str(error))
 
     def _full(self, session: _Session, shape: Shape, pins: Array, progress: Progress) -> Outcome:
         with session.turn:
@@ -212,6 +215,12 @@ class WarpPanel(ResizePanel):
         layers = [*session.still, distortion, *_moving(details, shape, pins)]
         outcome = Outcome(result, layers, "Drag the white dot at the corner.", adopt)
         return outcome
+
+
+def _taken_back(session: _Session, last: Outcome, reason: str) -> Outcome:
+    with session.turn:
+        session.warper.go_back()
+    return last._replace(summary=f"{reason} The last result stays.")
 
 
 def _handles(shape: Shape, pins: Array) -> Array:

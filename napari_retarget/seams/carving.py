@@ -140,7 +140,7 @@ def _doubled(stock: Stock, copy: Mapping, blend: Mapping, seam_pixels: Array, we
 def squeezed(axis: int) -> str:
     return (
         f"The protected region lost its shape: it does not fit in the new {SIDES[axis]}, so seams "
-        "had to cut through it. Protect less, or choose a larger size."
+        "had to cut through it. Protect less, or ask for a smaller change."
     )
 
 

@@ -45,8 +45,11 @@ def insertion(doubled: Mapping, axis: int, protect: Mask | None) -> Mapping:
     Next to a protected pixel it stays a plain copy, so that the protected region does not grow.
     """
     shape = doubled.source_shape
-    barred = frozen(np.zeros(shape, bool) if protect is None else protect)
-    return Mapping.of(Resample(shape, _halfway(doubled.nearest, axis, barred), smooth=False))
+    grid = _halfway(doubled.nearest, axis, shape)
+    if protect is not None:
+        barred = doubled.apply(np.roll(protect, -1, axis))
+        grid[barred] = np.floor(grid[barred])
+    return Mapping.of(Resample(shape, grid, smooth=False))
 
 
 def _repeating(cut: Mask, axis: int, grow: bool) -> Mapping:
@@ -83,19 +86,23 @@ def _repeat_down(cut: Array, grow: bool, index: Array) -> None:
 
 
 @kernel
-def _halfway(index: Array, axis: int, barred: Array) -> Array:
-    (height, width), flat = barred.shape, barred.ravel()
-    grid = np.empty((*index.shape, 2), np.float32)
+def _halfway(index: Array, axis: int, shape: Shape) -> Array:
+    """The coordinates of `index`, with each repeat of a pixel moved half a pixel on."""
+    grid = np.empty((len(index), 2 * index.shape[1]), np.float32)
     for row in range(len(index)):
-        here, above, line = index[row], index[max(row - 1, 0)], grid[row]
-        for column in range(len(here)):
-            pixel = here[column]
-            if axis == 1:
-                position, is_copy = pixel - row * width, column > 0 and pixel == here[max(column - 1, 0)]
-                shifts = is_copy & (position + 1 < width) & ~flat[min(pixel + 1, len(flat) - 1)]
-                line[column, 0], line[column, 1] = row, position + 0.5 * shifts
-            else:
-                position, is_copy = round((pixel - column) * (1 / width)), row > 0 and pixel == above[column]
-                shifts = is_copy & (position + 1 < height) & ~flat[min(pixel + width, len(flat) - 1)]
-                line[column, 0], line[column, 1] = position + 0.5 * shifts, column
-    return grid
+        here, line = index[row], grid[row]
+        if axis == 1:
+            line[0], line[1] = row, 0
+            for n in range(len(here) - 1):
+                line[2 * n + 2] = row
+                line[2 * n + 3] = min(
+                    here[n + 1] - row * shape[1] + 0.5 * (here[n + 1] == here[n]), shape[1] - 1
+                )
+        else:
+            above, half = index[max(row - 1, 0)], 0.5 * (row > 0)
+            for n in range(len(here)):
+                line[2 * n] = min(
+                    np.rint((here[n] - n) * (1 / shape[1])) + half * (here[n] == above[n]), shape[0] - 1
+                )
+                line[2 * n + 1] = n
+    return grid.reshape(*index.shape, 2)

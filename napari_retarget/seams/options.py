@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from ..core.options import Method, option
 
+NOT_LIVE = ("order", "scale_first", "gradient_domain")  # the options that a multi-size image has no use for
+NOT_REMOVING = ("order", "scale_first")
+
 
 @dataclass(frozen=True)
 class Seams(Method):

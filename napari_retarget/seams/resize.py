@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 from scipy import ndimage
 
 from ..core.checks import checked_shape
 from ..core.errors import InputError
 from ..core.mapping import Mapping
-from ..core.poisson import blend
+from ..core.poisson import blended
 from ..core.progress import Progress, part
 from ..core.result import Edit
 from ..core.scene import Scene
@@ -38,6 +37,8 @@ def amplify(scene: Scene, factor: float, options: Seams, progress: Progress) -> 
 
 def remove(scene: Scene, keep_size: bool, options: Seams, progress: Progress) -> Edit:
     """Carve across the marked object's smaller diameter, and put the size back if asked (§4.6)."""
+    if scene.remove is None:
+        raise InputError("The remove mask marks no pixel. Mark the object that is to go.")
     carving = erase_sparing(Carving.of(scene, options), scene.shape, part(progress, 0, 0.5))
     if carving is None and scene.protect is not None:
         raise InputError(
@@ -69,8 +70,8 @@ def _carve_to(
 
 def _edit(scene: Scene, carving: Carving, transport: Transport | None) -> Edit:
     details = SeamDetails(scene.shape, scene.shape, carving.rounds, transport)
-    finish = partial(blend, scene, carving.mapping) if carving.options.gradient_domain else None
-    return Edit(carving.mapping, details, tuple(dict.fromkeys(carving.warnings)), finish)
+    picture = blended(scene, carving.mapping) if carving.options.gradient_domain else None
+    return Edit(carving.mapping, details, tuple(dict.fromkeys(carving.warnings)), picture)
 
 
 def _scale_and_carve(scene: Scene, factor: float, shape: Shape, options: Seams, progress: Progress) -> Edit:

@@ -41,8 +41,13 @@ class Energy:
         mesh = self.mesh
         stretches = np.divide(shape, mesh.shape)
         scale = np.clip(1, stretches.min(), stretches.max())
-        for room, extent in zip(shape, self._protected_extents, strict=True):
-            scale = min(scale, PROTECTED_SHARE * room / extent) if extent else scale
+        limits = [np.inf]
+        for stretch, share in zip(stretches, np.divide(self._protected_extents, mesh.shape), strict=True):
+            if share > 0.99:  # from border to border, so the frame sets its scale
+                scale = stretch
+            elif share:
+                limits.append(stretch * max(1, PROTECTED_SHARE / share))
+        scale = min(scale, *limits)
         self._aim = float(max(scale, stretches.min()))
 
     def best_scales(self, edges: Array) -> Array:

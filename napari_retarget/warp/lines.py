@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 from skimage import feature, transform
+from skimage.measure import approximate_polygon
 
 from ..core.errors import InputError
 from ..core.reduce import reduced_levels
@@ -19,14 +20,21 @@ SAME_LINE = 4  # pixels of the reduced image
 
 
 def straight_lines(scene: Scene, options: Warp) -> list[Line]:
-    lines = []
+    lines, side = [], np.sqrt(np.prod(scene.shape) / options.quads)  # within one quad, no line can bend much
     for polyline in options.lines:
-        segments = [_clipped(np.array(ends) + 0.5, scene.shape) for ends in pairwise(polyline)]
+        segments = [
+            _clipped(np.array(ends) + 0.5, scene.shape)
+            for ends in pairwise(approximate_polygon(np.array(polyline), 0.5))
+        ]
         if all(segment is None for segment in segments):
             raise InputError(
                 f"The line from {polyline[0]} has no length inside the image. Draw it on the image."
             )
-        lines += [Line(ends, drawn=True) for ends in segments if ends is not None]
+        lines += [
+            Line(ends, drawn=True)
+            for ends in segments
+            if ends is not None and np.hypot(*(ends[1] - ends[0])) > side
+        ]
     if options.detect_lines:
         lines += [Line(ends, drawn=False) for ends in detect(scene)]
     return lines

@@ -26,7 +26,7 @@ DRAG_STEPS = 3
 PREVIEW_PIXELS = 200_000
 PIN_SLACK = 0.05  # of a quad's side, and never less than half a pixel
 BENT = 0.05  # of a quad's side, and never less than a pixel
-MISSHAPEN = 0.02
+MISSHAPEN = 0.01  # the distortion of a quad whose proportions are off by 2%
 
 
 class Solution(NamedTuple):

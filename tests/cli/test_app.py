@@ -107,3 +107,25 @@ def test_warp_takes_lines_and_pins(run, noise):
     options = nr.Warp(lines=[[(2, 2), (35, 50)]], pins=[[(20, 30), (22, 20)]])
     np.testing.assert_array_equal(pixels("out.png"), nr.resize(noise, (40, 45), options).image)
     assert "ROW,COLUMN" in run("resize in.png -o b.png --size 45x --method warp --pin here").stderr
+
+
+def test_shift_map_commands(run, noise):
+    mask = box(noise.shape, (5, 15), (10, 16))
+    Image.fromarray(mask).save("mask.png")
+    Image.fromarray(~np.roll(mask, 9, 1)).save("source.png")
+    Image.fromarray(255 - noise).save("other.png")
+    expected = {
+        "remove in.png --mask mask.png --source source.png --other other.png --no-blend": nr.remove(
+            noise, mask, nr.ShiftMap(blend=False), source=~np.roll(mask, 9, 1), others=[255 - noise]
+        ),
+        "rearrange in.png --move mask.png@20,-5 --copy mask.png@0,30": nr.rearrange(
+            noise, [nr.Move(mask, (20, -5)), nr.Move(mask, (0, 30), copy=True)]
+        ),
+        "compose in.png other.png --place 0@0,0 --place 1=mask.png@9,9": nr.compose(
+            [noise, 255 - noise], [nr.Placement(0), nr.Placement(1, mask, (9, 9))], (40, 60)
+        ),
+        "compose in.png --size 80x50": nr.expand(noise, (50, 80)),
+    }
+    for line, result in expected.items():
+        run(f"{line} -o out.png --overwrite")
+        np.testing.assert_array_equal(pixels("out.png"), result.image)

@@ -117,7 +117,7 @@ def test_errors_are_plain_sentences(viewer, panel, run, noise):
     assert len(viewer.layers) == 2
 
 
-@pytest.mark.parametrize("interruption", ["cancel", "run again", "delete", "close"])
+@pytest.mark.parametrize("interruption", ["cancel", "run again", "delete", "close", "other image"])
 def test_an_interrupted_run_stops_and_shows_nothing(viewer, panel, qtbot, finish, noise, interruption):
     source, stopped = viewer.add_image(noise, rgb=True), threading.Event()
 
@@ -135,6 +135,7 @@ def test_an_interrupted_run_stops_and_shows_nothing(viewer, panel, qtbot, finish
         "run again": panel.runner.run_button.click,
         "delete": lambda: viewer.layers.remove(source),
         "close": panel.release,
+        "other image": lambda: panel.image.choose(viewer.add_image(noise, rgb=True)),
     }[interruption]()
     assert stopped.wait(5)
     finish(panel)

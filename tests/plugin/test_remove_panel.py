@@ -1,6 +1,7 @@
 import numpy as np
 
-from napari_retarget.plugin.remove_panel import RemovePanel
+import napari_retarget as nr
+from napari_retarget.plugin.remove_panel import CARVE, RemovePanel
 from tests.helpers import box
 
 
@@ -10,6 +11,11 @@ def test_a_painted_object_is_removed(viewer, qtbot, run, noise):
     assert "Nothing is marked" in run(panel)
     mask = box(noise.shape, (5, 25), (10, 16))
     panel.marks.pickers["remove"].choose(viewer.add_labels(mask.astype(np.uint8)))
+    run(panel)
+    np.testing.assert_array_equal(
+        panel.outputs.result_layer.data, nr.remove(noise, mask, nr.ShiftMap(margin=2)).image
+    )
+    panel.way.setCurrentText(CARVE)
     assert "6 seams out, 6 in" in run(panel)
     assert not panel.outputs.result_layer.metadata["retarget"]["mapping"].apply_labels(mask).any()
     panel.keep_size.setChecked(False)

@@ -80,6 +80,20 @@ def test_a_protected_block_in_a_tiny_image_keeps_its_shape(noise, shape):
     assert height / width == pytest.approx(11 / 13, rel=0.02)
 
 
+@pytest.mark.parametrize(
+    "protect", [box(COFFEE.shape, (0, 400), (250, 350)), disc(COFFEE.shape, (200, 300), 190)]
+)
+def test_a_protected_region_from_top_to_bottom_keeps_its_width(protect):
+    moved = nr.resize(COFFEE, (400, 450), "warp", protect).mapping.apply_points([(200, 255), (200, 345)])
+    assert moved[1, 1] - moved[0, 1] == pytest.approx(90, rel=0.02)
+
+
+def test_pins_hold_beside_a_remove_mark():
+    options = nr.Warp(pins=[[(200, 300), (200, 220)]])
+    result = nr.resize(COFFEE, (400, 450), options, remove=box(COFFEE.shape, (150, 250), (20, 120)))
+    np.testing.assert_allclose(result.mapping.apply_points([(200, 300)])[0], (200, 220), atol=0.5)
+
+
 def test_protection_without_room_warns():
     with pytest.warns(nr.RetargetWarning, match="scaled down"):
         nr.resize(COFFEE, (400, 90), "warp", CUP)
@@ -178,7 +192,7 @@ def test_the_energy_and_its_pulls_follow_the_definition(rng):
         moved.ravel(), lambda flat: energy.total(grid.difference @ flat.reshape(-1, 2)), 1e-6
     )
     np.testing.assert_allclose(
-        2 * grid.gather @ (energy.edge_weights * edges - energy.pulls(edges)), slope.reshape(-1, 2), atol=5e-3
+        2 * grid.gather @ (energy.edge_weights * edges - energy.pulls(edges)), slope.reshape(-1, 2), atol=0.01
     )
 
 

@@ -1,0 +1,83 @@
+"""Inspecting a shift-map: its overlays, and pointing at a pixel to see its source."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from skimage.color import hsv2rgb
+
+from .. import operations
+from ..core.progress import Progress
+from ..core.result import Result
+from ..core.types import Array
+from .dragging import Hovering
+from .outputs import METADATA, Overlay
+from .overlays import heat_map
+from .panel import Outcome, Panel
+
+POINTER = "pointed source"
+LEGEND_SHARE = 0.2  # of the image's longer side
+WHEEL = 101  # pixels across the table of colours
+
+
+def inspected(result: Result, *extra: Overlay) -> Outcome:
+    details, mapping = result.details, result.mapping
+    shifts, extent = details.shifts, max(mapping.source_shape)
+    peak = max(1, int(abs(shifts).max()))
+    signed = {"contrast_limits": [-peak, peak]}, {"colormap": "PiYG"}
+    lines = np.zeros((*mapping.shape, 4), np.uint8)
+    lines[details.stitches] = 240, 228, 66, 255
+    layers = [
+        Overlay("row shifts", shifts[..., 0], "result", "image", False, *signed),
+        Overlay("column shifts", shifts[..., 1], "result", "image", False, *signed),
+        Overlay("shift direction", _hues(shifts, peak), "result"),
+        Overlay("direction legend", _wheel(max(3, round(LEGEND_SHARE * extent)) | 1), "below"),
+        heat_map("stitch cost", np.sqrt(details.stitch_cost), "result"),
+        Overlay("stitches", lines, "result"),
+        Overlay(
+            POINTER, np.empty((0, 2)), "source", "points", True, {"size": extent / 40}, {"symbol": "ring"}
+        ),
+    ]
+    if len(mapping.source_shapes) > 1:
+        layers.append(Overlay("source index", mapping.source_index + 1, "result", "labels"))
+    return Outcome(result, [*layers, *extra], "Point at the result to see where a pixel came from.")
+
+
+def _wheel(side: int) -> Array:
+    """The colour of each shift, with none at the centre: hue is direction, and saturation is length."""
+    down, across = np.mgrid[-1 : 1 : side * 1j, -1 : 1 : side * 1j]
+    hue, length = np.arctan2(down, across) / (2 * np.pi) % 1, np.hypot(down, across).clip(max=1)
+    return (255 * hsv2rgb(np.dstack([hue, length, np.ones_like(hue)]))).astype(np.uint8)
+
+
+def _hues(shifts: Array, peak: int) -> Array:
+    cells = (shifts * (WHEEL // 2) + peak // 2) // peak + WHEEL // 2
+    return _wheel(WHEEL)[cells[..., 0], cells[..., 1]]
+
+
+class SourcePointer:
+    """Rings the source of the result pixel under the mouse, and shows the legend with its overlay."""
+
+    def __init__(self, panel: Panel) -> None:
+        self._panel = panel
+        self._hovering = Hovering(panel.viewer, self._over)
+        panel.destroyed.connect(self._hovering.stop)
+        panel.released.connect(self._hovering.stop)
+
+    def _over(self, world: Sequence[float]) -> None:
+        outputs = self._panel.outputs
+        direction, legend = outputs.layer("shift direction"), outputs.layer("direction legend")
+        if direction is None or legend is None or outputs.result_layer is None:
+            return
+        if legend.visible != direction.visible:
+            legend.visible = direction.visible
+        mapping: Any = outputs.result_layer.metadata[METADATA]["mapping"]
+        pixel = tuple(np.rint(outputs.result_layer.world_to_data(world[-2:])).astype(int))
+        shown = min(pixel) >= 0 and np.less(pixel, mapping.shape).all() and mapping.source_index[pixel] == 0
+        outputs.move(POINTER, mapping.coordinates[pixel][None] if shown else np.empty((0, 2)))
+
+
+def warm_up(progress: Progress) -> None:
+    image, hole = np.random.default_rng(0).integers(0, 256, (90, 90, 3), np.uint8), np.zeros((90, 90), bool)
+    hole[20:70, 20:70] = True
+    inspected(operations.remove(image, hole))

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from skimage import data
+
+from napari_retarget.plugin.rearrange_panel import COMPOSE, EXPAND, RearrangePanel
+from tests.plugin import mouse
+
+
+def test_pointing_at_the_result_rings_its_source(window, run):
+    window.add_image(data.coffee()[::2, ::2])
+    _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Shift-map")
+    assert "225 wide" in run(panel)
+    result = panel.outputs.result_layer
+    assert panel.outputs.layer("column shifts").data[:, -1].tolist() == [75] * 200
+    mouse.hover(window, result.data_to_world((100, 224)))
+    np.testing.assert_allclose(panel.outputs.layer("pointed source").data, [(100, 299)], atol=1)
+
+
+def test_an_object_is_outlined_and_dragged(window, finish):
+    image = data.rocket()
+    window.add_image(image)
+    _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Rearrange")
+    panel.marks.buttons["object"].click()
+    mouse.drag(window, (110, 295), (110, 350), (260, 350), (400, 350), (400, 295), (260, 295), (130, 295))
+    mouse.drag(window, (250, 320), (250, 350), (240, 390))
+    assert "640 wide" in finish(panel)
+    mapping = panel.outputs.result_layer.metadata["retarget"]["mapping"]
+    np.testing.assert_allclose(mapping.apply_points([(150, 320)]), [(140, 390)], atol=2)
+
+
+@pytest.fixture
+def panel(viewer, qtbot, noise):
+    viewer.add_image(noise, rgb=True)
+    qtbot.addWidget(panel := RearrangePanel(viewer))
+    return panel
+
+
+def test_an_object_is_brought_in_from_another_image(viewer, panel, finish, noise):
+    viewer.add_image(255 - noise, rgb=True, translate=(100, 0))
+    panel.marks.pickers["object"].choose(viewer.add_shapes([[(104.5, 4.5), (114.5, 14.5)]]))
+    panel.task.setCurrentText(COMPOSE)
+    panel._grab((110, 10))((20, 30), True)
+    finish(panel)
+    np.testing.assert_array_equal(panel.outputs.result_layer.data[15:25, 25:35], 255 - noise[5:15, 5:15])
+    assert panel.outputs.layer("source index").data[20, 30] == 2
+
+
+def test_the_canvas_is_expanded(panel, run, noise):
+    assert "Nothing has moved" in run(panel)
+    panel.task.setCurrentText(EXPAND)
+    run(panel)
+    np.testing.assert_array_equal(panel.outputs.result_layer.data[5:45, 7:67], noise)
