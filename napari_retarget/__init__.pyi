@@ -3,13 +3,16 @@ from .core.errors import InputError as InputError
 from .core.errors import RetargetWarning as RetargetWarning
 from .core.mapping import Mapping as Mapping
 from .core.result import Result as Result
+from .multiop.options import MultiOperator as MultiOperator
 from .operations import amplify as amplify
 from .operations import compose as compose
 from .operations import expand as expand
 from .operations import importance as importance
 from .operations import rearrange as rearrange
+from .operations import recompose as recompose
 from .operations import remove as remove
 from .operations import resize as resize
+from .operations import segment as segment
 from .plain.options import Crop as Crop
 from .plain.options import Scale as Scale
 from .seams.multisize import MultiSize as MultiSize
@@ -17,4 +20,6 @@ from .seams.options import Seams as Seams
 from .shiftmap.options import Move as Move
 from .shiftmap.options import Placement as Placement
 from .shiftmap.options import ShiftMap as ShiftMap
+from .tear.options import Tear as Tear
+from .tear.options import TearObject as TearObject
 from .warp.options import Warp as Warp

@@ -4,15 +4,17 @@ from typing import TypeVar, cast
 
 from .core.errors import InputError
 from .core.options import Method
+from .multiop.options import MultiOperator
 from .plain.options import Crop, Scale
 from .seams.options import Seams
 from .shiftmap.options import ShiftMap
+from .tear.options import Tear
 from .warp.options import Warp
 
 Options = TypeVar("Options", bound=Method)
 
 RESIZE_METHODS: dict[str, type[Method]] = {
-    method.name: method for method in (Seams, Warp, ShiftMap, Crop, Scale)
+    method.name: method for method in (Seams, Warp, ShiftMap, Tear, MultiOperator, Crop, Scale)
 }
 DEFAULT_METHOD = Seams.name
 REMOVE_METHODS: dict[str, type[Method]] = {method.name: method for method in (ShiftMap, Seams)}

@@ -13,6 +13,12 @@ contributions:
     - id: napari-retarget.shift_map
       title: Shift-map
       python_name: napari_retarget.plugin.shiftmap_panel:ShiftMapPanel
+    - id: napari-retarget.tearable_warp
+      title: Tearable warp
+      python_name: napari_retarget.plugin.tear_panel:TearPanel
+    - id: napari-retarget.multi_operator
+      title: Multi-operator
+      python_name: napari_retarget.plugin.multiop_panel:MultiOperatorPanel
     - id: napari-retarget.remove_object
       title: Remove object
       python_name: napari_retarget.plugin.remove_panel:RemovePanel
@@ -29,6 +35,10 @@ contributions:
       display_name: Scale and stretch
     - command: napari-retarget.shift_map
       display_name: Shift-map
+    - command: napari-retarget.tearable_warp
+      display_name: Tearable warp
+    - command: napari-retarget.multi_operator
+      display_name: Multi-operator
     - command: napari-retarget.remove_object
       display_name: Remove object
     - command: napari-retarget.rearrange
@@ -38,6 +48,8 @@ contributions:
       - command: napari-retarget.seam_carving
       - command: napari-retarget.scale_and_stretch
       - command: napari-retarget.shift_map
+      - command: napari-retarget.tearable_warp
+      - command: napari-retarget.multi_operator
       - command: napari-retarget.remove_object
       - command: napari-retarget.rearrange
   sample_data:

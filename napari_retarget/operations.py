@@ -6,14 +6,17 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from .core.checks import checked_alike, checked_image, checked_region, checked_shape
+import numpy as np
+
+from .core.checks import checked_alike, checked_image, checked_mask, checked_region, checked_shape
 from .core.errors import InputError, RetargetWarning
-from .core.options import Method
+from .core.options import Method, point_lists
 from .core.progress import Progress, part, steady
 from .core.result import Edit, Result
 from .core.scene import Scene
 from .core.types import Array, Shape
 from .methods import DEFAULT_METHOD, DEFAULT_REMOVAL, REMOVE_METHODS, RESIZE_METHODS, chosen, only
+from .multiop import resize as multiop
 from .plain import crop, scale
 from .plain.options import Crop
 from .saliency.maps import importance_map, scene_with_importance
@@ -22,6 +25,8 @@ from .seams.options import Seams
 from .shiftmap import fill, retarget
 from .shiftmap import rearrange as shiftmap
 from .shiftmap.options import Move, Placement, ShiftMap
+from .tear import grabcut, tearer
+from .tear.options import Tear, TearObject
 from .warp import warper
 
 SOLVED = 0.9  # the share of the progress bar that comes before rendering
@@ -31,6 +36,8 @@ _RESIZERS: dict[str, Callable[[Scene, Shape, Any, Progress], Edit]] = {
     "seams": seams.resize,
     "warp": warper.resize,
     "shiftmap": retarget.resize,
+    "tear": tearer.resize,
+    "multiop": multiop.resize,
     "crop": crop.resize,
     "scale": scale.resize,
 }
@@ -177,6 +184,56 @@ def expand(
     )
 
 
+def recompose(
+    image: Any,
+    objects: Sequence[TearObject],
+    offsets: Any = None,
+    drags: Any = (),
+    shape: Shape | None = None,
+    *,
+    method: str | Method = Tear.name,
+    progress: Progress | None = None,
+    alpha: bool = False,
+) -> Result:
+    """Move objects on their handles, and let the background give way.
+
+    Args:
+        offsets: (rows, columns) for each object, counted from where resizing to `shape` puts it.
+        drags: Pairs of (row, column): a point of the background, and where it must go.
+        shape: The result's (height, width), if not the image's.
+
+    Raises:
+        InputError: An argument cannot be used, or the moves would fold the background.
+    """
+    options, scene, report = (
+        replace(only(method, Tear), objects=objects),
+        Scene.checked(image, alpha),
+        steady(progress),
+    )
+    count = len(options.objects)
+    moves = (
+        np.zeros((count, 2))
+        if offsets is None
+        else point_lists([offsets], "offsets", range(count, count + 1))
+    )
+    pairs = np.reshape(point_lists(drags, "drags", range(2, 3)), (-1, 2, 2))
+    shape = scene.shape if shape is None else checked_shape(shape)
+    return rendered(
+        scene,
+        tearer.recompose(scene, shape, np.reshape(moves, (-1, 2)), pairs, options, report),
+        options,
+        report,
+    )
+
+
+def segment(image: Any, region: Any, *, progress: Progress | None = None, alpha: bool = False) -> Array:
+    """The mask of the object inside a rough `region`, by GrabCut."""
+    scene = Scene.checked(image, alpha)
+    if (marked := checked_mask(region, scene.shape, "region")) is None:
+        raise InputError("The region mask marks no pixel. Draw roughly around the object.")
+    return grabcut.segment(scene.image, marked, scene.alpha, steady(progress))
+
+
 def amplify(
     image: Any,
     factor: float,
@@ -207,7 +264,7 @@ def importance(image: Any, kind: str = "significance", *, alpha: bool = False) -
 def _resized(scene: Scene, shape: Shape, options: Method, progress: Progress) -> Edit:
     """A method that cannot leave out the marked pixels by itself gets a scene without them."""
     resizer = _RESIZERS[options.name]
-    if scene.remove is None or isinstance(options, Seams | ShiftMap):
+    if scene.remove is None or isinstance(options, Seams | ShiftMap | Tear):
         return resizer(scene, shape, options, progress)
     if isinstance(options, Crop):
         edit = resizer(scene, shape, options, progress)

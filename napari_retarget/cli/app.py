@@ -13,7 +13,8 @@ from ..methods import DEFAULT_METHOD, DEFAULT_REMOVAL, REMOVE_METHODS, RESIZE_ME
 from ..saliency.kinds import KINDS
 from ..seams.options import NOT_LIVE, NOT_REMOVING, Seams
 from ..shiftmap.options import FOR_REMOVING, FOR_RESIZING, Move, ShiftMap
-from .flags import options_from, point_lists, with_option_flags
+from ..tear.options import HANDLE_KINDS, Tear
+from .flags import options_from, point, point_lists, with_option_flags
 from .terminal import plain_failures
 
 
@@ -49,6 +50,7 @@ Importance = Annotated[
 ]
 SEAMS: dict[str, type[Method]] = {Seams.name: Seams}
 SHIFTMAP: dict[str, type[Method]] = {ShiftMap.name: ShiftMap}
+TEAR: dict[str, type[Method]] = {Tear.name: Tear}
 
 
 def _points(help: str, panel: str) -> Any:
@@ -182,6 +184,52 @@ def compose(
         from .jobs import compose_files
 
         compose_files(sources, place or [], size, options, output, overwrite)
+
+
+@app.command()
+@with_option_flags(TEAR)
+def tear(
+    source: Source,
+    output: Output,
+    size: Size = "100%x100%",
+    shapes: Annotated[
+        Path | None, typer.Option(help="A Shapes CSV: rough outlines, and handles as lines or paths.")
+    ] = None,
+    masks: Annotated[
+        list[Path] | None, typer.Option("--object", help="An object's exact mask. Repeat it, back to front.")
+    ] = None,
+    handle: Annotated[list[str] | None, _points("The points of a handle.", "Options")] = None,
+    default_handle: Annotated[
+        str, typer.Option(help=f"For objects with none: {', '.join(HANDLE_KINDS)}.")
+    ] = "foot",
+    scale: Annotated[list[float] | None, typer.Option(help="One scale for all objects, or one each.")] = None,
+    offset: Annotated[
+        list[str] | None, typer.Option(metavar="ROWS,COLUMNS", help="A move for each object.")
+    ] = None,
+    drag: Annotated[
+        list[str] | None, _points("A point of the background, and its new place.", "Options")
+    ] = None,
+    line: Annotated[list[str] | None, _points("Two ends of a line that stays straight.", "Options")] = None,
+    overwrite: Overwrite = False,
+    **flags: Any,
+) -> None:
+    """Resize or recompose by tearable warping, which keeps objects whole."""
+    with plain_failures():
+        options = options_from(Tear.name, TEAR, flags | {"lines": point_lists(line, "--line")})
+        handles, drags = point_lists(handle, "--handle") or [], point_lists(drag, "--drag") or []
+        offsets = [point(text, "--offset") for text in offset] if offset else None
+        from .. import operations
+        from ..core.sizes import parse_size
+        from .jobs import edit_file, tear_objects
+
+        def edit(image: Any, **arguments: Any) -> Any:
+            objects = tear_objects(
+                image, arguments["alpha"], shapes, masks or [], handles, default_handle, scale or [1]
+            )
+            shape = parse_size(size, image.shape[:2])
+            return operations.recompose(image, objects, offsets, drags, shape, method=options, **arguments)
+
+        edit_file(edit, source, output, overwrite)
 
 
 @app.command()

@@ -9,15 +9,19 @@ from typing import Any
 import numpy as np
 
 from .. import operations
-from ..core.checks import size_text
+from ..core.checks import checked_region, size_text
 from ..core.errors import InputError
+from ..core.outlines import rasterise
 from ..core.result import Result
 from ..core.sizes import parse_size
 from ..files import images
 from ..files.images import Picture
+from ..files.shapes import read_shapes
 from ..saliency.kinds import KINDS
 from ..seams.multisize import MultiSize
 from ..shiftmap.options import Placement
+from ..tear.objects import with_handles
+from ..tear.options import HANDLE_KINDS, TearObject
 from .flags import point
 from .terminal import progress_bar, say
 
@@ -56,6 +60,30 @@ def compose_files(
         return operations.compose([image, *others], chosen, shape, method=options, **arguments)
 
     edit_file(edit, sources[0], output, overwrite)
+
+
+def tear_objects(
+    image: Any,
+    alpha: bool,
+    shapes: Path | None,
+    masks: list[Path],
+    handles: list[Any],
+    kind: str,
+    scales: list[float],
+) -> list[TearObject]:
+    outlines = [] if shapes is None else read_shapes(shapes)
+    found = [checked_region(images.read_mask(path), image.shape[:2], str(path)) for path in masks]
+    found += [
+        operations.segment(image, rasterise([one], image.shape[:2]), alpha=alpha)
+        for one in outlines
+        if not one.is_open
+    ]
+    if not found:
+        raise InputError("There is no object. Give --object MASK, or --shapes with a closed shape.")
+    if kind not in HANDLE_KINDS:
+        raise InputError(f"--default-handle is {kind!r}. Expected one of {', '.join(HANDLE_KINDS)}.")
+    polylines = [np.array(points) for points in handles] + [one.points for one in outlines if one.is_open]
+    return with_handles([mask for mask in found if mask is not None], polylines, kind, scales)
 
 
 def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> None:

@@ -31,6 +31,12 @@ class Outline:
         """The vertices in the image's pixels."""
         return transformed(self.transform, self.vertices)
 
+    @property
+    def polyline(self) -> Array:
+        """The line that the shape is drawn with, in the image's pixels."""
+        ring = self.points if self.is_open else next(self.polygons())
+        return ring if self.is_open else np.vstack([ring, ring[:1]])
+
     def polygons(self) -> Iterator[Array]:
         """Polygons, in the image's pixels, that together cover the shape."""
         for polygon in self._own_polygons():

@@ -1,6 +1,6 @@
 """What a method finds, and what the caller gets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .mapping import Mapping
@@ -19,7 +19,12 @@ class Edit:
 
     def then(self, later: "Edit") -> "Edit":
         warnings = tuple(dict.fromkeys(self.warnings + later.warnings))
-        return Edit(self.mapping.then(later.mapping), later.details, warnings, later.picture)
+        details = later.details
+        if hasattr(details, "stages"):  # they start from the source, as the mapping does
+            details = replace(
+                details, stages={name: self.mapping.then(one) for name, one in details.stages.items()}
+            )
+        return Edit(self.mapping.then(later.mapping), details, warnings, later.picture)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

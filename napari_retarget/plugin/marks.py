@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from napari.layers import Shapes
 from napari.utils.colormaps.standardize_color import transform_color
+from scipy import ndimage
+from skimage.measure import find_contours
 
 from ..core.errors import InputError
 from ..core.outlines import Outline, rasterise
@@ -28,6 +30,10 @@ ROLES = {
     "remove": Role("#d55e00", "add_polygon_lasso", "Draw around what must go."),
     "source": Role("#009e73", "add_polygon_lasso", "Draw around where the fill may come from."),
     "object": Role("#cc79a7", "add_polygon_lasso", "Draw around an object, with a little background."),
+    "handle": Role("#e69f00", "add_polyline", "Click along where an object touches its surroundings."),
+    "touch-up": Role(
+        "#0072b2", "add_polygon_lasso", "Draw around a bad part of the background overlay to fill it again."
+    ),
     "line": Role("#f0e442", "add_line", "Draw along a line that must stay straight."),
 }
 
@@ -91,6 +97,18 @@ def outlines(layer: Any, role: str, plane: Plane, viewer: Any) -> list[Outline]:
         if str(its_role).strip().lower() == role
         and (np.delete(abs(vertices - position), axes, 1) <= 0.5).all()
     ]
+
+
+def traced(painted: Plane, plane: Plane) -> list[Outline]:
+    """Each label of a Labels layer as the polygon around its largest part."""
+    labels, transform, found = painted.read(), np.linalg.solve(plane.to_world, painted.to_world), []
+    for number, box in enumerate(ndimage.find_objects(labels), 1):
+        if box is not None:
+            ring = max(find_contours(np.pad(labels[box] == number, 1), 0.5, "high"), key=len)
+            found.append(
+                Outline("polygon", ring + np.array([box[0].start - 1, box[1].start - 1]), 1, transform)
+            )
+    return found
 
 
 def mask_reader(layer: Any, role: str, plane: Plane, viewer: Any) -> Callable[[], Mask | None]:

@@ -20,6 +20,7 @@ from .marks import (
     mask_reader,
     outlines,
     start_drawing,
+    traced,
 )
 from .outputs import is_overlay, placement
 from .pickers import LayerPicker
@@ -60,7 +61,7 @@ class MarksBox(QWidget):
         self._image = image
         own = next(filter(self._is_own, self._viewer.layers[::-1]), None)
         for picker in self.pickers.values():
-            if picker.layer is None or has_roles(picker.layer):
+            if picker.layer is None or has_roles(picker.layer) or OWNER in picker.layer.metadata:
                 picker.choose(own)
 
     def draw(self, role: str, plane: Plane) -> None:
@@ -79,7 +80,12 @@ class MarksBox(QWidget):
 
     def outlines(self, role: str, plane: Plane) -> list[Outline]:
         layer = self.pickers[role].layer
-        return outlines(layer, role, plane, self._viewer) if isinstance(layer, Shapes) else []
+        if isinstance(layer, Shapes):
+            return outlines(layer, role, plane, self._viewer)
+        return [] if layer is None else traced(Plane.of(layer, self._viewer), plane)
+
+    def has_shapes(self, role: str) -> bool:
+        return isinstance(self.pickers[role].layer, Shapes)
 
     def _is_own(self, layer: Any) -> bool:
         return is_marks_for(layer, self._image)

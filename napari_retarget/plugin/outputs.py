@@ -27,6 +27,7 @@ class Overlay:
     visible: bool = False  # at first; after that it is the user's to show or hide
     style: dict[str, Any] = field(default_factory=dict)  # set at every update
     look: dict[str, Any] = field(default_factory=dict)  # set once
+    left: float = 0  # how far to the right of its place it lies, in the source's pixels
 
 
 class Preview(NamedTuple):
@@ -181,10 +182,10 @@ class Outputs:
         fixed = {"name": f"{overlay.name} of {source.name}", "visible": overlay.visible, **overlay.look}
         fixed |= {"metadata": {METADATA: {"overlay": overlay.name}}}
         if overlay.kind == "image":
-            fixed |= {"rgb": overlay.data.ndim == 3, "multiscale": False, "interpolation2d": "linear"}
-        self._put(
-            overlay.name, overlay.kind, overlay.data, fixed, self._places[overlay.place] | overlay.style
-        )
+            fixed = {"rgb": overlay.data.ndim == 3, "multiscale": False, "interpolation2d": "linear"} | fixed
+        place = self._places[overlay.place]
+        place = place | {"translate": place["translate"] + place["scale"] * (0, overlay.left)}
+        self._put(overlay.name, overlay.kind, overlay.data, fixed, place | overlay.style)
 
     def _put(self, key: str, kind: str, data: Array, fixed: dict[str, Any], changing: dict[str, Any]) -> Any:
         """`fixed` is set when the layer is made; `changing`, every time."""

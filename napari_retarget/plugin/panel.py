@@ -43,7 +43,7 @@ def _is_users(layer: Any) -> bool:
 
 
 class Panel(QScrollArea):
-    """Top to bottom: image, marks, the panel's own controls, Run, and folded options.
+    """Top to bottom: image, marks, the panel's own controls, Run, its findings, and folded options.
 
     A panel names its `roles`, adds widgets to `controls` and `options`, and defines `prepare`.
     """
@@ -58,7 +58,7 @@ class Panel(QScrollArea):
         self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=_is_users)
         self.marks = MarksBox(napari_viewer, self.roles)
         self.runner = RunBox()
-        self.controls = QVBoxLayout()
+        self.controls, self.findings = QVBoxLayout(), QVBoxLayout()
         self.options = QCollapsible("Options")
         self.options.toggleButton().setToolTip("Settings that are rarely needed.")
         self.options.layout().setContentsMargins(0, 0, 0, 0)
@@ -134,6 +134,7 @@ class Panel(QScrollArea):
         column.addWidget(self.marks)
         column.addLayout(self.controls)
         column.addWidget(self.runner)
+        column.addLayout(self.findings)
         column.addWidget(self.options)
         column.addStretch()
         self.setWidget(body)

@@ -17,6 +17,7 @@ from ..core.progress import Progress
 from ..core.types import Array
 from ..shiftmap.options import FOR_REMOVING, FOR_RESIZING, Move, Placement, ShiftMap
 from . import overlays, shift_overlays
+from .cut_out import CutOutButton
 from .dragging import Dragging, Gesture, put_tools_down
 from .form import OptionsForm
 from .listening import listen
@@ -49,7 +50,9 @@ class RearrangePanel(Panel):
         self.size_box.set_shape((125, 125))
         self.reset_button.setToolTip("Forget the drags.")
         self.form = OptionsForm(ShiftMap, FOR_RESIZING + FOR_REMOVING)
-        for widget in (self.task, self.size_box, self.reset_button):
+        self.cut_button = CutOutButton(self, "object")
+        self.form.fields["margin"].value = 2  # a snapped outline leaves the object's rim behind
+        for widget in (self.cut_button, self.task, self.size_box, self.reset_button):
             self.controls.addWidget(widget)
         self.options.addWidget(self.form)
 

@@ -10,6 +10,7 @@ from ..core.progress import Progress
 from ..seams.options import NOT_REMOVING, Seams
 from ..shiftmap.options import FOR_RESIZING, ShiftMap
 from . import overlays, shift_overlays
+from .cut_out import CutOutButton
 from .form import OptionsForm
 from .panel import Outcome, Panel, Work, is_picture
 from .pickers import LayerPicker
@@ -34,6 +35,8 @@ class RemovePanel(Panel):
         self.forms[FILL].fields["margin"].value = DRAWN_MARGIN
         self.other = LayerPicker(napari_viewer, "Another image to fill from.", is_picture, fixed=["no other"])
         self.forms[FILL].layout().addRow("Also from", self.other)
+        self.cut_button = CutOutButton(self, "remove")
+        self.controls.addWidget(self.cut_button)
         self.controls.addWidget(self.way)
         self.controls.addWidget(self.keep_size)
         for form in self.forms.values():

@@ -80,7 +80,7 @@ class WarpPanel(ResizePanel):
         drawn = self.marks.outlines("line", plane)
         if any(one.kind == "ellipse" for one in drawn):
             raise InputError("An ellipse cannot be kept straight. Draw it as a protect mark instead.")
-        lines = [one.points if one.is_open else [*one.points, one.points[0]] for one in drawn]
+        lines = [one.polyline for one in drawn]
         options, pins = replace(self.form.value(), lines=lines), self._pins_at(shape)
 
         def work(progress: Progress) -> Outcome:

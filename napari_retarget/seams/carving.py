@@ -10,10 +10,11 @@ from ..core.mapping import Mapping
 from ..core.progress import Progress, part, silent
 from ..core.scene import Scene
 from ..core.types import Array, Shape
-from .costs import highest_cost
-from .cuts import along, doubling, flat_seams, insertion, removal, seam_mask
+from .accumulated import MOST_DOUBLED
+from .costs import DOUBLING, highest_cost
+from .cuts import along, doubling, flat_seams, insertion, removal, repetition, seam_mask
 from .details import Round
-from .guide import average
+from .guide import MAX_DISTANCE, average
 from .marks import Weights, removing, sparing
 from .options import Seams
 from .search import NO_CEILING, Found, find_seams
@@ -48,6 +49,8 @@ class Carving:
     def resized(self, axis: int, size: int, progress: Progress) -> "Carving":
         if size < self.shape[axis]:
             return self.shrunk(axis, self.shape[axis] - size, progress)
+        if size > self.shape[axis] and self.stock.slopes is not None:
+            return self.repeated(axis, size - self.shape[axis], progress)
         carving, start, gain = self, self.shape[axis], size - self.shape[axis]
         while (now := carving.shape[axis]) < size:
             count = min(size - now, max(1, int(now * self.options.step)))
@@ -81,6 +84,26 @@ class Carving:
         carving = self._then(blend, stock, Round(axis, True, pixels))
         return carving if found.costs.max() < weights.ceiling else carving.warned(stretched(axis))
 
+    def free_seams(self, axis: int, count: int, grow: bool, progress: Progress = silent) -> Array:
+        """Up to `count` seams to remove, or to repeat by accumulated energy, that touch nothing protected."""
+        weights = self._sparing(axis, grow)
+        return self._find(axis, count, weights.values, weights.ceiling, progress, grow).columns
+
+    def repeated(self, axis: int, count: int, progress: Progress) -> "Carving":
+        """With `count` seams inserted by accumulated energy, which needs no rounds (Luo 2012, §4.3.2)."""
+        weights = self._sparing(axis, grow=True)
+        found = self._find(axis, count, weights.values, NO_CEILING, progress, grow=True)
+        carving = self.with_repeats(axis, found.columns)
+        return carving if found.costs.max() < weights.ceiling else carving.warned(stretched(axis))
+
+    def with_repeats(self, axis: int, seams: Array) -> "Carving":
+        if len(seams) == 0:
+            return self
+        pixels = flat_seams(self.shape, axis, seams)
+        copy = repetition(self.shape, axis, pixels)
+        blend = insertion(copy, axis, self.stock.protect)
+        return self._then(blend, partial(self.stock.after, copy), Round(axis, True, pixels))
+
     def marked_seams(self, axis: int, count: int, force: bool, progress: Progress = silent) -> Array:
         """Up to `count` seams, for as long as each takes out a pixel that is marked for removal (§4.6)."""
         assert self.stock.remove is not None
@@ -103,19 +126,28 @@ class Carving:
             latest = latest._replace(pixels=self.stock.origin.ravel()[latest.pixels])
         return Carving(self.options, self.mapping.then(cut), stock, (*self.rounds, latest), self.warnings)
 
-    def _find(self, axis: int, count: int, weight: Array | None, ceiling: int, progress: Progress) -> Found:
-        guide = along(self.stock.guide, axis)
+    def _find(
+        self,
+        axis: int,
+        count: int,
+        weight: Array | None,
+        ceiling: int,
+        progress: Progress,
+        grow: bool = False,
+    ) -> Found:
+        slopes = self.stock.slopes if grow else None
+        guide, energy = (self.stock.guide, self.stock.energy) if slopes is None else (slopes, DOUBLING)
         return find_seams(
-            guide, weight, count, self.stock.energy, self.options.connectivity, ceiling, progress
+            along(guide, axis), weight, count, energy, self.options.connectivity, ceiling, progress
         )
 
-    def _sparing(self, axis: int) -> Weights:
+    def _sparing(self, axis: int, grow: bool = False) -> Weights:
         weight, protect = self._turned(self.stock.weight, axis), self._turned(self.stock.protect, axis)
-        return sparing(weight, protect, self._heaviest_row)
+        return sparing(weight, protect, self._heaviest_row + grow * MOST_DOUBLED)
 
     @property
     def _heaviest_row(self) -> int:
-        return highest_cost(self.options.connectivity) + (
+        return highest_cost(self.stock.energy, self.options.connectivity, max(self.shape)) + (
             0 if self.stock.weight is None else int(self.stock.weight.max())
         )
 
@@ -131,7 +163,7 @@ def _doubled(stock: Stock, copy: Mapping, blend: Mapping, seam_pixels: Array, we
     are charged what the dearest seam of this round paid, which puts them level with the rest.
     """
     weight = np.zeros(stock.shape, np.int32) if stock.weight is None else stock.weight.copy()
-    weight.ravel()[seam_pixels] += min(wear, highest_cost(1))
+    weight.ravel()[seam_pixels] += min(wear, 4 * MAX_DISTANCE)
     after = replace(stock, weight=weight).after(copy)
     partners = np.ceil(blend.coordinates).astype(np.int32)
     return replace(after, guide=average(after.guide, stock.guide[partners[..., 0], partners[..., 1]]))

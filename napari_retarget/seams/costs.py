@@ -8,13 +8,16 @@ import numpy as np
 
 from ..core.kernels import inline, kernel
 from ..core.types import Array, Scalar
-from .guide import MAX_DISTANCE, distance
+from .accumulated import MOST_DOUBLED, group_cost, merged
+from .guide import LANE_PEAK, MAX_DISTANCE, distance
 
-FORWARD, GRADIENT_L1, GRADIENT_L2, WEIGHT_ALONE = range(4)
+FORWARD, GRADIENT_L1, GRADIENT_L2, WEIGHT_ALONE, MERGING, DOUBLING = range(6)
 
 
-def highest_cost(connectivity: int) -> int:
-    """A bound on what one row adds to a seam, under any energy."""
+def highest_cost(energy: int, connectivity: int, width: int) -> int:
+    """A bound on what one row adds to a seam."""
+    if energy in (MERGING, DOUBLING):
+        return MOST_DOUBLED if energy == DOUBLING else LANE_PEAK * (width + 1)
     return MAX_DISTANCE * max(4, 1 + connectivity)
 
 
@@ -28,7 +31,12 @@ def at(array: Array, position: int) -> int:
 def pixel_cost(energy: int, guide: Array, here: int, behind: int, ahead: int) -> Scalar:
     if energy == WEIGHT_ALONE:
         return np.int32(0)
+    if energy == DOUBLING:
+        return at(guide, here)
     left, right = at(guide, here - 1), at(guide, here + 1)
+    if energy == MERGING:
+        pixel = at(guide, here)
+        return np.int32(group_cost(merged(left, pixel)) - group_cost(left) - group_cost(pixel))
     if energy == FORWARD:  # the edge that removal makes between the pixel's neighbours
         return distance(left, right)
     pixel = at(guide, here)  # Eq. 1, from both sides so that a line one pixel wide is seen

@@ -39,6 +39,13 @@ def doubling(cut: Mask, axis: int) -> Mapping:
     return _repeating(cut, axis, grow=True)
 
 
+def repetition(shape: Shape, axis: int, pixels: Array) -> Mapping:
+    """With each pixel once more for every time that it is among the flat `pixels`."""
+    counts = along(1 + np.bincount(pixels.ravel(), minlength=shape[0] * shape[1]).reshape(shape), axis)
+    index = np.repeat(along(np.arange(counts.size, dtype=np.int32).reshape(shape), axis), counts.ravel())
+    return Mapping.of(Copy(shape, np.ascontiguousarray(along(index.reshape(len(counts), -1), axis))))
+
+
 def insertion(doubled: Mapping, axis: int, protect: Mask | None) -> Mapping:
     """A `doubling` in which each copy is the average of the seam pixel and its next neighbour (§4.3).
 

@@ -113,7 +113,12 @@ class MultiSize:
             usable = all(abs(change) <= free[axis] for axis, change in enumerate(changes))
         else:
             usable = all(change <= free[axis] for axis, change in enumerate(changes))
-        if not usable or any(change > self._most_seams(axis) for axis, change in enumerate(changes)):
+        repeats = self.options.energy == "accumulated" and max(changes) > 0  # it enlarges by other seams
+        if (
+            repeats
+            or not usable
+            or any(change > self._most_seams(axis) for axis, change in enumerate(changes))
+        ):
             return seams.resize(self._cleared, shape, self.options, silent)
 
         mapping, protect, later = Mapping.identity(self.shape), self._cleared.protect, maps.horizontal

@@ -17,7 +17,7 @@ class Seams(Method):
     energy: str = option(
         "forward",
         "What a seam costs: the edges that its removal makes (forward), or a measure of the pixels under it.",
-        choices=("forward", "e1", "e2", "entropy", "hog", "segmentation"),
+        choices=("forward", "e1", "e2", "entropy", "hog", "segmentation", "accumulated"),
     )
     order: str = option(
         "width-first",

@@ -11,9 +11,9 @@ import numpy as np
 from ..core.kernels import bare_kernel, frozen, over_rows, thread_count
 from ..core.progress import Progress, silent
 from ..core.types import Array
-from .costs import highest_cost
+from .costs import DOUBLING, highest_cost
 from .machine import atomic_read, atomic_swap
-from .table import Table, cheapest_seam, cut_middle, empty_table, load_rows, update_half
+from .table import Table, cheapest_seam, cut_middle, empty_table, load_rows, loss, update_half
 
 CELLS_PER_REPORT = 50_000_000  # a few milliseconds of carving
 NO_CEILING = 2**63 - 1
@@ -40,7 +40,7 @@ def find_seams(
     ceiling: int = NO_CEILING,
     progress: Progress = silent,
 ) -> Found:
-    """The first `count` seams that carving would remove from `guide` (H, W), with `count` <= W.
+    """The first `count` seams that carving would remove from `guide` (H, W).
 
     `weight` (H, W) is added to each pixel's cost. The search ends early at a seam that costs
     `ceiling` or more.
@@ -57,14 +57,15 @@ def find_seams(
             found = _carve(table, board, seams, costs, width, found, stop, ceiling)
             if found < stop:
                 break
-    over_rows(_uncarve, range(height), found * found // 64, seams[:found])
+    if energy != DOUBLING:
+        over_rows(_uncarve, range(height), found * found // 64, seams[:found])
     return Found(seams[:found], costs[:found])
 
 
 def _loaded_table(guide: Array, weight: Array | None, energy: int, connectivity: int) -> Table:
     height, width = guide.shape
     heaviest = 0 if weight is None else max(int(weight.max()), -int(weight.min()))
-    dtype = np.int32 if height * (highest_cost(connectivity) + heaviest) < 2**30 else np.int64
+    dtype = np.int32 if height * (highest_cost(energy, connectivity, width) + heaviest) < 2**30 else np.int64
     table = empty_table(height, width, weight is not None, dtype, energy, connectivity)
     weight = np.empty((0, 0), dtype) if weight is None else weight.astype(dtype, copy=False)
     over_rows(load_rows, range(height), width // 4, table, frozen(guide), frozen(weight))
@@ -94,7 +95,7 @@ def _helper(table: Table, board: Array, seams: Array, width: int) -> Iterator[No
 
 @bare_kernel
 def _update(table: Table, lower: bool, seams: Array, cut: int, width: int) -> None:
-    update_half(table, lower, seams[max(cut - 1, 0)], width - cut, cut > 0)
+    update_half(table, lower, seams[max(cut - 1, 0)], width - cut * loss(table), cut > 0)
 
 
 @bare_kernel
@@ -117,11 +118,11 @@ def _carve(
     for number in range(first, stop):
         if number == 0:
             _update_both(table, board, seams, number, width)
-        cost, column = cheapest_seam(table, width - number)
+        cost, column = cheapest_seam(table, width - number * loss(table))
         if cost >= ceiling:
             return number
         costs[number] = cost
-        cut_middle(table, seams[number], column, width - number)
+        cut_middle(table, seams[number], column, width - number * loss(table))
         _update_both(table, board, seams, number + 1, width)
     return stop
 

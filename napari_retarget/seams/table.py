@@ -17,7 +17,18 @@ import numpy as np
 
 from ..core.kernels import bare_kernel, inline
 from ..core.types import Array, Scalar
-from .costs import FORWARD, GRADIENT_L1, GRADIENT_L2, WEIGHT_ALONE, at, cheapest_step, pixel_cost
+from .accumulated import LEFT_PAD, MOST_DOUBLED, merged
+from .costs import (
+    DOUBLING,
+    FORWARD,
+    GRADIENT_L1,
+    GRADIENT_L2,
+    MERGING,
+    WEIGHT_ALONE,
+    at,
+    cheapest_step,
+    pixel_cost,
+)
 from .machine import move, prefetch
 
 VECTOR = 16  # cells; runs are rounded up to this, and may spill into the slack after a row
@@ -63,6 +74,12 @@ def _is_weighted(table: Table) -> bool:
 
 
 @inline
+def loss(table: Table) -> int:
+    """The columns that one seam takes."""
+    return int(table.energy != DOUBLING)
+
+
+@inline
 def _half(table: Table, lower: bool) -> tuple[int, int, int]:
     """A half's outermost row, the direction towards the middle, and its number of rows."""
     height = len(table.start)
@@ -87,6 +104,8 @@ def load_rows(first: int, stop: int, table: Table, guide: Array, weight: Array) 
             for column in range(width):
                 table.weight[np.uintp(here + column)] = weight[row, column]
         _flank(table, row, width)
+        if table.energy == MERGING:
+            table.guide[here - 1] = LEFT_PAD
 
 
 @inline
@@ -128,6 +147,10 @@ def _update_row(table: Table, row: int, inward: int, first: int, last: int, widt
         changed = _accumulate(table, GRADIENT_L1, 1, row, inward, first, count, width)
     elif table.energy == GRADIENT_L2:
         changed = _accumulate(table, GRADIENT_L2, 1, row, inward, first, count, width)
+    elif table.energy == MERGING:
+        changed = _accumulate(table, MERGING, 1, row, inward, first, count, width)
+    elif table.energy == DOUBLING:
+        changed = _accumulate(table, DOUBLING, 1, row, inward, first, count, width)
     else:
         changed = _accumulate(table, WEIGHT_ALONE, 1, row, inward, first, count, width)
     if first + count > width:
@@ -156,8 +179,13 @@ def _foresee(table: Table, row: int, column: int, width: int) -> None:
 
 @inline
 def _delete(table: Table, row: int, column: int, width: int) -> None:
-    """Take one pixel out of a row, leaving it `width` long."""
+    """Take one pixel out of a row, leaving it `width` long. A doubled pixel stays, at twice the cost."""
     here = table.start[row]
+    if table.energy == DOUBLING:
+        table.guide[here + column] = min(2 * table.guide[here + column], MOST_DOUBLED)
+        return
+    if table.energy == MERGING:
+        table.guide[here + column - 1] = merged(table.guide[here + column - 1], table.guide[here + column])
     if 2 * column < width:
         target, source, count = here, here - 1, column + 1
         table.start[row] += 1
@@ -167,7 +195,7 @@ def _delete(table: Table, row: int, column: int, width: int) -> None:
     move(table.total, target, source, count)
     if _is_weighted(table):
         move(table.weight, target, source, count)
-    if column == 0 or column == width:
+    if (column == 0 or column == width) and table.energy != MERGING:  # whose left flank is a group
         _flank(table, row, width)
 
 
@@ -194,7 +222,7 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
             coming = table.start[min(max(row - inward * LOOKAHEAD, 0), len(seam) - 1)] + seam[row]
             prefetch(table.guide, coming)
             prefetch(table.total, coming)
-            seam[row - inward] = _step_back(table, row, row - inward, seam[row], width + 1)
+            seam[row - inward] = _step_back(table, row, row - inward, seam[row], width + loss(table))
         _delete(table, outer, seam[outer], width)
 
     disturbed = 2 * table.connectivity + 1  # columns beside the seam whose neighbours are new
@@ -203,7 +231,7 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
         row = outer + inward * n
         first, last = 0, width - 1
         if cut:
-            if n + 4 < rows:
+            if n + 4 < rows and loss(table):
                 _foresee(table, row + 3 * inward, seam[row + 3 * inward], width)
             if n + 2 < rows:  # a pixel's energy reads the next row too
                 _delete(table, row + inward, seam[row + inward], width)

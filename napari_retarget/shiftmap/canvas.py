@@ -16,7 +16,7 @@ from .labelling import AROUND, Labelling, doubled
 HOLE = -1
 SEARCHED_PIXELS = 250_000  # of the atlas, at the coarsest level
 FREE_PIXELS = 10_000  # at the coarsest level: the paper's 100 × 100
-FOLLOWED = 6
+FOLLOWED = 4
 NOWHERE = -(2**20)  # the shift of a pixel that has none yet
 
 
@@ -100,7 +100,9 @@ def _coarsest(
     _rescued(labelling)
     in_use = {(row, column) for row, column in np.unique(shifts[canvas.free], axis=0).tolist()}
     labelling.sweep([*labels[:1], *sorted(in_use)], 2)
-    return shifts, labels[len(canvas.anchors) :][:FOLLOWED]
+    # Staying in place matches the rim perfectly, and fills nothing.
+    moving = [label for label in labels if abs(canvas.anchors - label).max(axis=1).min(initial=2) > 1]
+    return shifts, moving[:FOLLOWED]
 
 
 def _rescued(labelling: Labelling) -> Array:

@@ -14,13 +14,13 @@ from ..core.result import Edit
 from ..core.scene import Scene
 from ..core.triangles import interpolator, mesh_mapping
 from ..core.types import Array, Shape
+from ..saliency import lines
 from .details import WarpDetails
 from .energy import Energy
-from .lines import straight_lines
 from .mesh import Mesh
 from .options import Warp
 from .solver import MAX_STEPS, Solver
-from .ties import Ties
+from .ties import Line, Ties
 
 DRAG_STEPS = 3
 PREVIEW_PIXELS = 200_000
@@ -48,7 +48,11 @@ class Warper:
 
     def __init__(self, scene: Scene, options: Warp) -> None:
         self.scene, self.mesh = scene, Mesh.of(scene, options)
-        self._lines = straight_lines(scene, options)
+        self._lines = [
+            Line(ends, drawn=True) for ends in lines.drawn(options.lines, scene.shape, self.mesh.side)
+        ]
+        if options.detect_lines:
+            self._lines += [Line(ends, drawn=False) for ends in lines.detect(scene)]
         self._solver = Solver(Energy(self.mesh))
         self._pinned = np.empty((0, 2))
         self._ties = Ties(self.mesh, self._lines, self._pinned)

@@ -129,3 +129,12 @@ def test_shift_map_commands(run, noise):
     for line, result in expected.items():
         run(f"{line} -o out.png --overwrite")
         np.testing.assert_array_equal(pixels("out.png"), result.image)
+
+
+def test_tear_takes_masks_and_a_shapes_file(run, noise):
+    mask = box(noise.shape, (10, 30), (20, 35))
+    Image.fromarray(mask).save("mask.png")
+    Path("a.csv").write_text("index,shape-type,vertex-index,axis-0,axis-1\n0,line,0,29,20\n0,line,1,29,34\n")
+    run("tear in.png -o out.png --size 40x --object mask.png --shapes a.csv --offset 2,3")
+    expected = nr.recompose(noise, [nr.TearObject(mask, [[(29, 20), (29, 34)]])], [(2, 3)], shape=(40, 40))
+    np.testing.assert_array_equal(pixels("out.png"), expected.image)

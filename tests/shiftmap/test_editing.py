@@ -64,11 +64,12 @@ def test_fills_come_only_from_the_source():
     assert (result.image[holes] == 90).all()
 
 
-def test_another_image_supplies_what_is_missing():
-    result = nr.remove(PHOTO, CUP, COPIES, others=[PHOTO[30:150, 77:230]])
+@pytest.mark.parametrize("top", [30, 31])
+def test_another_image_supplies_what_is_missing(top):
+    result = nr.remove(PHOTO, CUP, COPIES, others=[PHOTO[top:150, 77:230]])
     np.testing.assert_array_equal(result.image, PHOTO)
     np.testing.assert_array_equal(result.mapping.source_index, CUP)
-    np.testing.assert_array_equal(result.mapping.apply([PHOTO, PHOTO[30:150, 77:230]]), PHOTO)
+    np.testing.assert_array_equal(result.mapping.apply([PHOTO, PHOTO[top:150, 77:230]]), PHOTO)
 
 
 def test_a_mirrored_copy_restores_a_symmetric_image(noise):

@@ -1,5 +1,9 @@
-"""The lines to keep straight: those that were drawn, and long ones found in the image."""
+"""The lines to keep straight: those that were drawn, and long ones found in the image.
 
+Each is (2, 2): two ends, in edge coordinates.
+"""
+
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,8 +14,6 @@ from ..core.errors import InputError
 from ..core.reduce import reduced_levels
 from ..core.scene import Scene
 from ..core.types import Array, Shape
-from .options import Warp
-from .ties import Line
 
 SEARCH_PIXELS = 120_000
 SHORTEST_FOUND = 0.15  # of the diagonal
@@ -19,24 +21,19 @@ MOST_FOUND = 12
 SAME_LINE = 4  # pixels of the reduced image
 
 
-def straight_lines(scene: Scene, options: Warp) -> list[Line]:
-    lines, side = [], np.sqrt(np.prod(scene.shape) / options.quads)  # within one quad, no line can bend much
-    for polyline in options.lines:
+def drawn(polylines: Sequence[Sequence[tuple[float, float]]], shape: Shape, shortest: float) -> list[Array]:
+    """The segments of `polylines` inside the image, but for those too short to bend much."""
+    lines = []
+    for polyline in polylines:
         segments = [
-            _clipped(np.array(ends) + 0.5, scene.shape)
+            _clipped(np.array(ends) + 0.5, shape)
             for ends in pairwise(approximate_polygon(np.array(polyline), 0.5))
         ]
         if all(segment is None for segment in segments):
             raise InputError(
                 f"The line from {polyline[0]} has no length inside the image. Draw it on the image."
             )
-        lines += [
-            Line(ends, drawn=True)
-            for ends in segments
-            if ends is not None and np.hypot(*(ends[1] - ends[0])) > side
-        ]
-    if options.detect_lines:
-        lines += [Line(ends, drawn=False) for ends in detect(scene)]
+        lines += [ends for ends in segments if ends is not None and np.hypot(*(ends[1] - ends[0])) > shortest]
     return lines
 
 
@@ -53,7 +50,7 @@ def _clipped(ends: Array, shape: Shape) -> Array | None:
 
 
 def detect(scene: Scene) -> list[Array]:
-    """The longest straight edges, by the probabilistic Hough transform; (2, 2) each, in edge coordinates."""
+    """The longest straight edges, by the probabilistic Hough transform."""
     grey = reduced_levels(scene.image, scene.alpha, SEARCH_PIXELS).mean(axis=2)
     edges = feature.canny(grey, 1.5, mode="nearest")
     length = max(8, int(SHORTEST_FOUND * np.hypot(*grey.shape)))

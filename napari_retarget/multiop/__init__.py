@@ -1,0 +1,1 @@
+"""Multi-operator retargeting (Luo, Zhang, Zhang and Yuan 2012)."""

@@ -1,0 +1,129 @@
+"""The six steps of §4.4."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from ..core.checks import check_pixel_count
+from ..core.mapping import Mapping
+from ..core.progress import Progress, part
+from ..core.reduce import shape_within
+from ..core.result import Edit
+from ..core.scene import Scene
+from ..core.types import Mask, Shape
+from ..plain.crop import best_window
+from ..saliency.maps import importance_map
+from ..seams.carving import Carving
+from ..seams.options import Seams
+from .choice import best, search
+from .details import MultiOperatorDetails, Search
+from .options import AUTOMATIC, MultiOperator
+
+DECIDING_PIXELS = 90_000
+SALIENCY_SHARE = 0.02  # of a user's importance, for steering seams away from the subject
+LARGEST_GROWTH = 3  # by indirect seams, when the method chooses
+SEAMS = Seams(energy="accumulated")
+
+
+def resize(scene: Scene, shape: Shape, options: MultiOperator, progress: Progress) -> Edit:
+    """The side that must lose proportion gives up seams, and the other gains them."""
+    axis = int(shape[1] * scene.shape[0] <= shape[0] * scene.shape[1])
+    other, aspect = 1 - axis, shape[axis] / shape[1 - axis]
+    saliency = importance_map(scene, "saliency") if scene.importance is None else scene.importance
+    scene = replace(
+        scene, importance=saliency * np.float32(SALIENCY_SHARE if scene.importance is None else 1)
+    )
+    direct, indirect, searches = _counts(scene, axis, aspect, options, part(progress, 0, 0.6))
+
+    carved = Carving.of(scene, SEAMS)
+    spare = scene.shape[axis] - _side(scene.shape[other], aspect, scene.shape[axis])
+    if not _can_grow(scene.protect, other) and options.direct == AUTOMATIC:
+        direct = max(direct, _extent(scene.protect, axis) - (scene.shape[axis] - spare))
+    carved = carved.without(
+        axis, carved.free_seams(axis, min(direct, spare), False, part(progress, 0.6, 0.75))
+    )
+
+    # The crop must be able to hold all that is protected, and must not need more than there is.
+    needed = math.ceil(_extent(carved.stock.protect, axis) / aspect) - carved.shape[other]
+    most = max(0, round(carved.shape[axis] / aspect) - carved.shape[other])
+    indirect = min(most, max(indirect, needed))
+    check_pixel_count(
+        _shaped(axis, carved.shape[axis], carved.shape[other] + indirect), "The image with its new seams"
+    )
+    grown = carved.with_repeats(other, carved.free_seams(other, indirect, True, part(progress, 0.75, 0.9)))
+
+    size = _shaped(axis, _side(grown.shape[other], aspect, grown.shape[axis]), grown.shape[other])
+    protect = grown.stock.protect
+    window = best_window(
+        Scene(grown.stock.guide, protect=protect, importance=grown.mapping.apply(saliency)), size
+    )
+    mapping = grown.mapping.then(window.mapping(grown.shape)).then(Mapping.scaling(size, shape))
+
+    scale = shape[other] / grown.shape[other]
+    details = MultiOperatorDetails(
+        scene.shape[axis] - carved.shape[axis],
+        grown.shape[other] - carved.shape[other],
+        scale,
+        round((grown.shape[axis] - size[axis]) * scale),
+        axis,
+        searches,
+        {"direct seams": carved.mapping, "indirect seams": grown.mapping},
+    )
+    if protect is None or protect[window.slices].sum() == protect.sum():
+        return Edit(mapping, details)
+    return Edit(
+        mapping, details, ("The protected region was cropped: it leaves seams no way through. Protect less.",)
+    )
+
+
+def _counts(
+    scene: Scene, axis: int, aspect: float, options: MultiOperator, progress: Progress
+) -> tuple[int, int, dict[str, Search]]:
+    """Steps 1 and 3: how many seams go out and in, decided on a reduced image."""
+    small = scene.after(Mapping.scaling(scene.shape, shape_within(scene.shape, DECIDING_PIXELS)))
+    other, zoom = 1 - axis, np.divide(scene.shape, small.shape)
+    direct, indirect, searches = options.direct, options.indirect, {}
+    carving, goal = Carving.of(small, SEAMS), _side(small.shape[other], aspect, small.shape[axis])
+    seams = carving.free_seams(axis, small.shape[axis] - goal, False)
+    if direct == AUTOMATIC:
+        found = search(small, axis, seams, goal, options, part(progress, 0, 0.5))
+        searches["direct"], direct = _scaled(found, zoom[axis]), round(best(found) * zoom[axis])
+    if indirect == AUTOMATIC:
+        carving = carving.without(axis, seams[: round(direct / zoom[axis])])
+        goal = int(
+            np.clip(
+                round(carving.shape[axis] / aspect),
+                carving.shape[other],
+                LARGEST_GROWTH * carving.shape[other],
+            )
+        )
+        seams = carving.free_seams(other, goal - carving.shape[other], True)
+        found = search(small.after(carving.mapping), other, seams, goal, options, part(progress, 0.5, 1))
+        searches["indirect"], indirect = _scaled(found, zoom[other]), round(best(found) * zoom[other])
+    return direct, indirect, searches
+
+
+def _scaled(found: Search, zoom: float) -> Search:
+    return found._replace(counts=found.counts * zoom, tried=found.tried * zoom)
+
+
+def _side(other: int, aspect: float, most: int) -> int:
+    return min(most, max(1, round(other * aspect)))
+
+
+def _shaped(axis: int, along: int, across: int) -> Shape:
+    return (across, along) if axis == 1 else (along, across)
+
+
+def _extent(protect: Mask | None, axis: int) -> int:
+    return 0 if protect is None else int(np.ptp(np.flatnonzero(protect.any(axis=1 - axis)))) + 1
+
+
+def _can_grow(protect: Mask | None, axis: int) -> bool:
+    """Whether no protected region runs the whole length of `axis`."""
+    if protect is None:
+        return True
+    regions = ndimage.find_objects(ndimage.label(protect, np.ones((3, 3)))[0])
+    return all(box[axis].stop - box[axis].start < protect.shape[axis] for box in regions)

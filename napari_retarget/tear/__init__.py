@@ -1,0 +1,1 @@
+"""Tearable image warping (Wong and Low 2012)."""

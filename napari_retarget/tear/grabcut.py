@@ -1,0 +1,147 @@
+"""GrabCut (Rother, Kolmogorov and Blake 2004), from coarse to fine.
+
+The colour mixtures are learnt on a small copy. Finer levels only move the outline within a band,
+so no cut is large enough to freeze a window.
+"""
+
+import math
+
+import maxflow
+import numpy as np
+from scipy import ndimage, special
+
+from ..core.levels import levels
+from ..core.progress import Progress
+from ..core.reduce import block_means, shape_within, stretched
+from ..core.types import Array, Mask
+from ..shiftmap.patchwork import bounds, widened
+
+COARSE_PIXELS, FINEST_PIXELS = 25_000, 2_000_000
+COMPONENTS = 5
+ROUNDS = 8
+SAMPLES = 6000  # pixels that a mixture is fitted to
+SMOOTHNESS, TYPICAL_PIXELS = 50.0, 200_000  # the paper's weight, and the size that it suits
+COLOUR_NOISE = 3.0  # 8-bit levels
+SURROUND = 0.3  # how much background is looked at, in multiples of the region's size
+BAND = 3  # pixels
+RIM_BIAS, RIM_DEPTH = 1.5, 0.3  # a rough outline has background just inside it: how much, and how deep
+NEIGHBOURS = (0, 1), (1, 0), (1, 1), (1, -1)
+
+
+class _Mixture:
+    """Gaussians that share out `colours` (N, C): by splitting along principal axes, or as `earlier` did."""
+
+    def __init__(self, colours: Array, earlier: "_Mixture | None") -> None:
+        colours = colours[:: len(colours) // SAMPLES + 1]
+        member = _split(colours) if earlier is None else earlier.scores(colours).argmax(axis=0)
+        self._parts = []
+        for group in (colours[member == number] for number in np.unique(member)):
+            covariance = np.cov(group.T, bias=True) + COLOUR_NOISE**2 * np.eye(colours.shape[1])
+            whiten = np.linalg.cholesky(np.linalg.inv(covariance))
+            self._parts.append(
+                (
+                    group.mean(axis=0),
+                    whiten,
+                    math.log(len(group) / len(colours)) + np.log(whiten.diagonal()).sum(),
+                )
+            )
+
+    def scores(self, colours: Array) -> Array:
+        whitened = [((colours - mean) @ whiten, offset) for mean, whiten, offset in self._parts]
+        return np.array([offset - np.einsum("nc,nc->n", values, values) / 2 for values, offset in whitened])
+
+    def costs(self, colours: Array) -> Array:
+        return -special.logsumexp(self.scores(colours), axis=0)
+
+
+def _split(colours: Array) -> Array:
+    member = np.zeros(len(colours), int)
+    for number in range(1, COMPONENTS):
+        groups = [np.flatnonzero(member == n) for n in np.unique(member)]
+        widest = max(groups, key=lambda group: colours[group].var(axis=0).sum() * math.sqrt(len(group)))
+        centred = colours[widest] - colours[widest].mean(axis=0)
+        member[widest[centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1] > 0]] = number
+    return member
+
+
+def segment(image: Array, region: Mask, alpha: bool, progress: Progress) -> Mask:
+    """The object within `region`. Where nothing stands apart, that is all of it."""
+    window = widened(
+        bounds(region), 2 + round(SURROUND * math.sqrt(region.sum())), (len(region), region.shape[1])
+    )
+    allowed, values = region[window], levels(image[window], alpha)
+    shape = len(allowed), allowed.shape[1]
+    pixels, chosen = COARSE_PIXELS, None
+    while True:
+        size = shape_within(shape, min(pixels, FINEST_PIXELS))
+        colours, share = 255 * block_means(values, size), block_means(allowed, size)[..., 0]
+        inside, smoothness = share > 0.5, SMOOTHNESS * min(1, math.sqrt(pixels / TYPICAL_PIXELS))
+        if chosen is None:
+            if inside.all() or not inside.any():
+                return region
+            chosen, mixtures = _learn(colours, inside, smoothness, progress)
+        else:
+            chosen = (stretched(chosen, size) > 0.5) & inside
+            rim = ndimage.maximum_filter(chosen, 2 * BAND + 1) != ndimage.minimum_filter(chosen, 2 * BAND + 1)
+            progress(0.9, "Cutting out")
+            chosen = _cut(colours, chosen, rim & inside, mixtures, smoothness, np.zeros(size))
+        if size == shape or pixels >= FINEST_PIXELS:
+            break
+        pixels *= 4
+    found = np.zeros_like(region)
+    found[window] = (stretched(chosen, shape) > 0.5) & allowed
+    return found if found.any() else region
+
+
+def _learn(
+    colours: Array, inside: Mask, smoothness: float, progress: Progress
+) -> tuple[Mask, list[_Mixture]]:
+    chosen, mixtures = inside, [_Mixture(colours[side], None) for side in (~inside, inside)]
+    depth = ndimage.distance_transform_edt(inside)
+    bias = RIM_BIAS * np.exp(-depth / (RIM_DEPTH * depth.max()))
+    for number in range(ROUNDS):
+        progress(0.8 * number / ROUNDS, "Cutting out")
+        previous, chosen = chosen, _cut(colours, chosen, inside, mixtures, smoothness, bias)
+        if not chosen.any() or (chosen != previous).mean() < 5e-4:
+            return chosen if chosen.any() else previous, mixtures
+        mixtures = [
+            _Mixture(colours[side], one) for side, one in zip((~chosen, chosen), mixtures, strict=True)
+        ]
+    return chosen, mixtures
+
+
+def _cut(
+    colours: Array, chosen: Mask, free: Mask, mixtures: list[_Mixture], smoothness: float, bias: Array
+) -> Mask:
+    """The best labels for the `free` pixels, given the others. `bias` counts against the object."""
+    rows, columns = np.nonzero(free)
+    if len(rows) == 0:
+        return chosen
+    nodes, own = np.arange(len(rows)), colours[rows, columns]
+    number = np.full(free.shape, -1)
+    number[rows, columns] = nodes
+    leaning = mixtures[1].costs(own) - mixtures[0].costs(own) + bias[free]  # the cost of being the object
+    contrast = 2 * (np.diff(colours[::4], axis=1) ** 2).sum() / colours[::4, :, 0].size + COLOUR_NOISE
+    graph = maxflow.GraphFloat(len(nodes), 4 * len(nodes))
+    graph.add_nodes(len(nodes))
+    for down, across in NEIGHBOURS:
+        for sign in (1, -1):
+            y, x = (
+                (rows + sign * down).clip(0, len(free) - 1),
+                (columns + sign * across).clip(0, free.shape[1] - 1),
+            )
+            ties = (
+                smoothness
+                / math.hypot(down, across)
+                * np.exp(-((own - colours[y, x]) ** 2).sum(axis=1) / contrast)
+            )
+            other = number[y, x]
+            leaning += np.where(other < 0, np.where(chosen[y, x], -ties, ties), 0)
+            if sign == 1:
+                paired = (other >= 0) & (other != nodes)
+                graph.add_edges(nodes[paired], other[paired], ties[paired], ties[paired])
+    graph.add_grid_tedges(nodes, leaning.clip(0), (-leaning).clip(0))
+    graph.maxflow()
+    labels = chosen.copy()
+    labels[rows, columns] = graph.get_grid_segments(nodes)
+    return labels
