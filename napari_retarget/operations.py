@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .core.checks import checked_alike, checked_image, checked_mask, checked_region, checked_shape
+from .core.checks import checked_alike, checked_image, checked_mask, checked_region, checked_shape, size_text
 from .core.errors import InputError, RetargetWarning
 from .core.options import Method, point_lists
 from .core.progress import Progress, part, steady
@@ -179,6 +179,10 @@ def expand(
 ) -> Result:
     """Centre an image on a larger canvas, and continue its texture outwards."""
     image, shape = checked_image(image), checked_shape(shape)
+    if shape[0] < image.shape[0] or shape[1] < image.shape[1]:
+        raise InputError(
+            f"The canvas is {size_text(shape)}, which does not hold the image. Use a larger one."
+        )
     return compose(
         [image], [Placement.centred(image.shape, shape)], shape, method=method, progress=progress, alpha=alpha
     )
@@ -211,11 +215,9 @@ def recompose(
         steady(progress),
     )
     count = len(options.objects)
-    moves = (
-        np.zeros((count, 2))
-        if offsets is None
-        else point_lists([offsets], "offsets", range(count, count + 1))
-    )
+    moves = np.zeros((count, 2)) if offsets is None else point_lists([offsets], "offsets", range(10**6))[0]
+    if len(moves) != count:
+        raise InputError(f"There are {len(moves)} offsets for {count} objects. Give one each.")
     pairs = np.reshape(point_lists(drags, "drags", range(2, 3)), (-1, 2, 2))
     shape = scene.shape if shape is None else checked_shape(shape)
     return rendered(

@@ -1,17 +1,19 @@
 """Marks: what each role looks like, and reading them from layers."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from napari.layers import Shapes
 from napari.utils.colormaps.standardize_color import transform_color
 from scipy import ndimage
-from skimage.measure import find_contours
+from skimage.measure import find_contours, points_in_poly
 
 from ..core.errors import InputError
 from ..core.outlines import Outline, rasterise
-from ..core.types import Mask, Shape
+from ..core.types import Array, Mask, Shape
 from .planes import Plane, current_position, displayed_axes, plane_matrix
 
 ROLE = "role"  # the Shapes feature that says what a shape means
@@ -99,16 +101,37 @@ def outlines(layer: Any, role: str, plane: Plane, viewer: Any) -> list[Outline]:
     ]
 
 
-def traced(painted: Plane, plane: Plane) -> list[Outline]:
-    """Each label of a Labels layer as the polygon around its largest part."""
+class Region(NamedTuple):
+    """A closed shape, or one label of a Labels layer."""
+
+    outlines: list[Outline]
+    mask: Callable[[Plane], Mask]  # on any plane; may run on any thread
+
+    @classmethod
+    def drawn(cls, outline: Outline, plane: Plane) -> "Region":
+        def mask(other: Plane) -> Mask:
+            transform = np.linalg.solve(other.to_world, plane.to_world) @ outline.transform
+            return rasterise([replace(outline, transform=transform)], other.shape)
+
+        return cls([outline], mask)
+
+    def holds(self, point: Array) -> bool:
+        return any(points_in_poly([point], next(one.polygons()))[0] for one in self.outlines)
+
+
+def traced(painted: Plane, plane: Plane) -> list[Region]:
     labels, transform, found = painted.read(), np.linalg.solve(plane.to_world, painted.to_world), []
     for number, box in enumerate(ndimage.find_objects(labels), 1):
         if box is not None:
-            ring = max(find_contours(np.pad(labels[box] == number, 1), 0.5, "high"), key=len)
-            found.append(
-                Outline("polygon", ring + np.array([box[0].start - 1, box[1].start - 1]), 1, transform)
-            )
+            rings = find_contours(np.pad(labels[box] == number, 1), 0.5, "high")
+            corner = np.array([box[0].start - 1, box[1].start - 1])
+            outlines = [Outline("polygon", ring + corner, 1, transform) for ring in rings]
+            found.append(Region(outlines, partial(_label_mask, painted, number)))
     return found
+
+
+def _label_mask(painted: Plane, number: int, plane: Plane) -> Mask:
+    return painted.seen_from(plane) == number
 
 
 def mask_reader(layer: Any, role: str, plane: Plane, viewer: Any) -> Callable[[], Mask | None]:

@@ -13,6 +13,7 @@ from ..core.types import Mask
 from .marks import (
     OWNER,
     ROLES,
+    Region,
     colour_by_role,
     has_roles,
     is_marks_for,
@@ -68,8 +69,8 @@ class MarksBox(QWidget):
         """Start drawing marks of `role`, in the layer that is chosen for it or in the image's own."""
         layers, image = self._viewer.layers, self._image
         layer = self.pickers[role].layer
-        if layer is None:
-            layer = next(filter(self._is_own, layers[::-1]), None)
+        if layer is None or OWNER in layer.metadata:  # a cut-out gives way to the outlines that it came from
+            layer = layer if has_roles(layer) else next(filter(self._is_own, layers[::-1]), None)
         if layer is None:
             arguments = marks_layer_arguments(f"{image.name} marks", (), image.data, plane.shape)
             layer = self._viewer.add_shapes(ndim=2, **arguments, **placement(image, plane))
@@ -82,7 +83,19 @@ class MarksBox(QWidget):
         layer = self.pickers[role].layer
         if isinstance(layer, Shapes):
             return outlines(layer, role, plane, self._viewer)
+        return [outline for region in self.regions(role, plane) for outline in region.outlines]
+
+    def regions(self, role: str, plane: Plane) -> list[Region]:
+        layer = self.pickers[role].layer
+        if isinstance(layer, Shapes):
+            return [Region.drawn(one, plane) for one in self.outlines(role, plane) if not one.is_open]
         return [] if layer is None else traced(Plane.of(layer, self._viewer), plane)
+
+    def offer(self, roles: Sequence[str]) -> None:
+        """Show only these roles."""
+        for role, button in self.buttons.items():
+            button.setVisible(role in roles)
+            self.pickers[role].setVisible(role in roles)
 
     def has_shapes(self, role: str) -> bool:
         return isinstance(self.pickers[role].layer, Shapes)

@@ -27,6 +27,7 @@ class Overlay:
     visible: bool = False  # at first; after that it is the user's to show or hide
     style: dict[str, Any] = field(default_factory=dict)  # set at every update
     look: dict[str, Any] = field(default_factory=dict)  # set once
+    shown_with: str = ""  # the name of an earlier overlay, as for a legend
     left: float = 0  # how far to the right of its place it lies, in the source's pixels
 
 
@@ -140,6 +141,8 @@ class Outputs:
             if getattr(self._layers.get(overlay.name), "data", None) is not overlay.data:
                 yield
                 self._show_overlay(source, overlay)
+        if refit and any(overlay.place == "below" and overlay.visible for overlay in overlays):
+            self._viewer.fit_to_view()
         for name in self._layers.keys() - {"", *(overlay.name for overlay in overlays)}:
             if (stale := self._layers.pop(name)) in self._viewer.layers:
                 self._viewer.layers.remove(stale)
@@ -185,7 +188,11 @@ class Outputs:
             fixed = {"rgb": overlay.data.ndim == 3, "multiscale": False, "interpolation2d": "linear"} | fixed
         place = self._places[overlay.place]
         place = place | {"translate": place["translate"] + place["scale"] * (0, overlay.left)}
-        self._put(overlay.name, overlay.kind, overlay.data, fixed, place | overlay.style)
+        old = self._layers.get(overlay.name)
+        layer = self._put(overlay.name, overlay.kind, overlay.data, fixed, place | overlay.style)
+        if overlay.shown_with and layer is not old:
+            leader = self._layers[overlay.shown_with]
+            leader.events.visible.connect(lambda event: setattr(layer, "visible", event.source.visible))
 
     def _put(self, key: str, kind: str, data: Array, fixed: dict[str, Any], changing: dict[str, Any]) -> Any:
         """`fixed` is set when the layer is made; `changing`, every time."""

@@ -8,11 +8,10 @@ import numpy as np
 from napari.layers import Shapes
 from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QComboBox, QPushButton
-from skimage.measure import points_in_poly
 
 from .. import operations
 from ..core.errors import InputError
-from ..core.outlines import Outline, rasterise, transformed
+from ..core.outlines import transformed
 from ..core.progress import Progress
 from ..core.types import Array
 from ..shiftmap.options import FOR_REMOVING, FOR_RESIZING, Move, Placement, ShiftMap
@@ -21,7 +20,7 @@ from .cut_out import CutOutButton
 from .dragging import Dragging, Gesture, put_tools_down
 from .form import OptionsForm
 from .listening import listen
-from .marks import ROLES
+from .marks import ROLES, Region
 from .outputs import Overlay
 from .panel import Outcome, Panel, Work, is_picture
 from .planes import Plane
@@ -42,7 +41,8 @@ class RearrangePanel(Panel):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        self._offsets: dict[bytes, Array] = {}  # by outline, so that a redrawn one starts afresh
+        # Each is a point of an object and its offset, so it outlasts corrections to the outline.
+        self._drags: list[tuple[Array, Array]] = []
         self.task = QComboBox()
         self.task.addItems([MOVE, COPY, COMPOSE, EXPAND])
         self.task.setToolTip("What a drag, or Run, does.")
@@ -50,7 +50,7 @@ class RearrangePanel(Panel):
         self.size_box.set_shape((125, 125))
         self.reset_button.setToolTip("Forget the drags.")
         self.form = OptionsForm(ShiftMap, FOR_RESIZING + FOR_REMOVING)
-        self.cut_button = CutOutButton(self, "object")
+        self.cut_button = CutOutButton(self, "object", self._home)
         self.form.fields["margin"].value = 2  # a snapped outline leaves the object's rim behind
         for widget in (self.cut_button, self.task, self.size_box, self.reset_button):
             self.controls.addWidget(widget)
@@ -71,7 +71,7 @@ class RearrangePanel(Panel):
 
     def image_changed(self, plane: Plane) -> None:
         self.size_box.set_source(plane.shape)
-        self._offsets = {}
+        self._drags = []
 
     def prepare(self, plane: Plane) -> Work:
         task, options, shape = self.task.currentText(), self.form.value(), self.size_box.shape
@@ -80,69 +80,63 @@ class RearrangePanel(Panel):
             return lambda progress: shift_overlays.inspected(
                 operations.expand(plane.read(), shape, progress=progress, **common)
             )
-        dragged = [(one, self._offset(one)) for one in self._objects(plane) if self._offset(one).any()]
+        dragged = self._dragged(plane)
         if not dragged:
             put_tools_down(self.viewer)
             raise InputError("Nothing has moved yet. Outline an object, and drag it to its new place.")
         protect, remove = self.marks.reader("protect", plane), self.marks.reader("remove", plane)
-        homes, ghosts = [self._home(one, plane) for one, _ in dragged], self._ghosts(plane)
-        if task != COMPOSE and any(home is not plane for home in homes):
+        homes, ghosts = [self._home(region) for region, _ in dragged], self._ghosts(plane)
+        if task != COMPOSE and any(layer != self.image.layer for layer, _ in homes):
             raise InputError(f"An object lies on another image. Choose “{COMPOSE}”.")
 
         def rearrange(progress: Progress) -> Outcome:
-            moves = [
-                Move(rasterise([one], plane.shape), tuple(offset), task == COPY) for one, offset in dragged
-            ]
+            moves = [Move(region.mask(plane), tuple(offset), task == COPY) for region, offset in dragged]
             result = operations.rearrange(
                 plane.read(), moves, protect(), remove(), progress=progress, **common
             )
             return shift_overlays.inspected(result, ghosts)
 
         def compose(progress: Progress) -> Outcome:
-            placements = [Placement(0)]
-            for number, ((outline, offset), home) in enumerate(zip(dragged, homes, strict=True), 1):
-                own = replace(
-                    outline, transform=np.linalg.solve(home.to_world, plane.to_world) @ outline.transform
-                )
-                shift = outline.points.mean(axis=0) + offset - own.points.mean(axis=0)
-                placements.append(Placement(number, rasterise([own], home.shape), tuple(shift)))
-            images = [one.read() for one in (plane, *homes)]
-            return shift_overlays.inspected(
-                operations.compose(images, placements, plane.shape, progress=progress, **common), ghosts
-            )
+            placements, images = [Placement(0)], [plane.read()]
+            for (region, offset), (_, home) in zip(dragged, homes, strict=True):
+                centre = region.outlines[0].points.mean(axis=0)
+                shift = centre + offset - transformed(np.linalg.solve(home.to_world, plane.to_world), centre)
+                placements.append(Placement(len(images), region.mask(home), tuple(shift)))
+                images.append(home.read())
+            result = operations.compose(images, placements, plane.shape, progress=progress, **common)
+            return shift_overlays.inspected(result, ghosts)
 
         return compose if task == COMPOSE else rearrange
 
-    def _objects(self, plane: Plane) -> list[Outline]:
-        return [outline for outline in self.marks.outlines("object", plane) if not outline.is_open]
+    def _offset(self, region: Region) -> Array:
+        return next((offset for grip, offset in self._drags[::-1] if region.holds(grip)), np.zeros(2))
 
-    def _offset(self, outline: Outline) -> Array:
-        return self._offsets.get(outline.vertices.tobytes(), np.zeros(2))
+    def _dragged(self, plane: Plane) -> list[tuple[Region, Array]]:
+        pairs = ((region, self._offset(region)) for region in self.marks.regions("object", plane))
+        return [(region, offset) for region, offset in pairs if offset.any()]
 
-    def _home(self, outline: Outline, plane: Plane) -> Plane:
-        """The image that an outline was drawn on."""
-        world = transformed(plane.to_world, outline.points.mean(axis=0))
+    def _home(self, region: Region) -> tuple[Any, Plane]:
+        """The image that a region was drawn on."""
+        own = self.source()
+        world = transformed(own[1].to_world, region.outlines[0].points.mean(axis=0))
         others = [
-            Plane.of(layer, self.viewer)
+            (layer, Plane.of(layer, self.viewer))
             for layer in self.viewer.layers[::-1]
-            if is_picture(layer) and layer.visible and layer != self.image.layer
+            if is_picture(layer) and layer.visible and layer != own[0]
         ]
-        for candidate in [*others, plane] if self.task.currentText() == COMPOSE else [plane, *others]:
-            position = transformed(np.linalg.inv(candidate.to_world), world)
-            if (position >= 0).all() and (position < candidate.shape).all():
-                return candidate
-        return plane
+        for layer, plane in [*others, own] if self.task.currentText() == COMPOSE else [own, *others]:
+            position = transformed(np.linalg.inv(plane.to_world), world)
+            if (position >= 0).all() and (position < plane.shape).all():
+                return layer, plane
+        return own
 
     def _ghosts(self, plane: Plane) -> Overlay:
         """Each dragged outline at its new place, with a line from its old one."""
         segments = [np.zeros((0, 2, 2))]
-        for outline in self._objects(plane):
-            if (offset := self._offset(outline)).any():
-                ring = next(outline.polygons()) + offset
-                segments += [
-                    np.stack([ring, np.roll(ring, 1, axis=0)], axis=1),
-                    ring.mean(axis=0) - np.array([[offset, 0 * offset]]),
-                ]
+        for region, offset in self._dragged(plane):
+            rings = [next(outline.polygons()) + offset for outline in region.outlines]
+            segments += [np.stack([ring, np.roll(ring, 1, axis=0)], axis=1) for ring in rings]
+            segments.append(np.vstack(rings).mean(axis=0) - np.array([[offset, 0 * offset]]))
         ghosts = overlays.wires(GHOSTS, np.vstack(segments), "source", ROLES["object"].colour, visible=True)
         return replace(ghosts, style={"edge_width": max(plane.shape) / 200, "opacity": 1.0})
 
@@ -150,31 +144,30 @@ class RearrangePanel(Panel):
         if self.image.layer is None or self.task.currentText() == EXPAND or self.viewer.dims.ndisplay != 2:
             return None
         layer, plane = self.image.layer, Plane.of(self.image.layer, self.viewer)
-        to_image = np.linalg.inv(plane.to_world)
+        to_image, earlier = np.linalg.inv(plane.to_world), self._drags
         pressed = transformed(to_image, np.array(world[-2:]))
-        for outline in self._objects(plane)[::-1]:
-            for start in (self._offset(outline), np.zeros(2)):  # by its ghost, or by itself
-                if points_in_poly([pressed - start], next(outline.polygons()))[0]:
+        held = [
+            start
+            for region in self.marks.regions("object", plane)[::-1]
+            for start in (self._offset(region), np.zeros(2))  # by its ghost, or by itself
+            if region.holds(pressed - start)
+        ]
 
-                    def drag(
-                        world: Sequence[float],
-                        released: bool,
-                        outline: Outline = outline,
-                        start: Array = start,
-                    ) -> None:
-                        travel = np.rint(transformed(to_image, np.array(world[-2:])) - pressed)
-                        if travel.any():
-                            self._offsets[outline.vertices.tobytes()] = start + travel
-                            self.outputs.sketch(layer, plane, self._ghosts(plane))
-                            if released:
-                                self.run()
+        def drag(world: Sequence[float], released: bool) -> None:
+            travel = np.rint(transformed(to_image, np.array(world[-2:])) - pressed)
+            if travel.any():
+                self._drags = [*earlier, (pressed - held[0], held[0] + travel)]
+                self.outputs.sketch(layer, plane, self._ghosts(plane))
+                if released:
+                    self.run()
 
-                    return drag
-        return None
+        return drag if held else None
 
     def _put_back(self) -> None:
-        self._offsets = {}
+        self._drags = []
         self.outputs.move(GHOSTS, np.zeros((0, 2, 2)))
+        if self.outputs.result_layer is not None:
+            self.outputs.result_layer.visible = False
 
     def _watch_objects(self) -> None:
         if isinstance(layer := self.marks.pickers["object"].layer, Shapes):
@@ -187,3 +180,5 @@ class RearrangePanel(Panel):
     def _show_task(self) -> None:
         self.size_box.setVisible(self.task.currentText() == EXPAND)
         self.reset_button.setVisible(self.task.currentText() != EXPAND)
+        self.marks.offer({COMPOSE: ("object",), EXPAND: ()}.get(self.task.currentText(), self.roles))
+        self.cut_button.setVisible(self.task.currentText() != EXPAND)

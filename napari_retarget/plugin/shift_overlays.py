@@ -31,7 +31,12 @@ def inspected(result: Result, *extra: Overlay) -> Outcome:
         Overlay("row shifts", shifts[..., 0], "result", "image", False, *signed),
         Overlay("column shifts", shifts[..., 1], "result", "image", False, *signed),
         Overlay("shift direction", _hues(shifts, peak), "result"),
-        Overlay("direction legend", _wheel(max(3, round(LEGEND_SHARE * extent)) | 1), "below"),
+        Overlay(
+            "direction legend",
+            _wheel(max(3, round(LEGEND_SHARE * extent)) | 1),
+            "below",
+            shown_with="shift direction",
+        ),
         heat_map("stitch cost", np.sqrt(details.stitch_cost), "result"),
         Overlay("stitches", lines, "result"),
         Overlay(
@@ -56,7 +61,7 @@ def _hues(shifts: Array, peak: int) -> Array:
 
 
 class SourcePointer:
-    """Rings the source of the result pixel under the mouse, and shows the legend with its overlay."""
+    """Rings the source of the result pixel under the mouse."""
 
     def __init__(self, panel: Panel) -> None:
         self._panel = panel
@@ -66,11 +71,8 @@ class SourcePointer:
 
     def _over(self, world: Sequence[float]) -> None:
         outputs = self._panel.outputs
-        direction, legend = outputs.layer("shift direction"), outputs.layer("direction legend")
-        if direction is None or legend is None or outputs.result_layer is None:
+        if outputs.layer(POINTER) is None or outputs.result_layer is None:
             return
-        if legend.visible != direction.visible:
-            legend.visible = direction.visible
         mapping: Any = outputs.result_layer.metadata[METADATA]["mapping"]
         pixel = tuple(np.rint(outputs.result_layer.world_to_data(world[-2:])).astype(int))
         shown = min(pixel) >= 0 and np.less(pixel, mapping.shape).all() and mapping.source_index[pixel] == 0

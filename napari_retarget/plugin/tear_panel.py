@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from qtpy.QtWidgets import QComboBox, QLineEdit
+from qtpy.QtWidgets import QComboBox, QLineEdit, QPushButton
 
 from .. import operations
 from ..core.checks import checked_shape
@@ -21,7 +22,7 @@ from ..tear.objects import with_handles
 from ..tear.options import HANDLE_KINDS, Tear
 from ..tear.tearer import NO_DRAGS, Tearer
 from . import overlays, shift_overlays
-from .cut_out import CutOutButton, cut_out
+from .cut_out import CutOut, CutOutButton
 from .dragging import Dragging, Gesture, put_tools_down
 from .form import OptionsForm
 from .marks import ROLES
@@ -41,7 +42,12 @@ class _State:
     tearer: Tearer
     fingerprint: bytes  # of all that the fill depends on
     layout: Layout
-    drags: Array
+    moves: Array  # how far each object has been dragged
+    drags: Array = field(default_factory=lambda: NO_DRAGS)
+
+    def dragged(self, moves: Array, drags: Array) -> "_State":
+        layout = self.tearer.moved(self.layout, moves, drags)
+        return replace(self, layout=layout, moves=self.moves + moves, drags=drags)
 
 
 class TearPanel(Panel):
@@ -61,6 +67,10 @@ class TearPanel(Panel):
         self.form.layout().addRow("Object scales", self.scales)
         self.controls.addWidget(self.cut_button)
         self.controls.addWidget(self.size_box)
+        self.reset_button = QPushButton("Put objects back")
+        self.reset_button.setToolTip("Forget the drags.")
+        self.reset_button.clicked.connect(self._put_back)
+        self.findings.addWidget(self.reset_button)
         self.options.addWidget(self.form)
 
         self.dragging = Dragging(napari_viewer, self._grab)
@@ -79,10 +89,10 @@ class TearPanel(Panel):
         self._good = None
 
     def prepare(self, plane: Plane) -> Work:
-        rough, painted = self.cut_button.outlines(plane), self.marks.pickers["object"].layer
+        rough, painted = self.cut_button.prepare(), self.marks.pickers["object"].layer
         if not rough and (painted is None or self.marks.has_shapes("object")):
             raise InputError("There is no object. Press Object, and draw roughly around one.")
-        ready = None if rough else Plane.of(painted, self.viewer)
+        ready = plane if rough else Plane.of(painted, self.viewer)
         handles, lines = (
             [one.polyline for one in self.marks.outlines(role, plane)] for role in ("handle", "line")
         )
@@ -99,7 +109,8 @@ class TearPanel(Panel):
             raise InputError(f"The object scales are {self.scales.text()!r}. Expected numbers.") from None
 
         def work(progress: Progress) -> Outcome:
-            labels = ready.seen_from(plane) if ready else cut_out(plane, rough, part(progress, 0, 0.4))
+            cut = rough(part(progress, 0, 0.4)) if rough else None
+            labels = cut.labels if cut else ready.seen_from(plane)
             remove, source, touch_up = (read() for read in masks)
             objects = with_handles(
                 [labels == n for n in np.unique(labels[labels != 0])], handles, kind, scales
@@ -112,12 +123,15 @@ class TearPanel(Panel):
             tearer = Tearer(scene, options, part(progress, 0.4, 0.7), earlier)
             layout = tearer.solver.retarget(shape, part(progress, 0.7, 0.8))
             tearer.preview(layout)  # so that the first drag finds the small layers ready
-            state = _State(plane, scene, options, tearer, fingerprint, layout, NO_DRAGS)
-            return self._outcome(state, part(progress, 0.8, 1), None if ready else labels)
+            state = _State(plane, scene, options, tearer, fingerprint, layout, 0 * layout.translations)
+            if last is not None and (last.layout.shape, len(last.moves)) == (shape, len(objects)):
+                with suppress(InputError):  # new handles may not allow the old drags
+                    state = state.dragged(last.moves, last.drags)
+            return self._outcome(state, part(progress, 0.8, 1), cut)
 
         return work
 
-    def _outcome(self, state: _State, progress: Progress, new_labels: Array | None = None) -> Outcome:
+    def _outcome(self, state: _State, progress: Progress, cut: CutOut | None = None) -> Outcome:
         result = operations.rendered(
             state.scene, state.tearer.edit(state.layout, progress), state.options, progress
         )
@@ -135,8 +149,8 @@ class TearPanel(Panel):
         ]
 
         def adopt() -> None:
-            if new_labels is not None and self.marks.has_shapes("object"):
-                self.cut_button.adopt(state.plane, new_labels)
+            if cut is not None and self.marks.has_shapes("object"):
+                self.cut_button.adopt(cut)
             self._state, self._good = state, outcome
             put_tools_down(self.viewer)
 
@@ -175,9 +189,7 @@ class TearPanel(Panel):
                 )
                 return Outcome(Preview(tearer.preview(shown[0]), state.layout.shape))
             try:
-                return self._outcome(
-                    replace(state, layout=tearer.moved(state.layout, moves, drags), drags=drags), progress
-                )
+                return self._outcome(state.dragged(moves, drags), progress)
             except InputError as error:
                 return good._replace(summary=f"{error} The last result stays.")
 
@@ -186,6 +198,11 @@ class TearPanel(Panel):
                 self.follow(partial(step, travel, released))
 
         return drag
+
+    def _put_back(self) -> None:
+        if self._state is not None:
+            self._state = replace(self._state, moves=0 * self._state.moves, drags=NO_DRAGS)
+            self.run()
 
     def _undo_draft(self) -> None:
         if (good := self._good) is not None:

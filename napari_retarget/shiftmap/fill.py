@@ -79,7 +79,7 @@ def _pieces(
     def cut(window: Window) -> Piece:
         piece = work.source(0, window).limited(hole[window], UNKNOWN)
         if source is not None:
-            return piece.limited(~source[window], KNOWN)
+            piece = piece.limited(~source[window], KNOWN)
         return piece if protect is None else piece.limited(protect[window], KNOWN)
 
     near = cut(window)

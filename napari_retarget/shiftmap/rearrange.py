@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from ..core.checks import checked_mask, size_text
 from ..core.errors import InputError
@@ -20,12 +21,13 @@ from .options import Move, Placement, ShiftMap
 from .patchwork import Patchwork, bounds, grown, widened
 
 SURROUND = 0.3  # how much background may come along with an object, in multiples of its size
+ALIKE, ALIKE_SIGMA = 36.0, 3.0  # 8-bit levels between two backgrounds, blurred over this many pixels
 CANVAS_PIXELS = 6000  # of holes, at the coarsest level
 
 
 def rearrange(scene: Scene, moves: Sequence[Move], options: ShiftMap, progress: Progress) -> Edit:
     """Fill what the objects leave behind, and then stitch each into its new place."""
-    if isinstance(moves, Move) or not all(isinstance(move, Move) for move in moves):
+    if not isinstance(moves, Sequence) or not all(isinstance(move, Move) for move in moves):
         raise InputError("The moves must be a list of Move(mask, offset).")
     parts = [_checked(move, scene.shape, scene.shape, f"move {n}") for n, move in enumerate(moves, 1)]
     masks, offsets = [mask for mask, _ in parts], [offset for _, offset in parts]
@@ -74,9 +76,34 @@ def _paste(
         & ~stays[window]
         & (atlas.finest.state[: len(pinned), : pinned.shape[1]] == COPYABLE)
     )
-    canvas = Canvas(pinned.astype(np.int32), free, np.array([(0, 0), anchor]))
+    canvas = _without_halo(Canvas(pinned.astype(np.int32), free, np.array([(0, 0), anchor])), pinned, atlas)
     positions = complete(atlas, canvas, 0, work.options.gradient_weight, progress)
-    work.put(window, atlas, positions, free | pinned, progress, held=pinned)
+    work.put(window, atlas, positions, canvas.free | pinned, progress, held=pinned)
+
+
+def _without_halo(canvas: Canvas, parts: Mask, atlas: Atlas) -> Canvas:
+    """Pin the canvas wherever the nearest of `parts` would bring along a background unlike the one there."""
+    contested = canvas.free & (canvas.owner != HOLE)
+    if not contested.any():
+        return canvas
+    window = widened(bounds(contested | parts), 0, (len(parts), parts.shape[1]))
+    nearest = ndimage.distance_transform_edt(~parts[window], return_distances=False, return_indices=True)
+    here, shifts, features = (
+        np.moveaxis(np.mgrid[window], 0, -1),
+        canvas.shifts[window],
+        atlas.finest.features,
+    )
+    old, new = (
+        features[tuple(np.moveaxis((here + one).clip(0, np.subtract(features.shape[:2], 1)), 2, 0))][..., :3]
+        for one in (shifts, shifts[tuple(nearest)])
+    )
+    weight = contested[window][..., None].astype(np.float32)
+    total, weight = (
+        ndimage.gaussian_filter(one, ALIKE_SIGMA, axes=(0, 1))
+        for one in (weight * new - weight * old, weight)
+    )
+    contested[window] &= (abs(total) > ALIKE * weight).any(axis=2)
+    return canvas._replace(free=canvas.free & ~contested)
 
 
 def compose(
@@ -89,7 +116,7 @@ def compose(
 ) -> Edit:
     """Pin the placements, let each image run on around its own, and synthesise whatever is left."""
     if (
-        isinstance(placements, Placement)
+        not isinstance(placements, Sequence)
         or not placements
         or not all(isinstance(one, Placement) for one in placements)
     ):
@@ -127,10 +154,17 @@ def compose(
     )
     near_parts = grown(placed != HOLE, round(SURROUND * math.sqrt((placed != HOLE).sum())))
     free = ((owner == HOLE) | near_parts) & (placed == HOLE)
-    canvas = Canvas(np.where(placed == HOLE, owner, placed), free, anchors)
+    canvas = _without_halo(
+        Canvas(np.where(placed == HOLE, owner, placed), free, anchors), placed != HOLE, atlas
+    )
     positions = complete(atlas, canvas, CANVAS_PIXELS, options.gradient_weight, part(progress, 0, 0.8))
     work.put(
-        (slice(None), slice(None)), atlas, positions, np.ones(shape, bool), part(progress, 0.8, 1), held=~free
+        (slice(None), slice(None)),
+        atlas,
+        positions,
+        np.ones(shape, bool),
+        part(progress, 0.8, 1),
+        held=~canvas.free,
     )
     return work.edit()
 

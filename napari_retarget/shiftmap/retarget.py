@@ -25,7 +25,7 @@ from .patchwork import EVERYTHING
 
 COARSEST_PIXELS = 13_000  # of the source: about the paper's 100 × 100
 MOST_LABELS = 64
-SALIENCY_COST = 3000.0  # for losing or repeating a wholly important pixel of the coarsest level
+SALIENCY_COST = 6000.0  # for losing or repeating a wholly important pixel of the coarsest level
 LARGEST_GROWTH = 1.5  # in one step: more needs pieces that the order constraint does not allow
 
 

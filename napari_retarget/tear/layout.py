@@ -195,13 +195,11 @@ class Solver:
         energy, slope = self._energies[axis], np.zeros(self._unit.shape[0])
         for number, item in enumerate(self.items):
             wishes = [] if item.handles else [(FOLLOW, *self._carried(number, axis, scales))]
-            for side, frame, new_frame in zip(
-                item.box[:, axis], (0, self.mesh.shape[axis]), (0, shape[axis]), strict=True
-            ):
-                if side == frame:
-                    wishes.append(
-                        (STAY, self._unit[[self._first + number]], new_frame - scales[[number]] * side)
-                    )
+            frames = zip(item.box[:, axis], (0, self.mesh.shape[axis]), (0, shape[axis]), strict=True)
+            if cut := [(side, new_frame) for side, frame, new_frame in frames if side == frame]:
+                # One that spans the image may no longer reach both sides. It stays at its handles' side.
+                side, new_frame = min(cut[::-1], key=lambda one: abs(one[0] - item.anchors[:, axis].mean()))
+                wishes.append((STAY, self._unit[[self._first + number]], new_frame - scales[[number]] * side))
             for weight, row, value in wishes:
                 energy, slope = energy + weight * row.T @ row, slope - weight * row.T @ value
         return energy, slope

@@ -49,6 +49,8 @@ def items(scene: Scene, objects: Sequence[TearObject]) -> list[Item]:
     for number, (one, mask) in reversed(list(enumerate(zip(objects, masks, strict=True), 1))):
         if mask is None or not (mask := mask & ~taken).any():
             raise InputError(f"Object {number} has no pixel of its own. Check its mask.")
+        for polyline in one.handles if isinstance(one.handles, tuple) else ():
+            _owner(np.array(polyline), [np.asarray(one.mask) != 0])
         found.append(_item(mask, one.handles, one.scale))
         taken |= mask
     if scene.protect is not None:
@@ -96,26 +98,33 @@ def with_handles(
     """Objects, each with the `polylines` that lie nearest to it, or with handles of the kind `otherwise`."""
     if len(scales) not in (1, len(masks)):
         raise InputError(f"There are {len(scales)} scales for {len(masks)} objects. Give one, or one each.")
-    pixels = [np.argwhere(mask & ~ndimage.binary_erosion(mask)) for mask in masks] if len(polylines) else []
     owned: list[list[Array]] = [[] for _ in masks]
     for polyline in polylines:
-        gaps = [_gap(polyline, mask, rim) for mask, rim in zip(masks, pixels, strict=True)]
-        if min(gaps, default=np.inf) > NEAR:
-            row, column = np.rint(polyline[0]).astype(int)
-            raise InputError(
-                f"The handle at ({row}, {column}) belongs to no object. Draw it on one, or delete it."
-            )
-        owned[int(np.argmin(gaps))].append(polyline)
+        owned[_owner(polyline, masks)].append(polyline)
     return [
         TearObject(mask, own or otherwise, scales[n % len(scales)])
         for n, (mask, own) in enumerate(zip(masks, owned, strict=True))
     ]
 
 
-def _gap(polyline: Array, mask: Mask, rim: Array) -> float:
+def _owner(polyline: Array, masks: Sequence[Mask]) -> int:
+    gaps = [_gap(polyline, mask) for mask in masks]
+    if min(gaps, default=np.inf) > NEAR:
+        row, column = polyline[0]
+        raise InputError(
+            f"The handle at ({row:.0f}, {column:.0f}) belongs to no object. Draw it on one, or delete it."
+        )
+    return int(np.argmin(gaps))
+
+
+def _gap(polyline: Array, mask: Mask) -> float:
     """The mean distance of a polyline's points from an object, in multiples of the object's size."""
-    if len(rim) == 0:
+    if not mask.any():
         return np.inf
+    window = bounds(mask)
+    rim = np.argwhere(mask[window] & ~ndimage.binary_erosion(mask[window])) + np.array(
+        [side.start for side in window]
+    )
     inside = mask[tuple(np.rint(polyline).astype(int).clip(0, np.subtract(mask.shape, 1)).T)]
     distances = np.array([np.hypot(*(rim - point).T).min() for point in polyline])
     return float((distances * ~inside).mean() / np.sqrt(mask.sum()))

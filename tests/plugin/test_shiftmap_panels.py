@@ -50,3 +50,15 @@ def test_the_canvas_is_expanded(panel, run, noise):
     panel.task.setCurrentText(EXPAND)
     run(panel)
     np.testing.assert_array_equal(panel.outputs.result_layer.data[5:45, 7:67], noise)
+
+
+def test_all_parts_of_a_label_move_and_the_drag_outlasts_a_correction(viewer, panel, run, noise):
+    labels = np.zeros((40, 60), int)
+    labels[5:12, 5:12] = labels[20:24, 5:9] = 3
+    panel.marks.pickers["object"].choose(layer := viewer.add_labels(labels))
+    panel._grab((8, 8))((10, 38), True)
+    layer.data[12, 5:12] = 3
+    run(panel)
+    np.testing.assert_array_equal(
+        panel.outputs.result_layer.data[np.roll(labels, (2, 30), (0, 1)) > 0], noise[labels > 0]
+    )

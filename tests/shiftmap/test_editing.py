@@ -170,3 +170,20 @@ def test_expansion_continues_a_pattern():
 def test_impossible_edits_are_named(misuse, message):
     with pytest.raises(nr.InputError, match=message):
         misuse()
+
+
+def test_an_unlike_background_does_not_come_along():
+    snow = np.where(CUP[..., None], PHOTO, np.uint8(250))
+    night = PHOTO // 8
+    result = nr.compose([night, snow], [nr.Placement(0), nr.Placement(1, CUP)], CUP.shape)
+    np.testing.assert_array_equal(result.image, np.where(CUP[..., None], PHOTO, night))
+
+
+def test_protected_pixels_are_not_copied_from_a_source():
+    source, protect = box(PHOTO.shape, (120, 200), (0, 200)), box(PHOTO.shape, (120, 200), (60, 200))
+    assert not nr.remove(PHOTO, CUP, protect=protect, source=source).mapping.apply_labels(protect)[CUP].any()
+
+
+def test_a_canvas_that_is_too_small_is_refused():
+    with pytest.raises(nr.InputError, match="does not hold"):
+        nr.expand(PHOTO, (100, 400))

@@ -120,7 +120,7 @@ def test_a_touch_up_changes_only_its_part_of_the_fill():
 @given(seeds)
 def test_crossing_handles_never_crash_or_fold(seed):
     rng = np.random.default_rng(seed)
-    tangles = rng.integers((60, 40), (150, 130), (2, 6, 2)) // 10 * 10 + np.array([[(0, 0)], [(0, 70)]])
+    tangles = 10 * rng.integers((8, 4), (15, 11), (2, 6, 2)) + np.array([[(0, 0)], [(0, 150)]])
     options = nr.Tear(
         [nr.TearObject(LEFT, [tangles[0], HANDLE]), nr.TearObject(RIGHT, [tangles[1]])], vertices=100
     )
@@ -155,3 +155,15 @@ def test_grabcut_finds_the_object_in_a_box(zoom):
         one.repeat(zoom, 0).repeat(zoom, 1) for one in (IMAGE, LEFT, box(IMAGE.shape, (60, 170), (20, 130)))
     )
     assert (nr.segment(image, region) != truth).sum() < 0.01 * truth.sum()
+
+
+def test_an_object_that_spans_the_height_stays_on_its_foot():
+    wall = box(IMAGE.shape, (0, len(IMAGE)), (40, 240))
+    with pytest.warns(nr.RetargetWarning, match="shrunk"):
+        result = nr.resize(IMAGE, (len(IMAGE), 100), nr.Tear([nr.TearObject(wall)]))
+    assert result.mapping.apply_labels(wall)[-1].any()
+
+
+def test_a_handle_far_from_its_object_is_refused():
+    with pytest.raises(nr.InputError, match="belongs to no object"):
+        nr.resize(IMAGE, (200, 200), nr.Tear([nr.TearObject(LEFT, [[(5, 250), (5, 290)]])]))
