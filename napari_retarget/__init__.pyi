@@ -1,3 +1,5 @@
+from .auto.assessment import Assessment as Assessment
+from .auto.options import Auto as Auto
 from .core.errors import Cancelled as Cancelled
 from .core.errors import InputError as InputError
 from .core.errors import RetargetWarning as RetargetWarning
@@ -5,11 +7,13 @@ from .core.mapping import Mapping as Mapping
 from .core.result import Result as Result
 from .multiop.options import MultiOperator as MultiOperator
 from .operations import amplify as amplify
+from .operations import assess as assess
 from .operations import compose as compose
 from .operations import expand as expand
 from .operations import importance as importance
 from .operations import rearrange as rearrange
 from .operations import recompose as recompose
+from .operations import register as register
 from .operations import remove as remove
 from .operations import resize as resize
 from .operations import segment as segment

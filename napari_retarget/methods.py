@@ -2,6 +2,7 @@
 
 from typing import TypeVar, cast
 
+from .auto.options import Auto
 from .core.errors import InputError
 from .core.options import Method
 from .multiop.options import MultiOperator
@@ -14,9 +15,9 @@ from .warp.options import Warp
 Options = TypeVar("Options", bound=Method)
 
 RESIZE_METHODS: dict[str, type[Method]] = {
-    method.name: method for method in (Seams, Warp, ShiftMap, Tear, MultiOperator, Crop, Scale)
+    method.name: method for method in (Auto, Seams, Warp, ShiftMap, Tear, MultiOperator, Crop, Scale)
 }
-DEFAULT_METHOD = Seams.name
+DEFAULT_METHOD = Auto.name
 REMOVE_METHODS: dict[str, type[Method]] = {method.name: method for method in (ShiftMap, Seams)}
 DEFAULT_REMOVAL = ShiftMap.name
 

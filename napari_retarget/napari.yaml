@@ -4,6 +4,9 @@ visibility: public
 categories: ["Image Processing", "Transformations"]
 contributions:
   commands:
+    - id: napari-retarget.auto_resize
+      title: Auto resize
+      python_name: napari_retarget.plugin.auto_panel:AutoPanel
     - id: napari-retarget.seam_carving
       title: Seam carving
       python_name: napari_retarget.plugin.seam_panel:SeamPanel
@@ -29,6 +32,8 @@ contributions:
       title: Load the rocket sample
       python_name: napari_retarget.plugin.sample_data:rocket
   widgets:
+    - command: napari-retarget.auto_resize
+      display_name: Auto resize
     - command: napari-retarget.seam_carving
       display_name: Seam carving
     - command: napari-retarget.scale_and_stretch
@@ -45,6 +50,7 @@ contributions:
       display_name: Rearrange
   menus:
     napari/layers/transform:
+      - command: napari-retarget.auto_resize
       - command: napari-retarget.seam_carving
       - command: napari-retarget.scale_and_stretch
       - command: napari-retarget.shift_map

@@ -8,8 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from .auto import register as registration
+from .auto import resize as auto
+from .auto.assessment import Assessment
+from .auto.options import Auto
+from .auto.survey import Survey
 from .core.checks import checked_alike, checked_image, checked_mask, checked_region, checked_shape, size_text
 from .core.errors import InputError, RetargetWarning
+from .core.mapping import Mapping
 from .core.options import Method, point_lists
 from .core.progress import Progress, part, steady
 from .core.result import Edit, Result
@@ -33,6 +39,7 @@ SOLVED = 0.9  # the share of the progress bar that comes before rendering
 MOST_AMPLIFICATION = 10
 
 _RESIZERS: dict[str, Callable[[Scene, Shape, Any, Progress], Edit]] = {
+    "auto": auto.resize,
     "seams": seams.resize,
     "warp": warper.resize,
     "shiftmap": retarget.resize,
@@ -263,10 +270,26 @@ def importance(image: Any, kind: str = "significance", *, alpha: bool = False) -
     return importance_map(Scene.checked(image, alpha), kind)
 
 
+def assess(
+    source: Any, mapping: Mapping, protect: Any = None, importance: Any = None, *, alpha: bool = False
+) -> Assessment:
+    """Score what `mapping` does to `source`, and find where the damage is."""
+    scene = scene_with_importance(source, alpha, protect, None, importance)
+    if not isinstance(mapping, Mapping) or mapping.source_shapes != (scene.shape,):
+        raise InputError(f"The mapping is {mapping!r}. Expected a Mapping from one source of {scene.shape}.")
+    return Assessment.of(Survey.of(scene), mapping)
+
+
+def register(source: Any, edited: Any, *, progress: Progress | None = None, alpha: bool = False) -> Mapping:
+    """Recover the mapping by which any tool resized `source` into `edited`."""
+    source, edited = checked_alike([source, edited])
+    return registration.register(source, edited, Scene.checked(source, alpha).alpha, steady(progress))
+
+
 def _resized(scene: Scene, shape: Shape, options: Method, progress: Progress) -> Edit:
     """A method that cannot leave out the marked pixels by itself gets a scene without them."""
     resizer = _RESIZERS[options.name]
-    if scene.remove is None or isinstance(options, Seams | ShiftMap | Tear):
+    if scene.remove is None or isinstance(options, Auto | Seams | ShiftMap | Tear):
         return resizer(scene, shape, options, progress)
     if isinstance(options, Crop):
         edit = resizer(scene, shape, options, progress)

@@ -100,6 +100,25 @@ def resize(
 
 
 @app.command()
+def compare(
+    source: Source,
+    output: Output,
+    size: Size,
+    protect: Protect = None,
+    remove: Remove = None,
+    importance: Importance = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a contact sheet of the ways to resize an image, best first."""
+    with plain_failures():
+        from .jobs import write_comparison
+
+        write_comparison(
+            source, output, size, overwrite, protect=protect, remove=remove, importance=importance
+        )
+
+
+@app.command()
 @with_option_flags(REMOVE_METHODS, without=FOR_RESIZING + NOT_REMOVING)
 def remove(
     source: Source,

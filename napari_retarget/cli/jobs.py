@@ -17,6 +17,7 @@ from ..core.sizes import parse_size
 from ..files import images
 from ..files.images import Picture
 from ..files.shapes import read_shapes
+from ..files.sheet import contact_sheet
 from ..saliency.kinds import KINDS
 from ..seams.multisize import MultiSize
 from ..shiftmap.options import Placement
@@ -91,6 +92,16 @@ def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> 
     picture = images.read_picture(source)
     plane = operations.importance(picture.pixels, kind, alpha=picture.alpha)
     _write(output, Picture(np.rint(255 * plane).astype(np.uint8)))
+
+
+def write_comparison(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:
+    images.check_destination(output, overwrite)
+    picture, planes = images.read_picture(source), _read_marks(marks)
+    shape = parse_size(size, picture.pixels.shape[:2])
+    with progress_bar() as progress:
+        result = operations.resize(picture.pixels, shape, alpha=picture.alpha, progress=progress, **planes)
+    say(f"{result.details}.")
+    _write(output, Picture(contact_sheet(result.details.candidates, picture.alpha)), result.warnings)
 
 
 def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, **marks: Any) -> None:

@@ -8,7 +8,7 @@ from ..core.errors import InputError
 from ..files.images import read_picture
 
 PLUGIN = "napari-retarget"
-FIRST_PANEL = "Seam carving"
+FIRST_PANEL = "Auto resize"
 
 
 def has_display() -> bool:

@@ -14,6 +14,7 @@ CENTRES, SURROUNDS = (0, 1, 2), (3, 4)  # pyramid levels, counted from Itti's le
 DARK = 0.1  # below this share of the brightest pixel, hue is not seen
 GABOR_FREQUENCY = 0.3  # cycles a pixel
 SMALLEST_FACE = 24  # pixels: the cascade's window
+GREY, GAUDY, SKIN_HUES = 6, 55, (15, 80)  # Lab chroma, and hue in degrees
 HEAD = 1.5  # the cascade's box spans brows to mouth; the head is this much larger
 
 
@@ -86,7 +87,18 @@ def faces(values: Array) -> Array:
     cascade = feature.Cascade(data.lbp_frontal_face_cascade_filename())
     rows, columns = np.ogrid[: grey.shape[0], : grey.shape[1]]
     for box in cascade.detect_multi_scale(grey, 1.15, 1, (SMALLEST_FACE,) * 2, (min(grey.shape),) * 2):
+        if not _could_be_skin(values[box["r"] :, box["c"] :][: box["height"], : box["width"]]):
+            continue
         radius = HEAD * box["width"] / 2
         distance = np.hypot(rows - box["r"] - box["height"] / 2, columns - box["c"] - box["width"] / 2)
         found = np.maximum(found, (5 * (1.2 - distance / radius)).clip(0, 1))
     return found
+
+
+def _could_be_skin(box: Array) -> bool:
+    """The cascade sees no colour, and finds faces in clouds and foliage."""
+    if box.shape[2] != 3:
+        return True
+    _, a, b = np.median(lab(box), axis=(0, 1))
+    chroma, hue = np.hypot(a, b), np.degrees(np.arctan2(b, a))
+    return bool(chroma < GREY or (chroma < GAUDY and SKIN_HUES[0] < hue < SKIN_HUES[1]))

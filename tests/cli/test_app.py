@@ -138,3 +138,9 @@ def test_tear_takes_masks_and_a_shapes_file(run, noise):
     run("tear in.png -o out.png --size 40x --object mask.png --shapes a.csv --offset 2,3")
     expected = nr.recompose(noise, [nr.TearObject(mask, [[(29, 20), (29, 34)]])], [(2, 3)], shape=(40, 40))
     np.testing.assert_array_equal(pixels("out.png"), expected.image)
+
+
+def test_compare_writes_a_sheet_of_all_the_candidates(run):
+    outcome = run("compare in.png --size 1:1 -o sheet.png")
+    assert "Chose" in outcome.stderr
+    assert min(pixels("sheet.png").shape[:2]) > 3 * 240

@@ -1,0 +1,1 @@
+"""Judging a result, and choosing among the methods."""

@@ -1,0 +1,39 @@
+"""What the automatic choice can show of its work."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..core.types import Array
+from .assessment import Assessment
+
+
+class Candidate(NamedTuple):
+    name: str  # for `Auto(candidate=name)`
+    description: str
+    thumbnail: Array  # its result at reduced size
+    assessment: Assessment
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class AutoDetails:
+    candidates: tuple[Candidate, ...]  # the best first
+    failures: dict[str, str]  # why each of the others gave no result
+
+    @property
+    def chosen(self) -> Candidate:
+        return self.candidates[0]
+
+    def __str__(self) -> str:
+        best, *others = self.candidates
+        text = f"Chose {best.description}, which scores {best.assessment.score:.2f}"
+        if not others:
+            return text
+        rival = others[0].assessment
+        margin = max(rival.parts, key=lambda name: rival.parts[name] - best.assessment.parts[name])
+        reason = (
+            "harms what is protected"
+            if others[0].warnings and not best.warnings
+            else f"does worse on {margin.replace('_', ' ')}"
+        )
+        return f"{text}. Next is {others[0].description}, which scores {rival.score:.2f} and {reason}"

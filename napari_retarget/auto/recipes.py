@@ -1,0 +1,143 @@
+"""The candidates: each is a method, after a crop that does some of the work."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ..core.mapping import Mapping
+from ..core.progress import Progress
+from ..core.reduce import stretched
+from ..core.result import Edit
+from ..core.scene import Scene
+from ..core.sizes import fit_aspect
+from ..core.types import Array, Shape
+from ..multiop import resize as multiop
+from ..multiop.options import MultiOperator
+from ..plain import crop, scale
+from ..plain.options import Crop, Scale
+from ..seams import resize as seams
+from ..seams.options import Seams
+from ..shiftmap import retarget
+from ..shiftmap.options import ShiftMap
+from ..warp import warper
+from ..warp.options import Warp
+
+SUBJECT = 0.5  # the saliency from which a pixel is held
+RIM = 3  # pixels of the saliency map that are held too, because it misses thin parts
+LEAST_SIZE = 0.8  # a subject that must shrink further is not held: it would smear what lies around it
+CENTRE = 1.0  # the pull of the middle on a crop, against the mean importance
+SEAM_SALIENCY = 0.05  # against a user's importance, which outweighs any edge
+
+
+class Task(NamedTuple):
+    scene: Scene  # with no pixel left to remove
+    saliency: Array  # this and the next cover the scene, at any size
+    importance: Array
+    shape: Shape
+    blend: bool
+    progress: Progress
+    trial: Edit | None = None  # what the same recipe did at reduced size
+
+
+class Recipe(NamedTuple):
+    description: str
+    cropping: float  # the share of the change of proportions that the crop makes
+    method: Callable[[Task], Edit]
+
+    def __call__(self, task: Task) -> Edit:
+        if not 0 < self.cropping < 1:
+            return self.method(task)
+        scene, tightest = task.scene, fit_aspect(task.scene.shape, task.shape[1] / task.shape[0])
+        height, width = np.rint(np.power(tightest, self.cropping) * np.power(scene.shape, 1 - self.cropping))
+        cut = crop.resize(_for_cropping(task), (int(height), int(width)), Crop(), task.progress)
+        zoom = np.divide(task.saliency.shape, scene.shape)
+        kept = tuple(
+            slice(int(side.start * one), math.ceil(side.stop * one))
+            for side, one in zip(cut.details.slices, zoom, strict=True)
+        )
+        return cut.then(
+            self.method(task._replace(scene=scene.after(cut.mapping), saliency=task.saliency[kept]))
+        )
+
+
+def _for_cropping(task: Task) -> Scene:
+    """Photographers centre what they mean, so the middle settles a close call."""
+    rows, columns = (np.linspace(-1, 1, side) ** 2 for side in task.importance.shape)
+    middle = CENTRE * task.importance.mean() * np.exp(-1.5 * (rows[:, None] + columns))
+    return replace(task.scene, importance=stretched(task.importance + middle, task.scene.shape))
+
+
+def _crop(task: Task) -> Edit:
+    return crop.resize(_for_cropping(task), task.shape, Crop(zoom_out=True), task.progress)
+
+
+def _scale(task: Task) -> Edit:
+    return scale.resize(task.scene, task.shape, Scale(), task.progress)
+
+
+def _warp(task: Task) -> Edit:
+    return warper.resize(
+        replace(task.scene, importance=stretched(task.saliency, task.scene.shape)),
+        task.shape,
+        Warp(),
+        task.progress,
+    )
+
+
+def _hold(task: Task) -> Edit:
+    """A warp in which the subject is protected, as far as that goes."""
+    subject = stretched(ndimage.maximum_filter(task.saliency, 2 * RIM + 1), task.scene.shape) > SUBJECT
+    zoom = min(1, np.divide(task.shape, task.scene.shape).max())
+    fits = all(LEAST_SIZE * zoom * subject.sum(axis).max() <= task.shape[axis] for axis in (0, 1))
+    if task.scene.protect is not None or not fits or not 0 < subject.mean() < 1:
+        return _warp(task)
+    return replace(_warp(task._replace(scene=replace(task.scene, protect=subject))), warnings=())
+
+
+def _multiop(task: Task) -> Edit:
+    options = MultiOperator()
+    if task.trial is not None:  # its counts were scored, so they are kept
+        zoom, chosen = max(task.scene.shape) / max(task.trial.mapping.source_shape), task.trial.details
+        options = MultiOperator(round(chosen.direct * zoom), round(chosen.indirect * zoom))
+    return multiop.resize(task.scene, task.shape, options, task.progress)
+
+
+def _seams(task: Task) -> Edit:
+    scene, scaling = _evenly_scaled(task)
+    if task.scene.importance is None:
+        scene = replace(scene, importance=SEAM_SALIENCY * stretched(task.saliency, scene.shape))
+    return scaling.then(seams.resize(scene, task.shape, Seams(), task.progress))
+
+
+def _shiftmap(task: Task) -> Edit:
+    scene, scaling = _evenly_scaled(task)
+    scene = replace(scene, importance=stretched(task.saliency, scene.shape))
+    return scaling.then(retarget.resize(scene, task.shape, ShiftMap(blend=task.blend), task.progress))
+
+
+def _evenly_scaled(task: Task) -> tuple[Scene, Edit]:
+    """If both sides shrink, or both grow, scaling does what they have in common."""
+    ratios = np.divide(task.shape, task.scene.shape)
+    height, width = np.rint(np.multiply(task.scene.shape, np.clip(1, ratios.min(), ratios.max()))).clip(1)
+    scaling = Mapping.scaling(task.scene.shape, (int(height), int(width)))
+    return task.scene.after(scaling), Edit(scaling)
+
+
+RECIPES = {
+    "crop": Recipe("a crop", 1, _crop),
+    "crop-warp": Recipe("a crop and then a warp", 2 / 3, _warp),
+    "trim-warp": Recipe("a light crop and then a warp", 1 / 3, _warp),
+    "warp": Recipe("a warp", 0, _warp),
+    "crop-hold": Recipe("a crop and then a warp that holds the subject", 2 / 3, _hold),
+    "trim-hold": Recipe("a light crop and then a warp that holds the subject", 1 / 3, _hold),
+    "hold": Recipe("a warp that holds the subject", 0, _hold),
+    "crop-scale": Recipe("a crop and then scaling", 1 / 2, _scale),
+    "scale": Recipe("scaling", 0, _scale),
+    "multiop": Recipe("the multi-operator method", 1, _multiop),
+    "seams": Recipe("seam carving", 0, _seams),
+    "shiftmap": Recipe("a shift-map", 0, _shiftmap),
+}

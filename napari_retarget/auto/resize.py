@@ -1,0 +1,130 @@
+"""Trying every candidate on a small copy, and running the best at full size."""
+
+import numpy as np
+
+from ..core.errors import Cancelled, InputError
+from ..core.mapping import Mapping
+from ..core.progress import Progress, part
+from ..core.reduce import block_means, shape_within
+from ..core.result import Edit
+from ..core.scene import Scene
+from ..core.types import Shape
+from ..shiftmap import fill
+from ..shiftmap.options import ShiftMap
+from .assessment import Assessment
+from .details import AutoDetails, Candidate
+from .options import BEST, Auto
+from .recipes import RECIPES, Task
+from .survey import Survey
+
+TRIAL_PIXELS = 50_000
+TRIED = 0.6  # the share of the progress bar that the trials take
+
+
+def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edit:
+    progress(0, "Looking at the image")
+    cleared, scene = _cleared(scene, options, progress)
+    survey = Survey.of(scene)
+    names = _names(scene.shape, shape) if options.candidate == BEST else [options.candidate]
+
+    small = _reduced(scene, shape)
+    target = np.rint(np.multiply(shape, small.shape) / scene.shape).clip(1).astype(int)
+    trial = Task(small, survey.saliency, survey.importance, (int(target[0]), int(target[1])), False, progress)
+    ranked, failures = _trials(names, trial, survey, part(progress, 0, TRIED))
+
+    task = Task(scene, survey.saliency, survey.importance, shape, options.blend, part(progress, TRIED, 1))
+    while ranked:
+        winner, tried = ranked[0]
+        try:
+            edit = RECIPES[winner.name](task._replace(trial=tried))
+            break
+        except Cancelled:
+            raise
+        except Exception as error:
+            failures[ranked.pop(0)[0].name] = _reason(error)
+    else:
+        raise InputError(
+            "No method gave a result. " + " ".join(f"{name}: {why}" for name, why in failures.items())
+        )
+
+    picture = edit.picture
+    if picture is None and cleared.picture is not None:
+        picture = edit.mapping.apply(scene.image, alpha=scene.alpha)
+    return Edit(
+        cleared.mapping.then(edit.mapping),
+        AutoDetails(tuple(candidate for candidate, _ in ranked), failures),
+        edit.warnings
+        + tuple(f"The candidate {name} failed, so it was left out: {why}" for name, why in failures.items()),
+        picture,
+    )
+
+
+def _cleared(scene: Scene, options: Auto, progress: Progress) -> tuple[Edit, Scene]:
+    """What is marked for removal is filled once, for all the candidates."""
+    if scene.remove is None:
+        return Edit(Mapping.identity(scene.shape)), scene
+    edit = fill.remove(scene, None, (), ShiftMap(blend=options.blend), part(progress, 0, 0))
+    assert edit.picture is not None
+    importance = None if scene.importance is None else scene.importance * ~scene.remove
+    return edit, Scene(edit.picture, scene.alpha, scene.protect, None, importance)
+
+
+def _names(source_shape: Shape, shape: Shape) -> list[str]:
+    if abs(shape[0] * source_shape[1] - shape[1] * source_shape[0]) <= max(source_shape) / 2:
+        return ["scale"]  # the proportions stay, to the nearest pixel
+    enlarging = shape[0] >= source_shape[0] and shape[1] >= source_shape[1]
+    return [name for name, recipe in RECIPES.items() if not (enlarging and recipe.cropping)]
+
+
+def _reduced(scene: Scene, shape: Shape) -> Scene:
+    """Small enough that the result is small too."""
+    growth = max(1, shape[0] * shape[1] / (scene.shape[0] * scene.shape[1]) / 2)
+    size = shape_within(scene.shape, max(4, TRIAL_PIXELS / growth))
+    if size == scene.shape:
+        return scene
+    means = block_means(scene.image, size, scene.alpha).reshape(size + scene.image.shape[2:])
+    return Scene(
+        (means if scene.image.dtype.kind == "f" else np.rint(np.nan_to_num(means))).astype(scene.image.dtype),
+        scene.alpha,
+        None if scene.protect is None else block_means(scene.protect, size)[..., 0] > 0,
+        None,
+        None if scene.importance is None else block_means(scene.importance, size)[..., 0].astype(np.float32),
+    )
+
+
+def _trials(
+    names: list[str], task: Task, survey: Survey, progress: Progress
+) -> tuple[list[tuple[Candidate, Edit]], dict[str, str]]:
+    """Those that keep the marks come first, and then the higher scores."""
+    found: dict[str, tuple[Candidate, Edit]] = {}
+    failures: dict[str, str] = {}
+
+    def report(fraction: float, stage: str) -> None:
+        progress(len(found) / len(names), "Trying the methods")
+
+    for name in names:
+        report(0, "")
+        try:
+            edit = RECIPES[name](task._replace(progress=report))
+            thumbnail = edit.mapping.apply(task.scene.image, alpha=task.scene.alpha)
+            if any(
+                np.array_equal(edit.mapping.nearest, other.mapping.nearest) for _, other in found.values()
+            ):
+                continue  # it comes to the same as a simpler one
+            assessment = Assessment.of(survey, edit.mapping)
+            found[name] = (
+                Candidate(name, RECIPES[name].description, thumbnail, assessment, edit.warnings),
+                edit,
+            )
+        except Cancelled:
+            raise
+        except Exception as error:
+            failures[name] = _reason(error)
+
+    return sorted(
+        found.values(), key=lambda pair: (bool(pair[0].warnings), -pair[0].assessment.score)
+    ), failures
+
+
+def _reason(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

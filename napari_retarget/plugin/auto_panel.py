@@ -1,0 +1,90 @@
+"""The Auto resize panel."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from qtpy.QtCore import QSize
+from qtpy.QtGui import QIcon, QImage, QPixmap
+from qtpy.QtWidgets import QListView, QListWidget, QListWidgetItem
+
+from .. import operations
+from ..auto.details import Candidate
+from ..auto.options import BEST, Auto
+from ..core.progress import Progress
+from ..files.sheet import viewable
+from .outputs import Overlay
+from .panel import Outcome, Work
+from .planes import Plane
+from .resize_panel import ResizePanel
+
+THUMBNAIL = 72  # pixels
+
+
+class AutoPanel(ResizePanel):
+    method = Auto
+    unused_options = ("candidate",)
+
+    def __init__(self, napari_viewer: Any) -> None:
+        self._candidates: Sequence[Candidate] = ()
+        self.gallery = QListWidget()
+        super().__init__(napari_viewer)
+        self.runner.run_button.setText("Resize")
+        self.gallery.setToolTip("The candidates, best first. Click one to see it, and its damage in red.")
+        self.gallery.setViewMode(QListView.ViewMode.IconMode)
+        self.gallery.setMovement(QListView.Movement.Static)
+        self.gallery.setResizeMode(QListView.ResizeMode.Adjust)
+        self.gallery.setIconSize(QSize(THUMBNAIL, THUMBNAIL))
+        self.gallery.setGridSize(QSize(THUMBNAIL + 8, THUMBNAIL + 38))
+        self.gallery.setMinimumHeight(2 * THUMBNAIL + 90)
+        self.gallery.itemClicked.connect(self._pick)
+        self.findings.addWidget(self.gallery)
+
+    def image_changed(self, plane: Plane) -> None:
+        super().image_changed(plane)
+        self.gallery.hide()
+
+    def prepare(self, plane: Plane, name: str = BEST) -> Work:
+        read, shape = self.inputs(plane), self.size_box.shape
+        options = replace(self.form.value(), candidate=name)
+
+        def work(progress: Progress) -> Outcome:
+            result = operations.resize(shape=shape, method=options, progress=progress, **read())
+            chosen, look = result.details.chosen, {"colormap": "red", "blending": "additive"}
+            style = {"contrast_limits": [0, 1], "visible": name != BEST}
+            damage = Overlay("damage", chosen.assessment.damage, style=style, look=look)
+            if name != BEST:
+                return Outcome(
+                    result, [damage], f"This is {chosen.description}. Red on the source is its damage."
+                )
+            listing = partial(self._list, result.details.candidates, plane.alpha)
+            return Outcome(result, [damage], f"{result.details}.", listing)
+
+        return work
+
+    @staticmethod
+    def warm_up(progress: Progress) -> None:
+        image = np.random.default_rng(0).integers(0, 256, (230, 230, 3), np.uint8)
+        operations.resize(image, (230, 200))
+
+    def _list(self, candidates: Sequence[Candidate], alpha: bool) -> None:
+        self._candidates = candidates
+        self.gallery.clear()
+        for rank, candidate in enumerate(candidates, 1):
+            pixels, assessment = viewable(candidate.thumbnail, alpha), candidate.assessment
+            image = QImage(
+                pixels.tobytes(), *pixels.shape[1::-1], 3 * pixels.shape[1], QImage.Format.Format_RGB888
+            )
+            item = QListWidgetItem(
+                QIcon(QPixmap(image.copy())), f"{candidate.name}\n#{rank}: {assessment.score:.2f}"
+            )
+            costs = [f"{name.replace('_', ' ')}: {cost:.2f}" for name, cost in assessment.parts.items()]
+            item.setToolTip("\n".join([candidate.description.capitalize(), *costs, *candidate.warnings]))
+            self.gallery.addItem(item)
+        self.gallery.setCurrentRow(0)
+        self.gallery.show()
+
+    def _pick(self, item: QListWidgetItem) -> None:
+        self.run(partial(self.prepare, name=self._candidates[self.gallery.row(item)].name))
