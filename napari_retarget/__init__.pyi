@@ -24,6 +24,9 @@ from .seams.options import Seams as Seams
 from .shiftmap.options import Move as Move
 from .shiftmap.options import Placement as Placement
 from .shiftmap.options import ShiftMap as ShiftMap
+from .stacks import StackResult as StackResult
+from .stacks import guide as guide
+from .stacks import resize_stack as resize_stack
 from .tear.options import Tear as Tear
 from .tear.options import TearObject as TearObject
 from .warp.options import Warp as Warp

@@ -28,6 +28,15 @@ contributions:
     - id: napari-retarget.rearrange
       title: Rearrange
       python_name: napari_retarget.plugin.rearrange_panel:RearrangePanel
+    - id: napari-retarget.apply_mapping
+      title: Apply mapping
+      python_name: napari_retarget.plugin.apply_panel:ApplyPanel
+    - id: napari-retarget.read_mapping
+      title: Open a mapping
+      python_name: napari_retarget.plugin.mapping_files:reader
+    - id: napari-retarget.write_mapping
+      title: Save a result's mapping
+      python_name: napari_retarget.plugin.mapping_files:write
     - id: napari-retarget.sample_rocket
       title: Load the rocket sample
       python_name: napari_retarget.plugin.sample_data:rocket
@@ -48,6 +57,16 @@ contributions:
       display_name: Remove object
     - command: napari-retarget.rearrange
       display_name: Rearrange
+    - command: napari-retarget.apply_mapping
+      display_name: Apply mapping
+  readers:
+    - command: napari-retarget.read_mapping
+      filename_patterns: ["*.mapping", "*.npz"]
+  writers:
+    - command: napari-retarget.write_mapping
+      display_name: mapping
+      layer_types: ["image"]
+      filename_extensions: [".mapping", ".npz"]
   menus:
     napari/layers/transform:
       - command: napari-retarget.auto_resize
@@ -58,6 +77,7 @@ contributions:
       - command: napari-retarget.multi_operator
       - command: napari-retarget.remove_object
       - command: napari-retarget.rearrange
+      - command: napari-retarget.apply_mapping
   sample_data:
     - command: napari-retarget.sample_rocket
       key: rocket

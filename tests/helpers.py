@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-DTYPES = ["u1", "u2", ">u2", "i2", "i8", "f2", "f4", "f8", "?"]
+DTYPES = ["u1", "u2", ">u2", "u4", "u8", "i1", "i2", "i4", "i8", "f2", "f4", "f8", "?"]
 
 sides = st.integers(1, 14)
 shapes = st.tuples(sides, sides)
@@ -16,7 +16,9 @@ def images(draw):
     dtype, rng = np.dtype(draw(st.sampled_from(DTYPES))), np.random.default_rng(draw(seeds))
     values = rng.integers(0, draw(st.sampled_from([1, 2, 120])), shape)
     image = (values * 3.7 - 50 if dtype.kind == "f" else values).astype(dtype)
-    image = np.asfortranarray(image) if draw(st.booleans()) else image
+    image = draw(st.sampled_from([np.asarray, np.asfortranarray, lambda a: a.repeat(2, axis=1)[::-1, ::2]]))(
+        image
+    )
     image.flags.writeable = False
     return image
 
@@ -43,3 +45,27 @@ def assert_gone(result, mask):
     """Not even a filter's tail reads a marked pixel."""
     assert not result.mapping.apply_labels(mask).any()
     assert not result.mapping.apply(mask.astype(np.float32)).any()
+
+
+def moving_dot():
+    """A (time, row, column) stack in which a bright disc crosses the left half, and its masks."""
+    masks = np.array([disc((48, 90), (24, 8 + 6 * time), 5) for time in range(6)])
+    return (np.random.default_rng(0).integers(1000, 1100, masks.shape) + 3000 * masks).astype(
+        np.uint16
+    ), masks
+
+
+class Counted:
+    """A lazy array, as Zarr's is, that notes which of its planes are read."""
+
+    def __init__(self, array):
+        self._array, self.reads = array, []
+        self.shape, self.dtype, self.ndim, self.size = array.shape, array.dtype, array.ndim, array.size
+        self.chunks = (1, *array.shape[1:])
+
+    def __getitem__(self, key):
+        if (part := self._array[key]).size:
+            self.reads += np.atleast_1d(
+                np.arange(len(self._array))[key[0] if isinstance(key, tuple) else key]
+            ).tolist()
+        return part

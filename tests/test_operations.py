@@ -2,11 +2,12 @@
 
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from skimage import data, transform
 
 import napari_retarget as nr
@@ -124,3 +125,29 @@ def test_the_library_loads_neither_napari_nor_qt():
         "import sys, napari_retarget as nr; nr.resize; sys.exit(bool({'napari', 'qtpy'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@every_method
+@pytest.mark.parametrize("dtype", ["u1", "f4"])
+def test_colour_under_transparent_pixels_has_no_effect(noise, method, dtype):
+    clear = box(noise.shape, (5, 30), (10, 35))
+    results = [
+        nr.resize(
+            np.dstack([np.where(clear[..., None], hidden, noise), 255 * ~clear]).astype(dtype),
+            (50, 45),
+            method,
+            alpha=True,
+        )
+        for hidden in (0, noise[::-1])
+    ]
+    np.testing.assert_array_equal(*(result.mapping.coordinates for result in results))
+    np.testing.assert_array_equal(*(result.image[result.image[..., 3] > 0] for result in results))
+
+
+@every_method
+@settings(max_examples=8)
+@given(images(), shapes)
+def test_two_threads_get_the_same_result(method, image, shape):
+    with ThreadPoolExecutor(2) as pool:
+        for found in pool.map(lambda _: nr.resize(image, shape, method).image, range(4)):
+            np.testing.assert_array_equal(found, nr.resize(image, shape, method).image)

@@ -1,7 +1,7 @@
 """Command-line flags, made from the methods' declared options."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from typing import Annotated, Any, TypeVar
 
@@ -14,7 +14,7 @@ Command = TypeVar("Command", bound=Callable[..., None])
 
 
 def with_option_flags(
-    methods: dict[str, type[Method]], without: Sequence[str] = ()
+    methods: Mapping[str, type[Method]], without: Sequence[str] = ()
 ) -> Callable[[Command], Command]:
     """Give a command that takes `**flags` one flag for each option of `methods`."""
     owners: dict[str, dict[str, Option]] = {}
@@ -23,14 +23,18 @@ def with_option_flags(
             owners.setdefault(name, {})[method_name] = option
 
     def decorate(command: Command) -> Command:
-        signature = inspect.signature(command)
-        fixed = [one for one in signature.parameters.values() if one.kind != one.VAR_KEYWORD]
         flags = [_parameter(name, options) for name, options in owners.items() if name not in without]
-        command.__signature__ = signature.replace(parameters=fixed + flags)  # type: ignore[attr-defined]
-        command.__annotations__ = {one.name: one.annotation for one in fixed + flags}
+        add_parameters(command, flags, instead_of="flags")
         return command
 
     return decorate
+
+
+def add_parameters(command: Any, added: list[inspect.Parameter], instead_of: str) -> None:
+    """Change the signature that typer reads."""
+    kept = [one for one in inspect.signature(command).parameters.values() if one.name != instead_of]
+    command.__signature__ = inspect.Signature(kept + added)
+    command.__annotations__ = {one.name: one.annotation for one in kept + added}
 
 
 def _parameter(name: str, options: dict[str, Option]) -> inspect.Parameter:
@@ -45,7 +49,7 @@ def _parameter(name: str, options: dict[str, Option]) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def options_from(name: str, methods: dict[str, type[Method]], flags: dict[str, Any]) -> Method:
+def options_from(name: str, methods: Mapping[str, type[Method]], flags: dict[str, Any]) -> Method:
     """The options of the method called `name`, with the flags that were given."""
     if name not in methods:
         raise InputError(f"The method is {name!r}. Expected one of {', '.join(methods)}.")

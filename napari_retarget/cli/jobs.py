@@ -1,142 +1,106 @@
-"""What the commands do, from file to file."""
+"""An edit, from file to file."""
 
-import re
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from .. import operations
-from ..core.checks import checked_region, size_text
-from ..core.errors import InputError
-from ..core.outlines import rasterise
+from .. import operations, stacks
+from ..core.checks import size_text
+from ..core.errors import InputError, RetargetWarning
+from ..core.progress import Progress, part, silent
 from ..core.result import Result
 from ..core.sizes import parse_size
-from ..files import images
-from ..files.images import Picture
-from ..files.shapes import read_shapes
-from ..files.sheet import contact_sheet
+from ..core.types import Array, Shape
+from ..files.formats import format_of
+from ..files.reading import read_mask, read_picture, read_plane
+from ..files.writing import check_destination, write_picture
 from ..saliency.kinds import KINDS
-from ..seams.multisize import MultiSize
-from ..shiftmap.options import Placement
-from ..tear.objects import with_handles
-from ..tear.options import HANDLE_KINDS, TearObject
-from .flags import point
+from .arguments import Destination
 from .terminal import progress_bar, say
 
-
-def edit_file(
-    edit: Callable[..., Result], source: Path, output: Path, overwrite: bool, /, **marks: Any
-) -> None:
-    """Call `edit(image, alpha=, progress=, **marks)` on the files' contents, and write its result."""
-    images.check_destination(output, overwrite)
-    picture = images.read_picture(source)
-    images.check_format(output, picture)
-    planes = _read_marks(marks)
-    with progress_bar() as progress:
-        result = edit(picture.pixels, alpha=picture.alpha, progress=progress, **planes)
-    _write(output, replace(picture, pixels=result.image), result.warnings)
+EDITED = 0.95  # the share of the progress bar that comes before writing
 
 
-def mask_at(text: str) -> tuple[Any, Any]:
-    """The mask and the offset of `MASK@ROWS,COLUMNS`. With no MASK, the mask is None."""
-    path, _, offset = text.rpartition("@")
-    return images.read_mask(Path(path)) if path else None, point(offset, "What follows @")
+class Written(NamedTuple):
+    shape: Shape
+    warnings: list[str]
+    remark: str = ""
 
 
-def compose_files(
-    sources: list[Path], places: list[str], size: str, options: Any, output: Path, overwrite: bool
-) -> None:
-    others, placements = [images.read_picture(path).pixels for path in sources[1:]], []
-    for text in places:
-        if not (parts := re.fullmatch(r"(\d+)=?(.*@.*)", text)):
-            raise InputError(f"--place takes N@ROWS,COLUMNS or N=MASK@ROWS,COLUMNS, not {text!r}.")
-        placements.append(Placement(int(parts[1]), *mask_at(parts[2])))
+class Job(NamedTuple):
+    """`edit(image, alpha=, progress=, **marks)`, where `marks` are read from files. It can be pickled."""
 
-    def edit(image: Any, **arguments: Any) -> Result:
-        shape = parse_size(size, image.shape[:2])
-        chosen = placements or [Placement.centred(image.shape, shape)]
-        return operations.compose([image, *others], chosen, shape, method=options, **arguments)
+    edit: Callable[..., Result]
+    marks: dict[str, Any]
 
-    edit_file(edit, sources[0], output, overwrite)
+    def show(self, source: Path, destination: Destination) -> None:
+        with progress_bar() as progress:
+            written = self.run(source, destination, progress)
+        if written.remark:
+            say(written.remark)
+        announce(destination.output, written.shape, written.warnings)
 
+    def run(self, source: Path, destination: Destination, progress: Progress) -> Written:
+        output, mapping_path = destination.output, destination.save_mapping
+        check_destination(output, destination.overwrite)
+        format_of(output)
+        if mapping_path is not None:
+            check_destination(mapping_path, destination.overwrite)
+            if mapping_path.resolve() in (output.resolve(), source.resolve()):
+                raise InputError("--save-mapping needs a name of its own.")
+        picture = read_picture(source)
+        notes: list[str] = []
 
-def tear_objects(
-    image: Any,
-    alpha: bool,
-    shapes: Path | None,
-    masks: list[Path],
-    handles: list[Any],
-    kind: str,
-    scales: list[float],
-) -> list[TearObject]:
-    outlines = [] if shapes is None else read_shapes(shapes)
-    found = [checked_region(images.read_mask(path), image.shape[:2], str(path)) for path in masks]
-    found += [
-        operations.segment(image, rasterise([one], image.shape[:2]), alpha=alpha)
-        for one in outlines
-        if not one.is_open
-    ]
-    if not found:
-        raise InputError("There is no object. Give --object MASK, or --shapes with a closed shape.")
-    if kind not in HANDLE_KINDS:
-        raise InputError(f"--default-handle is {kind!r}. Expected one of {', '.join(HANDLE_KINDS)}.")
-    polylines = [np.array(points) for points in handles] + [one.points for one in outlines if one.is_open]
-    return with_handles([mask for mask in found if mask is not None], polylines, kind, scales)
+        def edit(image: Array, **arguments: Any) -> Result:
+            result = self.edit(image, **arguments)
+            notes.extend(result.warnings)
+            return result
 
-
-def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> None:
-    images.check_destination(output, overwrite)
-    picture = images.read_picture(source)
-    plane = operations.importance(picture.pixels, kind, alpha=picture.alpha)
-    _write(output, Picture(np.rint(255 * plane).astype(np.uint8)))
-
-
-def write_comparison(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:
-    images.check_destination(output, overwrite)
-    picture, planes = images.read_picture(source), _read_marks(marks)
-    shape = parse_size(size, picture.pixels.shape[:2])
-    with progress_bar() as progress:
-        result = operations.resize(picture.pixels, shape, alpha=picture.alpha, progress=progress, **planes)
-    say(f"{result.details}.")
-    _write(output, Picture(contact_sheet(result.details.candidates, picture.alpha)), result.warnings)
-
-
-def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, **marks: Any) -> None:
-    images.check_destination(output, overwrite)
-    picture, planes = images.read_picture(source), _read_marks(marks)
-    with progress_bar() as progress:
-        MultiSize.build(picture.pixels, options, alpha=picture.alpha, progress=progress, **planes).save(
-            output
-        )
-    say(f"Wrote {output}.")
-
-
-def take_size(source: Path, output: Path, size: str, overwrite: bool) -> None:
-    images.check_destination(output, overwrite)
-    multisize = MultiSize.load(source)
-    with progress_bar() as progress:
-        result = multisize.at(parse_size(size, multisize.shape))
+        with warnings.catch_warnings(action="ignore", category=RetargetWarning):
+            solve, marks = _solving(destination.stack), read_marks(self.marks, picture.shape)
+            result = stacks.edit_stack(picture.stack, edit, solve, part(progress, 0, EDITED), **marks)
+            mapping = result.mapping if mapping_path else result.solved.mapping
+            companions = [replace(one, pixels=one.stack.after(mapping)) for one in picture.companions]
+            edited = replace(picture, pixels=result.image, companions=tuple(companions))
+            progress(EDITED, "Writing")
+            lost = write_picture(output, edited, destination.quality)
+        if mapping_path is not None:
+            mapping.save(mapping_path)
         progress(1, "Done")
-    _write(output, Picture(result.image, multisize.scene.alpha), result.warnings)
+        remark = f"{result.solved.details}." if result.shared and result.solved.options.name == "auto" else ""
+        return Written(edited.shape, [*picture.warnings, *dict.fromkeys(notes), *lost], remark)
 
 
-def _read_marks(marks: dict[str, Any]) -> dict[str, Any]:
-    planes: dict[str, Any] = {}
+def resize(image: Array, size: str, **arguments: Any) -> Result:
+    return operations.resize(image, parse_size(size, image.shape[:2]), **arguments)
+
+
+def read_image(path: Path) -> tuple[Array, bool]:
+    """One image, and whether it has alpha. A stack gives its guide."""
+    stack = read_picture(path).stack
+    return stack.guide(silent).image if stack.counts else stack.plane(()), stack.alpha
+
+
+def read_marks(marks: dict[str, Any], shape: Shape) -> dict[str, Any]:
+    planes = dict(marks)
     for role, given in marks.items():
-        if given is not None and role == "importance":
-            if given not in KINDS and not Path(given).exists():
+        if given is not None and role != "importance":
+            planes[role] = read_mask(given, shape)
+        elif given is not None and given not in KINDS:
+            if not Path(given).exists():
                 raise InputError(f"The importance {given!r} is neither a file nor one of {', '.join(KINDS)}.")
-            planes[role] = given if given in KINDS else images.read_plane(Path(given))
-        elif given is not None:
-            planes[role] = images.read_mask(given)
+            planes[role] = read_plane(Path(given))
     return planes
 
 
-def _write(output: Path, picture: Picture, warnings: tuple[str, ...] = ()) -> None:
-    for warning in warnings:
-        say(f"Warning: {warning}", "yellow")
-    images.write_picture(output, picture)
-    say(f"Wrote {output}, {size_text(picture.pixels.shape)}.")
+def announce(output: Path, shape: Shape, notes: Sequence[str]) -> None:
+    for note in notes:
+        say(f"Warning: {note}", "yellow")
+    say(f"Wrote {output}, {size_text(shape)}.")
+
+
+def _solving(text: str) -> Any:
+    parts = text.split(",")
+    return tuple(map(int, parts)) if all(one.strip().isdecimal() for one in parts) else text

@@ -16,6 +16,7 @@ INTERRUPTED = 130  # the shell's status for Ctrl-C
 
 def say(text: str, style: str | None = None) -> None:
     """One line on standard error. It may hold a file's name, so it is never read as markup."""
+    text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
     Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True).print(text, style=style)
 
 
@@ -26,6 +27,9 @@ def plain_failures() -> Iterator[None]:
         yield
     except (InputError, MemoryError) as error:
         say(f"Error: {error if isinstance(error, InputError) else 'There is not enough memory.'}", "red")
+        raise typer.Exit(1) from None
+    except OSError as error:
+        say(f"Error: {error}", "red")
         raise typer.Exit(1) from None
     except KeyboardInterrupt:
         say("Interrupted.", "red")
@@ -39,4 +43,9 @@ def progress_bar() -> Iterator[Progress]:
     with bars.Progress(*columns, console=Console(stderr=True)) as bar, warnings.catch_warnings():
         warnings.simplefilter("ignore", RetargetWarning)
         task = bar.add_task("Starting", total=1)
-        yield lambda fraction, stage: bar.update(task, completed=fraction, description=stage)
+        try:
+            yield lambda fraction, stage: bar.update(task, completed=fraction, description=stage)
+        except BaseException:
+            bar.live.transient = bar.disable = True  # a failure is one line
+            bar.live.stop()
+            raise

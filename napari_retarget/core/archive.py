@@ -21,7 +21,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path that becomes `path` only if the block succeeds."""
     path = Path(path)
-    temporary = path.with_name(f".{secrets.token_hex(8)}.partial")
+    temporary = path.with_name(f"{_prefix(path)}{secrets.token_hex(4)}.partial")
     try:
         yield temporary
         temporary.replace(path)
@@ -30,6 +30,16 @@ def replacing(path: PathLike) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def remove_leftovers(path: Path) -> None:
+    """Delete what a killed process had begun to write to `path`."""
+    for leftover in path.parent.glob(f"{_prefix(path)}*.partial"):
+        leftover.unlink(missing_ok=True)
+
+
+def _prefix(path: Path) -> str:
+    return f".{zlib.crc32(os.fsencode(path.name)):08x}-"
 
 
 def write_archive(path: PathLike, kind: str, version: int, arrays: dict[str, Any]) -> None:

@@ -46,7 +46,7 @@ def checked_image(image: Any, name: str = "The image") -> Array:
     if len(shape) not in (2, 3) or 0 in shape:
         raise InputError(
             f"{name} has shape {shape}. Expected (height, width) or (height, width, channels), "
-            "with no side of 0. For a stack, edit one plane and use result.mapping.apply on the rest."
+            "with no side of 0. For a stack, use resize_stack, or edit its guide and apply the mapping."
         )
     check_pixel_count(shape, name)
     return real_array(image, name)

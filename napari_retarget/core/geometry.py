@@ -4,11 +4,14 @@ A grid is either *smooth*, a warp that may have tears, or made of whole pixels t
 """
 
 import numpy as np
+from scipy import ndimage
 
 from .kernels import frozen, inline, kernel
 from .types import Array, Scalar, Shape
 
 WITHIN_PIXEL = 0.499  # the largest offset from a pixel's centre that still rounds to that pixel
+CUT = 12  # a step that is this many times the usual one is a cut, and no change of scale
+AREA_WINDOW = 9  # pixels
 
 
 @inline
@@ -98,3 +101,19 @@ def to_source(grid: Array, smooth: bool, source_shape: Shape, points: Array) -> 
 def to_output(grid: Array, smooth: bool, source_shape: Shape, points: Array) -> Array:
     """Where source `points` (N, 2) end up; NaN for those that the output does not show."""
     return _to_output(frozen(grid), smooth, source_shape, frozen(points.astype(np.float64)))
+
+
+def area_change(grid: Array) -> Array:
+    """The inverse of the Jacobian's determinant, with slopes averaged so that single seams count."""
+    slopes = []
+    for axis in (0, 1):
+        own = np.eye(2, dtype=np.float32)[axis]
+        if grid.shape[axis] == 1:
+            slopes.append(np.broadcast_to(own, grid.shape))
+            continue
+        steps = np.gradient(grid, axis=axis)
+        usual = np.median(steps[::7, ::7], axis=(0, 1))
+        steps[(abs(steps) > CUT / 2 * max(1, abs(usual).max())).any(axis=2)] = usual
+        slopes.append(ndimage.uniform_filter(steps, AREA_WINDOW, axes=(0, 1)))
+    down, across = slopes
+    return 1 / abs(down[..., 0] * across[..., 1] - down[..., 1] * across[..., 0]).clip(1e-4)

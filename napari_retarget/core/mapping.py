@@ -1,8 +1,8 @@
 """`Mapping`: for each output pixel, where in the input it comes from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,16 @@ import numpy as np
 from .archive import PathLike
 from .checks import checked_shape, real_array
 from .errors import InputError
-from .geometry import to_output, to_source
+from .geometry import area_change, to_output, to_source
 from .kernels import frozen
+from .lazy import is_lazy, over_planes
 from .mapping_file import read_mapping, write_mapping
 from .progress import Progress, part, silent
 from .render import gather
 from .steps import Copy, Resample, Step, stacked_shape
 from .types import Array, Shape
+
+COLOURS = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,28 +110,38 @@ class Mapping:
         nearest = np.rint(self._grid).astype(np.int32)
         return frozen(nearest[..., 0].clip(0, height - 1) * width + nearest[..., 1].clip(0, width - 1))
 
+    @cached_property
+    def area_change(self) -> Array:
+        """(height, width) float32: how many times as large as in the source an area around each pixel is."""
+        return frozen(area_change(self._grid))
+
     def apply(
         self, image: Any, axes: tuple[int, int] = (0, 1), *, alpha: bool = False, progress: Progress = silent
     ) -> Array:
         """Replay the edit on an array whose rows and columns are `axes`; the dtype is kept.
 
         With `alpha`, the last entry of the last axis is opacity. A mapping with several sources
-        takes a list of arrays.
+        takes a list of arrays. A Dask or Zarr array gives a Dask array, and is not read yet.
         """
+        if is_lazy(image) and len(self.source_shapes) == 1:
+            return self._lazily(partial(self.apply, axes=axes, alpha=alpha), image, axes, alpha)
         planes = self._rows_first(image, axes)
-        if alpha and planes.ndim > 3:
-            rendered = [self.apply(plane, alpha=True) for plane in np.moveaxis(planes, 2, 0)]
-            return np.moveaxis(np.stack(rendered, axis=2), (0, 1), axes)
-        pixels = planes.reshape(*planes.shape[:2], -1)
-        for number, step in enumerate(self.steps):
-            share = part(progress, number / len(self.steps), (number + 1) / len(self.steps))
-            pixels = step.render(pixels, alpha, share)
-        if not self.steps:
-            pixels = pixels.copy()
-        return np.moveaxis(pixels.reshape(self.shape + planes.shape[2:]), (0, 1), axes)
+        # A short last axis is rendered together, as colour is; any others one plane at a time.
+        together = int(planes.ndim > 2 and (alpha or planes.shape[-1] <= COLOURS))
+        if planes.ndim == 2 + together:
+            return np.moveaxis(self._render(planes, alpha, progress), (0, 1), axes)
+        output = np.empty_like(planes, shape=self.shape + planes.shape[2:], subok=False)
+        indices = list(np.ndindex(planes.shape[2 : planes.ndim - together]))
+        for number, index in enumerate(indices):
+            share = part(progress, number / len(indices), (number + 1) / len(indices))
+            share(0, "Rendering")
+            output[:, :, *index] = self._render(planes[:, :, *index], alpha, share)
+        return np.moveaxis(output, (0, 1), axes)
 
     def apply_labels(self, labels: Any, axes: tuple[int, int] = (0, 1)) -> Array:
         """Like `apply`, but each pixel takes the nearest label, so that none is invented."""
+        if is_lazy(labels) and len(self.source_shapes) == 1:
+            return self._lazily(partial(self.apply_labels, axes=axes), labels, axes, False)
         planes = self._rows_first(labels, axes)
         pixels = gather(planes.reshape(*planes.shape[:2], -1), self.nearest)
         return np.moveaxis(pixels.reshape(self.shape + planes.shape[2:]), (0, 1), axes)
@@ -185,6 +198,21 @@ class Mapping:
         for step in reversed(self.steps[:-1]):
             grid = to_source(step.grid, step.smooth, step.source_shape, grid)
         return frozen(grid)
+
+    def _render(self, image: Array, alpha: bool, progress: Progress) -> Array:
+        pixels = np.atleast_3d(image) if self.steps else image.copy()
+        for number, step in enumerate(self.steps):
+            share = part(progress, number / len(self.steps), (number + 1) / len(self.steps))
+            pixels = step.render(pixels, alpha, share)
+        return pixels.reshape(self.shape + image.shape[2:])
+
+    def _lazily(
+        self, render: Callable[[Array], Array], array: Any, axes: tuple[int, int], alpha: bool
+    ) -> Any:
+        _rows_first(np.broadcast_to(np.zeros((), array.dtype), array.shape), axes, self.source_shape)
+        channels = {array.ndim - 1: array.shape[-1]} if alpha else {}
+        sides = {axis % array.ndim: side for axis, side in zip(axes, self.shape, strict=True)}
+        return over_planes(render, array, channels | sides)
 
     def _rows_first(self, image: Any, axes: tuple[int, int]) -> Array:
         """The source, or the stacked sources, with rows and columns as the first two axes."""

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import math
+import re
 from itertools import groupby
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.outlines import Outline
 
-COLUMNS = ("index", "shape-type", "axis-0", "axis-1")
+GROUPED = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")  # a number whose mark may separate thousands
 CORNERS = {
     "rectangle": (4, 4),
     "ellipse": (4, 4),
@@ -32,8 +33,16 @@ def read_shapes(path: Path) -> list[Outline]:
         for row in csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
     )
     header = [name.lower() for name in header]
-    if not set(COLUMNS) <= set(header) or "axis-2" in header:
-        raise InputError(f"{path} must have the columns {', '.join(COLUMNS)}, and two axes only.")
+    axes = sorted(name for name in header if re.fullmatch(r"axis-\d", name))[
+        -2:
+    ]  # a stack's rows and columns
+    if "index" not in header or "shape-type" not in header or len(axes) < 2:
+        raise InputError(f"{path} must have the columns index, shape-type, axis-0 and axis-1.")
+    _check_decimal_marks(
+        [cell for row in rows for name, cell in zip(header, row, strict=False) if name in axes],
+        delimiter,
+        path,
+    )
     vertices = []
     for number, row in enumerate(rows, start + 2):
         if any(row) and [cell.lower() for cell in row] != header:
@@ -44,9 +53,11 @@ def read_shapes(path: Path) -> list[Outline]:
                 )
             index, order, y, x = (
                 _number(cells.get(name, "0" if name == "vertex-index" else ""), path, number)
-                for name in ("index", "vertex-index", *COLUMNS[2:])
+                for name in ("index", "vertex-index", *axes)
             )
             vertices.append((index, order, cells["shape-type"].lower(), y, x))
+    if not vertices:
+        raise InputError(f"{path} has no shapes.")
     outlines = []
     for (index, kind), group in groupby(
         sorted(vertices, key=lambda vertex: vertex[:2]), lambda vertex: (vertex[0], vertex[2])
@@ -59,6 +70,17 @@ def read_shapes(path: Path) -> list[Outline]:
             )
         outlines.append(Outline(kind, points))
     return outlines
+
+
+def _check_decimal_marks(numbers: list[str], delimiter: str, path: Path) -> None:
+    """A point or a comma before three digits may be either kind of mark, unless other numbers settle it."""
+    settled = {mark for text in numbers for mark in ".," if mark in text and not GROUPED.fullmatch(text)}
+    decimal = settled or {"," if delimiter == ";" else "."}
+    for text in numbers:
+        if GROUPED.fullmatch(text) and decimal != {text[-4]}:
+            raise InputError(
+                f"{path}: {text!r} may be a decimal or thousands. Save it without thousands separators."
+            )
 
 
 def _text(path: Path) -> str:

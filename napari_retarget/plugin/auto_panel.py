@@ -15,8 +15,7 @@ from ..auto.details import Candidate
 from ..auto.options import BEST, Auto
 from ..core.progress import Progress
 from ..files.sheet import viewable
-from .outputs import Overlay
-from .panel import Outcome, Work
+from .outcome import Outcome, Overlay, Work
 from .planes import Plane
 from .resize_panel import ResizePanel
 

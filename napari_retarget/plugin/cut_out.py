@@ -11,9 +11,8 @@ from ..core.errors import InputError
 from ..core.progress import Progress, part
 from ..core.types import Array
 from .marks import OWNER, Region
-from .outputs import placement
 from .panel import Panel
-from .planes import Plane
+from .planes import Plane, embedded, placement
 
 
 class CutOut(NamedTuple):
@@ -53,7 +52,7 @@ class CutOutButton(QPushButton):
                 source,
                 plane.index,
             ):
-                labels, earlier = layer.data.copy(), last.numbers
+                labels, earlier = layer.data.reshape(plane.shape).copy(), last.numbers
 
         def work(progress: Progress) -> CutOut:
             labels[np.isin(labels, [number for key, number in earlier.items() if key not in rough])] = 0
@@ -77,7 +76,9 @@ class CutOutButton(QPushButton):
         }
         if self._last is not None:
             self._last[0].visible = False
-        layer = self._panel.viewer.add_labels(cut.labels, **about, **placement(cut.source, cut.plane))
+        layer = self._panel.viewer.add_labels(
+            embedded(cut.labels, "labels", cut.plane), **about, **placement(cut.source, cut.plane)
+        )
         self._panel.marks.pickers[self._role].choose(layer)
         self._last = layer, cut
 

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from ..core.errors import InputError
-from ..files.images import read_picture
+from ..files.reading import read_picture
 
 PLUGIN = "napari-retarget"
 FIRST_PANEL = "Auto resize"
@@ -17,7 +17,7 @@ def has_display() -> bool:
 
 def launch(image: Path | None) -> None:
     """Show `image`, or a sample, and return when the window closes."""
-    pixels = None if image is None else read_picture(image).pixels
+    picture = None if image is None else read_picture(image).plain()
     if not has_display():
         raise InputError("There is no display for napari to open on. `napari-retarget resize` needs none.")
     try:
@@ -27,11 +27,11 @@ def launch(image: Path | None) -> None:
     import napari
 
     viewer = napari.Viewer()
-    if image is None or pixels is None:
+    if image is None or picture is None:
         viewer.open_sample(PLUGIN, "rocket")
-    elif pixels.ndim == 3 and pixels.shape[2] not in (3, 4):
-        viewer.add_image(pixels, name=image.stem, channel_axis=2)
+    elif picture.channels in (1, 3, 4):
+        viewer.add_image(picture.pixels, name=image.stem, rgb=picture.channels > 1)
     else:
-        viewer.add_image(pixels, name=image.stem, rgb=pixels.ndim == 3)
+        viewer.add_image(picture.pixels, name=image.stem, channel_axis=-1)
     viewer.window.add_plugin_dock_widget(PLUGIN, FIRST_PANEL)
     napari.run()

@@ -86,18 +86,18 @@ def colour_by_role(event: Any) -> None:
 
 
 def outlines(layer: Any, role: str, plane: Plane, viewer: Any) -> list[Outline]:
-    """The shapes on screen that have `role`, placed on `plane`. In a layer without roles, all have it."""
+    """The shapes on screen, or anywhere in a summed stack, that have `role`. With no roles, all have it."""
     axes = displayed_axes(layer, viewer)
     transform = np.linalg.solve(plane.to_world, plane_matrix(layer, axes))
     roles = layer.features[ROLE] if has_roles(layer) else [role] * layer.nshapes
-    position = current_position(layer, viewer)
+    position = None if plane.summed else current_position(layer, viewer)
     return [
         Outline(kind, vertices[:, axes].astype(float), width, transform)
         for kind, vertices, width, its_role in zip(
             layer.shape_type, layer.data, layer.edge_width, roles, strict=True
         )
         if str(its_role).strip().lower() == role
-        and (np.delete(abs(vertices - position), axes, 1) <= 0.5).all()
+        and (np.delete(abs(vertices - (vertices[0] if position is None else position)), axes, 1) <= 0.5).all()
     ]
 
 
@@ -138,7 +138,7 @@ def mask_reader(layer: Any, role: str, plane: Plane, viewer: Any) -> Callable[[]
     """Note the marks now, on the main thread. The returned function makes their mask, on any thread."""
     if layer is None:
         return lambda: None
-    painted = None if isinstance(layer, Shapes) else Plane.of(layer, viewer)
+    painted = None if isinstance(layer, Shapes) else Plane.of(layer, viewer).beside(plane)
     drawn = [] if painted else outlines(layer, role, plane, viewer)
 
     def read() -> Mask | None:

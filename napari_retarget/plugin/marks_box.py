@@ -23,9 +23,9 @@ from .marks import (
     start_drawing,
     traced,
 )
-from .outputs import is_overlay, placement
+from .outputs import is_overlay
 from .pickers import LayerPicker
-from .planes import Plane
+from .planes import Plane, faces_viewer, placement
 
 
 class MarksBox(QWidget):
@@ -73,7 +73,8 @@ class MarksBox(QWidget):
             layer = layer if has_roles(layer) else next(filter(self._is_own, layers[::-1]), None)
         if layer is None:
             arguments = marks_layer_arguments(f"{image.name} marks", (), image.data, plane.shape)
-            layer = self._viewer.add_shapes(ndim=2, **arguments, **placement(image, plane))
+            place = placement(image, plane)
+            layer = self._viewer.add_shapes(ndim=len(place["scale"]), **arguments, **place)
         if layers.index(layer) < layers.index(image):
             layers.move(layers.index(layer), len(layers))
         self.pickers[role].choose(layer)
@@ -89,7 +90,7 @@ class MarksBox(QWidget):
         layer = self.pickers[role].layer
         if isinstance(layer, Shapes):
             return [Region.drawn(one, plane) for one in self.outlines(role, plane) if not one.is_open]
-        return [] if layer is None else traced(Plane.of(layer, self._viewer), plane)
+        return [] if layer is None else traced(Plane.of(layer, self._viewer).beside(plane), plane)
 
     def offer(self, roles: Sequence[str]) -> None:
         """Show only these roles."""
@@ -101,7 +102,7 @@ class MarksBox(QWidget):
         return isinstance(self.pickers[role].layer, Shapes)
 
     def _is_own(self, layer: Any) -> bool:
-        return is_marks_for(layer, self._image)
+        return is_marks_for(layer, self._image) and faces_viewer(layer, self._viewer)
 
     def _keep_colours_true(self) -> None:
         for picker in self.pickers.values():

@@ -9,8 +9,8 @@ from .. import operations
 from ..core.mapping import Mapping
 from ..core.progress import Progress
 from ..multiop.options import MultiOperator
-from .outputs import GAP, Overlay
-from .panel import Outcome, Work
+from .outcome import Outcome, Overlay, Work
+from .outputs import GAP
 from .planes import Plane
 from .plot import SearchPlot
 from .resize_panel import ResizePanel

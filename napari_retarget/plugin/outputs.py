@@ -2,68 +2,25 @@
 
 import dataclasses
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 from napari.layers import Image, Layer
 
 from ..core.result import Result
-from ..core.types import Array, Shape
-from .planes import Plane, world_matrix
-
-Place = Literal["source", "result", "below"]  # the last is under the source
+from ..core.types import Array
+from .outcome import Outcome, Overlay, Preview
+from .planes import Plane, displayed_axes, embedded, faces_viewer, placement, plane_matrix
 
 METADATA = "retarget"
 GAP = 0.04  # between a source and its result, as a share of the source's width
-
-
-@dataclass(frozen=True, eq=False)
-class Overlay:
-    name: str
-    data: Array
-    place: Place = "source"
-    kind: str = "image"
-    visible: bool = False  # at first; after that it is the user's to show or hide
-    style: dict[str, Any] = field(default_factory=dict)  # set at every update
-    look: dict[str, Any] = field(default_factory=dict)  # set once
-    shown_with: str = ""  # the name of an earlier overlay, as for a legend
-    left: float = 0  # how far to the right of its place it lies, in the source's pixels
-
-
-class Preview(NamedTuple):
-    """A reduced picture that stands in for a result of `shape` during a drag."""
-
-    image: Array
-    shape: Shape
 
 
 def is_overlay(layer: Any) -> bool:
     return "overlay" in layer.metadata.get(METADATA, ())
 
 
-def placement(
-    source: Any, plane: Plane, offset: tuple[float, float] = (0, 0), zoom: Any = (1, 1)
-) -> dict[str, Any]:
-    """Arguments that put a 2D layer on `plane`, moved by `offset` of its rows and columns.
-
-    Each pixel of the layer covers `zoom` pixels of the plane.
-    """
-    axes = list(plane.axes)
-    scale = np.asarray(source.scale)[axes] * zoom
-    top, left = np.add(offset, np.subtract(zoom, 1) / 2)
-    matrix = plane.to_world @ [[zoom[0], 0, top], [0, zoom[1], left], [0, 0, 1]]
-    rest = np.eye(3)  # whatever turns or shears the source
-    rest[:2, :2] = matrix[:2, :2] / scale
-    return {
-        "scale": scale,
-        "translate": np.linalg.solve(rest[:2, :2], matrix[:2, 2]),
-        "affine": rest,
-        "units": [source.units[axis] for axis in axes],
-    }
-
-
-def _about(source: Any, result: Result) -> dict[str, Any]:
+def _about(source: Any, plane: Plane, result: Result, shared: bool) -> dict[str, Any]:
     options = {
         field.name: getattr(result.options, field.name) for field in dataclasses.fields(result.options)
     }
@@ -71,8 +28,7 @@ def _about(source: Any, result: Result) -> dict[str, Any]:
         "method": result.options.name,
         "options": options,
         "source": source.name,
-        "mapping": result.mapping,
-    }
+    } | ({"mapping": result.mapping, "source_to_world": plane.to_world} if shared else {})
 
 
 def _corners(shape: Sequence[int]) -> Array:
@@ -87,6 +43,7 @@ class Outputs:
         self._viewer = viewer
         self._layers: dict[str, Any] = {}
         self._source: Any = None
+        self._plane: Any = None
         self._offset = 0.0
         self._places: dict[str, dict[str, Any]] = {}
 
@@ -98,14 +55,14 @@ class Outputs:
     def layer(self, overlay_name: str) -> Any:
         return self._layers.get(overlay_name)
 
-    def result_position(self, plane: Plane, world: Sequence[float]) -> Array:
+    def result_position(self, world: Sequence[float]) -> Array:
         """The (row, column) in the result that lies at a position in the world."""
-        return np.linalg.solve(plane.to_world, [*world[-2:], 1])[:2] - (0, self._offset)
+        return self._plane.position(world) - (0, self._offset)
 
     def move(self, overlay_name: str, data: Array) -> None:
         """Give an overlay other data, at once."""
         if (layer := self._layers.get(overlay_name)) is not None and (len(data) or len(layer.data)):
-            layer.data = data
+            layer.data = embedded(data, "points", self._plane)
 
     def keep(self) -> None:
         """Let go of the layers. From now on they are the user's, with the overlays out of the way."""
@@ -113,11 +70,11 @@ class Outputs:
             layer.visible = False
         self._layers = {}
 
-    def show(
-        self, source: Any, plane: Plane, result: Result | Preview, overlays: Sequence[Overlay], refit: bool
-    ) -> Iterator[None]:
+    def show(self, source: Any, plane: Plane, outcome: Outcome, refit: bool) -> Iterator[None]:
         """Add or update the layers, one for each step. With `refit`, the view widens for a larger result."""
-        self._switch_to(source)
+        result, overlays, whole = outcome.result, outcome.overlays, outcome.stack is not None
+        image = outcome.stack if whole else embedded(result.image, "image", plane)
+        self._switch_to(source, plane)
         if self.result_layer is None:
             self._offset = self._room(plane)
         self._places = {
@@ -127,14 +84,16 @@ class Outputs:
         }
         if isinstance(result, Preview):
             zoom = np.divide(result.shape, result.image.shape[:2])
-            self._put_result(source, plane, result.image, placement(source, plane, (0, self._offset), zoom))
+            self._put_result(source, plane, image, placement(source, plane, (0, self._offset), zoom, whole))
             for overlay in overlays:
                 self._show_overlay(source, overlay)
             return
         before, is_new = self._viewer.layers.extent.world, self.result_layer is None
-        self._put_result(source, plane, result.image, self._places["result"]).metadata[METADATA] = _about(
-            source, result
+        place, about = (
+            placement(source, plane, (0, self._offset), whole=whole),
+            _about(source, plane, result, outcome.shared),
         )
+        self._put_result(source, plane, image, place, about)
         if is_new or (refit and (self._viewer.layers.extent.world[1] > before[1]).any()):
             self._viewer.fit_to_view()
         for overlay in overlays:
@@ -149,37 +108,46 @@ class Outputs:
 
     def sketch(self, source: Any, plane: Plane, overlay: Overlay) -> None:
         """Show one overlay on the source, before there is a result."""
-        self._switch_to(source)
+        self._switch_to(source, plane)
         self._places["source"] = placement(source, plane)
         self._show_overlay(source, overlay)
 
-    def _switch_to(self, source: Any) -> None:
-        if source != self._source:
+    def _switch_to(self, source: Any, plane: Plane) -> None:
+        if source != self._source or plane.axes != self._plane.axes:
             self.keep()
-        self._source = source
+        self._source, self._plane = source, plane
 
     def _room(self, plane: Plane) -> float:
         """The first column, in the source's pixels, that is clear of the pictures level with it."""
         end = float(plane.shape[1])
         for layer in self._viewer.layers:
-            if isinstance(layer, Image) and not is_overlay(layer):
-                box = world_matrix(layer)[-3:, -3:] @ _corners(layer.level_shapes[0][-2:])
+            if isinstance(layer, Image) and not is_overlay(layer) and faces_viewer(layer, self._viewer):
+                axes = displayed_axes(layer, self._viewer)
+                box = plane_matrix(layer, axes) @ _corners([layer.level_shapes[0][axis] for axis in axes])
                 rows, columns, _ = np.linalg.solve(plane.to_world, box)
                 if rows.min() < plane.shape[0] and rows.max() > 0:
                     end = max(end, columns.max())
         return round(end + GAP * plane.shape[1])
 
-    def _put_result(self, source: Any, plane: Plane, image: Array, place: dict[str, Any]) -> Any:
+    def _put_result(
+        self,
+        source: Any,
+        plane: Plane,
+        image: Array,
+        place: dict[str, Any],
+        about: dict[str, Any] | None = None,
+    ) -> None:
         look = {name: getattr(source, name) for name in ("colormap", "contrast_limits", "gamma", "blending")}
-        if (old := self.result_layer) is not None and old.rgb != plane.rgb:
+        if (old := self.result_layer) is not None and (old.rgb, old.data.ndim) != (plane.rgb, image.ndim):
             self._viewer.layers.remove(old)
         fixed = {
             "name": f"{source.name} result",
             "rgb": plane.rgb,
             "multiscale": False,
-            "metadata": {METADATA: {}},
+            "metadata": {METADATA: about or {}},
         }
-        return self._put("", "image", image, fixed, place | look | {"visible": True})
+        layer = self._put("", "image", image, fixed, place | look | {"visible": True})
+        layer.metadata[METADATA] = about or layer.metadata[METADATA]
 
     def _show_overlay(self, source: Any, overlay: Overlay) -> None:
         fixed = {"name": f"{overlay.name} of {source.name}", "visible": overlay.visible, **overlay.look}
@@ -187,9 +155,13 @@ class Outputs:
         if overlay.kind == "image":
             fixed = {"rgb": overlay.data.ndim == 3, "multiscale": False, "interpolation2d": "linear"} | fixed
         place = self._places[overlay.place]
-        place = place | {"translate": place["translate"] + place["scale"] * (0, overlay.left)}
+        place = place | {
+            "translate": place["translate"]
+            + place["scale"] * embedded(np.array([0, overlay.left]), "points", self._plane)
+        }
+        data = embedded(overlay.data, overlay.kind, self._plane)
         old = self._layers.get(overlay.name)
-        layer = self._put(overlay.name, overlay.kind, overlay.data, fixed, place | overlay.style)
+        layer = self._put(overlay.name, overlay.kind, data, fixed, place | overlay.style)
         if overlay.shown_with and layer is not old:
             leader = self._layers[overlay.shown_with]
             leader.events.visible.connect(lambda event: setattr(layer, "visible", event.source.visible))

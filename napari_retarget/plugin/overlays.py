@@ -3,9 +3,10 @@
 import numpy as np
 from napari.utils.colormaps import ensure_colormap
 
+from ..core.mapping import Mapping
 from ..core.types import Array
 from ..seams.details import SeamDetails, Transport
-from .outputs import Overlay, Place
+from .outcome import Overlay, Place
 
 
 def heat_map(name: str, values: Array, place: Place = "source") -> Overlay:
@@ -65,3 +66,9 @@ def handles(points: Array, extent: float) -> Overlay:
     """Points on the result that can be dragged."""
     look = {"face_color": "white", "border_color": "#0072b2", "border_width": 0.25}
     return Overlay("handles", points, "result", "points", True, {"size": extent / 40}, look)
+
+
+def area_change(mapping: Mapping) -> Overlay:
+    """Its values are doublings: −1 is half the area, and 1 is twice."""
+    look = {"colormap": "coolwarm", "contrast_limits": [-2, 2], "opacity": 0.7}
+    return Overlay("area change", np.log2(mapping.area_change), "result", visible=True, look=look)

@@ -1,37 +1,26 @@
 """What all panels have in common."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar
 
 from napari.layers import Image
-from qtpy.QtCore import QEvent, Qt, Signal
-from qtpy.QtWidgets import QFormLayout, QFrame, QScrollArea, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QCheckBox, QFormLayout, QVBoxLayout
 from superqt import QCollapsible
 
 from ..core.checks import size_text
 from ..core.errors import InputError
 from ..core.progress import Progress
-from ..core.result import Result
+from .dock import Dock
 from .jobs import Job
 from .listening import listen
 from .marks_box import MarksBox
-from .outputs import METADATA, Outputs, Overlay, Preview, is_overlay
+from .outcome import Outcome, Preview, Work
+from .outputs import METADATA, Outputs, is_overlay
+from .overlays import area_change
 from .pickers import LayerPicker
-from .planes import Plane
-from .run_box import RunBox
-
-WIDTH = 290  # pixels
-
-
-class Outcome(NamedTuple):
-    result: Result | Preview
-    overlays: Sequence[Overlay] = ()
-    summary: str = ""
-    adopt: Callable[[], None] = lambda: None  # runs on the main thread, unless the work was abandoned
-
-
-Work = Callable[[Progress], Outcome]
+from .planes import Plane, faces_viewer
+from .stack_box import StackBox
 
 
 def is_picture(layer: Any) -> bool:
@@ -42,14 +31,13 @@ def _is_users(layer: Any) -> bool:
     return METADATA not in layer.metadata
 
 
-class Panel(QScrollArea):
+class Panel(Dock):
     """Top to bottom: image, marks, the panel's own controls, Run, its findings, and folded options.
 
     A panel names its `roles`, adds widgets to `controls` and `options`, and defines `prepare`.
     """
 
     roles: ClassVar[tuple[str, ...]] = ()
-    released = Signal()  # the dock has closed
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__()
@@ -57,7 +45,8 @@ class Panel(QScrollArea):
         self.outputs = Outputs(napari_viewer)
         self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=_is_users)
         self.marks = MarksBox(napari_viewer, self.roles)
-        self.runner = RunBox()
+        self.stack_box, self.area = StackBox(), QCheckBox("Show the change of area")
+        self.area.setToolTip("Add an overlay: blue where areas have shrunk, and red where they have grown.")
         self.controls, self.findings = QVBoxLayout(), QVBoxLayout()
         self.options = QCollapsible("Options")
         self.options.toggleButton().setToolTip("Settings that are rarely needed.")
@@ -90,17 +79,15 @@ class Panel(QScrollArea):
         layer = self.image.layer
         if layer is None:
             raise InputError("There is no image. Open one, or choose File > Open Sample > Retarget.")
-        plane = Plane.of(layer, self.viewer)
-        if plane.axes != (layer.ndim - 2, layer.ndim - 1):
-            raise InputError(
-                "The image is seen from the side. Roll the axes until its last two are on screen."
-            )
-        return layer, plane
+        return layer, Plane.of(layer, self.viewer)
 
     def run(self, prepare: Callable[[Plane], Work] | None = None) -> None:
         with self.runner.reporting():
             layer, plane = self.source()
-            work, started = (prepare or self.prepare)(plane), time.perf_counter()
+            work, started = (
+                self._with_area(self.stack_box.solving(plane, prepare or self.prepare)),
+                time.perf_counter(),
+            )
             self.runner.start(work, lambda outcome: self._show(layer, plane, outcome, started))
             self._running_on = layer
 
@@ -108,6 +95,7 @@ class Panel(QScrollArea):
         """Like `run`, for a control that is being dragged: only the latest request is worked on."""
         with self.runner.reporting():
             layer, plane = self.source()
+            work = self._with_area(self.stack_box.replaying(plane, work))
             self.runner.follow(work, lambda outcome: self._show(layer, plane, outcome, None))
             self._running_on = layer
 
@@ -116,38 +104,38 @@ class Panel(QScrollArea):
         self.runner.keep_button.setEnabled(False)
         self.runner.say("Kept. The next run makes a new layer.")
 
-    def event(self, event: QEvent) -> bool:
-        # napari closes a dock by taking its widget out, without calling `close`.
-        if event.type() == QEvent.Type.ParentChange and self.parent() is None:
-            self.release()
-        return bool(super().event(event))
-
-    def release(self) -> None:
-        self.runner.cancel()
-        self.released.emit()
-
     def _lay_out(self) -> None:
-        body = QWidget()
-        column, first = QVBoxLayout(body), QFormLayout()
-        first.addRow("Image", self.image)
-        column.addLayout(first)
-        column.addWidget(self.marks)
-        column.addLayout(self.controls)
-        column.addWidget(self.runner)
-        column.addLayout(self.findings)
-        column.addWidget(self.options)
-        column.addStretch()
-        self.setWidget(body)
-        self.setWidgetResizable(True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setMinimumWidth(WIDTH)
+        self._first = QFormLayout()
+        self._first.addRow("Image", self.image)
+        self._first.addRow("Stack", self.stack_box)
+        self._offer_stack(False)
+        self.options.addWidget(self.area)
+        self.column.addLayout(self._first)
+        self.column.addWidget(self.marks)
+        self.column.addLayout(self.controls)
+        self.column.addWidget(self.runner)
+        self.column.addLayout(self.findings)
+        self.column.addWidget(self.options)
+        self.column.addStretch()
+
+    def _offer_stack(self, offered: bool) -> None:
+        for widget in (self.stack_box, self._first.labelForField(self.stack_box)):
+            widget.setVisible(offered)
+
+    def _with_area(self, work: Work) -> Work:
+        def with_area(progress: Progress) -> Outcome:
+            outcome = work(progress)
+            if isinstance(outcome.result, Preview):
+                return outcome
+            return outcome._replace(overlays=[*outcome.overlays, area_change(outcome.result.mapping)])
+
+        return with_area if self.area.isChecked() else work
 
     def _show(self, layer: Any, plane: Plane, outcome: Outcome, started: float | None) -> Iterator[None]:
         result = outcome.result
         taken = "" if started is None else f", in {time.perf_counter() - started:.2f} s"
         outcome.adopt()
-        yield from self.outputs.show(layer, plane, result, outcome.overlays, refit=started is not None)
+        yield from self.outputs.show(layer, plane, outcome, refit=started is not None)
         if isinstance(result, Preview):
             self.runner.say(f"{size_text(result.shape)}.")
             return
@@ -161,7 +149,7 @@ class Panel(QScrollArea):
             self.runner.say(f"Draw on the image to mark it as {role}, then press Run.")
 
     def follow_image(self, event: Any = None) -> None:
-        if event is None:
+        if event is None or not all(faces_viewer(one, self.viewer) for one in self.viewer.layers):
             self.marks.follow(self.image.layer)
         with self.runner.reporting():
             layer = self.image.layer
@@ -170,6 +158,7 @@ class Panel(QScrollArea):
                 if layer != self._running_on:
                     self.runner.cancel("Stopped, because the image changed.")
                 self._followed = layer, plane.axes
+                self._offer_stack(plane.is_stack)
                 self.image_changed(plane)
 
     def _on_inserted(self, event: Any) -> None:

@@ -1,6 +1,7 @@
 """The plane of a layer that is on screen, and where it lies in the world."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,13 @@ from scipy import ndimage
 
 from ..core.checks import check_pixel_count
 from ..core.errors import InputError
+from ..core.lazy import as_dask, is_lazy
+from ..core.progress import Progress, silent
+from ..core.stacks import Guide, Stack
 from ..core.types import Array, Shape
+from ..stacks import summed_up
+
+EAGER_BYTES = 64 * 2**20
 
 
 def world_matrix(layer: Any) -> Array:
@@ -24,10 +31,15 @@ def displayed_axes(layer: Any, viewer: Any) -> tuple[int, int]:
     """The layer's two axes that are on screen, in the order of its data."""
     if viewer.dims.ndisplay != 2:
         raise InputError("The viewer is in 3D. Switch it to 2D to choose a plane.")
-    rows, columns = sorted(axis - (viewer.dims.ndim - layer.ndim) for axis in viewer.dims.displayed)
-    if rows < 0:
+    if not faces_viewer(layer, viewer):
         raise InputError(f"The layer {layer.name!r} is seen edge-on. Roll the axes until it faces you.")
+    rows, columns = sorted(axis - (viewer.dims.ndim - layer.ndim) for axis in viewer.dims.displayed)
     return rows, columns
+
+
+def faces_viewer(layer: Any, viewer: Any) -> bool:
+    """Whether the layer has both of the axes that are on screen."""
+    return bool(min(viewer.dims.displayed) >= viewer.dims.ndim - layer.ndim)
 
 
 def current_position(layer: Any, viewer: Any) -> Array:
@@ -49,6 +61,8 @@ class Plane:
     axes: tuple[int, int]
     to_world: Array
     rgb: bool
+    summed: bool = False  # whether it stands for all the layer's planes, and reads as their guide
+    _guides: list[Guide] = field(default_factory=list, init=False)
 
     @classmethod
     def of(cls, layer: Any, viewer: Any) -> "Plane":
@@ -68,9 +82,56 @@ class Plane:
     def alpha(self) -> bool:
         return self.rgb and self.data.shape[-1] == 4
 
+    @property
+    def others(self) -> tuple[int, ...]:
+        """The axes that have sliders."""
+        return tuple(axis for axis in range(len(self.index)) if axis not in self.axes)
+
+    @property
+    def is_stack(self) -> bool:
+        return any(self.data.shape[axis] > 1 for axis in self.others)
+
+    @property
+    def is_sideways(self) -> bool:
+        """napari puts a 2D layer on the last two axes, so one that is to lie on this plane needs them all."""
+        return self.axes[0] < len(self.others)
+
+    @property
+    def whole(self) -> Any:
+        """All of the data. Unless it is small and in memory, what is made from it is made as it is shown."""
+        if is_lazy(self.data) or (isinstance(self.data, np.ndarray) and self.data.nbytes <= EAGER_BYTES):
+            return self.data
+        return as_dask(
+            self.data, [1 if axis in self.others else side for axis, side in enumerate(self.data.shape)]
+        )
+
+    @property
+    def stack(self) -> Stack:
+        return Stack.checked(self.whole, self.axes, -1 if self.rgb else None, self.alpha)
+
+    def at(self, position: Sequence[int]) -> "Plane":
+        """Another plane of the layer, by its place along the `others`."""
+        places = dict(zip(self.others, position, strict=True))
+        return replace(self, index=tuple(places.get(axis, slice(None)) for axis in range(len(self.index))))
+
+    def position(self, world: Sequence[float]) -> Array:
+        """The (row, column) under a position in the world."""
+        return np.linalg.solve(self.to_world, [*(world[axis - len(self.index)] for axis in self.axes), 1])[:2]
+
+    def guide(self, progress: Progress = silent) -> Guide:
+        if not self._guides:
+            self._guides.append(summed_up(self.stack, progress))
+        return self._guides[0]
+
     def read(self) -> Array:
         check_pixel_count(self.shape, "The image")
-        return np.asarray(self.data[self.index])
+        return self.guide().image if self.summed else np.asarray(self.data[self.index])
+
+    def beside(self, other: "Plane") -> "Plane":
+        """Of a stack of marks with as many planes as the image, those that go with `other`."""
+        counts = [[one.data.shape[axis] for axis in one.others] for one in (self, other)]
+        same = self.axes == other.axes and counts[0] == counts[1]
+        return replace(self, index=other.index if same else self.index, summed=other.summed and self.is_stack)
 
     def seen_from(self, other: "Plane") -> Array:
         """This plane's nearest value under each pixel of `other`, and 0 where there is none."""
@@ -84,3 +145,39 @@ class Plane:
         return ndimage.affine_transform(
             values, matrix, output_shape=other.shape, order=0, mode="grid-constant"
         )
+
+
+def placement(
+    source: Any, plane: Plane, offset: Any = (0, 0), zoom: Any = (1, 1), whole: bool = False
+) -> dict[str, Any]:
+    """Arguments that put a layer on `plane`, moved by `offset` of its rows and columns.
+
+    Each pixel of the layer covers `zoom` pixels of the plane. With `whole`, it has all the source's planes.
+    """
+    count, axes = len(plane.index), list(plane.axes)
+    moved = np.eye(count + 1)
+    moved[axes, axes], moved[axes, -1] = zoom, np.add(offset, np.subtract(zoom, 1) / 2)
+    if plane.is_sideways and not whole:
+        moved[list(plane.others), -1] = np.take(np.array(plane.index), plane.others)
+    kept = list(range(count)) if whole or plane.is_sideways else axes
+    matrix = (world_matrix(source) @ moved)[np.ix_([*kept, -1], [*kept, -1])]
+    scale = (source.scale * moved.diagonal()[:-1])[kept]
+    rest = np.eye(len(kept) + 1)  # whatever turns or shears the source
+    rest[:-1, :-1] = matrix[:-1, :-1] / scale
+    return {
+        "scale": scale,
+        "translate": np.linalg.solve(rest[:-1, :-1], matrix[:-1, -1]),
+        "affine": rest,
+        "units": [source.units[axis] for axis in kept],
+    }
+
+
+def embedded(data: Array, kind: str, plane: Plane) -> Array:
+    """The data of a 2D layer, with the axes that `placement` gives it."""
+    if not plane.is_sideways:
+        return data
+    if kind in ("image", "labels"):
+        return np.expand_dims(data, plane.others)
+    coordinates = np.zeros((*data.shape[:-1], len(plane.index)))
+    coordinates[..., list(plane.axes)] = data
+    return coordinates

@@ -21,9 +21,9 @@ from .dragging import Dragging, Gesture, put_tools_down
 from .form import OptionsForm
 from .listening import listen
 from .marks import ROLES, Region
-from .outputs import Overlay
-from .panel import Outcome, Panel, Work, is_picture
-from .planes import Plane
+from .outcome import Outcome, Overlay, Work
+from .panel import Panel, is_picture
+from .planes import Plane, faces_viewer
 from .size_box import SizeBox
 
 MOVE, COPY, COMPOSE, EXPAND = (
@@ -122,7 +122,7 @@ class RearrangePanel(Panel):
         others = [
             (layer, Plane.of(layer, self.viewer))
             for layer in self.viewer.layers[::-1]
-            if is_picture(layer) and layer.visible and layer != own[0]
+            if is_picture(layer) and layer.visible and layer != own[0] and faces_viewer(layer, self.viewer)
         ]
         for layer, plane in [*others, own] if self.task.currentText() == COMPOSE else [own, *others]:
             position = transformed(np.linalg.inv(plane.to_world), world)
@@ -144,8 +144,7 @@ class RearrangePanel(Panel):
         if self.image.layer is None or self.task.currentText() == EXPAND or self.viewer.dims.ndisplay != 2:
             return None
         layer, plane = self.image.layer, Plane.of(self.image.layer, self.viewer)
-        to_image, earlier = np.linalg.inv(plane.to_world), self._drags
-        pressed = transformed(to_image, np.array(world[-2:]))
+        pressed, earlier = plane.position(world), self._drags
         held = [
             start
             for region in self.marks.regions("object", plane)[::-1]
@@ -154,7 +153,7 @@ class RearrangePanel(Panel):
         ]
 
         def drag(world: Sequence[float], released: bool) -> None:
-            travel = np.rint(transformed(to_image, np.array(world[-2:])) - pressed)
+            travel = np.rint(plane.position(world) - pressed)
             if travel.any():
                 self._drags = [*earlier, (pressed - held[0], held[0] + travel)]
                 self.outputs.sketch(layer, plane, self._ghosts(plane))

@@ -12,7 +12,8 @@ from ..shiftmap.options import FOR_RESIZING, ShiftMap
 from . import overlays, shift_overlays
 from .cut_out import CutOutButton
 from .form import OptionsForm
-from .panel import Outcome, Panel, Work, is_picture
+from .outcome import Outcome, Work
+from .panel import Panel, is_picture
 from .pickers import LayerPicker
 from .planes import Plane
 

@@ -49,6 +49,8 @@ class ResizePanel(Panel):
 
         def read() -> dict[str, Any]:
             importance = graded.seen_from(plane) if graded else None if kind == AUTOMATIC else kind
+            if importance is None and plane.summed:
+                importance = plane.guide().importance
             return dict(
                 vars(scene_with_importance(plane.read(), plane.alpha, protect(), remove(), importance))
             )

@@ -18,8 +18,7 @@ from ..seams.options import NOT_LIVE, Seams
 from ..seams.stock import Stock, seam_energy
 from . import overlays
 from .live_box import LiveBox
-from .outputs import Overlay
-from .panel import Outcome, Work
+from .outcome import Outcome, Overlay, Work
 from .planes import Plane
 from .resize_panel import ResizePanel
 

@@ -11,9 +11,10 @@ from ..core.progress import Progress
 from ..core.result import Result
 from ..core.types import Array
 from .dragging import Hovering
-from .outputs import METADATA, Overlay
+from .outcome import Outcome, Overlay
+from .outputs import METADATA
 from .overlays import heat_map
-from .panel import Outcome, Panel
+from .panel import Panel
 
 POINTER = "pointed source"
 LEGEND_SHARE = 0.2  # of the image's longer side
@@ -73,8 +74,10 @@ class SourcePointer:
         outputs = self._panel.outputs
         if outputs.layer(POINTER) is None or outputs.result_layer is None:
             return
-        mapping: Any = outputs.result_layer.metadata[METADATA]["mapping"]
-        pixel = tuple(np.rint(outputs.result_layer.world_to_data(world[-2:])).astype(int))
+        mapping: Any = outputs.result_layer.metadata[METADATA].get("mapping")
+        if mapping is None:
+            return
+        pixel = tuple(np.rint(outputs.result_position(world)).astype(int))
         shown = min(pixel) >= 0 and np.less(pixel, mapping.shape).all() and mapping.source_index[pixel] == 0
         outputs.move(POINTER, mapping.coordinates[pixel][None] if shown else np.empty((0, 2)))
 

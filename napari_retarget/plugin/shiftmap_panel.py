@@ -5,7 +5,7 @@ from typing import Any
 from .. import operations
 from ..shiftmap.options import FOR_REMOVING, ShiftMap
 from . import shift_overlays
-from .panel import Work
+from .outcome import Work
 from .planes import Plane
 from .resize_panel import ResizePanel
 

@@ -26,8 +26,8 @@ from .cut_out import CutOut, CutOutButton
 from .dragging import Dragging, Gesture, put_tools_down
 from .form import OptionsForm
 from .marks import ROLES
-from .outputs import Overlay, Preview
-from .panel import Outcome, Panel, Work
+from .outcome import Outcome, Overlay, Preview, Work
+from .panel import Panel
 from .planes import Plane
 from .size_box import SizeBox
 
@@ -161,7 +161,7 @@ class TearPanel(Panel):
         state, good = self._state, self._good
         if state is None or good is None or self.outputs.result_layer is None:
             return None
-        at = partial(self.outputs.result_position, state.plane)
+        at = self.outputs.result_position
         pressed, tearer = at(world), state.tearer
         if (pressed < 0).any() or (pressed > np.subtract(state.layout.shape, 1)).any():
             return None

@@ -23,8 +23,7 @@ from ..warp.options import Warp
 from ..warp.warper import DRAG_STEPS, Warper
 from . import overlays
 from .dragging import Dragging, Gesture, put_tools_down
-from .outputs import Overlay, Preview
-from .panel import Outcome, Work
+from .outcome import Outcome, Overlay, Preview, Work
 from .planes import Plane
 from .resize_panel import ResizePanel
 
@@ -140,7 +139,7 @@ class WarpPanel(ResizePanel):
         session, layer = self._session, self.outputs.result_layer
         if session is None or layer is None or not layer.visible:
             return None
-        at = partial(self.outputs.result_position, session.plane)
+        at = self.outputs.result_position
         pressed, shape, pins = at(world), self._shape, self._pins
         offsets = transformed(session.plane.to_world, _handles(shape, pins)) - transformed(
             session.plane.to_world, pressed

@@ -8,7 +8,7 @@ import pytest
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox
 
-from napari_retarget import Cancelled
+from napari_retarget import Cancelled, resize
 from napari_retarget.plugin.planes import Plane
 from napari_retarget.plugin.seam_panel import SeamPanel
 from tests.helpers import box
@@ -81,12 +81,12 @@ def test_each_button_draws_its_own_role_and_leaves_a_users_layer_alone(viewer, p
     np.testing.assert_array_equal(marked(panel, "remove"), box(noise.shape, (10, 20), (30, 40)))
 
 
-def test_a_stack_gives_the_plane_on_screen(viewer, panel, run, rng):
+def test_a_stack_is_solved_on_the_plane_on_screen(viewer, panel, run, rng):
     stack = rng.random((3, 40, 60), np.float32)
     viewer.add_image(stack)
     viewer.dims.set_current_step(0, 2)
     run(panel)
-    assert np.isin(panel.outputs.result_layer.data, stack[2]).all()
+    assert np.array_equal(panel.outputs.result_layer.data[2], resize(stack[2], (40, 45), "seams").image)
 
 
 def test_a_lazy_multiscale_layer_is_read_at_full_resolution(viewer, panel, run, rng):

@@ -1,0 +1,68 @@
+"""The arguments that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..saliency.kinds import KINDS
+from .flags import add_parameters
+
+MASK = "A mask image, or a Shapes CSV"
+Source = Annotated[Path, typer.Argument(metavar="IN", help="The image or stack to edit.")]
+Output = Annotated[Path, typer.Option("--output", "-o", help="Where to write the result.")]
+Size = Annotated[str, typer.Option(help="Width x height: 800x600, 75%x100%, 800x (height kept) or 16:9.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the output if it exists.")]
+Protect = Annotated[Path | None, typer.Option(help=f"{MASK}: what keeps its shape.")]
+Remove = Annotated[Path | None, typer.Option(help=f"{MASK}: what is left out.")]
+Importance = Annotated[
+    str | None,
+    typer.Option(help=f"An image of what matters, such as a gaze map; or one of {', '.join(KINDS)}."),
+]
+Quality = Annotated[
+    int | None,
+    typer.Option(
+        min=1, max=100, help="For JPEG and HEIC, where it is 95; and WebP, which is otherwise lossless."
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where and how an edit is written. Each field is a flag."""
+
+    output: Output
+    overwrite: Overwrite = False
+    quality: Quality = None
+    save_mapping: Annotated[Path | None, typer.Option(help="Also write the mapping, for `apply`.")] = None
+    stack: Annotated[
+        str,
+        typer.Option(
+            help="Solve a stack once on a guide, once on the plane at an index (3 or 0,12), or each."
+        ),
+    ] = "guide"
+
+
+def with_destination(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's `destination` parameter with the flags that make one."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        command(
+            destination=Destination(**{one.name: arguments.pop(one.name) for one in fields(Destination)}),
+            **arguments,
+        )
+
+    flags = [one.replace(kind=one.KEYWORD_ONLY) for one in inspect.signature(Destination).parameters.values()]
+    add_parameters(run, flags, instead_of="destination")
+    return run
+
+
+def points_option(help: str, panel: str = "Options") -> Any:
+    return typer.Option(
+        metavar="ROW,COLUMN:ROW,COLUMN", help=f"{help} Repeat it for more.", rich_help_panel=panel
+    )

@@ -1,0 +1,133 @@
+"""Resizing folders and patterns."""
+
+import glob
+import os
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from ..core.archive import remove_leftovers
+from ..core.errors import InputError
+from ..core.kernels import thread_count
+from ..core.progress import silent
+from ..core.sizes import parse_size
+from ..files.formats import FORMATS, format_of
+from ..files.workers import run_locally, run_on_cluster
+from .arguments import Destination
+from .jobs import Job, Written
+from .terminal import progress_bar, say
+
+
+def is_batch(sources: list[Path], output: Path) -> bool:
+    return len(sources) > 1 or sources[0].is_dir() or _is_pattern(sources[0], output) or output.is_dir()
+
+
+def resize_all(
+    job: Job,
+    size: str,
+    sources: list[Path],
+    destination: Destination,
+    extension: str | None,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
+    """A file whose output exists is finished, because outputs are written whole or not at all."""
+    parse_size(size, (100, 100))
+    if destination.save_mapping is not None:
+        raise InputError("--save-mapping takes one input. Leave it out for a batch.")
+    outputs = _outputs(_files(sources), destination.output, extension)
+    pending = [
+        (source, output) for source, output in outputs.items() if destination.overwrite or not output.exists()
+    ]
+    marks = {
+        role: Path(one).absolute() if one and Path(one).exists() else one for role, one in job.marks.items()
+    }
+    tasks = [
+        partial(_run, job._replace(marks=marks), source, replace(destination, output=output))
+        for source, output in pending
+    ]
+    tally: Counter[str] = Counter()
+
+    with progress_bar() as progress:
+
+        def finished(number: int, outcome: Any) -> None:
+            source, failed = os.path.relpath(pending[number][0]), isinstance(outcome, InputError)
+            tally["failed" if failed else "written"] += 1
+            for line in (
+                [f"Error: {source}: {outcome}"]
+                if failed
+                else [f"Warning: {source}: {one}" for one in outcome.warnings]
+            ):
+                say(line, "red" if failed else "yellow")
+            progress(tally.total() / len(tasks), f"{tally.total()} of {len(tasks)} files")
+
+        progress(0 if tasks else 1, f"0 of {len(tasks)} files")
+        try:
+            if scheduler is None:
+                run_locally(tasks, workers or thread_count(), finished)
+            else:
+                run_on_cluster(tasks, scheduler, finished)
+        finally:
+            for _, output in pending:
+                remove_leftovers(output)
+    skipped = len(outputs) - len(tasks)
+    say(f"{tally['written']} written, {skipped} skipped as finished, {tally['failed']} failed.")
+    if tally["failed"]:
+        raise typer.Exit(1)
+
+
+def _run(job: Job, source: Path, destination: Destination) -> Written:
+    """A cluster runs a task again if its worker died, even after it had written its file."""
+    if destination.output.exists() and not destination.overwrite:
+        return Written((0, 0), [])
+    destination.output.parent.mkdir(parents=True, exist_ok=True)
+    return job.run(source, destination, silent)
+
+
+def _is_pattern(path: Path, output: Path | None = None) -> bool:
+    """A missing file with brackets in its name is no pattern if the output names an image."""
+    wild = "*?" if output is not None and output.suffix.lower() in FORMATS else "*?["
+    return not path.exists() and any(mark in str(path) for mark in wild)
+
+
+def _files(sources: list[Path]) -> list[Path]:
+    files = []
+    for source in sources:
+        if source.is_dir() or _is_pattern(source):
+            found = source.iterdir() if source.is_dir() else map(Path, glob.glob(str(source), recursive=True))  # noqa: PTH207
+            files += sorted(
+                one
+                for one in found
+                if one.is_file() and one.suffix.lower() in FORMATS and not one.name.startswith(".")
+            )
+        else:
+            files.append(source)
+    if not files:
+        raise InputError(f"There is no image in {', '.join(map(str, sources))}.")
+    return list(dict.fromkeys(Path(os.path.abspath(one)) for one in files))  # noqa: PTH100
+
+
+def _outputs(files: list[Path], folder: Path, extension: str | None) -> dict[Path, Path]:
+    """Each keeps its place below the inputs' common folder."""
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in FORMATS):
+        raise InputError(f"{folder} is not a folder. A batch needs one to write into.")
+    folder, suffix = folder.resolve(), extension and "." + extension.lstrip(".")
+    if suffix:
+        format_of(Path("--format " + suffix))
+    root = Path(os.path.commonpath([one.parent for one in files])).resolve()
+    if folder != root and folder.is_relative_to(root):  # a pattern must not pick up earlier results
+        files = [one for one in files if not one.resolve().is_relative_to(folder)]
+    common = Path(os.path.commonpath([one.parent for one in files]))
+    outputs = {one: folder / one.relative_to(common).with_suffix(suffix or one.suffix) for one in files}
+    if outputs.keys() & set(outputs.values()) or (folder == root and not suffix):
+        raise InputError("The results would replace their inputs. Write them into another folder.")
+    output, count = Counter(outputs.values()).most_common(1)[0]
+    if count > 1:
+        raise InputError(
+            f"{count} inputs would all be written to {output}. Leave out --format, or rename them."
+        )
+    return outputs

@@ -1,0 +1,141 @@
+"""The commands that remove, move and combine objects."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..methods import DEFAULT_REMOVAL, REMOVE_METHODS
+from ..seams.options import NOT_REMOVING
+from ..shiftmap.options import FOR_REMOVING, FOR_RESIZING, ShiftMap
+from ..tear.options import HANDLE_KINDS, Tear
+from .arguments import MASK, Destination, Protect, Remove, Size, Source, points_option, with_destination
+from .flags import options_from, point, point_lists, with_option_flags
+from .terminal import plain_failures
+
+SHIFTMAP, TEAR = {ShiftMap.name: ShiftMap}, {Tear.name: Tear}
+
+commands = typer.Typer()
+
+
+@commands.command()
+@plain_failures()
+@with_destination
+@with_option_flags(REMOVE_METHODS, without=FOR_RESIZING + NOT_REMOVING)
+def remove(
+    source: Source,
+    destination: Destination,
+    mask: Annotated[
+        Path | None, typer.Option(help=f"{MASK}, of the object. Without it, transparent areas.")
+    ] = None,
+    method: Annotated[str, typer.Option(help=f"One of {', '.join(REMOVE_METHODS)}.")] = DEFAULT_REMOVAL,
+    protect: Protect = None,
+    fill_from: Annotated[Path | None, typer.Option("--source", help=f"{MASK}: where to fill from.")] = None,
+    other: Annotated[
+        list[Path] | None, typer.Option(help="Another image to fill from. Repeat it for more.")
+    ] = None,
+    keep_size: Annotated[bool, typer.Option(help="Put seams back to restore the size.")] = True,
+    **flags: Any,
+) -> None:
+    """Take an object out of an image."""
+    options = options_from(method, REMOVE_METHODS, flags)
+    from .. import operations
+    from .jobs import Job, read_image
+
+    others = [read_image(path)[0] for path in other or ()]
+    edit = partial(operations.remove, method=options, keep_size=keep_size, others=others)
+    Job(edit, {"mask": mask, "protect": protect, "source": fill_from}).show(source, destination)
+
+
+@commands.command()
+@plain_failures()
+@with_destination
+@with_option_flags(SHIFTMAP, without=FOR_RESIZING + FOR_REMOVING)
+def rearrange(
+    source: Source,
+    destination: Destination,
+    move: Annotated[
+        list[str] | None, typer.Option(metavar="MASK@ROWS,COLUMNS", help="An object, and how far it moves.")
+    ] = None,
+    copy: Annotated[
+        list[str] | None, typer.Option(metavar="MASK@ROWS,COLUMNS", help="The same, but it also stays.")
+    ] = None,
+    protect: Protect = None,
+    remove: Remove = None,
+    **flags: Any,
+) -> None:
+    """Move or copy objects, and fill what they leave behind."""
+    options = options_from(ShiftMap.name, SHIFTMAP, flags)
+    from . import objects
+    from .jobs import Job
+
+    edit = partial(objects.rearrange, moves=move or [], copies=copy or [], method=options)
+    Job(edit, {"protect": protect, "remove": remove}).show(source, destination)
+
+
+@commands.command()
+@plain_failures()
+@with_destination
+@with_option_flags(SHIFTMAP, without=(*FOR_RESIZING, *FOR_REMOVING, "margin"))
+def compose(
+    sources: Annotated[list[Path], typer.Argument(metavar="IN...", help="The images to compose from.")],
+    destination: Destination,
+    place: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="N[=MASK]@ROWS,COLUMNS",
+            help="Image N (from 0), or a part of it, and its offset. By default, the first image is centred.",
+        ),
+    ] = None,
+    size: Size = "100%x100%",
+    **flags: Any,
+) -> None:
+    """Compose a canvas from several images, or expand one. What is not placed is synthesised."""
+    options = options_from(ShiftMap.name, SHIFTMAP, flags)
+    from . import objects
+    from .jobs import Job, read_image
+
+    others = [read_image(path)[0] for path in sources[1:]]
+    edit = partial(objects.compose, others=others, places=place or [], size=size, method=options)
+    Job(edit, {}).show(sources[0], destination)
+
+
+@commands.command()
+@plain_failures()
+@with_destination
+@with_option_flags(TEAR)
+def tear(
+    source: Source,
+    destination: Destination,
+    size: Size = "100%x100%",
+    shapes: Annotated[
+        Path | None, typer.Option(help="A Shapes CSV: rough outlines, and handles as lines or paths.")
+    ] = None,
+    masks: Annotated[
+        list[Path] | None, typer.Option("--object", help="An object's exact mask. Repeat it, back to front.")
+    ] = None,
+    handle: Annotated[list[str] | None, points_option("The points of a handle.")] = None,
+    default_handle: Annotated[
+        str, typer.Option(help=f"For objects with none: {', '.join(HANDLE_KINDS)}.")
+    ] = "foot",
+    scale: Annotated[list[float] | None, typer.Option(help="One scale for all objects, or one each.")] = None,
+    offset: Annotated[
+        list[str] | None, typer.Option(metavar="ROWS,COLUMNS", help="A move for each object.")
+    ] = None,
+    drag: Annotated[list[str] | None, points_option("A point of the background, and its new place.")] = None,
+    line: Annotated[list[str] | None, points_option("Two ends of a line that stays straight.")] = None,
+    **flags: Any,
+) -> None:
+    """Resize or recompose by tearable warping, which keeps objects whole."""
+    options = options_from(Tear.name, TEAR, flags | {"lines": point_lists(line, "--line")})
+    offsets = [point(text, "--offset") for text in offset] if offset else None
+    from . import objects
+    from .jobs import Job
+
+    described = objects.Described(
+        shapes, masks or [], point_lists(handle, "--handle") or [], default_handle, scale or [1]
+    )
+    drags = point_lists(drag, "--drag") or []
+    edit = partial(objects.tear, described=described, size=size, offsets=offsets, drags=drags, method=options)
+    Job(edit, {}).show(source, destination)

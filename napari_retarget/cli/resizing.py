@@ -1,0 +1,192 @@
+"""The commands that change an image's size."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..methods import DEFAULT_METHOD, RESIZE_METHODS
+from ..saliency.kinds import KINDS
+from ..seams.options import NOT_LIVE, Seams
+from ..shiftmap.options import FOR_REMOVING
+from .arguments import (
+    Destination,
+    Importance,
+    Output,
+    Overwrite,
+    Protect,
+    Quality,
+    Remove,
+    Size,
+    Source,
+    points_option,
+    with_destination,
+)
+from .flags import options_from, point_lists, with_option_flags
+from .terminal import plain_failures
+
+SEAMS = {Seams.name: Seams}
+BATCH = "For a folder or a pattern"
+
+commands = typer.Typer()
+multisize = typer.Typer(help="Find all of an image's seams once, and take any size from them.")
+
+
+@commands.command()
+@plain_failures()
+@with_destination
+@with_option_flags(RESIZE_METHODS, without=FOR_REMOVING)
+def resize(
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="IN...", help="An image; or several, a folder or a pattern.")
+    ],
+    destination: Destination,
+    size: Size,
+    method: Annotated[str, typer.Option(help=f"One of {', '.join(RESIZE_METHODS)}.")] = DEFAULT_METHOD,
+    protect: Protect = None,
+    remove: Remove = None,
+    importance: Importance = None,
+    line: Annotated[
+        list[str] | None, points_option("Two ends of a line that stays straight.", "For warp")
+    ] = None,
+    pin: Annotated[
+        list[str] | None, points_option("A point of the image, and its place in the result.", "For warp")
+    ] = None,
+    extension: Annotated[
+        str | None,
+        typer.Option("--format", help="The outputs' extension, if not each input's.", rich_help_panel=BATCH),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(
+            min=1, help="How many local processes.", show_default="one a core", rich_help_panel=BATCH
+        ),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.", rich_help_panel=BATCH),
+    ] = None,
+    **flags: Any,
+) -> None:
+    """Resize an image, a stack or a folder without squashing what matters."""
+    flags |= {"lines": point_lists(line, "--line"), "pins": point_lists(pin, "--pin")}
+    options = options_from(method, RESIZE_METHODS, flags)
+    from . import batches, jobs
+
+    job = jobs.Job(
+        partial(jobs.resize, size=size, method=options),
+        {"protect": protect, "remove": remove, "importance": importance},
+    )
+    if batches.is_batch(sources, destination.output) or scheduler or extension:
+        batches.resize_all(job, size, sources, destination, extension, workers, scheduler)
+    else:
+        job.show(sources[0], destination)
+
+
+@commands.command()
+@plain_failures()
+def compare(
+    source: Source,
+    output: Output,
+    size: Size,
+    protect: Protect = None,
+    remove: Remove = None,
+    importance: Importance = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a contact sheet of the ways to resize an image, best first."""
+    from .views import write_comparison
+
+    write_comparison(source, output, size, overwrite, protect=protect, remove=remove, importance=importance)
+
+
+@commands.command()
+@plain_failures()
+def apply(
+    mapping: Annotated[
+        Path, typer.Argument(metavar="MAPPING", help="A file from --save-mapping, or from napari.")
+    ],
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="IN...", help="An image or stack for each of its sources.")
+    ],
+    output: Output,
+    labels: Annotated[
+        bool, typer.Option("--labels", help="Take the nearest value, so that no label is invented.")
+    ] = False,
+    overwrite: Overwrite = False,
+    quality: Quality = None,
+) -> None:
+    """Replay a saved mapping on another image, a stack or labels."""
+    from .views import apply_mapping
+
+    apply_mapping(mapping, sources, labels, Destination(output, overwrite, quality))
+
+
+@commands.command()
+@plain_failures()
+@with_destination
+@with_option_flags(SEAMS)
+def amplify(
+    source: Source,
+    destination: Destination,
+    factor: Annotated[float, typer.Option(help="How many times as large the content becomes.")] = 1.2,
+    protect: Protect = None,
+    remove: Remove = None,
+    importance: Importance = None,
+    **flags: Any,
+) -> None:
+    """Enlarge an image's content within the same frame."""
+    from .. import operations
+    from .jobs import Job
+
+    edit = partial(operations.amplify, factor=factor, method=options_from(Seams.name, SEAMS, flags))
+    Job(edit, {"protect": protect, "remove": remove, "importance": importance}).show(source, destination)
+
+
+@commands.command()
+@plain_failures()
+def importance(
+    source: Source,
+    output: Output,
+    kind: Annotated[str, typer.Option(help=f"One of {', '.join(KINDS)}.")] = "significance",
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a map of what matters in an image, to look at or to paint on."""
+    from .views import write_importance
+
+    write_importance(source, output, kind, overwrite)
+
+
+@multisize.command()
+@plain_failures()
+@with_option_flags(SEAMS, without=NOT_LIVE)
+def build(
+    source: Source,
+    output: Output,
+    protect: Protect = None,
+    remove: Remove = None,
+    importance: Importance = None,
+    overwrite: Overwrite = False,
+    **flags: Any,
+) -> None:
+    """Write a multi-size file."""
+    from .views import build_multisize
+
+    options = options_from(Seams.name, SEAMS, flags)
+    build_multisize(source, output, options, overwrite, protect=protect, remove=remove, importance=importance)
+
+
+@multisize.command()
+@plain_failures()
+def at(
+    source: Annotated[Path, typer.Argument(metavar="FILE", help="A multi-size file.")],
+    output: Output,
+    size: Size,
+    overwrite: Overwrite = False,
+    quality: Quality = None,
+) -> None:
+    """Write the image of a multi-size file at one size."""
+    from .views import take_size
+
+    take_size(source, size, Destination(output, overwrite, quality))

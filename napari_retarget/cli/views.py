@@ -1,0 +1,88 @@
+"""The commands that solve nothing new, or write something other than the edited image."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import operations
+from ..core.checks import size_text
+from ..core.errors import InputError
+from ..core.mapping import Mapping
+from ..core.sizes import parse_size
+from ..files.picture import Picture
+from ..files.reading import read_picture
+from ..files.sheet import contact_sheet
+from ..files.writing import check_destination, write_picture
+from ..seams.multisize import MultiSize
+from .arguments import Destination
+from .jobs import announce, read_image, read_marks, resize
+from .terminal import progress_bar, say
+
+
+def apply_mapping(path: Path, sources: list[Path], labels: bool, destination: Destination) -> None:
+    check_destination(destination.output, destination.overwrite)
+    mapping, pictures = Mapping.load(path), [read_picture(source) for source in sources]
+    if tuple(picture.shape for picture in pictures) != mapping.source_shapes:
+        wanted, given = (
+            "; ".join(map(size_text, shapes))
+            for shapes in (mapping.source_shapes, [one.shape for one in pictures])
+        )
+        raise InputError(f"The mapping is for images {wanted}, but these are {given}.")
+
+    def replayed(picture: Picture, *more: Picture) -> Picture:
+        axes = len(picture.others), len(picture.others) + 1
+        pixels = [one.pixels for one in (picture, *more)] if more else picture.pixels
+        edited = (
+            mapping.apply_labels(pixels, axes) if labels else mapping.apply(pixels, axes, alpha=picture.alpha)
+        )
+        return replace(picture, pixels=edited, companions=tuple(map(replayed, picture.companions)))
+
+    _write(destination, replayed(*pictures), pictures[0].warnings)
+
+
+def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> None:
+    check_destination(output, overwrite)
+    image, alpha = read_image(source)
+    _write(
+        Destination(output),
+        Picture(np.rint(255 * operations.importance(image, kind, alpha=alpha)).astype(np.uint8)),
+    )
+
+
+def write_comparison(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:
+    check_destination(output, overwrite)
+    image, alpha = read_image(source)
+    with progress_bar() as progress:
+        result = resize(image, size, alpha=alpha, progress=progress, **read_marks(marks, image.shape[:2]))
+    say(f"{result.details}.")
+    _write(Destination(output), Picture(contact_sheet(result.details.candidates, alpha)), result.warnings)
+
+
+def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, **marks: Any) -> None:
+    check_destination(output, overwrite)
+    picture = read_picture(source).plain()
+    if picture.others:
+        raise InputError(f"{source} is a stack. A multi-size file holds one image.")
+    with progress_bar() as progress:
+        planes = read_marks(marks, picture.shape)
+        MultiSize.build(picture.pixels, options, alpha=picture.alpha, progress=progress, **planes).save(
+            output
+        )
+    say(f"Wrote {output}.")
+
+
+def take_size(source: Path, size: str, destination: Destination) -> None:
+    check_destination(destination.output, destination.overwrite)
+    multisize = MultiSize.load(source)
+    with progress_bar() as progress:
+        result = multisize.at(parse_size(size, multisize.shape))
+        progress(1, "Done")
+    _write(destination, Picture(result.image, multisize.scene.alpha), result.warnings)
+
+
+def _write(destination: Destination, picture: Picture, notes: Sequence[str] = ()) -> None:
+    lost = write_picture(destination.output, picture, destination.quality)
+    announce(destination.output, picture.shape, [*notes, *lost])

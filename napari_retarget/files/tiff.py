@@ -1,0 +1,227 @@
+"""TIFF, with OME's and ImageJ's axes and pixel sizes."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from threading import get_ident
+from typing import Any, BinaryIO
+
+import numpy as np
+import tifffile
+from PIL import Image
+from tifffile import PHOTOMETRIC
+
+from ..core.checks import check_pixel_count, size_text
+from ..core.errors import InputError
+from ..core.lazy import as_dask
+from . import exif
+from .picture import MOST_DPI, Coding, Picture, as_image
+
+MAGIC = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
+IN_MEMORY_BYTES = 256 * 2**20  # a larger stack is mapped from disk, and streams through
+CLASSIC_BYTES = 2**32 - 2**26
+PER_INCH = {2: 1.0, 3: 2.54}  # by resolution unit
+OME_PIXELS = "PhysicalSize", "TimeIncrement"
+OME_CHANNEL = (
+    "Name",
+    "Color",
+    "Fluor",
+    "EmissionWavelength",
+    "EmissionWavelengthUnit",
+    "ExcitationWavelength",
+    "ExcitationWavelengthUnit",
+)
+IMAGEJ_OUTDATED = "ImageJ", "images", "channels", "slices", "frames", "hyperstack", "ROI", "Overlays"
+
+
+def read(path: Path) -> Picture:
+    with _strictly(), tifffile.TiffFile(path) as file:
+        first, *rest = file.series
+        check_pixel_count(_size(first), str(path))
+        alike = [series for series in rest if _size(series) == _size(first)]
+        pictures = [_picture(file, series) for series in (first, *alike)]
+        unlike = [size_text(_size(series)) for series in rest if _size(series) != _size(first)]
+        notes = [f"Images of other sizes in {path.name} were left out: {', '.join(unlike)}."] * bool(unlike)
+        notes += [f"The reduced copies in {path.name} were left out."] * (len(first.levels) > 1)
+        notes += [f"The ImageJ regions in {path.name} were left out."] * bool(
+            {"ROI", "Overlays"} & set(file.imagej_metadata or ())
+        )
+    tags = None
+    with suppress(OSError, ValueError), Image.open(path) as image:  # Pillow opens only the common kinds
+        tags = exif.lasting(image.getexif(), descriptive_only=True)
+    return replace(pictures[0], exif=tags, companions=tuple(pictures[1:]), warnings=tuple(notes))
+
+
+@contextmanager
+def _strictly() -> Iterator[None]:
+    """tifffile logs that pages are missing, and reads on."""
+    faults, thread = [], get_ident()
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.thread == thread and record.levelno >= logging.ERROR:
+            faults.append(record.getMessage())
+        return record.thread != thread
+
+    tifffile.logger().addFilter(note)
+    try:
+        yield
+    finally:
+        tifffile.logger().removeFilter(note)
+    if faults:
+        raise ValueError(f"it is truncated or damaged ({faults[0]})")
+
+
+def _size(series: Any) -> tuple[int, int]:
+    return series.keyframe.imagelength, series.keyframe.imagewidth
+
+
+def _picture(file: Any, series: Any) -> Picture:
+    page, axes = series.keyframe, series.axes
+    if any(one is None for one in series.pages):
+        raise ValueError("some of its planes are missing")
+    large = series.nbytes > IN_MEMORY_BYTES and series.ndim > page.ndim
+    pixels = series.asarray(out="memmap" if large else None)
+    if "Y" not in axes or "X" not in axes:  # tifffile squeezes a side of one pixel away
+        axes = "Q" * (pixels.size > page.size) + page.axes
+        pixels = pixels.reshape((-1,) * (pixels.size > page.size) + page.shape)
+    others = "".join(letter for letter in axes if letter not in "YXS")
+    order = [n for n, letter in enumerate(axes) if letter in others] + [
+        axes.index(one) for one in "YXS" if one in axes
+    ]
+    pixels = pixels.transpose(order)
+    pixels = as_dask(pixels, (1,) * len(others) + pixels.shape[len(others) :]) if large else pixels
+
+    coding: Coding = "plain"
+    if page.photometric == PHOTOMETRIC.PALETTE and not file.is_imagej:
+        colours = page.colormap.T
+        pixels = (colours >> 8 if colours.max() > 255 else colours).astype(np.uint8)[
+            np.asarray(pixels).astype(int)
+        ]
+    elif page.photometric in (PHOTOMETRIC.SEPARATED, PHOTOMETRIC.MINISWHITE):
+        coding = "cmyk" if page.photometric == PHOTOMETRIC.SEPARATED else "inverted"
+    elif page.photometric > PHOTOMETRIC.PALETTE and not (
+        page.photometric == PHOTOMETRIC.YCBCR and page.compression in (6, 7)
+    ):
+        if others:
+            raise InputError(
+                f"A stack in {PHOTOMETRIC(page.photometric).name} cannot be edited. Convert it to RGB."
+            )
+        with Image.open(file.filehandle.path) as image:
+            return Picture(np.asarray(image.convert("RGB")))
+    if page.bitspersample in (2, 4) and page.photometric != PHOTOMETRIC.PALETTE:
+        pixels = pixels * np.uint8(255 // (2**page.bitspersample - 1))
+    opacity = page.extrasamples[-1] if page.extrasamples else None
+    coding = "premultiplied" if opacity == tifffile.EXTRASAMPLE.ASSOCALPHA else coding
+
+    own: dict[str, Any] = _flavour(file, series)
+    dpi, unit = None, page.resolutionunit
+    if "XResolution" in page.tags and min(page.resolution) > 0:
+        if unit in PER_INCH and max(page.resolution) < MOST_DPI:
+            dpi = PER_INCH[unit] * page.resolution[0], PER_INCH[unit] * page.resolution[1]
+        own |= {"resolution": page.resolution, "resolutionunit": unit}
+    picture = Picture(
+        pixels,
+        opacity == tifffile.EXTRASAMPLE.UNASSALPHA,
+        others,
+        coding,
+        page.iccprofile,
+        dpi=dpi,
+        own={"TIFF": own},
+    )
+    turned = exif.upright(picture, page.tags.valueof("Orientation"))
+    if turned.dpi != dpi:
+        own["resolution"] = own["resolution"][::-1]
+    return turned
+
+
+def _flavour(file: Any, series: Any) -> dict[str, Any]:
+    """The arguments that write OME's or ImageJ's description again."""
+    if series.kind == "imagej":
+        about = {key: value for key, value in file.imagej_metadata.items() if key not in IMAGEJ_OUTDATED}
+        return {"imagej": True, "metadata": about, "colormap": series.keyframe.colormap}
+    if series.kind != "ome":
+        return {}
+    images = _listed(tifffile.xml2dict(file.ome_metadata)["OME"]["Image"])
+    image = images[min(file.series.index(series), len(images) - 1)]
+    about = {key: value for key, value in image["Pixels"].items() if key.startswith(OME_PIXELS)}
+    about |= {key: image[key] for key in ("Name", "Description", "AcquisitionDate") if image.get(key)}
+    channels = _listed(image["Pixels"].get("Channel", []))
+    about["Channel"] = {
+        key: [one[key] for one in channels]
+        for key in OME_CHANNEL
+        if channels and all(key in one for one in channels)
+    }
+    return {"ome": True, "metadata": about}
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def has_pixel_size(picture: Picture) -> bool:
+    """Whether it has a scientific calibration, which only TIFF holds."""
+    about = picture.own.get("TIFF", {}).get("metadata", {})
+    return any(key.startswith((*OME_PIXELS, "unit", "spacing", "finterval")) for key in about)
+
+
+def write(file: BinaryIO, picture: Picture) -> list[str]:
+    """Plane by plane, so that a lazy stack streams through. Returns what could not be held."""
+    own, pictures = picture.own.get("TIFF", {}), (picture, *picture.companions)
+    is_simple = (
+        picture.pixels.dtype == np.uint8
+        and picture.coding in ("plain", "cmyk")
+        and picture.channels in (1, 3 + (picture.alpha or picture.coding == "cmyk"))
+    )
+    if picture.exif and is_simple and not (picture.others or picture.companions or "metadata" in own):
+        # tifffile cannot write EXIF's nested directories.
+        about = {"dpi": picture.dpi, "icc_profile": picture.profile, "exif": picture.exif}
+        as_image(picture, np.asarray(picture.pixels)).save(
+            file, "TIFF", **{key: one for key, one in about.items() if one}
+        )
+        return []
+    tags = Image.Exif()
+    tags.load(picture.exif or b"")
+    big = sum(one.pixels.nbytes for one in pictures) > CLASSIC_BYTES and not own.get("imagej")
+    with tifffile.TiffWriter(
+        file, bigtiff=big, imagej=own.get("imagej", False), ome=own.get("ome", False)
+    ) as writer:
+        for one in pictures:
+            texts = [(tag, "s", 0, str(tags[tag]).encode(), True) for tag in exif.DESCRIPTIVE if tag in tags]
+            writer.write(_planes(one), extratags=texts, **_arguments(one))
+    return ["the EXIF camera settings"] * bool(set(tags) - set(exif.DESCRIPTIVE))
+
+
+def _planes(picture: Picture) -> Iterator[Any]:
+    for index in np.ndindex(picture.pixels.shape[: len(picture.others)]):
+        yield np.ascontiguousarray(picture.pixels[index])
+
+
+def _arguments(picture: Picture) -> dict[str, Any]:
+    own = {key: value for key, value in picture.own.get("TIFF", {}).items() if key not in ("imagej", "ome")}
+    opaque = picture.channels - (picture.alpha or picture.coding == "premultiplied")
+    photometric = {"cmyk": "separated", "inverted": "miniswhite"}.get(
+        picture.coding, "rgb" if opaque in (3, 4) else "minisblack"
+    )
+    extra = ["unspecified"] * (picture.channels - {"separated": 4, "rgb": 3}.get(photometric, 1))
+    if opaque < picture.channels:
+        extra[-1] = "unassalpha" if picture.alpha else "assocalpha"
+    samples = picture.pixels.ndim > len(picture.others) + 2
+    arguments = {
+        "shape": picture.pixels.shape,
+        "dtype": picture.pixels.dtype,
+        "photometric": None if own.get("colormap") is not None else photometric,
+        "planarconfig": "contig" if samples else None,
+        "extrasamples": extra or None,
+        "iccprofile": picture.profile,
+        "resolution": picture.dpi,
+        "compression": None
+        if picture.own.get("TIFF", {}).get("imagej") or picture.pixels.dtype == bool
+        else "zlib",
+    }
+    return (
+        arguments
+        | own
+        | {"metadata": own.get("metadata", {}) | {"axes": picture.others + "YX" + "S" * samples}}
+    )

@@ -1,0 +1,49 @@
+"""napari's reader and writer of mappings."""
+
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.mapping import Mapping
+from .outputs import METADATA
+from .overlays import area_change
+from .replay import room_beside
+
+SUFFIX = ".mapping"
+FILE_FILTER = f"Mappings (*{SUFFIX} *.npz)"
+
+
+def has_mapping(layer: Any) -> bool:
+    return "mapping" in layer.metadata.get(METADATA, ())
+
+
+def reader(path: str | list[str]) -> Callable[[str], list[Any]] | None:
+    """Other `.npz` files are left to other readers."""
+    if not isinstance(path, str):
+        return None
+    if Path(path).suffix.lower() == SUFFIX:
+        return mapping_layers
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return mapping_layers if {"format.npy", "steps.npy"} <= set(archive.namelist()) else None
+    except (OSError, zipfile.BadZipFile):
+        return None
+
+
+def mapping_layers(path: str) -> list[Any]:
+    """A mapping has no pixels, so its layer shows the change of area, beside where its source would be."""
+    mapping = Mapping.load(path)
+    overlay, about = area_change(mapping), {METADATA: {"mapping": mapping}}
+    place = {"translate": (0, room_beside(mapping)), "multiscale": False}
+    return [(overlay.data, {"name": Path(path).stem, "metadata": about, **overlay.look, **place}, "image")]
+
+
+def write(path: str, data: Any, attributes: dict[str, Any]) -> list[str]:
+    if (mapping := attributes["metadata"].get(METADATA, {}).get("mapping")) is None:
+        raise InputError(
+            f"The layer {attributes['name']!r} holds no mapping. Select a result of a Retarget panel."
+        )
+    mapping.save(path)
+    return [path]
