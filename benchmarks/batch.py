@@ -40,6 +40,4 @@ if __name__ == "__main__":
             )
             for workers in "12"
         )
-    print(
-        f"{COPIES * len(PHOTOS)} files: {one:.1f} s and {two:.1f} s, {one / two:.2f} times as fast (target 1.6)"
-    )
+    print(f"{one:.1f} s and {two:.1f} s: {one / two:.2f} times as fast (target 1.6)")

@@ -1,8 +1,7 @@
 """The `napari-retarget` command: the command line, given a way to open the viewer."""
 
+import sys
 from pathlib import Path
-
-from .cli.app import app
 
 
 def _open_viewer(image: Path | None) -> None:
@@ -12,7 +11,13 @@ def _open_viewer(image: Path | None) -> None:
 
 
 def main() -> None:
-    app(prog_name="napari-retarget", obj=_open_viewer)
+    try:
+        from .cli.app import app
+
+        app(prog_name="napari-retarget", obj=_open_viewer)
+    except KeyboardInterrupt:  # while it was still loading
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(130)
 
 
 if __name__ == "__main__":

@@ -37,9 +37,33 @@ contributions:
     - id: napari-retarget.write_mapping
       title: Save a result's mapping
       python_name: napari_retarget.plugin.mapping_files:write
+    - id: napari-retarget.sample_astronaut
+      title: Load the sample for Auto resize
+      python_name: napari_retarget.plugin.sample_data:astronaut
     - id: napari-retarget.sample_rocket
-      title: Load the rocket sample
+      title: Load the sample for Seam carving
       python_name: napari_retarget.plugin.sample_data:rocket
+    - id: napari-retarget.sample_coffee
+      title: Load the sample for Scale and stretch
+      python_name: napari_retarget.plugin.sample_data:coffee
+    - id: napari-retarget.sample_towers
+      title: Load the sample for Shift-map
+      python_name: napari_retarget.plugin.sample_data:towers
+    - id: napari-retarget.sample_launch_pad
+      title: Load the sample for Tearable warp
+      python_name: napari_retarget.plugin.sample_data:launch_pad
+    - id: napari-retarget.sample_cat
+      title: Load the sample for Multi-operator
+      python_name: napari_retarget.plugin.sample_data:cat
+    - id: napari-retarget.sample_masts
+      title: Load the sample for Remove object
+      python_name: napari_retarget.plugin.sample_data:masts
+    - id: napari-retarget.sample_cameraman
+      title: Load the sample for Rearrange
+      python_name: napari_retarget.plugin.sample_data:cameraman
+    - id: napari-retarget.sample_labelled_coins
+      title: Load the sample for Apply mapping
+      python_name: napari_retarget.plugin.sample_data:labelled_coins
   widgets:
     - command: napari-retarget.auto_resize
       display_name: Auto resize
@@ -79,6 +103,30 @@ contributions:
       - command: napari-retarget.rearrange
       - command: napari-retarget.apply_mapping
   sample_data:
+    - command: napari-retarget.sample_astronaut
+      key: astronaut
+      display_name: Astronaut, for Auto resize
     - command: napari-retarget.sample_rocket
       key: rocket
-      display_name: Rocket, with marks for seam carving
+      display_name: Rocket, for Seam carving
+    - command: napari-retarget.sample_coffee
+      key: coffee
+      display_name: Coffee, for Scale and stretch
+    - command: napari-retarget.sample_towers
+      key: towers
+      display_name: Towers, for Shift-map
+    - command: napari-retarget.sample_launch_pad
+      key: launch_pad
+      display_name: Launch pad, for Tearable warp
+    - command: napari-retarget.sample_cat
+      key: cat
+      display_name: Cat, for Multi-operator
+    - command: napari-retarget.sample_masts
+      key: masts
+      display_name: Masts, for Remove object
+    - command: napari-retarget.sample_cameraman
+      key: cameraman
+      display_name: Cameraman, for Rearrange
+    - command: napari-retarget.sample_labelled_coins
+      key: labelled_coins
+      display_name: Coins with labels and points, for Apply mapping

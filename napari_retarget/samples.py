@@ -1,9 +1,10 @@
-"""Sample photographs with marks. They ship inside scikit-image, so nothing is downloaded."""
+"""A photograph with marks for each panel. They ship inside scikit-image, so nothing is downloaded."""
 
 from typing import NamedTuple
 
 import numpy as np
-from skimage import data
+from scipy import ndimage
+from skimage import data, filters, measure, segmentation
 
 from .core.outlines import Outline, rasterise
 from .core.types import Array, Mask
@@ -19,15 +20,68 @@ class Sample(NamedTuple):
         return rasterise(outlines, (self.image.shape[0], self.image.shape[1]))
 
 
-def _polygon(*vertices: tuple[float, float]) -> Outline:
-    return Outline("polygon", np.array(vertices, float))
+def _shape(kind: str, *vertices: tuple[float, float]) -> Outline:
+    return Outline(kind, np.array(vertices, float))
+
+
+def _ellipse(top: float, left: float, bottom: float, right: float) -> Outline:
+    return _shape("ellipse", (top, left), (top, right), (bottom, right), (bottom, left))
+
+
+_ROCKET = _shape("polygon", (118, 306), (118, 338), (418, 346), (418, 298))
+_LEFT_MAST = _shape("polygon", (116, 192), (116, 209), (330, 216), (427, 220), (427, 154), (330, 167))
+_RIGHT_MAST = _shape("polygon", (116, 440), (116, 454), (418, 476), (418, 428))
+
+
+def astronaut() -> Sample:
+    marks = [
+        ("protect", _ellipse(12, 150, 190, 305)),
+        ("protect", _shape("polygon", (5, 390), (5, 460), (285, 475), (285, 350))),
+    ]
+    marks.append(("protect", _shape("polygon", (0, 0), (0, 78), (130, 92), (130, 0))))
+    return Sample("astronaut", data.astronaut(), marks)
 
 
 def rocket() -> Sample:
-    """A rocket and a mast to keep, and a mast to lose."""
-    marks = [
-        ("protect", _polygon((118, 306), (118, 338), (418, 346), (418, 298))),
-        ("protect", _polygon((116, 440), (116, 454), (418, 476), (418, 428))),
-        ("remove", _polygon((116, 192), (116, 209), (330, 216), (427, 220), (427, 154), (330, 167))),
-    ]
-    return Sample("rocket", data.rocket(), marks)
+    return Sample(
+        "rocket", data.rocket(), [("protect", _ROCKET), ("protect", _RIGHT_MAST), ("remove", _LEFT_MAST)]
+    )
+
+
+def coffee() -> Sample:
+    marks = [("protect", _ellipse(15, 75, 392, 483)), ("line", _shape("line", (100, 0), (0, 132)))]
+    return Sample("coffee", data.coffee(), marks)
+
+
+def towers() -> Sample:
+    return Sample("towers", data.rocket(), [("protect", _ROCKET), ("protect", _LEFT_MAST)])
+
+
+def launch_pad() -> Sample:
+    """The rocket's nose has the colour of the sky, so it comes already cut out."""
+    left = (124, 322), (132, 314), (146, 309), (345, 308), (366, 286), (408, 286)
+    right = (408, 352), (370, 348), (345, 338), (195, 339), (146, 335), (132, 330)
+    handle = _shape("path", (398, 292), (406, 320), (398, 346))
+    return Sample(
+        "launch pad", data.rocket(), [("object", _shape("polygon", *left, *right)), ("handle", handle)]
+    )
+
+
+def cat() -> Sample:
+    return Sample("cat", data.chelsea(), [("protect", _ellipse(75, 125, 275, 355))])
+
+
+def masts() -> Sample:
+    return Sample("masts", data.rocket(), [("remove", _LEFT_MAST), ("protect", _ROCKET)])
+
+
+def cameraman() -> Sample:
+    tower = _shape("polygon", (114, 405), (114, 438), (186, 438), (186, 405))
+    return Sample("cameraman", data.camera(), [("object", tower)])
+
+
+def coin_labels() -> Array:
+    """Each coin of scikit-image's photograph as a label, by a watershed."""
+    image = data.coins()
+    regions = segmentation.watershed(filters.sobel(image), (image < 30) + 2 * (image > 150))
+    return measure.label(ndimage.binary_opening(ndimage.binary_fill_holes(regions == 2), iterations=5))

@@ -1,14 +1,149 @@
-"""Make the pictures in docs/pictures from scikit-image's photographs. Needs matplotlib."""
+"""Make every picture in docs/pictures from scikit-image's photographs. Needs matplotlib, and a display."""
 
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import napari
 import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+from qtpy.QtTest import QTest
 from skimage import data
 
 import napari_retarget as nr
+from napari_retarget import samples
+from napari_retarget.files.sheet import contact_sheet, viewable
+from napari_retarget.plugin.overlays import seams
+from napari_retarget.plugin.shift_overlays import inspected
 
 FOLDER = Path(__file__).parents[1] / "docs" / "pictures"
+GAP, CAPTION, WIDTH = 10, 26, 1100  # pixels
+YELLOW = 240, 228, 66
+
+
+def save(name, *rows):
+    """Each row is {caption: image}, and is scaled to the same width."""
+    font, sheet, top = ImageFont.load_default(16), Image.new("RGB", (WIDTH, 4 * WIDTH), "white"), 0
+    for row in rows:
+        ratios = [image.shape[1] / len(image) for image in row.values()]
+        height, left = int((WIDTH - GAP * (len(row) - 1)) / sum(ratios)), 0
+        for (caption, image), ratio in zip(row.items(), ratios, strict=True):
+            sheet.paste(
+                Image.fromarray(viewable(image, False)).resize(
+                    (round(height * ratio), height), Image.LANCZOS
+                ),
+                (left, top),
+            )
+            ImageDraw.Draw(sheet).text((left + 2, top + height + 3), caption, "black", font)
+            left += round(height * ratio) + GAP
+        top += height + CAPTION
+    sheet.crop((0, 0, WIDTH, top)).save(FOLDER / f"{name}.jpg", quality=88)
+
+
+def over(image, rgba):
+    return np.asarray(
+        Image.alpha_composite(Image.fromarray(image).convert("RGBA"), Image.fromarray(rgba)).convert("RGB")
+    )
+
+
+def wired(image, polylines):
+    picture = Image.fromarray(image)
+    for polyline in polylines:
+        ImageDraw.Draw(picture).line(polyline[:, ::-1].ravel().tolist(), YELLOW)
+    return np.asarray(picture)
+
+
+def front_page():
+    astronaut, rocket, narrow = samples.astronaut(), samples.rocket(), (512, 384)
+    move = nr.Move(samples.masts().mask("protect"), (0, -120))
+    save(
+        "front",
+        {
+            "Original": astronaut.image,
+            "Scaled": nr.resize(astronaut.image, narrow, "scale").image,
+            "Retargeted": nr.resize(astronaut.image, narrow, protect=astronaut.mask("protect")).image,
+        },
+        {
+            "Original": rocket.image,
+            "A mast removed": nr.remove(rocket.image, rocket.mask("remove")).image,
+            "and the rocket moved": nr.rearrange(rocket.image, [move], remove=rocket.mask("remove")).image,
+        },
+    )
+
+
+def choosing():
+    image = data.stereo_motorcycle()[0]
+    results = {
+        name: nr.resize(image, (500, 500), name)
+        for name in ("auto", "crop", "scale", "seams", "warp", "shiftmap", "multiop")
+    }
+    images = [("Original", image), *((name, result.image) for name, result in results.items())]
+    save("methods", dict(images[:4]), dict(images[4:]))
+    save("auto", {"": contact_sheet(results["auto"].details.candidates, False)})
+
+
+def methods():
+    rocket = samples.rocket()
+    carved = nr.resize(rocket.image, (427, 427), "seams", rocket.mask("protect"))
+    wider = nr.resize(rocket.image, (427, 800), "seams", rocket.mask("protect")).image
+    save(
+        "seams",
+        {"Seams": over(rocket.image, seams(carved.details).data), "Narrower": carved.image, "Wider": wider},
+    )
+
+    coffee = samples.coffee()
+    warped = nr.resize(coffee.image, (400, 450), "warp", coffee.mask("protect"))
+    mesh = wired(warped.image, [*warped.details.mesh[::2], *warped.details.mesh.swapaxes(0, 1)[::2]])
+    save("warp", {"Original": coffee.image, "Narrower": warped.image, "Every other line of its mesh": mesh})
+
+    filled = nr.remove(rocket.image, rocket.mask("remove"))
+    direction = next(one.data for one in inspected(filled).overlays if one.name == "shift direction")
+    narrower = nr.resize(rocket.image, (427, 480), "shiftmap", samples.towers().mask("protect")).image
+    save(
+        "shiftmap",
+        {"Original": rocket.image, "Narrower": narrower},
+        {"A mast removed": filled.image, "Its shifts": direction},
+    )
+
+    pad = samples.launch_pad()
+    objects = [nr.TearObject(pad.mask("object"))]
+    torn = nr.resize(pad.image, (427, 320), nr.Tear(objects))
+    mesh = wired(torn.image, torn.details.vertices[torn.details.triangles[:, [0, 1, 2, 0]]])
+    moved = nr.recompose(pad.image, objects, [(0, 70)]).image
+    save(
+        "tear",
+        {
+            "Background": torn.details.background,
+            "Half as wide": torn.image,
+            "Its mesh": mesh,
+            "Recomposed": moved,
+        },
+    )
+
+    mixed = nr.resize(coffee.image, (400, 330), "multiop")
+    stages = {f"After {name}": mapping.apply(coffee.image) for name, mapping in mixed.details.stages.items()}
+    save("multiop", {"Original": coffee.image, **stages, "Result": mixed.image})
+
+    kinds = [
+        (kind, nr.importance(coffee.image, kind))
+        for kind in ("saliency", "significance", "itti", "frequency-tuned", "e1", "entropy")
+    ]
+    save("importance", dict(kinds[:3]), dict(kinds[3:]))
+
+
+def window():
+    viewer = napari.Viewer()
+    viewer.window.resize(1366, 768)
+    viewer.open_sample("napari-retarget", "astronaut")
+    _, panel = viewer.window.add_plugin_dock_widget("napari-retarget", "Auto resize")
+    panel.run()
+    while panel.runner.busy:
+        QTest.qWait(20)
+    QTest.qWait(500)
+    viewer.fit_to_view()
+    Image.fromarray(viewer.screenshot(canvas_only=False, flash=False)[..., :3]).save(
+        FOLDER / "window.jpg", quality=90
+    )
+    viewer.close()
 
 
 def energy_preservation() -> None:
@@ -41,5 +176,7 @@ def energy_preservation() -> None:
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
+    plt.switch_backend("agg")
     plt.style.use("tableau-colorblind10")
-    energy_preservation()
+    for make in (front_page, choosing, methods, energy_preservation, window):
+        make()

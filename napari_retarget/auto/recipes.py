@@ -28,7 +28,8 @@ from ..warp.options import Warp
 
 SUBJECT = 0.5  # the saliency from which a pixel is held
 RIM = 3  # pixels of the saliency map that are held too, because it misses thin parts
-LEAST_SIZE = 0.8  # a subject that must shrink further is not held: it would smear what lies around it
+# A subject is not held if it must shrink further, or the rest stretch further: that would smear.
+LEAST_SIZE, MOST_STRETCH = 0.8, 2.5
 CENTRE = 1.0  # the pull of the middle on a crop, against the mean importance
 SEAM_SALIENCY = 0.05  # against a user's importance, which outweighs any edge
 
@@ -91,8 +92,12 @@ def _warp(task: Task) -> Edit:
 def _hold(task: Task) -> Edit:
     """A warp in which the subject is protected, as far as that goes."""
     subject = stretched(ndimage.maximum_filter(task.saliency, 2 * RIM + 1), task.scene.shape) > SUBJECT
-    zoom = min(1, np.divide(task.shape, task.scene.shape).max())
-    fits = all(LEAST_SIZE * zoom * subject.sum(axis).max() <= task.shape[axis] for axis in (0, 1))
+    ratios, spans = np.divide(task.shape, task.scene.shape), [subject.mean(axis).max() for axis in (0, 1)]
+    changes = ratios / np.clip(1, ratios.min(), ratios.max())  # beyond an even scaling
+    fits = all(
+        LEAST_SIZE * span <= change <= span + MOST_STRETCH * (1 - span) + 1e-9
+        for span, change in zip(spans, changes, strict=True)
+    )
     if task.scene.protect is not None or not fits or not 0 < subject.mean() < 1:
         return _warp(task)
     return replace(_warp(task._replace(scene=replace(task.scene, protect=subject))), warnings=())

@@ -73,7 +73,10 @@ def _names(source_shape: Shape, shape: Shape) -> list[str]:
     if abs(shape[0] * source_shape[1] - shape[1] * source_shape[0]) <= max(source_shape) / 2:
         return ["scale"]  # the proportions stay, to the nearest pixel
     enlarging = shape[0] >= source_shape[0] and shape[1] >= source_shape[1]
-    return [name for name, recipe in RECIPES.items() if not (enlarging and recipe.cropping)]
+    names = [name for name, recipe in RECIPES.items() if not (enlarging and recipe.cropping)]
+    if shape[0] > source_shape[0] or shape[1] > source_shape[1]:
+        names.remove("shiftmap")  # it would repeat things, which the score does not see
+    return names
 
 
 def _reduced(scene: Scene, shape: Shape) -> Scene:

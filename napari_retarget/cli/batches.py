@@ -14,9 +14,9 @@ from ..core.archive import remove_leftovers
 from ..core.errors import InputError
 from ..core.kernels import thread_count
 from ..core.progress import silent
-from ..core.sizes import parse_size
 from ..files.formats import FORMATS, format_of
 from ..files.workers import run_locally, run_on_cluster
+from ..saliency.kinds import KINDS
 from .arguments import Destination
 from .jobs import Job, Written
 from .terminal import progress_bar, say
@@ -28,7 +28,6 @@ def is_batch(sources: list[Path], output: Path) -> bool:
 
 def resize_all(
     job: Job,
-    size: str,
     sources: list[Path],
     destination: Destination,
     extension: str | None,
@@ -36,7 +35,9 @@ def resize_all(
     scheduler: str | None,
 ) -> None:
     """A file whose output exists is finished, because outputs are written whole or not at all."""
-    parse_size(size, (100, 100))
+    for role, given in job.marks.items():
+        if given is not None and given not in KINDS and not Path(given).is_file():
+            raise InputError(f"The file {given}, for --{role}, does not exist.")
     if destination.save_mapping is not None:
         raise InputError("--save-mapping takes one input. Leave it out for a batch.")
     outputs = _outputs(_files(sources), destination.output, extension)
@@ -99,11 +100,10 @@ def _files(sources: list[Path]) -> list[Path]:
     for source in sources:
         if source.is_dir() or _is_pattern(source):
             found = source.iterdir() if source.is_dir() else map(Path, glob.glob(str(source), recursive=True))  # noqa: PTH207
-            files += sorted(
-                one
-                for one in found
-                if one.is_file() and one.suffix.lower() in FORMATS and not one.name.startswith(".")
-            )
+            visible = sorted(one for one in found if one.is_file() and not one.name.startswith("."))
+            files += [one for one in visible if one.suffix.lower() in FORMATS]
+            if others := [one.name for one in visible if one.suffix.lower() not in FORMATS]:
+                say(f"Left out for their extensions: {len(others)} in {source}, such as {others[0]}.")
         else:
             files.append(source)
     if not files:

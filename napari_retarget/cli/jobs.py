@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import operations, stacks
+from .. import operations
 from ..core.checks import size_text
 from ..core.errors import InputError, RetargetWarning
 from ..core.progress import Progress, part, silent
@@ -16,6 +16,7 @@ from ..core.types import Array, Shape
 from ..files.formats import format_of
 from ..files.reading import read_mask, read_picture, read_plane
 from ..files.writing import check_destination, write_picture
+from ..operations import stacks
 from ..saliency.kinds import KINDS
 from .arguments import Destination
 from .terminal import progress_bar, say
@@ -103,4 +104,4 @@ def announce(output: Path, shape: Shape, notes: Sequence[str]) -> None:
 
 def _solving(text: str) -> Any:
     parts = text.split(",")
-    return tuple(map(int, parts)) if all(one.strip().isdecimal() for one in parts) else text
+    return tuple(map(int, parts)) if all(one.strip().removeprefix("-").isdecimal() for one in parts) else text

@@ -72,6 +72,9 @@ def resize(
     """Resize an image, a stack or a folder without squashing what matters."""
     flags |= {"lines": point_lists(line, "--line"), "pins": point_lists(pin, "--pin")}
     options = options_from(method, RESIZE_METHODS, flags)
+    from ..files.limits import check_sizes
+
+    check_sizes(sources[0] if len(sources) == 1 else Path(), size)
     from . import batches, jobs
 
     job = jobs.Job(
@@ -79,7 +82,7 @@ def resize(
         {"protect": protect, "remove": remove, "importance": importance},
     )
     if batches.is_batch(sources, destination.output) or scheduler or extension:
-        batches.resize_all(job, size, sources, destination, extension, workers, scheduler)
+        batches.resize_all(job, sources, destination, extension, workers, scheduler)
     else:
         job.show(sources[0], destination)
 

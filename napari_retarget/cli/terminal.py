@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import typer
 from rich import progress as bars
 from rich.console import Console
+from rich.text import Text
 
 from ..core.errors import InputError, RetargetWarning
 from ..core.progress import Progress
@@ -39,7 +40,13 @@ def plain_failures() -> Iterator[None]:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar for the length of the block. Warnings are left to the caller, who has them on the result."""
-    columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.TaskProgressColumn()
+    from ..core.kernels import explained
+
+    class Stage(bars.ProgressColumn):
+        def render(self, task: bars.Task) -> Text:
+            return Text(explained(task.description))
+
+    columns = Stage(), bars.BarColumn(), bars.TaskProgressColumn()
     with bars.Progress(*columns, console=Console(stderr=True)) as bar, warnings.catch_warnings():
         warnings.simplefilter("ignore", RetargetWarning)
         task = bar.add_task("Starting", total=1)

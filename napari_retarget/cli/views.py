@@ -12,8 +12,9 @@ from ..core.checks import size_text
 from ..core.errors import InputError
 from ..core.mapping import Mapping
 from ..core.sizes import parse_size
+from ..files.formats import check_holds_labels
 from ..files.picture import Picture
-from ..files.reading import read_picture
+from ..files.reading import read_labels, read_picture
 from ..files.sheet import contact_sheet
 from ..files.writing import check_destination, write_picture
 from ..seams.multisize import MultiSize
@@ -24,13 +25,16 @@ from .terminal import progress_bar, say
 
 def apply_mapping(path: Path, sources: list[Path], labels: bool, destination: Destination) -> None:
     check_destination(destination.output, destination.overwrite)
-    mapping, pictures = Mapping.load(path), [read_picture(source) for source in sources]
+    mapping, pictures = Mapping.load(path), list(map(read_labels if labels else read_picture, sources))
     if tuple(picture.shape for picture in pictures) != mapping.source_shapes:
         wanted, given = (
             "; ".join(map(size_text, shapes))
             for shapes in (mapping.source_shapes, [one.shape for one in pictures])
         )
         raise InputError(f"The mapping is for images {wanted}, but these are {given}.")
+
+    if labels:
+        check_holds_labels(destination.output, pictures[0])
 
     def replayed(picture: Picture, *more: Picture) -> Picture:
         axes = len(picture.others), len(picture.others) + 1

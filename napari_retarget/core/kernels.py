@@ -12,11 +12,33 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.core import event
 
 from .types import Array
 
 THREADS_VARIABLE = "NAPARI_RETARGET_THREADS"
 PIXELS_PER_THREAD = 400_000  # about a millisecond of work; for less, a thread costs more than it saves
+
+
+class _Compiling(event.Listener):
+    """Kernels compile on first use, which takes long enough that people should be told."""
+
+    depth = 0
+
+    def on_start(self, _: Any) -> None:
+        self.depth += 1
+
+    def on_end(self, _: Any) -> None:
+        self.depth -= 1
+
+
+_compiling = _Compiling()
+event.register("numba:compile", _compiling)
+
+
+def explained(stage: str) -> str:
+    """The name of a stage, with the reason if it is waiting for the compiler."""
+    return f"{stage} (compiling; only the first use is this slow)" if _compiling.depth else stage
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:

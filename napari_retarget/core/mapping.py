@@ -14,7 +14,7 @@ from .geometry import area_change, to_output, to_source
 from .kernels import frozen
 from .lazy import is_lazy, over_planes
 from .mapping_file import read_mapping, write_mapping
-from .progress import Progress, part, silent
+from .progress import Progress, part, steady
 from .render import gather
 from .steps import Copy, Resample, Step, stacked_shape
 from .types import Array, Shape
@@ -116,7 +116,12 @@ class Mapping:
         return frozen(area_change(self._grid))
 
     def apply(
-        self, image: Any, axes: tuple[int, int] = (0, 1), *, alpha: bool = False, progress: Progress = silent
+        self,
+        image: Any,
+        axes: tuple[int, int] = (0, 1),
+        *,
+        alpha: bool = False,
+        progress: Progress | None = None,
     ) -> Array:
         """Replay the edit on an array whose rows and columns are `axes`; the dtype is kept.
 
@@ -125,7 +130,7 @@ class Mapping:
         """
         if is_lazy(image) and len(self.source_shapes) == 1:
             return self._lazily(partial(self.apply, axes=axes, alpha=alpha), image, axes, alpha)
-        planes = self._rows_first(image, axes)
+        planes, progress = self._rows_first(image, axes), steady(progress)
         # A short last axis is rendered together, as colour is; any others one plane at a time.
         together = int(planes.ndim > 2 and (alpha or planes.shape[-1] <= COLOURS))
         if planes.ndim == 2 + together:

@@ -35,7 +35,7 @@ FORMATS = {
     ".webp": Format("WEBP", ("alpha", "frames", "profile", "exif"), 16_383),
     ".gif": Format("GIF", ("alpha", "frames"), 65_535),
     ".bmp": Format("BMP", ("1 bit", "dpi")),
-    **dict.fromkeys((".jpg", ".jpeg", ".mpo"), JPEG),
+    **dict.fromkeys((".jpg", ".jpeg", ".jfif", ".mpo"), JPEG),
     **dict.fromkeys((".tif", ".tiff"), TIFF),
     **dict.fromkeys((".heic", ".heif"), HEIF),
 }
@@ -64,6 +64,14 @@ def check_holds(path: Path, picture: Picture) -> None:
         raise InputError(f"{path} cannot hold an image {size_text(picture.shape)}. Use .png or .tif.")
 
 
+def check_holds_labels(path: Path, picture: Picture) -> None:
+    kind, pixels = format_of(path), picture.pixels
+    if kind is not TIFF and not (kind.name == "PNG" and pixels.dtype.kind in "bu" and pixels.itemsize <= 2):
+        whole = kind.name == "PNG" and pixels.dtype.kind in "iu" and pixels.itemsize > 2
+        if not (whole and 0 <= pixels.min() <= pixels.max() < 2**16):
+            raise InputError(f"{path} would change these labels. Use .tif, which holds anything.")
+
+
 def fitted(picture: Picture, kind: Format) -> tuple[Picture, list[str]]:
     """`picture` as a format other than TIFF can hold it, and what that loses."""
     lost = ["the file's other images"] * bool(picture.companions) + ["the pixel size"] * has_pixel_size(
@@ -84,8 +92,14 @@ def fitted(picture: Picture, kind: Format) -> tuple[Picture, list[str]]:
         pixels = pixels if "1 bit" in kind.holds and picture.channels == 1 else pixels * np.uint8(255)
     elif dtype != np.uint8:
         narrower = np.dtype(np.uint16 if "16 bits" in kind.holds and not picture.others else np.uint8)
-        lost += [f"{dtype} values (they were scaled to {8 * narrower.itemsize} bits)"] * (dtype != narrower)
-        pixels = pixels.astype(narrower) if dtype == narrower else _scaled(pixels, narrower, picture.alpha)
+        fits = (
+            dtype.kind != "f" and dtype.itemsize > 2 and 0 <= pixels.min() <= pixels.max() <= peak(narrower)
+        )
+        if fits or dtype == narrower:
+            pixels = pixels.astype(narrower)
+        else:
+            lost.append(f"{dtype} values (they were scaled to {8 * narrower.itemsize} bits)")
+            pixels = _scaled(pixels, narrower, picture.alpha)
     if picture.alpha and "alpha" not in kind.holds:
         opacity = pixels[..., -1:] / 255
         lost += ["transparency (it is now white)"] * bool(opacity.min() < 1)

@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, BinaryIO, Literal
 
 import numpy as np
 from PIL import Image, ImageCms
@@ -25,6 +25,7 @@ class Picture:
     exif: bytes | None = None
     dpi: tuple[float, float] | None = None  # across, and down
     durations: tuple[float, ...] = ()  # of each frame, in milliseconds
+    palette: tuple[int, ...] = ()  # only for labels, whose pixels are then its indices
     own: dict[str, dict[str, Any]] = field(default_factory=dict)  # by format: what only that one holds
     companions: tuple["Picture", ...] = ()  # further images of the same size in the file
     warnings: tuple[str, ...] = ()  # what the file has, and this has not
@@ -84,4 +85,13 @@ def as_image(picture: Picture, plane: Any) -> Image.Image:
     """One of its planes, for Pillow."""
     if picture.coding == "cmyk":
         return Image.frombytes("CMYK", picture.shape[::-1], plane.tobytes())
-    return Image.fromarray(np.ascontiguousarray(plane))
+    image = Image.fromarray(np.ascontiguousarray(plane))
+    if picture.palette:
+        image.putpalette(picture.palette)
+    return image
+
+
+def save(image: Image.Image, file: BinaryIO, kind: str, **arguments: Any) -> None:
+    """Given a real file, Pillow does not notice when its last write falls short on a full disk."""
+    image.save(encoded := io.BytesIO(), kind, **arguments)
+    file.write(encoded.getbuffer())

@@ -1,12 +1,12 @@
 """Reading pictures, masks and importance maps."""
 
-import logging
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageSequence
+from PIL import Image, ImageOps, ImageSequence
 from PIL.ExifTags import Base
 
 from ..core.checks import check_pixel_count
@@ -20,10 +20,6 @@ from .shapes import read_shapes
 
 AS_STORED = "1", "L", "LA", "RGB", "RGBA", "CMYK", "I", "I;16", "F"
 SOFT_SUFFIXES = ".jpg", ".jpeg", ".webp", ".heic", ".heif"
-
-Image.MAX_IMAGE_PIXELS = None  # the same guard is applied below, with a clearer message
-for library in ("PIL", "imagecodecs"):  # or they would print their remarks on sound files
-    logging.getLogger(library).addHandler(logging.NullHandler())
 
 
 def read_picture(path: Path) -> Picture:
@@ -43,7 +39,8 @@ def read_picture(path: Path) -> Picture:
             if isinstance(error, Image.UnidentifiedImageError)
             else error
         )
-        raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', None) or reason}") from error
+        text = str(getattr(error, "strerror", None) or reason).strip()
+        raise InputError(f"{path} cannot be read: {text}") from error
 
 
 def _read_with_pillow(path: Path) -> Picture:
@@ -79,7 +76,7 @@ def _read_with_pillow(path: Path) -> Picture:
         exif.lasting(tags),
         (dpi[0], dpi[1]) if 0 < min(dpi) <= max(dpi) < MOST_DPI else None,
         tuple(durations) if animated else (),
-        own,
+        own=own,
     )
     if frames > 1 and not animated:
         picture = replace(
@@ -95,14 +92,19 @@ def _as_stored(image: Image.Image) -> Image.Image:
     return image if image.mode == "I;16" else image.convert(colour + "A" * image.has_transparency_data)
 
 
+def read_labels(path: Path) -> Picture:
+    """Like `read_picture`, but a palette's indices are kept."""
+    picture = read_picture(path)
+    with suppress(OSError), Image.open(path) as image:
+        if image.mode == "P" and not picture.others:
+            indices = np.asarray(ImageOps.exif_transpose(image))
+            return Picture(indices, dpi=picture.dpi, palette=tuple(image.getpalette() or ()))
+    return picture
+
+
 def read_plane(path: Path) -> Array:
     """A file as one value a pixel: its brightest channel and plane, and nothing where it is transparent."""
-    picture = read_picture(path).plain()
-    pixels = np.atleast_3d(np.asarray(picture.pixels.max(axis=tuple(range(len(picture.others))))))
-    if not picture.alpha:
-        return pixels.max(axis=2)
-    plane = pixels[..., :-1].max(axis=2) * (pixels[..., -1] > 0)
-    return plane if plane.any() or pixels[..., -1].all() else pixels[..., -1]  # black paint on a clear sheet
+    return _brightest(read_picture(path))[0]
 
 
 def read_mask(path: Path, shape: Shape) -> Mask:
@@ -114,9 +116,18 @@ def read_mask(path: Path, shape: Shape) -> Mask:
         if not (mask := rasterise(read_shapes(path), shape)).any():
             raise InputError(f"No shape in {path} touches the image.")
         return mask
-    plane = read_plane(path)
-    if path.suffix.lower() == ".png" and plane.all():
-        with Image.open(path) as image:
-            if image.mode == "P":  # no colour is black, so the indices are labels
-                plane = exif.upright(Picture(np.asarray(image)), image.getexif().get(Base.Orientation)).pixels
+    plane, opaque = _brightest(read_picture(path))
+    if np.count_nonzero(~opaque) > np.count_nonzero(opaque & (plane == 0)):
+        return opaque  # paint on a clear sheet, even if it is black
+    if plane.all() and (labels := read_labels(path)).palette:  # no colour is black, so index 0 is nothing
+        return labels.pixels != 0
     return plane > plane.max() / 2 if path.suffix.lower() in SOFT_SUFFIXES else plane != 0
+
+
+def _brightest(picture: Picture) -> tuple[Array, Mask]:
+    """And where it is not wholly transparent."""
+    picture = picture.plain()
+    pixels = np.nan_to_num(picture.pixels) if picture.pixels.dtype.kind == "f" else picture.pixels
+    pixels = np.atleast_3d(np.asarray(pixels.max(axis=tuple(range(len(picture.others))))))
+    opaque = pixels[..., -1] > 0 if picture.alpha else np.ones(picture.shape, bool)
+    return pixels[..., : pixels.shape[2] - picture.alpha].max(axis=2) * opaque, opaque

@@ -1,5 +1,6 @@
 """TIFF, with OME's and ImageJ's axes and pixel sizes."""
 
+import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,23 +17,13 @@ from tifffile import PHOTOMETRIC
 from ..core.checks import check_pixel_count, size_text
 from ..core.errors import InputError
 from ..core.lazy import as_dask
-from . import exif
-from .picture import MOST_DPI, Coding, Picture, as_image
+from . import exif, ome
+from .picture import MOST_DPI, Coding, Picture, as_image, save
 
 MAGIC = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
 IN_MEMORY_BYTES = 256 * 2**20  # a larger stack is mapped from disk, and streams through
 CLASSIC_BYTES = 2**32 - 2**26
 PER_INCH = {2: 1.0, 3: 2.54}  # by resolution unit
-OME_PIXELS = "PhysicalSize", "TimeIncrement"
-OME_CHANNEL = (
-    "Name",
-    "Color",
-    "Fluor",
-    "EmissionWavelength",
-    "EmissionWavelengthUnit",
-    "ExcitationWavelength",
-    "ExcitationWavelengthUnit",
-)
 IMAGEJ_OUTDATED = "ImageJ", "images", "channels", "slices", "frames", "hyperstack", "ROI", "Overlays"
 
 
@@ -42,6 +33,11 @@ def read(path: Path) -> Picture:
         check_pixel_count(_size(first), str(path))
         alike = [series for series in rest if _size(series) == _size(first)]
         pictures = [_picture(file, series) for series in (first, *alike)]
+        if (
+            first.kind != "ome" and len(pictures) > 1 and len(set(map(_kind, pictures))) == 1
+        ):  # written page by page
+            pages = np.stack([one.pixels for one in pictures])
+            pictures = [replace(pictures[0], pixels=pages, others="I" + pictures[0].others)]
         unlike = [size_text(_size(series)) for series in rest if _size(series) != _size(first)]
         notes = [f"Images of other sizes in {path.name} were left out: {', '.join(unlike)}."] * bool(unlike)
         notes += [f"The reduced copies in {path.name} were left out."] * (len(first.levels) > 1)
@@ -51,7 +47,9 @@ def read(path: Path) -> Picture:
     tags = None
     with suppress(OSError, ValueError), Image.open(path) as image:  # Pillow opens only the common kinds
         tags = exif.lasting(image.getexif(), descriptive_only=True)
-    return replace(pictures[0], exif=tags, companions=tuple(pictures[1:]), warnings=tuple(notes))
+    return replace(
+        pictures[0], exif=tags, companions=tuple(pictures[1:]), warnings=(*pictures[0].warnings, *notes)
+    )
 
 
 @contextmanager
@@ -71,6 +69,10 @@ def _strictly() -> Iterator[None]:
         tifffile.logger().removeFilter(note)
     if faults:
         raise ValueError(f"it is truncated or damaged ({faults[0]})")
+
+
+def _kind(picture: Picture) -> tuple[Any, ...]:
+    return picture.pixels.shape, picture.pixels.dtype, picture.alpha, picture.coding
 
 
 def _size(series: Any) -> tuple[int, int]:
@@ -94,6 +96,7 @@ def _picture(file: Any, series: Any) -> Picture:
     pixels = as_dask(pixels, (1,) * len(others) + pixels.shape[len(others) :]) if large else pixels
 
     coding: Coding = "plain"
+    notes: tuple[str, ...] = ()
     if page.photometric == PHOTOMETRIC.PALETTE and not file.is_imagej:
         colours = page.colormap.T
         pixels = (colours >> 8 if colours.max() > 255 else colours).astype(np.uint8)[
@@ -109,13 +112,14 @@ def _picture(file: Any, series: Any) -> Picture:
                 f"A stack in {PHOTOMETRIC(page.photometric).name} cannot be edited. Convert it to RGB."
             )
         with Image.open(file.filehandle.path) as image:
-            return Picture(np.asarray(image.convert("RGB")))
+            pixels = np.asarray(image.convert("RGB"))
+        notes = (f"Its colours were converted from {PHOTOMETRIC(page.photometric).name} to RGB.",)
     if page.bitspersample in (2, 4) and page.photometric != PHOTOMETRIC.PALETTE:
         pixels = pixels * np.uint8(255 // (2**page.bitspersample - 1))
     opacity = page.extrasamples[-1] if page.extrasamples else None
     coding = "premultiplied" if opacity == tifffile.EXTRASAMPLE.ASSOCALPHA else coding
 
-    own: dict[str, Any] = _flavour(file, series)
+    own: dict[str, Any] = _flavour(file, series, others)
     dpi, unit = None, page.resolutionunit
     if "XResolution" in page.tags and min(page.resolution) > 0:
         if unit in PER_INCH and max(page.resolution) < MOST_DPI:
@@ -129,6 +133,7 @@ def _picture(file: Any, series: Any) -> Picture:
         page.iccprofile,
         dpi=dpi,
         own={"TIFF": own},
+        warnings=notes,
     )
     turned = exif.upright(picture, page.tags.valueof("Orientation"))
     if turned.dpi != dpi:
@@ -136,34 +141,29 @@ def _picture(file: Any, series: Any) -> Picture:
     return turned
 
 
-def _flavour(file: Any, series: Any) -> dict[str, Any]:
-    """The arguments that write OME's or ImageJ's description again."""
+def _flavour(file: Any, series: Any, others: str) -> dict[str, Any]:
+    """The arguments that write its description and its layout again."""
+    page, own = series.keyframe, dict[str, Any]()
     if series.kind == "imagej":
         about = {key: value for key, value in file.imagej_metadata.items() if key not in IMAGEJ_OUTDATED}
-        return {"imagej": True, "metadata": about, "colormap": series.keyframe.colormap}
-    if series.kind != "ome":
-        return {}
-    images = _listed(tifffile.xml2dict(file.ome_metadata)["OME"]["Image"])
-    image = images[min(file.series.index(series), len(images) - 1)]
-    about = {key: value for key, value in image["Pixels"].items() if key.startswith(OME_PIXELS)}
-    about |= {key: image[key] for key in ("Name", "Description", "AcquisitionDate") if image.get(key)}
-    channels = _listed(image["Pixels"].get("Channel", []))
-    about["Channel"] = {
-        key: [one[key] for one in channels]
-        for key in OME_CHANNEL
-        if channels and all(key in one for one in channels)
-    }
-    return {"ome": True, "metadata": about}
-
-
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
+        return {"imagej": True, "metadata": about, "colormap": page.colormap}
+    if series.kind == "ome":
+        own = {"ome": True, "metadata": ome.metadata(file.ome_metadata, file.series.index(series), others)}
+    elif series.kind == "shaped":
+        described = json.loads(page.shaped_description) if page.shaped_description.startswith("{") else {}
+        about = {key: value for key, value in described.items() if key not in ("shape", "axes", "truncated")}
+        own = {"metadata": about} if about else {}
+    if series.kind != "ome" and page.description and page.description != page.shaped_description:
+        own["description"] = page.description.encode("ascii", "xmlcharrefreplace").decode()
+    if page.photometric == PHOTOMETRIC.MINISBLACK and page.samplesperpixel > 2:
+        own["photometric"] = "minisblack"
+    return own | ({"planarconfig": "separate"} if page.axes.startswith("S") else {})
 
 
 def has_pixel_size(picture: Picture) -> bool:
     """Whether it has a scientific calibration, which only TIFF holds."""
     about = picture.own.get("TIFF", {}).get("metadata", {})
-    return any(key.startswith((*OME_PIXELS, "unit", "spacing", "finterval")) for key in about)
+    return any(key.startswith((*ome.PIXELS, "unit", "spacing", "finterval")) for key in about)
 
 
 def write(file: BinaryIO, picture: Picture) -> list[str]:
@@ -174,11 +174,20 @@ def write(file: BinaryIO, picture: Picture) -> list[str]:
         and picture.coding in ("plain", "cmyk")
         and picture.channels in (1, 3 + (picture.alpha or picture.coding == "cmyk"))
     )
-    if picture.exif and is_simple and not (picture.others or picture.companions or "metadata" in own):
+    is_plain = not (picture.others or picture.companions or own.keys() & {"metadata", "photometric"})
+    if picture.palette or (picture.exif and is_simple and is_plain):
         # tifffile cannot write EXIF's nested directories.
-        about = {"dpi": picture.dpi, "icc_profile": picture.profile, "exif": picture.exif}
-        as_image(picture, np.asarray(picture.pixels)).save(
-            file, "TIFF", **{key: one for key, one in about.items() if one}
+        about = {
+            "dpi": picture.dpi,
+            "icc_profile": picture.profile,
+            "exif": picture.exif,
+            "description": own.get("description"),
+        }
+        save(
+            as_image(picture, np.asarray(picture.pixels)),
+            file,
+            "TIFF",
+            **{key: one for key, one in about.items() if one},
         )
         return []
     tags = Image.Exif()
@@ -190,12 +199,18 @@ def write(file: BinaryIO, picture: Picture) -> list[str]:
         for one in pictures:
             texts = [(tag, "s", 0, str(tags[tag]).encode(), True) for tag in exif.DESCRIPTIVE if tag in tags]
             writer.write(_planes(one), extratags=texts, **_arguments(one))
-    return ["the EXIF camera settings"] * bool(set(tags) - set(exif.DESCRIPTIVE))
+    lost = ["the EXIF camera settings"] * bool(set(tags) - set(exif.DESCRIPTIVE))
+    return lost + ["the frames' timing"] * bool(picture.durations)
 
 
 def _planes(picture: Picture) -> Iterator[Any]:
     for index in np.ndindex(picture.pixels.shape[: len(picture.others)]):
-        yield np.ascontiguousarray(picture.pixels[index])
+        plane = np.asarray(picture.pixels[index])
+        yield np.ascontiguousarray(np.moveaxis(plane, -1, 0) if _is_planar(picture) else plane)
+
+
+def _is_planar(picture: Picture) -> bool:
+    return "planarconfig" in picture.own.get("TIFF", {}) and picture.channels > 1
 
 
 def _arguments(picture: Picture) -> dict[str, Any]:
@@ -204,12 +219,17 @@ def _arguments(picture: Picture) -> dict[str, Any]:
     photometric = {"cmyk": "separated", "inverted": "miniswhite"}.get(
         picture.coding, "rgb" if opaque in (3, 4) else "minisblack"
     )
+    photometric = own.get("photometric", photometric)
     extra = ["unspecified"] * (picture.channels - {"separated": 4, "rgb": 3}.get(photometric, 1))
     if opaque < picture.channels:
         extra[-1] = "unassalpha" if picture.alpha else "assocalpha"
     samples = picture.pixels.ndim > len(picture.others) + 2
+    counts, axes = (
+        picture.pixels.shape[: len(picture.others)],
+        "SYX" if _is_planar(picture) else "YX" + "S" * samples,
+    )
     arguments = {
-        "shape": picture.pixels.shape,
+        "shape": (*counts, picture.channels, *picture.shape) if _is_planar(picture) else picture.pixels.shape,
         "dtype": picture.pixels.dtype,
         "photometric": None if own.get("colormap") is not None else photometric,
         "planarconfig": "contig" if samples else None,
@@ -220,8 +240,4 @@ def _arguments(picture: Picture) -> dict[str, Any]:
         if picture.own.get("TIFF", {}).get("imagej") or picture.pixels.dtype == bool
         else "zlib",
     }
-    return (
-        arguments
-        | own
-        | {"metadata": own.get("metadata", {}) | {"axes": picture.others + "YX" + "S" * samples}}
-    )
+    return arguments | own | {"metadata": own.get("metadata", {}) | {"axes": picture.others + axes}}

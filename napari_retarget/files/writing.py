@@ -1,5 +1,6 @@
 """Writing pictures: whole or not at all."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -11,7 +12,7 @@ from ..core.errors import InputError
 from ..core.types import Array
 from . import png, tiff
 from .formats import TIFF, Format, check_holds, fitted, format_of
-from .picture import Picture, as_image
+from .picture import Picture, as_image, save
 
 DEFAULT_QUALITY = 95
 FULL_COLOUR = 90  # the JPEG quality from which colour is not subsampled
@@ -67,7 +68,11 @@ def _write_with_pillow(file: BinaryIO, picture: Picture, kind: Format, quality: 
             "duration": durations,
             **picture.own.get("animation", {}),
         }
-    frames[0].save(file, kind.name, **arguments)
+        if picture.durations and "loop" not in arguments and kind.name != "GIF":  # it is played once
+            arguments["loop"] = 1
+        if not picture.durations and any(np.array_equal(*pair) for pair in pairwise(picture.pixels)):
+            lost.append("a plane that repeats the one before it")
+    save(frames[0], file, kind.name, **arguments)
     return lost
 
 

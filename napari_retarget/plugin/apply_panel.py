@@ -9,21 +9,22 @@ from qtpy.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QPushButton
 
 from ..core.errors import InputError
 from .dock import Dock
+from .jobs import Job
 from .listening import listen
-from .mapping_files import FILE_FILTER, SUFFIX, has_mapping, mapping_layers
+from .mapping_files import FILE_FILTER, SUFFIX, is_edit, mapping_layers
 from .marks import OWNER
 from .outputs import METADATA
 from .pickers import LayerPicker
 from .replay import Replayed, replay
+from .warp_panel import WarpPanel
 
 
 class ApplyPanel(Dock):
+    sample = "labelled_coins"
+
     def __init__(self, napari_viewer: Any) -> None:
-        super().__init__()
-        self.viewer = napari_viewer
-        self.mapping = LayerPicker(
-            napari_viewer, "A result, or a mapping from a file.", has_mapping, has_mapping
-        )
+        super().__init__(napari_viewer)
+        self.mapping = LayerPicker(napari_viewer, "A result, or a mapping from a file.", is_edit, is_edit)
         self.layer = LayerPicker(
             napari_viewer,
             "The Image, Labels, Points or Shapes layer to carry through the edit.",
@@ -59,6 +60,8 @@ class ApplyPanel(Dock):
             picker.changed.connect(lambda: self.runner.cancel("Stopped, because the layers changed."))
         listen(self, napari_viewer.layers.selection.events.active, self._follow_selection)
 
+        Job(WarpPanel.warm_up)  # the sample is warped as it opens
+
     def run(self) -> None:
         with self.runner.reporting():
             result = self._result()
@@ -79,10 +82,12 @@ class ApplyPanel(Dock):
         self.runner.start(lambda progress: mapping_layers(str(path)), show)
 
     def _result(self) -> Any:
-        if self.mapping.layer is None or not has_mapping(self.mapping.layer):
+        if self.mapping.layer is None:
             raise InputError(
                 "There is no mapping. Make a result in another Retarget panel, or open a saved one."
             )
+        if "mapping" not in self.mapping.layer.metadata[METADATA]:
+            raise InputError("Each plane of that result was solved by itself, so it has no one mapping.")
         return self.mapping.layer
 
     def _show(self, replayed: Replayed) -> Iterator[None]:

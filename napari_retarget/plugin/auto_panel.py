@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from napari.utils import Colormap
 from qtpy.QtCore import QSize
 from qtpy.QtGui import QIcon, QImage, QPixmap
 from qtpy.QtWidgets import QListView, QListWidget, QListWidgetItem
@@ -20,9 +21,11 @@ from .planes import Plane
 from .resize_panel import ResizePanel
 
 THUMBNAIL = 72  # pixels
+DAMAGE_COLOURS = Colormap([(1, 0, 1, 0), (1, 0, 1, 0.8)], name="damage")
 
 
 class AutoPanel(ResizePanel):
+    sample = "astronaut"
     method = Auto
     unused_options = ("candidate",)
 
@@ -31,14 +34,16 @@ class AutoPanel(ResizePanel):
         self.gallery = QListWidget()
         super().__init__(napari_viewer)
         self.runner.run_button.setText("Resize")
-        self.gallery.setToolTip("The candidates, best first. Click one to see it, and its damage in red.")
+        self.gallery.setToolTip("The candidates, best first. Click one to see it, and its damage in magenta.")
         self.gallery.setViewMode(QListView.ViewMode.IconMode)
         self.gallery.setMovement(QListView.Movement.Static)
         self.gallery.setResizeMode(QListView.ResizeMode.Adjust)
         self.gallery.setIconSize(QSize(THUMBNAIL, THUMBNAIL))
         self.gallery.setGridSize(QSize(THUMBNAIL + 8, THUMBNAIL + 38))
-        self.gallery.setMinimumHeight(2 * THUMBNAIL + 90)
+        self.gallery.setMinimumHeight(3 * (THUMBNAIL + 38) + 6)
         self.gallery.itemClicked.connect(self._pick)
+        self.gallery.currentItemChanged.connect(self._pick)
+        self.size_box.changed.connect(self.gallery.hide)
         self.findings.addWidget(self.gallery)
 
     def image_changed(self, plane: Plane) -> None:
@@ -51,12 +56,12 @@ class AutoPanel(ResizePanel):
 
         def work(progress: Progress) -> Outcome:
             result = operations.resize(shape=shape, method=options, progress=progress, **read())
-            chosen, look = result.details.chosen, {"colormap": "red", "blending": "additive"}
-            style = {"contrast_limits": [0, 1], "visible": name != BEST}
+            chosen, look = result.details.chosen, {"colormap": DAMAGE_COLOURS, "blending": "translucent"}
+            style = {"contrast_limits": [0, 0.6], "visible": name != BEST}
             damage = Overlay("damage", chosen.assessment.damage, style=style, look=look)
             if name != BEST:
                 return Outcome(
-                    result, [damage], f"This is {chosen.description}. Red on the source is its damage."
+                    result, [damage], f"This is {chosen.description}. Magenta on the source is its damage."
                 )
             listing = partial(self._list, result.details.candidates, plane.alpha)
             return Outcome(result, [damage], f"{result.details}.", listing)
@@ -70,6 +75,7 @@ class AutoPanel(ResizePanel):
 
     def _list(self, candidates: Sequence[Candidate], alpha: bool) -> None:
         self._candidates = candidates
+        self.gallery.blockSignals(True)
         self.gallery.clear()
         for rank, candidate in enumerate(candidates, 1):
             pixels, assessment = viewable(candidate.thumbnail, alpha), candidate.assessment
@@ -83,7 +89,8 @@ class AutoPanel(ResizePanel):
             item.setToolTip("\n".join([candidate.description.capitalize(), *costs, *candidate.warnings]))
             self.gallery.addItem(item)
         self.gallery.setCurrentRow(0)
+        self.gallery.blockSignals(False)
         self.gallery.show()
 
-    def _pick(self, item: QListWidgetItem) -> None:
+    def _pick(self, item: QListWidgetItem, *_: Any) -> None:
         self.run(partial(self.prepare, name=self._candidates[self.gallery.row(item)].name))

@@ -10,7 +10,7 @@ from .. import operations
 from ..core.errors import InputError
 from ..core.progress import Progress, part
 from ..core.types import Array
-from .marks import OWNER, Region
+from .marks import Region, cut_out_arguments
 from .panel import Panel
 from .planes import Plane, embedded, placement
 
@@ -69,11 +69,7 @@ class CutOutButton(QPushButton):
 
     def adopt(self, cut: CutOut) -> None:
         """Add the labels as a layer, which is the user's from then on, and read the role from it."""
-        about = {
-            "name": f"{cut.source.name} cut-out",
-            "opacity": 0.4,
-            "metadata": {OWNER: id(cut.source.data)},
-        }
+        about = cut_out_arguments(cut.source.name, self._role, cut.source.data)
         if self._last is not None:
             self._last[0].visible = False
         layer = self._panel.viewer.add_labels(

@@ -1,21 +1,33 @@
 """A column of controls that napari can dock, with work that stops when it closes."""
 
-from qtpy.QtCore import QEvent, Qt, Signal
-from qtpy.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+from typing import Any, ClassVar
 
+from qtpy.QtCore import QEvent, Qt, Signal
+from qtpy.QtWidgets import QFrame, QPushButton, QScrollArea, QVBoxLayout, QWidget
+
+from .listening import listen
 from .run_box import RunBox
 
 WIDTH = 290  # pixels
 
 
 class Dock(QScrollArea):
+    sample: ClassVar[str]  # its key in the manifest
     released = Signal()  # the dock has closed
 
-    def __init__(self) -> None:
+    def __init__(self, viewer: Any) -> None:
         super().__init__()
+        self.viewer = viewer
         self.runner = RunBox()
         self.setWidget(QWidget())
         self.column = QVBoxLayout(self.widget())
+        self.sample_button = QPushButton("Try it on a sample")
+        self.sample_button.setToolTip("Open a picture that comes with marks for this panel.")
+        self.sample_button.clicked.connect(lambda *_: viewer.open_sample("napari-retarget", self.sample))
+        self.column.addWidget(self.sample_button)
+        for emitter in (viewer.layers.events.inserted, viewer.layers.events.removed):
+            listen(self, emitter, self._offer_sample)
+        self._offer_sample()
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -26,6 +38,9 @@ class Dock(QScrollArea):
         if event.type() == QEvent.Type.ParentChange and self.parent() is None:
             self.release()
         return bool(super().event(event))
+
+    def _offer_sample(self, event: Any = None) -> None:
+        self.sample_button.setVisible(len(self.viewer.layers) == 0)
 
     def release(self) -> None:
         self.runner.cancel()

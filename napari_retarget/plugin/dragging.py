@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
+from .panel import Panel
+
 LEFT_BUTTON = 1
 GRAB_RADIUS = 14  # screen pixels
 
@@ -10,19 +12,24 @@ GRAB_RADIUS = 14  # screen pixels
 Gesture: TypeAlias = Callable[[Sequence[float], bool], None]
 
 
+def while_docked(panel: Panel, callbacks: list[Any], callback: Callable[..., Any]) -> None:
+    """Keep `callback` among the viewer's mouse `callbacks` until the panel closes."""
+
+    def stop(*_: Any) -> None:
+        if callback in callbacks:
+            callbacks.remove(callback)
+
+    callbacks.append(callback)
+    panel.destroyed.connect(stop)
+    panel.released.connect(stop)
+
+
 class Dragging:
     """Offers each press to `grab`, which returns a `Gesture` to take it, or None to let the view pan."""
 
-    def __init__(self, viewer: Any, grab: Callable[[Sequence[float]], Gesture | None]) -> None:
-        self._viewer, self._grab = viewer, grab
-
-    def start(self) -> None:
-        if self.on_press not in self._viewer.mouse_drag_callbacks:
-            self._viewer.mouse_drag_callbacks.append(self.on_press)
-
-    def stop(self, *_: Any) -> None:
-        if self.on_press in self._viewer.mouse_drag_callbacks:
-            self._viewer.mouse_drag_callbacks.remove(self.on_press)
+    def __init__(self, panel: Panel, grab: Callable[[Sequence[float]], Gesture | None]) -> None:
+        self._viewer, self._grab = panel.viewer, grab
+        while_docked(panel, panel.viewer.mouse_drag_callbacks, self.on_press)
 
     @property
     def radius(self) -> float:
@@ -44,21 +51,6 @@ class Dragging:
             gesture(event.position, True)
         finally:
             camera.mouse_pan = could_pan
-
-
-class Hovering:
-    """Tells `over` each position of the mouse in the world."""
-
-    def __init__(self, viewer: Any, over: Callable[[Sequence[float]], None]) -> None:
-        self._callbacks, self._over = viewer.mouse_move_callbacks, over
-        self._callbacks.append(self.on_move)
-
-    def stop(self, *_: Any) -> None:
-        if self.on_move in self._callbacks:
-            self._callbacks.remove(self.on_move)
-
-    def on_move(self, viewer: Any, event: Any) -> None:
-        self._over(event.position)
 
 
 def put_tools_down(viewer: Any) -> None:

@@ -28,7 +28,7 @@ def launch(image: Path | None) -> None:
 
     viewer = napari.Viewer()
     if image is None or picture is None:
-        viewer.open_sample(PLUGIN, "rocket")
+        viewer.open_sample(PLUGIN, "astronaut")
     elif picture.channels in (1, 3, 4):
         viewer.add_image(picture.pixels, name=image.stem, rgb=picture.channels > 1)
     else:

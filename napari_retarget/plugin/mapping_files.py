@@ -15,8 +15,9 @@ SUFFIX = ".mapping"
 FILE_FILTER = f"Mappings (*{SUFFIX} *.npz)"
 
 
-def has_mapping(layer: Any) -> bool:
-    return "mapping" in layer.metadata.get(METADATA, ())
+def is_edit(layer: Any) -> bool:
+    """Whether it is a result or a mapping from a file."""
+    return bool({"method", "mapping"} & set(layer.metadata.get(METADATA, ())))
 
 
 def reader(path: str | list[str]) -> Callable[[str], list[Any]] | None:

@@ -54,15 +54,19 @@ def marks_layer_arguments(name: str, roles: Sequence[str], image: Any, image_sha
     }
 
 
+def cut_out_arguments(name: str, role: str, image: Any) -> dict[str, Any]:
+    """For a Labels layer whose labels have `role`, on the array `image`."""
+    return {"name": f"{name} cut-out", "opacity": 0.4, "metadata": {OWNER: id(image), ROLE: role}}
+
+
 def has_roles(layer: Any) -> bool:
     return isinstance(layer, Shapes) and ROLE in layer.features
 
 
-def is_marks_for(layer: Any, image: Any) -> bool:
-    """Whether `layer` has roles, and was not made for another image."""
-    return (
-        has_roles(layer) and image is not None and layer.metadata.get(OWNER, id(image.data)) == id(image.data)
-    )
+def is_marks_for(layer: Any, image: Any, role: str = "") -> bool:
+    """Whether `layer` has roles or is a cut-out for `role`, and was not made for another image."""
+    marks = has_roles(layer) or layer.metadata.get(ROLE) == role
+    return marks and image is not None and layer.metadata.get(OWNER, id(image.data)) == id(image.data)
 
 
 def start_drawing(layer: Any, role: str, viewer: Any) -> None:

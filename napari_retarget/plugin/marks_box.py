@@ -1,6 +1,7 @@
 """The part of a panel in which marks are drawn or picked."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from napari.layers import Labels, Shapes
@@ -50,7 +51,7 @@ class MarksBox(QWidget):
                 viewer,
                 f"Where the {role} marks come from. A Shapes or Labels layer of your own works too.",
                 accepts=lambda layer: isinstance(layer, Shapes | Labels) and not is_overlay(layer),
-                prefers=self._is_own,
+                prefers=partial(self._is_own, role=role),
                 fixed=["no marks"],
             )
             self.pickers[role].changed.connect(self._keep_colours_true)
@@ -60,10 +61,10 @@ class MarksBox(QWidget):
     def follow(self, image: Any) -> None:
         """Switch to the marks that were drawn on `image`, so that another image's are never applied."""
         self._image = image
-        own = next(filter(self._is_own, self._viewer.layers[::-1]), None)
-        for picker in self.pickers.values():
+        for role, picker in self.pickers.items():
             if picker.layer is None or has_roles(picker.layer) or OWNER in picker.layer.metadata:
-                picker.choose(own)
+                own = [layer for layer in self._viewer.layers[::-1] if self._is_own(layer, role)]
+                picker.choose(min(own, key=has_roles, default=None))  # a cut-out comes first
 
     def draw(self, role: str, plane: Plane) -> None:
         """Start drawing marks of `role`, in the layer that is chosen for it or in the image's own."""
@@ -101,8 +102,8 @@ class MarksBox(QWidget):
     def has_shapes(self, role: str) -> bool:
         return isinstance(self.pickers[role].layer, Shapes)
 
-    def _is_own(self, layer: Any) -> bool:
-        return is_marks_for(layer, self._image) and faces_viewer(layer, self._viewer)
+    def _is_own(self, layer: Any, role: str = "") -> bool:
+        return is_marks_for(layer, self._image, role) and faces_viewer(layer, self._viewer)
 
     def _keep_colours_true(self) -> None:
         for picker in self.pickers.values():

@@ -17,6 +17,7 @@ from .resize_panel import ResizePanel
 
 
 class MultiOperatorPanel(ResizePanel):
+    sample = "cat"
     method = MultiOperator
 
     def __init__(self, napari_viewer: Any) -> None:

@@ -21,6 +21,7 @@ def is_overlay(layer: Any) -> bool:
 
 
 def _about(source: Any, plane: Plane, result: Result, shared: bool) -> dict[str, Any]:
+    axes = tuple(axis - len(plane.index) for axis in plane.axes)
     options = {
         field.name: getattr(result.options, field.name) for field in dataclasses.fields(result.options)
     }
@@ -28,7 +29,7 @@ def _about(source: Any, plane: Plane, result: Result, shared: bool) -> dict[str,
         "method": result.options.name,
         "options": options,
         "source": source.name,
-    } | ({"mapping": result.mapping, "source_to_world": plane.to_world} if shared else {})
+    } | ({"mapping": result.mapping, "source_to_world": plane.to_world, "axes": axes} if shared else {})
 
 
 def _corners(shape: Sequence[int]) -> Array:
@@ -138,8 +139,10 @@ class Outputs:
         about: dict[str, Any] | None = None,
     ) -> None:
         look = {name: getattr(source, name) for name in ("colormap", "contrast_limits", "gamma", "blending")}
-        if (old := self.result_layer) is not None and (old.rgb, old.data.ndim) != (plane.rgb, image.ndim):
-            self._viewer.layers.remove(old)
+        layers, old, index = self._viewer.layers, self.result_layer, None
+        if old is not None and (old.rgb, old.data.ndim) != (plane.rgb, image.ndim):
+            index = layers.index(old)
+            layers.remove(old)
         fixed = {
             "name": f"{source.name} result",
             "rgb": plane.rgb,
@@ -148,6 +151,8 @@ class Outputs:
         }
         layer = self._put("", "image", image, fixed, place | look | {"visible": True})
         layer.metadata[METADATA] = about or layer.metadata[METADATA]
+        if index is not None:  # under its overlays, as before
+            layers.move(layers.index(layer), index)
 
     def _show_overlay(self, source: Any, overlay: Overlay) -> None:
         fixed = {"name": f"{overlay.name} of {source.name}", "visible": overlay.visible, **overlay.look}

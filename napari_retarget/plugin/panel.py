@@ -40,8 +40,7 @@ class Panel(Dock):
     roles: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, napari_viewer: Any) -> None:
-        super().__init__()
-        self.viewer = napari_viewer
+        super().__init__(napari_viewer)
         self.outputs = Outputs(napari_viewer)
         self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=_is_users)
         self.marks = MarksBox(napari_viewer, self.roles)

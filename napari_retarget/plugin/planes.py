@@ -13,7 +13,7 @@ from ..core.lazy import as_dask, is_lazy
 from ..core.progress import Progress, silent
 from ..core.stacks import Guide, Stack
 from ..core.types import Array, Shape
-from ..stacks import summed_up
+from ..operations.stacks import summed_up
 
 EAGER_BYTES = 64 * 2**20
 
@@ -65,9 +65,9 @@ class Plane:
     _guides: list[Guide] = field(default_factory=list, init=False)
 
     @classmethod
-    def of(cls, layer: Any, viewer: Any) -> "Plane":
+    def of(cls, layer: Any, viewer: Any, axes: tuple[int, int] | None = None) -> "Plane":
         data = layer.data[0] if layer.multiscale else layer.data
-        axes = displayed_axes(layer, viewer)
+        axes = axes or displayed_axes(layer, viewer)
         index = tuple(
             slice(None) if axis in axes else int(np.clip(round(position), 0, data.shape[axis] - 1))
             for axis, position in enumerate(current_position(layer, viewer))

@@ -36,6 +36,7 @@ GHOSTS = "moves"
 
 
 class RearrangePanel(Panel):
+    sample = "cameraman"
     roles = ("object", "protect", "remove")
     warm_up = staticmethod(shift_overlays.warm_up)
 
@@ -56,11 +57,8 @@ class RearrangePanel(Panel):
             self.controls.addWidget(widget)
         self.options.addWidget(self.form)
 
-        self._pointer = shift_overlays.SourcePointer(self)
-        self.dragging = Dragging(napari_viewer, self._grab)
-        self.dragging.start()
-        self.destroyed.connect(self.dragging.stop)
-        self.released.connect(self.dragging.stop)
+        shift_overlays.ring_sources(self)
+        self.dragging = Dragging(self, self._grab)
         self.task.currentIndexChanged.connect(self._show_task)
         self.reset_button.clicked.connect(self._put_back)
         self.marks.pickers["object"].changed.connect(self._watch_objects)

@@ -22,6 +22,7 @@ DRAWN_MARGIN = 2  # pixels; an outline drawn by hand usually leaves some of the 
 
 
 class RemovePanel(Panel):
+    sample = "masts"
     roles = ("remove", "protect", "source")
     warm_up = staticmethod(shift_overlays.warm_up)
 
@@ -42,7 +43,7 @@ class RemovePanel(Panel):
         self.controls.addWidget(self.keep_size)
         for form in self.forms.values():
             self.options.addWidget(form)
-        self._pointer = shift_overlays.SourcePointer(self)
+        shift_overlays.ring_sources(self)
         self.way.currentIndexChanged.connect(self._show_way)
         self._show_way()
         self.follow_image()

@@ -33,15 +33,21 @@ Replay = Callable[[Progress], Replayed]
 
 def replay(result: Any, layer: Any, viewer: Any) -> Replay:
     """The mapping that the layer `result` holds, on `layer`. What comes of it lies on `result`."""
-    about, axes = result.metadata[METADATA], displayed_axes(layer, viewer)
+    about = result.metadata[METADATA]
+    axes = _axes(layer, about["axes"]) if "axes" in about else displayed_axes(layer, viewer)
     mapping, own = about["mapping"], plane_matrix(layer, axes)
     if "source_to_world" in about:
         into = np.linalg.solve(about["source_to_world"], own)
-        back = np.linalg.solve(own, plane_matrix(result, displayed_axes(result, viewer)))
+        back = np.linalg.solve(own, plane_matrix(result, _axes(result, about["axes"])))
     else:  # it came from a file, so the layer's own coordinates are the source's
         into, back = np.eye(3), np.array([[1, 0, 0], [0, 1, room_beside(mapping)], [0, 0, 1]])
     if isinstance(layer, Image | Labels):
-        return _pixels(mapping, layer, Plane.of(layer, viewer), back[:2, 2])
+        remark = (
+            ""
+            if np.allclose(into, np.eye(3))
+            else "It does not lie on the source, so it was matched pixel for pixel."
+        )
+        return _pixels(mapping, layer, Plane.of(layer, viewer, axes), back[:2, 2], remark)
 
     def carry(points: Array) -> Array:
         return transformed(back, mapping.apply_points(transformed(into, points)))
@@ -55,11 +61,17 @@ def replay(result: Any, layer: Any, viewer: Any) -> Replay:
     return _shapes(carry, layer, list(axes), arguments, SPACING / np.linalg.norm(into[:2, :2], 2))
 
 
+def _axes(layer: Any, from_the_end: tuple[int, int]) -> tuple[int, int]:
+    if layer.ndim + from_the_end[0] < 0:
+        raise InputError(f"The layer {layer.name!r} lacks an axis along which the edit was made.")
+    return layer.ndim + from_the_end[0], layer.ndim + from_the_end[1]
+
+
 def room_beside(mapping: Mapping) -> int:
     return round((1 + GAP) * mapping.source_shape[1])
 
 
-def _pixels(mapping: Mapping, layer: Any, plane: Plane, offset: Array) -> Replay:
+def _pixels(mapping: Mapping, layer: Any, plane: Plane, offset: Array, remark: str) -> Replay:
     if len(mapping.source_shapes) > 1:
         raise InputError("This mapping copies from several images, so it cannot be applied to one layer.")
     if plane.shape != mapping.source_shape:
@@ -75,10 +87,15 @@ def _pixels(mapping: Mapping, layer: Any, plane: Plane, offset: Array) -> Replay
     arguments |= {name: getattr(layer, name) for name in ("colormap", "opacity", "blending")}
     if isinstance(layer, Labels):
         arguments["features"] = layer.features.copy()
-        return lambda progress: Replayed(mapping.apply_labels(plane.whole, plane.axes), arguments, "labels")
+        return lambda progress: Replayed(
+            mapping.apply_labels(plane.whole, plane.axes), arguments, "labels", remark
+        )
     arguments |= {name: getattr(layer, name) for name in ("rgb", "contrast_limits", "gamma")}
     return lambda progress: Replayed(
-        mapping.apply(plane.whole, plane.axes, alpha=plane.alpha, progress=progress), arguments, "image"
+        mapping.apply(plane.whole, plane.axes, alpha=plane.alpha, progress=progress),
+        arguments,
+        "image",
+        remark,
     )
 
 

@@ -9,6 +9,7 @@ from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QGridLayout, QLabel, QProgressBar, QPushButton, QWidget
 
 from ..core.errors import InputError
+from ..core.kernels import explained
 from ..core.progress import Progress
 from .jobs import Job
 
@@ -105,7 +106,7 @@ class RunBox(QWidget):
             fraction, stage = self._job.report
             self.bar.setValue(round(fraction * BAR_STEPS))
             if not self.bar.isHidden():
-                self.say(f"{stage}…")
+                self.say(f"{explained(stage)}…")
             return
         with self.reporting():
             if self._steps is None:

@@ -13,6 +13,7 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.result import Result
 from ..core.scene import Scene
+from ..operations.resizing import MOST_AMPLIFICATION
 from ..seams.multisize import MultiSize
 from ..seams.options import NOT_LIVE, Seams
 from ..seams.stock import Stock, seam_energy
@@ -27,6 +28,7 @@ FILE_FILTER = "Multi-size images (*.npz)"
 
 
 class SeamPanel(ResizePanel):
+    sample = "rocket"
     method = Seams
 
     def __init__(self, napari_viewer: Any) -> None:
@@ -37,9 +39,7 @@ class SeamPanel(ResizePanel):
         self.task = QComboBox()
         self.task.addItems([RESIZE, LIVE, AMPLIFY])
         self.task.setToolTip("What Run does.")
-        self.factor = QDoubleSpinBox(
-            minimum=1, maximum=operations.MOST_AMPLIFICATION, value=1.2, singleStep=0.05
-        )
+        self.factor = QDoubleSpinBox(minimum=1, maximum=MOST_AMPLIFICATION, value=1.2, singleStep=0.05)
         self.factor.setSuffix(" times as large")
         self.factor.setToolTip("How much larger the content becomes, within the same frame.")
         self.controls.insertWidget(0, self.task)

@@ -1,6 +1,5 @@
 """Inspecting a shift-map: its overlays, and pointing at a pixel to see its source."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from .. import operations
 from ..core.progress import Progress
 from ..core.result import Result
 from ..core.types import Array
-from .dragging import Hovering
+from .dragging import while_docked
 from .outcome import Outcome, Overlay
 from .outputs import METADATA
 from .overlays import heat_map
@@ -61,25 +60,21 @@ def _hues(shifts: Array, peak: int) -> Array:
     return _wheel(WHEEL)[cells[..., 0], cells[..., 1]]
 
 
-class SourcePointer:
-    """Rings the source of the result pixel under the mouse."""
+def ring_sources(panel: Panel) -> None:
+    """From now on, ring the source of the result's pixel that is under the mouse."""
+    outputs = panel.outputs
 
-    def __init__(self, panel: Panel) -> None:
-        self._panel = panel
-        self._hovering = Hovering(panel.viewer, self._over)
-        panel.destroyed.connect(self._hovering.stop)
-        panel.released.connect(self._hovering.stop)
+    def on_move(viewer: Any, event: Any) -> None:
+        if outputs.layer(POINTER) is None or outputs.result_layer is None or viewer.dims.ndisplay != 2:
+            return
+        if (mapping := outputs.result_layer.metadata[METADATA].get("mapping")) is not None:
+            pixel = tuple(np.rint(outputs.result_position(event.position)).astype(int))
+            shown = (
+                min(pixel) >= 0 and np.less(pixel, mapping.shape).all() and mapping.source_index[pixel] == 0
+            )
+            outputs.move(POINTER, mapping.coordinates[pixel][None] if shown else np.empty((0, 2)))
 
-    def _over(self, world: Sequence[float]) -> None:
-        outputs = self._panel.outputs
-        if outputs.layer(POINTER) is None or outputs.result_layer is None:
-            return
-        mapping: Any = outputs.result_layer.metadata[METADATA].get("mapping")
-        if mapping is None:
-            return
-        pixel = tuple(np.rint(outputs.result_position(world)).astype(int))
-        shown = min(pixel) >= 0 and np.less(pixel, mapping.shape).all() and mapping.source_index[pixel] == 0
-        outputs.move(POINTER, mapping.coordinates[pixel][None] if shown else np.empty((0, 2)))
+    while_docked(panel, panel.viewer.mouse_move_callbacks, on_move)
 
 
 def warm_up(progress: Progress) -> None:

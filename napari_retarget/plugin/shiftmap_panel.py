@@ -11,13 +11,14 @@ from .resize_panel import ResizePanel
 
 
 class ShiftMapPanel(ResizePanel):
+    sample = "towers"
     method = ShiftMap
     unused_options = (*FOR_REMOVING, "mirror", "rotate")
     warm_up = staticmethod(shift_overlays.warm_up)
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        self._pointer = shift_overlays.SourcePointer(self)
+        shift_overlays.ring_sources(self)
 
     def prepare(self, plane: Plane) -> Work:
         read, shape, options = self.inputs(plane), self.size_box.shape, self.form.value()

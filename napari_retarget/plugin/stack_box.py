@@ -7,6 +7,7 @@ import numpy as np
 from qtpy.QtWidgets import QComboBox
 
 from ..core.errors import InputError
+from ..core.lazy import is_lazy
 from ..core.progress import Progress, part
 from .outcome import Outcome, Preview, Work
 from .planes import Plane
@@ -23,6 +24,7 @@ MOST_SOLVES = 2000
 class StackBox(QComboBox):
     def __init__(self) -> None:
         super().__init__()
+        self._summed: Plane | None = None
         self.addItems([THIS, GUIDE, EACH, ONLY])
         self.setToolTip(
             "<p>The first two apply one mapping to every plane, so nothing flickers. Solving on all planes "
@@ -34,7 +36,10 @@ class StackBox(QComboBox):
             return self.replaying(plane, prepare(plane))
         if self.currentText() == EACH:
             return _each(plane, prepare)
-        summed = replace(plane, summed=True)
+        last = self._summed  # lazy data is slow to read again, and nobody paints on it
+        if last is None or not (last.data is plane.data and last.axes == plane.axes and is_lazy(plane.data)):
+            last = self._summed = replace(plane, summed=True)
+        summed = last
         solve = self.replaying(plane, prepare(summed))
 
         def work(progress: Progress) -> Outcome:

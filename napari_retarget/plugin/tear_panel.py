@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from qtpy.QtWidgets import QComboBox, QLineEdit, QPushButton
 
-from .. import operations
 from ..core.checks import checked_shape
 from ..core.errors import InputError
 from ..core.progress import Progress, part
 from ..core.scene import Scene
 from ..core.types import Array
+from ..operations.finishing import rendered
 from ..tear.layout import Layout
 from ..tear.objects import with_handles
 from ..tear.options import HANDLE_KINDS, Tear
@@ -51,6 +51,7 @@ class _State:
 
 
 class TearPanel(Panel):
+    sample = "launch_pad"
     roles = ("object", "handle", "line", "remove", "source", "touch-up")
     warm_up = staticmethod(shift_overlays.warm_up)
 
@@ -73,10 +74,7 @@ class TearPanel(Panel):
         self.findings.addWidget(self.reset_button)
         self.options.addWidget(self.form)
 
-        self.dragging = Dragging(napari_viewer, self._grab)
-        self.dragging.start()
-        self.destroyed.connect(self.dragging.stop)
-        self.released.connect(self.dragging.stop)
+        self.dragging = Dragging(self, self._grab)
         self.runner.cancel_button.clicked.connect(self._undo_draft)
         self.follow_image()
 
@@ -132,9 +130,7 @@ class TearPanel(Panel):
         return work
 
     def _outcome(self, state: _State, progress: Progress, cut: CutOut | None = None) -> Outcome:
-        result = operations.rendered(
-            state.scene, state.tearer.edit(state.layout, progress), state.options, progress
-        )
+        result = rendered(state.scene, state.tearer.edit(state.layout, progress), state.options, progress)
         details = result.details
         corners = details.vertices[details.triangles]
         edges = np.stack([corners, np.roll(corners, 1, axis=1)], axis=2).reshape(-1, 2, 2)

@@ -12,12 +12,13 @@ from qtpy.QtWidgets import QHBoxLayout, QPushButton
 from .. import operations
 from ..core.checks import checked_shape
 from ..core.errors import InputError
-from ..core.mapping import Mapping
 from ..core.outlines import transformed
 from ..core.progress import Progress, part
 from ..core.result import Edit
 from ..core.scene import Scene
 from ..core.types import Array, Shape
+from ..operations.finishing import rendered
+from ..operations.resizing import clearing
 from ..warp.details import WarpDetails
 from ..warp.options import Warp
 from ..warp.warper import DRAG_STEPS, Warper
@@ -45,6 +46,7 @@ class _Session:
 
 
 class WarpPanel(ResizePanel):
+    sample = "coffee"
     roles = ("protect", "remove", "line")
     method = Warp
 
@@ -67,9 +69,7 @@ class WarpPanel(ResizePanel):
         row.addWidget(self.clear_button)
         self.controls.addLayout(row)
 
-        self.dragging = Dragging(napari_viewer, self._grab)
-        self.destroyed.connect(self.dragging.stop)
-        self.released.connect(self.dragging.stop)
+        self.dragging = Dragging(self, self._grab)
         self.pin_button.toggled.connect(self._on_pin_button)
         self.clear_button.clicked.connect(self._clear_pins)
         self.runner.cancel_button.clicked.connect(self._undo_draft)
@@ -85,12 +85,8 @@ class WarpPanel(ResizePanel):
         def work(progress: Progress) -> Outcome:
             progress(0, "Measuring significance")
             scene = Scene(**read())
-            clearing = Edit(Mapping.identity(scene.shape))
-            if scene.remove is not None:
-                clearing = operations.clearing(scene, part(progress, 0, 0.3))
-            session = _Session(
-                plane, scene, clearing, Warper(scene.after(clearing.mapping), options), options
-            )
+            cleared = clearing(scene, part(progress, 0, 0.3))
+            session = _Session(plane, scene, cleared, Warper(scene.after(cleared.mapping), options), options)
             outcome = self._full(session, shape, pins, part(progress, 0.3, 1))
             session.warper.prepare_previews()
             return outcome
@@ -189,9 +185,7 @@ class WarpPanel(ResizePanel):
         with session.turn:
             solution = session.warper.solve(shape, pins, progress=part(progress, 0, 0.3))
             edit = session.clearing.then(session.warper.edit(solution))
-        result = operations.rendered(
-            session.scene, edit, replace(session.options, pins=pins), part(progress, 0.3, 1)
-        )
+        result = rendered(session.scene, edit, replace(session.options, pins=pins), part(progress, 0.3, 1))
         details = edit.details
         if not session.still:
             session.still.append(overlays.heat_map("significance", details.quad_map(details.significance)))
@@ -208,7 +202,6 @@ class WarpPanel(ResizePanel):
             self._session, self._good, self._shape, self._pins = session, outcome, shape, pins
             if self.size_box.shape != shape:
                 self.size_box.set_shape(shape)
-            self.dragging.start()
             put_tools_down(self.viewer)
 
         layers = [*session.still, distortion, *_moving(details, shape, pins)]

@@ -10,11 +10,11 @@ from ..core.kernels import kernel
 from ..core.levels import levels
 from ..core.steps import stacked_shape
 from ..core.types import Array, Mask
+from ..core.windows import Window
 from .options import ShiftMap
 
 UNKNOWN, KNOWN, COPYABLE = range(3)  # a known pixel may be compared with, but must not be shown
 ONE_SIDED = 1  # a gradient's lowest bit: it was taken beside a hole or a border, and is not compared
-Window = tuple[slice, slice]
 
 
 class Piece(NamedTuple):

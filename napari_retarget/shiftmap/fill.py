@@ -11,10 +11,11 @@ from ..core.progress import Progress, part
 from ..core.result import Edit
 from ..core.scene import Scene
 from ..core.types import Array, Mask
-from .atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece, Window
+from ..core.windows import Window, bounds, grown, widened
+from .atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
 from .canvas import HOLE, Canvas, complete
 from .options import ShiftMap
-from .patchwork import Patchwork, bounds, grown, widened
+from .patchwork import Patchwork
 
 HOLE_PIXELS = 2000  # at the coarsest level
 REACH = 3.0  # how far from a hole its fill may come, in multiples of the hole's size

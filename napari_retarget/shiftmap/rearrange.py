@@ -14,11 +14,12 @@ from ..core.progress import Progress, part
 from ..core.result import Edit
 from ..core.scene import Scene
 from ..core.types import Array, Mask, Shape
+from ..core.windows import bounds, grown, widened
 from .atlas import COPYABLE, KNOWN, UNKNOWN, Atlas
 from .canvas import HOLE, Canvas, complete
 from .fill import fill
 from .options import Move, Placement, ShiftMap
-from .patchwork import Patchwork, bounds, grown, widened
+from .patchwork import Patchwork
 
 SURROUND = 0.3  # how much background may come along with an object, in multiples of its size
 ALIKE, ALIKE_SIGMA = 36.0, 3.0  # 8-bit levels between two backgrounds, blurred over this many pixels

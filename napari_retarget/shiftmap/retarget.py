@@ -14,6 +14,7 @@ from ..core.result import Edit
 from ..core.scene import Scene
 from ..core.steps import Copy
 from ..core.types import Array, Mask, Shape
+from ..core.windows import EVERYTHING
 from ..saliency.maps import importance_map
 from . import fill
 from .atlas import COPYABLE, Atlas, Level, Piece, halved
@@ -21,7 +22,6 @@ from .details import ShiftDetails
 from .energy import Terms
 from .labelling import AROUND, Labelling, doubled
 from .options import ShiftMap
-from .patchwork import EVERYTHING
 
 COARSEST_PIXELS = 13_000  # of the source: about the paper's 100 × 100
 MOST_LABELS = 64

@@ -14,7 +14,7 @@ from ..core.levels import levels
 from ..core.progress import Progress
 from ..core.reduce import block_means, shape_within, stretched
 from ..core.types import Array, Mask
-from ..shiftmap.patchwork import bounds, widened
+from ..core.windows import bounds, widened
 
 COARSE_PIXELS, FINEST_PIXELS = 25_000, 2_000_000
 COMPONENTS = 5

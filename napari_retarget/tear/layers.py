@@ -15,9 +15,9 @@ from ..core.scene import Scene
 from ..core.steps import Copy, Resample
 from ..core.triangles import mesh_mapping
 from ..core.types import Array, Mask
+from ..core.windows import grown
 from ..shiftmap import fill
 from ..shiftmap.options import ShiftMap
-from ..shiftmap.patchwork import grown
 from .layout import Layout
 from .mesh import Mesh
 from .objects import Item

@@ -11,7 +11,7 @@ from ..core.checks import checked_mask
 from ..core.errors import InputError
 from ..core.scene import Scene
 from ..core.types import Array, Mask
-from ..shiftmap.patchwork import bounds
+from ..core.windows import bounds
 from .options import TearObject
 
 FOOT = 0.08  # the lowest share of an object's height, where it stands

@@ -69,6 +69,11 @@ def test_subjects_at_opposite_edges_both_survive_undistorted(shape):
         assert_round(mapping, ball)
 
 
+def test_enlarging_neither_crops_nor_repeats():
+    names = {one.name for one in nr.resize(PHOTO, (200, 400)).details.candidates}
+    assert {"warp", "seams"} <= names <= {"warp", "seams", "hold", "scale"}
+
+
 def test_marks_outrank_the_score():
     corners, cup = (
         [disc(PHOTO.shape, (170, column), 15) for column in (20, 280)],

@@ -100,7 +100,7 @@ def test_a_header_that_claims_too_much_is_refused(run):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on a file's size")
-@pytest.mark.parametrize("name", ["out.png", "out.tif"])
+@pytest.mark.parametrize("name", ["out.png", "out.tif", "out.jpg"])
 def test_a_full_disk_gives_one_line_and_no_file(run, name):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))"
     code = f"from napari_retarget.__main__ import main; import napari_retarget.cli.jobs; {limit}; main()"
@@ -122,3 +122,16 @@ def test_a_full_disk_gives_one_line_and_no_file(run, name):
     outcome = subprocess.run(command, capture_output=True, text=True)
     assert (outcome.returncode, outcome.stderr) == (1, f"Error: {name} cannot be written: File too large.\n")
     assert {path.name for path in Path().iterdir()} == {"in.png", "warm.png"}
+
+
+def test_labels_keep_their_numbers(run):
+    labels = DOTS[0] * 3 + DOTS[5]
+    (mapping := nr.Mapping.scaling(labels.shape, (30, 70))).save("m.mapping")
+    indexed = Image.fromarray(labels.astype(np.uint8))
+    indexed.putpalette(range(12))
+    indexed.save("indexed.png")
+    tifffile.imwrite("wide.tif", labels.astype(np.int32))
+    for source, output in (("indexed.png", "a.png"), ("indexed.png", "b.tif"), ("wide.tif", "c.png")):
+        run(f"apply m.mapping {source} --labels -o {output}")
+        np.testing.assert_array_equal(Image.open(output), mapping.apply_labels(labels))
+    assert "would change these labels" in run("apply m.mapping wide.tif --labels -o d.jpg").stderr

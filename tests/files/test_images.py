@@ -141,3 +141,53 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         write_picture(path, Picture(np.zeros((4, 4, 7), np.float32)))
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_text() == "old"
+
+
+def test_a_tiff_written_page_by_page_is_a_stack(tmp_path, noise):
+    for plane in np.moveaxis(noise, 2, 0):
+        tifffile.imwrite(tmp_path / "a.tif", plane, append=True)
+    np.testing.assert_array_equal(read_picture(tmp_path / "a.tif").pixels, np.moveaxis(noise, 2, 0))
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"photometric": "minisblack", "metadata": {"axes": "ZYX", "spacing": 2.5, "unit": "um"}},
+        {"photometric": "minisblack", "planarconfig": "separate", "metadata": {"axes": "SYX"}},
+        {"photometric": "rgb", "planarconfig": "separate", "description": "A caption", "metadata": None},
+        {
+            "photometric": "minisblack",
+            "ome": True,
+            "metadata": {"axes": "TYX", "Name": "001", "Plane": {"DeltaT": [0, 1.5, 4]}},
+        },
+    ],
+)
+def test_a_tiff_keeps_its_layout_and_description(tmp_path, noise, arguments):
+    tifffile.imwrite(tmp_path / "a.tif", np.moveaxis(noise, 2, 0), **arguments)
+    write_picture(tmp_path / "b.tif", read_picture(tmp_path / "a.tif"))
+    with tifffile.TiffFile(tmp_path / "a.tif") as before, tifffile.TiffFile(tmp_path / "b.tif") as after:
+        np.testing.assert_array_equal(after.asarray(), before.asarray())
+        assert (after.series[0].axes, after.pages[0].photometric) == (
+            before.series[0].axes,
+            before.pages[0].photometric,
+        )
+        for text in ("2.5", '"um"', "A caption", '"001"', 'DeltaT="1.5"'):
+            assert (text in after.pages[0].description) == (text in before.pages[0].description)
+
+
+def test_masks_with_other_backgrounds_than_black(tmp_path):
+    mask = disc((40, 60), (20, 30), 11)
+    tifffile.imwrite(tmp_path / "nan.tif", np.where(mask, 1.0, np.nan))
+    indexed = Image.fromarray(mask.astype(np.uint8))
+    indexed.putpalette([255, 255, 255, 255, 0, 0])
+    sheet = np.zeros((40, 60, 4), np.uint8)
+    sheet[mask, 3], sheet[:20, :, 0] = 255, 255
+    for name, image in (
+        ("a.gif", indexed),
+        ("a.tif", indexed),
+        ("a.bmp", indexed),
+        ("a.png", Image.fromarray(sheet)),
+    ):
+        image.save(tmp_path / name)
+    for path in tmp_path.iterdir():
+        np.testing.assert_array_equal(read_mask(path, mask.shape), mask, path.name)

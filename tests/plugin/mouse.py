@@ -30,3 +30,12 @@ def drag(viewer, *path, midway=lambda: None):
         _send(viewer, QEvent.Type.MouseMove, position, NONE, LEFT)
     midway()
     _send(viewer, QEvent.Type.MouseButtonRelease, path[-1], LEFT, NONE)
+
+
+def polyline(viewer, *points):
+    """Click at each world position, and twice at the last."""
+    for point in points:
+        hover(viewer, point)
+        drag(viewer, point)
+    _send(viewer, QEvent.Type.MouseButtonDblClick, points[-1], LEFT, LEFT)
+    _send(viewer, QEvent.Type.MouseButtonRelease, points[-1], LEFT, NONE)

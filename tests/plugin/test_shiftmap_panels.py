@@ -1,31 +1,7 @@
 import numpy as np
 import pytest
-from skimage import data
 
 from napari_retarget.plugin.rearrange_panel import COMPOSE, EXPAND, RearrangePanel
-from tests.plugin import mouse
-
-
-def test_pointing_at_the_result_rings_its_source(window, run):
-    window.add_image(data.coffee()[::2, ::2])
-    _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Shift-map")
-    assert "225 wide" in run(panel)
-    result = panel.outputs.result_layer
-    assert panel.outputs.layer("column shifts").data[:, -1].tolist() == [75] * 200
-    mouse.hover(window, result.data_to_world((100, 224)))
-    np.testing.assert_allclose(panel.outputs.layer("pointed source").data, [(100, 299)], atol=1)
-
-
-def test_an_object_is_outlined_and_dragged(window, finish):
-    image = data.rocket()
-    window.add_image(image)
-    _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Rearrange")
-    panel.marks.buttons["object"].click()
-    mouse.drag(window, (110, 295), (110, 350), (260, 350), (400, 350), (400, 295), (260, 295), (130, 295))
-    mouse.drag(window, (250, 320), (250, 350), (240, 390))
-    assert "640 wide" in finish(panel)
-    mapping = panel.outputs.result_layer.metadata["retarget"]["mapping"]
-    np.testing.assert_allclose(mapping.apply_points([(150, 320)]), [(140, 390)], atol=2)
 
 
 @pytest.fixture

@@ -124,3 +124,13 @@ def test_napari_saves_and_opens_a_mapping(viewer, make, run, tmp_path):
     path.write_bytes(path.read_bytes()[:300])
     with pytest.raises(nr.InputError, match="damaged"):
         viewer.open(path, plugin="napari-retarget")
+
+
+def test_a_mapping_keeps_the_axes_that_it_was_solved_on(viewer, make, run, rng):
+    viewer.add_image(cube := rng.integers(0, 9, (20, 20, 20), np.uint8))
+    viewer.dims.order = (2, 0, 1)
+    run(seams := make(SeamPanel))
+    viewer.dims.order = (0, 1, 2)
+    viewer.add_labels(cube)
+    run(make(ApplyPanel))
+    np.testing.assert_array_equal(viewer.layers[-1].data, seams.outputs.result_layer.data)

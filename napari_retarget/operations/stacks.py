@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from . import operations
-from .core.checks import checked_shape
-from .core.errors import InputError
-from .core.mapping import Mapping
-from .core.options import Method
-from .core.progress import Progress, part, silent, steady
-from .core.result import Result
-from .core.stacks import Guide, Stack
-from .core.types import Shape
-from .methods import DEFAULT_METHOD
+from ..core.checks import checked_shape
+from ..core.errors import InputError
+from ..core.mapping import Mapping
+from ..core.options import Method
+from ..core.progress import Progress, part, silent, steady
+from ..core.result import Result
+from ..core.stacks import Guide, Stack
+from ..core.types import Shape
+from ..methods import DEFAULT_METHOD
+from . import analysis, resizing
 
 GUIDE, EACH = "guide", "each"
 
@@ -76,9 +76,7 @@ def resize_stack(
         solve: "guide" to solve once on a summary of all planes; a plane's index along the remaining
             axes to solve once on that; or "each", which flickers.
     """
-    edit = partial(
-        operations.resize, shape=checked_shape(shape), method=method, protect=protect, remove=remove
-    )
+    edit = partial(resizing.resize, shape=checked_shape(shape), method=method, protect=protect, remove=remove)
     return edit_stack(
         Stack.checked(stack, axes, channel_axis, alpha), edit, solve, steady(progress), importance=importance
     )
@@ -116,4 +114,4 @@ def edit_stack(
 
 def summed_up(stack: Stack, progress: Progress) -> Guide:
     image, change = stack.guide(progress)
-    return Guide(image, np.maximum(change, operations.importance(image, "saliency", alpha=stack.alpha)))
+    return Guide(image, np.maximum(change, analysis.importance(image, "saliency", alpha=stack.alpha)))

@@ -1,0 +1,22 @@
+"""The public operations. Each checks its input once, calls a method, and renders."""
+
+from .analysis import assess, importance, register, segment
+from .editing import compose, expand, rearrange, recompose, remove
+from .resizing import amplify, resize
+from .stacks import guide, resize_stack
+
+__all__ = [
+    "amplify",
+    "assess",
+    "compose",
+    "expand",
+    "guide",
+    "importance",
+    "rearrange",
+    "recompose",
+    "register",
+    "remove",
+    "resize",
+    "resize_stack",
+    "segment",
+]

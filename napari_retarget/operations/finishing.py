@@ -1,0 +1,22 @@
+"""From a method's answer to the caller's result."""
+
+import warnings
+
+from ..core.errors import RetargetWarning
+from ..core.options import Method
+from ..core.progress import Progress, part
+from ..core.result import Edit, Result
+from ..core.scene import Scene
+
+SOLVED = 0.9  # the share of the progress bar that comes before rendering
+
+
+def rendered(scene: Scene, edit: Edit, options: Method, progress: Progress) -> Result:
+    """The result of `edit`. Its warnings are given in the name of the caller's caller."""
+    image = edit.picture
+    if image is None:
+        image = edit.mapping.apply(scene.image, alpha=scene.alpha, progress=part(progress, SOLVED, 1))
+    progress(1.0, "Done")
+    for warning in edit.warnings:
+        warnings.warn(warning, RetargetWarning, stacklevel=3)
+    return Result(image, edit.mapping, options, edit.details, edit.warnings)

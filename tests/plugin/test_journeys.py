@@ -1,0 +1,173 @@
+"""What a new user does, in a real window with real mouse events."""
+
+import numpy as np
+import pytest
+from npe2 import PluginManifest
+from qtpy.QtCore import Qt
+from qtpy.QtTest import QTest
+from qtpy.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox
+from skimage import data, transform
+
+from napari_retarget.samples import coin_labels
+from tests.plugin import mouse
+
+PANELS = [
+    widget.display_name
+    for widget in PluginManifest.from_distribution("napari-retarget").contributions.widgets
+]
+
+
+def dock(window, name):
+    panel = window.window.add_plugin_dock_widget("napari-retarget", name)[1]
+    QTest.qWait(50)
+    window.fit_to_view()
+    return panel
+
+
+def click(button):
+    QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+
+
+def lasso(window, panel, role, *corners):
+    click(panel.marks.buttons[role])
+    mouse.drag(window, *corners)
+
+
+def mapping_of(panel):
+    return panel.outputs.result_layer.metadata["retarget"]["mapping"]
+
+
+@pytest.mark.parametrize("name", PANELS)
+def test_each_panel_fits_explains_itself_and_works_on_its_sample(window, finish, name):
+    panel = dock(window, name)
+    click(panel.sample_button)
+    count = len(window.layers)
+    if name == "Rearrange":
+        mouse.drag(window, (150, 420), (150, 440), (150, 475))
+    else:
+        click(panel.runner.run_button)
+    message = finish(panel)
+    assert len(window.layers) > count, message
+    assert "Warning" not in message
+    QTest.qWait(50)
+    assert not panel.verticalScrollBar().isVisible()
+    assert panel.widget().width() <= panel.viewport().width()
+    for kind in (QAbstractButton, QAbstractSpinBox, QComboBox):
+        assert all(
+            one.toolTip() or one.parent().toolTip() for one in panel.findChildren(kind) if one.isVisible()
+        )
+
+
+def test_make_a_photograph_square(window, finish):
+    window.add_image(data.chelsea())
+    panel = dock(window, "Auto resize")
+    QTest.keyClick(panel.size_box.preset, Qt.Key.Key_Down)
+    click(panel.runner.run_button)
+    assert "300 wide and 300 high" in finish(panel)
+
+
+def test_remove_a_person(window, finish):
+    image = window.add_image(data.camera()).data
+    panel = dock(window, "Remove object")
+    outline = (
+        (50, 150),
+        (50, 280),
+        (130, 345),
+        (290, 345),
+        (520, 420),
+        (520, -8),
+        (200, -8),
+        (95, 105),
+        (70, 130),
+    )
+    lasso(window, panel, "remove", *outline)
+    click(panel.runner.run_button)
+    finish(panel)
+    result = panel.outputs.result_layer.data
+    assert (result < 40).mean() < (image < 40).mean() / 20
+    np.testing.assert_array_equal(result[:40], image[:40])
+
+
+def test_move_an_object(window, finish):
+    window.add_image(data.rocket())
+    panel = dock(window, "Rearrange")
+    lasso(
+        window,
+        panel,
+        "object",
+        (110, 295),
+        (110, 350),
+        (260, 350),
+        (400, 350),
+        (400, 295),
+        (260, 295),
+        (130, 295),
+    )
+    mouse.drag(window, (250, 320), (250, 350), (240, 390))
+    assert "640 wide" in finish(panel)
+    np.testing.assert_allclose(mapping_of(panel).apply_points([(150, 320)]), [(140, 390)], atol=2)
+
+
+def test_tear_with_a_drawn_handle_and_drag(window, finish):
+    window.add_image(data.cell())
+    panel = dock(window, "Tearable warp")
+    lasso(
+        window,
+        panel,
+        "object",
+        (290, 350),
+        (290, 510),
+        (380, 510),
+        (460, 510),
+        (460, 350),
+        (380, 350),
+        (310, 350),
+    )
+    click(panel.marks.buttons["handle"])
+    mouse.polyline(window, (410, 390), (435, 430), (410, 470))
+    click(panel.runner.run_button)
+    finish(panel)
+    assert len(panel.outputs.layer("handles in use").data) == 2
+    before = mapping_of(panel).apply_points([(375, 430)])[0]
+    mouse.drag(
+        window,
+        *(
+            panel.outputs.result_layer.data_to_world(before + step)
+            for step in ((0, 0), (-20, -20), (-60, -50))
+        ),
+    )
+    finish(panel)
+    np.testing.assert_allclose(mapping_of(panel).apply_points([(375, 430)])[0] - before, (-60, -50), atol=3)
+
+
+def test_inspect_a_shift_map(window, finish):
+    window.add_image(data.coffee()[::2, ::2])
+    panel = dock(window, "Shift-map")
+    click(panel.runner.run_button)
+    assert "225 wide" in finish(panel)
+    assert panel.outputs.layer("column shifts").data[:, -1].tolist() == [75] * 200
+    panel.outputs.layer("shift direction").visible = True
+    assert panel.outputs.layer("direction legend").visible
+    mouse.hover(window, panel.outputs.result_layer.data_to_world((100, 224)))
+    np.testing.assert_allclose(panel.outputs.layer("pointed source").data, [(100, 299)], atol=1)
+
+
+def test_carry_labels_through_a_resize(window, finish):
+    window.add_image(data.coins())
+    labels = window.add_labels(coin_labels()).data
+    for name in ("Scale and stretch", "Apply mapping"):
+        click((panel := dock(window, name)).runner.run_button)
+        finish(panel)
+    assert window.layers[-1].data.shape == (303, 288)
+    np.testing.assert_array_equal(np.unique(window.layers[-1].data), np.unique(labels))
+
+
+def test_cancel_a_long_run(window, qtbot):
+    window.add_image(transform.resize(data.coffee(), (1500, 2200), order=0))
+    panel = dock(window, "Shift-map")
+    click(panel.runner.run_button)
+    qtbot.waitUntil(lambda: panel.runner.bar.value() > 0, timeout=120_000)
+    click(panel.runner.cancel_button)
+    assert (panel.runner.busy, panel.runner.message.text()) == (False, "Cancelled.")
+    QTest.qWait(300)
+    assert len(window.layers) == 1
