@@ -16,7 +16,13 @@ from napari_retarget.core.options import Method
 from napari_retarget.seams import multisize_file
 
 FOLDER = Path(__file__).parent / "promises"
-INTERNAL = {"of", "scene", "cleared"}  # undocumented, and free to change
+INTERNAL = {
+    "Mapping.of",
+    "Mapping.steps",
+    "Assessment.of",
+    "MultiSize.scene",
+    "MultiSize.clearing",
+}  # undocumented, and free to change
 
 
 def parameters(name, function):
@@ -36,8 +42,8 @@ def library():
             fields = (
                 [one.name for one in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
             )
-            for member in {*fields, *vars(thing)} - INTERNAL:
-                if not member.startswith("_"):
+            for member in {*fields, *vars(thing)}:
+                if not member.startswith("_") and f"{name}.{member}" not in INTERNAL:
                     yield f"nr.{name}.{member}"
                     if inspect.isroutine(method := getattr(thing, member, None)) and callable(method):
                         yield from parameters(f"nr.{name}.{member}", method)

@@ -121,7 +121,8 @@ def _seams(task: Task) -> Edit:
 def _shiftmap(task: Task) -> Edit:
     scene, scaling = _evenly_scaled(task)
     scene = replace(scene, importance=stretched(task.saliency, scene.shape))
-    return scaling.then(retarget.resize(scene, task.shape, ShiftMap(blend=task.blend), task.progress))
+    rough = None if task.trial is None else task.trial.details.shifts
+    return scaling.then(retarget.resize(scene, task.shape, ShiftMap(blend=task.blend), task.progress, rough))
 
 
 def _evenly_scaled(task: Task) -> tuple[Scene, Edit]:

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import kernel
+from .kernels import inline, kernel
 from .types import Array, Mask
 
 TOLERANCE = 1e-3  # of the first residual
+TINY = 1e-15  # what is smaller becomes 0, because subnormal numbers are very slow
 MAX_STEPS = 60
 OVERSHOOT = 1.8  # blocks of constant value are stiffer than the smooth error that they stand for
 
@@ -36,24 +37,27 @@ class Poisson:
         scale = float(abs(right_side).max()) or 1.0  # float32 must hold the squares
         residual = np.pad((right_side / scale).astype(np.float32), 1) * (level.diagonal > 0)
         solution, direction = np.zeros_like(residual), self._cycle(0, residual)
+        change = np.zeros_like(residual)
         first = progress = _dot(residual, direction)
         for _ in range(MAX_STEPS):
             if progress <= TOLERANCE**2 * first:
                 break
-            change = _applied(*level, direction)
+            _apply(*level, direction, change)
             step = np.float32(progress / _dot(direction, change))
-            solution += step * direction
-            residual -= step * change
+            _add_scaled(solution, step, direction)
+            _add_scaled(residual, -step, change)
             guess = self._cycle(0, residual)
             previous, progress = progress, _dot(residual, guess)
-            direction = guess + np.float32(progress / previous) * direction
+            _add_scaled(guess, np.float32(progress / previous), direction)
+            direction = guess
         return solution[1:-1, 1:-1] * np.float64(scale)
 
     def _cycle(self, depth: int, right_side: Array) -> Array:
-        level, guess = self._levels[depth], np.zeros_like(right_side)
+        level, guess = self._levels[depth], np.zeros(right_side.shape, np.float32)
         _relax(*level, right_side, guess, 0)
         if depth + 1 < len(self._levels):
-            coarse = _block_sums(right_side - _applied(*level, guess))
+            _apply(*level, guess, residual := np.zeros(guess.shape, np.float32))
+            coarse = _block_sums(np.subtract(right_side, residual, out=residual))
             _add_blocks(guess, self._cycle(depth + 1, coarse), level.diagonal)
         _relax(*level, right_side, guess, 1)
         return guess
@@ -64,26 +68,42 @@ def _dot(first: Array, second: Array) -> float:
 
 
 @kernel
-def _applied(diagonal: Array, down: Array, right: Array, x: Array) -> Array:
-    result = np.zeros_like(x)
+def _add_scaled(total: Array, factor: float, term: Array) -> None:
+    for i in range(len(total)):
+        for j in range(total.shape[1]):
+            total[i, j] += factor * term[i, j]
+
+
+@inline
+def _pull(down: Array, right: Array, x: Array, i: int, j: int) -> float:
+    """Of the neighbours of pixel (i + 1, j + 1). Indices that cannot be negative let loops vectorise."""
+    above, row, below = np.uintp(i), np.uintp(i + 1), np.uintp(i + 2)
+    before, column, after = np.uintp(j), np.uintp(j + 1), np.uintp(j + 2)
+    upright = down[above, column] * x[above, column] + down[row, column] * x[below, column]
+    return upright + right[row, before] * x[row, before] + right[row, column] * x[row, after]
+
+
+@kernel
+def _apply(diagonal: Array, down: Array, right: Array, x: Array, result: Array) -> None:
     for i in range(len(x) - 2):
-        for j in range(x.shape[1] - 2):
-            pulls = down[i, j + 1] * x[i, j + 1] + down[i + 1, j + 1] * x[i + 2, j + 1]
-            pulls += right[i + 1, j] * x[i + 1, j] + right[i + 1, j + 1] * x[i + 1, j + 2]
-            result[i + 1, j + 1] = diagonal[i + 1, j + 1] * x[i + 1, j + 1] - pulls
-    return result
+        line, own, here = result[i + 1, 1:-1], diagonal[i + 1, 1:], x[i + 1, 1:]
+        for j in range(len(line)):
+            line[j] = own[j] * here[j] - _pull(down, right, x, i, j)
 
 
 @kernel
 def _relax(diagonal: Array, down: Array, right: Array, b: Array, x: Array, first_colour: int) -> None:
     """Gauss-Seidel on the squares of one colour of a chessboard, and then on the others."""
-    for colour in (first_colour, 1 - first_colour):
-        for i in range(len(x) - 2):
-            for j in range((i + colour) % 2, x.shape[1] - 2, 2):
-                if diagonal[i + 1, j + 1] > 0:
-                    pulls = down[i, j + 1] * x[i, j + 1] + down[i + 1, j + 1] * x[i + 2, j + 1]
-                    pulls += right[i + 1, j] * x[i + 1, j] + right[i + 1, j + 1] * x[i + 1, j + 2]
-                    x[i + 1, j + 1] = (b[i + 1, j + 1] + pulls) / diagonal[i + 1, j + 1]
+    fresh = np.empty(x.shape[1] - 2, np.float32)
+    for front in range(len(x) - 1):  # the second colour follows a row behind, while that is in the cache
+        for i in (front, front - 1):
+            if 0 <= i < len(x) - 2:
+                here, wanted, own = x[i + 1, 1:], b[i + 1, 1:], diagonal[i + 1, 1:]
+                for j in range(len(fresh)):  # a whole row vectorises, and every other pixel would not
+                    value = (wanted[j] + _pull(down, right, x, i, j)) / own[j]
+                    fresh[j] = value if (own[j] > 0) & (abs(value) > TINY) else np.float32(0)
+                for j in range(len(fresh)):
+                    here[j] = here[j] if (front + j + first_colour) & 1 else fresh[j]
 
 
 @kernel

@@ -5,8 +5,11 @@ is replaced by the slopes that the two pixels had in the source. A smooth correc
 so is solved for and added to the rendered image.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
+from .kernels import PIXELS_PER_THREAD, thread_count
 from .mapping import Mapping
 from .multigrid import Poisson
 from .progress import Progress, silent
@@ -38,8 +41,8 @@ def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress
     seen = mapping.apply_labels(usable)
     poisson = Poisson(region & seen, seen, screening)
     stitches = [_stitches(mapping, usable, axis) for axis in (0, 1)]
-    for channel in range(source.shape[2] - scene.alpha):
-        progress(channel / source.shape[2], "Blending")
+
+    def blend(channel: int) -> None:
         before, after = source[..., channel], output[..., channel]
         divergence = np.zeros(after.size)
         for here, there, p, next_p, previous_q, q in stitches:
@@ -57,6 +60,15 @@ def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress
             correction = poisson.solve(divergence.reshape(after.shape))
             changed = (correction != 0) & np.isfinite(after)
             after[changed] = _within_range(after[changed] + correction[changed], before[usable])
+
+    channels, together = (
+        range(source.shape[2] - scene.alpha),
+        thread_count() if seen.size > PIXELS_PER_THREAD else 1,
+    )
+    with ThreadPoolExecutor(together) as pool:
+        for first in channels[::together]:
+            progress(first / len(channels), "Blending")
+            list(pool.map(blend, channels[first : first + together]))
     return rendered
 
 

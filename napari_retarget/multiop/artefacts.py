@@ -15,7 +15,19 @@ def artefacts(grey: Array, seams: Array, grow: bool, patch: int) -> Array:
     `grey` is (H, W) uint8. Seams are (count, H) columns of it, removed or, with `grow`, repeated.
     """
     padded = np.pad(grey, patch // 2, "edge").astype(np.int32)
-    return _artefacts(frozen(padded), frozen(seams), 1 if grow else -1, patch // 2) / patch**2
+    current = np.pad(padded, [(0, 0), (0, len(seams) + 1)])
+    origins = np.tile(np.arange(grey.shape[1] + len(seams) + 1, dtype=np.int32), (len(grey), 1))
+    return (
+        _artefacts(
+            frozen(padded),
+            np.ascontiguousarray(current),
+            origins,
+            frozen(seams),
+            1 if grow else -1,
+            patch // 2,
+        )
+        / patch**2
+    )
 
 
 def candidates(curves: Array) -> Array:
@@ -24,14 +36,12 @@ def candidates(curves: Array) -> Array:
 
 
 @kernel
-def _artefacts(original: Array, seams: Array, change: int, radius: int) -> Array:
+def _artefacts(
+    original: Array, current: Array, origins: Array, seams: Array, change: int, radius: int
+) -> Array:
     """Only the patches that a seam passes through are measured again."""
     height, width = original.shape[0] - 2 * radius, original.shape[1] - 2 * radius
-    room = width + len(seams) + 1
-    origins, errors = np.zeros((height, room), np.int32), np.zeros((height, room), np.int32)
-    origins[:, :width] = np.arange(width)
-    current = np.zeros((len(original), room + 2 * radius), np.int32)
-    current[:, : original.shape[1]] = original
+    errors = np.zeros((height, origins.shape[1]), np.int32)
     sums, known = (
         np.zeros((len(seams) + 1, current.shape[1]), np.int32),
         np.zeros((len(seams) + 1, 3), np.intp),

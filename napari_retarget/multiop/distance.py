@@ -25,7 +25,9 @@ def _worst_row(source: Array, target: Array, patch: int, step: int) -> float:
     band = np.zeros((patch, distances.shape[1] + patch), np.float32)
     worst = 0.0
     for top in range(0, len(source) - patch + 1, step):
-        distances[:], band[:, : target.shape[1]] = 0, target[top : top + patch]
+        distances[:] = 0
+        for y, x in np.ndindex(patch, target.shape[1]):  # assigning a slice takes seconds to compile
+            band[y, x] = target[top + y, x]
         for n, left in enumerate(lefts):
             _compare(source[top : top + patch, left : left + patch], band, distances[n])
         worst = max(worst, asymmetric_dtw(distances[:, :places]))

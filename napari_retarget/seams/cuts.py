@@ -6,7 +6,7 @@ mask of seam pixels, with the same number in every line along `axis`.
 
 import numpy as np
 
-from ..core.kernels import frozen, kernel
+from ..core.kernels import bare_kernel, frozen, kernel, over_rows
 from ..core.mapping import Mapping
 from ..core.steps import Copy, Resample
 from ..core.types import Array, Mask, Shape
@@ -52,7 +52,16 @@ def insertion(doubled: Mapping, axis: int, protect: Mask | None) -> Mapping:
     Next to a protected pixel it stays a plain copy, so that the protected region does not grow.
     """
     shape = doubled.source_shape
-    grid = _halfway(doubled.nearest, axis, shape)
+    grid = np.empty((*doubled.shape, 2), np.float32)  # NumPy asks for huge pages, and numba does not
+    over_rows(
+        _halfway,
+        range(len(grid)),
+        grid.shape[1] // 2,
+        doubled.nearest,
+        axis,
+        shape,
+        grid.reshape(len(grid), -1),
+    )
     if protect is not None:
         barred = doubled.apply(np.roll(protect, -1, axis))
         grid[barred] = np.floor(grid[barred])
@@ -92,24 +101,21 @@ def _repeat_down(cut: Array, grow: bool, index: Array) -> None:
             cursors[column] += width * (1 + is_seam if grow else 1 - is_seam)
 
 
-@kernel
-def _halfway(index: Array, axis: int, shape: Shape) -> Array:
+@bare_kernel
+def _halfway(first: int, stop: int, index: Array, axis: int, shape: Shape, grid: Array) -> None:
     """The coordinates of `index`, with each repeat of a pixel moved half a pixel on."""
-    grid = np.empty((len(index), 2 * index.shape[1]), np.float32)
-    for row in range(len(index)):
+    half, last, per_row = np.float32(0.5), np.float32(shape[axis] - 1), 1 / shape[1]
+    for row in range(first, stop):
         here, line = index[row], grid[row]
         if axis == 1:
-            line[0], line[1] = row, 0
+            line[0], line[1], start = row, 0, np.int32(row * shape[1])
             for n in range(len(here) - 1):
                 line[2 * n + 2] = row
                 line[2 * n + 3] = min(
-                    here[n + 1] - row * shape[1] + 0.5 * (here[n + 1] == here[n]), shape[1] - 1
+                    np.float32(np.int32(here[n + 1] - start)) + half * (here[n + 1] == here[n]), last
                 )
         else:
-            above, half = index[max(row - 1, 0)], 0.5 * (row > 0)
+            above, step = index[max(row - 1, 0)], half * (row > 0)
             for n in range(len(here)):
-                line[2 * n] = min(
-                    np.rint((here[n] - n) * (1 / shape[1])) + half * (here[n] == above[n]), shape[0] - 1
-                )
-                line[2 * n + 1] = n
-    return grid.reshape(*index.shape, 2)
+                source = np.float32(np.rint(np.int32(here[n] - n) * per_row))
+                line[2 * n], line[2 * n + 1] = min(source + step * (here[n] == above[n]), last), np.int32(n)

@@ -47,7 +47,7 @@ class MultiSize:
     def build(
         cls,
         image: Any,
-        method: Seams | None = None,
+        method: str | Seams = Seams.name,
         protect: Any = None,
         remove: Any = None,
         importance: Any = None,
@@ -56,7 +56,7 @@ class MultiSize:
         alpha: bool = False,
     ) -> "MultiSize":
         """Find all the seams of `image`. The arguments are those of `resize`."""
-        options = Seams() if method is None or method == Seams.name else method
+        options = Seams() if method == Seams.name else method
         if not isinstance(options, Seams) or options.scale_first or options.gradient_domain:
             raise InputError(
                 "A multi-size image takes Seams options, without scale_first or gradient_domain."
@@ -121,10 +121,11 @@ class MultiSize:
         ):
             return seams.resize(self._cleared, shape, self.options, silent)
 
-        mapping, protect, later = Mapping.identity(self.shape), self._cleared.protect, maps.horizontal
+        mapping, protect = Mapping.identity(self.shape), self._cleared.protect
+        later = maps.horizontal < abs(changes[0]) if changes[0] else maps.horizontal
         for axis, change in ((1, changes[1]), (0, changes[0])):
             if change:
-                cut = (maps.vertical if axis == 1 else later) < abs(change)
+                cut = maps.vertical < abs(change) if axis == 1 else later
                 copy = removal(cut, axis) if change < 0 else doubling(cut, axis)
                 mapping = mapping.then(copy if change < 0 else insertion(copy, axis, protect))
                 if axis == 1 and changes[0]:

@@ -94,18 +94,14 @@ def _helper(table: Table, board: Array, seams: Array, width: int) -> Iterator[No
 
 
 @bare_kernel
-def _update(table: Table, lower: bool, seams: Array, cut: int, width: int) -> None:
-    update_half(table, lower, seams[max(cut - 1, 0)], width - cut * loss(table), cut > 0)
-
-
-@bare_kernel
 def _help(table: Table, board: Array, seams: Array, width: int) -> None:
     """Take lower halves until none has been offered for a while."""
     waited = 0
     while waited < len(table.total) and atomic_read(board) != OVER:  # about the time of two seams
         waited += 1
         if atomic_read(board) == OFFERED and atomic_swap(board, OFFERED, TAKEN):
-            _update(table, np.bool_(True), seams, board[SEAMS_CUT], width)
+            cut = board[SEAMS_CUT]
+            update_half(table, np.bool_(True), seams[max(cut - 1, 0)], width - cut * loss(table), cut > 0)
             atomic_swap(board, TAKEN, IDLE)
             waited = 0
 
@@ -114,28 +110,27 @@ def _help(table: Table, board: Array, seams: Array, width: int) -> None:
 def _carve(
     table: Table, board: Array, seams: Array, costs: Array, width: int, first: int, stop: int, ceiling: int
 ) -> int:
-    """Find seams `first` to `stop`, and return how many have been found in all."""
-    for number in range(first, stop):
-        if number == 0:
-            _update_both(table, board, seams, number, width)
-        cost, column = cheapest_seam(table, width - number * loss(table))
+    """Find seams `first` to `stop`, and return how many have been found in all.
+
+    It is one function, because each layer of calls would compile all of `update_half` again.
+    """
+    for number in range(first, stop + 1):
+        left, board[SEAMS_CUT] = width - number * loss(table), number
+        if number > first or number == 0 < stop:  # an update also traces the last seam to its ends
+            atomic_swap(board, IDLE, OFFERED)
+            for half in range(2):
+                if half == 0 or atomic_swap(board, OFFERED, IDLE):  # no helper came, so none is waited for
+                    update_half(table, half == 1, seams[max(number - 1, 0)], left, number > 0)
+            while atomic_read(board) != IDLE:
+                pass
+        if number == stop:
+            break
+        cost, column = cheapest_seam(table, left)
         if cost >= ceiling:
             return number
         costs[number] = cost
-        cut_middle(table, seams[number], column, width - number * loss(table))
-        _update_both(table, board, seams, number + 1, width)
+        cut_middle(table, seams[number], column, left)
     return stop
-
-
-@bare_kernel
-def _update_both(table: Table, board: Array, seams: Array, cut: int, width: int) -> None:
-    board[SEAMS_CUT] = cut
-    atomic_swap(board, IDLE, OFFERED)
-    _update(table, np.bool_(False), seams, cut, width)
-    if atomic_swap(board, OFFERED, IDLE):  # no helper came, so there is none to wait for
-        _update(table, np.bool_(True), seams, cut, width)
-    while atomic_read(board) != IDLE:
-        pass
 
 
 @bare_kernel

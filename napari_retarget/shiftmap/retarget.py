@@ -45,8 +45,13 @@ class _Level(NamedTuple):
         return int(self.protect.shape[1] - self.width)
 
 
-def resize(scene: Scene, shape: Shape, options: ShiftMap, progress: Progress) -> Edit:
-    """Fill what is marked for removal, and prefer to cut there; then resize one side after the other."""
+def resize(
+    scene: Scene, shape: Shape, options: ShiftMap, progress: Progress, rough: Array | None = None
+) -> Edit:
+    """Fill what is marked for removal, and prefer to cut there; then resize one side after the other.
+
+    `rough` is the shifts that a smaller copy got, to start from if the change is one step of shrinking.
+    """
     importance = importance_map(scene, "saliency") if scene.importance is None else scene.importance
     start, cleared = replace(scene, importance=importance), Mapping.identity(scene.shape)
     if scene.remove is not None:
@@ -72,6 +77,7 @@ def resize(scene: Scene, shape: Shape, options: ShiftMap, progress: Progress) ->
             size,
             options,
             part(progress, 0.2 + 0.6 * number / len(plan), 0.2 + 0.6 * (number + 1) / len(plan)),
+            rough if len(plan) == 1 and size < scene.shape[axis] and scene.protect is None else None,
         )
         current, mapping = current.after(step), mapping.then(step)
 
@@ -100,7 +106,9 @@ def _sizes(old: int, new: int, steps: int) -> list[int]:
     ]
 
 
-def _one_step(scene: Scene, axis: int, size: int, options: ShiftMap, progress: Progress) -> Mapping:
+def _one_step(
+    scene: Scene, axis: int, size: int, options: ShiftMap, progress: Progress, rough: Array | None
+) -> Mapping:
     def turned(plane: Array) -> Array:
         return np.ascontiguousarray(plane if axis == 1 else plane.swapaxes(0, 1))
 
@@ -108,19 +116,20 @@ def _one_step(scene: Scene, axis: int, size: int, options: ShiftMap, progress: P
     piece = Piece(*map(turned, Piece.of(scene.image, EVERYTHING, False)))
     atlas = Atlas.of([piece._replace(state=np.full_like(piece.state, COPYABLE))], scene.alpha)
     protect = np.zeros(scene.shape, bool) if scene.protect is None else scene.protect
-    shifts = _solve(_Level(atlas.finest, turned(scene.importance), turned(protect), size), options, progress)
+    finest = _Level(atlas.finest, turned(scene.importance), turned(protect), size)
+    shifts = _solve(finest, options, progress, None if rough is None else turned(rough[..., axis]))
     rows, columns = np.ogrid[: len(shifts), :size]
     return Mapping.of(
         Copy(scene.shape, turned(atlas.origin[rows + shifts[..., 0], columns + shifts[..., 1]]))
     )
 
 
-def _solve(finest: _Level, options: ShiftMap, progress: Progress) -> Array:
+def _solve(finest: _Level, options: ShiftMap, progress: Progress, rough: Array | None) -> Array:
     """The shifts that change an image's width, from coarse to fine."""
     levels = [finest]
     while levels[-1].protect.size > COARSEST_PIXELS and levels[-1].width > 8 and abs(levels[-1].change) > 3:
         levels.append(levels[-1].halved())
-    shifts = _by_columns(levels[-1])
+    shifts = _by_columns(levels[-1]) if rough is None else _fitted(rough, levels[-1])
     for depth in reversed(range(len(levels))):
         level, done = levels[depth], 1 - (depth + 1) / len(levels)
         terms = _terms(level, options, depth)
@@ -130,7 +139,7 @@ def _solve(finest: _Level, options: ShiftMap, progress: Progress) -> Array:
         if options.pin_borders:
             free[:, [0, -1]], shifts[:, -1], shifts[:, 0] = False, (0, level.change), 0
         labelling = Labelling(terms, shifts, free, part(progress, done, done))
-        if depth == len(levels) - 1:
+        if depth == len(levels) - 1 and rough is None:
             along = np.unique(np.rint(np.linspace(0, level.change, MOST_LABELS)).astype(int))
             labelling.sweep(
                 [
@@ -181,6 +190,17 @@ def _by_columns(level: _Level) -> Array:
     shifts = np.zeros((len(level.protect), level.width, 2), np.int32)
     shifts[..., 1] = columns - np.arange(level.width)
     return shifts
+
+
+def _fitted(rough: Array, level: _Level) -> Array:
+    """Column shifts of another size as a first guess."""
+    shape = len(level.protect), level.width
+    along = (
+        Mapping.scaling((len(rough), rough.shape[1]), shape).apply_labels(rough)
+        * level.change
+        / max(1, rough.max())
+    )
+    return np.dstack([np.zeros(shape), np.rint(along)]).astype(np.int32)
 
 
 def _finer(shifts: Array, coarse: _Level, fine: _Level) -> Array:
