@@ -9,7 +9,7 @@ from qtpy.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QPushButton
 
 from ..core.errors import InputError
 from .dock import Dock
-from .jobs import Job
+from .jobs import warm
 from .listening import listen
 from .mapping_files import FILE_FILTER, SUFFIX, is_edit, mapping_layers
 from .marks import OWNER
@@ -60,7 +60,7 @@ class ApplyPanel(Dock):
             picker.changed.connect(lambda: self.runner.cancel("Stopped, because the layers changed."))
         listen(self, napari_viewer.layers.selection.events.active, self._follow_selection)
 
-        Job(WarpPanel.warm_up)  # the sample is warped as it opens
+        warm(WarpPanel.warm_up)  # the sample is warped as it opens
 
     def run(self) -> None:
         with self.runner.reporting():

@@ -3,11 +3,18 @@
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import cache
 from threading import Thread
 from typing import Any
 
 from ..core.errors import Cancelled, RetargetWarning
 from ..core.progress import Progress
+
+
+@cache
+def warm(warm_up: Callable[[Progress], None]) -> None:
+    """Run a panel's warm-up in the background, once for each process."""
+    Job(warm_up)
 
 
 class Job:

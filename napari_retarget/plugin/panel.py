@@ -12,7 +12,7 @@ from ..core.checks import size_text
 from ..core.errors import InputError
 from ..core.progress import Progress
 from .dock import Dock
-from .jobs import Job
+from .jobs import warm
 from .listening import listen
 from .marks_box import MarksBox
 from .outcome import Outcome, Preview, Work
@@ -61,7 +61,7 @@ class Panel(Dock):
         listen(self, napari_viewer.layers.events.removed, self._on_removed)
         listen(self, napari_viewer.layers.events.inserted, self._on_inserted)
         listen(self, napari_viewer.dims.events.order, self.follow_image)
-        Job(self.warm_up)
+        warm(self.warm_up)
 
     def prepare(self, plane: Plane) -> Work:
         """Read the controls, and return the work to do. It runs on another thread."""

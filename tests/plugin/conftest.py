@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from napari.components import ViewerModel
 from npe2 import PluginManifest
@@ -15,6 +17,12 @@ def _needs_a_display():
 def _installed_manifest(npe2pm):
     """napari's test fixtures hide every plugin."""
     npe2pm.register(PluginManifest.from_distribution("napari-retarget"))
+
+
+@pytest.fixture(autouse=True)
+def _quick_collection():
+    """napari collects garbage often, and numba's many objects make that slow."""
+    gc.freeze()
 
 
 @pytest.fixture
