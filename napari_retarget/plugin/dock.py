@@ -2,8 +2,8 @@
 
 from typing import Any, ClassVar
 
-from qtpy.QtCore import QEvent, Qt, Signal
-from qtpy.QtWidgets import QFrame, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from qtpy.QtCore import QEvent, Qt, QTimer, Signal
+from qtpy.QtWidgets import QDockWidget, QFrame, QMainWindow, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from .listening import listen
 from .run_box import RunBox
@@ -18,6 +18,9 @@ class Dock(QScrollArea):
     def __init__(self, viewer: Any) -> None:
         super().__init__()
         self.viewer = viewer
+        self._docking = QTimer(self)  # napari places the dock only after it has put the widget in
+        self._docking.setSingleShot(True)
+        self._docking.timeout.connect(self._join_the_others)
         self.runner = RunBox()
         self.setWidget(QWidget())
         self.column = QVBoxLayout(self.widget())
@@ -37,7 +40,25 @@ class Dock(QScrollArea):
         # napari closes a dock by taking its widget out, without calling `close`.
         if event.type() == QEvent.Type.ParentChange and self.parent() is None:
             self.release()
+        elif event.type() == QEvent.Type.ParentChange:
+            self._docking.start()
         return bool(super().event(event))
+
+    def _join_the_others(self) -> None:
+        """napari stacks docks, and two of these do not fit on a small screen. So they share tabs."""
+        window, own = self.window(), self.parent()
+        if isinstance(window, QMainWindow) and isinstance(own, QDockWidget):
+            for other in window.findChildren(QDockWidget):
+                beside = other.isVisible() and window.dockWidgetArea(other) == window.dockWidgetArea(own)
+                if (
+                    other is not own
+                    and beside
+                    and not other.isFloating()
+                    and isinstance(other.widget(), Dock)
+                ):
+                    window.tabifyDockWidget(other, own)
+                    own.raise_()
+                    return
 
     def _offer_sample(self, event: Any = None) -> None:
         self.sample_button.setVisible(len(self.viewer.layers) == 0)

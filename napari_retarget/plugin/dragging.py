@@ -28,7 +28,7 @@ class Dragging:
     """Offers each press to `grab`, which returns a `Gesture` to take it, or None to let the view pan."""
 
     def __init__(self, panel: Panel, grab: Callable[[Sequence[float]], Gesture | None]) -> None:
-        self._viewer, self._grab = panel.viewer, grab
+        self._panel, self._viewer, self._grab = panel, panel.viewer, grab
         while_docked(panel, panel.viewer.mouse_drag_callbacks, self.on_press)
 
     @property
@@ -40,7 +40,8 @@ class Dragging:
         active, camera = self._viewer.layers.selection.active, self._viewer.scene.camera
         if event.button != LEFT_BUTTON or (active is not None and active.mode != "pan_zoom"):
             return
-        if (gesture := self._grab(event.position)) is None:
+        behind_a_tab = self._panel.isVisible() and self._panel.visibleRegion().isEmpty()
+        if behind_a_tab or (gesture := self._grab(event.position)) is None:
             return
         could_pan, camera.mouse_pan = camera.mouse_pan, False
         try:

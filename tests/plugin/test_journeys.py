@@ -171,3 +171,9 @@ def test_cancel_a_long_run(window, qtbot):
     assert (panel.runner.busy, panel.runner.message.text()) == (False, "Cancelled.")
     QTest.qWait(300)
     assert len(window.layers) == 1
+
+
+def test_a_second_panel_shares_tabs_with_the_first(window):
+    first, second = dock(window, "Rearrange"), dock(window, "Tearable warp")
+    assert first.visibleRegion().isEmpty()
+    assert second.height() > 500
