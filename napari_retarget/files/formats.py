@@ -10,7 +10,7 @@ from ..core.checks import size_text
 from ..core.errors import InputError
 from ..core.types import Array
 from .picture import Picture, peak
-from .tiff import has_pixel_size
+from .tiff_writing import has_pixel_size
 
 heif: Any
 try:

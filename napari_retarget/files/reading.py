@@ -13,7 +13,7 @@ from ..core.checks import check_pixel_count
 from ..core.errors import InputError
 from ..core.outlines import rasterise
 from ..core.types import Array, Mask, Shape
-from . import exif, png, tiff
+from . import exif, png, tiff_reading
 from .formats import heif, need_heif
 from .picture import MOST_DPI, Picture
 from .shapes import read_shapes
@@ -30,7 +30,9 @@ def read_picture(path: Path) -> Picture:
         if start[4:] in (b"ftypheic", b"ftypheix", b"ftypmif1"):
             need_heif(path)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # Pillow's, about odd tags
-            return tiff.read(path) if start.startswith(tiff.MAGIC) else _read_with_pillow(path)
+            return (
+                tiff_reading.read(path) if start.startswith(tiff_reading.MAGIC) else _read_with_pillow(path)
+            )
     except (InputError, MemoryError):
         raise
     except Exception as error:  # decoders raise nearly every kind of error on a damaged file

@@ -10,7 +10,7 @@ from PIL import Image
 from ..core.archive import replacing
 from ..core.errors import InputError
 from ..core.types import Array
-from . import png, tiff
+from . import png, tiff_writing
 from .formats import TIFF, Format, check_holds, fitted, format_of
 from .picture import Picture, as_image, save
 
@@ -35,7 +35,11 @@ def write_picture(path: Path, picture: Picture, quality: int | None = None) -> l
     check_holds(path, picture)
     kind = format_of(path)
     with replacing(path) as temporary, temporary.open("w+b") as file:
-        lost = tiff.write(file, picture) if kind is TIFF else _write_with_pillow(file, picture, kind, quality)
+        lost = (
+            tiff_writing.write(file, picture)
+            if kind is TIFF
+            else _write_with_pillow(file, picture, kind, quality)
+        )
     return [f"{path.name} cannot hold {'; '.join(lost)}."] if lost else []
 
 

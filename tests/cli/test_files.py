@@ -11,7 +11,7 @@ import tifffile
 from PIL import Image
 
 import napari_retarget as nr
-from napari_retarget.files import tiff
+from napari_retarget.files import tiff_reading
 from napari_retarget.files.reading import read_picture
 from tests.helpers import moving_dot
 
@@ -30,7 +30,7 @@ def test_every_sample_file_goes_through(run, public_data):
 
 @pytest.mark.parametrize("large", [False, True])
 def test_ome_axes_and_pixel_size_carry_over_and_the_mapping_replays(run, monkeypatch, large):
-    monkeypatch.setattr(tiff, "IN_MEMORY_BYTES", 0 if large else 10**9)
+    monkeypatch.setattr(tiff_reading, "IN_MEMORY_BYTES", 0 if large else 10**9)
     stack, about = np.stack([STACK, STACK // 2], axis=1), {"PhysicalSizeX": 0.25, "PhysicalSizeY": 0.5}
     tifffile.imwrite(
         "in.ome.tif",
