@@ -54,7 +54,8 @@ def coffee() -> Sample:
 
 
 def towers() -> Sample:
-    return Sample("towers", data.rocket(), [("protect", _ROCKET), ("protect", _LEFT_MAST)])
+    tower = _shape("polygon", (0, 555), (0, 639), (426, 639), (426, 565))
+    return Sample("towers", data.rocket(), [("protect", _ROCKET), ("protect", tower)])
 
 
 def launch_pad() -> Sample:
@@ -68,7 +69,7 @@ def launch_pad() -> Sample:
 
 
 def cat() -> Sample:
-    return Sample("cat", data.chelsea(), [("protect", _ellipse(75, 125, 275, 355))])
+    return Sample("cat", data.chelsea(), [("protect", _ellipse(60, 110, 290, 375))])
 
 
 def masts() -> Sample:

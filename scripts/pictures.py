@@ -60,7 +60,9 @@ def front_page():
         {
             "Original": astronaut.image,
             "Scaled": nr.resize(astronaut.image, narrow, "scale").image,
-            "Retargeted": nr.resize(astronaut.image, narrow, protect=astronaut.mask("protect")).image,
+            "Retargeted, with three protect marks": nr.resize(
+                astronaut.image, narrow, protect=astronaut.mask("protect")
+            ).image,
         },
         {
             "Original": rocket.image,
@@ -78,7 +80,8 @@ def choosing():
     }
     images = [("Original", image), *((name, result.image) for name, result in results.items())]
     save("methods", dict(images[:4]), dict(images[4:]))
-    save("auto", {"": contact_sheet(results["auto"].details.candidates, False)})
+    candidates = nr.resize(data.coffee(), (400, 330)).details.candidates
+    save("auto", {"": contact_sheet(candidates, False)})
 
 
 def methods():
@@ -111,12 +114,8 @@ def methods():
     moved = nr.recompose(pad.image, objects, [(0, 70)]).image
     save(
         "tear",
-        {
-            "Background": torn.details.background,
-            "Half as wide": torn.image,
-            "Its mesh": mesh,
-            "Recomposed": moved,
-        },
+        {"Original": pad.image, "Its background": torn.details.background},
+        {"Half as wide": torn.image, "Its mesh": mesh, "Recomposed": moved},
     )
 
     mixed = nr.resize(coffee.image, (400, 330), "multiop")
@@ -124,25 +123,26 @@ def methods():
     save("multiop", {"Original": coffee.image, **stages, "Result": mixed.image})
 
     kinds = [
-        (kind, nr.importance(coffee.image, kind))
+        (kind, np.sqrt(nr.importance(coffee.image, kind)))  # or fine edges would be too dark to see
         for kind in ("saliency", "significance", "itti", "frequency-tuned", "e1", "entropy")
     ]
     save("importance", dict(kinds[:3]), dict(kinds[3:]))
 
 
-def window():
+def window(name, panel_name, shape=None):
     viewer = napari.Viewer()
     viewer.window.resize(1366, 768)
-    viewer.open_sample("napari-retarget", "astronaut")
-    _, panel = viewer.window.add_plugin_dock_widget("napari-retarget", "Auto resize")
+    _, panel = viewer.window.add_plugin_dock_widget("napari-retarget", panel_name)
+    panel.sample_button.click()
+    if shape:
+        panel.size_box.set_shape(shape)
     panel.run()
     while panel.runner.busy:
         QTest.qWait(20)
     QTest.qWait(500)
     viewer.fit_to_view()
-    Image.fromarray(viewer.screenshot(canvas_only=False, flash=False)[..., :3]).save(
-        FOLDER / "window.jpg", quality=90
-    )
+    screenshot = viewer.screenshot(canvas_only=False, flash=False)
+    Image.fromarray(screenshot[..., :3]).save(FOLDER / f"{name}.jpg", quality=85)
     viewer.close()
 
 
@@ -178,5 +178,8 @@ if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     plt.switch_backend("agg")
     plt.style.use("tableau-colorblind10")
-    for make in (front_page, choosing, methods, energy_preservation, window):
+    for make in (front_page, choosing, methods, energy_preservation):
         make()
+    window("window", "Auto resize")
+    window("window-remove", "Remove object")
+    window("window-tear", "Tearable warp", (427, 320))

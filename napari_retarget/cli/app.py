@@ -32,6 +32,23 @@ app = typer.Typer(
 )
 
 
+def _say_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(version("napari-retarget"))
+        raise typer.Exit
+
+
+@app.callback()
+def _flags_of_its_own(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_say_version)
+    ] = False,
+) -> None:
+    pass
+
+
 @app.command("open")
 @plain_failures()
 def open_viewer(

@@ -28,7 +28,7 @@ class Scene:
         protect, remove = checked_mask(protect, shape, "protect"), checked_mask(remove, shape, "remove")
         if protect is not None and remove is not None and (both := (protect & remove).sum()):
             raise InputError(
-                f"The protect and remove marks overlap in {both} pixels. Give each pixel one role only."
+                f"The protect and remove marks overlap in {both} pixels. Delete or redraw one of them."
             )
         return cls(image, bool(alpha), protect, remove, checked_importance(importance, shape))
 

@@ -31,7 +31,9 @@ def search(
         pixels = flat_seams(shape, 1, seams[:count])
         cut: Mapping = repetition(shape, 1, pixels) if grow else removal(seam_mask(shape, pixels), 1)
         distances.append(
-            bdw(grey, stretched(cut.apply(grey), (shape[0], goal)), options.patch, options.overlapping)
+            bdw(
+                grey, stretched(cut.apply(grey), (shape[0], goal)), options.patch, options.overlapping_patches
+            )
         )
     return Search(counts, curves.sum(axis=0), tried, np.array(distances))
 

@@ -22,5 +22,5 @@ class MultiOperator(Method):
     patch: int = option(
         16, "The side of the patches that results are compared by. 1 is by pixel.", bounds=(1, 64)
     )
-    overlapping: bool = option(False, "Compare overlapping patches, which is slower.")
+    overlapping_patches: bool = option(False, "Compare overlapping patches, which is slower.")
     every_count: bool = option(False, "Try every number of seams, not only those after which artefacts grow.")

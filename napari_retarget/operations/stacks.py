@@ -44,9 +44,9 @@ class StackResult:
 
 def guide(
     stack: Any,
+    *,
     axes: tuple[int, int] = (-2, -1),
     channel_axis: int | None = None,
-    *,
     progress: Progress | None = None,
     alpha: bool = False,
 ) -> Guide:

@@ -59,6 +59,7 @@ class ApplyPanel(Dock):
         for picker in (self.mapping, self.layer):
             picker.changed.connect(lambda: self.runner.cancel("Stopped, because the layers changed."))
         listen(self, napari_viewer.layers.selection.events.active, self._follow_selection)
+        listen(self, napari_viewer.layers.events.inserted, self._follow_newest)
 
         warm(WarpPanel.warm_up)  # the sample is warped as it opens
 
@@ -103,6 +104,10 @@ class ApplyPanel(Dock):
     def _follow_selection(self, event: Any) -> None:
         if event.value is not None and not self.runner.busy and METADATA not in event.value.metadata:
             self.layer.choose(event.value)
+
+    def _follow_newest(self, event: Any) -> None:
+        if is_edit(event.value) and not self.runner.busy:
+            self.mapping.choose(event.value)
 
     def _ask_where_to_save(self) -> None:
         if path := QFileDialog.getSaveFileName(self, "Save the mapping", f"edit{SUFFIX}", FILE_FILTER)[0]:

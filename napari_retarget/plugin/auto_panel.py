@@ -34,7 +34,10 @@ class AutoPanel(ResizePanel):
         self.gallery = QListWidget()
         super().__init__(napari_viewer)
         self.runner.run_button.setText("Resize")
-        self.gallery.setToolTip("The candidates, best first. Click one to see it, and its damage in magenta.")
+        self.gallery.setToolTip(
+            "The candidates, best first. Click one to see it, and its damage in magenta.\n"
+            "⚠ means that it harms what is protected."
+        )
         self.gallery.setViewMode(QListView.ViewMode.IconMode)
         self.gallery.setMovement(QListView.Movement.Static)
         self.gallery.setResizeMode(QListView.ResizeMode.Adjust)
@@ -82,8 +85,9 @@ class AutoPanel(ResizePanel):
             image = QImage(
                 pixels.tobytes(), *pixels.shape[1::-1], 3 * pixels.shape[1], QImage.Format.Format_RGB888
             )
+            place = "⚠" if candidate.warnings else f"#{rank}:"
             item = QListWidgetItem(
-                QIcon(QPixmap(image.copy())), f"{candidate.name}\n#{rank}: {assessment.score:.2f}"
+                QIcon(QPixmap(image.copy())), f"{candidate.name}\n{place} {assessment.score:.2f}"
             )
             costs = [f"{name.replace('_', ' ')}: {cost:.2f}" for name, cost in assessment.parts.items()]
             item.setToolTip("\n".join([candidate.description.capitalize(), *costs, *candidate.warnings]))

@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from qtpy.QtCore import QEvent, Qt, QTimer, Signal
+from qtpy.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from qtpy.QtWidgets import QDockWidget, QFrame, QMainWindow, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from .listening import listen
@@ -21,6 +21,9 @@ class Dock(QScrollArea):
         self._docking = QTimer(self)  # napari places the dock only after it has put the widget in
         self._docking.setSingleShot(True)
         self._docking.timeout.connect(self._join_the_others)
+        self._raising = QTimer(self)
+        self._raising.setSingleShot(True)
+        self._raising.timeout.connect(self._come_forward)
         self.runner = RunBox()
         self.setWidget(QWidget())
         self.column = QVBoxLayout(self.widget())
@@ -44,10 +47,26 @@ class Dock(QScrollArea):
             self._docking.start()
         return bool(super().event(event))
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """napari's menus hide a panel that is open, even behind a tab. Whoever chose it wants to see it."""
+        if isinstance(watched, QDockWidget):
+            behind = watched.geometry().right() < 0 and not watched.isFloating()  # where Qt puts other tabs
+            if event.type() == QEvent.Type.ShowToParent or (
+                behind and event.type() == QEvent.Type.HideToParent
+            ):
+                self._raising.start()
+        return bool(super().eventFilter(watched, event))
+
+    def _come_forward(self) -> None:
+        if isinstance(own := self.parent(), QDockWidget):
+            own.show()
+            own.raise_()
+
     def _join_the_others(self) -> None:
         """napari stacks docks, and two of these do not fit on a small screen. So they share tabs."""
         window, own = self.window(), self.parent()
         if isinstance(window, QMainWindow) and isinstance(own, QDockWidget):
+            own.installEventFilter(self)
             for other in window.findChildren(QDockWidget):
                 beside = other.isVisible() and window.dockWidgetArea(other) == window.dockWidgetArea(own)
                 if (

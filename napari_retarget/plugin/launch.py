@@ -3,12 +3,13 @@
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import InputError
 from ..files.reading import read_picture
 
 PLUGIN = "napari-retarget"
-FIRST_PANEL = "Auto resize"
+FIRST_PANEL = "Auto resize (Retarget)"  # the name by which napari's menus know it
 
 
 def has_display() -> bool:
@@ -33,5 +34,16 @@ def launch(image: Path | None) -> None:
         viewer.add_image(picture.pixels, name=image.stem, rgb=picture.channels > 1)
     else:
         viewer.add_image(picture.pixels, name=image.stem, channel_axis=-1)
-    viewer.window.add_plugin_dock_widget(PLUGIN, FIRST_PANEL)
+    dock_first_panel(viewer)
     napari.run()
+
+
+def dock_first_panel(viewer: Any) -> Any:
+    from qtpy.QtWidgets import QApplication
+
+    from .auto_panel import AutoPanel
+
+    viewer.window.add_dock_widget(panel := AutoPanel(viewer), name=FIRST_PANEL)
+    QApplication.processEvents()  # the canvas makes room for it
+    viewer.fit_to_view()
+    return panel

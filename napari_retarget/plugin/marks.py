@@ -32,7 +32,11 @@ ROLES = {
     "remove": Role("#d55e00", "add_polygon_lasso", "Draw around what must go."),
     "source": Role("#009e73", "add_polygon_lasso", "Draw around where the fill may come from."),
     "object": Role("#cc79a7", "add_polygon_lasso", "Draw around an object, with a little background."),
-    "handle": Role("#e69f00", "add_polyline", "Click along where an object touches its surroundings."),
+    "handle": Role(
+        "#e69f00",
+        "add_polyline",
+        "Click along where an object touches its surroundings, and twice to finish.",
+    ),
     "touch-up": Role(
         "#0072b2", "add_polygon_lasso", "Draw around a bad part of the background overlay to fill it again."
     ),

@@ -28,6 +28,8 @@ from .outputs import is_overlay
 from .pickers import LayerPicker
 from .planes import Plane, faces_viewer, placement
 
+DELETING = "To delete a mark, click it with napari's arrow tool and press Delete."
+
 
 class MarksBox(QWidget):
     """For each role, a button that starts drawing and the layer that its marks are read from."""
@@ -45,7 +47,7 @@ class MarksBox(QWidget):
         grid.setColumnStretch(1, 1)
         for row, role in enumerate(roles):
             self.buttons[role] = button = QPushButton(_swatch(ROLES[role].colour), role.capitalize())
-            button.setToolTip(ROLES[role].tooltip)
+            button.setToolTip(f"{ROLES[role].tooltip}\n{DELETING}")
             button.clicked.connect(lambda *_, role=role: self.requested.emit(role))
             self.pickers[role] = LayerPicker(
                 viewer,

@@ -14,6 +14,7 @@ from ..core.progress import Progress
 from .dock import Dock
 from .jobs import warm
 from .listening import listen
+from .marks import ROLES
 from .marks_box import MarksBox
 from .outcome import Outcome, Preview, Work
 from .outputs import METADATA, Outputs, is_overlay
@@ -145,7 +146,10 @@ class Panel(Dock):
     def _draw(self, role: str) -> None:
         with self.runner.reporting():
             self.marks.draw(role, self.source()[1])
-            self.runner.say(f"Draw on the image to mark it as {role}, then press Run.")
+            self.runner.say(f"{ROLES[role].tooltip} Then {self.after_drawing(role)}.")
+
+    def after_drawing(self, role: str) -> str:
+        return f"press {self.runner.run_button.text()}"
 
     def follow_image(self, event: Any = None) -> None:
         if event is None or not all(faces_viewer(one, self.viewer) for one in self.viewer.layers):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,8 @@ class RearrangePanel(Panel):
         self.form = OptionsForm(ShiftMap, FOR_RESIZING + FOR_REMOVING)
         self.cut_button = CutOutButton(self, "object", self._home)
         self.form.fields["margin"].value = 2  # a snapped outline leaves the object's rim behind
-        for widget in (self.cut_button, self.task, self.size_box, self.reset_button):
+        self.maps = shift_overlays.maps_box()
+        for widget in (self.cut_button, self.task, self.size_box, self.reset_button, self.maps):
             self.controls.addWidget(widget)
         self.options.addWidget(self.form)
 
@@ -71,11 +73,15 @@ class RearrangePanel(Panel):
         self.size_box.set_source(plane.shape)
         self._drags = []
 
+    def after_drawing(self, role: str) -> str:
+        return "drag it to its new place" if role == "object" else "drag an object"
+
     def prepare(self, plane: Plane) -> Work:
         task, options, shape = self.task.currentText(), self.form.value(), self.size_box.shape
         common = {"method": options, "alpha": plane.alpha}
+        inspected = partial(shift_overlays.inspected, maps=self.maps.isChecked())
         if task == EXPAND:
-            return lambda progress: shift_overlays.inspected(
+            return lambda progress: inspected(
                 operations.expand(plane.read(), shape, progress=progress, **common)
             )
         dragged = self._dragged(plane)
@@ -92,7 +98,7 @@ class RearrangePanel(Panel):
             result = operations.rearrange(
                 plane.read(), moves, protect(), remove(), progress=progress, **common
             )
-            return shift_overlays.inspected(result, ghosts)
+            return inspected(result, ghosts)
 
         def compose(progress: Progress) -> Outcome:
             placements, images = [Placement(0)], [plane.read()]
@@ -102,7 +108,7 @@ class RearrangePanel(Panel):
                 placements.append(Placement(len(images), region.mask(home), tuple(shift)))
                 images.append(home.read())
             result = operations.compose(images, placements, plane.shape, progress=progress, **common)
-            return shift_overlays.inspected(result, ghosts)
+            return inspected(result, ghosts)
 
         return compose if task == COMPOSE else rearrange
 

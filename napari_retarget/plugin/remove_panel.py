@@ -38,9 +38,11 @@ class RemovePanel(Panel):
         self.other = LayerPicker(napari_viewer, "Another image to fill from.", is_picture, fixed=["no other"])
         self.forms[FILL].layout().addRow("Also from", self.other)
         self.cut_button = CutOutButton(self, "remove")
+        self.maps = shift_overlays.maps_box()
         self.controls.addWidget(self.cut_button)
         self.controls.addWidget(self.way)
         self.controls.addWidget(self.keep_size)
+        self.controls.addWidget(self.maps)
         for form in self.forms.values():
             self.options.addWidget(form)
         shift_overlays.ring_sources(self)
@@ -52,6 +54,7 @@ class RemovePanel(Panel):
         remove, protect, source = (self.marks.reader(role, plane) for role in self.roles)
         options, keep_size = self.forms[self.way.currentText()].value(), self.keep_size.isChecked()
         others = [] if self.other.layer is None else [Plane.of(self.other.layer, self.viewer)]
+        maps = self.maps.isChecked()
 
         def work(progress: Progress) -> Outcome:
             mask = remove()
@@ -60,9 +63,8 @@ class RemovePanel(Panel):
             common = {"method": options, "protect": protect(), "progress": progress, "alpha": plane.alpha}
             if isinstance(options, ShiftMap):
                 images = [other.read() for other in others]
-                return shift_overlays.inspected(
-                    operations.remove(plane.read(), mask, source=source(), others=images, **common)
-                )
+                result = operations.remove(plane.read(), mask, source=source(), others=images, **common)
+                return shift_overlays.inspected(result, maps=maps)
             result = operations.remove(plane.read(), mask, keep_size=keep_size, **common)
             seams = result.details
             return Outcome(
@@ -73,5 +75,6 @@ class RemovePanel(Panel):
 
     def _show_way(self) -> None:
         self.keep_size.setVisible(self.way.currentText() == CARVE)
+        self.maps.setVisible(self.way.currentText() == FILL)
         for way, form in self.forms.items():
             form.setVisible(way == self.way.currentText())

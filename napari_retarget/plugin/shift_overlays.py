@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from qtpy.QtWidgets import QCheckBox
 from skimage.color import hsv2rgb
 
 from .. import operations
@@ -20,7 +21,21 @@ LEGEND_SHARE = 0.2  # of the image's longer side
 WHEEL = 101  # pixels across the table of colours
 
 
-def inspected(result: Result, *extra: Overlay) -> Outcome:
+def maps_box() -> QCheckBox:
+    """For the panels in which most people want only the picture."""
+    box = QCheckBox("Add the shift-map as layers")
+    box.setToolTip("From the next run, add the shifts and the stitches as hidden overlays.")
+    return box
+
+
+def inspected(result: Result, *extra: Overlay, maps: bool = True) -> Outcome:
+    size = {"size": max(result.mapping.source_shape) / 40}
+    pointer = Overlay(POINTER, np.empty((0, 2)), "source", "points", True, size, {"symbol": "ring"})
+    layers = [*(_maps(result) if maps else ()), pointer, *extra]
+    return Outcome(result, layers, "Point at the result to see where a pixel came from.")
+
+
+def _maps(result: Result) -> list[Overlay]:
     details, mapping = result.details, result.mapping
     shifts, extent = details.shifts, max(mapping.source_shape)
     peak = max(1, int(abs(shifts).max()))
@@ -39,13 +54,10 @@ def inspected(result: Result, *extra: Overlay) -> Outcome:
         ),
         heat_map("stitch cost", np.sqrt(details.stitch_cost), "result"),
         Overlay("stitches", lines, "result"),
-        Overlay(
-            POINTER, np.empty((0, 2)), "source", "points", True, {"size": extent / 40}, {"symbol": "ring"}
-        ),
     ]
     if len(mapping.source_shapes) > 1:
         layers.append(Overlay("source index", mapping.source_index + 1, "result", "labels"))
-    return Outcome(result, [*layers, *extra], "Point at the result to see where a pixel came from.")
+    return layers
 
 
 def _wheel(side: int) -> Array:

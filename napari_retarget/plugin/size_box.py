@@ -53,9 +53,10 @@ class SizeBox(QWidget):
         self._set(shape)
 
     def set_source(self, shape: Shape) -> None:
-        self._source = shape
-        self._take_preset()
-        self._show()
+        if shape != self._source:
+            self._source = shape
+            self._take_preset()
+            self._show()
 
     def _pixels(self, axis: int) -> int:
         return max(1, round(self._source[axis] * self._shares[axis])) if self._shares[axis] else 0

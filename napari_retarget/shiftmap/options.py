@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.options import Method, option
 
-FOR_RESIZING = ("steps", "saliency", "across", "pin_borders")
+FOR_RESIZING = ("steps", "importance_weight", "across", "pin_borders")
 FOR_REMOVING = ("move_all", "fill_transparent")
 
 
@@ -24,7 +24,7 @@ class ShiftMap(Method):
     steps: int = option(
         1, "Resize in this many steps. More of them remove fewer whole objects.", bounds=(1, 100)
     )
-    saliency: float = option(1.0, "How strongly resizing keeps what is important.", bounds=(0, 100))
+    importance_weight: float = option(1.0, "How strongly resizing keeps what is important.", bounds=(0, 100))
     across: int = option(
         0, "How many pixels content may shift across the side that is resized.", bounds=(0, 1000)
     )
@@ -51,10 +51,10 @@ class Move:
 class Placement:
     """A part of one of several images, moved by `offset` (rows, columns) onto a canvas.
 
-    `image` is its place in the list. With no `mask`, the whole image is placed, as far as it fits.
+    `source` is that image's place in the list. With no `mask`, the whole image is placed, as far as it fits.
     """
 
-    image: int
+    source: int
     mask: Any = None
     offset: tuple[int, int] = (0, 0)
 

@@ -121,14 +121,14 @@ def compose(
         or not placements
         or not all(isinstance(one, Placement) for one in placements)
     ):
-        raise InputError("The placements must be a list of at least one Placement(image, mask, offset).")
+        raise InputError("The placements must be a list of at least one Placement(source, mask, offset).")
     for number, one in enumerate(placements, 1):
-        if not isinstance(one.image, int | np.integer) or one.image not in range(len(images)):
+        if not isinstance(one.source, int | np.integer) or one.source not in range(len(images)):
             raise InputError(
-                f"Placement {number} names image {one.image!r}. Expected 0 to {len(images) - 1}."
+                f"Placement {number} names image {one.source!r}. Expected 0 to {len(images) - 1}."
             )
     parts = [
-        _checked(one, images[one.image].shape[:2], shape, f"placement {n}")
+        _checked(one, images[one.source].shape[:2], shape, f"placement {n}")
         for n, one in enumerate(placements, 1)
     ]
     owner = np.full(shape, HOLE, np.int32)
@@ -146,12 +146,12 @@ def compose(
     pieces = [work.source(number) for number in range(len(images))]
     for one, (mask, _) in zip(placements, parts, strict=True):
         if one.mask is not None:  # so that it appears once
-            pieces[one.image] = pieces[one.image].limited(mask, KNOWN)
+            pieces[one.source] = pieces[one.source].limited(mask, KNOWN)
     atlas = Atlas.of(
         pieces + [turned for piece in pieces for turned in list(piece.variants(options))[1:]], alpha
     )
     anchors = np.array(
-        [(atlas.tops[one.image], 0) - offset for one, (_, offset) in zip(placements, parts, strict=True)]
+        [(atlas.tops[one.source], 0) - offset for one, (_, offset) in zip(placements, parts, strict=True)]
     )
     near_parts = grown(placed != HOLE, round(SURROUND * math.sqrt((placed != HOLE).sum())))
     free = ((owner == HOLE) | near_parts) & (placed == HOLE)

@@ -158,7 +158,7 @@ def _terms(level: _Level, options: ShiftMap, depth: int) -> Terms:
     """A narrower image should show what is important, and a wider one should not repeat it."""
     order = 1 if level.change > 0 else -1
     weight = (
-        options.saliency
+        options.importance_weight
         * SALIENCY_COST
         * math.sqrt(COARSEST_PIXELS / max(level.protect.size, COARSEST_PIXELS))
     )

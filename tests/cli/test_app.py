@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,10 @@ def test_resize_writes_what_the_library_returns(run, noise):
     np.testing.assert_array_equal(
         pixels("out.png"), nr.resize(noise, (30, 45), nr.Seams("e1"), protect).image
     )
+
+
+def test_the_version_is_the_installed_one(run):
+    assert run("--version").stdout.strip() == version("napari-retarget")
 
 
 def test_a_warning_is_one_line(run, noise):

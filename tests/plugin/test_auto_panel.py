@@ -5,6 +5,7 @@ from skimage import data
 def test_one_click_ranks_the_candidates_and_another_shows_one(window, qtbot, run, finish):
     window.add_image(data.coffee()[::2, ::2])
     _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Auto resize")
+    panel.size_box.preset.setCurrentText("1:1")
     assert "Chose" in run(panel)
     assert not panel.outputs.layer("damage").visible
     (item,) = panel.gallery.findItems("scale", Qt.MatchFlag.MatchStartsWith)
@@ -13,6 +14,7 @@ def test_one_click_ranks_the_candidates_and_another_shows_one(window, qtbot, run
         panel.gallery.viewport(), Qt.MouseButton.LeftButton, pos=panel.gallery.visualItemRect(item).center()
     )
     assert "This is scaling" in finish(panel)
-    assert panel.outputs.result_layer.data.shape == (200, 225, 3)
+    assert panel.outputs.result_layer.data.shape == (200, 200, 3)
     assert panel.outputs.layer("damage").visible
     assert panel.gallery.count() > 6
+    assert panel.gallery.isVisible()

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from napari._app_model import get_app_model
 from npe2 import PluginManifest
 from qtpy.QtCore import Qt
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox
 from skimage import data, transform
 
+from napari_retarget.plugin.launch import dock_first_panel
 from napari_retarget.samples import coin_labels
 from tests.plugin import mouse
 
@@ -177,3 +179,27 @@ def test_a_second_panel_shares_tabs_with_the_first(window):
     first, second = dock(window, "Rearrange"), dock(window, "Tearable warp")
     assert first.visibleRegion().isEmpty()
     assert second.height() > 500
+
+
+def choose_from_the_menu(command):
+    get_app_model().commands.execute_command(f"napari-retarget.{command}")
+    QTest.qWait(100)
+
+
+def test_the_menu_brings_an_open_panel_forward_and_then_hides_it(window):
+    window.add_image(data.coins())
+    first = dock_first_panel(window)
+    assert 384 * window.scene.camera.zoom <= window.window._qt_viewer.canvas.native.width()
+    choose_from_the_menu("rearrange")
+    for shown in (False, True, False, True):
+        assert first.visibleRegion().isEmpty() != shown
+        choose_from_the_menu("auto_resize")
+    assert len(window.window.dock_widgets) == 2
+
+
+def test_apply_mapping_follows_a_new_sample(window, run):
+    panel = dock(window, "Apply mapping")
+    for _ in range(2):
+        window.open_sample("napari-retarget", "labelled_coins")
+    assert panel.mapping.layer.name == "coins result [1]"
+    assert "Added" in run(panel)

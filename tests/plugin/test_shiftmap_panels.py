@@ -15,6 +15,7 @@ def test_an_object_is_brought_in_from_another_image(viewer, panel, finish, noise
     viewer.add_image(255 - noise, rgb=True, translate=(100, 0))
     panel.marks.pickers["object"].choose(viewer.add_shapes([[(104.5, 4.5), (114.5, 14.5)]]))
     panel.task.setCurrentText(COMPOSE)
+    panel.maps.setChecked(True)
     panel._grab((110, 10))((20, 30), True)
     finish(panel)
     np.testing.assert_array_equal(panel.outputs.result_layer.data[15:25, 25:35], 255 - noise[5:15, 5:15])
@@ -26,6 +27,7 @@ def test_the_canvas_is_expanded(panel, run, noise):
     panel.task.setCurrentText(EXPAND)
     run(panel)
     np.testing.assert_array_equal(panel.outputs.result_layer.data[5:45, 7:67], noise)
+    assert panel.outputs.layer("stitches") is None
 
 
 def test_all_parts_of_a_label_move_and_the_drag_outlasts_a_correction(viewer, panel, run, noise):
