@@ -25,13 +25,16 @@ def move(_: Any, array: Any, target: Any, source: Any, count: Any) -> Any:
 
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start loading `array[index]` into the cache. Any index is safe."""
+    """Start loading `array[index]` into the second-level cache; long rows would flood the first.
+
+    Any index is safe.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address = builder.bitcast(_address(context, builder, array, *arguments), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] + [cgutils.int32_t] * 3)
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # read, keep, data
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 2, 1))])  # read, level 2, data
 
     return types.void(array, types.intp), generate
 

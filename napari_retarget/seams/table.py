@@ -32,7 +32,8 @@ from .costs import (
 from .machine import move, prefetch
 
 VECTOR = 16  # cells; runs are rounded up to this, and may spill into the slack after a row
-LOOKAHEAD = 12  # rows
+LOOKAHEAD = 12  # rows that are fetched ahead of a trace
+MOVE_LOOKAHEAD = 6  # and ahead of a removal
 HUGE_PAGE = 2**21  # bytes
 
 
@@ -231,8 +232,9 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
         row = outer + inward * n
         first, last = 0, width - 1
         if cut:
-            if n + 4 < rows and loss(table):
-                _foresee(table, row + 3 * inward, seam[row + 3 * inward], width)
+            if n + MOVE_LOOKAHEAD + 1 < rows and loss(table):
+                later = row + MOVE_LOOKAHEAD * inward
+                _foresee(table, later, seam[later], width)
             if n + 2 < rows:  # a pixel's energy reads the next row too
                 _delete(table, row + inward, seam[row + inward], width)
             first, last = seam[row] - disturbed, seam[row] + disturbed
