@@ -56,37 +56,42 @@ def average(pixels: Array, grid: Array, alpha: bool) -> Array:
 
 
 @inline
-def _average_row(source: Array, grid: Array, alpha: bool, whole: bool, output: Array, channels: int) -> None:
-    for column in range(len(grid)):
-        y, x = grid[column, 0], grid[column, 1]
-        top, left = np.uint32(y), np.uint32(x)
-        bottom, right = np.uint32(top + (y > top)), np.uint32(left + (x > left))
-        share = 0.5
+def _average_row(values: Array, pairs: Array, alpha: bool, whole: bool, output: Array, channels: int) -> None:
+    """`values` and `output` are flat, and `pairs` (2, w) says where in `values` the two pixels start."""
+    for column in range(pairs.shape[1]):
+        one, other, share = np.uintp(pairs[0, column]), np.uintp(pairs[1, column]), 0.5
         if alpha:
-            opacity = np.float64(source[top, left, -1]) + np.float64(source[bottom, right, -1])
-            share = source[bottom, right, -1] / opacity if 0 < opacity < math.inf else 0.5
+            last = np.uintp(channels - 1)
+            opacity = np.float64(values[one + last]) + np.float64(values[other + last])
+            share = values[other + last] / opacity if 0 < opacity < math.inf else 0.5
         for channel in range(channels):
-            a, b = source[top, left, channel], source[bottom, right, channel]
-            if source.itemsize <= 2 and not alpha:  # small integers need no care
-                output[column, channel] = (np.int32(a) + np.int32(b) + 1) >> 1
+            a, b = values[one + np.uintp(channel)], values[other + np.uintp(channel)]
+            here = np.uintp(column * channels + channel)
+            if values.itemsize <= 2 and not alpha:  # small integers need no care
+                output[here] = (np.int32(a) + np.int32(b) + 1) >> 1
             elif math.isfinite(a) and math.isfinite(b):
                 part = 0.5 if channel == channels - 1 else share
-                output[column, channel] = _held(
-                    (1 - part) * a + part * b, min(a, b), max(a, b), whole, source
-                )
+                output[here] = _held((1 - part) * a + part * b, min(a, b), max(a, b), whole, values)
             else:
-                output[column, channel] = a
+                output[here] = a
 
 
-@bare_kernel
+@kernel
 def _average(
     first: int, stop: int, source: Array, grid: Array, alpha: bool, whole: bool, output: Array
 ) -> None:
+    _, width, channels = source.shape
+    values, pairs = source.ravel(), np.empty((2, grid.shape[1]), np.intp)
     for row in range(first, stop):
-        if source.shape[2] == 3 and not alpha:
-            _average_row(source, grid[row], False, whole, output[row], 3)
+        line = grid[row].ravel()
+        for column in range(grid.shape[1]):  # a loop of its own, which vectorises
+            y, x = line[2 * column], line[2 * column + 1]
+            pairs[0, column] = (np.int32(y) * width + np.int32(x)) * channels
+            pairs[1, column] = (np.int32(np.ceil(y)) * width + np.int32(np.ceil(x))) * channels
+        if channels == 3 and not alpha:
+            _average_row(values, pairs, False, whole, output[row].ravel(), 3)
         else:
-            _average_row(source, grid[row], alpha, whole, output[row], source.shape[2])
+            _average_row(values, pairs, alpha, whole, output[row].ravel(), channels)
 
 
 def resample(pixels: Array, grid: Array, alpha: bool, progress: Progress) -> Array:
