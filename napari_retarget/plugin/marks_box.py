@@ -65,7 +65,7 @@ class MarksBox(QWidget):
         self._image = image
         for role, picker in self.pickers.items():
             if picker.layer is None or has_roles(picker.layer) or OWNER in picker.layer.metadata:
-                own = [layer for layer in self._viewer.layers[::-1] if self._is_own(layer, role)]
+                own = [layer for layer in reversed(self._viewer.layers) if self._is_own(layer, role)]
                 picker.choose(min(own, key=has_roles, default=None))  # a cut-out comes first
 
     def draw(self, role: str, plane: Plane) -> None:
@@ -73,7 +73,7 @@ class MarksBox(QWidget):
         layers, image = self._viewer.layers, self._image
         layer = self.pickers[role].layer
         if layer is None or OWNER in layer.metadata:  # a cut-out gives way to the outlines that it came from
-            layer = layer if has_roles(layer) else next(filter(self._is_own, layers[::-1]), None)
+            layer = layer if has_roles(layer) else next(filter(self._is_own, reversed(layers)), None)
         if layer is None:
             arguments = marks_layer_arguments(f"{image.name} marks", (), image.data, plane.shape)
             place = placement(image, plane)

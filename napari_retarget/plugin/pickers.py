@@ -38,12 +38,13 @@ class LayerPicker(QComboBox):
         for emitter in (events.removed, events.reordered, events.renamed):
             listen(self, emitter, self._on_changed)
         active = viewer.layers.selection.active
-        self.choose(next((one for one in (active, *viewer.layers[::-1]) if self._likes(one)), None))
+        self.choose(next((one for one in (active, *reversed(viewer.layers)) if self._likes(one)), None))
 
     def choose(self, layer: Any) -> None:
         """List the layers afresh, with `layer` as the choice if it is among them."""
         entry = self.currentIndex() if layer is None and self.layer is None else 0
-        layers = [one for one in self._viewer.layers[::-1] if self._accepts(one)]
+        # Not a slice: that makes a new layer list, which slowly connects itself to every layer.
+        layers = [one for one in reversed(self._viewer.layers) if self._accepts(one)]
         self._layers = [None] * len(self._fixed) + layers
         self.blockSignals(True)
         self.clear()

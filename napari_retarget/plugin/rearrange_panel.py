@@ -125,7 +125,7 @@ class RearrangePanel(Panel):
         world = transformed(own[1].to_world, region.outlines[0].points.mean(axis=0))
         others = [
             (layer, Plane.of(layer, self.viewer))
-            for layer in self.viewer.layers[::-1]
+            for layer in reversed(self.viewer.layers)
             if is_picture(layer) and layer.visible and layer != own[0] and faces_viewer(layer, self.viewer)
         ]
         for layer, plane in [*others, own] if self.task.currentText() == COMPOSE else [own, *others]:

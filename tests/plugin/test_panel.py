@@ -1,5 +1,6 @@
 """The shared parts, tried through the Seam carving panel."""
 
+import gc
 import threading
 
 import dask.array as da
@@ -152,6 +153,18 @@ def test_closing_the_dock_mid_run_is_harmless(window, qtbot, noise):
     qtbot.wait(100)
     window.add_image(noise, rgb=True)
     assert len(window.layers) == 2
+
+
+def test_listing_the_layers_adds_no_listeners_to_them(panel, viewer, noise):
+    """A slice of napari's layer list is a new list, which listens to every layer in it."""
+    layer = viewer.add_image(noise, rgb=True)
+    listeners = len(layer.events.callbacks)
+    gc.disable()
+    try:
+        viewer.add_image(noise, rgb=True)
+        assert len(layer.events.callbacks) == listeners
+    finally:
+        gc.enable()
 
 
 def test_every_control_has_a_tooltip(panel):
