@@ -5,6 +5,7 @@ from napari.components import ViewerModel
 from npe2 import PluginManifest
 
 from napari_retarget.plugin.launch import has_display
+from tests.plugin.mouse import settle
 
 
 @pytest.fixture(autouse=True)
@@ -32,10 +33,10 @@ def viewer():
 
 
 @pytest.fixture
-def window(make_napari_viewer, qtbot):
+def window(make_napari_viewer):
     viewer = make_napari_viewer(show=True)
     viewer.window.resize(1366, 740)
-    qtbot.wait(50)
+    settle()
     return viewer
 
 

@@ -9,6 +9,12 @@ from qtpy.QtWidgets import QApplication
 LEFT, NONE = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
 
 
+def settle():
+    """Let timers and layouts finish. Each waits for a turn of the event loop, however long that takes."""
+    for _ in range(8):
+        QTest.qWait(5)
+
+
 def _send(viewer, kind, world, button, held):
     canvas = viewer.window._qt_viewer.canvas.native
     camera = viewer.scene.camera

@@ -21,7 +21,7 @@ PANELS = [
 
 def dock(window, name):
     panel = window.window.add_plugin_dock_widget("napari-retarget", name)[1]
-    QTest.qWait(50)
+    mouse.settle()
     window.fit_to_view()
     return panel
 
@@ -51,7 +51,7 @@ def test_each_panel_fits_explains_itself_and_works_on_its_sample(window, finish,
     message = finish(panel)
     assert len(window.layers) > count, message
     assert "Warning" not in message
-    QTest.qWait(50)
+    mouse.settle()
     assert not panel.verticalScrollBar().isVisible()
     assert panel.widget().width() <= panel.viewport().width()
     for kind in (QAbstractButton, QAbstractSpinBox, QComboBox):
@@ -183,7 +183,7 @@ def test_a_second_panel_shares_tabs_with_the_first(window):
 
 def choose_from_the_menu(command):
     get_app_model().commands.execute_command(f"napari-retarget.{command}")
-    QTest.qWait(100)
+    mouse.settle()
 
 
 def test_the_menu_brings_an_open_panel_forward_and_then_hides_it(window):
