@@ -10,7 +10,8 @@ from .types import Array, Mask
 TOLERANCE = 1e-3  # of the first residual
 TINY = 1e-15  # what is smaller becomes 0, because subnormal numbers are very slow
 MAX_STEPS = 60
-OVERSHOOT = 1.8  # blocks of constant value are stiffer than the smooth error that they stand for
+OVERSHOOT = 1.7  # blocks of constant value are stiffer than the smooth error that they stand for
+SMALL_LEVEL = 300  # pixels; below it, a second visit costs more in calls than it gains
 
 
 class _Level(NamedTuple):
@@ -36,8 +37,8 @@ class Poisson:
         level = self._levels[0]
         scale = float(abs(right_side).max()) or 1.0  # float32 must hold the squares
         residual = np.pad((right_side / scale).astype(np.float32), 1) * (level.diagonal > 0)
-        solution, direction = np.zeros_like(residual), self._cycle(0, residual)
-        change = np.zeros_like(residual)
+        solution, change, direction = (np.zeros_like(residual) for _ in range(3))
+        self._cycle(0, residual, direction)
         first = progress = _dot(residual, direction)
         for _ in range(MAX_STEPS):
             if progress <= TOLERANCE**2 * first:
@@ -46,21 +47,29 @@ class Poisson:
             step = np.float32(progress / _dot(direction, change))
             _add_scaled(solution, step, direction)
             _add_scaled(residual, -step, change)
-            guess = self._cycle(0, residual)
+            guess = change  # fresh memory costs as much as a pass over it
+            guess.fill(0)
+            self._cycle(0, residual, guess)
             previous, progress = progress, _dot(residual, guess)
             _add_scaled(guess, np.float32(progress / previous), direction)
-            direction = guess
+            direction, change = guess, direction
         return solution[1:-1, 1:-1] * np.float64(scale)
 
-    def _cycle(self, depth: int, right_side: Array) -> Array:
-        level, guess = self._levels[depth], np.zeros(right_side.shape, np.float32)
+    def _cycle(self, depth: int, right_side: Array, guess: Array) -> None:
+        """Improve `guess` by a W-cycle, which visits each coarser level twice.
+
+        Only a level that is visited twice may overshoot: otherwise overshoots compound, and diverge.
+        """
+        level = self._levels[depth]
         _relax(*level, right_side, guess, 0)
         if depth + 1 < len(self._levels):
-            _apply(*level, guess, residual := np.zeros(guess.shape, np.float32))
-            coarse = _block_sums(np.subtract(right_side, residual, out=residual))
-            _add_blocks(guess, self._cycle(depth + 1, coarse), level.diagonal)
+            coarse, correction = np.zeros((2, *self._levels[depth + 1].diagonal.shape), np.float32)
+            _sum_residuals(*level, right_side, guess, coarse)
+            visits, factor = (2, OVERSHOOT) if coarse.size > SMALL_LEVEL else (1, 1.0)
+            for _ in range(visits):
+                self._cycle(depth + 1, coarse, correction)
+            _add_blocks(guess, factor, correction, level.diagonal)
         _relax(*level, right_side, guess, 1)
-        return guess
 
 
 def _dot(first: Array, second: Array) -> float:
@@ -107,6 +116,18 @@ def _relax(diagonal: Array, down: Array, right: Array, b: Array, x: Array, first
 
 
 @kernel
+def _sum_residuals(diagonal: Array, down: Array, right: Array, b: Array, x: Array, coarse: Array) -> None:
+    """Add what `x` leaves of `b` to `coarse`, by 2 × 2 blocks."""
+    line = np.zeros(x.shape[1], np.float32)
+    for i in range(len(x) - 2):
+        here, wanted, own, sums = x[i + 1, 1:], b[i + 1, 1:], diagonal[i + 1, 1:], coarse[i // 2 + 1, 1:-1]
+        for j in range(len(line) - 2):
+            line[j] = wanted[j] - own[j] * here[j] + _pull(down, right, x, i, j)
+        for j in range(len(sums)):
+            sums[j] += line[np.uintp(2 * j)] + line[np.uintp(2 * j + 1)]
+
+
+@kernel
 def _block_sums(fine: Array) -> Array:
     coarse = np.zeros(((len(fine) - 1) // 2 + 2, (fine.shape[1] - 1) // 2 + 2), np.float32)
     for i in range(len(coarse) - 2):
@@ -117,10 +138,14 @@ def _block_sums(fine: Array) -> Array:
 
 
 @kernel
-def _add_blocks(fine: Array, coarse: Array, diagonal: Array) -> None:
+def _add_blocks(fine: Array, factor: float, coarse: Array, diagonal: Array) -> None:
+    line = np.empty(fine.shape[1], np.float32)
     for i in range(len(fine) - 2):
-        for j in range(fine.shape[1] - 2):
-            fine[i + 1, j + 1] += OVERSHOOT * coarse[i // 2 + 1, j // 2 + 1] * (diagonal[i + 1, j + 1] > 0)
+        here, own, blocks = fine[i + 1, 1:-1], diagonal[i + 1, 1:], coarse[i // 2 + 1, 1:-1]
+        for j in range(len(blocks)):
+            line[np.uintp(2 * j)] = line[np.uintp(2 * j + 1)] = np.float32(factor) * blocks[j]
+        for j in range(len(here)):
+            here[j] += line[j] if own[j] > 0 else np.float32(0)
 
 
 def _coarsened(diagonal: Array, down: Array, right: Array) -> tuple[Array, Array, Array]:

@@ -25,7 +25,7 @@ class Labelling:
 
     def __init__(self, terms: Terms, shifts: Array, free: Mask, progress: Progress = silent) -> None:
         self.terms, self.shifts, self.free = terms, shifts, free
-        self.pixels = np.ascontiguousarray(np.argwhere(free), np.int32)
+        self.pixels = _positions(free)
         self._slots = np.full(free.shape, -1, np.int32)
         self._report = progress
 
@@ -107,17 +107,35 @@ def _groups(shifts: Array, pixels: Array, most: int = MOST_GROUPS) -> tuple[Arra
 
     Beyond the `most` commonest, pixels get the number −1.
     """
-    keys = shifts.view(np.int64)[pixels[:, 0], pixels[:, 1], 0]
-    starts = np.flatnonzero(
-        np.diff(keys, prepend=~keys[:1])
-    )  # sorting runs is far quicker than sorting pixels
-    lengths = np.diff(starts, append=len(keys))
-    values, runs = np.unique(keys[starts], return_inverse=True)
+    keys = shifts.view(np.int64)
+    starts = np.flatnonzero(_changes(keys, pixels))  # sorting runs is far quicker than sorting pixels
+    lengths = np.diff(starts, append=len(pixels))
+    values, runs = np.unique(keys[pixels[starts, 0], pixels[starts, 1], 0], return_inverse=True)
     sizes = np.bincount(runs, lengths)
     kept = np.argsort(-sizes, kind="stable")[:most]
     numbers = np.full(len(values), -1, np.int32)
     numbers[kept] = np.arange(len(kept))
     return values[kept].view(np.int32).reshape(-1, 2), numbers[runs].repeat(lengths), sizes[kept]
+
+
+@kernel
+def _positions(mask: Array) -> Array:
+    """`np.argwhere` as int32, ten times as fast."""
+    pixels, count = np.empty((mask.sum(), 2), np.int32), 0
+    for y in range(len(mask)):
+        for x in range(mask.shape[1]):
+            if mask[y, x]:
+                pixels[count, 0], pixels[count, 1], count = y, x, count + 1
+    return pixels
+
+
+@kernel
+def _changes(keys: Array, pixels: Array) -> Array:
+    """Whether each of `pixels` has another key than the one before it."""
+    changes = np.ones(len(pixels), np.bool_)
+    for n in range(1, len(pixels)):
+        changes[n] = keys[pixels[n, 0], pixels[n, 1], 0] != keys[pixels[n - 1, 0], pixels[n - 1, 1], 0]
+    return changes
 
 
 @kernel
@@ -131,7 +149,7 @@ def _rims(shifts: Array, free: Array) -> Array:
                 if shift_at(shifts, y, x) != shift_at(shifts, y2, x2):
                     found[y, x] |= free[y2, x2]
                     found[y2, x2] |= free[y, x]
-    return np.ascontiguousarray(np.argwhere(found).astype(np.int32))
+    return _positions(found)
 
 
 @kernel

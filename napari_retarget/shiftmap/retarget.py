@@ -206,13 +206,14 @@ def _fitted(rough: Array, level: _Level) -> Array:
 def _finer(shifts: Array, coarse: _Level, fine: _Level) -> Array:
     height = len(fine.protect)
     guess = doubled(shifts, (height, fine.width))
-    rows, along = np.arange(height)[:, None], guess[..., 1]
+    across, along = guess[..., 0], guess[..., 1]
+    rows, columns = np.arange(height, dtype=np.int32)[:, None], np.arange(fine.width, dtype=np.int32)
     along[along == 2 * coarse.change] = fine.change
-    guess[..., 0] = (guess[..., 0] + rows).clip(0, height - 1) - rows
-    columns = np.arange(fine.width)
-    guess[..., 1] = (along.clip(min(0, fine.change), max(0, fine.change)) + columns).clip(
-        0, fine.protect.shape[1] - 1
-    ) - columns
+    across.clip(-rows, height - 1 - rows, out=across)
+    last = fine.protect.shape[1] - 1
+    along.clip(
+        (-columns).clip(min(0, fine.change)), (last - columns).clip(None, max(0, fine.change)), out=along
+    )
     return guess
 
 
