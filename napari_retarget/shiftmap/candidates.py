@@ -15,16 +15,17 @@ from .energy import Shift
 
 RIM = 2  # pixels
 RIM_SAMPLES, HOLE_SAMPLES = 800, 200
-LEAST_PARTS, PART_PIXELS = 12, 22
-WHOLE_MATCHES, PART_MATCHES = 10, 4
+LEAST_PARTS, PART_PIXELS = 12, 14
+WHOLE_MATCHES, PART_MATCHES = 10, 6
 APART = 2  # pixels between chosen shifts
 UNSEEN = 800.0  # the difference of one more rim pixel, so that a few lucky ones do not win
-SEEN_POWER, OPEN_POWER = 0.7, 0.5  # how much it costs to land on unknown pixels, and on forbidden ones
-NEARNESS = 0.1  # how much dearer the furthest shift is than the nearest
+SEEN_POWER, OPEN_POWER = 0.3, 0.1  # how much it costs to land on unknown pixels, and on forbidden ones
+NEARNESS = 0.2  # how much dearer the furthest shift is than the nearest
 WHOLE_SHARE = 0.05  # of the whole rim's mismatch, in a part's
-SHARPNESS = 2.0  # how strongly the best-fitting shifts dominate what is expected
+SHARPNESS = 3.0  # how strongly the best-fitting shifts dominate what is expected
 # Stitches are cheapest in smooth areas, so a fill drifts there unless its texture is held to account.
-EXPECTED_WEIGHT, TEXTURE_WEIGHT = 0.3, 20.0
+EXPECTED_WEIGHT, TEXTURE_WEIGHT = 0.25, 8.0
+TEXTURE_GAIN = 1.3  # smooth areas also match the rim best. More scores better, but draws clutter in
 
 
 class Candidates(NamedTuple):
@@ -67,6 +68,7 @@ def candidates(level: Level, picture: Array, seen: Mask, hole: Mask, gradient_we
     weights = (fits.min(axis=1, keepdims=True) / fits) ** SHARPNESS
     expected = np.zeros((*hole.shape, 8), np.float32)
     expected[..., :4] = _means(level.features, level.state, hole, labels, seeds, weights)
+    expected[..., 3] *= TEXTURE_GAIN
     expected[hole, 4:] = 3 * [EXPECTED_WEIGHT] + [TEXTURE_WEIGHT]
     return Candidates([(row, column) for row, column in labels.tolist()], expected)
 
