@@ -60,8 +60,8 @@ def front_page():
         {
             "Original": astronaut.image,
             "Scaled": nr.resize(astronaut.image, narrow, "scale").image,
-            "Retargeted, with three protect marks": nr.resize(
-                astronaut.image, narrow, protect=astronaut.mask("protect")
+            "Warped, with three protect marks": nr.resize(
+                astronaut.image, narrow, "warp", protect=astronaut.mask("protect")
             ).image,
         },
         {

@@ -120,7 +120,7 @@ def _groups(shifts: Array, pixels: Array, most: int = MOST_GROUPS) -> tuple[Arra
 
 @kernel
 def _positions(mask: Array) -> Array:
-    """`np.argwhere` as int32, ten times as fast."""
+    """`np.argwhere` as int32, without its large temporary arrays."""
     pixels, count = np.empty((mask.sum(), 2), np.int32), 0
     for y in range(len(mask)):
         for x in range(mask.shape[1]):

@@ -210,10 +210,8 @@ def _finer(shifts: Array, coarse: _Level, fine: _Level) -> Array:
     rows, columns = np.arange(height, dtype=np.int32)[:, None], np.arange(fine.width, dtype=np.int32)
     along[along == 2 * coarse.change] = fine.change
     across.clip(-rows, height - 1 - rows, out=across)
-    last = fine.protect.shape[1] - 1
-    along.clip(
-        (-columns).clip(min(0, fine.change)), (last - columns).clip(None, max(0, fine.change)), out=along
-    )
+    along.clip(min(0, fine.change), max(0, fine.change), out=along)
+    along.clip(-columns, fine.protect.shape[1] - 1 - columns, out=along)
     return guess
 
 

@@ -8,7 +8,7 @@ from skimage import data
 import napari_retarget as nr
 from napari_retarget.shiftmap.atlas import COPYABLE
 from napari_retarget.shiftmap.energy import STITCH, Terms
-from napari_retarget.shiftmap.labelling import Labelling
+from napari_retarget.shiftmap.labelling import Labelling, _groups
 from tests.helpers import disc, seeds
 
 
@@ -67,3 +67,14 @@ def test_every_move_lowers_the_energy_by_what_it_reports(monkeypatch):
     nr.resize(image, (200, 240), nr.ShiftMap(across=4), disc(image.shape, (80, 140), 30))
     assert min(gains) >= 0
     assert np.count_nonzero(gains) > 30
+
+
+@given(seeds)
+def test_free_pixels_are_listed_and_grouped_as_numpy_would(seed):
+    rng = np.random.default_rng(seed)
+    free, shifts = rng.random((5, 6)) < rng.random(), rng.integers(-1, 1, (5, 6, 2), np.int32)
+    pixels = Labelling(random_terms(rng), shifts, free).pixels
+    np.testing.assert_array_equal(pixels, np.argwhere(free))
+    labels, groups, sizes = _groups(shifts, pixels)
+    np.testing.assert_array_equal(labels[groups], shifts[free])
+    assert list(sizes) == sorted(np.unique(shifts[free], axis=0, return_counts=True)[1], reverse=True)
