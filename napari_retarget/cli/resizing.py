@@ -106,6 +106,22 @@ def compare(
 
 @commands.command()
 @plain_failures()
+def transport(
+    source: Source,
+    output: Output,
+    size: Size,
+    protect: Protect = None,
+    importance: Importance = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write the transport map for carving both sides: cost in grey, and the cheapest order in white."""
+    from .views import write_transport
+
+    write_transport(source, output, size, overwrite, protect=protect, importance=importance)
+
+
+@commands.command()
+@plain_failures()
 def apply(
     mapping: Annotated[
         Path, typer.Argument(metavar="MAPPING", help="A file from --save-mapping, or from napari.")

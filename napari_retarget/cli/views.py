@@ -11,6 +11,7 @@ from .. import operations
 from ..core.checks import size_text
 from ..core.errors import InputError
 from ..core.mapping import Mapping
+from ..core.result import Result
 from ..core.sizes import parse_size
 from ..files.formats import check_holds_labels
 from ..files.picture import Picture
@@ -18,6 +19,7 @@ from ..files.reading import read_labels, read_picture
 from ..files.sheet import contact_sheet
 from ..files.writing import check_destination, write_picture
 from ..seams.multisize import MultiSize
+from ..seams.options import Seams
 from .arguments import Destination
 from .jobs import announce, read_image, read_marks, resize
 from .terminal import progress_bar, say
@@ -58,11 +60,19 @@ def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> 
 
 def write_comparison(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:
     check_destination(output, overwrite)
-    image, alpha = read_image(source)
-    with progress_bar() as progress:
-        result = resize(image, size, alpha=alpha, progress=progress, **read_marks(marks, image.shape[:2]))
+    result, alpha = _resized(source, size, marks)
     say(f"{result.details}.")
     _write(Destination(output), Picture(contact_sheet(result.details.candidates, alpha)), result.warnings)
+
+
+def write_transport(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:
+    check_destination(output, overwrite)
+    result, _ = _resized(source, size, marks, method=Seams(order="optimal"))
+    if (solved := result.details.transport) is None:
+        raise InputError(f"The size {size} leaves no order to choose. Make the image narrower and shorter.")
+    shades = (200 * solved.costs / (solved.costs.max() or 1)).astype(np.uint8)
+    shades[tuple(solved.path.T)] = 255
+    _write(Destination(output), Picture(shades), result.warnings)
 
 
 def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, **marks: Any) -> None:
@@ -85,6 +95,14 @@ def take_size(source: Path, size: str, destination: Destination) -> None:
         result = multisize.at(parse_size(size, multisize.shape))
         progress(1, "Done")
     _write(destination, Picture(result.image, multisize.scene.alpha), result.warnings)
+
+
+def _resized(source: Path, size: str, marks: dict[str, Any], **arguments: Any) -> tuple[Result, bool]:
+    """The result, and whether it has opacity."""
+    image, alpha = read_image(source)
+    with progress_bar() as progress:
+        planes = read_marks(marks, image.shape[:2])
+        return resize(image, size, alpha=alpha, progress=progress, **planes, **arguments), alpha
 
 
 def _write(destination: Destination, picture: Picture, notes: Sequence[str] = ()) -> None:

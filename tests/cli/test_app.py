@@ -145,6 +145,13 @@ def test_tear_takes_masks_and_a_shapes_file(run, noise):
     np.testing.assert_array_equal(pixels("out.png"), expected.image)
 
 
+def test_transport_draws_the_order_from_corner_to_corner(run):
+    assert run("transport in.png --size 56x37 -o order.png").exit_code == 0
+    path = np.asarray(Image.open("order.png")) == 255
+    assert (path.shape, path.sum(), path[0, 0], path[-1, -1]) == ((4, 5), 8, True, True)
+    assert "no order to choose" in run("transport in.png --size 56x -o none.png").output
+
+
 def test_compare_writes_a_sheet_of_all_the_candidates(run):
     outcome = run("compare in.png --size 1:1 -o sheet.png")
     assert "Chose" in outcome.stderr
