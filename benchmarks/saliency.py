@@ -6,7 +6,7 @@ from measuring import photo, report
 from subjects import mean_subject_score
 
 import napari_retarget as nr
-from napari_retarget.saliency.kinds import KINDS
+from napari_retarget.perception.kinds import KINDS
 
 if __name__ == "__main__":
     for kind in ("saliency", "significance", "itti", "frequency-tuned"):

@@ -21,7 +21,7 @@ from napari_retarget.auto.assessment import WEIGHTS
 MOST_VOTES = 63
 # The votes alone would let these go: few cases have faces, registration blurs edges and lines, and the
 # only crops are a person's, which cut no subject.
-LEAST = {"subject_cut": 0.06, "faces": 0.1, "edges_broken": 0.1, "lines_bent": 0.1}
+LEAST = {"subject_cut": 0.06, "faces": 2.3, "lettering": 2.3, "edges_broken": 0.1, "lines_bent": 0.1}
 
 
 def read(path):

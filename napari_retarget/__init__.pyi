@@ -20,6 +20,7 @@ from .operations import remove as remove
 from .operations import resize as resize
 from .operations import resize_stack as resize_stack
 from .operations import segment as segment
+from .operations import select as select
 from .operations.stacks import StackResult as StackResult
 from .plain.options import Crop as Crop
 from .plain.options import Scale as Scale

@@ -18,6 +18,7 @@ RESIZE_METHODS: dict[str, type[Method]] = {
     method.name: method for method in (Auto, Seams, Warp, ShiftMap, Tear, MultiOperator, Crop, Scale)
 }
 DEFAULT_METHOD = Auto.name
+PERCEIVING = {method.name for method in (Auto, Warp, ShiftMap, MultiOperator, Crop)}  # these find subjects
 REMOVE_METHODS: dict[str, type[Method]] = {method.name: method for method in (ShiftMap, Seams)}
 DEFAULT_REMOVAL = ShiftMap.name
 

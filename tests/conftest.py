@@ -4,6 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+from napari_retarget.core.progress import silent
+from napari_retarget.perception.network import weights
+from tests.hub import serving
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
@@ -25,3 +29,20 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public photographs are not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def weights_file():
+    """The real weights. Without them the test fails, because the classical maps would hide its faults."""
+    return weights.fetch(silent)
+
+
+@pytest.fixture
+def no_network(monkeypatch):
+    monkeypatch.setenv(weights.VARIABLE, weights.OFF)
+
+
+@pytest.fixture
+def hub(weights_file, tmp_path):
+    with serving(weights_file.read_bytes(), tmp_path / "hub") as server:
+        yield server

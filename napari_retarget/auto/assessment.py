@@ -15,11 +15,13 @@ from .survey import Survey
 
 # From benchmarks/votes.py.
 WEIGHTS = {
-    "content_lost": 1.77,
+    "content_lost": 2.3,
     "subject_cut": 0.06,
-    "shapes_distorted": 1.09,
-    "sizes_uneven": 1.42,
-    "faces": 0.1,
+    "shapes_distorted": 1.1,
+    "sizes_uneven": 2.3,
+    "symmetry_broken": 2.3,
+    "faces": 2.3,
+    "lettering": 2.3,
     "edges_broken": 0.1,
     "lines_bent": 0.1,
 }
@@ -33,12 +35,14 @@ class Assessment:
     Attributes:
         score: From 0 to 1, which is an unchanged image. It compares results of the same source.
         parts: What each kind of damage costs. The score is exp(−their sum).
+        perception: What found the subjects, as in `Result`.
     """
 
     score: float
     parts: dict[str, float]
     _map: Array
     _shape: Shape
+    perception: str | None = None
 
     @classmethod
     def of(cls, survey: Survey, mapping: Mapping) -> "Assessment":
@@ -46,7 +50,7 @@ class Assessment:
         maps = {name: weight * getattr(damage, name)() for name, weight in WEIGHTS.items()}
         parts = {name: float(one.sum()) for name, one in maps.items()}
         return cls(
-            math.exp(-sum(parts.values())), parts, np.sum(list(maps.values()), axis=0), survey.source_shape
+            math.exp(-sum(parts.values())), parts, np.sum(list(maps.values()), axis=0), survey.source_shape, survey.perception
         )
 
     @cached_property

@@ -7,13 +7,13 @@ from scipy import ndimage
 
 from ..core.mapping import Mapping
 from ..core.types import Array
-from .survey import Survey
+from .survey import BACKGROUND, Survey
 
 GAP, GAP_RAMP = 1.5, 2.0  # pixels of the survey: what lies further from all that is shown is lost
 STEEPEST = 4.0  # a longer step through the source is a cut, and counts as this
 LOCAL, BROAD = 4.0, 8.0  # pixels: the scales at which stretch and direction are measured
 SHRINKING = 0.2  # the cost of losing area by scaling, against losing it outright
-SMALL_FACE = 0.002  # of the image; a smaller face counts for less
+SLIVER = 0.1  # a part counts as wholly cut once this share of it is on either side
 STRAIGHT = 0.5  # pixels by which rounding alone bends a line
 
 
@@ -69,20 +69,30 @@ class Damage:
         return (ndimage.maximum_filter(gone, 3) & ~gone) * importance / np.sqrt(importance.sum())
 
     def shapes_distorted(self) -> Array:
-        return self._importance * self._squeeze
+        return _shares(self._survey.subjects + BACKGROUND) * self._squeeze
 
     def sizes_uneven(self) -> Array:
         """The spread of the log of the scale: things have grown or shrunk against each other."""
         survey, (most, least) = self._survey, self._stretches
         weights, scale = (
-            _shares(((survey.saliency + 0.1) * (survey.texture + 0.3))[self._shown]),
+            _shares(((survey.subjects + 0.1) * (survey.texture + 0.3))[self._shown]),
             np.log(most * least) / 2,
         )
         return self._on_source(weights * abs(scale - (weights * scale).sum()))
 
     def faces(self) -> Array:
-        faces = self._survey.faces
-        return faces / max(faces.sum(), SMALL_FACE * faces.size) * (self._lost + self._squeeze)
+        return self._parts_harmed(heads=True)
+
+    def lettering(self) -> Array:
+        return self._parts_harmed(heads=False)
+
+    def symmetry_broken(self) -> Array:
+        """How far the mirror image of each place in the result is from showing that of its source."""
+        offsets = np.zeros(self._shown[0].shape)
+        for axis, symmetry in enumerate(self._survey.symmetry):
+            places = (self._shown[axis] + 0.5) / self._survey.shape[axis]
+            offsets += symmetry * abs(places + np.flip(places, axis) - 1)
+        return self._on_source(offsets / offsets.size)
 
     def edges_broken(self) -> Array:
         """How far a step along an edge's general direction leaves that edge in the source."""
@@ -91,7 +101,7 @@ class Damage:
         turned = np.einsum("ijs,ijsr->ijr", normals, self._smooth_slopes(BROAD))
         along = turned[..., ::-1] * (1, -1) / (np.linalg.norm(turned, axis=2, keepdims=True) + 1e-9)
         slips = abs(np.einsum("ijs,ijsr,ijr->ij", normals, self._slopes, along)).clip(max=STEEPEST)
-        return self._on_source(_shares((survey.edges * (survey.saliency + 0.3))[self._shown]) * slips)
+        return self._on_source(_shares((survey.edges * (survey.subjects + 0.3))[self._shown]) * slips)
 
     def lines_bent(self) -> Array:
         """How far the long straight lines stray from straight, in pixels of the survey."""
@@ -107,6 +117,18 @@ class Damage:
                 moved = moved - moved.mean(axis=0)
                 bends[pixels] += (abs(moved @ np.linalg.eigh(moved.T @ moved)[1][:, 0]) - STRAIGHT).clip(0)
         return bends / length
+
+    def _parts_harmed(self, heads: bool) -> Array:
+        """A part's worth for what is lost of it, and the cost of cutting it if it is cut or out of shape."""
+        harm, parts = np.zeros(self._survey.shape), self._survey.parts
+        if parts is None:
+            return harm
+        for label, (worth, is_head) in enumerate(zip(parts.worths, parts.are_heads, strict=True), 1):
+            if is_head == heads and (part := parts.labels == label).any():
+                lost = self._lost[part]
+                cut = min(lost.mean(), 1 - lost.mean(), SLIVER) / SLIVER
+                harm[part] = (worth * lost + parts.cost_of_cutting(worth) * (cut + self._squeeze[part])) / part.sum()
+        return harm
 
     @cached_property
     def _stretches(self) -> tuple[Array, Array]:

@@ -18,6 +18,7 @@ CANDIDATES = (
     "multiop",
     "seams",
     "shiftmap",
+    "tear",
 )
 
 

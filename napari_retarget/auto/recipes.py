@@ -1,6 +1,5 @@
 """The candidates: each is a method, after a crop that does some of the work."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,11 +9,11 @@ from scipy import ndimage
 
 from ..core.mapping import Mapping
 from ..core.progress import Progress
-from ..core.reduce import stretched
+from ..core.reduce import block_means, labels_at, shape_within, stretched
 from ..core.result import Edit
-from ..core.scene import Scene
+from ..core.scene import SUBJECT, Scene
 from ..core.sizes import fit_aspect
-from ..core.types import Array, Shape
+from ..core.types import Array, Mask, Shape
 from ..multiop import resize as multiop
 from ..multiop.options import MultiOperator
 from ..plain import crop, scale
@@ -23,21 +22,24 @@ from ..seams import resize as seams
 from ..seams.options import Seams
 from ..shiftmap import retarget
 from ..shiftmap.options import ShiftMap
+from ..tear import tearer
+from ..tear.options import Tear, TearObject
 from ..warp import warper
 from ..warp.options import Warp
 
-SUBJECT = 0.5  # the saliency from which a pixel is held
-RIM = 3  # pixels of the saliency map that are held too, because it misses thin parts
+RIM = 0.015  # of the longer side: what is held around a subject, because the map misses thin parts
+MAP_PIXELS = 30_000
 # A subject is not held if it must shrink further, or the rest stretch further: that would smear.
 LEAST_SIZE, MOST_STRETCH = 0.8, 2.5
 CENTRE = 1.0  # the pull of the middle on a crop, against the mean importance
-SEAM_SALIENCY = 0.05  # against a user's importance, which outweighs any edge
+SEAM_STEERING = np.float32(0.05)  # against a user's importance, which outweighs any edge
+SMALLEST_OBJECT = 0.003  # of the picture
+MOST_TORN = 0.4  # the share of the picture beyond which too little is left to fill from
 
 
 class Task(NamedTuple):
     scene: Scene  # with no pixel left to remove
-    saliency: Array  # this and the next cover the scene, at any size
-    importance: Array
+    importance: Array  # what it costs to lose each place of the scene, at any size
     shape: Shape
     blend: bool
     progress: Progress
@@ -55,14 +57,7 @@ class Recipe(NamedTuple):
         scene, tightest = task.scene, fit_aspect(task.scene.shape, task.shape[1] / task.shape[0])
         height, width = np.rint(np.power(tightest, self.cropping) * np.power(scene.shape, 1 - self.cropping))
         cut = crop.resize(_for_cropping(task), (int(height), int(width)), Crop(), task.progress)
-        zoom = np.divide(task.saliency.shape, scene.shape)
-        kept = tuple(
-            slice(int(side.start * one), math.ceil(side.stop * one))
-            for side, one in zip(cut.details.slices, zoom, strict=True)
-        )
-        return cut.then(
-            self.method(task._replace(scene=scene.after(cut.mapping), saliency=task.saliency[kept]))
-        )
+        return cut.then(self.method(task._replace(scene=scene.after(cut.mapping))))
 
 
 def _for_cropping(task: Task) -> Scene:
@@ -81,17 +76,19 @@ def _scale(task: Task) -> Edit:
 
 
 def _warp(task: Task) -> Edit:
-    return warper.resize(
-        replace(task.scene, importance=stretched(task.saliency, task.scene.shape)),
-        task.shape,
-        Warp(),
-        task.progress,
-    )
+    return warper.resize(task.scene, task.shape, Warp(), task.progress)
+
+
+def _subjects(scene: Scene, rim: float) -> Mask:
+    """On a small copy, with a `rim` that is a share of the longer side."""
+    assert scene.importance is not None
+    importance = block_means(scene.importance, shape_within(scene.shape, MAP_PIXELS))[..., 0]
+    return ndimage.maximum_filter(importance, 2 * round(rim * max(importance.shape)) + 1) > SUBJECT
 
 
 def _hold(task: Task) -> Edit:
     """A warp in which the subject is protected, as far as that goes."""
-    subject = stretched(ndimage.maximum_filter(task.saliency, 2 * RIM + 1), task.scene.shape) > SUBJECT
+    subject = _subjects(task.scene, RIM)
     ratios, spans = np.divide(task.shape, task.scene.shape), [subject.mean(axis).max() for axis in (0, 1)]
     changes = ratios / np.clip(1, ratios.min(), ratios.max())  # beyond an even scaling
     fits = all(
@@ -100,7 +97,20 @@ def _hold(task: Task) -> Edit:
     )
     if task.scene.protect is not None or not fits or not 0 < subject.mean() < 1:
         return _warp(task)
-    return replace(_warp(task._replace(scene=replace(task.scene, protect=subject))), warnings=())
+    held = replace(task.scene, protect=labels_at(subject, task.scene.shape))
+    return replace(_warp(task._replace(scene=held)), warnings=())
+
+
+def _tear(task: Task) -> Edit:
+    """Each subject is cut out with a thin rim, and held at its foot."""
+    scene = task.scene
+    pieces, count = ndimage.label(ndimage.binary_fill_holes(_subjects(scene, RIM / 3)), np.ones((3, 3)))
+    masks = [pieces == number for number in range(1, count + 1)]
+    masks = [stretched(mask, scene.shape) > 0.5 for mask in masks if mask.mean() > SMALLEST_OBJECT]
+    if not masks or np.mean(pieces > 0) > MOST_TORN or scene.protect is not None:
+        return _warp(task)
+    options = Tear([TearObject(mask) for mask in masks], blend=task.blend)
+    return replace(tearer.resize(scene, task.shape, options, task.progress), warnings=())
 
 
 def _multiop(task: Task) -> Edit:
@@ -113,15 +123,14 @@ def _multiop(task: Task) -> Edit:
 
 def _seams(task: Task) -> Edit:
     scene, scaling = _evenly_scaled(task)
-    if task.scene.importance is None:
-        scene = replace(scene, importance=SEAM_SALIENCY * stretched(task.saliency, scene.shape))
+    if scene.importance is not None and scene.perception is not None:
+        scene = replace(scene, importance=SEAM_STEERING * scene.importance)
     return scaling.then(seams.resize(scene, task.shape, Seams(), task.progress))
 
 
 def _shiftmap(task: Task) -> Edit:
     scene, scaling = _evenly_scaled(task)
-    scene = replace(scene, importance=stretched(task.saliency, scene.shape))
-    rough = None if task.trial is None else task.trial.details.shifts
+    rough = None if task.trial is None else task.trial.details.mapping
     return scaling.then(retarget.resize(scene, task.shape, ShiftMap(blend=task.blend), task.progress, rough))
 
 
@@ -146,4 +155,5 @@ RECIPES = {
     "multiop": Recipe("the multi-operator method", 1, _multiop),
     "seams": Recipe("seam carving", 0, _seams),
     "shiftmap": Recipe("a shift-map", 0, _shiftmap),
+    "tear": Recipe("a tearable warp", 0, _tear),
 }

@@ -1,11 +1,13 @@
 """Trying every candidate on a small copy, and running the best at full size."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..core.errors import Cancelled, InputError
 from ..core.mapping import Mapping
 from ..core.progress import Progress, part
-from ..core.reduce import block_means, shape_within
+from ..core.reduce import block_means, labels_at, shape_within
 from ..core.result import Edit
 from ..core.scene import Scene
 from ..core.types import Shape
@@ -29,10 +31,10 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
 
     small = _reduced(scene, shape)
     target = np.rint(np.multiply(shape, small.shape) / scene.shape).clip(1).astype(int)
-    trial = Task(small, survey.saliency, survey.importance, (int(target[0]), int(target[1])), False, progress)
+    trial = Task(small, survey.importance, (int(target[0]), int(target[1])), False, progress)
     ranked, failures = _trials(names, trial, survey, part(progress, 0, TRIED))
 
-    task = Task(scene, survey.saliency, survey.importance, shape, options.blend, part(progress, TRIED, 1))
+    task = Task(scene, survey.importance, shape, options.blend, part(progress, TRIED, 1))
     while ranked:
         winner, tried = ranked[0]
         try:
@@ -65,8 +67,7 @@ def _cleared(scene: Scene, options: Auto, progress: Progress) -> tuple[Edit, Sce
         return Edit(Mapping.identity(scene.shape)), scene
     edit = fill.remove(scene, None, (), ShiftMap(blend=options.blend), part(progress, 0, 0))
     assert edit.picture is not None
-    importance = None if scene.importance is None else scene.importance * ~scene.remove
-    return edit, Scene(edit.picture, scene.alpha, scene.protect, None, importance)
+    return edit, scene.filled(edit.picture)
 
 
 def _names(source_shape: Shape, shape: Shape) -> list[str]:
@@ -86,12 +87,15 @@ def _reduced(scene: Scene, shape: Shape) -> Scene:
     if size == scene.shape:
         return scene
     means = block_means(scene.image, size, scene.alpha).reshape(size + scene.image.shape[2:])
-    return Scene(
-        (means if scene.image.dtype.kind == "f" else np.rint(np.nan_to_num(means))).astype(scene.image.dtype),
-        scene.alpha,
-        None if scene.protect is None else block_means(scene.protect, size)[..., 0] > 0,
-        None,
-        None if scene.importance is None else block_means(scene.importance, size)[..., 0].astype(np.float32),
+    assert scene.importance is not None
+    return replace(
+        scene,
+        image=(means if scene.image.dtype.kind == "f" else np.rint(np.nan_to_num(means))).astype(
+            scene.image.dtype
+        ),
+        protect=None if scene.protect is None else block_means(scene.protect, size)[..., 0] > 0,
+        importance=block_means(scene.importance, size)[..., 0].astype(np.float32),
+        parts=scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, size)),
     )
 
 

@@ -5,16 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..core.reduce import block_means, reduced_levels, stretched
-from ..core.scene import Scene
+from ..core.reduce import block_means, labels_at, reduced_levels, stretched
+from ..core.scene import Parts, Scene
 from ..core.types import Array, Shape
-from ..saliency import attention, lines
-from ..saliency.maps import reduced_map
+from ..perception import lines
+from ..perception.maps import reduced_map
 
-SURVEY_PIXELS, FACE_PIXELS = 30_000, 80_000
-REACH, ADJOINING = 6, 0.7  # pixels around what is salient, and the share of its saliency that they get
-GAZE = 0.5  # the weight of Itti's model, which misses other things than the default saliency does
-SYMMETRIC = 0.35  # the correlation with its mirror image from which a picture is taken to be
+SURVEY_PIXELS, LINE_PIXELS = 30_000, 80_000
+EYE = 2.0  # what all that catches the eye is worth, against all the subjects
 BACKGROUND = 0.01  # the importance of what is not salient at all
 
 
@@ -23,9 +21,11 @@ class Survey:
     """Each map has the small copy's shape."""
 
     source_shape: Shape
-    saliency: Array  # 0..1: the user's importance if there is one, and 1 where protected
-    importance: Array  # what it costs to lose or to distort each pixel
-    faces: Array  # 0..1
+    perception: str | None
+    subjects: Array  # 0..1: the user's importance if there is one, and 1 where protected
+    importance: Array  # what it costs to lose each pixel
+    parts: Parts | None
+    symmetry: tuple[float, float]  # 0..1: of top and bottom, as in a reflection, and of left and right
     texture: Array  # the gradient's size, with a mean of 1
     edges: Array  # how strongly one orientation stands out, with a mean of 1
     normals: Array  # (h, w, 2): across that orientation
@@ -33,26 +33,17 @@ class Survey:
 
     @classmethod
     def of(cls, scene: Scene) -> "Survey":
-        larger = Scene(reduced_levels(scene.image, scene.alpha, FACE_PIXELS))
+        assert scene.importance is not None
+        larger = Scene(reduced_levels(scene.image, scene.alpha, LINE_PIXELS))
         values = reduced_levels(larger.image, False, SURVEY_PIXELS)
         shape = len(values), values.shape[1]
         down, across = (ndimage.gaussian_filter(values, 1, order, axes=(0, 1)) for order in ((1, 0), (0, 1)))
-        faces = stretched(attention.faces(larger.image), shape)
-        if scene.importance is None:
-            subject, gaze = (stretched(reduced_map(larger, kind), shape) for kind in ("saliency", "itti"))
-            saliency = np.maximum(subject, faces)
-            if _is_symmetric(across):  # a crop to one side would spoil it
-                saliency, gaze = (np.maximum(one, one[:, ::-1]) for one in (saliency, gaze))
-            # Saliency often finds only a part of the subject, so what adjoins it counts too.
-            around = ndimage.gaussian_filter(ndimage.maximum_filter(saliency, 2 * REACH + 1), REACH)
-            importance = (
-                np.maximum(saliency, ADJOINING * around) ** 2 + GAZE * (gaze / (gaze.max() or 1)) ** 2
-            )
-        else:
-            importance = saliency = block_means(scene.importance, shape)[..., 0]
+        importance = subjects = block_means(scene.importance, shape)[..., 0]
+        if scene.perception is not None:
+            importance = _with_what_catches_the_eye(subjects, larger)
         if scene.protect is not None:
             marked = block_means(scene.protect, shape)[..., 0]
-            saliency, importance = np.maximum(saliency / 2, marked), np.maximum(importance / 4, marked)
+            subjects, importance = np.maximum(subjects / 2, marked), np.maximum(importance / 4, marked)
         yy, yx, xx = (
             ndimage.gaussian_filter((a * b).sum(axis=2), 1.5)
             for a, b in ((down, down), (down, across), (across, across))
@@ -60,9 +51,11 @@ class Survey:
         oriented, angle = np.hypot(yy - xx, 2 * yx), np.arctan2(2 * yx, yy - xx) / 2
         return cls(
             scene.shape,
-            saliency,
+            scene.perception,
+            subjects,
             importance + BACKGROUND,
-            faces,
+            scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, shape)),
+            (0, 0) if scene.perception is None else (_symmetry(down.swapaxes(0, 1)), _symmetry(across)),
             _mean_of_one(np.sqrt(yy + xx)),
             _mean_of_one(oriented**1.5 / (yy + xx + 1e-9)),
             np.dstack([np.cos(angle), np.sin(angle)]),
@@ -71,14 +64,21 @@ class Survey:
 
     @property
     def shape(self) -> Shape:
-        return len(self.saliency), self.saliency.shape[1]
+        return len(self.subjects), self.subjects.shape[1]
 
 
-def _is_symmetric(slopes: Array) -> bool:
-    """By its upright edges, which lighting from one side does not change."""
+def _with_what_catches_the_eye(subjects: Array, scene: Scene) -> Array:
+    """People also miss things that are no subject, such as a building behind it or a patch of colour."""
+    colour, gaze = (stretched(reduced_map(scene, kind), (len(subjects), subjects.shape[1])) for kind in ("saliency", "itti"))
+    importance = _mean_of_one(subjects) + EYE * (_mean_of_one(colour) + _mean_of_one(gaze**2)) / 2
+    return importance / (importance.max() or 1)
+
+
+def _symmetry(slopes: Array) -> float:
+    """The correlation of its upright edges with their mirror image. Light from one side does not change it."""
     edges = np.sqrt(np.linalg.norm(slopes, axis=2))
     pattern = ndimage.gaussian_filter(edges - edges.mean(axis=1, keepdims=True), 2)
-    return bool((pattern * pattern[:, ::-1]).sum() > SYMMETRIC * (pattern**2).sum())
+    return max(0.0, float((pattern * pattern[:, ::-1]).sum() / ((pattern**2).sum() + 1e-9)))
 
 
 def _mean_of_one(plane: Array) -> Array:

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from . import editing, resizing
-from .terminal import plain_failures
+from .terminal import plain_failures, progress_bar, say
 
 
 class _OpenByDefault(TyperGroup):
@@ -56,6 +56,18 @@ def open_viewer(
 ) -> None:
     """Open napari with the panel, on IMAGE or on a sample."""
     context.obj(image)
+
+
+@app.command()
+@plain_failures()
+def download() -> None:
+    """Fetch the network's weights (88 MB) now, instead of at their first use."""
+    from ..perception.network import weights
+
+    with progress_bar() as progress:
+        path = weights.fetch(progress)
+        progress(1, "Done")
+    say(f"The weights are in {path}.")
 
 
 app.add_typer(resizing.commands)

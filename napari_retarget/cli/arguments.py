@@ -9,16 +9,16 @@ from typing import Annotated, Any
 
 import typer
 
-from ..saliency.kinds import KINDS
+from ..perception.kinds import KINDS
 from .flags import add_parameters
 
-MASK = "A mask image, or a Shapes CSV"
+MASK = "A mask image, a Shapes CSV, or clicks as ROW,COLUMN:not=ROW,COLUMN"
 Source = Annotated[Path, typer.Argument(metavar="IN", help="The image or stack to edit.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="Where to write the result.")]
 Size = Annotated[str, typer.Option(help="Width x height: 800x600, 75%x100%, 800x (height kept) or 16:9.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the output if it exists.")]
-Protect = Annotated[Path | None, typer.Option(help=f"{MASK}: what keeps its shape.")]
-Remove = Annotated[Path | None, typer.Option(help=f"{MASK}: what is left out.")]
+Protect = Annotated[Path | None, typer.Option(help=f"What keeps its shape. {MASK}.")]
+Remove = Annotated[Path | None, typer.Option(help=f"What is left out. {MASK}.")]
 Importance = Annotated[
     str | None,
     typer.Option(help=f"An image of what matters, such as a gaze map; or one of {', '.join(KINDS)}."),

@@ -13,12 +13,16 @@ import typer
 from ..core.archive import remove_leftovers
 from ..core.errors import InputError
 from ..core.kernels import thread_count
-from ..core.progress import silent
+from ..core.options import Method
+from ..core.progress import part, silent
 from ..files.formats import FORMATS, format_of
 from ..files.workers import run_locally, run_on_cluster
-from ..saliency.kinds import KINDS
+from ..methods import PERCEIVING
+from ..perception.kinds import CONTENT_KINDS, KINDS
+from ..perception.network import weights
 from .arguments import Destination
 from .jobs import Job, Written
+from .marks import is_clicks
 from .terminal import progress_bar, say
 
 
@@ -28,6 +32,7 @@ def is_batch(sources: list[Path], output: Path) -> bool:
 
 def resize_all(
     job: Job,
+    options: Method,
     sources: list[Path],
     destination: Destination,
     extension: str | None,
@@ -36,7 +41,7 @@ def resize_all(
 ) -> None:
     """A file whose output exists is finished, because outputs are written whole or not at all."""
     for role, given in job.marks.items():
-        if given is not None and given not in KINDS and not Path(given).is_file():
+        if given is not None and given not in KINDS and not is_clicks(given) and not Path(given).is_file():
             raise InputError(f"The file {given}, for --{role}, does not exist.")
     if destination.save_mapping is not None:
         raise InputError("--save-mapping takes one input. Leave it out for a batch.")
@@ -68,10 +73,13 @@ def resize_all(
 
         progress(0 if tasks else 1, f"0 of {len(tasks)} files")
         try:
-            if scheduler is None:
-                run_locally(tasks, workers or thread_count(), finished)
+            looks = bool(tasks) and _uses_network(options, job.marks)
+            if scheduler is not None:
+                run_on_cluster(tasks, scheduler, finished, _fetch_on_worker if looks else None, say)
+            elif looks and weights.network(part(progress, 0, 0)) is None:
+                run_locally(tasks, workers or thread_count(), finished, {weights.VARIABLE: weights.OFF})
             else:
-                run_on_cluster(tasks, scheduler, finished)
+                run_locally(tasks, workers or thread_count(), finished)
         finally:
             for _, output in pending:
                 remove_leftovers(output)
@@ -79,6 +87,18 @@ def resize_all(
     say(f"{tally['written']} written, {skipped} skipped as finished, {tally['failed']} failed.")
     if tally["failed"]:
         raise typer.Exit(1)
+
+
+def _uses_network(options: Method, marks: dict[str, Any]) -> bool:
+    """If so, the weights are fetched before the workers start, so that they do not each download them."""
+    importance = marks["importance"]
+    perceives = options.name in PERCEIVING and importance is None
+    return perceives or importance in CONTENT_KINDS or any(map(is_clicks, marks.values()))
+
+
+def _fetch_on_worker() -> str:
+    weights.network(silent)
+    return weights.notice()
 
 
 def _run(job: Job, source: Path, destination: Destination) -> Written:

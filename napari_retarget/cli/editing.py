@@ -27,11 +27,11 @@ def remove(
     source: Source,
     destination: Destination,
     mask: Annotated[
-        Path | None, typer.Option(help=f"{MASK}, of the object. Without it, transparent areas.")
+        Path | None, typer.Option(help=f"The object. {MASK}. Without it, transparent areas.")
     ] = None,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(REMOVE_METHODS)}.")] = DEFAULT_REMOVAL,
     protect: Protect = None,
-    fill_from: Annotated[Path | None, typer.Option("--source", help=f"{MASK}: where to fill from.")] = None,
+    fill_from: Annotated[Path | None, typer.Option("--source", help=f"Where to fill from. {MASK}.")] = None,
     other: Annotated[
         list[Path] | None, typer.Option(help="Another image to fill from. Repeat it for more.")
     ] = None,
@@ -56,7 +56,8 @@ def rearrange(
     source: Source,
     destination: Destination,
     move: Annotated[
-        list[str] | None, typer.Option(metavar="MASK@ROWS,COLUMNS", help="An object, and how far it moves.")
+        list[str] | None,
+        typer.Option(metavar="MASK@ROWS,COLUMNS", help=f"An object, and how far it moves. {MASK}."),
     ] = None,
     copy: Annotated[
         list[str] | None, typer.Option(metavar="MASK@ROWS,COLUMNS", help="The same, but it also stays.")
@@ -113,7 +114,7 @@ def tear(
         Path | None, typer.Option(help="A Shapes CSV: rough outlines, and handles as lines or paths.")
     ] = None,
     masks: Annotated[
-        list[Path] | None, typer.Option("--object", help="An object's exact mask. Repeat it, back to front.")
+        list[Path] | None, typer.Option("--object", help=f"An object. {MASK}. Repeat it, back to front.")
     ] = None,
     handle: Annotated[list[str] | None, points_option("The points of a handle.")] = None,
     default_handle: Annotated[

@@ -14,11 +14,11 @@ from ..core.result import Result
 from ..core.sizes import parse_size
 from ..core.types import Array, Shape
 from ..files.formats import format_of
-from ..files.reading import read_mask, read_picture, read_plane
+from ..files.reading import read_picture
 from ..files.writing import check_destination, write_picture
 from ..operations import stacks
-from ..saliency.kinds import KINDS
 from .arguments import Destination
+from .marks import read_marks, selected
 from .terminal import progress_bar, say
 
 EDITED = 0.95  # the share of the progress bar that comes before writing
@@ -55,7 +55,8 @@ class Job(NamedTuple):
         notes: list[str] = []
 
         def edit(image: Array, **arguments: Any) -> Result:
-            result = self.edit(image, **arguments)
+            marked = selected(arguments, image, picture.alpha, arguments.get("progress", silent))
+            result = self.edit(image, **marked)
             notes.extend(result.warnings)
             return result
 
@@ -82,18 +83,6 @@ def read_image(path: Path) -> tuple[Array, bool]:
     """One image, and whether it has alpha. A stack gives its guide."""
     stack = read_picture(path).stack
     return stack.guide(silent).image if stack.counts else stack.plane(()), stack.alpha
-
-
-def read_marks(marks: dict[str, Any], shape: Shape) -> dict[str, Any]:
-    planes = dict(marks)
-    for role, given in marks.items():
-        if given is not None and role != "importance":
-            planes[role] = read_mask(given, shape)
-        elif given is not None and given not in KINDS:
-            if not Path(given).exists():
-                raise InputError(f"The importance {given!r} is neither a file nor one of {', '.join(KINDS)}.")
-            planes[role] = read_plane(Path(given))
-    return planes
 
 
 def announce(output: Path, shape: Shape, notes: Sequence[str]) -> None:

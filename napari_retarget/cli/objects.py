@@ -10,15 +10,16 @@ from .. import operations
 from ..core.checks import checked_region
 from ..core.errors import InputError
 from ..core.outlines import rasterise
+from ..core.progress import Progress, part, silent
 from ..core.result import Result
 from ..core.sizes import parse_size
-from ..core.types import Array
-from ..files.reading import read_mask
+from ..core.types import Array, Mask
 from ..files.shapes import read_shapes
 from ..shiftmap.options import Move, Placement
 from ..tear.objects import with_handles
 from ..tear.options import HANDLE_KINDS
 from .flags import point
+from .marks import mask_on
 
 
 class Described(NamedTuple):
@@ -33,7 +34,7 @@ class Described(NamedTuple):
 
 def rearrange(image: Array, moves: list[str], copies: list[str], **arguments: Any) -> Result:
     found = [
-        Move(*_mask_at(text, image), copy)
+        Move(*_mask_at(text, image, arguments), copy)
         for copy, texts in ((False, moves), (True, copies))
         for text in texts
     ]
@@ -47,7 +48,7 @@ def compose(image: Array, others: list[Array], places: list[str], size: str, **a
             raise InputError(
                 f"--place takes N[=MASK]@ROWS,COLUMNS with N from 0 to {len(others)}, not {text!r}."
             )
-        placements.append(Placement(int(parts[1]), *_mask_at(parts[2], images[int(parts[1])])))
+        placements.append(Placement(int(parts[1]), *_mask_at(parts[2], images[int(parts[1])], arguments)))
     return operations.compose(
         images, placements or [Placement.centred(image.shape, shape)], shape, **arguments
     )
@@ -55,9 +56,13 @@ def compose(image: Array, others: list[Array], places: list[str], size: str, **a
 
 def tear(image: Array, described: Described, size: str, **arguments: Any) -> Result:
     shape, outlines = image.shape[:2], [] if described.shapes is None else read_shapes(described.shapes)
-    masks: list[Any] = [checked_region(read_mask(path, shape), shape, str(path)) for path in described.masks]
+    masks: list[Any] = [
+        checked_region(_mask(path, image, arguments), shape, str(path)) for path in described.masks
+    ]
     masks += [
-        operations.segment(image, rasterise([one], shape), alpha=arguments["alpha"])
+        operations.segment(
+            image, rasterise([one], shape), alpha=arguments["alpha"], progress=_looking(arguments)
+        )
         for one in outlines
         if not one.is_open
     ]
@@ -74,7 +79,16 @@ def tear(image: Array, described: Described, size: str, **arguments: Any) -> Res
     return operations.recompose(image, objects, shape=parse_size(size, shape), **arguments)
 
 
-def _mask_at(text: str, image: Array) -> tuple[Any, Any]:
+def _mask_at(text: str, image: Array, arguments: dict[str, Any]) -> tuple[Any, Any]:
     """The mask and the offset of `MASK@ROWS,COLUMNS`. With no MASK, the mask is None."""
     path, _, offset = text.rpartition("@")
-    return read_mask(Path(path), image.shape[:2]) if path else None, point(offset, "What follows @")
+    return _mask(Path(path), image, arguments) if path else None, point(offset, "What follows @")
+
+
+def _mask(given: Path, image: Array, arguments: dict[str, Any]) -> Mask:
+    return mask_on(image, arguments["alpha"], given, _looking(arguments))
+
+
+def _looking(arguments: dict[str, Any]) -> Progress:
+    """Shows the stage, such as the download, before the edit's own progress starts."""
+    return part(arguments.get("progress", silent), 0, 0)

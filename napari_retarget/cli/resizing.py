@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..methods import DEFAULT_METHOD, RESIZE_METHODS
-from ..saliency.kinds import KINDS
+from ..perception.kinds import KINDS
 from ..seams.options import NOT_LIVE, Seams
 from ..shiftmap.options import FOR_REMOVING
 from .arguments import (
@@ -82,7 +82,7 @@ def resize(
         {"protect": protect, "remove": remove, "importance": importance},
     )
     if batches.is_batch(sources, destination.output) or scheduler or extension:
-        batches.resize_all(job, sources, destination, extension, workers, scheduler)
+        batches.resize_all(job, options, sources, destination, extension, workers, scheduler)
     else:
         job.show(sources[0], destination)
 

@@ -21,7 +21,8 @@ from ..files.writing import check_destination, write_picture
 from ..seams.multisize import MultiSize
 from ..seams.options import Seams
 from .arguments import Destination
-from .jobs import announce, read_image, read_marks, resize
+from .jobs import announce, read_image, resize
+from .marks import marks_on
 from .terminal import progress_bar, say
 
 
@@ -52,10 +53,10 @@ def apply_mapping(path: Path, sources: list[Path], labels: bool, destination: De
 def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> None:
     check_destination(output, overwrite)
     image, alpha = read_image(source)
-    _write(
-        Destination(output),
-        Picture(np.rint(255 * operations.importance(image, kind, alpha=alpha)).astype(np.uint8)),
-    )
+    with progress_bar() as progress:
+        importance = operations.importance(image, kind, alpha=alpha, progress=progress)
+        progress(1, "Done")
+    _write(Destination(output), Picture(np.rint(255 * importance).astype(np.uint8)))
 
 
 def write_comparison(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:
@@ -81,7 +82,7 @@ def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, *
     if picture.others:
         raise InputError(f"{source} is a stack. A multi-size file holds one image.")
     with progress_bar() as progress:
-        planes = read_marks(marks, picture.shape)
+        planes = marks_on(picture.pixels, picture.alpha, marks, progress)
         MultiSize.build(picture.pixels, options, alpha=picture.alpha, progress=progress, **planes).save(
             output
         )
@@ -101,7 +102,7 @@ def _resized(source: Path, size: str, marks: dict[str, Any], **arguments: Any) -
     """The result, and whether it has opacity."""
     image, alpha = read_image(source)
     with progress_bar() as progress:
-        planes = read_marks(marks, image.shape[:2])
+        planes = marks_on(image, alpha, marks, progress)
         return resize(image, size, alpha=alpha, progress=progress, **planes, **arguments), alpha
 
 

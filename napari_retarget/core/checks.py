@@ -83,6 +83,24 @@ def checked_region(mask: Any, shape: Shape, name: str) -> Mask | None:
     return marked
 
 
+def checked_clicks(clicks: Any, shape: Shape, name: str) -> list[tuple[int, int]]:
+    """The pixel under each (row, column) of `clicks`."""
+    points = real_array(clicks, f"The list of clicks to {name}").astype(float)
+    if points.size == 0:
+        return []
+    if points.ndim != 2 or points.shape[1] != 2:
+        raise InputError(
+            f"The clicks to {name} have shape {points.shape}. Expected a list of (row, column)."
+        )
+    pixels = np.floor(points + 0.5)
+    for (row, column), pixel in zip(points, pixels, strict=True):
+        if not ((pixel >= 0) & (pixel < shape)).all():
+            raise InputError(
+                f"The click at row {row:g}, column {column:g} is outside the image, {size_text(shape)}."
+            )
+    return [(row, column) for row, column in pixels.astype(int).tolist()]
+
+
 def checked_alike(images: Any) -> list[Array]:
     """Images that pixels can be copied between."""
     checked = [checked_image(image, f"Image {number}") for number, image in enumerate(images)]

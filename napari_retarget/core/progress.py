@@ -1,11 +1,15 @@
 """Progress reports. They are also the points at which work can be cancelled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from threading import Lock
 from typing import TypeAlias
 
 from .errors import InputError
 
 Progress: TypeAlias = Callable[[float, str], object]
+
+WAIT_SECONDS = 0.05
 
 
 def silent(fraction: float, stage: str) -> None:
@@ -31,3 +35,26 @@ def steady(progress: Progress | None) -> Progress:
         progress(highest, stage)
 
     return report
+
+
+class Turns:
+    """A lock for work that threads share. One that waits reports the other's progress, and can cancel."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._latest = 0.0, "Starting"
+
+    @contextmanager
+    def taken(self, progress: Progress) -> Iterator[Progress]:
+        """Hold the lock for the length of the block, which reports to what this yields."""
+
+        def report(fraction: float, stage: str) -> None:
+            self._latest = fraction, stage
+            progress(fraction, stage)
+
+        while not self._lock.acquire(timeout=WAIT_SECONDS):
+            progress(*self._latest)
+        try:
+            yield report
+        finally:
+            self._lock.release()

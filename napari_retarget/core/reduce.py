@@ -59,6 +59,16 @@ def reduced_levels(image: Array, alpha: bool, pixels: float) -> Array:
     return levels(means, alpha)
 
 
+def labels_at(labels: Array, shape: Shape) -> Array:
+    """A mask or a label image at another `shape`, by nearest neighbours."""
+    rows, columns = (
+        (2 * np.arange(new) + 1) * old // (2 * new) for new, old in zip(shape, labels.shape, strict=True)
+    )
+    if shape[0] < len(labels):
+        return labels[rows].take(columns, axis=1)
+    return labels.take(columns, axis=1)[rows]
+
+
 def stretched(plane: Array, shape: Shape) -> Array:
     """A map at another `shape`, bilinearly, as float32."""
     return (

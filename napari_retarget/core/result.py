@@ -7,6 +7,8 @@ from .mapping import Mapping
 from .options import Method
 from .types import Array
 
+NETWORK, CLASSICAL = "network", "classical"  # what may have found the subjects
+
 
 @dataclass(frozen=True, eq=False)
 class Edit:
@@ -37,6 +39,8 @@ class Result:
         options: The method and the options that were used.
         details: What the method can show of its work, such as the seams. None if it has nothing.
         warnings: The text of each `RetargetWarning` that the call gave.
+        perception: What found the subjects: "network", or "classical" if that was done by colour. None if
+            the method did not look for them, as when it was given an importance map.
     """
 
     image: Array
@@ -44,6 +48,7 @@ class Result:
     options: Method
     details: Any = None
     warnings: tuple[str, ...] = ()
+    perception: str | None = None
 
     def __repr__(self) -> str:
         return f"<Result {self.image.shape} {self.image.dtype} by {self.options}>"

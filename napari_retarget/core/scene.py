@@ -1,12 +1,27 @@
 """What a method is given: a checked image with its marks."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from .checks import checked_image, checked_importance, checked_mask
 from .errors import InputError
 from .mapping import Mapping
 from .types import Array, Mask, Shape
+
+SUBJECT = 0.5  # the importance above which a pixel counts as part of a subject
+
+
+class Parts(NamedTuple):
+    """Heads and lettering: each is to be kept whole and in shape, or left out whole."""
+
+    labels: Array  # (H, W) uint8, which is 0 where there is none
+    worths: tuple[float, ...]  # from label 1 on, against 1 for all the importance in the scene
+    are_heads: tuple[bool, ...]  # the others are lettering
+
+    @staticmethod
+    def cost_of_cutting(worth: float) -> float:
+        """It is worse to cut a part than to leave it out. But half of the main head is better than none."""
+        return min(0.05 + worth, 0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +31,9 @@ class Scene:
     protect: Mask | None = None
     remove: Mask | None = None
     importance: Array | None = None  # (H, W) float32 in 0..1
+    parts: Parts | None = None
+    perception: str | None = None  # what found the subjects, if anything has looked for them
+    is_guide: bool = False  # whether it sums up a stack, so that its importance adds to what is perceived
 
     @classmethod
     def checked(
@@ -45,10 +63,18 @@ class Scene:
             moved = None if mask is None else mapping.apply_labels(mask)
             return moved if moved is not None and moved.any() else None
 
-        return Scene(
-            mapping.apply(self.image, alpha=self.alpha),
-            self.alpha,
-            carried(self.protect),
-            carried(self.remove),
-            None if self.importance is None else mapping.apply(self.importance),
+        parts = self.parts and self.parts._replace(labels=mapping.apply_labels(self.parts.labels))
+        return replace(
+            self,
+            image=mapping.apply(self.image, alpha=self.alpha),
+            protect=carried(self.protect),
+            remove=carried(self.remove),
+            importance=None if self.importance is None else mapping.apply(self.importance),
+            parts=parts,
         )
+
+    def filled(self, picture: Array) -> "Scene":
+        """The scene once `picture` has taken the place of what was marked for removal."""
+        if self.remove is None or self.importance is None:
+            return replace(self, image=picture, remove=None)
+        return replace(self, image=picture, remove=None, importance=self.importance * ~self.remove)

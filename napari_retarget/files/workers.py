@@ -2,7 +2,7 @@
 
 import os
 import signal
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
@@ -22,19 +22,26 @@ Task: TypeAlias = Callable[[], Any]
 Finished: TypeAlias = Callable[[int, Any], None]  # a task's number, and its result or its InputError
 
 
-def run_locally(tasks: Sequence[Task], workers: int, finished: Finished) -> None:
-    """A dying process takes the pool with it. The next tasks then run alone, to find the cause."""
+def run_locally(
+    tasks: Sequence[Task], workers: int, finished: Finished, variables: Mapping[str, str] = {}
+) -> None:
+    """The workers get `variables` in their environment. A dying one takes the pool with it.
+
+    The next tasks then run alone, to find the cause.
+    """
     waiting = dict(enumerate(tasks))
 
     def done(number: int, result: Any) -> None:
         del waiting[number]
         finished(number, result)
 
-    while waiting:
-        if not _in_processes(waiting, workers, done):
-            for number in list(waiting)[:workers]:
-                if not _in_processes({number: waiting[number]}, 1, done):
-                    done(number, InputError(DIED))
+    defaults = {name: value for name, value in ONE_THREAD.items() if name not in os.environ}
+    with _environment({**defaults, **variables}):
+        while waiting:
+            if not _in_processes(waiting, workers, done):
+                for number in list(waiting)[:workers]:
+                    if not _in_processes({number: waiting[number]}, 1, done):
+                        done(number, InputError(DIED))
 
 
 def _in_processes(tasks: dict[int, Task], workers: int, done: Finished) -> bool:
@@ -42,7 +49,7 @@ def _in_processes(tasks: dict[int, Task], workers: int, done: Finished) -> bool:
     from dask.multiprocessing import get
 
     graph = {("file", -number): (_guarded, task) for number, task in tasks.items()}
-    with _environment(ONE_THREAD), Callback(posttask=lambda key, result, *_: done(-key[1], result)):
+    with Callback(posttask=lambda key, result, *_: done(-key[1], result)):
         pool = ProcessPoolExecutor(min(workers, len(graph)), get_context("spawn"), _stop_quietly)
         try:
             get(graph, list(graph), pool=pool, chunksize=1, optimize_graph=False)
@@ -58,7 +65,14 @@ def _stop_quietly() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-def run_on_cluster(tasks: Sequence[Task], address: str, finished: Finished) -> None:
+def run_on_cluster(
+    tasks: Sequence[Task],
+    address: str,
+    finished: Finished,
+    prepare: Callable[[], str] | None = None,
+    say: Callable[[str], None] = print,
+) -> None:
+    """First, one worker on each machine runs `prepare`. Any notice that it returns goes to `say`."""
     try:
         import distributed
     except ImportError:
@@ -70,6 +84,10 @@ def run_on_cluster(tasks: Sequence[Task], address: str, finished: Finished) -> N
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
     with client:
+        if prepare is not None:
+            machines = {worker.rpartition(":")[0]: worker for worker in client.nthreads()}
+            for notice in set(client.run(prepare, workers=list(machines.values())).values()) - {""}:
+                say(notice)
         numbers = {future: n for n, future in enumerate(client.map(_guarded, tasks, pure=False))}
         for future in distributed.as_completed(numbers):
             try:
@@ -92,11 +110,12 @@ def _guarded(task: Task) -> Any:
 
 @contextmanager
 def _environment(variables: dict[str, str]) -> Iterator[None]:
-    """New processes inherit these, unless the user has set them."""
-    added = variables.keys() - os.environ.keys()
-    os.environ.update({name: variables[name] for name in added})
+    """New processes inherit these."""
+    before = {name: os.environ[name] for name in variables if name in os.environ}
+    os.environ.update(variables)
     try:
         yield
     finally:
-        for name in added:
+        for name in variables:
             del os.environ[name]
+        os.environ.update(before)

@@ -11,10 +11,9 @@ from ..core.mapping import Mapping
 from ..core.progress import Progress, part
 from ..core.reduce import shape_within
 from ..core.result import Edit
-from ..core.scene import Scene
+from ..core.scene import SUBJECT, Scene
 from ..core.types import Mask, Shape
 from ..plain.crop import best_window
-from ..saliency.maps import importance_map
 from ..seams.carving import Carving
 from ..seams.options import Seams
 from .choice import best, search
@@ -22,7 +21,7 @@ from .details import MultiOperatorDetails, Search
 from .options import AUTOMATIC, MultiOperator
 
 DECIDING_PIXELS = 90_000
-SALIENCY_SHARE = 0.02  # of a user's importance, for steering seams away from the subject
+STEERING = np.float32(0.1)  # the share of the importance that a seam pays; all of it would outweigh any edge
 LARGEST_GROWTH = 3  # by indirect seams, when the method chooses
 SEAMS = Seams(energy="accumulated")
 
@@ -31,22 +30,22 @@ def resize(scene: Scene, shape: Shape, options: MultiOperator, progress: Progres
     """The side that must lose proportion gives up seams, and the other gains them."""
     axis = int(shape[1] * scene.shape[0] <= shape[0] * scene.shape[1])
     other, aspect = 1 - axis, shape[axis] / shape[1 - axis]
-    saliency = importance_map(scene, "saliency") if scene.importance is None else scene.importance
-    scene = replace(
-        scene, importance=saliency * np.float32(SALIENCY_SHARE if scene.importance is None else 1)
-    )
-    direct, indirect, searches = _counts(scene, axis, aspect, options, part(progress, 0, 0.6))
+    steered = _steered(scene, options)
+    direct, indirect, searches = _counts(steered, axis, aspect, options, part(progress, 0, 0.6))
 
-    carved = Carving.of(scene, SEAMS)
+    carved = Carving.of(steered, SEAMS)
     spare = scene.shape[axis] - _side(scene.shape[other], aspect, scene.shape[axis])
-    if not _can_grow(scene.protect, other) and options.direct == AUTOMATIC:
-        direct = max(direct, _extent(scene.protect, axis) - (scene.shape[axis] - spare))
+    if not _can_grow(steered.protect, other) and options.direct == AUTOMATIC:
+        direct = max(direct, _extent(steered.protect, axis) - (scene.shape[axis] - spare))
     carved = carved.without(
         axis, carved.free_seams(axis, min(direct, spare), False, part(progress, 0.6, 0.75))
     )
 
     # The crop must be able to hold all that is protected, and must not need more than there is.
-    needed = math.ceil(_extent(carved.stock.protect, axis) / aspect) - carved.shape[other]
+    needed = _growth_to_hold(_carried(scene.protect, carved.mapping), axis, aspect)
+    if options.indirect == AUTOMATIC and (spared := carved.stock.protect) is not None:
+        room = int((~spared.any(axis=axis)).sum())  # it may be doubled for a subject; more would smear
+        needed = max(needed, min(room, _growth_to_hold(spared, axis, aspect)))
     most = max(0, round(carved.shape[axis] / aspect) - carved.shape[other])
     indirect = min(most, max(indirect, needed))
     check_pixel_count(
@@ -55,10 +54,9 @@ def resize(scene: Scene, shape: Shape, options: MultiOperator, progress: Progres
     grown = carved.with_repeats(other, carved.free_seams(other, indirect, True, part(progress, 0.75, 0.9)))
 
     size = _shaped(axis, _side(grown.shape[other], aspect, grown.shape[axis]), grown.shape[other])
-    protect = grown.stock.protect
-    window = best_window(
-        Scene(grown.stock.guide, protect=protect, importance=grown.mapping.apply(saliency)), size
-    )
+    marks = replace(scene, image=np.zeros(scene.shape, np.uint8), alpha=False).after(grown.mapping)
+    protect = marks.protect
+    window = best_window(marks, size)
     mapping = grown.mapping.then(window.mapping(grown.shape)).then(Mapping.scaling(size, shape))
 
     scale = shape[other] / grown.shape[other]
@@ -76,6 +74,30 @@ def resize(scene: Scene, shape: Shape, options: MultiOperator, progress: Progres
     return Edit(
         mapping, details, ("The protected region was cropped: it leaves seams no way through. Protect less.",)
     )
+
+
+def _steered(scene: Scene, options: MultiOperator) -> Scene:
+    """The scene as the seams see it: subjects, heads and lettering are protected from them."""
+    assert scene.importance is not None
+    if not options.spare_subjects:
+        return Scene(scene.image, scene.alpha, scene.protect)
+    spared = scene.importance > SUBJECT
+    if scene.parts is not None:
+        spared |= scene.parts.labels > 0
+    if scene.protect is not None:
+        spared = scene.protect  # seams that subjects hemmed in could not make room for the user's marks
+    return Scene(
+        scene.image, scene.alpha, spared if spared.any() else None, None, STEERING * scene.importance
+    )
+
+
+def _carried(mask: Mask | None, mapping: Mapping) -> Mask | None:
+    return None if mask is None else mapping.apply_labels(mask)
+
+
+def _growth_to_hold(mask: Mask | None, axis: int, aspect: float) -> int:
+    """How many indirect seams it takes for the final crop to hold all of `mask`."""
+    return 0 if mask is None else math.ceil(_extent(mask, axis) / aspect) - mask.shape[1 - axis]
 
 
 def _counts(
@@ -118,7 +140,11 @@ def _shaped(axis: int, along: int, across: int) -> Shape:
 
 
 def _extent(protect: Mask | None, axis: int) -> int:
-    return 0 if protect is None else int(np.ptp(np.flatnonzero(protect.any(axis=1 - axis)))) + 1
+    return (
+        0
+        if protect is None or not protect.any()
+        else int(np.ptp(np.flatnonzero(protect.any(axis=1 - axis)))) + 1
+    )
 
 
 def _can_grow(protect: Mask | None, axis: int) -> bool:

@@ -1,6 +1,6 @@
 """The public operations. Each checks its input once, calls a method, and renders."""
 
-from .analysis import assess, importance, register, segment
+from .analysis import assess, importance, register, segment, select
 from .editing import compose, expand, rearrange, recompose, remove
 from .resizing import amplify, resize
 from .stacks import guide, resize_stack
@@ -19,4 +19,5 @@ __all__ = [
     "resize",
     "resize_stack",
     "segment",
+    "select",
 ]

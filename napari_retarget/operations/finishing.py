@@ -8,6 +8,7 @@ from ..core.progress import Progress, part
 from ..core.result import Edit, Result
 from ..core.scene import Scene
 
+LOOKED = 0.2  # the share of the progress bar that looking at the picture takes
 SOLVED = 0.9  # the share of the progress bar that comes before rendering
 
 
@@ -19,4 +20,4 @@ def rendered(scene: Scene, edit: Edit, options: Method, progress: Progress) -> R
     progress(1.0, "Done")
     for warning in edit.warnings:
         warnings.warn(warning, RetargetWarning, stacklevel=3)
-    return Result(image, edit.mapping, options, edit.details, edit.warnings)
+    return Result(image, edit.mapping, options, edit.details, edit.warnings, scene.perception)

@@ -14,11 +14,12 @@ from ..core.progress import Progress, part, steady
 from ..core.result import Edit, Result
 from ..core.scene import Scene
 from ..core.types import Shape
-from ..methods import DEFAULT_METHOD, RESIZE_METHODS, chosen, only
+from ..methods import DEFAULT_METHOD, PERCEIVING, RESIZE_METHODS, chosen, only
 from ..multiop import resize as multiop
+from ..perception.content import perceived
+from ..perception.maps import scene_with_importance
 from ..plain import crop, scale
 from ..plain.options import Crop
-from ..saliency.maps import scene_with_importance
 from ..seams import resize as seams
 from ..seams.options import Seams
 from ..shiftmap import fill, retarget
@@ -26,7 +27,7 @@ from ..shiftmap.options import ShiftMap
 from ..tear import tearer
 from ..tear.options import Tear
 from ..warp import warper
-from .finishing import SOLVED, rendered
+from .finishing import LOOKED, SOLVED, rendered
 
 MOST_AMPLIFICATION = 10
 
@@ -70,9 +71,12 @@ def resize(
         InputError: An argument cannot be used.
     """
     shape, options = checked_shape(shape), chosen(method, RESIZE_METHODS)
-    scene = scene_with_importance(image, alpha, protect, remove, importance)
     report = steady(progress)
-    return rendered(scene, _resized(scene, shape, options, part(report, 0, SOLVED)), options, report)
+    scene = scene_with_importance(image, alpha, protect, remove, importance, part(report, 0, LOOKED))
+    if options.name in PERCEIVING:
+        scene = perceived(scene, part(report, 0, LOOKED))
+    start = 0 if scene.perception is None else LOOKED
+    return rendered(scene, _resized(scene, shape, options, part(report, start, SOLVED)), options, report)
 
 
 def amplify(
@@ -93,7 +97,8 @@ def amplify(
     if not isinstance(factor, Real) or not 1 <= float(factor) <= MOST_AMPLIFICATION:
         raise InputError(f"The factor is {factor!r}. Expected a number from 1 to {MOST_AMPLIFICATION}.")
     options = only(method, Seams)
-    scene, report = scene_with_importance(image, alpha, protect, remove, importance), steady(progress)
+    report = steady(progress)
+    scene = scene_with_importance(image, alpha, protect, remove, importance, part(report, 0, 0))
     return rendered(scene, seams.amplify(scene, factor, options, part(report, 0, SOLVED)), options, report)
 
 
@@ -106,12 +111,13 @@ def _resized(scene: Scene, shape: Shape, options: Method, progress: Progress) ->
         edit = resizer(scene, shape, options, progress)
         if not scene.remove[edit.details.slices].any():
             return edit
-    cleared = clearing(scene, progress)
-    return cleared.then(resizer(scene.after(cleared.mapping), shape, options, progress))
+    cleared, scene = clearing(scene, progress)
+    return cleared.then(resizer(scene, shape, options, progress))
 
 
-def clearing(scene: Scene, progress: Progress) -> Edit:
-    """The edit that takes out what is marked for removal, and keeps the size."""
+def clearing(scene: Scene, progress: Progress) -> tuple[Edit, Scene]:
+    """The edit that takes out what is marked for removal and keeps the size, and the scene after it."""
     if scene.remove is None:
-        return Edit(Mapping.identity(scene.shape))
-    return Edit(fill.remove(scene, None, (), ShiftMap(blend=False), progress).mapping)
+        return Edit(Mapping.identity(scene.shape)), scene
+    mapping = fill.remove(scene, None, (), ShiftMap(blend=False), progress).mapping
+    return Edit(mapping), scene.filled(mapping.apply(scene.image, alpha=scene.alpha))

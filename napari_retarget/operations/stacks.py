@@ -98,8 +98,9 @@ def edit_stack(
             stack.each(lambda plane: edit(plane).image, solved.mapping.shape, progress), solved, False
         )
     if isinstance(solve, str):
-        image, importance = summed_up(stack, part(progress, 0, 0.3))
-        edit = partial(edit, importance=importance) if arguments.get("importance", "") is None else edit
+        summary = summed_up(stack, part(progress, 0, 0.3))
+        image = summary.image
+        edit = partial(edit, importance=summary) if arguments.get("importance", "") is None else edit
     else:
         image = stack.plane(solve)
     solved = edit(image, progress=part(progress, 0.3, 0.9))

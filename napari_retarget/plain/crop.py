@@ -3,16 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from ..core.mapping import Mapping
 from ..core.progress import Progress
 from ..core.result import Edit
-from ..core.scene import Scene
+from ..core.scene import SUBJECT, Parts, Scene
 from ..core.sizes import fit_aspect
 from ..core.steps import Copy
 from ..core.types import Array, Shape
-from ..saliency.maps import importance_map
+from ..core.windows import bounds
 from .options import Crop
+
+AS_GOOD = 0.005  # the share of all the importance by which a window may fall short of the best
 
 
 class Window(NamedTuple):
@@ -46,19 +49,50 @@ def resize(scene: Scene, shape: Shape, options: Crop, progress: Progress) -> Edi
 
 
 def best_window(scene: Scene, size: Shape) -> Window:
-    """In this order: fewest pixels to remove, most protected pixels, most importance, most central."""
-    importance = scene.importance
-    if importance is None:
-        importance = importance_map(scene, "saliency")
+    """In this order: fewest pixels to remove, most protected pixels, most worth, the subject most central."""
+    assert scene.importance is not None
     allowed = np.ones(np.subtract(scene.shape, size) + 1, bool)
-    for plane, sign in ((scene.remove, -1), (scene.protect, 1), (importance, 1)):
-        if plane is not None:
-            sums = sign * _window_sums(plane, size)
-            best = sums[allowed].max()
-            allowed &= sums >= best - 1e-9 * abs(best)
-    corners = np.argwhere(allowed)
-    top, left = corners[((corners - corners.mean(axis=0)) ** 2).sum(axis=1).argmin()]
+    for mask, sign in ((scene.remove, -1), (scene.protect, 1)):
+        if mask is not None:
+            sums = sign * _window_sums(mask, size)
+            allowed &= sums == sums[allowed].max()
+    worth = _window_sums(scene.importance, size) / (scene.importance.sum(dtype=float) or 1)
+    if scene.parts is not None:
+        worth = worth + _parts_worth(scene.parts, size)
+    corners = np.argwhere(allowed & (worth >= worth[allowed].max() - AS_GOOD))
+
+    top, left = corners[worth[tuple(corners.T)].argmax()]
+    centred = _middle_of_subject(scene, Window(top, left, *size)) - np.divide(size, 2)
+    top, left = corners[((corners - centred) ** 2).sum(axis=1).argmin()]
     return Window(int(top), int(left), *size)
+
+
+def _parts_worth(parts: Parts, size: Shape) -> Array:
+    """For each window, the worth of the parts that it shows, less the cost of those that it cuts."""
+    total = np.zeros(np.subtract(parts.labels.shape, size) + 1)
+    for box, worth in zip(ndimage.find_objects(parts.labels), parts.worths, strict=False):
+        if box is not None:
+            shown = np.outer(*map(_shares_shown, box, size, total.shape))
+            total += worth * shown - parts.cost_of_cutting(worth) * ((shown > 0) & (shown < 1))
+    return total
+
+
+def _shares_shown(span: slice, length: int, places: int) -> Array:
+    """The share of `span` that lies in a run of `length`, for each place at which the run may start."""
+    starts = np.arange(places)
+    overlaps = np.minimum(starts + length, span.stop) - np.maximum(starts, span.start)
+    return overlaps.clip(0) / (span.stop - span.start)
+
+
+def _middle_of_subject(scene: Scene, window: Window) -> Array:
+    """Of the box around what is important or protected in `window`; or of the image, if nothing is."""
+    assert scene.importance is not None
+    subject = scene.importance[window.slices] > SUBJECT
+    if scene.protect is not None:
+        subject |= scene.protect[window.slices]
+    if not subject.any() or scene.importance.min() > SUBJECT:
+        return np.divide(scene.shape, 2)
+    return np.add((window.top, window.left), [(side.start + side.stop) / 2 for side in bounds(subject)])
 
 
 def _window_sums(plane: Array, size: Shape) -> Array:

@@ -74,7 +74,7 @@ class AutoPanel(ResizePanel):
     @staticmethod
     def warm_up(progress: Progress) -> None:
         image = np.random.default_rng(0).integers(0, 256, (230, 230, 3), np.uint8)
-        operations.resize(image, (230, 200))
+        operations.resize(image, (230, 200), importance="saliency")
 
     def _list(self, candidates: Sequence[Candidate], alpha: bool) -> None:
         self._candidates = candidates

@@ -62,6 +62,5 @@ class MultiOperatorPanel(ResizePanel):
 
     @staticmethod
     def warm_up(progress: Progress) -> None:
-        operations.resize(
-            np.random.default_rng(0).integers(0, 256, (310, 310, 3), np.uint8), (310, 300), "multiop"
-        )
+        image = np.random.default_rng(0).integers(0, 256, (310, 310, 3), np.uint8)
+        operations.resize(image, (310, 300), "multiop", importance="saliency")

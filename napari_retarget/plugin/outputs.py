@@ -29,6 +29,7 @@ def _about(source: Any, plane: Plane, result: Result, shared: bool) -> dict[str,
         "method": result.options.name,
         "options": options,
         "source": source.name,
+        "perception": result.perception,
     } | ({"mapping": result.mapping, "source_to_world": plane.to_world, "axes": axes} if shared else {})
 
 

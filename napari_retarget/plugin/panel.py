@@ -2,10 +2,11 @@
 
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, ClassVar
 
 from napari.layers import Image
-from qtpy.QtWidgets import QCheckBox, QFormLayout, QVBoxLayout
+from qtpy.QtWidgets import QCheckBox, QFormLayout, QPushButton, QVBoxLayout
 from superqt import QCollapsible
 
 from ..core.checks import size_text
@@ -16,11 +17,12 @@ from .jobs import warm
 from .listening import listen
 from .marks import ROLES
 from .marks_box import MarksBox
-from .outcome import Outcome, Preview, Work
+from .outcome import Outcome, Overlay, Preview, Work
 from .outputs import METADATA, Outputs, is_overlay
 from .overlays import area_change
 from .pickers import LayerPicker
 from .planes import Plane, faces_viewer
+from .sight_box import SightBox, content_overlays
 from .stack_box import StackBox
 
 
@@ -39,6 +41,7 @@ class Panel(Dock):
     """
 
     roles: ClassVar[tuple[str, ...]] = ()
+    looks_ahead: ClassVar[bool] = True  # whether its work uses the network without being asked to
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
@@ -47,6 +50,10 @@ class Panel(Dock):
         self.marks = MarksBox(napari_viewer, self.roles)
         self.stack_box, self.area = StackBox(), QCheckBox("Show the change of area")
         self.area.setToolTip("Add an overlay: blue where areas have shrunk, and red where they have grown.")
+        self.sight = SightBox()
+        self.content_button = QPushButton("Show subjects, heads and lettering")
+        self.content_button.setToolTip("Add what the network sees as overlays, in orange, blue and green.")
+        self._content_outputs = Outputs(napari_viewer)
         self.controls, self.findings = QVBoxLayout(), QVBoxLayout()
         self.options = QCollapsible("Options")
         self.options.toggleButton().setToolTip("Settings that are rarely needed.")
@@ -56,6 +63,8 @@ class Panel(Dock):
         self._lay_out()
 
         self.marks.requested.connect(self._draw)
+        self.content_button.clicked.connect(lambda *_: self._show_content())
+        self.released.connect(self.sight.stop)
         self.image.changed.connect(self.follow_image)
         self.runner.run_button.clicked.connect(lambda *_: self.run())
         self.runner.keep_button.clicked.connect(lambda *_: self.keep())
@@ -110,7 +119,9 @@ class Panel(Dock):
         self._first.addRow("Stack", self.stack_box)
         self._offer_stack(False)
         self.options.addWidget(self.area)
+        self.options.addWidget(self.content_button)
         self.column.addLayout(self._first)
+        self.column.addWidget(self.sight)
         self.column.addWidget(self.marks)
         self.column.addLayout(self.controls)
         self.column.addWidget(self.runner)
@@ -135,6 +146,8 @@ class Panel(Dock):
         result = outcome.result
         taken = "" if started is None else f", in {time.perf_counter() - started:.2f} s"
         outcome.adopt()
+        if not isinstance(result, Preview) and result.perception is not None:
+            self.sight.refresh()
         yield from self.outputs.show(layer, plane, outcome, refit=started is not None)
         if isinstance(result, Preview):
             self.runner.say(f"{size_text(result.shape)}.")
@@ -142,6 +155,19 @@ class Panel(Dock):
         done = f"{size_text(result.image.shape)}{taken}. {outcome.summary}".strip()
         self.runner.say("\n".join([done, *(f"Warning: {warning}" for warning in result.warnings)]))
         self.runner.keep_button.setEnabled(True)
+
+    def _show_content(self) -> None:
+        def show(overlays: list[Overlay]) -> Iterator[None]:
+            self.sight.refresh()
+            for overlay in overlays:
+                self._content_outputs.sketch(layer, plane, overlay)
+                yield
+            self.runner.say("Subjects are orange, heads are blue, and lettering is green.")
+
+        with self.runner.reporting():
+            layer, plane = self.source()
+            self.runner.start(partial(content_overlays, plane), show)
+            self._running_on = layer
 
     def _draw(self, role: str) -> None:
         with self.runner.reporting():
@@ -163,6 +189,8 @@ class Panel(Dock):
                 self._followed = layer, plane.axes
                 self._offer_stack(plane.is_stack)
                 self.image_changed(plane)
+                if self.looks_ahead:
+                    self.sight.look_at(plane)
 
     def _on_inserted(self, event: Any) -> None:
         """An image that the user has just opened is most likely the one to edit."""

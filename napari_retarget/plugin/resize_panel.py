@@ -4,8 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from ..core.options import Method
-from ..saliency.kinds import KINDS
-from ..saliency.maps import scene_with_importance
+from ..perception.kinds import KINDS
 from .form import OptionsForm
 from .panel import Panel, is_picture
 from .pickers import LayerPicker
@@ -48,11 +47,10 @@ class ResizePanel(Panel):
         graded = None if layer is None else Plane.of(layer, self.viewer)
 
         def read() -> dict[str, Any]:
-            importance = graded.seen_from(plane) if graded else None if kind == AUTOMATIC else kind
+            importance: Any = graded.seen_from(plane) if graded else None if kind == AUTOMATIC else kind
             if importance is None and plane.summed:
-                importance = plane.guide().importance
-            return dict(
-                vars(scene_with_importance(plane.read(), plane.alpha, protect(), remove(), importance))
-            )
+                importance = plane.guide()
+            marks = {"protect": protect(), "remove": remove(), "importance": importance}
+            return {"image": plane.read(), "alpha": plane.alpha, **marks}
 
         return read

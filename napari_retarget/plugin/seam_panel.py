@@ -10,10 +10,11 @@ from qtpy.QtWidgets import QComboBox, QDoubleSpinBox, QFileDialog
 
 from .. import operations
 from ..core.errors import InputError
-from ..core.progress import Progress
+from ..core.progress import Progress, part
 from ..core.result import Result
 from ..core.scene import Scene
 from ..operations.resizing import MOST_AMPLIFICATION
+from ..perception.maps import scene_with_importance
 from ..seams.multisize import MultiSize
 from ..seams.options import NOT_LIVE, Seams
 from ..seams.stock import Stock, seam_energy
@@ -30,6 +31,7 @@ FILE_FILTER = "Multi-size images (*.npz)"
 class SeamPanel(ResizePanel):
     sample = "rocket"
     method = Seams
+    looks_ahead = False
 
     def __init__(self, napari_viewer: Any) -> None:
         self._multisize: MultiSize | None = None
@@ -140,8 +142,9 @@ def _carve(
     operation: Callable[..., Result], read: Callable[[], dict[str, Any]], options: Seams, progress: Progress
 ) -> Outcome:
     inputs = read()
-    result = operation(method=options, progress=progress, **inputs)
-    seams, scene = result.details, Scene(**inputs)
+    scene = scene_with_importance(**inputs, progress=part(progress, 0, 0))
+    result = operation(method=options, progress=progress, **inputs | {"importance": scene.importance})
+    seams = result.details
     energy = seam_energy(Stock.of(scene, options), seams.rounds[0].axis if seams.rounds else 1)
     layers = [overlays.heat_map("energy", energy), overlays.seams(seams)]
     if scene.importance is not None:

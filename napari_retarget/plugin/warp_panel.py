@@ -19,6 +19,8 @@ from ..core.scene import Scene
 from ..core.types import Array, Shape
 from ..operations.finishing import rendered
 from ..operations.resizing import clearing
+from ..perception.content import perceived
+from ..perception.maps import scene_with_importance
 from ..warp.details import WarpDetails
 from ..warp.options import Warp
 from ..warp.warper import DRAG_STEPS, Warper
@@ -84,9 +86,10 @@ class WarpPanel(ResizePanel):
 
         def work(progress: Progress) -> Outcome:
             progress(0, "Measuring significance")
-            scene = Scene(**read())
-            cleared = clearing(scene, part(progress, 0, 0.3))
-            session = _Session(plane, scene, cleared, Warper(scene.after(cleared.mapping), options), options)
+            looking = part(progress, 0, 0.2)
+            scene = perceived(scene_with_importance(**read(), progress=looking), looking)
+            cleared, filled = clearing(scene, part(progress, 0.2, 0.3))
+            session = _Session(plane, scene, cleared, Warper(filled, options), options)
             outcome = self._full(session, shape, pins, part(progress, 0.3, 1))
             session.warper.prepare_previews()
             return outcome
@@ -104,9 +107,8 @@ class WarpPanel(ResizePanel):
     @staticmethod
     def warm_up(progress: Progress) -> None:
         image = np.random.default_rng(0).integers(0, 256, (320, 330, 3), np.uint8)
-        operations.resize(
-            image, (40, 30), Warp(quads=20), protect=np.eye(320, 330)[:, ::-1] * (image[..., 0] == 7)
-        )
+        protect = np.eye(320, 330)[:, ::-1] * (image[..., 0] == 7)
+        operations.resize(image, (40, 30), Warp(quads=20), protect, importance="significance")
 
     def _pins_at(self, shape: Shape) -> Array:
         """The pins, with their targets carried along by the frame."""

@@ -11,7 +11,7 @@ from scipy import ndimage
 
 from ..core.kernels import inline
 from ..core.types import Array, Scalar
-from ..saliency.gradient import e1
+from ..perception.classical.gradient import e1
 from .guide import LANE_BITS, LANE_MASK, LANE_PEAK
 
 SHARP_SHARE, BLUR_SIGMA = 0.2, 3.0  # Eq. 6

@@ -16,7 +16,7 @@ from ..core.progress import Progress, part, silent, steady
 from ..core.result import Edit, Result
 from ..core.scene import Scene
 from ..core.types import Array, Shape
-from ..saliency.maps import scene_with_importance
+from ..perception.maps import scene_with_importance
 from . import resize as seams
 from .carving import Carving, squeezed
 from .consistent import consistent_maps

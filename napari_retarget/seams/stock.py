@@ -8,7 +8,7 @@ from ..core.levels import levels
 from ..core.mapping import Mapping
 from ..core.scene import Scene
 from ..core.types import Array, Mask, Shape
-from ..saliency import gradient
+from ..perception.classical import gradient
 from . import accumulated
 from .costs import FORWARD, GRADIENT_L1, GRADIENT_L2, MERGING, WEIGHT_ALONE, energy_map
 from .cuts import along

@@ -27,6 +27,9 @@ class Terms(NamedTuple):
     order: int = 0  # 1 if column shifts must not fall along a row, −1 if they must not rise (§4.1.1)
     guard: Array = np.empty((0, 0), np.int32)  # (H, W + 1): the protected pixels to the left in each row
     across: int = 2**30  # the largest row shift
+    cut_costs: Array = np.empty(
+        (0, 0), np.float32
+    )  # for each pixel of the atlas, the cost of parting it from a neighbour
 
     @classmethod
     def of(cls, level: Level, gradient_weight: float) -> "Terms":
@@ -83,6 +86,12 @@ def _protected(terms: Terms, y: int, first: int, stop: int) -> int:
 
 
 @inline
+def _cut_cost(terms: Terms, y: int, x: int) -> float:
+    inside = 0 <= y < terms.cut_costs.shape[0] and 0 <= x < terms.cut_costs.shape[1]
+    return terms.cut_costs[np.uintp(y), np.uintp(x)] if inside else 0.0
+
+
+@inline
 def pair_term(terms: Terms, y: int, x: int, y2: int, x2: int, shift: Shift, shift2: Shift) -> float:
     """The cost between (y, x) and its neighbour (y2, x2), which is below it or to its right."""
     if shift[0] == shift2[0] and shift[1] == shift2[1]:
@@ -93,6 +102,9 @@ def pair_term(terms: Terms, y: int, x: int, y2: int, x2: int, shift: Shift, shif
     cost = STITCH + (
         UNSEEN if max(here, there) < 0 else 2 * max(here, there) if min(here, there) < 0 else here + there
     )
+    if terms.cut_costs.size:
+        for dy, dx in (shift, shift2):
+            cost += min(_cut_cost(terms, y + dy, x + dx), _cut_cost(terms, y2 + dy, x2 + dx))
     if terms.guard.size:
         if x2 > x:
             cost += TORN * _protected(terms, y + shift[0], x2 + shift[1], x2 + shift2[1])

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.options import Method, option
 
-FOR_RESIZING = ("steps", "importance_weight", "across", "pin_borders")
+FOR_RESIZING = ("steps", "importance_weight", "across", "pin_borders", "subject_weight")
 FOR_REMOVING = ("move_all", "fill_transparent")
 
 
@@ -29,13 +29,18 @@ class ShiftMap(Method):
         0, "How many pixels content may shift across the side that is resized.", bounds=(0, 1000)
     )
     pin_borders: bool = option(
-        True, "Keep the image's two ends when resizing. When off, they may be cropped."
+        True, "Keep the image's two ends when resizing, unless that would cut into a subject."
     )
     margin: int = option(0, "Grow what is removed by this many pixels, to catch its rim.", bounds=(0, 1000))
     mirror: bool = option(False, "Also fill from a mirrored copy of the image.")
     rotate: bool = option(False, "Also fill from copies of the image turned by quarter turns.")
     move_all: bool = option(False, "Let every pixel move to close the hole, not only those in it.")
     fill_transparent: bool = option(False, "Fill transparent areas too.")
+    subject_weight: float = option(
+        1.0,
+        "What a stitch through a subject costs. At 0, as in the paper, pinned borders never yield.",
+        bounds=(0, 100),
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,34 +10,45 @@ from scipy import ndimage
 from ..core.mapping import Mapping
 from ..core.poisson import blended
 from ..core.progress import Progress, part
+from ..core.reduce import labels_at
 from ..core.result import Edit
-from ..core.scene import Scene
+from ..core.scene import SUBJECT, Scene
 from ..core.steps import Copy
 from ..core.types import Array, Mask, Shape
 from ..core.windows import EVERYTHING
-from ..saliency.maps import importance_map
 from . import fill
 from .atlas import COPYABLE, Atlas, Level, Piece, halved
 from .details import ShiftDetails
-from .energy import Terms
+from .energy import FORBIDDEN, Terms
 from .labelling import AROUND, Labelling, doubled
 from .options import ShiftMap
+from .straight import straight_stitches
 
 COARSEST_PIXELS = 13_000  # of the source: about the paper's 100 × 100
 MOST_LABELS = 64
 SALIENCY_COST = 6000.0  # for losing or repeating a wholly important pixel of the coarsest level
+CUT_COST = 60_000.0  # for each pixel of a stitch through a subject: as much as losing a strip ten wide
+PART_FRAGILITY = 5.0  # a head or a word, against a subject
+YIELD_COST = 12_000.0  # for each pixel of a border that is cropped: more than a poor stitch
+BORDER = 0.03  # of the result's width: a thinner strip of the border would show as a stripe
 LARGEST_GROWTH = 1.5  # in one step: more needs pieces that the order constraint does not allow
 
 
 class _Level(NamedTuple):
     image: Level
     importance: Array
+    fragility: Array  # from 0 in the background to 1 in a subject, and more in a head or a word
     protect: Mask
     width: int  # of the output
 
     def halved(self) -> "_Level":
-        importance, protect = halved(self.importance, np.add) / 4, halved(self.protect, np.logical_or)
-        return _Level(self.image.halved(), importance, protect, (self.width + 1) // 2)
+        return _Level(
+            self.image.halved(),
+            halved(self.importance, np.add) / 4,
+            halved(self.fragility, np.maximum),
+            halved(self.protect, np.logical_or),
+            (self.width + 1) // 2,
+        )
 
     @property
     def change(self) -> int:
@@ -46,27 +57,19 @@ class _Level(NamedTuple):
 
 
 def resize(
-    scene: Scene, shape: Shape, options: ShiftMap, progress: Progress, rough: Array | None = None
+    scene: Scene, shape: Shape, options: ShiftMap, progress: Progress, rough: Mapping | None = None
 ) -> Edit:
     """Fill what is marked for removal, and prefer to cut there; then resize one side after the other.
 
-    `rough` is the shifts that a smaller copy got, to start from if the change is one step of shrinking.
+    `rough` is the mapping that a smaller copy got, to start from if the change is one step of shrinking.
     """
-    importance = importance_map(scene, "saliency") if scene.importance is None else scene.importance
-    start, cleared = replace(scene, importance=importance), Mapping.identity(scene.shape)
+    assert scene.importance is not None
+    start, cleared = scene, Mapping.identity(scene.shape)
     if scene.remove is not None:
         edit = fill.remove(scene, None, (), replace(options, move_all=False), part(progress, 0, 0.2))
         assert edit.picture is not None
-        start, cleared = (
-            Scene(
-                edit.picture,
-                scene.alpha,
-                scene.protect,
-                None,
-                np.where(scene.remove, -0.2, importance).astype(np.float32),
-            ),
-            edit.mapping,
-        )
+        importance = np.where(scene.remove, np.float32(-0.2), scene.importance)
+        start, cleared = replace(scene.filled(edit.picture), importance=importance), edit.mapping
 
     plan = [(axis, size) for axis in (1, 0) for size in _sizes(scene.shape[axis], shape[axis], options.steps)]
     current, mapping = start, Mapping.identity(scene.shape)
@@ -107,7 +110,7 @@ def _sizes(old: int, new: int, steps: int) -> list[int]:
 
 
 def _one_step(
-    scene: Scene, axis: int, size: int, options: ShiftMap, progress: Progress, rough: Array | None
+    scene: Scene, axis: int, size: int, options: ShiftMap, progress: Progress, rough: Mapping | None
 ) -> Mapping:
     def turned(plane: Array) -> Array:
         return np.ascontiguousarray(plane if axis == 1 else plane.swapaxes(0, 1))
@@ -116,12 +119,28 @@ def _one_step(
     piece = Piece(*map(turned, Piece.of(scene.image, EVERYTHING, False)))
     atlas = Atlas.of([piece._replace(state=np.full_like(piece.state, COPYABLE))], scene.alpha)
     protect = np.zeros(scene.shape, bool) if scene.protect is None else scene.protect
-    finest = _Level(atlas.finest, turned(scene.importance), turned(protect), size)
-    shifts = _solve(finest, options, progress, None if rough is None else turned(rough[..., axis]))
+    finest = _Level(atlas.finest, turned(scene.importance), turned(_fragility(scene)), turned(protect), size)
+    shifts = _solve(
+        finest, options, progress, None if rough is None else turned(_shares_of_change(rough, axis))
+    )
     rows, columns = np.ogrid[: len(shifts), :size]
     return Mapping.of(
         Copy(scene.shape, turned(atlas.origin[rows + shifts[..., 0], columns + shifts[..., 1]]))
     )
+
+
+def _fragility(scene: Scene) -> Array:
+    assert scene.importance is not None
+    fragility = (2 * scene.importance - SUBJECT).clip(0, 1)
+    if scene.parts is not None:
+        fragility[scene.parts.labels > 0] = PART_FRAGILITY
+    return fragility
+
+
+def _shares_of_change(mapping: Mapping, axis: int) -> Array:
+    """Each pixel's shift along `axis`, as a share of the change of size."""
+    shifts = mapping.coordinates[..., axis] - np.indices(mapping.shape)[axis]
+    return shifts / max(1, mapping.source_shape[axis] - mapping.shape[axis])
 
 
 def _solve(finest: _Level, options: ShiftMap, progress: Progress, rough: Array | None) -> Array:
@@ -129,25 +148,20 @@ def _solve(finest: _Level, options: ShiftMap, progress: Progress, rough: Array |
     levels = [finest]
     while levels[-1].protect.size > COARSEST_PIXELS and levels[-1].width > 8 and abs(levels[-1].change) > 3:
         levels.append(levels[-1].halved())
-    shifts = _by_columns(levels[-1]) if rough is None else _fitted(rough, levels[-1])
     for depth in reversed(range(len(levels))):
         level, done = levels[depth], 1 - (depth + 1) / len(levels)
         terms = _terms(level, options, depth)
         free = np.ones((len(level.protect), level.width), bool)
-        if depth < len(levels) - 1:
+        border = _border(level, options)
+        if depth == len(levels) - 1:
+            shifts = _first_guess(level, terms, options) if rough is None else _fitted(rough, level)
+        else:
             shifts = _finer(shifts, levels[depth + 1], level)
-        if options.pin_borders:
-            free[:, [0, -1]], shifts[:, -1], shifts[:, 0] = False, (0, level.change), 0
+        free[:, :border] = free[:, level.width - border :] = False
         labelling = Labelling(terms, shifts, free, part(progress, done, done))
         if depth == len(levels) - 1 and rough is None:
-            along = np.unique(np.rint(np.linspace(0, level.change, MOST_LABELS)).astype(int))
-            labelling.sweep(
-                [
-                    (0, 0),
-                    (0, level.change),
-                    *((0, step) for step in np.random.default_rng(0).permutation(along)),
-                ]
-            )
+            along = np.random.default_rng(0).permutation(_labels(level))
+            labelling.sweep([(0, 0), (0, level.change), *((0, step) for step in along)])
         for nudge in AROUND[2:4] * min(terms.across, 3) if depth == len(levels) - 1 else ():
             labelling.shift_by(nudge)
         labelling.refine(AROUND if terms.across else AROUND[:2], [(0, 0), (0, level.change)])
@@ -166,6 +180,8 @@ def _terms(level: _Level, options: ShiftMap, depth: int) -> Terms:
     terms = Terms.of(level.image, options.gradient_weight)._replace(
         cost=cost.astype(np.float32), order=order, across=int(options.across) >> depth
     )
+    if options.subject_weight:
+        terms = terms._replace(cut_costs=np.float32(options.subject_weight * CUT_COST) * level.fragility)
     if not level.protect.any():
         return terms
     guard = np.pad(level.protect, ((0, 0), (1, 0))).cumsum(axis=1, dtype=np.int32)
@@ -175,32 +191,36 @@ def _terms(level: _Level, options: ShiftMap, depth: int) -> Terms:
     )
 
 
-def _by_columns(level: _Level) -> Array:
-    """A first guess that keeps every constraint it can: the least important columns dropped or doubled."""
-    width = level.protect.shape[1]
-    worth = level.importance.mean(axis=0) + 10.0 * level.protect.any(axis=0)
-    worth[[0, -1]] += 5
-    order = np.argsort(worth, kind="stable")
-    if level.change > 0:
-        columns = np.sort(order[level.change :])
+def _border(level: _Level, options: ShiftMap) -> int:
+    """How many columns at each end keep the shift that they start with."""
+    if not options.pin_borders:
+        return 0
+    return max(1, round(BORDER * level.width)) if options.subject_weight and not level.protect.any() else 1
+
+
+def _labels(level: _Level) -> Array:
+    """The column shifts that the coarsest level chooses from, from 0 to the change of width."""
+    count = min(MOST_LABELS, abs(level.change) + 1)
+    return np.rint(np.linspace(0, level.change, count)).astype(int)
+
+
+def _first_guess(level: _Level, terms: Terms, options: ShiftMap) -> Array:
+    """The best shifts whose stitches are straight. They also settle whether a border yields."""
+    if not options.pin_borders:
+        yielding = 0.0
+    elif options.subject_weight and level.change > 0:
+        yielding = YIELD_COST * len(level.protect)
     else:
-        columns = np.sort(
-            np.r_[:width, np.resize(order[: max(1, np.count_nonzero(worth < 9))], -level.change)]
-        )
+        yielding = FORBIDDEN
     shifts = np.zeros((len(level.protect), level.width, 2), np.int32)
-    shifts[..., 1] = columns - np.arange(level.width)
+    shifts[..., 1] = straight_stitches(terms, _labels(level), level.width, _border(level, options), yielding)
     return shifts
 
 
 def _fitted(rough: Array, level: _Level) -> Array:
-    """Column shifts of another size as a first guess."""
+    """The shifts of another size, given as shares of the change, as a first guess."""
     shape = len(level.protect), level.width
-    along = (
-        Mapping.scaling((len(rough), rough.shape[1]), shape).apply_labels(rough)
-        * level.change
-        / max(1, rough.max())
-    )
-    return np.dstack([np.zeros(shape), np.rint(along)]).astype(np.int32)
+    return np.dstack([np.zeros(shape), np.rint(labels_at(rough, shape) * level.change)]).astype(np.int32)
 
 
 def _finer(shifts: Array, coarse: _Level, fine: _Level) -> Array:

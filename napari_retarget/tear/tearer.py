@@ -14,7 +14,7 @@ from ..core.result import Edit
 from ..core.scene import Scene
 from ..core.triangles import interpolator, mesh_mapping
 from ..core.types import Array, Mask, Shape
-from ..saliency import lines
+from ..perception import lines
 from .layers import Layers
 from .layout import Layout, Solver
 from .mesh import Mesh

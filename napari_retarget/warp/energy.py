@@ -6,7 +6,6 @@ from ..core.types import Array, Shape
 from .grid import Laplacian
 from .mesh import Mesh
 
-CONTRAST = 1.5  # a power of significance that sets the subject further apart from clutter
 LEAST_WEIGHT = 0.002  # so that a blank area stretches evenly, instead of anyhow
 RESOLVE = 0.2  # from 0, a free scale as in the paper, to 1, a fixed one
 BRAKE = 0.03  # 1 in the paper
@@ -15,12 +14,13 @@ PROTECTED_SHARE = 0.9  # the most of a side that protected quads may fill
 
 
 class Energy:
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: Mesh, contrast: float) -> None:
+        """`contrast` is a power of significance, which sets the subject further apart from clutter."""
         self.mesh, grid = mesh, mesh.grid
         self.rest = grid.difference @ mesh.vertices  # the source's edge vectors
         self.rest_squared = _dot(self.rest, self.rest)
         self._quad_squared = grid.around @ self.rest_squared
-        weights = np.maximum(mesh.significance**CONTRAST, LEAST_WEIGHT)
+        weights = np.maximum(mesh.significance**contrast, LEAST_WEIGHT)
         self._mean_weight = weights.mean()
         self._smoothing = Laplacian(
             grid.quad_pairs, weights[grid.quad_pairs].sum(axis=1), np.full(len(weights), self._mean_weight)

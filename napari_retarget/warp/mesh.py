@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.reduce import block_means, reduced_levels, shape_within
+from ..core.result import CLASSICAL
 from ..core.scene import Scene
-from ..core.types import Array, Shape
-from ..saliency.maps import importance_map
+from ..core.types import Array, Mask, Shape
+from ..perception.classical import gradient
 from .grid import Grid
 from .options import Warp
 
 MAP_PIXELS = 100_000  # significance is measured at this size, so that it does not depend on the image's
+BACKGROUND = 0.15  # the significance of a strong edge that is on no subject
+STRONG_SLOPE = 0.1  # of the full range, a pixel
 ADAPTATIONS = 6
 SETTLED = 0.025  # of a quad's side: the paper's half pixel
 
@@ -22,7 +25,7 @@ class Mesh:
     shape: Shape
     vertices: Array
     significance: Array  # of each quad, 0..1
-    protected: Array  # of each quad: whether it touches a protected pixel
+    protected: Array  # of each quad: whether it touches a pixel that must keep its shape
 
     @classmethod
     def of(cls, scene: Scene, options: Warp) -> "Mesh":
@@ -32,8 +35,9 @@ class Mesh:
         if options.adaptive_mesh:
             vertices = _adapted(grid, scene.shape, significance)
         protected = np.zeros(len(grid.corners), bool)
-        if scene.protect is not None:
-            marks = block_means(scene.protect, shape_within(scene.shape, 4 * MAP_PIXELS))[..., 0] > 0
+        rigid = _rigid(scene)
+        if rigid is not None:
+            marks = block_means(rigid, shape_within(scene.shape, 4 * MAP_PIXELS))[..., 0] > 0
             protected = _QuadMeans(marks, scene.shape)(vertices[grid.corners]) > 0
         return cls(grid, scene.shape, vertices, significance(vertices[grid.corners]), protected)
 
@@ -44,9 +48,22 @@ class Mesh:
 
 
 def _significance(scene: Scene) -> Array:
-    if scene.importance is not None:
-        return block_means(scene.importance, shape_within(scene.shape, MAP_PIXELS))[..., 0]
-    return importance_map(Scene(reduced_levels(scene.image, scene.alpha, MAP_PIXELS)), "significance")
+    """The user's importance as it is. A perceived one is mixed with the gradient, as in §3.1."""
+    assert scene.importance is not None
+    importance = block_means(scene.importance, shape_within(scene.shape, MAP_PIXELS))[..., 0]
+    if scene.perception is None:
+        return importance
+    slopes = gradient.e2(reduced_levels(scene.image, scene.alpha, MAP_PIXELS))
+    if scene.perception == CLASSICAL:  # it also takes plain areas of an odd colour for subjects
+        return importance * slopes
+    return np.maximum(importance, BACKGROUND * (slopes / STRONG_SLOPE).clip(max=1))
+
+
+def _rigid(scene: Scene) -> Mask | None:
+    """What the user protects. With no such mark, the heads and the lettering."""
+    if scene.protect is not None or scene.parts is None:
+        return scene.protect
+    return scene.parts.labels > 0
 
 
 class _QuadMeans:

@@ -24,6 +24,9 @@ class Warp(Method):
     detect_lines: bool = option(False, "Find long straight lines, and keep them straight.")
     lines: Any = ()
     pins: Any = ()
+    contrast: float = option(
+        1.5, "The power to which significance is raised. It is 1 in the paper.", bounds=(0.1, 10)
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

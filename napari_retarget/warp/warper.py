@@ -14,7 +14,7 @@ from ..core.result import Edit
 from ..core.scene import Scene
 from ..core.triangles import interpolator, mesh_mapping
 from ..core.types import Array, Shape
-from ..saliency import lines
+from ..perception import lines
 from .details import WarpDetails
 from .energy import Energy
 from .mesh import Mesh
@@ -53,7 +53,7 @@ class Warper:
         ]
         if options.detect_lines:
             self._lines += [Line(ends, drawn=False) for ends in lines.detect(scene)]
-        self._solver = Solver(Energy(self.mesh))
+        self._solver = Solver(Energy(self.mesh, options.contrast))
         self._pinned = np.empty((0, 2))
         self._ties = Ties(self.mesh, self._lines, self._pinned)
         self._last = self._settled = Solution(scene.shape, self.mesh.vertices)

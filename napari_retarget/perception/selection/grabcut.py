@@ -6,15 +6,15 @@ so no cut is large enough to freeze a window.
 
 import math
 
-import maxflow
 import numpy as np
 from scipy import ndimage, special
 
-from ..core.levels import levels
-from ..core.progress import Progress
-from ..core.reduce import block_means, shape_within, stretched
-from ..core.types import Array, Mask
-from ..core.windows import bounds, widened
+from ...core.levels import levels
+from ...core.progress import Progress
+from ...core.reduce import block_means, shape_within, stretched
+from ...core.types import Array, Mask
+from ...core.windows import bounds, widened
+from .cut import cut
 
 COARSE_PIXELS, FINEST_PIXELS = 25_000, 2_000_000
 COMPONENTS = 5
@@ -25,7 +25,6 @@ COLOUR_NOISE = 3.0  # 8-bit levels
 SURROUND = 0.3  # how much background is looked at, in multiples of the region's size
 BAND = 3  # pixels
 RIM_BIAS, RIM_DEPTH = 1.5, 0.3  # a rough outline has background just inside it: how much, and how deep
-NEIGHBOURS = (0, 1), (1, 0), (1, 1), (1, -1)
 
 
 class _Mixture:
@@ -114,34 +113,5 @@ def _cut(
     colours: Array, chosen: Mask, free: Mask, mixtures: list[_Mixture], smoothness: float, bias: Array
 ) -> Mask:
     """The best labels for the `free` pixels, given the others. `bias` counts against the object."""
-    rows, columns = np.nonzero(free)
-    if len(rows) == 0:
-        return chosen
-    nodes, own = np.arange(len(rows)), colours[rows, columns]
-    number = np.full(free.shape, -1)
-    number[rows, columns] = nodes
-    leaning = mixtures[1].costs(own) - mixtures[0].costs(own) + bias[free]  # the cost of being the object
-    contrast = 2 * (np.diff(colours[::4], axis=1) ** 2).sum() / colours[::4, :, 0].size + COLOUR_NOISE
-    graph = maxflow.GraphFloat(len(nodes), 4 * len(nodes))
-    graph.add_nodes(len(nodes))
-    for down, across in NEIGHBOURS:
-        for sign in (1, -1):
-            y, x = (
-                (rows + sign * down).clip(0, len(free) - 1),
-                (columns + sign * across).clip(0, free.shape[1] - 1),
-            )
-            ties = (
-                smoothness
-                / math.hypot(down, across)
-                * np.exp(-((own - colours[y, x]) ** 2).sum(axis=1) / contrast)
-            )
-            other = number[y, x]
-            leaning += np.where(other < 0, np.where(chosen[y, x], -ties, ties), 0)
-            if sign == 1:
-                paired = (other >= 0) & (other != nodes)
-                graph.add_edges(nodes[paired], other[paired], ties[paired], ties[paired])
-    graph.add_grid_tedges(nodes, leaning.clip(0), (-leaning).clip(0))
-    graph.maxflow()
-    labels = chosen.copy()
-    labels[rows, columns] = graph.get_grid_segments(nodes)
-    return labels
+    costs = mixtures[1].costs(colours[free]) - mixtures[0].costs(colours[free]) + bias[free]
+    return cut(colours, chosen, free, costs, smoothness)

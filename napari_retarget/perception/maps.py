@@ -8,12 +8,15 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.levels import levels
+from ..core.progress import Progress, silent
 from ..core.reduce import reduced_levels, stretched
 from ..core.scene import Scene
+from ..core.stacks import Guide
 from ..core.types import Array
-from . import attention, gradient
-from .kinds import KINDS
-from .subject import subject
+from .classical import attention, gradient
+from .classical.saliency import saliency
+from .content import content_of
+from .kinds import CONTENT_KINDS, KINDS
 
 _LOCAL: dict[str, Callable[[Array], Array]] = {
     "e1": gradient.e1,
@@ -24,19 +27,22 @@ _LOCAL: dict[str, Callable[[Array], Array]] = {
     "harris": gradient.harris,
 }
 _REDUCED: dict[str, tuple[Callable[[Array], Array], int]] = {  # each with the pixels that it works on
-    "saliency": (subject, 12_000),
+    "saliency": (saliency, 12_000),
     "itti": (attention.itti, 20_000),
     "frequency-tuned": (attention.frequency_tuned, 80_000),
     "faces": (attention.faces, 200_000),
 }
+_PRODUCTS = {"significance": "saliency", "e2-itti": "itti"}  # each times e2 (Wang et al. 2008, §3.1)
 
 
-def importance_map(scene: Scene, kind: str) -> Array:
-    """(H, W) float32, with a peak of 1 unless nothing stands out."""
+def importance_map(scene: Scene, kind: str, progress: Progress = silent) -> Array:
+    """(H, W) float32. The network's kinds are chances, and the others peak at 1 unless they are flat."""
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"The kind of importance is {kind!r}. Expected one of {', '.join(KINDS)}.")
-    if kind == "significance":  # Wang, Tai, Sorkine and Lee 2008, §3.1
-        plane = importance_map(scene, "e2") * importance_map(scene, "saliency")
+    if kind in CONTENT_KINDS:
+        return stretched(getattr(content_of(scene.image, scene.alpha, progress), kind), scene.shape)
+    if kind in _PRODUCTS:
+        plane = importance_map(scene, "e2") * importance_map(scene, _PRODUCTS[kind])
     elif kind in _LOCAL:
         plane = _LOCAL[kind](levels(scene.image, scene.alpha)).astype(np.float32, copy=False)
     else:
@@ -51,9 +57,16 @@ def reduced_map(scene: Scene, kind: str) -> Array:
     return measure(reduced_levels(scene.image, scene.alpha, pixels))
 
 
-def scene_with_importance(image: Any, alpha: bool, protect: Any, remove: Any, importance: Any) -> Scene:
-    """`Scene.checked`, where `importance` may also be the name of a kind."""
+def scene_with_importance(
+    image: Any, alpha: bool, protect: Any, remove: Any, importance: Any, progress: Progress = silent
+) -> Scene:
+    """`Scene.checked`, where `importance` may also be the name of a kind, or a stack's guide."""
+    if isinstance(importance, Guide):
+        return replace(Scene.checked(image, alpha, protect, remove, importance.importance), is_guide=True)
     if not isinstance(importance, str):
         return Scene.checked(image, alpha, protect, remove, importance)
     scene = Scene.checked(image, alpha, protect, remove)
-    return replace(scene, importance=importance_map(scene, importance))
+    scene = replace(scene, importance=importance_map(scene, importance, progress))
+    if importance in CONTENT_KINDS:
+        return replace(scene, perception=content_of(scene.image, scene.alpha, progress).perception)
+    return scene

@@ -1,4 +1,4 @@
-"""The default saliency: what is unlike the image's borders, and cut off from them.
+"""Saliency from colour: what is unlike the image's borders, and cut off from them.
 
 Two cues that fail on different pictures are summed: the colour distance from the borders (Zhang,
 Sclaroff, Lin, Shen, Price and Měch 2015) and boundary connectivity (Zhu, Liang, Wei and Sun 2014).
@@ -10,8 +10,8 @@ from scipy.sparse.linalg import spsolve
 from scipy.spatial.distance import cdist
 from skimage.segmentation import slic
 
-from ..core.kernels import kernel
-from ..core.types import Array
+from ...core.kernels import kernel
+from ...core.types import Array
 from .colour import lab, unit_range
 
 BORDER = 0.08  # the depth of a border, as a share of the image's side
@@ -24,7 +24,7 @@ BACKGROUND_WEIGHT, LEAST_SMOOTHNESS = 5.0, 0.1
 CONTRAST = 10.0  # the steepness of the final sigmoid
 
 
-def subject(values: Array) -> Array:
+def saliency(values: Array) -> Array:
     colours = lab(values)
     if np.ptp(colours, axis=(0, 1)).max() < 1e-3:
         return np.zeros(colours.shape[:2])

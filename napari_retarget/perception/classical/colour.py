@@ -3,7 +3,7 @@
 import numpy as np
 from skimage import color
 
-from ..core.types import Array
+from ...core.types import Array
 
 
 def lab(values: Array) -> Array:

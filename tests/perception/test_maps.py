@@ -7,8 +7,8 @@ from skimage import data
 
 import napari_retarget as nr
 from napari_retarget.core.reduce import block_means, stretched
-from napari_retarget.saliency.kinds import KINDS
-from napari_retarget.saliency.subject import _shortest_paths
+from napari_retarget.perception.classical.saliency import _shortest_paths
+from napari_retarget.perception.kinds import KINDS
 from tests.helpers import box, disc, images
 from tests.seams.reference import pixel_costs
 

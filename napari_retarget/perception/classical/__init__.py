@@ -1,0 +1,1 @@
+"""Maps of what matters that need no network."""

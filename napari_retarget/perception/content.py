@@ -1,0 +1,132 @@
+"""What a picture shows: its subjects, heads and lettering, and how much each matters to a resize."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from scipy import ndimage, special
+
+from ..core.progress import Progress
+from ..core.reduce import block_means, labels_at, reduced_levels, stretched
+from ..core.result import CLASSICAL, NETWORK
+from ..core.scene import Parts, Scene
+from ..core.types import Array, Mask, Shape
+from . import probes
+from .classical import attention, gradient
+from .classical.saliency import saliency
+from .cues import patch_cues, picture_cues
+from .edges import EdgeCues
+from .network.features import REMEMBERED, Features, features_of
+from .network.transformer import PATCH
+
+REDUCTION = 2  # the maps have this many times fewer rows than the network's view
+SALIENCY_PIXELS = 12_000
+FACE_PIXELS = 80_000
+SURE, LIKELY = 0.75, 0.35  # a head or a word has a pixel that is sure, and reaches as far as is likely
+MARGIN = 0.012  # of the picture's longer side: kept with a head or a word, because its outline is uncertain
+INK = 0.05  # the slope, in full ranges a pixel, of the faintest strokes that can be read
+MOST_PARTS = 60
+# What a part is worth, against 1 for all the importance in the picture.
+MAIN_HEAD, SUBJECT_HEAD, LETTERING = 1.0, 0.15, 0.15
+PLAIN_LETTERING = 0.01  # the share of the picture from which lettering has its full worth
+
+
+@dataclass(frozen=True, eq=False)
+class Content:
+    """Three maps of one small shape, each a chance from 0 to 1."""
+
+    subjects: Array
+    heads: Array
+    lettering: Array
+    perception: str  # what found the subjects
+
+    def without(self, mask: Mask) -> "Content":
+        """With nothing under `mask`, which may have any size."""
+        kept = ~labels_at(mask, (len(self.heads), self.heads.shape[1]))
+        return Content(self.subjects * kept, self.heads * kept, self.lettering * kept, self.perception)
+
+    def parts(self) -> Parts:
+        """Each head and each run of words, with a margin. The largest head on a subject is the main one."""
+        margin = 2 * round(MARGIN * max(self.heads.shape)) + 1
+        heads = _regions(self.heads, margin)
+        worths = [SUBJECT_HEAD * float(self.subjects[head].mean()) for head in heads]
+        sizes = [(self.subjects * self.heads)[head].sum() for head in heads]
+        if heads and self.subjects[heads[main := int(np.argmax(sizes))]].max() > 0.5:
+            worths[main] = MAIN_HEAD
+        words = _regions(self.lettering, margin)
+        worths += [LETTERING * min(1, (self.lettering * one).mean() / PLAIN_LETTERING) for one in words]
+
+        labels = np.zeros(self.heads.shape, np.uint8)
+        kept = np.argsort(worths, kind="stable")[-MOST_PARTS:]
+        for label, number in enumerate(kept, 1):
+            labels[(heads + words)[number]] = label
+        return Parts(labels, tuple(worths[number] for number in kept), tuple(bool(number < len(heads)) for number in kept))
+
+
+def perceived(scene: Scene, progress: Progress) -> Scene:
+    """The scene with its importance and its parts. An importance that the user gave stands."""
+    if scene.importance is not None and not scene.is_guide:
+        return scene
+    content = content_of(scene.image, scene.alpha, progress)
+    if scene.remove is not None:
+        content = content.without(scene.remove)
+    importance = np.maximum.reduce([content.subjects, content.heads, content.lettering])
+    importance = stretched(importance / (importance.max() or 1), scene.shape)
+    if scene.importance is not None:
+        importance = np.maximum(importance, scene.importance)
+    parts = content.parts()
+    return replace(
+        scene,
+        importance=importance,
+        parts=parts._replace(labels=labels_at(parts.labels, scene.shape)) if parts.worths else None,
+        perception=content.perception,
+        is_guide=False,
+    )
+
+
+def content_of(image: Array, alpha: bool, progress: Progress) -> Content:
+    """By the network where there is one. On what is no photograph, colour finds the subjects better."""
+    features = features_of(image, alpha, progress)
+    if features is None:
+        faces = attention.faces(reduced_levels(image, alpha, FACE_PIXELS))
+        subjects = _saliency(image, alpha, (len(faces), faces.shape[1]))
+        return Content(subjects, faces, np.zeros_like(faces), CLASSICAL)
+    content = _read(features)
+    if probes.fitted().photograph(picture_cues(features)) > 0:
+        return content
+    subjects = _saliency(image, alpha, (len(content.heads), content.heads.shape[1]))
+    return Content(subjects, np.zeros_like(subjects), content.lettering, CLASSICAL)
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _read(features: Features) -> Content:
+    fitted = probes.fitted()
+    shape = len(features.view) // REDUCTION, features.view.shape[1] // REDUCTION
+    colours = (block_means(features.view, shape) / 255).astype(np.float32)
+    cues = patch_cues(features)
+    edge_cues = EdgeCues(colours, PATCH / REDUCTION)
+
+    def odds(probe: probes.Probe) -> Array:
+        return stretched(probe(cues).reshape(features.grid), shape)
+
+    def snapped(probe: probes.Probe) -> Array:
+        return special.expit(fitted.edges(edge_cues(odds(probe)))).reshape(shape)
+
+    lettering = special.expit(odds(fitted.lettering)) * _inked(features.view, shape)
+    return Content(snapped(fitted.subjects), snapped(fitted.heads), lettering, NETWORK)
+
+
+def _inked(view: Array, shape: Shape) -> Array:
+    """1 on strokes and in the gaps between them, and 0 on a plain ground."""
+    strokes = block_means(gradient.e1(view / np.float32(255)), shape)[..., 0]
+    return (ndimage.grey_closing(strokes, PATCH // REDUCTION) / INK).clip(0, 1).astype(np.float32)
+
+
+def _saliency(image: Array, alpha: bool, shape: Shape) -> Array:
+    return stretched(saliency(reduced_levels(image, alpha, SALIENCY_PIXELS)), shape)
+
+
+def _regions(chance: Array, margin: int) -> list[Mask]:
+    labels, count = ndimage.label(ndimage.maximum_filter(chance > LIKELY, margin))
+    regions = (labels == label for label in range(1, count + 1))
+    return [region for region in regions if chance[region].max() > SURE]

@@ -1,0 +1,44 @@
+"""Any image as the small RGB picture that the network looks at."""
+
+import math
+
+import numpy as np
+from PIL import Image
+
+from ...core.levels import levels
+from ...core.reduce import block_means
+from ...core.types import Array, Shape
+from .transformer import PATCH
+
+PATCHES = 430  # the pass takes a little more than in proportion to this
+BACKDROP = 0.5  # the grey that shows through what is transparent
+
+
+def view_of(image: Array, alpha: bool) -> Array:
+    """(rows × PATCH, columns × PATCH, 3) uint8, with about `PATCHES` patches and the image's proportions."""
+    rows, columns = _grid((image.shape[0], image.shape[1]))
+    size = rows * PATCH, columns * PATCH
+    height, width = (old // max(1, old // new) for old, new in zip(image.shape, size, strict=False))
+    picture = np.rint(255 * _rgb(image, alpha, (height, width))).astype(np.uint8)
+    return np.asarray(Image.fromarray(picture).resize(size[::-1], Image.Resampling.BICUBIC))
+
+
+def _grid(shape: Shape) -> Shape:
+    rows = min(max(1, round(math.sqrt(PATCHES * shape[0] / shape[1]))), PATCHES)
+    return rows, round(PATCHES / rows)
+
+
+def _rgb(image: Array, alpha: bool, shape: Shape) -> Array:
+    """The means of blocks, in 0..1. More than three channels give their principal components."""
+    means = block_means(image, shape, alpha)
+    colour = means[..., :-1] if alpha else means
+    if image.dtype == np.uint8 and colour.shape[2] <= 3:
+        values = np.nan_to_num(colour.astype(np.float32), copy=False) / 255
+    else:
+        values = levels(colour, max_channels=3)
+    if values.shape[2] < 3:
+        values = np.dstack([values[..., 0], values[..., -1], values.mean(axis=2)])
+    if not alpha:
+        return values
+    opacity = np.nan_to_num(means[..., -1:]).clip(0)
+    return BACKDROP + (values - BACKDROP) * opacity / (opacity.max() or 1)

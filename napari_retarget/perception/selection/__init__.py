@@ -1,0 +1,1 @@
+"""The object under some clicks, or inside a rough outline."""

@@ -1,0 +1,135 @@
+"""From a map of patches to a mask whose edge is true to the pixel.
+
+The object is cut out of a small copy of its surroundings. Then only the pixels along that outline are
+looked at in the image itself, so a large image costs little more than a small one.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage
+
+from ...core.kernels import kernel
+from ...core.levels import levels
+from ...core.reduce import block_means, labels_at, shape_within
+from ...core.render import computable
+from ...core.types import Array, Mask, Shape
+from ...core.windows import Window, bounds, widened
+from .. import probes
+from ..edges import EdgeCues, Pixel
+from .cut import cut
+
+CELLS = 22_000  # the pixels of the small copy
+POSSIBLE = -1.5  # the log-odds above which a patch is part of the object's surroundings
+SURE = 4.0  # the log-odds beyond which a cell is left out of the cut
+SMOOTHNESS = 2.0  # log-odds
+CLICK = 50.0  # the log-odds of a clicked cell, which outweigh its ties to all its neighbours
+ALIKE = 0.005  # the squared difference of colours, each in 0..1, below which all count the same
+REACH = 2  # cells: how far a pixel on the outline looks for cells of its colour
+
+
+class Surroundings:
+    """A small copy of the part of an image in which an object may lie. Its pixels are called cells."""
+
+    def __init__(self, image: Array, alpha: bool, odds: Array, clicks: Sequence[Pixel]) -> None:
+        """`odds` are the object's log-odds, on a grid that covers the image."""
+        self._image = np.atleast_3d(image)
+        self._image_shape = image.shape[0], image.shape[1]
+        self._patch = np.divide(self._image_shape, odds.shape)
+        self.window = _window(odds, clicks, self._image_shape)
+        pixels = self._image[self.window]
+        self._extent = len(pixels), pixels.shape[1]
+        self.shape = shape_within(self._extent, CELLS)
+        self._means = block_means(pixels, self.shape, alpha)
+        self.colours = levels(self._means, alpha)
+        self._corner = np.array([side.start for side in self.window])
+        self._zoom = np.divide(self.shape, self._extent)
+        self._edge_cues = EdgeCues(self.colours, float((self._patch * self._zoom).mean()))
+
+    def cues(self, odds: Array, include: Sequence[Pixel], exclude: Sequence[Pixel]) -> Array:
+        """(cells, cues), for log-odds on the grid of patches and for clicked cells."""
+        on_cells = ndimage.affine_transform(
+            odds,
+            1 / (self._zoom * self._patch) * np.eye(2),
+            (self._corner + 0.5 / self._zoom) / self._patch - 0.5,
+            self.shape,
+            order=1,
+            mode="nearest",
+        )
+        return self._edge_cues(on_cells, include, exclude)
+
+    def cell_odds(self, odds: Array, include: Sequence[Pixel] = (), exclude: Sequence[Pixel] = ()) -> Array:
+        """The log-odds of each cell, which follow the picture's edges where those of the patches do not."""
+        return probes.fitted().edges(self.cues(odds, include, exclude)).reshape(self.shape)
+
+    def cells(self, pixels: Sequence[Pixel]) -> list[Pixel]:
+        """The cell under each of those `pixels` that lie in the window."""
+        places = np.floor((np.reshape(pixels, (-1, 2)) - self._corner + 0.5) * self._zoom).astype(int)
+        inside = ((places >= 0) & (places < self.shape)).all(axis=1)
+        return [(row, column) for row, column in places[inside].tolist()]
+
+    def cover(self, mask: Mask) -> Array:
+        """The share of each cell that a mask on the image covers."""
+        return block_means(mask[self.window], self.shape)[..., 0]
+
+    def cut_out(self, odds: Array, include: Sequence[Pixel] = (), exclude: Sequence[Pixel] = ()) -> Mask:
+        """The object's cells, for the cells' log-odds and for clicked cells."""
+        odds = odds.copy()
+        free = abs(odds) < SURE
+        for cells, sign in ((exclude, -1), (include, 1)):
+            for cell in cells:
+                odds[cell] = sign * CLICK
+                free[cell] = True
+        return cut(255 * self.colours, odds > 0, free, -odds[free], SMOOTHNESS)
+
+    def on_image(self, chosen: Mask) -> Mask:
+        """`chosen` cells as a mask of the image's pixels."""
+        mask = np.zeros(self._image_shape, bool)
+        inside = mask[self.window]
+        inside[:] = labels_at(chosen, self._extent)
+        if self.shape != self._extent:
+            rim = ndimage.maximum_filter(chosen, 3) != ndimage.minimum_filter(chosen, 3)
+            pixels = np.divmod(np.flatnonzero(labels_at(rim, self._extent)), self._extent[1])
+            inside[pixels] = self._votes(chosen, *pixels) > 0
+        return mask
+
+    def _votes(self, chosen: Mask, rows: Array, columns: Array) -> Array:
+        """Joint bilateral upsampling (Kopf et al. 2007): the cells around a pixel vote, by their likeness."""
+        means = np.nan_to_num(self._means, posinf=0, neginf=0)
+        low = means.min(axis=(0, 1))
+        spread = np.ptp(means, axis=(0, 1)).clip(1e-30)
+        cells = ((means - low) / spread).astype(np.float32)
+        pixels = np.nan_to_num((computable(self._image[self.window][rows, columns]) - low) / spread)
+        places = (np.column_stack([rows, columns]) + 0.5) * self._zoom
+        return votes(cells, chosen, pixels.clip(-1, 2).astype(np.float32), places)
+
+
+@kernel
+def votes(cells: Array, chosen: Mask, pixels: Array, places: Array) -> Array:
+    """For each of `pixels`, the weight of the `chosen` cells around its place, less that of the others."""
+    height, width, channels = cells.shape
+    totals = np.zeros(len(pixels), np.float32)
+    for number in range(len(pixels)):
+        down, across = places[number]
+        for y in range(max(0, int(down) - REACH), min(height, int(down) + REACH + 1)):
+            for x in range(max(0, int(across) - REACH), min(width, int(across) + REACH + 1)):
+                unlike = ALIKE
+                for channel in range(channels):
+                    unlike += (pixels[number, channel] - cells[y, x, channel]) ** 2
+                apart = 1 + ((y + 0.5 - down) ** 2 + (x + 0.5 - across) ** 2) / 4
+                totals[number] += (1 if chosen[y, x] else -1) / (apart * unlike) ** 2
+    return totals
+
+
+def _window(odds: Array, clicks: Sequence[Pixel], shape: Shape) -> Window:
+    """The likely patches and the clicked ones, with one more all around."""
+    patch = np.divide(shape, odds.shape)
+    likely = odds >= min(POSSIBLE, odds.max())
+    for click in clicks:
+        likely[tuple((click / patch).astype(int))] = True
+    patches = widened(bounds(likely), 1, (len(odds), odds.shape[1]))
+    rows, columns = (
+        slice(int(side.start * size), min(limit, int(np.ceil(side.stop * size))))
+        for side, size, limit in zip(patches, patch, shape, strict=True)
+    )
+    return rows, columns

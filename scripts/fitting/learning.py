@@ -1,0 +1,95 @@
+"""Fitting a probe, and the embedding, by stochastic gradient descent."""
+
+import numpy as np
+from scipy import special
+
+from napari_retarget.perception.probes import Probe
+from napari_retarget.perception.selection.relations import centred
+
+BATCH = 512
+EMBEDDING_SIZE = 24
+EMBEDDING_MARGIN = 3  # the squared distance at which two patches are as likely as not to be of one object
+ANCHORS = 24  # patches of an object that all others are compared with, in one step
+
+
+class Adam:
+    """Kingma and Ba's optimiser, with a rate that falls to nothing. It changes `parameters` in place."""
+
+    def __init__(self, parameters, rate, steps):
+        self._parameters = parameters
+        self._means = [np.zeros_like(one) for one in parameters]
+        self._squares = [np.zeros_like(one) for one in parameters]
+        self._rates = iter(np.linspace(rate, 0, steps, dtype=np.float32))
+
+    def step(self, gradients):
+        rate = next(self._rates)
+        for parameter, gradient, mean, square in zip(
+            self._parameters, gradients, self._means, self._squares, strict=True
+        ):
+            mean += 0.1 * (gradient - mean)
+            square += 0.01 * (gradient**2 - square)
+            parameter -= rate * mean / (np.sqrt(square) + 1e-8)
+
+
+def fit_probe(examples, units, decay, steps, rate):
+    """The probe with the least cross-entropy on `examples`, which are pairs of cues and shares in 0..1.
+
+    `decay` is the penalty on squared weights: one number, or one for each cue.
+    """
+    rng = np.random.default_rng(0)
+    cues = np.vstack([cues for cues, _ in examples])
+    truth = np.concatenate([np.ravel(shares) for _, shares in examples]).astype(np.float32)
+    sample = cues[rng.integers(len(cues), size=20_000)]
+    mean = sample.mean(axis=0)
+    spread = sample.std(axis=0) + 1e-6
+    decay = np.reshape(decay, (-1, 1)).astype(np.float32)
+
+    probe = Probe(
+        rng.standard_normal((len(mean), units), np.float32) / len(mean) ** 0.5,
+        np.zeros(units, np.float32),
+        rng.standard_normal(units, np.float32) / units**0.5,
+        np.zeros(1, np.float32),
+    )
+    optimiser = Adam(probe, rate, steps)
+    for rows in rng.integers(len(cues), size=(steps, BATCH)):
+        batch = (cues[rows] - mean) / spread
+        hidden = np.maximum(batch @ probe.hidden_weights + probe.hidden_bias, 0)
+        errors = (special.expit(hidden @ probe.output_weights + probe.output_bias) - truth[rows]) / BATCH
+        hidden_errors = np.outer(errors, probe.output_weights) * (hidden > 0)
+        optimiser.step(
+            [
+                batch.T @ hidden_errors + decay * probe.hidden_weights,
+                hidden_errors.sum(axis=0),
+                errors @ hidden + decay.min() * probe.output_weights,
+                errors.sum(),
+            ]
+        )
+    weights = probe.hidden_weights / spread[:, None]
+    return probe._replace(hidden_weights=weights, hidden_bias=probe.hidden_bias - mean @ weights)
+
+
+def fit_embedding(pictures, decay=1.0, steps=900, rate=1e-3):
+    """A projection under which the distance between two patches tells whether they are of one object."""
+    rng = np.random.default_rng(0)
+    spread = np.vstack([centred(one.features.tokens) for one in pictures[::8]]).std(axis=0)
+    embedding = 0.005 * rng.standard_normal((len(spread), EMBEDDING_SIZE), np.float32)
+    optimiser = Adam([embedding], rate, steps)
+    for batch in rng.integers(len(pictures), size=(steps, 3)):
+        gradients = [_embedding_gradient(pictures[number], embedding, spread, rng) for number in batch]
+        optimiser.step([np.mean(gradients, axis=0) + decay * embedding])
+    return embedding / spread[:, None]
+
+
+def _embedding_gradient(picture, embedding, spread, rng):
+    """Of the cross-entropy for one of its objects, in which the object and the rest weigh alike."""
+    cover = picture.object_covers[rng.integers(len(picture.objects))].ravel()
+    tokens = centred(picture.features.tokens) / spread
+    points = tokens @ embedding
+    anchors = rng.choice(len(cover), ANCHORS, p=cover**2 / (cover**2).sum())
+    offsets = points[anchors, None] - points
+    chances = special.expit(EMBEDDING_MARGIN - (offsets**2).sum(axis=2))
+    errors = (chances - cover) / np.where(cover > 0.5, cover.sum(), (1 - cover).sum() + 1) / ANCHORS
+    pulls = 2 * errors[..., None].astype(np.float32) * offsets
+    gradient = pulls.sum(axis=0)
+    np.subtract.at(gradient, anchors, pulls.sum(axis=1))
+    return tokens.T @ gradient

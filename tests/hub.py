@@ -1,0 +1,74 @@
+"""A stand-in for the model hub on this machine, and processes that know only it."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+
+from napari_retarget.perception.network import download, weights
+
+PIECE = 2**20  # bytes
+
+
+class Hub(ThreadingHTTPServer):
+    """Its `mood` is "good", "slow", "silent" or "broken". It notes each request and its headers."""
+
+    daemon_threads = True
+
+    def __init__(self, content, cache):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.content, self.mood, self.requests = content, "good", []
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith("HF_")}
+        inherited.pop(weights.VARIABLE, None)
+        self.environment = inherited | {
+            "HF_ENDPOINT": f"http://127.0.0.1:{self.server_port}",
+            "HF_HOME": str(cache),
+            "HF_TOKEN": "a-secret",
+            "NO_PROXY": "127.0.0.1",
+        }
+
+    def count(self, verb):
+        return sum(verb == made and path.endswith(download.FILE) for made, path, _ in self.requests)
+
+    def python(self, *arguments, **variables):
+        return subprocess.run(
+            [sys.executable, *arguments], env=self.environment | variables, capture_output=True, text=True
+        )
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_HEAD(self):
+        hub = self.server
+        hub.requests.append((self.command, self.path, str(self.headers)))
+        if hub.mood == "silent":
+            time.sleep(60)
+        if hub.mood == "broken" or not self.path.endswith(f"{download.REVISION}/{download.FILE}"):
+            self.send_error(404)
+            return False
+        self.send_response(200)
+        self.send_header("X-Repo-Commit", download.REVISION)
+        self.send_header("ETag", f'"{weights.SHA256}"')
+        self.send_header("Content-Length", str(len(hub.content)))
+        self.end_headers()
+        return True
+
+    def do_GET(self):
+        if self.do_HEAD():
+            with suppress(ConnectionError):
+                for start in range(0, len(self.server.content), PIECE):
+                    self.wfile.write(self.server.content[start : start + PIECE])
+                    time.sleep(0.1 * (self.server.mood == "slow"))
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def serving(content, cache):
+    with Hub(content, cache) as hub:
+        Thread(target=hub.serve_forever, daemon=True).start()
+        yield hub
+        hub.shutdown()

@@ -1,0 +1,117 @@
+import numpy as np
+import pytest
+from scipy import ndimage, sparse
+from scipy.sparse.csgraph import dijkstra
+from skimage import data
+
+import napari_retarget as nr
+from napari_retarget.perception.edges import geodesic_distances
+from napari_retarget.perception.selection.cut import NEIGHBOURS, cut
+from tests.helpers import box, disc
+
+pytestmark = pytest.mark.usefixtures("weights_file")
+
+
+def overlap(mask, truth):
+    return (mask & truth).sum() / (mask | truth).sum()
+
+
+def horses(zoom=1):
+    """Two brown horses on grass, and the mask of each."""
+    grass = np.tile(data.grass()[:360], (1, 2))[:, :900, None] * np.array([0.3, 0.5, 0.2]) + (30, 90, 30)
+    masks = [np.pad(~data.horse(), [(16, 16), (left, 500 - left)]) for left in (20, 480)]
+    grass[masks[0] | masks[1]] = 120, 60, 30
+    return [one.repeat(zoom, axis=0).repeat(zoom, axis=1) for one in (grass.astype(np.uint8), *masks)]
+
+
+@pytest.mark.parametrize("zoom", [1, 3])
+def test_one_click_finds_one_of_two_like_objects_to_the_pixel(zoom):
+    image, first, _ = horses(zoom)
+    mask = nr.select(image, [(150 * zoom, 200 * zoom)])
+    assert (mask.shape, mask.dtype) == (first.shape, bool)
+    assert overlap(mask, first) > 0.95
+
+
+def test_further_clicks_add_and_take_away():
+    image, first, second = horses()
+    assert overlap(nr.select(image, [(150, 200), (150, 660)]), first | second) > 0.9
+
+    astronaut, face, suit = data.astronaut(), (115, 225), (350, 150)
+    whole, head = nr.select(astronaut, [suit, face]), nr.select(astronaut, [face], [suit])
+    assert whole[disc(whole.shape, suit, 25)].all()
+    assert head[disc(head.shape, face, 30)].all()
+    assert not head[disc(head.shape, suit, 25)].any()
+
+
+@pytest.mark.parametrize("setting", ["", "off"])
+def test_a_click_finds_one_coin_with_or_without_the_network(monkeypatch, setting):
+    if setting:
+        monkeypatch.setenv("NAPARI_RETARGET_WEIGHTS", setting)
+    coins = data.coins().astype(np.uint16) * 200
+    assert overlap(nr.select(coins, [(187, 347)]), disc(coins.shape, (187, 347), 31)) > 0.8
+
+
+def test_a_box_finds_the_object_in_it():
+    image, first, _ = horses()
+    assert overlap(nr.segment(image, box(image.shape, (10, 350), (20, 430))), first) > 0.95
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 50), (9, 7, 5), (40, 3000), (64, 64, 2)])
+def test_any_image_keeps_to_the_clicks(rng, shape):
+    image = rng.random(shape)
+    image[rng.random(shape) < 0.05] = np.nan
+    last = shape[0] - 1, shape[1] - 1
+    mask = nr.select(image, [(0, 0)], [last] if any(last) else [])
+    assert mask[0, 0]
+    assert mask[last] != any(last)
+
+
+@pytest.mark.parametrize(
+    ("include", "exclude", "message"),
+    [
+        ([(40, 0)], [], "outside the image"),
+        ([(0, 0)], [(3, -1)], "outside the image"),
+        ([(np.nan, 0)], [], "outside the image"),
+        ([], [(1, 1)], "no click on the object"),
+        ((1, 2), [], "Expected a list"),
+        ([(1, 2)], [(1, 2)], "both included and excluded"),
+    ],
+)
+def test_bad_clicks_are_named(noise, include, exclude, message):
+    with pytest.raises(nr.InputError, match=message):
+        nr.select(noise, include, exclude)
+
+
+def test_geodesic_distances_equal_dijkstras(rng):
+    steps = rng.uniform(0.5, 1, (2, 9, 11)).astype(np.float32)
+    starts = rng.uniform(0, 20, (9, 11)).astype(np.float32)
+    nodes = np.arange(99).reshape(9, 11)
+    graph = sparse.lil_array((100, 100))
+    graph[nodes[1:].ravel(), nodes[:-1].ravel()] = steps[0, 1:].ravel()
+    graph[nodes[:, 1:].ravel(), nodes[:, :-1].ravel()] = steps[1, :, 1:].ravel()
+    graph[99, :99] = starts.ravel()
+    expected = dijkstra(graph.tocsr(), directed=False, indices=99)[:99]
+    np.testing.assert_allclose(geodesic_distances(starts, steps).ravel(), expected, rtol=1e-5)
+
+
+def test_the_cut_is_the_cheapest_of_all_labellings(rng):
+    free, chosen = box((5, 5), (1, 4), (1, 4)), rng.random((5, 5)) < 0.5
+    costs = rng.normal(0, 2, 9)
+
+    def energy(labels):
+        parted = (
+            (labels != ndimage.shift(labels, step, order=0))[
+                ndimage.shift(np.ones((5, 5), bool), step, order=0)
+            ].sum()
+            / np.hypot(*step)
+            for step in NEIGHBOURS
+        )
+        return costs @ labels[free] + 0.7 * sum(parted)
+
+    def labelling(number):
+        labels = chosen.copy()
+        labels[free] = number >> np.arange(9) & 1
+        return labels
+
+    found = cut(np.zeros((5, 5, 3)), chosen, free, costs, 0.7)
+    assert energy(found) == pytest.approx(min(energy(labelling(number)) for number in range(512)))
