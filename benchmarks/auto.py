@@ -1,9 +1,8 @@
-"""Auto's speed and subject score."""
+"""Auto's speed."""
 
 from functools import partial
 
 from measuring import PHOTOS, photo, report
-from subjects import mean_subject_score
 
 import napari_retarget as nr
 
@@ -13,4 +12,3 @@ if __name__ == "__main__":
     report("12 megapixels", partial(nr.resize, photo(4000, 3000), (3000, 3000)), 15, 1)
     slowest = partial(nr.resize, photo(4000, 3000), (3000, 3000), nr.Auto(candidate="shiftmap"))
     report("12 megapixels, by the slowest candidate", slowest, 15, 1)
-    print(f"subject score {mean_subject_score('auto'):.3f} (target 0.80)")

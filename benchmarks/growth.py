@@ -7,7 +7,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from measuring import photo, unit
+from measuring import forget, photo, unit
 from scores import trial_hole
 
 import napari_retarget as nr
@@ -36,6 +36,7 @@ def measure(name, size):
     """Seconds, and megabytes beyond what the input and the libraries take. It needs Linux."""
     JOBS[name](photo(640, 480), trial_hole((480, 640), 0))
     image, hole = np.array(photo(*size)), trial_hole(size[::-1], 0)
+    forget()
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before, start = kilobytes("VmRSS"), time.perf_counter()
     JOBS[name](image, hole)

@@ -9,6 +9,8 @@ import numpy as np
 from PIL import Image
 from skimage import data
 
+from napari_retarget.perception.network import features
+
 PHOTOS = {"motorcycle": lambda: data.stereo_motorcycle()[0], "coffee": data.coffee, "rocket": data.rocket}
 
 
@@ -16,12 +18,19 @@ def photo(width, height, name="motorcycle"):
     return np.asarray(Image.fromarray(PHOTOS[name]()).resize((width, height), Image.LANCZOS))
 
 
-def seconds(work, repeats=5, warm=True):
+def forget():
+    """Make every picture new to the network, so that a time includes its pass."""
+    features._remembered.clear()
+
+
+def seconds(work, repeats=5, warm=True, remembering=False):
     """The median time of `work()`."""
     if warm:
         work()
     times = []
     for _ in range(repeats):
+        if not remembering:
+            forget()
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
@@ -37,8 +46,8 @@ def unit():
     return found
 
 
-def report(label, work, target, repeats=5):
+def report(label, work, target, repeats=5, **options):
     """Print the time of `work` in L, beside its target."""
-    length, taken = unit(), seconds(work, repeats)
+    length, taken = unit(), seconds(work, repeats, **options)
     verdict = "met" if taken / length <= target else "MISSED"
     print(f"{label:58} {1000 * taken:8.1f} ms {taken / length:7.3f} L   target {target:g} L: {verdict}")

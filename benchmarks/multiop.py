@@ -1,9 +1,8 @@
-"""Multi-operator retargeting: speed, the subject score, and what the candidate set saves and costs."""
+"""Multi-operator retargeting: speed, and what the candidate set saves and costs."""
 
 from functools import partial
 
 from measuring import PHOTOS, photo, report
-from subjects import mean_subject_score
 
 import napari_retarget as nr
 
@@ -22,4 +21,3 @@ if __name__ == "__main__":
         print(
             f"{name}: the candidate set needs {saved:.1f} times fewer BDWs, and its best is {cost:.1%} higher"
         )
-    print(f"subject score {mean_subject_score('multiop'):.3f} (target 0.70)")

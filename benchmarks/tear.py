@@ -16,13 +16,14 @@ from subjects import photographs
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
 from napari_retarget.core.scene import Scene
+from napari_retarget.perception.selection import grabcut
 from napari_retarget.tear.tearer import NO_DRAGS, Tearer
 
 
 def ours(image, top, left, bottom, right):
     region = np.zeros(image.shape[:2], bool)
     region[top:bottom, left:right] = True
-    return nr.segment(image, region)
+    return grabcut.segment(image, region, False, silent)
 
 
 def opencv(image, top, left, bottom, right):

@@ -21,7 +21,7 @@ from napari_retarget.auto.assessment import WEIGHTS
 MOST_VOTES = 63
 # The votes alone would let these go: few cases have faces, registration blurs edges and lines, and the
 # only crops are a person's, which cut no subject.
-LEAST = {"subject_cut": 0.06, "faces": 2.3, "lettering": 2.3, "edges_broken": 0.1, "lines_bent": 0.1}
+LEAST = {"subject_cut": 0.06, "faces": 0.25, "lettering": 0.25, "edges_broken": 0.1, "lines_bent": 0.1}
 
 
 def read(path):
@@ -73,7 +73,7 @@ if __name__ == "__main__":
     votes = np.array([list(votes.values()) for _, _, votes in cases()])
     left_out = [-own @ fit(np.delete(parts, n, 0), np.delete(votes, n, 0)) for n, own in enumerate(parts)]
     print("fitted weights:", dict(zip(WEIGHTS, fit(parts, votes).round(2).tolist(), strict=True)))
-    print("leaving each case out (target 0.45):", agreement(left_out, votes))
+    print("leaving each case out (target 0.55):", agreement(left_out, votes))
     print("the weights in use:", agreement(-parts @ list(WEIGHTS.values()), votes))
     chosen = (
         nr.resize(read(folder / "source.jpg"), shape).details.chosen.name for folder, shape, _ in cases()

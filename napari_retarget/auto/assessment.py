@@ -15,13 +15,13 @@ from .survey import Survey
 
 # From benchmarks/votes.py.
 WEIGHTS = {
-    "content_lost": 2.3,
+    "content_lost": 2.5,
     "subject_cut": 0.06,
-    "shapes_distorted": 1.1,
-    "sizes_uneven": 2.3,
-    "symmetry_broken": 2.3,
-    "faces": 2.3,
-    "lettering": 2.3,
+    "shapes_distorted": 1.35,
+    "sizes_uneven": 2.0,
+    "symmetry_broken": 2.2,
+    "faces": 0.25,
+    "lettering": 0.25,
     "edges_broken": 0.1,
     "lines_bent": 0.1,
 }

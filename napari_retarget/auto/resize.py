@@ -102,7 +102,7 @@ def _reduced(scene: Scene, shape: Shape) -> Scene:
 def _trials(
     names: list[str], task: Task, survey: Survey, progress: Progress
 ) -> tuple[list[tuple[Candidate, Edit]], dict[str, str]]:
-    """Those that keep the marks come first, and then the higher scores."""
+    """Those that keep the marks come first, and then the lower costs."""
     found: dict[str, tuple[Candidate, Edit]] = {}
     failures: dict[str, str] = {}
 
@@ -129,7 +129,7 @@ def _trials(
             failures[name] = _reason(error)
 
     return sorted(
-        found.values(), key=lambda pair: (bool(pair[0].warnings), -pair[0].assessment.score)
+        found.values(), key=lambda pair: (bool(pair[0].warnings), sum(pair[0].costs.values()))
     ), failures
 
 

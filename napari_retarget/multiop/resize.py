@@ -23,6 +23,7 @@ from .options import AUTOMATIC, MultiOperator
 DECIDING_PIXELS = 90_000
 STEERING = np.float32(0.1)  # the share of the importance that a seam pays; all of it would outweigh any edge
 LARGEST_GROWTH = 3  # by indirect seams, when the method chooses
+MOST_STRETCH = 0.4  # the share of the lines between the subjects that may be doubled; more would smear
 SEAMS = Seams(energy="accumulated")
 
 
@@ -44,8 +45,8 @@ def resize(scene: Scene, shape: Shape, options: MultiOperator, progress: Progres
     # The crop must be able to hold all that is protected, and must not need more than there is.
     needed = _growth_to_hold(_carried(scene.protect, carved.mapping), axis, aspect)
     if options.indirect == AUTOMATIC and (spared := carved.stock.protect) is not None:
-        room = int((~spared.any(axis=axis)).sum())  # it may be doubled for a subject; more would smear
-        needed = max(needed, min(room, _growth_to_hold(spared, axis, aspect)))
+        room = round(MOST_STRETCH * (~spared.any(axis=axis)).sum())
+        indirect = min(room, max(indirect, _growth_to_hold(spared, axis, aspect)))
     most = max(0, round(carved.shape[axis] / aspect) - carved.shape[other])
     indirect = min(most, max(indirect, needed))
     check_pixel_count(

@@ -9,12 +9,12 @@ from scipy import ndimage, special
 from ..core.progress import Progress
 from ..core.reduce import block_means, labels_at, reduced_levels, stretched
 from ..core.result import CLASSICAL, NETWORK
-from ..core.scene import Parts, Scene
+from ..core.scene import SUBJECT, Parts, Scene
 from ..core.types import Array, Mask, Shape
 from . import probes
 from .classical import attention, gradient
 from .classical.saliency import saliency
-from .cues import patch_cues, picture_cues
+from .cues import patch_cues, picture_cues, stroke_cues
 from .edges import EdgeCues
 from .network.features import REMEMBERED, Features, features_of
 from .network.transformer import PATCH
@@ -23,36 +23,44 @@ REDUCTION = 2  # the maps have this many times fewer rows than the network's vie
 SALIENCY_PIXELS = 12_000
 FACE_PIXELS = 80_000
 SURE, LIKELY = 0.75, 0.35  # a head or a word has a pixel that is sure, and reaches as far as is likely
-MARGIN = 0.012  # of the picture's longer side: kept with a head or a word, because its outline is uncertain
+MARGIN = 0.008  # of the picture's longer side: kept with a head or a word, because its outline is uncertain
 INK = 0.05  # the slope, in full ranges a pixel, of the faintest strokes that can be read
+NEIGHBOURHOOD = 5  # patches: the outline of a subject is as prominent as what lies this near
 MOST_PARTS = 60
 # What a part is worth, against 1 for all the importance in the picture.
-MAIN_HEAD, SUBJECT_HEAD, LETTERING = 1.0, 0.15, 0.15
+HEADS = 1.0  # all of them together
+LETTERING = 0.15
 PLAIN_LETTERING = 0.01  # the share of the picture from which lettering has its full worth
 
 
 @dataclass(frozen=True, eq=False)
 class Content:
-    """Three maps of one small shape, each a chance from 0 to 1."""
+    """Maps of one small shape, from 0 to 1. The first three are chances."""
 
     subjects: Array
     heads: Array
     lettering: Array
+    prominence: Array  # 1 around the subject that stands out most, and less around the others
     perception: str  # what found the subjects
 
     def without(self, mask: Mask) -> "Content":
         """With nothing under `mask`, which may have any size."""
         kept = ~labels_at(mask, (len(self.heads), self.heads.shape[1]))
-        return Content(self.subjects * kept, self.heads * kept, self.lettering * kept, self.perception)
+        return replace(self, subjects=self.subjects * kept, heads=self.heads * kept, lettering=self.lettering * kept)
+
+    def importance(self) -> Array:
+        """With a peak of 1. A lesser subject still counts as one, but the main one counts up to twice as much."""
+        sharp = self.subjects**2 / (self.subjects**2 + (1 - self.subjects) ** 2)  # or faint doubts would add up
+        subjects = np.minimum(sharp if self.perception == NETWORK else self.subjects, SUBJECT + (1 - SUBJECT) * self.prominence)
+        importance = np.maximum.reduce([subjects, self.heads, self.lettering])
+        return importance / (importance.max() or 1)
 
     def parts(self) -> Parts:
-        """Each head and each run of words, with a margin. The largest head on a subject is the main one."""
+        """Each head and each run of words, with a margin. Heads on subjects share their worth by size."""
         margin = 2 * round(MARGIN * max(self.heads.shape)) + 1
         heads = _regions(self.heads, margin)
-        worths = [SUBJECT_HEAD * float(self.subjects[head].mean()) for head in heads]
-        sizes = [(self.subjects * self.heads)[head].sum() for head in heads]
-        if heads and self.subjects[heads[main := int(np.argmax(sizes))]].max() > 0.5:
-            worths[main] = MAIN_HEAD
+        sizes = [float((self.subjects * self.heads)[head].sum()) for head in heads]
+        worths = [HEADS * size / max(sum(sizes), self.heads[head].sum()) for head, size in zip(heads, sizes, strict=True)]
         words = _regions(self.lettering, margin)
         worths += [LETTERING * min(1, (self.lettering * one).mean() / PLAIN_LETTERING) for one in words]
 
@@ -70,8 +78,7 @@ def perceived(scene: Scene, progress: Progress) -> Scene:
     content = content_of(scene.image, scene.alpha, progress)
     if scene.remove is not None:
         content = content.without(scene.remove)
-    importance = np.maximum.reduce([content.subjects, content.heads, content.lettering])
-    importance = stretched(importance / (importance.max() or 1), scene.shape)
+    importance = stretched(content.importance(), scene.shape)
     if scene.importance is not None:
         importance = np.maximum(importance, scene.importance)
     parts = content.parts()
@@ -90,12 +97,12 @@ def content_of(image: Array, alpha: bool, progress: Progress) -> Content:
     if features is None:
         faces = attention.faces(reduced_levels(image, alpha, FACE_PIXELS))
         subjects = _saliency(image, alpha, (len(faces), faces.shape[1]))
-        return Content(subjects, faces, np.zeros_like(faces), CLASSICAL)
+        return Content(subjects, faces, np.zeros_like(faces), np.ones_like(faces), CLASSICAL)
     content = _read(features)
     if probes.fitted().photograph(picture_cues(features)) > 0:
         return content
     subjects = _saliency(image, alpha, (len(content.heads), content.heads.shape[1]))
-    return Content(subjects, np.zeros_like(subjects), content.lettering, CLASSICAL)
+    return Content(subjects, np.zeros_like(subjects), content.lettering, np.ones_like(subjects), CLASSICAL)
 
 
 @lru_cache(maxsize=REMEMBERED)
@@ -106,14 +113,17 @@ def _read(features: Features) -> Content:
     cues = patch_cues(features)
     edge_cues = EdgeCues(colours, PATCH / REDUCTION)
 
-    def odds(probe: probes.Probe) -> Array:
-        return stretched(probe(cues).reshape(features.grid), shape)
+    def on_pixels(odds: Array) -> Array:
+        return stretched(odds.reshape(features.grid), shape)
 
-    def snapped(probe: probes.Probe) -> Array:
-        return special.expit(fitted.edges(edge_cues(odds(probe)))).reshape(shape)
+    def snapped(odds: Array) -> Array:
+        return special.expit(fitted.edges(edge_cues(odds))).reshape(shape)
 
-    lettering = special.expit(odds(fitted.lettering)) * _inked(features.view, shape)
-    return Content(snapped(fitted.subjects), snapped(fitted.heads), lettering, NETWORK)
+    lettering = special.expit(on_pixels(fitted.lettering(stroke_cues(features)))) * _inked(features.view, shape)
+    subjects, heads = on_pixels(fitted.subjects(cues)), on_pixels(fitted.heads(cues))
+    surest = ndimage.maximum_filter(subjects, NEIGHBOURHOOD * PATCH // REDUCTION)
+    prominence = (surest / max(surest.max(), 1)).clip(0, 1)
+    return Content(snapped(subjects), snapped(heads), lettering, prominence, NETWORK)
 
 
 def _inked(view: Array, shape: Shape) -> Array:

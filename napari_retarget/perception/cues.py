@@ -28,6 +28,11 @@ def patch_cues(features: Features) -> Array:
     return np.hstack([standing, alike @ standing, features.tokens])
 
 
+def stroke_cues(features: Features) -> Array:
+    """(patches, cues) for lettering. Later blocks would describe a word on a shirt as a part of the shirt."""
+    return features.blocks[0]
+
+
 def picture_cues(features: Features) -> Array:
     """What the picture is like as a whole."""
     return np.concatenate([features.class_token, features.tokens.mean(axis=0)])

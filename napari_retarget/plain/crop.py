@@ -15,7 +15,7 @@ from ..core.types import Array, Shape
 from ..core.windows import bounds
 from .options import Crop
 
-AS_GOOD = 0.005  # the share of all the importance by which a window may fall short of the best
+AS_GOOD = 0.005  # a perceived importance is noisy, so a window that lacks this share of it is as good as the best
 
 
 class Window(NamedTuple):
@@ -59,7 +59,8 @@ def best_window(scene: Scene, size: Shape) -> Window:
     worth = _window_sums(scene.importance, size) / (scene.importance.sum(dtype=float) or 1)
     if scene.parts is not None:
         worth = worth + _parts_worth(scene.parts, size)
-    corners = np.argwhere(allowed & (worth >= worth[allowed].max() - AS_GOOD))
+    slack = 1e-9 if scene.perception is None else AS_GOOD
+    corners = np.argwhere(allowed & (worth >= worth[allowed].max() - slack))
 
     top, left = corners[worth[tuple(corners.T)].argmax()]
     centred = _middle_of_subject(scene, Window(top, left, *size)) - np.divide(size, 2)

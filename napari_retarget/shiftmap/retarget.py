@@ -27,7 +27,7 @@ from .straight import straight_stitches
 COARSEST_PIXELS = 13_000  # of the source: about the paper's 100 × 100
 MOST_LABELS = 64
 SALIENCY_COST = 6000.0  # for losing or repeating a wholly important pixel of the coarsest level
-CUT_COST = 60_000.0  # for each pixel of a stitch through a subject: as much as losing a strip ten wide
+CUT_COST = 120_000.0  # for each pixel of a stitch through a subject: as much as losing a strip twenty wide
 PART_FRAGILITY = 5.0  # a head or a word, against a subject
 YIELD_COST = 12_000.0  # for each pixel of a border that is cropped: more than a poor stitch
 BORDER = 0.03  # of the result's width: a thinner strip of the border would show as a stripe

@@ -10,6 +10,7 @@ from ..core.types import Array
 from .energy import FORBIDDEN, STITCH, TORN, Terms
 
 SAMPLED_ROWS = 64
+FRAME = 0.15  # the harm that the frame does to a subject, against one side of a stitch
 BENDING = 0.5  # the share of a straight stitch's cost that is left once it has been bent
 
 
@@ -73,7 +74,7 @@ class _Columns:
         )
 
     def cropping(self, edges: Array, yielding: float, at_start: bool) -> Array:
-        """The cost of the frame at each of `edges`. It harms a subject half as much as a stitch does."""
+        """The cost of the frame at each of `edges`."""
         end = 0 if at_start else self.count
         protected = abs(self._protected.take(edges, mode="clip") - self._protected[end])
-        return (edges != end) * yielding + self._cut.take(edges, mode="clip") + protected
+        return (edges != end) * yielding + FRAME * self._cut.take(edges, mode="clip") + protected

@@ -10,6 +10,7 @@ LEAST_WEIGHT = 0.002  # so that a blank area stretches evenly, instead of anyhow
 RESOLVE = 0.2  # from 0, a free scale as in the paper, to 1, a fixed one
 BRAKE = 0.03  # 1 in the paper
 PROTECT_WEIGHT = 2000.0  # against 1 for the most significant quad, and for bending an edge
+PART_WEIGHT = 10.0  # the same, for a head or lettering
 PROTECTED_SHARE = 0.9  # the most of a side that protected quads may fill
 
 
@@ -25,13 +26,14 @@ class Energy:
         self._smoothing = Laplacian(
             grid.quad_pairs, weights[grid.quad_pairs].sum(axis=1), np.full(len(weights), self._mean_weight)
         )
-        self.quad_weights = np.where(mesh.protected, PROTECT_WEIGHT, weights)
+        self.quad_weights = np.select([mesh.protected, mesh.in_parts], [PROTECT_WEIGHT, PART_WEIGHT], weights)
         # The paper holds each edge's length for a step, which brakes every change of length though it
         # costs nothing. Easing that brake leaves the same minimum, and reaches it several times sooner.
         self._eased = (1 - BRAKE) * (abs(self.rest) == abs(self.rest).max(axis=1, keepdims=True))
         self.edge_weights = (grid.beside @ self.quad_weights + 1)[:, None] - self._eased
         # How firmly each quad keeps to the aim. Left free, a subject shrinks, and a stiff quad never settles.
-        self._resolve = np.where(mesh.protected, 1, RESOLVE)
+        # A head is stiffer in shape only, or it would keep its size while its body shrank.
+        self._resolve = np.select([mesh.protected, mesh.in_parts], [1, RESOLVE / PART_WEIGHT], RESOLVE)
         self._aim = 1.0
         sizes = np.ptp(mesh.vertices[grid.corners], axis=1) * mesh.protected[:, None]
         self._protected_extents = [sizes[grid.quads, axis].sum(axis=axis).max() for axis in (0, 1)]

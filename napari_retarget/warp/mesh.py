@@ -25,7 +25,8 @@ class Mesh:
     shape: Shape
     vertices: Array
     significance: Array  # of each quad, 0..1
-    protected: Array  # of each quad: whether it touches a pixel that must keep its shape
+    protected: Array  # of each quad: whether it touches a protected pixel
+    in_parts: Array  # of each quad: whether it touches a head or lettering
 
     @classmethod
     def of(cls, scene: Scene, options: Warp) -> "Mesh":
@@ -34,12 +35,10 @@ class Mesh:
         vertices = grid.regular(scene.shape)
         if options.adaptive_mesh:
             vertices = _adapted(grid, scene.shape, significance)
-        protected = np.zeros(len(grid.corners), bool)
-        rigid = _rigid(scene)
-        if rigid is not None:
-            marks = block_means(rigid, shape_within(scene.shape, 4 * MAP_PIXELS))[..., 0] > 0
-            protected = _QuadMeans(marks, scene.shape)(vertices[grid.corners]) > 0
-        return cls(grid, scene.shape, vertices, significance(vertices[grid.corners]), protected)
+        corners = vertices[grid.corners]
+        parts = None if scene.parts is None else scene.parts.labels > 0
+        protected, in_parts = (_touching(mask, corners) for mask in (scene.protect, parts))
+        return cls(grid, scene.shape, vertices, significance(corners), protected, in_parts)
 
     @property
     def side(self) -> float:
@@ -59,11 +58,13 @@ def _significance(scene: Scene) -> Array:
     return np.maximum(importance, BACKGROUND * (slopes / STRONG_SLOPE).clip(max=1))
 
 
-def _rigid(scene: Scene) -> Mask | None:
-    """What the user protects. With no such mark, the heads and the lettering."""
-    if scene.protect is not None or scene.parts is None:
-        return scene.protect
-    return scene.parts.labels > 0
+def _touching(mask: Mask | None, corners: Array) -> Mask:
+    """Whether each quad touches a pixel of `mask`."""
+    if mask is None:
+        return np.zeros(len(corners), bool)
+    shape = len(mask), mask.shape[1]
+    marks = block_means(mask, shape_within(shape, 4 * MAP_PIXELS))[..., 0] > 0
+    return _QuadMeans(marks, shape)(corners) > 0
 
 
 class _QuadMeans:

@@ -25,7 +25,7 @@ from learning import fit_embedding, fit_probe
 from selection import fit_selection
 
 from napari_retarget.perception import probes
-from napari_retarget.perception.cues import picture_cues
+from napari_retarget.perception.cues import picture_cues, stroke_cues
 
 sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
 from folds import FOLDS, fold_of
@@ -40,11 +40,12 @@ def fit(pictures):
     teachers = [(own, _subjects(other), _embedding(other)) for own, other in (halves, halves[::-1])]
     clicks, region, edges = fit_selection(teachers, rng)
     photographs = [(picture_cues(one.features)[None], not one.is_field) for one in pictures]
+    words = [(stroke_cues(one.features), one.cover(one.lettering)) for one in pictures if one.lettering is not None]
     return probes.Probes(
         photograph=fit_probe(photographs, units=4, decay=0.03, steps=200, rate=3e-3),
         subjects=_subjects(pictures),
         heads=fit_probe(_patches(pictures, "heads"), units=32, decay=2e-3, steps=3000, rate=3e-3),
-        lettering=fit_probe(_patches(pictures, "lettering"), units=32, decay=2e-3, steps=3000, rate=3e-3),
+        lettering=fit_probe(words, units=32, decay=5e-3, steps=3000, rate=3e-3),
         clicks=clicks,
         region=region,
         edges=edges,

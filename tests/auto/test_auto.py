@@ -71,7 +71,7 @@ def test_subjects_at_opposite_edges_both_survive_undistorted(shape):
 
 def test_enlarging_neither_crops_nor_repeats():
     names = {one.name for one in nr.resize(PHOTO, (200, 400)).details.candidates}
-    assert {"warp", "seams"} <= names <= {"warp", "seams", "hold", "scale"}
+    assert {"warp", "seams"} <= names <= {"warp", "seams", "hold", "scale", "tear"}
 
 
 def test_marks_outrank_the_score():

@@ -27,7 +27,7 @@ def test_nothing_stands_out_in_a_blank_image(kind):
     assert np.ptp(nr.importance(np.full((200, 300, 3), 90, np.uint8), kind)) == 0
 
 
-@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"faces", "hog"}))
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"faces", "hog", "heads", "lettering"}))
 @pytest.mark.parametrize("dtype", ["u1", "f4"])
 def test_a_red_square_on_grass_stands_out(rng, kind, dtype):
     image = rng.normal((60, 120, 50), 2, (240, 320, 3)).astype(dtype)

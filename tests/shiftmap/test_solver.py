@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -9,6 +9,7 @@ import napari_retarget as nr
 from napari_retarget.shiftmap.atlas import COPYABLE
 from napari_retarget.shiftmap.energy import STITCH, Terms
 from napari_retarget.shiftmap.labelling import Labelling, _groups
+from napari_retarget.shiftmap.straight import FRAME, straight_stitches
 from tests.helpers import disc, seeds
 
 
@@ -78,3 +79,20 @@ def test_free_pixels_are_listed_and_grouped_as_numpy_would(seed):
     labels, groups, sizes = _groups(shifts, pixels)
     np.testing.assert_array_equal(labels[groups], shifts[free])
     assert list(sizes) == sorted(np.unique(shifts[free], axis=0, return_counts=True)[1], reverse=True)
+
+
+@given(seeds)
+def test_straight_stitches_are_the_cheapest_way_to_drop_columns(seed):
+    """In a flat picture, a stitch costs only its least, and what it cuts."""
+    rng = np.random.default_rng(seed)
+    shown, fragile = rng.uniform(0, 3000, (2, 1, 8)).astype(np.float32)
+    terms = Terms(np.zeros((1, 8, 4), np.uint8), np.full((1, 8), COPYABLE, np.uint8), 2.0, shown)
+    cuts = np.r_[0, np.minimum(fragile[0, 1:], fragile[0, :-1]), 0]
+
+    def cost(columns):
+        stitches = sum(STITCH + cuts[a + 1] + cuts[b] for a, b in pairwise(columns) if b > a + 1)
+        ends = [edge for edge in (columns[0], columns[-1] + 1) if 0 < edge < 8]
+        return shown[0, list(columns)].sum() + stitches + sum(500 + FRAME * cuts[edge] for edge in ends)
+
+    shifts = straight_stitches(terms._replace(cut_costs=fragile), np.arange(4), 5, 1, 500)
+    assert cost(np.arange(5) + shifts) == pytest.approx(min(map(cost, combinations(range(8), 5))), rel=1e-5)
