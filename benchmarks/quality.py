@@ -27,7 +27,9 @@ def set_aside(data, folder):
     for index, path in enumerate(sorted((data / folder).glob(f"*{ending}"))):
         name = path.name.removesuffix(ending)
         if folder == "subjects" or is_set_aside(name):
-            source = next(one for kind in ("jpg", "png") if (one := path.with_name(f"{name}.{kind}")).exists())
+            source = next(
+                one for kind in ("jpg", "png") if (one := path.with_name(f"{name}.{kind}")).exists()
+            )
             labels = Image.open(path) if folder == "instances" else Image.open(path).convert("L")
             yield index, name, np.asarray(Image.open(source).convert("RGB")), np.asarray(labels)
 
@@ -50,7 +52,9 @@ def subject_scores(data, scratch, folder, methods):
 def halved(image, subject, method):
     """The score by itself and with the true mask, and whether the first result is a plain crop."""
     shape = len(image), image.shape[1] // 2
-    own, given = (nr.resize(image, shape, method, importance=one).mapping.coordinates for one in (None, subject))
+    own, given = (
+        nr.resize(image, shape, method, importance=one).mapping.coordinates for one in (None, subject)
+    )
     is_crop = np.ptp(own - np.dstack(np.indices(shape)), axis=(0, 1)).max() < 1
     return subject_score(own, subject), subject_score(given, subject), is_crop
 

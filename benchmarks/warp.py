@@ -28,7 +28,9 @@ def drag(image):
 if __name__ == "__main__":
     small, large = photo(1024, 768), photo(4000, 3000)
     report("the standard job", partial(nr.resize, small, (768, 768), "warp"), 0.5, 9)
-    report("the same, looked at before", partial(nr.resize, small, (768, 768), "warp"), 0.5, 9, remembering=True)
+    report(
+        "the same, looked at before", partial(nr.resize, small, (768, 768), "warp"), 0.5, 9, remembering=True
+    )
     report("12 megapixels", partial(nr.resize, large, (3000, 3000), "warp"), 5, 3)
     report("a drag step, 1024 × 768", drag(small), 0.07, 30)
     report("a drag step, 12 megapixels", drag(large), 0.07, 30)

@@ -50,7 +50,11 @@ class Assessment:
         maps = {name: weight * getattr(damage, name)() for name, weight in WEIGHTS.items()}
         parts = {name: float(one.sum()) for name, one in maps.items()}
         return cls(
-            math.exp(-sum(parts.values())), parts, np.sum(list(maps.values()), axis=0), survey.source_shape, survey.perception
+            math.exp(-sum(parts.values())),
+            parts,
+            np.sum(list(maps.values()), axis=0),
+            survey.source_shape,
+            survey.perception,
         )
 
     @cached_property

@@ -7,13 +7,14 @@ from scipy import ndimage
 
 from ..core.mapping import Mapping
 from ..core.types import Array
-from .survey import BACKGROUND, Survey
+from ..core.windows import bounds
+from .survey import Survey
 
 GAP, GAP_RAMP = 1.5, 2.0  # pixels of the survey: what lies further from all that is shown is lost
 STEEPEST = 4.0  # a longer step through the source is a cut, and counts as this
 LOCAL, BROAD = 4.0, 8.0  # pixels: the scales at which stretch and direction are measured
 SHRINKING = 0.2  # the cost of losing area by scaling, against losing it outright
-SLIVER = 0.1  # a part counts as wholly cut once this share of it is on either side
+SLIVER = 0.1  # a part counts as wholly cut once this share of a square as thick as it is on either side
 STRAIGHT = 0.5  # pixels by which rounding alone bends a line
 
 
@@ -69,7 +70,7 @@ class Damage:
         return (ndimage.maximum_filter(gone, 3) & ~gone) * importance / np.sqrt(importance.sum())
 
     def shapes_distorted(self) -> Array:
-        return _shares(self._survey.subjects + BACKGROUND) * self._squeeze
+        return _shares(self._survey.subjects + self._survey.background) * self._squeeze
 
     def sizes_uneven(self) -> Array:
         """The spread of the log of the scale: things have grown or shrunk against each other."""
@@ -81,7 +82,10 @@ class Damage:
         return self._on_source(weights * abs(scale - (weights * scale).sum()))
 
     def faces(self) -> Array:
-        return self._parts_harmed(heads=True)
+        """What is done to heads, and the squeezing of the bodies that they are on."""
+        parts = self._survey.parts
+        worth = 0 if parts is None else np.dot(parts.worths, parts.are_heads)
+        return self._parts_harmed(heads=True) + worth * self.shapes_distorted()
 
     def lettering(self) -> Array:
         return self._parts_harmed(heads=False)
@@ -126,8 +130,11 @@ class Damage:
         for label, (worth, is_head) in enumerate(zip(parts.worths, parts.are_heads, strict=True), 1):
             if is_head == heads and (part := parts.labels == label).any():
                 lost = self._lost[part]
-                cut = min(lost.mean(), 1 - lost.mean(), SLIVER) / SLIVER
-                harm[part] = (worth * lost + parts.cost_of_cutting(worth) * (cut + self._squeeze[part])) / part.sum()
+                thickness = min(side.stop - side.start for side in bounds(part))
+                cut = min(1, min(lost.sum(), (1 - lost).sum()) / (SLIVER * thickness**2))
+                harm[part] = (
+                    worth * lost + parts.cost_of_cutting(worth) * (cut + self._squeeze[part])
+                ) / part.sum()
         return harm
 
     @cached_property

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from ..core.types import Array
 from .assessment import Assessment
 
-
 STRICT_PARTS = ("faces", "lettering")
 STRICTNESS = 10  # voters forgive a cut head or word in a stranger's picture, and its owner does not
 
@@ -46,4 +45,6 @@ class AutoDetails:
             if others[0].warnings and not best.warnings
             else f"does worse on {margin.replace('_', ' ')}"
         )
-        return f"{text}. Next is {others[0].description}, which scores {rival.assessment.score:.2f} and {reason}"
+        return (
+            f"{text}. Next is {others[0].description}, which scores {rival.assessment.score:.2f} and {reason}"
+        )

@@ -49,18 +49,23 @@ class Survey:
             for a, b in ((down, down), (down, across), (across, across))
         )
         oriented, angle = np.hypot(yy - xx, 2 * yx), np.arctan2(2 * yx, yy - xx) / 2
+        texture = _mean_of_one(np.sqrt(yy + xx))
         return cls(
             scene.shape,
             scene.perception,
             subjects,
-            importance + BACKGROUND,
+            importance + _background(texture),
             scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, shape)),
             (0, 0) if scene.perception is None else (_symmetry(down.swapaxes(0, 1)), _symmetry(across)),
-            _mean_of_one(np.sqrt(yy + xx)),
+            texture,
             _mean_of_one(oriented**1.5 / (yy + xx + 1e-9)),
             np.dstack([np.cos(angle), np.sin(angle)]),
             [ends * np.divide(shape, larger.shape) - 0.5 for ends in lines.detect(larger)],
         )
+
+    @property
+    def background(self) -> Array:
+        return _background(self.texture)
 
     @property
     def shape(self) -> Shape:
@@ -69,9 +74,17 @@ class Survey:
 
 def _with_what_catches_the_eye(subjects: Array, scene: Scene) -> Array:
     """People also miss things that are no subject, such as a building behind it or a patch of colour."""
-    colour, gaze = (stretched(reduced_map(scene, kind), (len(subjects), subjects.shape[1])) for kind in ("saliency", "itti"))
+    colour, gaze = (
+        stretched(reduced_map(scene, kind), (len(subjects), subjects.shape[1]))
+        for kind in ("saliency", "itti")
+    )
     importance = _mean_of_one(subjects) + EYE * (_mean_of_one(colour) + _mean_of_one(gaze**2)) / 2
     return importance / (importance.max() or 1)
+
+
+def _background(texture: Array) -> Array:
+    """A plain ground is worth next to nothing."""
+    return BACKGROUND * texture.clip(0.01, 1)
 
 
 def _symmetry(slopes: Array) -> float:

@@ -89,9 +89,7 @@ def checked_clicks(clicks: Any, shape: Shape, name: str) -> list[tuple[int, int]
     if points.size == 0:
         return []
     if points.ndim != 2 or points.shape[1] != 2:
-        raise InputError(
-            f"The clicks to {name} have shape {points.shape}. Expected a list of (row, column)."
-        )
+        raise InputError(f"The clicks to {name} have shape {points.shape}. Expected a list of (row, column).")
     pixels = np.floor(points + 0.5)
     for (row, column), pixel in zip(points, pixels, strict=True):
         if not ((pixel >= 0) & (pixel < shape)).all():

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .checks import checked_image, checked_importance, checked_mask
 from .errors import InputError
 from .mapping import Mapping
@@ -17,6 +19,10 @@ class Parts(NamedTuple):
     labels: Array  # (H, W) uint8, which is 0 where there is none
     worths: tuple[float, ...]  # from label 1 on, against 1 for all the importance in the scene
     are_heads: tuple[bool, ...]  # the others are lettering
+
+    def mask(self, heads: bool) -> Mask:
+        """Of the heads, or of the lettering."""
+        return np.r_[False, np.equal(self.are_heads, heads)][self.labels]
 
     @staticmethod
     def cost_of_cutting(worth: float) -> float:

@@ -23,7 +23,7 @@ REDUCTION = 2  # the maps have this many times fewer rows than the network's vie
 SALIENCY_PIXELS = 12_000
 FACE_PIXELS = 80_000
 SURE, LIKELY = 0.75, 0.35  # a head or a word has a pixel that is sure, and reaches as far as is likely
-MARGIN = 0.008  # of the picture's longer side: kept with a head or a word, because its outline is uncertain
+HEAD_MARGIN, WORD_MARGIN = 0.015, 0.02  # of the longer side: an outline is uncertain, and words need room
 INK = 0.05  # the slope, in full ranges a pixel, of the faintest strokes that can be read
 NEIGHBOURHOOD = 5  # patches: the outline of a subject is as prominent as what lies this near
 MOST_PARTS = 60
@@ -46,29 +46,41 @@ class Content:
     def without(self, mask: Mask) -> "Content":
         """With nothing under `mask`, which may have any size."""
         kept = ~labels_at(mask, (len(self.heads), self.heads.shape[1]))
-        return replace(self, subjects=self.subjects * kept, heads=self.heads * kept, lettering=self.lettering * kept)
+        return replace(
+            self, subjects=self.subjects * kept, heads=self.heads * kept, lettering=self.lettering * kept
+        )
 
     def importance(self) -> Array:
         """With a peak of 1. A lesser subject still counts as one, but the main one counts up to twice as much."""
-        sharp = self.subjects**2 / (self.subjects**2 + (1 - self.subjects) ** 2)  # or faint doubts would add up
-        subjects = np.minimum(sharp if self.perception == NETWORK else self.subjects, SUBJECT + (1 - SUBJECT) * self.prominence)
+        sharp = self.subjects**2 / (
+            self.subjects**2 + (1 - self.subjects) ** 2
+        )  # or faint doubts would add up
+        subjects = np.minimum(
+            sharp if self.perception == NETWORK else self.subjects, SUBJECT + (1 - SUBJECT) * self.prominence
+        )
         importance = np.maximum.reduce([subjects, self.heads, self.lettering])
         return importance / (importance.max() or 1)
 
     def parts(self) -> Parts:
         """Each head and each run of words, with a margin. Heads on subjects share their worth by size."""
-        margin = 2 * round(MARGIN * max(self.heads.shape)) + 1
-        heads = _regions(self.heads, margin)
+        heads = _regions(self.heads, HEAD_MARGIN)
         sizes = [float((self.subjects * self.heads)[head].sum()) for head in heads]
-        worths = [HEADS * size / max(sum(sizes), self.heads[head].sum()) for head, size in zip(heads, sizes, strict=True)]
-        words = _regions(self.lettering, margin)
+        worths = [
+            HEADS * size / max(sum(sizes), self.heads[head].sum())
+            for head, size in zip(heads, sizes, strict=True)
+        ]
+        words = _regions(self.lettering, WORD_MARGIN)
         worths += [LETTERING * min(1, (self.lettering * one).mean() / PLAIN_LETTERING) for one in words]
 
         labels = np.zeros(self.heads.shape, np.uint8)
         kept = np.argsort(worths, kind="stable")[-MOST_PARTS:]
         for label, number in enumerate(kept, 1):
             labels[(heads + words)[number]] = label
-        return Parts(labels, tuple(worths[number] for number in kept), tuple(bool(number < len(heads)) for number in kept))
+        return Parts(
+            labels,
+            tuple(worths[number] for number in kept),
+            tuple(bool(number < len(heads)) for number in kept),
+        )
 
 
 def perceived(scene: Scene, progress: Progress) -> Scene:
@@ -119,7 +131,9 @@ def _read(features: Features) -> Content:
     def snapped(odds: Array) -> Array:
         return special.expit(fitted.edges(edge_cues(odds))).reshape(shape)
 
-    lettering = special.expit(on_pixels(fitted.lettering(stroke_cues(features)))) * _inked(features.view, shape)
+    lettering = special.expit(on_pixels(fitted.lettering(stroke_cues(features)))) * _inked(
+        features.view, shape
+    )
     subjects, heads = on_pixels(fitted.subjects(cues)), on_pixels(fitted.heads(cues))
     surest = ndimage.maximum_filter(subjects, NEIGHBOURHOOD * PATCH // REDUCTION)
     prominence = (surest / max(surest.max(), 1)).clip(0, 1)
@@ -136,7 +150,8 @@ def _saliency(image: Array, alpha: bool, shape: Shape) -> Array:
     return stretched(saliency(reduced_levels(image, alpha, SALIENCY_PIXELS)), shape)
 
 
-def _regions(chance: Array, margin: int) -> list[Mask]:
-    labels, count = ndimage.label(ndimage.maximum_filter(chance > LIKELY, margin))
+def _regions(chance: Array, margin: float) -> list[Mask]:
+    size = 2 * round(margin * max(chance.shape)) + 1
+    labels, count = ndimage.label(ndimage.maximum_filter(chance > LIKELY, size))
     regions = (labels == label for label in range(1, count + 1))
     return [region for region in regions if chance[region].max() > SURE]

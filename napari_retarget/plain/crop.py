@@ -15,7 +15,9 @@ from ..core.types import Array, Shape
 from ..core.windows import bounds
 from .options import Crop
 
-AS_GOOD = 0.005  # a perceived importance is noisy, so a window that lacks this share of it is as good as the best
+AS_GOOD = (
+    0.005  # a perceived importance is noisy, so a window that lacks this share of it is as good as the best
+)
 
 
 class Window(NamedTuple):

@@ -119,7 +119,7 @@ def _one_step(
     piece = Piece(*map(turned, Piece.of(scene.image, EVERYTHING, False)))
     atlas = Atlas.of([piece._replace(state=np.full_like(piece.state, COPYABLE))], scene.alpha)
     protect = np.zeros(scene.shape, bool) if scene.protect is None else scene.protect
-    finest = _Level(atlas.finest, turned(scene.importance), turned(_fragility(scene)), turned(protect), size)
+    finest = _Level(atlas.finest, turned(_worth(scene)), turned(_fragility(scene)), turned(protect), size)
     shifts = _solve(
         finest, options, progress, None if rough is None else turned(_shares_of_change(rough, axis))
     )
@@ -127,6 +127,16 @@ def _one_step(
     return Mapping.of(
         Copy(scene.shape, turned(atlas.origin[rows + shifts[..., 0], columns + shifts[..., 1]]))
     )
+
+
+def _worth(scene: Scene) -> Array:
+    """The importance, with the worth of each head and word spread over its pixels."""
+    assert scene.importance is not None
+    if scene.parts is None:
+        return scene.importance
+    worths = np.r_[0, scene.parts.worths] * scene.importance.sum(dtype=float)
+    areas = np.bincount(scene.parts.labels.ravel(), minlength=len(worths)).clip(1)
+    return scene.importance + (worths / areas).astype(np.float32)[scene.parts.labels]
 
 
 def _fragility(scene: Scene) -> Array:

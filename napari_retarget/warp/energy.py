@@ -26,14 +26,14 @@ class Energy:
         self._smoothing = Laplacian(
             grid.quad_pairs, weights[grid.quad_pairs].sum(axis=1), np.full(len(weights), self._mean_weight)
         )
-        self.quad_weights = np.select([mesh.protected, mesh.in_parts], [PROTECT_WEIGHT, PART_WEIGHT], weights)
+        self.quad_weights = np.select([mesh.protected, mesh.stiff], [PROTECT_WEIGHT, PART_WEIGHT], weights)
         # The paper holds each edge's length for a step, which brakes every change of length though it
         # costs nothing. Easing that brake leaves the same minimum, and reaches it several times sooner.
         self._eased = (1 - BRAKE) * (abs(self.rest) == abs(self.rest).max(axis=1, keepdims=True))
         self.edge_weights = (grid.beside @ self.quad_weights + 1)[:, None] - self._eased
         # How firmly each quad keeps to the aim. Left free, a subject shrinks, and a stiff quad never settles.
         # A head is stiffer in shape only, or it would keep its size while its body shrank.
-        self._resolve = np.select([mesh.protected, mesh.in_parts], [1, RESOLVE / PART_WEIGHT], RESOLVE)
+        self._resolve = np.select([mesh.protected, mesh.stiff], [1, RESOLVE / PART_WEIGHT], RESOLVE)
         self._aim = 1.0
         sizes = np.ptp(mesh.vertices[grid.corners], axis=1) * mesh.protected[:, None]
         self._protected_extents = [sizes[grid.quads, axis].sum(axis=axis).max() for axis in (0, 1)]

@@ -25,8 +25,8 @@ class Mesh:
     shape: Shape
     vertices: Array
     significance: Array  # of each quad, 0..1
-    protected: Array  # of each quad: whether it touches a protected pixel
-    in_parts: Array  # of each quad: whether it touches a head or lettering
+    protected: Array  # of each quad: whether it touches a protect mark, or lettering if there is no such mark
+    stiff: Array  # of each quad: whether it touches a head or lettering
 
     @classmethod
     def of(cls, scene: Scene, options: Warp) -> "Mesh":
@@ -36,9 +36,12 @@ class Mesh:
         if options.adaptive_mesh:
             vertices = _adapted(grid, scene.shape, significance)
         corners = vertices[grid.corners]
-        parts = None if scene.parts is None else scene.parts.labels > 0
-        protected, in_parts = (_touching(mask, corners) for mask in (scene.protect, parts))
-        return cls(grid, scene.shape, vertices, significance(corners), protected, in_parts)
+        rigid, parts = scene.protect, None
+        if scene.parts is not None:
+            rigid = scene.parts.mask(heads=False) if rigid is None else rigid
+            parts = scene.parts.labels > 0
+        protected, stiff = _touching(rigid, corners), _touching(parts, corners)
+        return cls(grid, scene.shape, vertices, significance(corners), protected, stiff)
 
     @property
     def side(self) -> float:

@@ -40,7 +40,9 @@ def fit(pictures):
     teachers = [(own, _subjects(other), _embedding(other)) for own, other in (halves, halves[::-1])]
     clicks, region, edges = fit_selection(teachers, rng)
     photographs = [(picture_cues(one.features)[None], not one.is_field) for one in pictures]
-    words = [(stroke_cues(one.features), one.cover(one.lettering)) for one in pictures if one.lettering is not None]
+    words = [
+        (stroke_cues(one.features), one.cover(one.lettering)) for one in pictures if one.lettering is not None
+    ]
     return probes.Probes(
         photograph=fit_probe(photographs, units=4, decay=0.03, steps=200, rate=3e-3),
         subjects=_subjects(pictures),

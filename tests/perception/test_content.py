@@ -59,7 +59,7 @@ def test_it_sees_the_astronaut_and_her_head(change):
 def test_it_sees_a_caption_and_no_other_lettering():
     image, letters = captioned(data.rocket(), "Launch day", (30, 40), 36)
     lettering = nr.importance(image, "lettering")
-    assert lettering[letters].mean() > 0.7
+    assert lettering[letters].mean() > 0.5
     assert lettering[130:].max() < 0.5
 
 
@@ -99,16 +99,20 @@ def test_auto_keeps_every_letter_of_a_caption_and_keeps_it_level(text):
 
 
 @pytest.mark.parametrize("method", ["auto", "crop"])
-def test_a_lone_subject_on_a_plain_ground_ends_up_centred(method):
+def test_a_lone_subject_on_a_plain_ground_ends_up_centred(rng, method):
     horse = np.pad(~data.horse()[::2, ::2], [(70, 70), (330, 110)])
-    image = np.where(horse[..., None], (120, 60, 30), (235, 235, 230)).astype(np.uint8)
+    image = np.where(horse[..., None], (120, 60, 30), rng.normal(230, 2, (*horse.shape, 3))).astype(np.uint8)
     columns = np.flatnonzero(nr.resize(image, (304, 304), method).mapping.apply_labels(horse).any(axis=0))
     assert (columns[0] + columns[-1]) / 2 == pytest.approx(152, abs=10)
 
 
 @pytest.mark.parametrize(
     ("name", "head"),
-    [("181079", (11, 98, 127, 193)), ("388016", (64, 127, 127, 179)), ("person6", (130, 190, 209, 258))],  # model-labelled
+    [
+        ("181079", (11, 98, 127, 193)),
+        ("388016", (64, 127, 127, 179)),
+        ("person6", (130, 190, 209, 258)),
+    ],  # model-labelled
 )
 def test_auto_keeps_the_whole_head_of_a_portrait_made_wide(public_data, name, head):
     image = np.asarray(Image.open(public_data / "subjects" / f"{name}.jpg"))

@@ -16,25 +16,28 @@ def overlap(mask, truth):
     return (mask & truth).sum() / (mask | truth).sum()
 
 
-def horses(zoom=1):
-    """Two brown horses on grass, and the mask of each."""
+def stones(zoom=1):
+    """Two brown, ragged stones on grass, and the mask of each."""
     grass = np.tile(data.grass()[:360], (1, 2))[:, :900, None] * np.array([0.3, 0.5, 0.2]) + (30, 90, 30)
-    masks = [np.pad(~data.horse(), [(16, 16), (left, 500 - left)]) for left in (20, 480)]
-    grass[masks[0] | masks[1]] = 120, 60, 30
-    return [one.repeat(zoom, axis=0).repeat(zoom, axis=1) for one in (grass.astype(np.uint8), *masks)]
+    image = grass.astype(np.uint8).repeat(zoom, axis=0).repeat(zoom, axis=1)
+    rows, columns = np.indices(image.shape[:2]) / zoom
+    places = [columns - left + 1j * (rows - 170) for left in (220, 660)]
+    masks = [abs(place) < 120 + 12 * np.sin(9 * np.angle(place)) for place in places]
+    image[masks[0] | masks[1]] = 120, 60, 30
+    return image, *masks
 
 
 @pytest.mark.parametrize("zoom", [1, 3])
 def test_one_click_finds_one_of_two_like_objects_to_the_pixel(zoom):
-    image, first, _ = horses(zoom)
+    image, first, _ = stones(zoom)
     mask = nr.select(image, [(150 * zoom, 200 * zoom)])
     assert (mask.shape, mask.dtype) == (first.shape, bool)
-    assert overlap(mask, first) > 0.95
+    assert overlap(mask, first) > 0.995
 
 
 def test_further_clicks_add_and_take_away():
-    image, first, second = horses()
-    assert overlap(nr.select(image, [(150, 200), (150, 660)]), first | second) > 0.9
+    image, first, second = stones()
+    assert overlap(nr.select(image, [(150, 200), (150, 660)]), first | second) > 0.98
 
     astronaut, face, suit = data.astronaut(), (115, 225), (350, 150)
     whole, head = nr.select(astronaut, [suit, face]), nr.select(astronaut, [face], [suit])
@@ -52,7 +55,7 @@ def test_a_click_finds_one_coin_with_or_without_the_network(monkeypatch, setting
 
 
 def test_a_box_finds_the_object_in_it():
-    image, first, _ = horses()
+    image, first, _ = stones()
     assert overlap(nr.segment(image, box(image.shape, (10, 350), (20, 430))), first) > 0.95
 
 

@@ -94,7 +94,7 @@ def test_blending_hides_a_change_of_brightness():
 @pytest.mark.parametrize("shape", [(200, 170), (200, 420), (130, 300), (260, 300)])
 @pytest.mark.parametrize("steps", [1, 3])
 def test_retargeting_is_monotonic_with_pinned_borders_and_keeps_what_is_protected(shape, steps):
-    result = nr.resize(PHOTO, shape, nr.ShiftMap(steps=steps), CUP)
+    result = nr.resize(PHOTO, shape, nr.ShiftMap(steps=steps, subject_weight=0), CUP)
     axis = int(shape[0] == 200)
     along, change = np.moveaxis(result.details.shifts[..., axis], axis, 0), PHOTO.shape[axis] - shape[axis]
     if change > 0 or steps == 1:  # a later step of enlarging may repeat an earlier one's stitch
@@ -102,6 +102,15 @@ def test_retargeting_is_monotonic_with_pinned_borders_and_keeps_what_is_protecte
     assert (along[0] == 0).all()
     assert (along[-1] == change).all()
     assert_moved_rigidly(result, PHOTO, CUP)
+
+
+@pytest.mark.parametrize(("gap", "pinned"), [(100, True), (0, False)])
+def test_the_borders_yield_only_to_spare_a_subject(gap, pinned):
+    subjects = box((90, 200), (10, 80), (10, 190)) & ~box((90, 200), (0, 90), (50, 50 + gap))
+    image = pattern(10, (90, 200))
+    shifts = nr.resize(image, (90, 120), COPIES, importance=subjects).details.shifts[..., 1]
+    assert (np.ptp(shifts) == 80) == pinned
+    assert pinned or np.ptp(shifts) == 0
 
 
 def test_shifts_across_stay_within_their_limit():

@@ -155,7 +155,7 @@ def test_impossible_pins_and_lines_are_named(options, message):
 
 
 def test_a_drag_there_and_back_ends_near_the_direct_solution():
-    warper = Warper(Scene(COFFEE, protect=CUP), nr.Warp())
+    warper = Warper(Scene(COFFEE, protect=CUP, importance=nr.importance(COFFEE)), nr.Warp())
     for width in [*range(590, 130, -20), *range(130, 450, 20)]:
         warper.solve((400, width), steps=3)
     direct = nr.resize(COFFEE, (400, 450), "warp", CUP).details
@@ -178,7 +178,8 @@ def test_distortion_is_mapped_onto_the_source():
 
 
 def test_the_energy_and_its_pulls_follow_the_definition(rng):
-    energy = Energy(mesh := Mesh.of(Scene(rng.random((20, 30))), nr.Warp(quads=12)))
+    mesh = Mesh.of(Scene(np.zeros((20, 30)), importance=rng.random((20, 30))), nr.Warp(quads=12))
+    energy = Energy(mesh, 1.5)
     grid, moved = mesh.grid, mesh.vertices * (1, 0.7) + rng.normal(0, 0.03, mesh.vertices.shape)
     for quad, corners in enumerate(grid.corners):
         before, after = (one[corners] - one[np.roll(corners, 1)] for one in (mesh.vertices, moved))

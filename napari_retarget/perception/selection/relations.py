@@ -37,15 +37,11 @@ class Relations:
         border = cosines[:, on_border(self.grid)].mean(axis=1)
         self._own = np.column_stack([subjects.clip(-6, 6), border, cosines.mean(axis=1)])
 
-    def click_odds(
-        self, probe: Probe, include: Sequence[int], exclude: Sequence[int]
-    ) -> Array:
+    def click_odds(self, probe: Probe, include: Sequence[int], exclude: Sequence[int]) -> Array:
         """(rows, columns): the log-odds of the object, for the numbers of the patches that were clicked."""
         return probe(self.click_cues(probe, include, exclude)).reshape(self.grid)
 
-    def click_cues(
-        self, probe: Probe, include: Sequence[int], exclude: Sequence[int]
-    ) -> Array:
+    def click_cues(self, probe: Probe, include: Sequence[int], exclude: Sequence[int]) -> Array:
         """(patches, cues). What the first click alone selects is one of them.
 
         So the probe can tell a click that trims the outline from one that adds or takes a whole part.
