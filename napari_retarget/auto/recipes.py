@@ -14,6 +14,7 @@ from ..core.result import Edit
 from ..core.scene import SUBJECT, Scene
 from ..core.sizes import fit_aspect
 from ..core.types import Array, Mask, Shape
+from ..core.windows import bounds
 from ..multiop import resize as multiop
 from ..multiop.options import MultiOperator
 from ..plain import crop, scale
@@ -31,7 +32,7 @@ RIM = 0.015  # of the longer side: what is held around a subject, because the ma
 MAP_PIXELS = 30_000
 # A subject is not held if it must shrink further, or the rest stretch further: that would smear.
 LEAST_SIZE, MOST_STRETCH = 0.8, 2.5
-CENTRE = 1.0  # the pull of the middle on a crop, against the mean importance
+CENTRE = 1.0  # the pull of the subjects' middle on a crop, against the mean importance
 SEAM_STEERING = np.float32(0.05)  # against a user's importance, which outweighs any edge
 SMALLEST_OBJECT = 0.003  # of the picture
 MOST_TORN = 0.4  # the share of the picture beyond which too little is left to fill from
@@ -61,9 +62,14 @@ class Recipe(NamedTuple):
 
 
 def _for_cropping(task: Task) -> Scene:
-    """Photographers centre what they mean, so the middle settles a close call."""
-    rows, columns = (np.linspace(-1, 1, side) ** 2 for side in task.importance.shape)
-    middle = CENTRE * task.importance.mean() * np.exp(-1.5 * (rows[:, None] + columns))
+    """A close call goes to the window that has the subjects in its middle."""
+    subjects = _subjects(task.scene, 0)
+    box = bounds(subjects if subjects.any() else ~subjects)
+    rows, columns = (
+        (np.linspace(0, 1, length) - (side.start + side.stop) / (2 * whole)) ** 2
+        for length, side, whole in zip(task.importance.shape, box, subjects.shape, strict=True)
+    )
+    middle = CENTRE * task.importance.mean() * np.exp(-6 * (rows[:, None] + columns))
     return replace(task.scene, importance=stretched(task.importance + middle, task.scene.shape))
 
 

@@ -35,19 +35,7 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
     ranked, failures = _trials(names, trial, survey, part(progress, 0, TRIED))
 
     task = Task(scene, survey.importance, shape, options.blend, part(progress, TRIED, 1))
-    while ranked:
-        winner, tried = ranked[0]
-        try:
-            edit = RECIPES[winner.name](task._replace(trial=tried))
-            break
-        except Cancelled:
-            raise
-        except Exception as error:
-            failures[ranked.pop(0)[0].name] = _reason(error)
-    else:
-        raise InputError(
-            "No method gave a result. " + " ".join(f"{name}: {why}" for name, why in failures.items())
-        )
+    edit = _run_best(ranked, failures, task)
 
     picture = edit.picture
     if picture is None and cleared.picture is not None:
@@ -59,6 +47,33 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
         + tuple(f"The candidate {name} failed, so it was left out: {why}" for name, why in failures.items()),
         picture,
     )
+
+
+def _run_best(ranked: list[tuple[Candidate, Edit]], failures: dict[str, str], task: Task) -> Edit:
+    """Run the first at full size. If it fails there, or harms a mark only there, it loses its place."""
+    edits: dict[str, Edit] = {}
+    while ranked:
+        winner, tried = ranked[0]
+        if winner.name in edits:
+            return edits[winner.name]
+        try:
+            edits[winner.name] = RECIPES[winner.name](task._replace(trial=tried))
+        except Cancelled:
+            raise
+        except Exception as error:
+            failures[ranked.pop(0)[0].name] = _reason(error)
+            continue
+        if edits[winner.name].warnings:
+            ranked[0] = winner._replace(warnings=edits[winner.name].warnings), tried
+            ranked.sort(key=_rank)
+    raise InputError(
+        "No method gave a result. " + " ".join(f"{name}: {why}" for name, why in failures.items())
+    )
+
+
+def _rank(trial: tuple[Candidate, Edit]) -> tuple[bool, float]:
+    """Those that keep the marks come first, and then the lower costs."""
+    return bool(trial[0].warnings), sum(trial[0].costs.values())
 
 
 def _cleared(scene: Scene, options: Auto, progress: Progress) -> tuple[Edit, Scene]:
@@ -102,7 +117,6 @@ def _reduced(scene: Scene, shape: Shape) -> Scene:
 def _trials(
     names: list[str], task: Task, survey: Survey, progress: Progress
 ) -> tuple[list[tuple[Candidate, Edit]], dict[str, str]]:
-    """Those that keep the marks come first, and then the lower costs."""
     found: dict[str, tuple[Candidate, Edit]] = {}
     failures: dict[str, str] = {}
 
@@ -128,9 +142,7 @@ def _trials(
         except Exception as error:
             failures[name] = _reason(error)
 
-    return sorted(
-        found.values(), key=lambda pair: (bool(pair[0].warnings), sum(pair[0].costs.values()))
-    ), failures
+    return sorted(found.values(), key=_rank), failures
 
 
 def _reason(error: Exception) -> str:

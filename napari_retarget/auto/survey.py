@@ -88,7 +88,7 @@ def _background(texture: Array) -> Array:
 
 
 def _symmetry(slopes: Array) -> float:
-    """The correlation of its upright edges with their mirror image. Light from one side does not change it."""
+    """The correlation of its upright edges with their mirror image. Light from one side leaves it alone."""
     edges = np.sqrt(np.linalg.norm(slopes, axis=2))
     pattern = ndimage.gaussian_filter(edges - edges.mean(axis=1, keepdims=True), 2)
     return max(0.0, float((pattern * pattern[:, ::-1]).sum() / ((pattern**2).sum() + 1e-9)))

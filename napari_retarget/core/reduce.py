@@ -22,30 +22,38 @@ def block_means(image: Array, shape: Shape, alpha: bool = False) -> Array:
     """(h, w, C) float64: the mean of the finite pixels in each block, colour weighed by opacity."""
     pixels = frozen(computable(np.atleast_3d(image)))
     means = np.empty((*shape, pixels.shape[2]))
-    over_rows(_block_means, range(shape[0]), pixels.size // shape[0] // 3, pixels, alpha, means)
+    all_count = not alpha and pixels.dtype.kind != "f"
+    over_rows(_block_means, range(shape[0]), pixels.size // shape[0] // 3, pixels, alpha, all_count, means)
     return means
 
 
 @kernel
-def _block_means(first: int, stop: int, pixels: Array, alpha: bool, means: Array) -> None:
+def _block_means(first: int, stop: int, pixels: Array, alpha: bool, all_count: bool, means: Array) -> None:
     height, width, channels = pixels.shape
     rows = pixels.reshape(height, -1)
     totals, weights, opacity = np.empty(rows.shape[1]), np.empty(rows.shape[1]), np.ones(rows.shape[1])
+    edges = np.arange(means.shape[1] + 1) * width // means.shape[1]
     for row in range(first, stop):
-        totals[:], weights[:] = 0, 0
-        for line in rows[row * height // len(means) : (row + 1) * height // len(means)]:
+        lines = rows[row * height // len(means) : (row + 1) * height // len(means)]
+        totals[:], weights[:] = 0, len(lines) if all_count else 0
+        for line in lines:
+            if all_count:
+                for n in range(len(line)):
+                    totals[n] += line[n]
+                continue
             for column in range(width if alpha else 0):
                 opacity[column * channels : (column + 1) * channels - 1] = line[(column + 1) * channels - 1]
             for n in range(len(line)):
                 counts = math.isfinite(line[n] * opacity[n])
                 totals[n] += line[n] * opacity[n] if counts else 0
                 weights[n] += opacity[n] if counts else 0
-        for column, channel in np.ndindex(means.shape[1], channels):
-            total = weight = 0.0
-            for j in range(column * width // means.shape[1], (column + 1) * width // means.shape[1]):
-                total += totals[j * channels + channel]
-                weight += weights[j * channels + channel]
-            means[row, column, channel] = total / weight
+        for column in range(means.shape[1]):
+            for channel in range(channels):
+                total = weight = 0.0
+                for j in range(edges[column], edges[column + 1]):
+                    total += totals[np.uintp(j * channels + channel)]
+                    weight += weights[np.uintp(j * channels + channel)]
+                means[row, column, channel] = total / weight
 
 
 def reduced_levels(image: Array, alpha: bool, pixels: float) -> Array:

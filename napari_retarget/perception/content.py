@@ -51,7 +51,7 @@ class Content:
         )
 
     def importance(self) -> Array:
-        """With a peak of 1. A lesser subject still counts as one, but the main one counts up to twice as much."""
+        """With a peak of 1. A lesser subject is still one, but the main one counts up to twice as much."""
         sharp = self.subjects**2 / (
             self.subjects**2 + (1 - self.subjects) ** 2
         )  # or faint doubts would add up

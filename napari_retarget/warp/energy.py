@@ -1,6 +1,7 @@
 """The deformation energy (§3.2), and the edge vectors that would lower it."""
 
 import numpy as np
+from scipy import ndimage
 
 from ..core.types import Array, Shape
 from .grid import Laplacian
@@ -37,18 +38,24 @@ class Energy:
         self._aim = 1.0
         sizes = np.ptp(mesh.vertices[grid.corners], axis=1) * mesh.protected[:, None]
         self._protected_extents = [sizes[grid.quads, axis].sum(axis=axis).max() for axis in (0, 1)]
+        regions, _ = ndimage.label(mesh.protected[grid.quads], np.ones((3, 3)))
+        for box in ndimage.find_objects(regions):
+            for axis in (0, 1):
+                if box[axis] == slice(0, regions.shape[axis]):
+                    self._protected_extents[axis] = mesh.shape[axis]
 
     def aim_at(self, shape: Shape) -> None:
         """Choose the scale that quads would like: as near to 1 as `shape` has room for."""
         mesh = self.mesh
         stretches = np.divide(shape, mesh.shape)
         scale = np.clip(1, stretches.min(), stretches.max())
-        limits = [np.inf]
-        for stretch, share in zip(stretches, np.divide(self._protected_extents, mesh.shape), strict=True):
+        shares, limits = np.divide(self._protected_extents, mesh.shape), [np.inf]
+        most = PROTECTED_SHARE if shares.max() <= 0.99 else 0.98  # the frame leaves no choice of scale
+        for stretch, share in zip(stretches, shares, strict=True):
             if share > 0.99:  # from border to border, so the frame sets its scale
                 scale = stretch
             elif share:
-                limits.append(stretch * max(1, PROTECTED_SHARE / share))
+                limits.append(stretch * max(1, most / share))
         scale = min(scale, *limits)
         self._aim = float(max(scale, stretches.min()))
 

@@ -13,8 +13,9 @@ from .grid import Grid
 from .options import Warp
 
 MAP_PIXELS = 100_000  # significance is measured at this size, so that it does not depend on the image's
-BACKGROUND = 0.15  # the significance of a strong edge that is on no subject
+BACKGROUND = 0.07  # the significance of a strong edge that is on no subject
 STRONG_SLOPE = 0.1  # of the full range, a pixel
+WITHIN = 0.99  # a head comes with a margin, so only the quads that lie wholly in it are stiffened
 ADAPTATIONS = 6
 SETTLED = 0.025  # of a quad's side: the paper's half pixel
 
@@ -26,7 +27,7 @@ class Mesh:
     vertices: Array
     significance: Array  # of each quad, 0..1
     protected: Array  # of each quad: whether it touches a protect mark, or lettering if there is no such mark
-    stiff: Array  # of each quad: whether it touches a head or lettering
+    stiff: Array  # of each quad: whether it lies in a head or lettering
 
     @classmethod
     def of(cls, scene: Scene, options: Warp) -> "Mesh":
@@ -40,7 +41,7 @@ class Mesh:
         if scene.parts is not None:
             rigid = scene.parts.mask(heads=False) if rigid is None else rigid
             parts = scene.parts.labels > 0
-        protected, stiff = _touching(rigid, corners), _touching(parts, corners)
+        protected, stiff = _cover(rigid, corners) > 0, _cover(parts, corners) > WITHIN
         return cls(grid, scene.shape, vertices, significance(corners), protected, stiff)
 
     @property
@@ -61,13 +62,13 @@ def _significance(scene: Scene) -> Array:
     return np.maximum(importance, BACKGROUND * (slopes / STRONG_SLOPE).clip(max=1))
 
 
-def _touching(mask: Mask | None, corners: Array) -> Mask:
-    """Whether each quad touches a pixel of `mask`."""
+def _cover(mask: Mask | None, corners: Array) -> Array:
+    """The share of each quad that `mask` covers."""
     if mask is None:
-        return np.zeros(len(corners), bool)
+        return np.zeros(len(corners))
     shape = len(mask), mask.shape[1]
     marks = block_means(mask, shape_within(shape, 4 * MAP_PIXELS))[..., 0] > 0
-    return _QuadMeans(marks, shape)(corners) > 0
+    return _QuadMeans(marks, shape)(corners)
 
 
 class _QuadMeans:

@@ -39,7 +39,7 @@ def test_further_clicks_add_and_take_away():
     image, first, second = stones()
     assert overlap(nr.select(image, [(150, 200), (150, 660)]), first | second) > 0.98
 
-    astronaut, face, suit = data.astronaut(), (115, 225), (350, 150)
+    astronaut, face, suit = data.astronaut(), (115, 225), (410, 130)
     whole, head = nr.select(astronaut, [suit, face]), nr.select(astronaut, [face], [suit])
     assert whole[disc(whole.shape, suit, 25)].all()
     assert head[disc(head.shape, face, 30)].all()

@@ -16,25 +16,24 @@ THICKEST = 1.5  # a mistake is at most this many times as deep as the click on i
 TOUCH_UP = 3.0  # how far a click that only trims the outline reaches, in multiples of its depth
 
 
-def corrected(odds: Array, proposed: Array, clicks: Sequence[Pixel]) -> Array:
-    """The log-odds after `clicks` on what should not be selected.
+def mistakes(side: Mask, proposed: Mask, clicks: Sequence[Pixel]) -> Mask:
+    """What `clicks` take out of `side`, which is the object or its background.
 
-    `proposed` are those of a fresh selection from all the clicks. They hold only in the mistakes.
+    `proposed` is what a fresh selection from all the clicks leaves of that side.
     """
-    side = odds > 0
-    doubted = side & (proposed <= 0)
+    doubted = side & ~proposed
     pieces, _ = ndimage.label(doubted, np.ones((3, 3)))
     depths, thicknesses = _depths(side), _depths(doubted)
     rows, columns = np.ogrid[: len(side), : side.shape[1]]
-    mistakes = np.zeros_like(side)
+    found = np.zeros_like(side)
     for click in clicks:
         piece = doubted & (pieces == pieces[click])
         deepest = THICKEST * depths[click]
         if thicknesses[piece].max(initial=0) > deepest:
             nearby = np.hypot(rows - click[0], columns - click[1]) < TOUCH_UP * depths[click]
             piece &= nearby & (depths <= deepest)
-        mistakes |= piece
-    return np.where(mistakes, proposed, odds)
+        found |= piece
+    return found
 
 
 def _depths(mask: Mask) -> Array:

@@ -1,11 +1,13 @@
 """Finding an object from clicks, or from a rough outline."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
 
+from ...core.kernels import thread_count
 from ...core.progress import Progress, part
 from ...core.reduce import block_means, reduced_levels
 from ...core.scene import Scene
@@ -15,8 +17,8 @@ from ..cues import patch_cues
 from ..edges import Pixel, geodesic_distances, step_costs
 from ..network.features import Features, features_of
 from . import grabcut
-from .corrections import corrected
-from .outline import SURE, Surroundings
+from .corrections import mistakes
+from .outline import Surroundings
 from .relations import Relations
 
 LOOKED = 0.8  # the share of the progress bar that the network takes
@@ -41,13 +43,18 @@ def select(scene: Scene, include: Sequence[Pixel], exclude: Sequence[Pixel], pro
     inside, outside = around.cells(include), around.cells(exclude)
 
     # The first click finds the object. The others add to it, and then those that exclude take from it.
-    odds = around.cell_odds(first, inside[:1])
-    odds[(odds > 0) & ~_pieces_at(odds > 0, inside[:1])] = -SURE
-    if inside[1:]:
-        odds = -corrected(-odds, -around.cell_odds(grown, inside), inside[1:])
-    if outside:
-        odds = corrected(odds, around.cell_odds(odds_for(include, exclude), inside, outside), outside)
-    mask = around.on_image(_pieces_at(around.cut_out(odds, inside, outside), inside))
+    with ThreadPoolExecutor(min(2, thread_count())) as pool:
+        found = pool.submit(around.cut_out, first, inside[:1])
+        added = pool.submit(around.cut_out, grown, inside) if inside[1:] else None
+        trimmed = (
+            pool.submit(around.cut_out, odds_for(include, exclude), inside, outside) if outside else None
+        )
+        chosen = _pieces_at(found.result(), inside[:1])
+        if added is not None:
+            chosen |= mistakes(~chosen, ~added.result(), inside[1:])
+        if trimmed is not None:
+            chosen &= ~mistakes(ndimage.binary_fill_holes(chosen), trimmed.result(), outside)
+    mask = around.on_image(_pieces_at(chosen, inside))
     for clicks, value in ((include, True), (exclude, False)):
         for click in clicks:
             mask[click] = value
@@ -62,8 +69,7 @@ def segment(scene: Scene, region: Mask, progress: Progress) -> Mask:
         cues = _relations(features).region_cues(patch_cover(region, features.grid))
         odds = probes.fitted().region(cues).reshape(features.grid)
         around = Surroundings(scene.image, scene.alpha, odds, ())
-        inside = around.cover(region) > 0.5
-        mask = around.on_image(around.cut_out(np.where(inside, around.cell_odds(odds), -SURE))) & region
+        mask = around.on_image(around.cut_out(odds, allowed=around.cover(region) > 0.5)) & region
         if mask.any():
             return mask
     return grabcut.segment(scene.image, region, scene.alpha, progress)

@@ -21,7 +21,7 @@ from .cut import cut
 
 CELLS = 22_000  # the pixels of the small copy
 POSSIBLE = -1.5  # the log-odds above which a patch is part of the object's surroundings
-SURE = 4.0  # the log-odds beyond which a cell is left out of the cut
+SURE = 3.0  # the log-odds beyond which a cell is left out of the cut
 SMOOTHNESS = 2.0  # log-odds
 CLICK = 50.0  # the log-odds of a clicked cell, which outweigh its ties to all its neighbours
 ALIKE = 0.005  # the squared difference of colours, each in 0..1, below which all count the same
@@ -58,10 +58,6 @@ class Surroundings:
         )
         return self._edge_cues(on_cells, include, exclude)
 
-    def cell_odds(self, odds: Array, include: Sequence[Pixel] = (), exclude: Sequence[Pixel] = ()) -> Array:
-        """The log-odds of each cell, which follow the picture's edges where those of the patches do not."""
-        return probes.fitted().edges(self.cues(odds, include, exclude)).reshape(self.shape)
-
     def cells(self, pixels: Sequence[Pixel]) -> list[Pixel]:
         """The cell under each of those `pixels` that lie in the window."""
         places = np.floor((np.reshape(pixels, (-1, 2)) - self._corner + 0.5) * self._zoom).astype(int)
@@ -72,9 +68,17 @@ class Surroundings:
         """The share of each cell that a mask on the image covers."""
         return block_means(mask[self.window], self.shape)[..., 0]
 
-    def cut_out(self, odds: Array, include: Sequence[Pixel] = (), exclude: Sequence[Pixel] = ()) -> Mask:
-        """The object's cells, for the cells' log-odds and for clicked cells."""
-        odds = odds.copy()
+    def cut_out(
+        self,
+        odds: Array,
+        include: Sequence[Pixel] = (),
+        exclude: Sequence[Pixel] = (),
+        allowed: Mask | None = None,
+    ) -> Mask:
+        """The object's cells, for the patches' log-odds. The clicks and `allowed` are in cells."""
+        odds = probes.fitted().edges(self.cues(odds, include, exclude)).reshape(self.shape)
+        if allowed is not None:
+            odds[~allowed] = -SURE
         free = abs(odds) < SURE
         for cells, sign in ((exclude, -1), (include, 1)):
             for cell in cells:
@@ -99,7 +103,9 @@ class Surroundings:
         low = means.min(axis=(0, 1))
         spread = np.ptp(means, axis=(0, 1)).clip(1e-30)
         cells = ((means - low) / spread).astype(np.float32)
-        pixels = np.nan_to_num((computable(self._image[self.window][rows, columns]) - low) / spread)
+        pixels = np.nan_to_num(
+            (computable(self._image[self.window][rows, columns]) - low) / spread, copy=False
+        )
         places = (np.column_stack([rows, columns]) + 0.5) * self._zoom
         return votes(cells, chosen, pixels.clip(-1, 2).astype(np.float32), places)
 
