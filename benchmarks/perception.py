@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from growth import kilobytes
-from measuring import forget, photo, report
+from measuring import forget, photo, report, seconds
 
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
@@ -29,9 +29,9 @@ def peak_megabytes(image):
 
 
 if __name__ == "__main__":
-    before = kilobytes("VmRSS")
-    report("the first picture, with loading the weights", partial(look, photo(640, 480)), 0.8, 1, warm=False)
-    print(f"the weights and the kernels take {(kilobytes('VmRSS') - before) / 1000:.0f} MB")
+    before, first = kilobytes("VmRSS"), seconds(partial(look, photo(640, 480)), 1, warm=False)
+    print(f"a process's first picture takes {first:.2f} s, with loading the weights and the kernels")
+    print(f"those take {(kilobytes('VmRSS') - before) / 1000:.0f} MB")
     for width, height, target in ((1024, 768, 0.15), (4000, 3000, 1)):
         image = photo(width, height)
         report(f"features and maps, {width} × {height}", partial(look, image), 0.8)

@@ -129,6 +129,15 @@ def methods():
     save("importance", dict(kinds[:3]), dict(kinds[3:]))
 
 
+def perception():
+    picture = Image.fromarray(data.astronaut())
+    ImageDraw.Draw(picture).text((300, 20), "Lift-off!", "navy", ImageFont.load_default(48))
+    image = np.asarray(picture)
+    maps = {kind.capitalize(): nr.importance(image, kind) for kind in ("subjects", "heads", "lettering")}
+    selected = np.where(nr.select(image, [(115, 225)])[..., None], image, 255)
+    save("perception", {"Original": image, **maps, "One click, on the face": selected})
+
+
 def window(name, panel_name, shape=None):
     viewer = napari.Viewer()
     viewer.window.resize(1366, 768)
@@ -178,7 +187,7 @@ if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     plt.switch_backend("agg")
     plt.style.use("tableau-colorblind10")
-    for make in (front_page, choosing, methods, energy_preservation):
+    for make in (front_page, choosing, methods, perception, energy_preservation):
         make()
     window("window", "Auto resize")
     window("window-remove", "Remove object")
