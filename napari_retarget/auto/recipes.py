@@ -129,7 +129,7 @@ def _multiop(task: Task) -> Edit:
 
 def _seams(task: Task) -> Edit:
     scene, scaling = _evenly_scaled(task)
-    if scene.importance is not None and scene.perception is not None:
+    if scene.importance is not None and scene.is_perceived:
         scene = replace(scene, importance=SEAM_STEERING * scene.importance)
     return scaling.then(seams.resize(scene, task.shape, Seams(), task.progress))
 

@@ -39,7 +39,7 @@ class Survey:
         shape = len(values), values.shape[1]
         down, across = (ndimage.gaussian_filter(values, 1, order, axes=(0, 1)) for order in ((1, 0), (0, 1)))
         importance = subjects = block_means(scene.importance, shape)[..., 0]
-        if scene.perception is not None:
+        if scene.is_perceived:
             importance = _with_what_catches_the_eye(subjects, larger)
         if scene.protect is not None:
             marked = block_means(scene.protect, shape)[..., 0]
@@ -56,7 +56,7 @@ class Survey:
             subjects,
             importance + _background(texture),
             scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, shape)),
-            (0, 0) if scene.perception is None else (_symmetry(down.swapaxes(0, 1)), _symmetry(across)),
+            (0, 0) if not scene.is_perceived else (_symmetry(down.swapaxes(0, 1)), _symmetry(across)),
             texture,
             _mean_of_one(oriented**1.5 / (yy + xx + 1e-9)),
             np.dstack([np.cos(angle), np.sin(angle)]),

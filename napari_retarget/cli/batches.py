@@ -50,7 +50,8 @@ def resize_all(
         (source, output) for source, output in outputs.items() if destination.overwrite or not output.exists()
     ]
     marks = {
-        role: Path(one).absolute() if one and Path(one).exists() else one for role, one in job.marks.items()
+        role: Path(one).absolute() if one and not is_clicks(one) and Path(one).exists() else one
+        for role, one in job.marks.items()
     }
     tasks = [
         partial(_run, job._replace(marks=marks), source, replace(destination, output=output))

@@ -1,5 +1,6 @@
 """Marks as the command line takes them: from a file, or as clicks on an object."""
 
+import os
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,7 +24,7 @@ class Clicks(NamedTuple):
 
 def is_clicks(given: Any) -> bool:
     """Whether it reads as ROW,COLUMN:not=ROW,COLUMN. A file that has such a name is still a file."""
-    return bool(re.fullmatch(f"{_CLICK}(:{_CLICK})*", str(given))) and not Path(given).exists()
+    return bool(re.fullmatch(f"{_CLICK}(:{_CLICK})*", str(given))) and not os.path.exists(given)  # noqa: PTH110
 
 
 def read_marks(marks: dict[str, Any], shape: Shape) -> dict[str, Any]:

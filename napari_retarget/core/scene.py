@@ -39,6 +39,8 @@ class Scene:
     importance: Array | None = None  # (H, W) float32 in 0..1
     parts: Parts | None = None
     perception: str | None = None  # what found the subjects, if anything has looked for them
+    is_perceived: bool = False  # whether its importance is the automatic one, and not the user's choice
+    is_on_plain_ground: bool = False  # whether there is nothing to see but its subjects
     is_guide: bool = False  # whether it sums up a stack, so that its importance adds to what is perceived
 
     @classmethod

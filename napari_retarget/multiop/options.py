@@ -25,5 +25,5 @@ class MultiOperator(Method):
     overlapping_patches: bool = option(False, "Compare overlapping patches, which is slower.")
     every_count: bool = option(False, "Try every number of seams, not only those after which artefacts grow.")
     spare_subjects: bool = option(
-        True, "Keep seams out of what is important. When off, as in the paper, only the crop heeds it."
+        True, "Keep seams out of what is important. When off, seams and crop are as in the paper."
     )

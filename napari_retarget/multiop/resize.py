@@ -12,8 +12,8 @@ from ..core.progress import Progress, part
 from ..core.reduce import shape_within
 from ..core.result import Edit
 from ..core.scene import SUBJECT, Scene
-from ..core.types import Mask, Shape
-from ..plain.crop import best_window
+from ..core.types import Array, Mask, Shape
+from ..plain.crop import Window, best_window
 from ..seams.carving import Carving
 from ..seams.options import Seams
 from .choice import best, search
@@ -28,10 +28,29 @@ SEAMS = Seams(energy="accumulated")
 
 
 def resize(scene: Scene, shape: Shape, options: MultiOperator, progress: Progress) -> Edit:
-    """The side that must lose proportion gives up seams, and the other gains them."""
+    """Subjects give way only where they would hem in the seams that make room for the user's marks."""
+    assert scene.importance is not None
+    if not options.spare_subjects:
+        return _resize(scene, Scene(scene.image, scene.alpha, scene.protect), shape, options, progress)
+    spared = scene.importance > SUBJECT
+    for mask in (scene.protect, scene.parts and scene.parts.labels > 0):
+        spared = spared if mask is None else spared | mask
+    steered = Scene(
+        scene.image, scene.alpha, spared if spared.any() else None, None, STEERING * scene.importance
+    )
+    edit = _resize(scene, steered, shape, options, progress)
+    if edit.warnings:
+        return _resize(scene, replace(steered, protect=scene.protect), shape, options, progress)
+    return edit
+
+
+def _resize(scene: Scene, steered: Scene, shape: Shape, options: MultiOperator, progress: Progress) -> Edit:
+    """The side that must lose proportion gives up seams, and the other gains them, as `steered` allows."""
     axis = int(shape[1] * scene.shape[0] <= shape[0] * scene.shape[1])
     other, aspect = 1 - axis, shape[axis] / shape[1 - axis]
-    steered = _steered(scene, options)
+    is_alone = scene.is_on_plain_ground and _extent(steered.protect, axis) <= scene.shape[other] * aspect
+    if is_alone and options.spare_subjects and options.direct == options.indirect == AUTOMATIC:
+        options = replace(options, direct=0, indirect=0)  # seams would only push the subject off centre
     direct, indirect, searches = _counts(steered, axis, aspect, options, part(progress, 0, 0.6))
 
     carved = Carving.of(steered, SEAMS)
@@ -57,7 +76,9 @@ def resize(scene: Scene, shape: Shape, options: MultiOperator, progress: Progres
     size = _shaped(axis, _side(grown.shape[other], aspect, grown.shape[axis]), grown.shape[other])
     marks = replace(scene, image=np.zeros(scene.shape, np.uint8), alpha=False).after(grown.mapping)
     protect = marks.protect
-    window = best_window(marks, size)
+    assert marks.importance is not None
+    as_in_paper = not options.spare_subjects and protect is None
+    window = _trimmed(marks.importance, axis, size) if as_in_paper else best_window(marks, size)
     mapping = grown.mapping.then(window.mapping(grown.shape)).then(Mapping.scaling(size, shape))
 
     scale = shape[other] / grown.shape[other]
@@ -77,19 +98,13 @@ def resize(scene: Scene, shape: Shape, options: MultiOperator, progress: Progres
     )
 
 
-def _steered(scene: Scene, options: MultiOperator) -> Scene:
-    """The scene as the seams see it: subjects, heads and lettering are protected from them."""
-    assert scene.importance is not None
-    if not options.spare_subjects:
-        return Scene(scene.image, scene.alpha, scene.protect)
-    spared = scene.importance > SUBJECT
-    if scene.parts is not None:
-        spared |= scene.parts.labels > 0
-    if scene.protect is not None:
-        spared = scene.protect  # seams that subjects hemmed in could not make room for the user's marks
-    return Scene(
-        scene.image, scene.alpha, spared if spared.any() else None, None, STEERING * scene.importance
-    )
+def _trimmed(importance: Array, axis: int, size: Shape) -> Window:
+    """The paper's crop (step 6): again and again, the outer line with the less saliency goes."""
+    sums = importance.sum(axis=1 - axis)
+    first, last = 0, len(sums) - 1
+    for _ in range(len(sums) - size[axis]):
+        first, last = (first + 1, last) if sums[first] < sums[last] else (first, last - 1)
+    return Window(*_shaped(axis, first, 0), *size)
 
 
 def _carried(mask: Mask | None, mapping: Mapping) -> Mask | None:

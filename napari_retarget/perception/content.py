@@ -99,8 +99,17 @@ def perceived(scene: Scene, progress: Progress) -> Scene:
         importance=importance,
         parts=parts._replace(labels=labels_at(parts.labels, scene.shape)) if parts.worths else None,
         perception=content.perception,
+        is_perceived=True,
+        is_on_plain_ground=not scene.is_guide and _is_ground_plain(scene, content),
         is_guide=False,
     )
+
+
+def _is_ground_plain(scene: Scene, content: Content) -> bool:
+    slopes = gradient.e1(reduced_levels(scene.image, scene.alpha, SALIENCY_PIXELS))
+    subjects = stretched(content.importance(), (len(slopes), slopes.shape[1])) > SUBJECT
+    ground = ~ndimage.maximum_filter(subjects, 9)
+    return bool(subjects.any() and ground.any() and slopes[ground].max() < INK)
 
 
 def content_of(image: Array, alpha: bool, progress: Progress) -> Content:

@@ -61,7 +61,7 @@ def best_window(scene: Scene, size: Shape) -> Window:
     worth = _window_sums(scene.importance, size) / (scene.importance.sum(dtype=float) or 1)
     if scene.parts is not None:
         worth = worth + _parts_worth(scene.parts, size)
-    slack = 1e-9 if scene.perception is None else AS_GOOD
+    slack = 1e-9 if not scene.is_perceived else AS_GOOD
     corners = np.argwhere(allowed & (worth >= worth[allowed].max() - slack))
 
     top, left = corners[worth[tuple(corners.T)].argmax()]

@@ -94,13 +94,17 @@ class SightBox(QWidget):
             self.stop()
         fraction, stage = (0.0, "") if self._job is None else self._job.report
         downloading = stage.startswith(download.STAGE)
-        notice = "" if downloading else self._failure or weights.notice()
+        notice = "" if downloading else weights.notice() and (self._failure or weights.notice())
         self.message.setText(f"{stage}. This happens once." if downloading else notice)
         self.bar.setValue(round(100 * fraction))
         self.bar.setVisible(downloading)
         self.cancel_button.setVisible(downloading)
         self.download_button.setVisible(bool(notice))
         self.setVisible(downloading or bool(notice))
+        if notice:
+            self._timer.start()  # another panel may fetch the weights
+        elif self._job is None:
+            self._timer.stop()
 
     def _start(self, work: Callable[[Progress], Any]) -> None:
         earlier, self._job = self._job, Job(work)

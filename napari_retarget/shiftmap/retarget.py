@@ -15,7 +15,7 @@ from ..core.result import Edit
 from ..core.scene import SUBJECT, Scene
 from ..core.steps import Copy
 from ..core.types import Array, Mask, Shape
-from ..core.windows import EVERYTHING
+from ..core.windows import EVERYTHING, bounds
 from . import fill
 from .atlas import COPYABLE, Atlas, Level, Piece, halved
 from .details import ShiftDetails
@@ -31,6 +31,7 @@ CUT_COST = 120_000.0  # for each pixel of a stitch through a subject: as much as
 PART_FRAGILITY = 5.0  # a head or a word, against a subject
 YIELD_COST = 12_000.0  # for each pixel of a border that is cropped: more than a poor stitch
 BORDER = 0.03  # of the result's width: a thinner strip of the border would show as a stripe
+ROOMY = 0.9  # the share of the result that a subject may fill, and still be said to fit
 LARGEST_GROWTH = 1.5  # in one step: more needs pieces that the order constraint does not allow
 
 
@@ -116,6 +117,9 @@ def _one_step(
         return np.ascontiguousarray(plane if axis == 1 else plane.swapaxes(0, 1))
 
     assert scene.importance is not None
+    if options.subject_weight and (start := _centring_start(scene, axis, size)) is not None:
+        index = np.arange(scene.importance.size, dtype=np.int32).reshape(scene.shape)
+        return Mapping.of(Copy(scene.shape, index.take(range(start, start + size), axis)))
     piece = Piece(*map(turned, Piece.of(scene.image, EVERYTHING, False)))
     atlas = Atlas.of([piece._replace(state=np.full_like(piece.state, COPYABLE))], scene.alpha)
     protect = np.zeros(scene.shape, bool) if scene.protect is None else scene.protect
@@ -127,6 +131,18 @@ def _one_step(
     return Mapping.of(
         Copy(scene.shape, turned(atlas.origin[rows + shifts[..., 0], columns + shifts[..., 1]]))
     )
+
+
+def _centring_start(scene: Scene, axis: int, size: int) -> int | None:
+    """Where the window starts that centres a subject on a plain ground. No stitch could do better there."""
+    assert scene.importance is not None
+    subject = scene.importance > SUBJECT
+    if not scene.is_on_plain_ground or scene.protect is not None or not subject.any():
+        return None
+    span = bounds(subject)[axis]
+    if not span.stop - span.start < ROOMY * size < ROOMY * scene.shape[axis]:
+        return None
+    return int(np.clip((span.start + span.stop - size) // 2, 0, scene.shape[axis] - size))
 
 
 def _worth(scene: Scene) -> Array:

@@ -33,8 +33,9 @@ class Energy:
         self._eased = (1 - BRAKE) * (abs(self.rest) == abs(self.rest).max(axis=1, keepdims=True))
         self.edge_weights = (grid.beside @ self.quad_weights + 1)[:, None] - self._eased
         # How firmly each quad keeps to the aim. Left free, a subject shrinks, and a stiff quad never settles.
-        # A head is stiffer in shape only, or it would keep its size while its body shrank.
-        self._resolve = np.select([mesh.protected, mesh.stiff], [1, RESOLVE / PART_WEIGHT], RESOLVE)
+        self._resolve = np.where(mesh.protected | mesh.stiff, 1, RESOLVE)
+        self._heads = mesh.stiff & ~mesh.protected
+        self._bodies = weights * self._quad_squared * ~self._heads
         self._aim = 1.0
         sizes = np.ptp(mesh.vertices[grid.corners], axis=1) * mesh.protected[:, None]
         self._protected_extents = [sizes[grid.quads, axis].sum(axis=axis).max() for axis in (0, 1)]
@@ -76,16 +77,23 @@ class Energy:
 
     def total(self, edges: Array) -> float:
         """Eq. 5, and what quads pay for leaving the scale that they would like."""
-        strays = self._resolve * (self.best_scales(edges) - self._aim) ** 2 * self._quad_squared
+        scales = self.best_scales(edges)
+        strays = self._resolve * (scales - self._aims(scales)) ** 2 * self._quad_squared
         bends = edges - self.length_ratios(edges)[:, None] * self.rest
         return float((self.quad_weights * (self.distortions(edges) + strays)).sum() + (bends**2).sum())
 
     def pulls(self, edges: Array) -> Array:
         """For each edge, the sum of weight × wished-for vector over its quads and its bending term."""
         scales = self.smoothed(self.best_scales(edges))
-        scales += self._resolve * (self._aim - scales)
+        scales += self._resolve * (self._aims(scales) - scales)
         ratios = self.mesh.grid.beside @ (self.quad_weights * scales) + self.length_ratios(edges)
         return ratios[:, None] * self.rest - self._eased * edges
+
+    def _aims(self, scales: Array) -> Array | float:
+        """A head follows the mean scale of the subjects. Left to itself, it would outgrow its body."""
+        if not self._heads.any() or not self._bodies.any():
+            return self._aim
+        return np.where(self._heads, np.average(scales, weights=self._bodies), self._aim)
 
 
 def _dot(first: Array, second: Array) -> Array:

@@ -54,7 +54,7 @@ def _significance(scene: Scene) -> Array:
     """The user's importance as it is. A perceived one is mixed with the gradient, as in §3.1."""
     assert scene.importance is not None
     importance = block_means(scene.importance, shape_within(scene.shape, MAP_PIXELS))[..., 0]
-    if scene.perception is None:
+    if not scene.is_perceived:
         return importance
     slopes = gradient.e2(reduced_levels(scene.image, scene.alpha, MAP_PIXELS))
     if scene.perception == CLASSICAL:  # it also takes plain areas of an odd colour for subjects

@@ -132,3 +132,10 @@ def test_protected_regions_at_both_ends_survive_undistorted(shape):
         points = np.argwhere(mask)
         height, width = np.ptp(mapping.apply_points(points), axis=0)
         assert height == pytest.approx(width, rel=0.03)
+
+
+def test_the_papers_crop_drops_the_poorer_outer_column_each_time(rng):
+    importance = np.tile([1, 9, 9, 9, 2, 2, 2, 10], (4, 1))  # the best window would start at column 1
+    options = nr.MultiOperator(0, 0, spare_subjects=False)
+    result = nr.resize(rng.random((4, 8)), (4, 4), options, importance=importance)
+    assert result.mapping.coordinates[0, :, 1].tolist() == [4, 5, 6, 7]

@@ -89,6 +89,27 @@ def test_a_wider_picture_does_not_repeat_a_head(method):
     assert squeeze(mapping, FACE) < 1.05
 
 
+def test_a_protect_mark_elsewhere_does_not_expose_the_head_to_seams():
+    badge = box(FACE.shape, (162, 187), (137, 167))
+    assert squeeze(nr.resize(ASTRONAUT, (256, 140), "multiop", badge).mapping, FACE) < 1.03
+
+
+def test_a_warped_head_does_not_outgrow_its_body():
+    areas = (mapping := nr.resize(ASTRONAUT, (256, 160), "warp").mapping).area_change
+    head, body = (
+        areas[mapping.apply_labels(one)].mean() for one in (FACE, box(FACE.shape, (130, 220), (30, 130)))
+    )
+    assert head < 1.3 * body
+
+
+def test_a_kind_by_name_equals_its_map():
+    by_name, by_map = (
+        nr.resize(ASTRONAUT, (256, 160), "warp", importance=one)
+        for one in ("heads", nr.importance(ASTRONAUT, "heads"))
+    )
+    np.testing.assert_allclose(by_name.mapping.coordinates, by_map.mapping.coordinates, atol=0.5)
+
+
 @pytest.mark.parametrize("text", ["Good morning", "Good morning to all of you out there"])
 def test_auto_keeps_every_letter_of_a_caption_and_keeps_it_level(text):
     image, letters = captioned(data.coffee(), text, (20, 345), 34)
@@ -98,7 +119,7 @@ def test_auto_keeps_every_letter_of_a_caption_and_keeps_it_level(text):
     assert np.nanstd(mapping.apply_points(baseline)[:, 0]) < 2
 
 
-@pytest.mark.parametrize("method", ["auto", "crop"])
+@pytest.mark.parametrize("method", ["auto", "crop", "shiftmap", "multiop"])
 def test_a_lone_subject_on_a_plain_ground_ends_up_centred(rng, method):
     horse = np.pad(~data.horse()[::2, ::2], [(70, 70), (330, 110)])
     image = np.where(horse[..., None], (120, 60, 30), rng.normal(230, 2, (*horse.shape, 3))).astype(np.uint8)

@@ -58,7 +58,7 @@ def test_seam_carving_does_not_look_ahead(open_panel):
 def test_the_download_can_be_cancelled_and_taken_up_again(slow_download, open_panel, qtbot, run):
     panel = open_panel()
     qtbot.waitUntil(lambda: "22 of 88 MB" in panel.sight.message.text())
-    assert panel.sight.bar.value() > 0
+    assert panel.sight.bar.value() == 25
     panel.sight.cancel_button.click()
     assert "napari-retarget download" in panel.sight.message.text()
     run(panel)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.progress import Progress, Turns, part
+from ...core.progress import Progress, Turns
 from ...core.types import Array, Shape
 from . import weights
 from .transformer import PATCH, WIDTH, Transformer
@@ -58,7 +58,7 @@ def features_of(image: Array, alpha: bool, progress: Progress) -> Features | Non
     view = view_of(image, alpha)
     if (view == view[0, 0]).all():
         return None
-    network = weights.network(part(progress, 0, 0.5))
+    network = weights.network(progress)
     if network is None:
         return None
     key = hashlib.sha256(repr(view.shape).encode() + view.tobytes()).digest()

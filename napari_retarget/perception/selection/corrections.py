@@ -12,14 +12,15 @@ from scipy import ndimage
 from ...core.types import Array, Mask
 from ..edges import Pixel
 
-THICKEST = 1.5  # a mistake is at most this many times as deep as the click on it
-TOUCH_UP = 3.0  # how far a click that only trims the outline reaches, in multiples of its depth
+NEAR = 1.5  # patches: a click that is further from the outline is never meant to trim it
+THICKEST = 1.2  # a mistake is at most this many times as deep as the click on it
+TOUCH_UP = 2.0  # how far a click that only trims the outline reaches, in multiples of its depth
 
 
-def mistakes(side: Mask, proposed: Mask, clicks: Sequence[Pixel]) -> Mask:
+def mistakes(side: Mask, proposed: Mask, clicks: Sequence[Pixel], patch: float) -> Mask:
     """What `clicks` take out of `side`, which is the object or its background.
 
-    `proposed` is what a fresh selection from all the clicks leaves of that side.
+    `proposed` is what a fresh selection from all the clicks leaves of that side. A patch is `patch` cells across.
     """
     doubted = side & ~proposed
     pieces, _ = ndimage.label(doubted, np.ones((3, 3)))
@@ -29,7 +30,7 @@ def mistakes(side: Mask, proposed: Mask, clicks: Sequence[Pixel]) -> Mask:
     for click in clicks:
         piece = doubted & (pieces == pieces[click])
         deepest = THICKEST * depths[click]
-        if thicknesses[piece].max(initial=0) > deepest:
+        if depths[click] < NEAR * patch and thicknesses[piece].max(initial=0) > deepest:
             nearby = np.hypot(rows - click[0], columns - click[1]) < TOUCH_UP * depths[click]
             piece &= nearby & (depths <= deepest)
         found |= piece

@@ -51,9 +51,11 @@ def select(scene: Scene, include: Sequence[Pixel], exclude: Sequence[Pixel], pro
         )
         chosen = _pieces_at(found.result(), inside[:1])
         if added is not None:
-            chosen |= mistakes(~chosen, ~added.result(), inside[1:])
+            chosen |= mistakes(~chosen, ~added.result(), inside[1:], around.patch_cells)
         if trimmed is not None:
-            chosen &= ~mistakes(ndimage.binary_fill_holes(chosen), trimmed.result(), outside)
+            chosen &= ~mistakes(
+                ndimage.binary_fill_holes(chosen), trimmed.result(), outside, around.patch_cells
+            )
     mask = around.on_image(_pieces_at(chosen, inside))
     for clicks, value in ((include, True), (exclude, False)):
         for click in clicks:

@@ -44,7 +44,8 @@ class Surroundings:
         self.colours = levels(self._means, alpha)
         self._corner = np.array([side.start for side in self.window])
         self._zoom = np.divide(self.shape, self._extent)
-        self._edge_cues = EdgeCues(self.colours, float((self._patch * self._zoom).mean()))
+        self.patch_cells = float((self._patch * self._zoom).mean())
+        self._edge_cues = EdgeCues(self.colours, self.patch_cells)
 
     def cues(self, odds: Array, include: Sequence[Pixel], exclude: Sequence[Pixel]) -> Array:
         """(cells, cues), for log-odds on the grid of patches and for clicked cells."""
