@@ -15,11 +15,11 @@ from .survey import Survey
 
 # From benchmarks/votes.py.
 WEIGHTS = {
-    "content_lost": 2.5,
+    "content_lost": 2.09,
     "subject_cut": 0.06,
-    "shapes_distorted": 1.35,
-    "sizes_uneven": 2.0,
-    "symmetry_broken": 2.2,
+    "shapes_distorted": 1.2,
+    "sizes_uneven": 1.7,
+    "symmetry_broken": 2.05,
     "faces": 0.25,
     "lettering": 0.25,
     "edges_broken": 0.1,

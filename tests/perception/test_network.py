@@ -35,7 +35,9 @@ def test_the_forward_pass_equals_that_of_transformers(photograph):
 
     network = weights.network(silent)
     found = network(picture, silent)
-    np.testing.assert_allclose(network.final_norm(found.tokens[-1]), expected.last_hidden_state[0], atol=0.05)
+    ours, theirs = network.final_norm(found.tokens[-1]), expected.last_hidden_state[0].numpy()
+    errors = np.linalg.norm(ours - theirs, axis=1) / np.linalg.norm(theirs, axis=1)
+    assert errors.max() < 0.02  # the quicker GELU makes the difference
     np.testing.assert_allclose(found.attention[-1], expected.attentions[-1][0, :, 0], atol=2e-3)
 
 

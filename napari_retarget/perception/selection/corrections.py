@@ -20,7 +20,8 @@ TOUCH_UP = 2.0  # how far a click that only trims the outline reaches, in multip
 def mistakes(side: Mask, proposed: Mask, clicks: Sequence[Pixel], patch: float) -> Mask:
     """What `clicks` take out of `side`, which is the object or its background.
 
-    `proposed` is what a fresh selection from all the clicks leaves of that side. A patch is `patch` cells across.
+    `proposed` is what a fresh selection from all the clicks leaves of that side.
+    A patch of the network is `patch` cells across.
     """
     doubted = side & ~proposed
     pieces, _ = ndimage.label(doubted, np.ones((3, 3)))
