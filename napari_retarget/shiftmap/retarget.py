@@ -185,7 +185,7 @@ def _solve(finest: _Level, options: ShiftMap, progress: Progress, rough: Array |
             shifts = _finer(shifts, levels[depth + 1], level)
         free[:, :border] = free[:, level.width - border :] = False
         labelling = Labelling(terms, shifts, free, part(progress, done, done))
-        if depth == len(levels) - 1 and rough is None:
+        if depth == len(levels) - 1 and rough is None and np.ptp(shifts[..., 1]):  # or no stitch is to bend
             along = np.random.default_rng(0).permutation(_labels(level))
             labelling.sweep([(0, 0), (0, level.change), *((0, step) for step in along)])
         for nudge in AROUND[2:4] * min(terms.across, 3) if depth == len(levels) - 1 else ():
