@@ -20,7 +20,7 @@ def main() -> None:
     path.parent.mkdir(exist_ok=True)
     Image.fromarray(np.hstack([sample.image, gap, result.image])).save(path)
     print(f"There is no display, so the sample was made square without one. See {path}")
-    print(f"{result.details}. Subjects were found by the {result.perception} maps.")
+    print(f"{result.details}. Perception: {result.perception}.")
 
 
 if __name__ == "__main__":

@@ -26,8 +26,14 @@ Importance = Annotated[
 Quality = Annotated[
     int | None,
     typer.Option(
-        min=1, max=100, help="For JPEG and HEIC, where it is 95; and WebP, which is otherwise lossless."
+        min=1,
+        max=100,
+        help="For JPEG, WebP and HEIC. By default, a lossy input's own; otherwise 95, and WebP is lossless.",
     ),
+]
+StripMetadata = Annotated[
+    bool,
+    typer.Option("--strip-metadata", help="Write no EXIF, XMP, IPTC, text, colour profile or calibration."),
 ]
 
 
@@ -45,6 +51,7 @@ class Destination:
             help="Solve a stack once on a guide, once on the plane at an index (3 or 0,12), or each."
         ),
     ] = "guide"
+    strip_metadata: StripMetadata = False
 
 
 def with_destination(command: Callable[..., None]) -> Callable[..., None]:

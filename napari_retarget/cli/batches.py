@@ -1,22 +1,25 @@
 """Resizing folders and patterns."""
 
 import glob
+import math
 import os
+import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePath
+from typing import Any, TypeVar
 
 import typer
 
 from ..core.archive import remove_leftovers
 from ..core.errors import InputError
-from ..core.kernels import thread_count
 from ..core.options import Method
 from ..core.progress import part, silent
 from ..files.formats import FORMATS, format_of
-from ..files.workers import run_locally, run_on_cluster
+from ..files.limits import stated_shape
+from ..files.writing import check_writable
 from ..methods import PERCEIVING
 from ..perception.kinds import CONTENT_KINDS, KINDS
 from ..perception.network import weights
@@ -24,6 +27,9 @@ from .arguments import Destination
 from .jobs import Job, Written
 from .marks import is_clicks
 from .terminal import progress_bar, say
+from .workers import run_locally, run_on_cluster, worker_count
+
+AnyPath = TypeVar("AnyPath", bound=PurePath)
 
 
 def is_batch(sources: list[Path], output: Path) -> bool:
@@ -49,6 +55,13 @@ def resize_all(
     pending = [
         (source, output) for source, output in outputs.items() if destination.overwrite or not output.exists()
     ]
+    for folder in {output.parent for _, output in pending}:
+        check_writable(next(one for one in (folder, *folder.parents) if one.exists()))
+    count = worker_count(workers, max((math.prod(stated_shape(source)) for source, _ in pending), default=0))
+    if workers is not None and scheduler is not None:
+        say("Warning: --workers has no effect, because the cluster has its own.", "yellow")
+    elif workers is not None and count < workers:
+        say(f"Warning: Windows allows only {count} workers.", "yellow")
     marks = {
         role: Path(one).absolute() if one and not is_clicks(one) and Path(one).exists() else one
         for role, one in job.marks.items()
@@ -62,7 +75,7 @@ def resize_all(
     with progress_bar() as progress:
 
         def finished(number: int, outcome: Any) -> None:
-            source, failed = os.path.relpath(pending[number][0]), isinstance(outcome, InputError)
+            source, failed = _shortened(pending[number][0]), isinstance(outcome, InputError)
             tally["failed" if failed else "written"] += 1
             for line in (
                 [f"Error: {source}: {outcome}"]
@@ -78,9 +91,9 @@ def resize_all(
             if scheduler is not None:
                 run_on_cluster(tasks, scheduler, finished, _fetch_on_worker if looks else None, say)
             elif looks and weights.network(part(progress, 0, 0)) is None:
-                run_locally(tasks, workers or thread_count(), finished, {weights.VARIABLE: weights.OFF})
+                run_locally(tasks, count, finished, {weights.VARIABLE: weights.OFF})
             else:
-                run_locally(tasks, workers or thread_count(), finished)
+                run_locally(tasks, count, finished)
         finally:
             for _, output in pending:
                 remove_leftovers(output)
@@ -88,6 +101,14 @@ def resize_all(
     say(f"{tally['written']} written, {skipped} skipped as finished, {tally['failed']} failed.")
     if tally["failed"]:
         raise typer.Exit(1)
+
+
+def _shortened(path: Path) -> str:
+    """From the current folder, unless it is on another of Windows' drives."""
+    try:
+        return os.path.relpath(path)
+    except ValueError:
+        return str(path)
 
 
 def _uses_network(options: Method, marks: dict[str, Any]) -> bool:
@@ -139,11 +160,12 @@ def _outputs(files: list[Path], folder: Path, extension: str | None) -> dict[Pat
     folder, suffix = folder.resolve(), extension and "." + extension.lstrip(".")
     if suffix:
         format_of(Path("--format " + suffix))
-    root = Path(os.path.commonpath([one.parent for one in files])).resolve()
-    if folder != root and folder.is_relative_to(root):  # a pattern must not pick up earlier results
-        files = [one for one in files if not one.resolve().is_relative_to(folder)]
-    common = Path(os.path.commonpath([one.parent for one in files]))
-    outputs = {one: folder / one.relative_to(common).with_suffix(suffix or one.suffix) for one in files}
+    root = _common_folder(files)
+    root = root and root.resolve()
+    if root is not None and folder != root and folder.is_relative_to(root):
+        files = [one for one in files if not one.resolve().is_relative_to(folder)]  # earlier results
+    common = _common_folder(files)
+    outputs = {one: folder / _place(one, common).with_suffix(suffix or one.suffix) for one in files}
     if outputs.keys() & set(outputs.values()) or (folder == root and not suffix):
         raise InputError("The results would replace their inputs. Write them into another folder.")
     output, count = Counter(outputs.values()).most_common(1)[0]
@@ -152,3 +174,17 @@ def _outputs(files: list[Path], folder: Path, extension: str | None) -> dict[Pat
             f"{count} inputs would all be written to {output}. Leave out --format, or rename them."
         )
     return outputs
+
+
+def _common_folder(files: Sequence[AnyPath]) -> AnyPath | None:
+    """None if they are on different drives."""
+    shared = [folder for folder in files[0].parents if all(folder in file.parents for file in files)]
+    return shared[0] if shared else None
+
+
+def _place(file: PurePath, common: PurePath | None) -> PurePath:
+    """Where its output goes, within the output folder. Each of several drives gets a folder there."""
+    if common is not None:
+        return file.relative_to(common)
+    drive = re.sub(r"\W+", "_", file.drive).strip("_")
+    return drive / file.relative_to(file.anchor)

@@ -1,5 +1,6 @@
 """An edit, from file to file."""
 
+import logging
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,10 +10,12 @@ from typing import Any, NamedTuple
 from .. import operations
 from ..core.checks import size_text
 from ..core.errors import InputError, RetargetWarning
+from ..core.options import logger
 from ..core.progress import Progress, part, silent
 from ..core.result import Result
 from ..core.sizes import parse_size
 from ..core.types import Array, Shape
+from ..files.edited import edited
 from ..files.formats import format_of
 from ..files.reading import read_picture
 from ..files.writing import check_destination, write_picture
@@ -22,6 +25,8 @@ from .marks import read_marks, selected
 from .terminal import progress_bar, say
 
 EDITED = 0.95  # the share of the progress bar that comes before writing
+
+logger.addHandler(logging.NullHandler())  # they are printed with the warnings instead
 
 
 class Written(NamedTuple):
@@ -53,11 +58,13 @@ class Job(NamedTuple):
                 raise InputError("--save-mapping needs a name of its own.")
         picture = read_picture(source)
         notes: list[str] = []
+        if destination.stack != stacks.GUIDE and not picture.others:
+            notes.append("--stack has no effect, because the input is a single image.")
 
         def edit(image: Array, **arguments: Any) -> Result:
             marked = selected(arguments, image, picture.alpha, arguments.get("progress", silent))
             result = self.edit(image, **marked)
-            notes.extend(result.warnings)
+            notes.extend(result.warnings + result.notices)
             return result
 
         with warnings.catch_warnings(action="ignore", category=RetargetWarning):
@@ -65,14 +72,14 @@ class Job(NamedTuple):
             result = stacks.edit_stack(picture.stack, edit, solve, part(progress, 0, EDITED), **marks)
             mapping = result.mapping if mapping_path else result.solved.mapping
             companions = [replace(one, pixels=one.stack.after(mapping)) for one in picture.companions]
-            edited = replace(picture, pixels=result.image, companions=tuple(companions))
+            picture = edited(replace(picture, companions=tuple(companions)), result.image, mapping)
             progress(EDITED, "Writing")
-            lost = write_picture(output, edited, destination.quality)
+            lost = write_picture(output, picture, destination.quality, destination.strip_metadata)
         if mapping_path is not None:
             mapping.save(mapping_path)
         progress(1, "Done")
         remark = f"{result.solved.details}." if result.shared and result.solved.options.name == "auto" else ""
-        return Written(edited.shape, [*picture.warnings, *dict.fromkeys(notes), *lost], remark)
+        return Written(picture.shape, [*picture.warnings, *dict.fromkeys(notes), *lost], remark)
 
 
 def resize(image: Array, size: str, **arguments: Any) -> Result:

@@ -20,11 +20,12 @@ from .arguments import (
     Remove,
     Size,
     Source,
+    StripMetadata,
     points_option,
     with_destination,
 )
 from .flags import options_from, point_lists, with_option_flags
-from .terminal import plain_failures
+from .terminal import plain_failures, say
 
 SEAMS = {Seams.name: Seams}
 BATCH = "For a folder or a pattern"
@@ -60,7 +61,10 @@ def resize(
     workers: Annotated[
         int | None,
         typer.Option(
-            min=1, help="How many local processes.", show_default="one a core", rich_help_panel=BATCH
+            min=1,
+            help="How many local processes.",
+            show_default="one a core, as memory allows",
+            rich_help_panel=BATCH,
         ),
     ] = None,
     scheduler: Annotated[
@@ -84,6 +88,8 @@ def resize(
     if batches.is_batch(sources, destination.output) or scheduler or extension:
         batches.resize_all(job, options, sources, destination, extension, workers, scheduler)
     else:
+        if workers is not None:
+            say("Warning: --workers has no effect, because there is only one file.", "yellow")
         job.show(sources[0], destination)
 
 
@@ -135,11 +141,17 @@ def apply(
     ] = False,
     overwrite: Overwrite = False,
     quality: Quality = None,
+    strip_metadata: StripMetadata = False,
 ) -> None:
     """Replay a saved mapping on another image, a stack or labels."""
+    from ..core.archive import check_archive
+
+    check_archive(mapping, "mapping")
     from .views import apply_mapping
 
-    apply_mapping(mapping, sources, labels, Destination(output, overwrite, quality))
+    apply_mapping(
+        mapping, sources, labels, Destination(output, overwrite, quality, strip_metadata=strip_metadata)
+    )
 
 
 @commands.command()
@@ -206,6 +218,9 @@ def at(
     quality: Quality = None,
 ) -> None:
     """Write the image of a multi-size file at one size."""
+    from ..core.archive import check_archive
+
+    check_archive(source, "multi-size")
     from .views import take_size
 
     take_size(source, size, Destination(output, overwrite, quality))

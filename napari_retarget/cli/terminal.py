@@ -11,8 +11,7 @@ from rich.text import Text
 
 from ..core.errors import InputError, RetargetWarning
 from ..core.progress import Progress
-
-INTERRUPTED = 130  # the shell's status for Ctrl-C
+from .signals import exit_status
 
 
 def say(text: str, style: str | None = None) -> None:
@@ -32,9 +31,9 @@ def plain_failures() -> Iterator[None]:
     except OSError as error:
         say(f"Error: {error}", "red")
         raise typer.Exit(1) from None
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interruption:
         say("Interrupted.", "red")
-        raise typer.Exit(INTERRUPTED) from None
+        raise typer.Exit(exit_status(interruption)) from None
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from ..core.errors import InputError
 from ..core.mapping import Mapping
 from ..core.result import Result
 from ..core.sizes import parse_size
+from ..files.edited import edited
 from ..files.formats import check_holds_labels
 from ..files.picture import Picture
 from ..files.reading import read_labels, read_picture
@@ -42,12 +43,14 @@ def apply_mapping(path: Path, sources: list[Path], labels: bool, destination: De
     def replayed(picture: Picture, *more: Picture) -> Picture:
         axes = len(picture.others), len(picture.others) + 1
         pixels = [one.pixels for one in (picture, *more)] if more else picture.pixels
-        edited = (
-            mapping.apply_labels(pixels, axes) if labels else mapping.apply(pixels, axes, alpha=picture.alpha)
-        )
-        return replace(picture, pixels=edited, companions=tuple(map(replayed, picture.companions)))
+        if labels:
+            moved = mapping.apply_labels(pixels, axes)
+        else:
+            moved = mapping.apply(pixels, axes, alpha=picture.alpha)
+        return edited(replace(picture, companions=tuple(map(replayed, picture.companions))), moved, mapping)
 
-    _write(destination, replayed(*pictures), pictures[0].warnings)
+    result = replayed(*pictures)
+    _write(destination, result, result.warnings)
 
 
 def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> None:
@@ -86,6 +89,8 @@ def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, *
         MultiSize.build(picture.pixels, options, alpha=picture.alpha, progress=progress, **planes).save(
             output
         )
+    if picture.metadata.has_content:
+        say("Warning: A multi-size file holds only pixels, so the image's metadata was left out.", "yellow")
     say(f"Wrote {output}.")
 
 
@@ -107,5 +112,5 @@ def _resized(source: Path, size: str, marks: dict[str, Any], **arguments: Any) -
 
 
 def _write(destination: Destination, picture: Picture, notes: Sequence[str] = ()) -> None:
-    lost = write_picture(destination.output, picture, destination.quality)
+    lost = write_picture(destination.output, picture, destination.quality, destination.strip_metadata)
     announce(destination.output, picture.shape, [*notes, *lost])

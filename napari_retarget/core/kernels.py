@@ -4,7 +4,6 @@ Kernels release the GIL and run on plain threads. numba's own `parallel=True` is
 its default threading layer aborts the process when two threads enter it.
 """
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
@@ -14,9 +13,9 @@ import numba
 import numpy as np
 from numba.core import event
 
+from .machine import thread_count
 from .types import Array
 
-THREADS_VARIABLE = "NAPARI_RETARGET_THREADS"
 PIXELS_PER_THREAD = 400_000  # about a millisecond of work; for less, a thread costs more than it saves
 
 
@@ -68,14 +67,6 @@ def frozen(array: Array) -> Array:
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view
-
-
-def thread_count() -> int:
-    """How many threads a job may use: the available cores, unless the environment says otherwise."""
-    setting = os.environ.get(THREADS_VARIABLE, "")
-    if setting.isdecimal():
-        return max(1, int(setting))
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def over_rows(row_kernel: Callable[..., None], rows: range, row_pixels: int, *arguments: Any) -> None:

@@ -16,15 +16,20 @@ def is_lazy(array: Any) -> bool:
     return getattr(array, "chunks", None) is not None
 
 
+def unlabelled(array: Any) -> Any:
+    """The NumPy or Dask array within an xarray, whose labels would not fit an edited one."""
+    return array.data if hasattr(array, "dims") and hasattr(array, "data") else array
+
+
 def as_dask(array: Any, chunks: Any = None) -> Any:
     import dask.array as da
 
+    array = unlabelled(array)
     if isinstance(array, da.Array):
         return array
-    if isinstance(getattr(array, "data", None), da.Array):  # as in xarray
-        return array.data
     # Without a name of its own, Dask would read all of the array to make one.
-    return da.from_array(array, chunks or array.chunks, name=False)
+    nothing = np.empty((0,) * len(array.shape), array.dtype)
+    return da.from_array(array, chunks or array.chunks, name=False, asarray=True, fancy=False, meta=nothing)
 
 
 def over_planes(

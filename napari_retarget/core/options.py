@@ -1,13 +1,16 @@
 """Options are declared once. Validation, the panel's form and the command's flags come from that."""
 
 import dataclasses
+import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, ClassVar
 
 from .errors import InputError
+
+logger = logging.getLogger("napari_retarget.options")
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,12 @@ class Method:
             value = getattr(self, name)
             if not declared.accepts(value):
                 raise InputError(f"The option {name} is {value!r}. Expected {declared.expected}.")
+
+
+def unused(options: Method, names: Iterable[str], reason: str) -> list[str]:
+    """A notice for each of the options `names` that does not have its default."""
+    changed = [name for name, option in options.options() if getattr(options, name) != option.default]
+    return [f"The option {name} has no effect, because {reason}." for name in names if name in changed]
 
 
 def point_lists(value: Any, name: str, lengths: range) -> tuple[tuple[tuple[float, float], ...], ...]:

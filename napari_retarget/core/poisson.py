@@ -9,7 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from .kernels import PIXELS_PER_THREAD, thread_count
+from .kernels import PIXELS_PER_THREAD
+from .machine import thread_count
 from .mapping import Mapping
 from .multigrid import Poisson
 from .progress import Progress, silent

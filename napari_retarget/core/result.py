@@ -41,6 +41,7 @@ class Result:
         warnings: The text of each `RetargetWarning` that the call gave.
         perception: What found the subjects: "network", or "classical" if that was done by colour. None if
             the method did not look for them, as when it was given an importance map.
+        notices: A sentence for each option or map that the call had no use for. They are logged too.
     """
 
     image: Array
@@ -49,6 +50,7 @@ class Result:
     details: Any = None
     warnings: tuple[str, ...] = ()
     perception: str | None = None
+    notices: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Result {self.image.shape} {self.image.dtype} by {self.options}>"

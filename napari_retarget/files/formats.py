@@ -1,5 +1,6 @@
 """What each format can hold, and fitting a picture to that."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,50 +10,44 @@ import numpy as np
 from ..core.checks import size_text
 from ..core.errors import InputError
 from ..core.types import Array
+from .codecs import bmp, gif, heif, jpeg, png, webp
+from .codecs.common import Encoded
+from .metadata.model import COMMENT, Metadata
+from .metadata.resolution import NO_UNIT
 from .picture import Picture, peak
-from .tiff_writing import has_pixel_size
-
-heif: Any
-try:
-    import pillow_heif as heif
-except ImportError:
-    heif = None
-else:
-    heif.register_heif_opener()
 
 
 class Format(NamedTuple):
     name: str  # Pillow's
+    encode: Callable[[Picture, int | None], Encoded] | None  # TIFF is streamed to its file instead
     holds: tuple[str, ...]
     longest: int = 2**31 - 1  # side, in pixels
 
 
-TIFF = Format("TIFF", ())  # it holds anything
-JPEG = Format("JPEG", ("cmyk", "profile", "exif", "dpi"), 65_500)
-HEIF = Format("HEIF", ("alpha", "profile", "exif"), 32_768)
+_USUAL = "profile", "exif", "xmp", "resolution"
+TIFF = Format("TIFF", None, (*_USUAL, "iptc", "science", "geotiff"))  # and pixels of any kind
+PNG = Format(
+    "PNG", png.encode, (*_USUAL, "iptc", "texts", "nclx", "gamma", "1 bit", "16 bits", "alpha", "frames")
+)
+JPEG = Format("JPEG", jpeg.encode, (*_USUAL, "iptc", "comments", "cmyk", "quality"), 65_500)
+WEBP = Format("WEBP", webp.encode, (*_USUAL, "alpha", "frames", "quality"), 16_383)
+HEIF = Format("HEIF", heif.encode, (*_USUAL, "nclx", "alpha", "quality"), 32_768)
+GIF = Format("GIF", gif.encode, ("comments", "alpha", "frames"), 65_535)
+BMP = Format("BMP", bmp.encode, ("resolution", "1 bit"))
 FORMATS = {
-    ".png": Format("PNG", ("1 bit", "16 bits", "alpha", "frames", "profile", "exif", "dpi")),
-    ".webp": Format("WEBP", ("alpha", "frames", "profile", "exif"), 16_383),
-    ".gif": Format("GIF", ("alpha", "frames"), 65_535),
-    ".bmp": Format("BMP", ("1 bit", "dpi")),
+    **{".png": PNG, ".webp": WEBP, ".gif": GIF, ".bmp": BMP},
     **dict.fromkeys((".jpg", ".jpeg", ".jfif", ".mpo"), JPEG),
     **dict.fromkeys((".tif", ".tiff"), TIFF),
     **dict.fromkeys((".heic", ".heif"), HEIF),
 }
-DESCRIBED = {"profile": "the ICC profile", "exif": "EXIF", "dpi": "the resolution"}
 
 
 def format_of(path: Path) -> Format:
     if (found := FORMATS.get(path.suffix.lower())) is None:
         raise InputError(f"{path} has no known image extension. Use one of {', '.join(FORMATS)}.")
     if found is HEIF:
-        need_heif(path)
+        heif.check_installed(path)
     return found
-
-
-def need_heif(path: Path) -> None:
-    if heif is None:
-        raise InputError(f"{path} is HEIC, which needs the extra [heic]. Run: pip install pillow-heif")
 
 
 def check_holds(path: Path, picture: Picture) -> None:
@@ -66,52 +61,110 @@ def check_holds(path: Path, picture: Picture) -> None:
 
 def check_holds_labels(path: Path, picture: Picture) -> None:
     kind, pixels = format_of(path), picture.pixels
-    if kind is not TIFF and not (kind.name == "PNG" and pixels.dtype.kind in "bu" and pixels.itemsize <= 2):
-        whole = kind.name == "PNG" and pixels.dtype.kind in "iu" and pixels.itemsize > 2
+    if kind is not TIFF and not (kind is PNG and pixels.dtype.kind in "bu" and pixels.itemsize <= 2):
+        whole = kind is PNG and pixels.dtype.kind in "iu" and pixels.itemsize > 2
         if not (whole and 0 <= pixels.min() <= pixels.max() < 2**16):
             raise InputError(f"{path} would change these labels. Use .tif, which holds anything.")
 
 
 def fitted(picture: Picture, kind: Format) -> tuple[Picture, list[str]]:
-    """`picture` as a format other than TIFF can hold it, and what that loses."""
-    lost = ["the file's other images"] * bool(picture.companions) + ["the pixel size"] * has_pixel_size(
-        picture
-    )
-    if picture.others and not (
-        "frames" in kind.holds and len(picture.others) == 1 and picture.pixels.itemsize == 1
-    ):
-        lost += ["any plane but the first"] * bool(np.prod(picture.pixels.shape[: len(picture.others)]) > 1)
-        picture = replace(picture, pixels=picture.pixels[(0,) * len(picture.others)], others="")
-    picture = replace(picture, pixels=np.asarray(picture.pixels))
-    if picture.coding not in kind.holds or picture.channels != 4:
-        lost += ["CMYK (it is now RGB)"] * (picture.coding == "cmyk")
-        picture = picture.plain()
+    """`picture` as the format can hold it, and the names of what that loses."""
+    lost: list[str] = []
+    if kind is not TIFF:
+        for fit in (_fit_planes, _fit_coding, _fit_depth, _fit_alpha):
+            picture = fit(picture, kind, lost)
+    else:
+        lost += ["the frames' timing"] if picture.durations else []
+        if picture.pixels.dtype == bool and picture.channels > 1:  # it packs bits only in one channel
+            picture = _fit_depth(picture, kind, lost)
+    return replace(picture, metadata=_fitted_metadata(picture, kind, lost)), lost
 
+
+def _fit_planes(picture: Picture, kind: Format, lost: list[str]) -> Picture:
+    if picture.companions:
+        lost.append("the file's other images")
+    pixels, others = picture.pixels, picture.others
+    plane_count = np.prod(picture.counts)
+    if "frames" in kind.holds and len(others) == 1 and pixels.dtype.itemsize == 1 and plane_count > 1:
+        frames = np.asarray(pixels)
+        if not picture.durations and any(map(np.array_equal, frames, frames[1:])):
+            lost.append("a plane that repeats the one before it")
+        return replace(picture, pixels=frames)
+    if plane_count > 1:
+        lost.append("any plane but the first")
+    return replace(picture, pixels=np.asarray(pixels[(0,) * len(others)]), others="")
+
+
+def _fit_coding(picture: Picture, kind: Format, lost: list[str]) -> Picture:
+    if picture.channels == 1:
+        picture = replace(
+            picture, pixels=picture.pixels.reshape(picture.pixels.shape[: len(picture.others) + 2])
+        )
+    if picture.coding in kind.holds and picture.channels == 4:
+        return picture
+    if picture.coding == "cmyk":
+        lost.append("CMYK (it is now RGB)")
+    return picture.plain()
+
+
+def _fit_depth(picture: Picture, kind: Format, lost: list[str]) -> Picture:
     pixels, dtype = picture.pixels, picture.pixels.dtype.newbyteorder("=")
     if dtype == np.bool_:
-        pixels = pixels if "1 bit" in kind.holds and picture.channels == 1 else pixels * np.uint8(255)
-    elif dtype != np.uint8:
-        narrower = np.dtype(np.uint16 if "16 bits" in kind.holds and not picture.others else np.uint8)
-        fits = (
-            dtype.kind != "f" and dtype.itemsize > 2 and 0 <= pixels.min() <= pixels.max() <= peak(narrower)
-        )
-        if fits or dtype == narrower:
-            pixels = pixels.astype(narrower)
-        else:
-            lost.append(f"{dtype} values (they were scaled to {8 * narrower.itemsize} bits)")
-            pixels = _scaled(pixels, narrower, picture.alpha)
-    if picture.alpha and "alpha" not in kind.holds:
-        opacity = pixels[..., -1:] / 255
-        lost += ["transparency (it is now white)"] * bool(opacity.min() < 1)
-        pixels = np.rint(pixels[..., :-1] * opacity + 255 * (1 - opacity)).astype(np.uint8)
-        picture, pixels = replace(picture, alpha=False), pixels[..., 0] if pixels.shape[-1] == 1 else pixels
+        is_held = "1 bit" in kind.holds and picture.channels == 1 and not picture.others
+        return picture if is_held else replace(picture, pixels=pixels * np.uint8(255))
+    if dtype == np.uint8:
+        return picture
+    held = np.dtype(np.uint16 if "16 bits" in kind.holds and not picture.others else np.uint8)
+    is_wide_integer = dtype.kind != "f" and dtype.itemsize > 2
+    if dtype == held or (is_wide_integer and 0 <= pixels.min() <= pixels.max() <= peak(held)):
+        return replace(picture, pixels=pixels.astype(held))
+    lost.append(f"{dtype} values (they were scaled to {8 * held.itemsize} bits)")
+    return replace(picture, pixels=_scaled(pixels, held, picture.alpha))
 
-    dropped = [name for name in DESCRIBED if getattr(picture, name) and name not in kind.holds]
-    if picture.profile and kind.name == "WEBP" and picture.channels < 3:  # it stores grey as colour
-        dropped.append("profile")
-    lost += [DESCRIBED[name] for name in dropped]
-    nothing: dict[str, Any] = dict.fromkeys(dropped)
-    return replace(picture, pixels=pixels, **nothing), lost
+
+def _fit_alpha(picture: Picture, kind: Format, lost: list[str]) -> Picture:
+    if not picture.alpha or "alpha" in kind.holds:
+        return picture
+    opacity = picture.pixels[..., -1:] / 255
+    if opacity.min() < 1:
+        lost.append("transparency (it is now white)")
+    pixels = np.rint(picture.pixels[..., :-1] * opacity + 255 * (1 - opacity)).astype(np.uint8)
+    return replace(picture, pixels=pixels[..., 0] if pixels.shape[-1] == 1 else pixels, alpha=False)
+
+
+def _fitted_metadata(picture: Picture, kind: Format, lost: list[str]) -> Metadata:
+    """Each codec writes only what its format holds. Here the rest is named."""
+    metadata, holds = picture.metadata, set(kind.holds)
+    if kind is WEBP and picture.channels < 3:  # it stores grey as colour, which a grey profile does not fit
+        holds.remove("profile")
+    has_own_colours = bool(metadata.profile) and "profile" in holds
+    present = [
+        ("profile", "the ICC profile", metadata.profile),
+        ("nclx", "the nclx colour space", metadata.nclx and not (metadata.nclx.is_srgb or has_own_colours)),
+        ("gamma", "PNG's gamma", metadata.gamma and not (b"sRGB" in metadata.gamma or has_own_colours)),
+        ("exif", "EXIF", metadata.exif),
+        ("xmp", "XMP", metadata.xmp),
+        ("iptc", "IPTC", metadata.iptc),
+        ("resolution", "the resolution", metadata.resolution and metadata.resolution.unit != NO_UNIT),
+        ("science", "the pixel size", metadata.has_pixel_size),
+        ("science", "the OME description", metadata.ome),
+        ("science", "the ImageJ description", metadata.imagej),
+        ("science", f"the properties {', '.join(metadata.properties)}", metadata.properties),
+        ("geotiff", "the GeoTIFF tags", metadata.geotiff),
+    ]
+    lost += [name for needed, name, is_present in present if is_present and needed not in holds]
+
+    texts = metadata.texts
+    if "texts" not in holds:
+        texts = tuple(text for text in texts if text.keyword == COMMENT and "comments" in holds)
+        if keywords := dict.fromkeys(text.keyword for text in metadata.texts if text not in texts):
+            lost.append(f"the text ({', '.join(keywords)})")
+    return replace(
+        metadata,
+        exif=metadata.exif.with_size(picture.shape),
+        texts=texts,
+        profile=metadata.profile if "profile" in holds else b"",
+    )
 
 
 def _scaled(pixels: Array, dtype: np.dtype[Any], alpha: bool) -> Array:

@@ -2,14 +2,14 @@
 
 import io
 from dataclasses import dataclass, field, replace
-from typing import Any, BinaryIO, Literal
+from typing import Any, Literal
 
 import numpy as np
 from PIL import Image, ImageCms
 
 from ..core.stacks import Stack
-
-MOST_DPI = 10**7  # PNG and BMP hold no more
+from .metadata.model import Metadata
+from .quality import Compression
 
 # How the stored numbers differ from plain grey or RGB. They are edited as they are.
 Coding = Literal["plain", "cmyk", "inverted", "premultiplied"]
@@ -21,12 +21,13 @@ class Picture:
     alpha: bool = False  # whether the last channel is opacity
     others: str = ""  # a letter for each axis before the rows, as in TIFF: T, Z, C and so on
     coding: Coding = "plain"
-    profile: bytes | None = None  # ICC
-    exif: bytes | None = None
-    dpi: tuple[float, float] | None = None  # across, and down
+    metadata: Metadata = field(default_factory=Metadata)
     durations: tuple[float, ...] = ()  # of each frame, in milliseconds
+    loop: int | None = None  # how many times the frames are played; 0 is for ever
     palette: tuple[int, ...] = ()  # only for labels, whose pixels are then its indices
-    own: dict[str, dict[str, Any]] = field(default_factory=dict)  # by format: what only that one holds
+    compression: Compression | None = None  # if its file is lossy
+    is_planar: bool = False  # whether its TIFF stores one channel after another
+    has_grey_channels: bool = False  # whether its TIFF says that three or four channels are not colours
     companions: tuple["Picture", ...] = ()  # further images of the same size in the file
     warnings: tuple[str, ...] = ()  # what the file has, and this has not
 
@@ -34,6 +35,11 @@ class Picture:
     def channels(self) -> int:
         """How many samples a pixel has along the last axis."""
         return int(self.pixels.shape[-1]) if self.pixels.ndim > len(self.others) + 2 else 1
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """The number of planes along each of the `others`."""
+        return tuple(self.pixels.shape[: len(self.others)])
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -55,7 +61,8 @@ class Picture:
         if self.coding == "inverted":
             return replace(self, pixels=-pixels if pixels.dtype.kind == "f" else ~pixels, coding="plain")
         if self.coding == "cmyk":
-            return replace(self, pixels=_from_cmyk(pixels, self.profile), coding="plain", profile=None)
+            rgb = _from_cmyk(pixels, self.metadata.profile)
+            return replace(self, pixels=rgb, coding="plain", metadata=replace(self.metadata, profile=b""))
         opacity = pixels[..., -1:]
         colour = (pixels[..., :-1] / np.where(opacity, opacity, 1) * peak(pixels.dtype)).clip(
             max=peak(pixels.dtype)
@@ -63,35 +70,35 @@ class Picture:
         colour = (colour if pixels.dtype.kind == "f" else np.rint(colour)).astype(pixels.dtype)
         return replace(self, pixels=np.concatenate([colour, opacity], axis=-1), coding="plain", alpha=True)
 
+    def upright(self, orientation: object) -> "Picture":
+        """Turned and mirrored as EXIF's `orientation`, from 1 to 8, says that it is to be shown."""
+        if orientation not in range(2, 9):
+            return self
+        pixels, metadata = self.pixels, self.metadata.displaced()
+        if self.metadata.is_georeferenced:
+            metadata = replace(metadata, left_out=(*metadata.left_out, "the GeoTIFF tags"))
+        rows, columns = len(self.others), len(self.others) + 1
+        if orientation in (5, 6, 7, 8):
+            pixels, metadata = np.swapaxes(pixels, rows, columns), metadata.transposed()
+        if orientation in (3, 4, 7, 8):
+            pixels = np.flip(pixels, rows)
+        if orientation in (2, 3, 6, 7):
+            pixels = np.flip(pixels, columns)
+        return replace(self, pixels=pixels, metadata=metadata)
+
 
 def peak(dtype: np.dtype[Any]) -> float:
     """The value of white."""
     return float(np.iinfo(dtype).max) if dtype.kind in "iu" else 1.0
 
 
-def _from_cmyk(pixels: Any, profile: bytes | None) -> Any:
+def _from_cmyk(pixels: Any, profile: bytes) -> Any:
     inks = np.rint(pixels[..., :4] * (255 / peak(pixels.dtype))).astype(np.uint8)
     image = Image.frombytes("CMYK", (inks[..., 0].size, 1), inks.tobytes())
     try:
         rgb = ImageCms.profileToProfile(
-            image, io.BytesIO(profile or b""), ImageCms.createProfile("sRGB"), outputMode="RGB"
+            image, io.BytesIO(profile), ImageCms.createProfile("sRGB"), outputMode="RGB"
         )
     except ImageCms.PyCMSError:
         rgb = image.convert("RGB")
     return np.asarray(rgb).reshape(*pixels.shape[:-1], 3)
-
-
-def as_image(picture: Picture, plane: Any) -> Image.Image:
-    """One of its planes, for Pillow."""
-    if picture.coding == "cmyk":
-        return Image.frombytes("CMYK", picture.shape[::-1], plane.tobytes())
-    image = Image.fromarray(np.ascontiguousarray(plane))
-    if picture.palette:
-        image.putpalette(picture.palette)
-    return image
-
-
-def save(image: Image.Image, file: BinaryIO, kind: str, **arguments: Any) -> None:
-    """Given a real file, Pillow does not notice when its last write falls short on a full disk."""
-    image.save(encoded := io.BytesIO(), kind, **arguments)
-    file.write(encoded.getbuffer())

@@ -2,8 +2,9 @@
 
 import warnings
 from contextlib import suppress
-from dataclasses import replace
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageOps, ImageSequence
@@ -13,12 +14,16 @@ from ..core.checks import check_pixel_count
 from ..core.errors import InputError
 from ..core.outlines import rasterise
 from ..core.types import Array, Mask, Shape
-from . import exif, png, tiff_reading
-from .formats import heif, need_heif
-from .picture import MOST_DPI, Picture
+from .codecs import gif, heif, jpeg, png, tiff_reading, webp
+from .codecs.common import gathered
+from .metadata.model import Metadata
+from .metadata.resolution import INCH, resolution_of
+from .picture import Picture
+from .quality import Compression
 from .shapes import read_shapes
 
 AS_STORED = "1", "L", "LA", "RGB", "RGBA", "CMYK", "I", "I;16", "F"
+ANIMATED = "GIF", "PNG", "WEBP"
 SOFT_SUFFIXES = ".jpg", ".jpeg", ".webp", ".heic", ".heif"
 
 
@@ -27,8 +32,8 @@ def read_picture(path: Path) -> Picture:
     try:
         with path.open("rb") as file:
             start = file.read(12)
-        if start[4:] in (b"ftypheic", b"ftypheix", b"ftypmif1"):
-            need_heif(path)
+        if start[4:] in heif.BRANDS:
+            heif.check_installed(path)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # Pillow's, about odd tags
             return (
                 tiff_reading.read(path) if start.startswith(tiff_reading.MAGIC) else _read_with_pillow(path)
@@ -48,43 +53,86 @@ def read_picture(path: Path) -> Picture:
 def _read_with_pillow(path: Path) -> Picture:
     with Image.open(path) as image:
         check_pixel_count(image.size[::-1], str(path))
-        info, kind = dict(image.info), image.format
-        frames = getattr(image, "n_frames", 1)
-        animated = frames > 1 and kind in ("GIF", "PNG", "WEBP")
-        planes, durations = [], []
-        for frame in ImageSequence.Iterator(image) if animated else [image]:
-            planes.append(
-                np.asarray(frame.convert("RGBA") if animated and kind != "PNG" else _as_stored(frame))
-            )
-            durations.append(frame.info.get("duration", 0))
-        pixels, tags = np.stack(planes) if animated else planes[0], image.getexif()
-        cmyk = image.mode == "CMYK"
-    own = {"animation": {"loop": info["loop"]}} if "loop" in info else {}
-    if kind == "PNG":
-        data = path.read_bytes()
-        own["PNG"] = png.carried_chunks(data)
-        pixels = png.decode(data) if png.is_deep(data) and not animated else pixels
-    elif kind == "HEIF" and info.get("bit_depth", 8) > 8:
-        pixels = np.asarray(heif.open_heif(path, convert_hdr_to_8bit=False))
-    if animated and pixels.shape[-1:] == (4,) and kind != "PNG" and (pixels[..., 3] == 255).all():
-        pixels = pixels[..., :3]
-    dpi = tuple(map(float, info.get("dpi", (0, 0))))
-    picture = Picture(
-        pixels,
-        not cmyk and pixels.ndim == 3 + animated and pixels.shape[-1] in (2, 4),
-        "T" * animated,
-        "cmyk" if cmyk else "plain",
-        info.get("icc_profile") or None,
-        exif.lasting(tags),
-        (dpi[0], dpi[1]) if 0 < min(dpi) <= max(dpi) < MOST_DPI else None,
-        tuple(durations) if animated else (),
-        own=own,
-    )
-    if frames > 1 and not animated:
-        picture = replace(
-            picture, warnings=(f"Only the main image of the {frames} in {path.name} was used.",)
+        info = dict(image.info)  # a later frame has its own
+        frame_count = getattr(image, "n_frames", 1)
+        notes = []
+        if frame_count > 1 and image.format in ANIMATED:
+            pixels, durations = _frames(image)
+            if info.get("default_image"):
+                notes.append(f"The poster of the animation {path.name} was left out.")
+        else:
+            pixels, durations = _still(image, path), ()
+            if frame_count > 1:
+                notes.append(f"Only the main image of the {frame_count} in {path.name} was used.")
+        is_cmyk = image.mode == "CMYK"
+        plane = pixels[0] if durations else pixels
+        picture = Picture(
+            pixels,
+            alpha=not is_cmyk and plane.shape[2:] in ((2,), (4,)),
+            others="T" if durations else "",
+            coding="cmyk" if is_cmyk else "plain",
+            metadata=_metadata(image, info, path),
+            durations=durations,
+            loop=info.get("loop"),
+            compression=_compression(image, path, plane),
+            warnings=tuple(notes),
         )
-    return exif.upright(picture, tags.get(Base.Orientation))
+        return picture.upright(_orientation(image))
+
+
+def _still(image: Image.Image, path: Path) -> Array:
+    pixels = np.asarray(_as_stored(image))
+    if image.format == "PNG" and png.needs_libpng(data := path.read_bytes(), image):
+        return png.decode(data)
+    if image.format == "HEIF" and image.info.get("bit_depth", 8) > 8:
+        return heif.decode_deep(path)
+    return pixels
+
+
+def _frames(image: Image.Image) -> tuple[Array, tuple[float, ...]]:
+    """An animation's frames, and the duration of each. A PNG's first image may be only a poster."""
+    first = 1 if image.info.get("default_image") else 0
+    planes, durations = [], []
+    for frame in islice(ImageSequence.Iterator(image), first, None):
+        planes.append(np.asarray(_as_stored(frame) if image.format == "PNG" else frame.convert("RGBA")))
+        durations.append(frame.info.get("duration", 0))
+    pixels = np.stack(planes)
+    is_opaque = image.format != "PNG" and (pixels[..., 3] == 255).all()
+    return pixels[..., :3] if is_opaque else pixels, tuple(durations)
+
+
+def _metadata(image: Image.Image, info: dict[Any, Any], path: Path) -> Metadata:
+    try:
+        if image.format in ("JPEG", "MPO"):
+            return jpeg.read_metadata(image)
+        if image.format == "PNG":
+            return png.read_metadata(image, path.read_bytes())
+        if image.format == "GIF":
+            return gif.read_metadata(info, path.read_bytes())
+        if image.format == "HEIF":
+            return heif.read_metadata(image)
+        across, down = info.get("dpi", (0, 0))
+        return gathered(info, resolution=resolution_of(round(across, 2), round(down, 2), INCH))
+    except Exception:  # whatever is wrong with it, the picture can still be edited
+        return Metadata(left_out=("damaged metadata",))
+
+
+def _compression(image: Image.Image, path: Path, plane: Array) -> Compression | None:
+    if image.format in ("JPEG", "MPO"):
+        return jpeg.compression_of(image, plane)
+    if image.format == "WEBP":
+        return webp.compression_of(path.read_bytes(), plane)
+    if image.format == "HEIF":
+        return heif.compression_of(image, path.stat().st_size, plane)
+    return None
+
+
+def _orientation(image: Image.Image) -> object:
+    """Pillow finds it in EXIF or in XMP."""
+    try:
+        return image.getexif().get(Base.Orientation)
+    except Exception:  # damaged EXIF has been noted already
+        return None
 
 
 def _as_stored(image: Image.Image) -> Image.Image:
@@ -100,7 +148,7 @@ def read_labels(path: Path) -> Picture:
     with suppress(OSError), Image.open(path) as image:
         if image.mode == "P" and not picture.others:
             indices = np.asarray(ImageOps.exif_transpose(image))
-            return Picture(indices, dpi=picture.dpi, palette=tuple(image.getpalette() or ()))
+            return Picture(indices, metadata=picture.metadata, palette=tuple(image.getpalette() or ()))
     return picture
 
 

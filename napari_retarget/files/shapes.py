@@ -100,4 +100,4 @@ def _number(text: str, path: Path, line: int) -> float:
             return value
     except ValueError:
         pass
-    raise InputError(f"{path}, line {line}: {text!r} is not a number. Write it without thousands separators.")
+    raise InputError(f"{path}, line {line}: {text!r} is not a plain number, such as 1214.5.")

@@ -1,23 +1,16 @@
 """Writing pictures: whole or not at all."""
 
-from itertools import pairwise
+import tempfile
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
-
-import numpy as np
-from PIL import Image
+from typing import BinaryIO
 
 from ..core.archive import replacing
 from ..core.errors import InputError
-from ..core.types import Array
-from . import png, tiff_writing
+from .codecs import tiff_writing
 from .formats import TIFF, Format, check_holds, fitted, format_of
-from .picture import Picture, as_image, save
-
-DEFAULT_QUALITY = 95
-FULL_COLOUR = 90  # the JPEG quality from which colour is not subsampled
-FRAME_MILLISECONDS = 100
-PALETTE = 256
+from .metadata.model import Metadata
+from .picture import Picture
 
 
 def check_destination(path: Path, overwrite: bool) -> None:
@@ -28,73 +21,71 @@ def check_destination(path: Path, overwrite: bool) -> None:
         raise InputError(f"{path} is a folder. Name a file in it.")
     if path.exists() and not overwrite:
         raise InputError(f"{path} exists. Choose another name, or pass --overwrite.")
+    check_writable(path.parent)
 
 
-def write_picture(path: Path, picture: Picture, quality: int | None = None) -> list[str]:
-    """Returns a warning if the format cannot hold all of it. WebP is lossless unless `quality` is given."""
+def check_writable(folder: Path) -> None:
+    """Only a trial shows it: permissions do not tell of read-only disks, quotas or network shares."""
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"The folder {folder} cannot be written to: {error.strerror or error}.") from error
+
+
+def write_picture(
+    path: Path, picture: Picture, quality: int | None = None, strip_metadata: bool = False
+) -> list[str]:
+    """Write `picture` in the format that the extension names, and return notices of all that is lost.
+
+    Without a `quality`, a picture from a lossy file is written at about the quality that it had.
+    """
     check_holds(path, picture)
     kind = format_of(path)
+    notices = []
+    if strip_metadata:
+        if picture.metadata.profile:
+            notices.append(
+                "The ICC profile was stripped with the other metadata, so colours may look different."
+            )
+        picture = _bare(picture)
+    elif left_out := dict.fromkeys(picture.metadata.left_out):
+        notices.append(f"Left out, as it may show the original or no longer holds: {'; '.join(left_out)}.")
+    if quality is not None and not (
+        "quality" in kind.holds or (kind is TIFF and tiff_writing.is_lossy(picture))
+    ):
+        notices.append(
+            f"The quality has no effect, because {path.name} is not written with lossy compression."
+        )
+
     with replacing(path) as temporary, temporary.open("w+b") as file:
-        lost = (
-            tiff_writing.write(file, picture)
-            if kind is TIFF
-            else _write_with_pillow(file, picture, kind, quality)
-        )
-    return [f"{path.name} cannot hold {'; '.join(lost)}."] if lost else []
+        lost = _write_at_any_cost(file, picture, kind, quality)
+    if lost:
+        notices.append(f"{path.name} cannot hold {'; '.join(dict.fromkeys(lost))}.")
+    return notices
 
 
-def _write_with_pillow(file: BinaryIO, picture: Picture, kind: Format, quality: int | None) -> list[str]:
+def _write_at_any_cost(file: BinaryIO, picture: Picture, kind: Format, quality: int | None) -> list[str]:
+    """Metadata that a library refuses does not cost the user the picture."""
+    try:
+        return _write(file, picture, kind, quality)
+    except Exception as error:
+        is_fault_of_disk = isinstance(error, OSError) and error.errno is not None
+        if is_fault_of_disk or isinstance(error, InputError | MemoryError):
+            raise
+        file.seek(0)
+        file.truncate()
+        plain = replace(_bare(picture), compression=None)
+        return [*_write(file, plain, kind, quality), f"this picture's metadata ({error})"]
+
+
+def _write(file: BinaryIO, picture: Picture, kind: Format, quality: int | None) -> list[str]:
     picture, lost = fitted(picture, kind)
-    about = {"icc_profile": picture.profile, "exif": picture.exif, "dpi": picture.dpi}
-    arguments: dict[str, Any] = {key: one for key, one in about.items() if one} | picture.own.get(
-        kind.name, {}
-    )
-    if picture.pixels.dtype == np.uint16:
-        png.write_deep(file, picture.pixels, arguments)
-        return lost
-    if kind.name == "WEBP" and quality is None:
-        arguments |= {"lossless": True, "exact": True}
-    elif kind.name in ("JPEG", "WEBP", "HEIF"):
-        arguments["quality"] = DEFAULT_QUALITY if quality is None else quality
-        arguments |= {"subsampling": 0} if kind.name == "JPEG" and arguments["quality"] >= FULL_COLOUR else {}
-    frames = [as_image(picture, plane) for plane in (picture.pixels if picture.others else [picture.pixels])]
-    if kind.name == "GIF":
-        frames, exact = map(
-            list, zip(*(_indexed(np.asarray(one.convert("RGBA"))) for one in frames), strict=True)
-        )
-        lost += ["more than 256 colours, or partial transparency"] * (not all(exact))
-        arguments |= {"disposal": 2, "optimize": False} if picture.alpha else {}
-    if picture.others:
-        durations = list(picture.durations) or FRAME_MILLISECONDS
-        arguments |= {
-            "save_all": True,
-            "append_images": frames[1:],
-            "duration": durations,
-            **picture.own.get("animation", {}),
-        }
-        if picture.durations and "loop" not in arguments and kind.name != "GIF":  # it is played once
-            arguments["loop"] = 1
-        if not picture.durations and any(np.array_equal(*pair) for pair in pairwise(picture.pixels)):
-            lost.append("a plane that repeats the one before it")
-    save(frames[0], file, kind.name, **arguments)
-    return lost
+    if kind.encode is None:
+        return lost + tiff_writing.write(file, picture, quality)
+    encoded = kind.encode(picture, quality)
+    file.write(encoded.data)
+    return lost + list(encoded.lost)
 
 
-def _indexed(rgba: Array) -> tuple[Any, bool]:
-    """A palette image, and whether it is exact. Pillow's own conversion changes colours that would fit."""
-    clear, image = rgba[..., 3] < 128, Image.fromarray(rgba[..., :3])
-    colours = np.unique(rgba[~clear].view(np.uint32) | 0xFF000000)
-    room = PALETTE - clear.any()
-    if len(colours) <= room:
-        indices = np.searchsorted(colours, rgba.view(np.uint32)[..., 0] | 0xFF000000).astype(np.uint8)
-        palette = colours.view(np.uint8).reshape(-1, 4)[:, :3].ravel().tolist()
-    else:
-        image = image.quantize(int(room))
-        indices, palette = np.array(image), image.getpalette() or []
-    indices[clear] = PALETTE - 1
-    image = Image.fromarray(indices)
-    palette = (palette + [0] * 3 * PALETTE)[: 3 * PALETTE]
-    if clear.any():
-        image.info["transparency"], palette[-3:] = PALETTE - 1, rgba[clear][0, :3].tolist()
-    image.putpalette(palette)
-    return image, bool(len(colours) <= room and np.isin(rgba[..., 3], (0, 255)).all())
+def _bare(picture: Picture) -> Picture:
+    return replace(picture, metadata=Metadata(), companions=tuple(map(_bare, picture.companions)))

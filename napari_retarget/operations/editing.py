@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.checks import checked_alike, checked_image, checked_region, checked_shape, size_text
 from ..core.errors import InputError
-from ..core.options import Method, point_lists
+from ..core.options import Method, point_lists, unused
 from ..core.progress import Progress, part, steady
 from ..core.result import Result
 from ..core.scene import Scene
@@ -18,9 +18,10 @@ from ..seams import resize as seams
 from ..seams.options import Seams
 from ..shiftmap import fill
 from ..shiftmap import rearrange as shiftmap
-from ..shiftmap.options import Move, Placement, ShiftMap
+from ..shiftmap.options import FOR_FILLING, Move, Placement, ShiftMap
 from ..tear import tearer
 from ..tear.options import Tear, TearObject
+from . import notices
 from .finishing import SOLVED, rendered
 
 
@@ -53,23 +54,19 @@ def remove(
     """
     options, scene = chosen(method, REMOVE_METHODS), Scene.checked(image, alpha, protect, mask)
     report = steady(progress)
+    ignored = notices.for_removing(options, scene, keep_size)
     if isinstance(options, Seams):
         if source is not None or len(others):
             raise InputError("Seams copy nothing, so they take no source. Use the method shiftmap.")
-        return rendered(
-            scene, seams.remove(scene, keep_size, options, part(report, 0, SOLVED)), options, report
-        )
+        edit = seams.remove(scene, keep_size, options, part(report, 0, SOLVED))
+        return rendered(scene, edit, options, report, ignored)
     assert isinstance(options, ShiftMap)
     if not keep_size:
         raise InputError("A shift-map fill always keeps the size. Use the method seams to close the gap.")
     options = replace(options, fill_transparent=True) if mask is None else options
     others = checked_alike([scene.image, *others])[1:]
-    return rendered(
-        scene,
-        fill.remove(scene, checked_region(source, scene.shape, "source"), others, options, report),
-        options,
-        report,
-    )
+    edit = fill.remove(scene, checked_region(source, scene.shape, "source"), others, options, report)
+    return rendered(scene, edit, options, report, ignored)
 
 
 def rearrange(
@@ -92,7 +89,11 @@ def rearrange(
         Scene.checked(image, alpha, protect, remove),
         steady(progress),
     )
-    return rendered(scene, shiftmap.rearrange(scene, moves, options, report), options, report)
+    edit = shiftmap.rearrange(scene, moves, options, report)
+    ignored = notices.for_arranging(options)
+    if scene.remove is None and all(move.copy for move in moves):
+        ignored += unused(options, FOR_FILLING, "copies leave no hole to fill")
+    return rendered(scene, edit, options, report, ignored)
 
 
 def compose(
@@ -112,9 +113,9 @@ def compose(
         steady(progress),
     )
     scene = Scene.checked(images[0], alpha)
-    return rendered(
-        scene, shiftmap.compose(images, scene.alpha, placements, shape, options, report), options, report
-    )
+    edit = shiftmap.compose(images, scene.alpha, placements, shape, options, report)
+    ignored = notices.for_arranging(options) + unused(options, ["margin"], "nothing is removed")
+    return rendered(scene, edit, options, report, ignored)
 
 
 def expand(

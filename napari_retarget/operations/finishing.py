@@ -1,9 +1,10 @@
 """From a method's answer to the caller's result."""
 
 import warnings
+from collections.abc import Sequence
 
 from ..core.errors import RetargetWarning
-from ..core.options import Method
+from ..core.options import Method, logger
 from ..core.progress import Progress, part
 from ..core.result import Edit, Result
 from ..core.scene import Scene
@@ -12,7 +13,9 @@ LOOKED = 0.2  # the share of the progress bar that looking at the picture takes
 SOLVED = 0.9  # the share of the progress bar that comes before rendering
 
 
-def rendered(scene: Scene, edit: Edit, options: Method, progress: Progress) -> Result:
+def rendered(
+    scene: Scene, edit: Edit, options: Method, progress: Progress, notices: Sequence[str] = ()
+) -> Result:
     """The result of `edit`. Its warnings are given in the name of the caller's caller."""
     image = edit.picture
     if image is None:
@@ -20,4 +23,6 @@ def rendered(scene: Scene, edit: Edit, options: Method, progress: Progress) -> R
     progress(1.0, "Done")
     for warning in edit.warnings:
         warnings.warn(warning, RetargetWarning, stacklevel=3)
-    return Result(image, edit.mapping, options, edit.details, edit.warnings, scene.perception)
+    for notice in notices:
+        logger.warning(notice)
+    return Result(image, edit.mapping, options, edit.details, edit.warnings, scene.perception, tuple(notices))

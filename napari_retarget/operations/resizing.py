@@ -13,13 +13,14 @@ from ..core.options import Method
 from ..core.progress import Progress, part, steady
 from ..core.result import Edit, Result
 from ..core.scene import Scene
+from ..core.stacks import Guide
 from ..core.types import Shape
 from ..methods import DEFAULT_METHOD, PERCEIVING, RESIZE_METHODS, chosen, only
 from ..multiop import resize as multiop
 from ..perception.content import perceived
 from ..perception.maps import scene_with_importance
 from ..plain import crop, scale
-from ..plain.options import Crop
+from ..plain.options import Crop, Scale
 from ..seams import resize as seams
 from ..seams.options import Seams
 from ..shiftmap import fill, retarget
@@ -27,6 +28,7 @@ from ..shiftmap.options import ShiftMap
 from ..tear import tearer
 from ..tear.options import Tear
 from ..warp import warper
+from . import notices
 from .finishing import LOOKED, SOLVED, rendered
 
 MOST_AMPLIFICATION = 10
@@ -76,7 +78,13 @@ def resize(
     if options.name in PERCEIVING:
         scene = perceived(scene, part(report, 0, LOOKED))
     start = 0 if scene.perception is None else LOOKED
-    return rendered(scene, _resized(scene, shape, options, part(report, start, SOLVED)), options, report)
+    unused = notices.for_resizing(options, scene, shape)
+    if isinstance(options, Tear | Scale) and not (importance is None or isinstance(importance, Guide)):
+        unused.append(
+            f"The importance has no effect, because the method {options.name} does not weigh pixels."
+        )
+    edit = _resized(scene, shape, options, part(report, start, SOLVED))
+    return rendered(scene, edit, options, report, unused)
 
 
 def amplify(
@@ -99,7 +107,8 @@ def amplify(
     options = only(method, Seams)
     report = steady(progress)
     scene = scene_with_importance(image, alpha, protect, remove, importance, part(report, 0, 0))
-    return rendered(scene, seams.amplify(scene, factor, options, part(report, 0, SOLVED)), options, report)
+    edit = seams.amplify(scene, factor, options, part(report, 0, SOLVED))
+    return rendered(scene, edit, options, report, notices.for_amplifying(options))
 
 
 def _resized(scene: Scene, shape: Shape, options: Method, progress: Progress) -> Edit:

@@ -96,7 +96,7 @@ def colour_by_role(event: Any) -> None:
 def outlines(layer: Any, role: str, plane: Plane, viewer: Any) -> list[Outline]:
     """The shapes on screen, or anywhere in a summed stack, that have `role`. With no roles, all have it."""
     axes = displayed_axes(layer, viewer)
-    transform = np.linalg.solve(plane.to_world, plane_matrix(layer, axes))
+    transform = np.linalg.solve(plane.to_world, plane_matrix(layer, axes, viewer))
     roles = layer.features[ROLE] if has_roles(layer) else [role] * layer.nshapes
     position = None if plane.summed else current_position(layer, viewer)
     return [

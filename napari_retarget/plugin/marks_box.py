@@ -13,6 +13,7 @@ from ..core.outlines import Outline
 from ..core.types import Mask
 from .marks import (
     OWNER,
+    ROLE,
     ROLES,
     Region,
     colour_by_role,
@@ -40,6 +41,7 @@ class MarksBox(QWidget):
         super().__init__()
         self._viewer = viewer
         self._image: Any = None
+        self._offered = roles
         self.buttons: dict[str, QPushButton] = {}
         self.pickers: dict[str, LayerPicker] = {}
         grid = QGridLayout(self)
@@ -97,9 +99,21 @@ class MarksBox(QWidget):
 
     def offer(self, roles: Sequence[str]) -> None:
         """Show only these roles."""
+        self._offered = roles
         for role, button in self.buttons.items():
             button.setVisible(role in roles)
             self.pickers[role].setVisible(role in roles)
+
+    def notices(self) -> list[str]:
+        """A sentence for each role that is marked in the chosen layers, and is not on offer."""
+        marked: list[str] = []
+        for role, picker in self.pickers.items():
+            if has_roles(picker.layer):
+                marked += [str(name).strip().lower() for name in picker.layer.features[ROLE]]
+            elif picker.layer is not None:
+                marked.append(role)
+        unused = [role for role in dict.fromkeys(marked) if role not in self._offered]
+        return [f"The {role} marks have no effect on this kind of edit." for role in unused]
 
     def has_shapes(self, role: str) -> bool:
         return isinstance(self.pickers[role].layer, Shapes)

@@ -30,7 +30,7 @@ def _about(source: Any, plane: Plane, result: Result, shared: bool) -> dict[str,
         "options": options,
         "source": source.name,
         "perception": result.perception,
-    } | ({"mapping": result.mapping, "source_to_world": plane.to_world, "axes": axes} if shared else {})
+    } | ({"mapping": result.mapping, "source_to_world": plane.to_own_world, "axes": axes} if shared else {})
 
 
 def _corners(shape: Sequence[int]) -> Array:
@@ -125,7 +125,9 @@ class Outputs:
         for layer in self._viewer.layers:
             if isinstance(layer, Image) and not is_overlay(layer) and faces_viewer(layer, self._viewer):
                 axes = displayed_axes(layer, self._viewer)
-                box = plane_matrix(layer, axes) @ _corners([layer.level_shapes[0][axis] for axis in axes])
+                box = plane_matrix(layer, axes, self._viewer) @ _corners(
+                    [layer.level_shapes[0][axis] for axis in axes]
+                )
                 rows, columns, _ = np.linalg.solve(plane.to_world, box)
                 if rows.min() < plane.shape[0] and rows.max() > 0:
                     end = max(end, columns.max())

@@ -153,7 +153,8 @@ class Panel(Dock):
             self.runner.say(f"{size_text(result.shape)}.")
             return
         done = f"{size_text(result.image.shape)}{taken}. {outcome.summary}".strip()
-        self.runner.say("\n".join([done, *(f"Warning: {warning}" for warning in result.warnings)]))
+        warnings = [f"Warning: {warning}" for warning in result.warnings]
+        self.runner.say("\n".join([done, *warnings, *result.notices, *self.marks.notices()]))
         self.runner.keep_button.setEnabled(True)
 
     def _show_content(self) -> None:

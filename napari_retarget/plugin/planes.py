@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from ..core.checks import check_pixel_count
 from ..core.errors import InputError
-from ..core.lazy import as_dask, is_lazy
+from ..core.lazy import as_dask, is_lazy, unlabelled
 from ..core.progress import Progress, silent
 from ..core.stacks import Guide, Stack
 from ..core.types import Array, Shape
@@ -19,7 +19,7 @@ EAGER_BYTES = 64 * 2**20
 
 
 def world_matrix(layer: Any) -> Array:
-    """A layer's data-to-world transform as an affine matrix. napari converts one point at a time."""
+    """A layer's data-to-world transform as an affine matrix, in its own units."""
     origin = np.array(layer.data_to_world(np.zeros(layer.ndim)))
     matrix = np.eye(layer.ndim + 1)
     matrix[:-1, :-1] = np.transpose([layer.data_to_world(axis) - origin for axis in np.eye(layer.ndim)])
@@ -42,14 +42,34 @@ def faces_viewer(layer: Any, viewer: Any) -> bool:
     return bool(min(viewer.dims.displayed) >= viewer.dims.ndim - layer.ndim)
 
 
+def unit_sizes(units: Sequence[Any], viewer: Any) -> Array:
+    """How many of the viewer's units each of a layer's is. It is 1 if layers cannot be compared."""
+    shown = viewer.layers.extent.units
+    sizes = np.ones(len(units))
+    for axis in range(-1, -1 - min(len(units), len(shown or ())), -1):
+        if units[axis] != shown[axis] and units[axis].is_compatible_with(shown[axis]):
+            sizes[axis] = (1 * units[axis]).m_as(shown[axis])
+    return sizes
+
+
+def in_viewer_units(matrix: Array, units: Sequence[Any], axes: tuple[int, int], viewer: Any) -> Array:
+    """`matrix` leads to two `axes` of the world in a layer's `units`; the result, in the viewer's."""
+    return np.diag([*unit_sizes(units, viewer)[list(axes)], 1]) @ matrix
+
+
 def current_position(layer: Any, viewer: Any) -> Array:
     """Where the sliders stand, in the layer's data."""
-    return np.array(layer.world_to_data(viewer.dims.point[-layer.ndim :]))
+    return np.array(layer.world_to_data(viewer.dims.point[-layer.ndim :] / unit_sizes(layer.units, viewer)))
 
 
-def plane_matrix(layer: Any, axes: tuple[int, int]) -> Array:
-    """(3, 3): from (row, column) along `axes` to the same two axes of the world."""
+def own_plane_matrix(layer: Any, axes: tuple[int, int]) -> Array:
+    """(3, 3): from (row, column) along `axes` to the same two axes of the world, in the layer's units."""
     return world_matrix(layer)[np.ix_((*axes, -1), (*axes, -1))]
+
+
+def plane_matrix(layer: Any, axes: tuple[int, int], viewer: Any) -> Array:
+    """The same in the viewer's units, so that layers line up as they do on screen."""
+    return in_viewer_units(own_plane_matrix(layer, axes), layer.units, axes, viewer)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,20 +79,24 @@ class Plane:
     data: Any  # at full resolution; may be lazy
     index: tuple[int | slice, ...]
     axes: tuple[int, int]
-    to_world: Array
+    to_world: Array  # in the units that the viewer had when the plane was taken
     rgb: bool
+    to_own_world: Array  # in the layer's units
+    units: Sequence[Any]
+    viewer: Any
     summed: bool = False  # whether it stands for all the layer's planes, and reads as their guide
     _guides: list[Guide] = field(default_factory=list, init=False)
 
     @classmethod
     def of(cls, layer: Any, viewer: Any, axes: tuple[int, int] | None = None) -> "Plane":
-        data = layer.data[0] if layer.multiscale else layer.data
+        data = unlabelled(layer.data[0] if layer.multiscale else layer.data)
         axes = axes or displayed_axes(layer, viewer)
         index = tuple(
             slice(None) if axis in axes else int(np.clip(round(position), 0, data.shape[axis] - 1))
             for axis, position in enumerate(current_position(layer, viewer))
         )
-        return cls(data, index, axes, plane_matrix(layer, axes), bool(getattr(layer, "rgb", False)))
+        to_world, is_rgb = plane_matrix(layer, axes, viewer), bool(getattr(layer, "rgb", False))
+        return cls(data, index, axes, to_world, is_rgb, own_plane_matrix(layer, axes), layer.units, viewer)
 
     @property
     def shape(self) -> Shape:
@@ -116,7 +140,8 @@ class Plane:
 
     def position(self, world: Sequence[float]) -> Array:
         """The (row, column) under a position in the world."""
-        return np.linalg.solve(self.to_world, [*(world[axis - len(self.index)] for axis in self.axes), 1])[:2]
+        to_world = in_viewer_units(self.to_own_world, self.units, self.axes, self.viewer)
+        return np.linalg.solve(to_world, [*(world[axis - len(self.index)] for axis in self.axes), 1])[:2]
 
     def guide(self, progress: Progress = silent) -> Guide:
         if not self._guides:
@@ -169,6 +194,7 @@ def placement(
         "translate": np.linalg.solve(rest[:-1, :-1], matrix[:-1, -1]),
         "affine": rest,
         "units": [source.units[axis] for axis in kept],
+        "axis_labels": [source.axis_labels[axis] for axis in kept],
     }
 
 

@@ -74,6 +74,7 @@ class RemovePanel(Panel):
         return work
 
     def _show_way(self) -> None:
+        self.marks.offer(self.roles if self.way.currentText() == FILL else ("remove", "protect"))
         self.keep_size.setVisible(self.way.currentText() == CARVE)
         self.maps.setVisible(self.way.currentText() == FILL)
         for way, form in self.forms.items():

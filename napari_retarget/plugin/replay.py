@@ -15,10 +15,10 @@ from ..core.outlines import Outline, transformed
 from ..core.progress import Progress
 from ..core.types import Array
 from .outputs import GAP, METADATA
-from .planes import Plane, displayed_axes, placement, plane_matrix
+from .planes import Plane, displayed_axes, in_viewer_units, placement, plane_matrix
 
 SPACING = 2.0  # pixels between the points that carry a shape's outline
-GEOMETRY = "scale", "translate", "rotate", "shear", "affine", "units"
+GEOMETRY = "scale", "translate", "rotate", "shear", "affine", "units", "axis_labels"
 
 
 class Replayed(NamedTuple):
@@ -35,10 +35,12 @@ def replay(result: Any, layer: Any, viewer: Any) -> Replay:
     """The mapping that the layer `result` holds, on `layer`. What comes of it lies on `result`."""
     about = result.metadata[METADATA]
     axes = _axes(layer, about["axes"]) if "axes" in about else displayed_axes(layer, viewer)
-    mapping, own = about["mapping"], plane_matrix(layer, axes)
+    mapping, own = about["mapping"], plane_matrix(layer, axes, viewer)
     if "source_to_world" in about:
-        into = np.linalg.solve(about["source_to_world"], own)
-        back = np.linalg.solve(own, plane_matrix(result, _axes(result, about["axes"])))
+        result_axes = _axes(result, about["axes"])
+        source = in_viewer_units(about["source_to_world"], result.units, result_axes, viewer)
+        into = np.linalg.solve(source, own)
+        back = np.linalg.solve(own, plane_matrix(result, result_axes, viewer))
     else:  # it came from a file, so the layer's own coordinates are the source's
         into, back = np.eye(3), np.array([[1, 0, 0], [0, 1, room_beside(mapping)], [0, 0, 1]])
     if isinstance(layer, Image | Labels):

@@ -37,7 +37,7 @@ class StackBox(QComboBox):
         if self.currentText() == EACH:
             return _each(plane, prepare)
         last = self._summed  # lazy data is slow to read again, and nobody paints on it
-        if last is None or not (last.data is plane.data and last.axes == plane.axes and is_lazy(plane.data)):
+        if last is None or not (is_lazy(plane.data) and _is_same_stack(last, plane)):
             last = self._summed = replace(plane, summed=True)
         summed = last
         solve = self.replaying(plane, prepare(summed))
@@ -69,6 +69,14 @@ class StackBox(QComboBox):
             return outcome._replace(stack=plane.stack.after(outcome.result.mapping))
 
         return work
+
+
+def _is_same_stack(first: Plane, second: Plane) -> bool:
+    return (
+        first.data is second.data
+        and first.axes == second.axes
+        and np.allclose(first.to_world, second.to_world)
+    )
 
 
 def _each(plane: Plane, prepare: Callable[[Plane], Work]) -> Work:

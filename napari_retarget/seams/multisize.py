@@ -12,6 +12,7 @@ from ..core.archive import PathLike
 from ..core.checks import checked_shape
 from ..core.errors import InputError, RetargetWarning
 from ..core.mapping import Mapping
+from ..core.options import logger, unused
 from ..core.progress import Progress, part, silent, steady
 from ..core.result import Edit, Result
 from ..core.scene import Scene
@@ -61,6 +62,8 @@ class MultiSize:
             raise InputError(
                 "A multi-size image takes Seams options, without scale_first or gradient_domain."
             )
+        for notice in unused(options, ["order"], "a multi-size image takes its seams in one fixed order"):
+            logger.warning(notice)
         scene = scene_with_importance(image, alpha, protect, remove, importance)
         scene, report = replace(scene, image=scene.image.copy()), steady(progress)
         clearing = Mapping.identity(scene.shape)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.kernels import bare_kernel, frozen, over_rows, thread_count
+from ..core.kernels import bare_kernel, frozen, over_rows
+from ..core.machine import thread_count
 from ..core.progress import Progress, silent
 from ..core.types import Array
 from .costs import DOUBLING, highest_cost

@@ -6,6 +6,7 @@ from typing import Any
 from ..core.options import Method, option
 
 FOR_RESIZING = ("steps", "importance_weight", "across", "pin_borders", "subject_weight")
+FOR_FILLING = ("margin", "mirror", "rotate")
 FOR_REMOVING = ("move_all", "fill_transparent")
 
 

@@ -1,14 +1,19 @@
 import os
+import signal
+import subprocess
+import sys
 import threading
 import time
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import distributed
+import psutil
 import pytest
 from PIL import Image
 
-from napari_retarget.files.workers import run_locally
+from napari_retarget.cli import batches, workers
+from napari_retarget.cli.workers import run_locally
 
 
 @pytest.fixture
@@ -93,3 +98,65 @@ def test_a_cluster_finishes_though_a_worker_is_killed(run, noise):
     assert finished_before[0] < 16
     assert outcome.exit_code == 0
     assert sizes("out") == {f"{number}.png": (300, 300) for number in range(16)}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGINT", "SIGKILL"])
+def test_a_signal_ends_all_workers_and_leaves_no_partial_file(run, noise, name):
+    Path("photos").mkdir()
+    for number in range(12):
+        Image.fromarray(noise).resize((1500, 1000)).save(f"photos/{number}.bmp")
+    line = "resize photos -o out --size 2000x2000 --method scale --format png --workers 2"
+    start = "import signal; signal.signal(2, signal.default_int_handler)"  # a shell may have it ignored
+    code = f"{start}; from napari_retarget.__main__ import main; main()"
+    process = subprocess.Popen([sys.executable, "-c", code, *line.split()], stderr=subprocess.PIPE)
+    while process.poll() is None and not list(Path().glob("out/.*.partial")):
+        time.sleep(0.005)
+    children, number = psutil.Process(process.pid).children(), getattr(signal, name)
+    process.send_signal(number)
+    process.communicate(timeout=30)  # it returns when no worker holds the pipe any more
+    assert len(children) >= 2
+    if name != "SIGKILL":
+        assert process.returncode == 128 + number
+        assert set(sizes("out").values()) <= {(2000, 2000)}
+        assert not list(Path().glob("out/.*"))
+
+
+def test_the_worker_count_respects_memory_and_windows(monkeypatch):
+    monkeypatch.setattr(workers, "thread_count", lambda: 100)
+    monkeypatch.setattr(workers, "memory_limit", lambda: 4 * 10**9)
+    assert [workers.worker_count(None, pixels) for pixels in (0, 12 * 10**6, 10**8)] == [6, 2, 1]
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert workers.worker_count(64, 0) == 61
+
+
+def test_inputs_on_different_drives_get_a_folder_each():
+    files = [PureWindowsPath("C:/a/1.png"), PureWindowsPath("D:/b/1.png")]
+    places = [batches._place(file, batches._common_folder(files)).as_posix() for file in files]
+    assert places == ["C/a/1.png", "D/b/1.png"]
+
+
+def test_an_input_on_another_drive_than_the_current_folder_is_reported(run, folder, monkeypatch):
+    def refuse(path):
+        raise ValueError("path is on mount 'D:', start on mount 'C:'")
+
+    monkeypatch.setattr(os.path, "relpath", refuse)
+    assert "2 written" in run("resize photos -o out --size x30 --method scale --workers 1").stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs a folder that not even root can write to")
+@pytest.mark.parametrize("line", ["photos -o /proc/out", "in.png -o /proc/out.png"])
+def test_an_unwritable_folder_is_refused_before_any_work(run, folder, line):
+    assert "Error: The folder /proc cannot be written to" in run(f"resize {line} --size 9x9").stderr
+
+
+def test_a_cluster_with_no_workers_or_without_the_package_says_so(run, folder, monkeypatch):
+    monkeypatch.setattr(workers, "WORKER_SECONDS", 0.2)
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
+        line = f"resize photos -o out --size 9x9 --method scale --scheduler {cluster.scheduler_address}"
+        assert "Error: The cluster at" in run(line).stderr
+        cluster.scale(1)
+        with cluster.get_client() as client:
+            client.wait_for_workers(1)
+            client.run(exec, "import sys; sys.modules['napari_retarget'] = None")
+            assert "napari-retarget is not installed on tcp://127.0.0.1" in run(line).stderr

@@ -11,8 +11,9 @@ import tifffile
 from PIL import Image
 
 import napari_retarget as nr
-from napari_retarget.files import tiff_reading
+from napari_retarget.files.codecs import tiff_reading
 from napari_retarget.files.reading import read_picture
+from tests.files.samples import write_camera_jpeg
 from tests.helpers import moving_dot
 
 STACK, DOTS = moving_dot()
@@ -23,7 +24,7 @@ def test_every_sample_file_goes_through(run, public_data):
         command = f"resize {shlex.quote(str(path))} -o out{path.suffix} --overwrite --size"
         assert run(f"{command} 70%x100% --method seams").exit_code == 0, path.name
         assert run(f"{command} 100%x100%").exit_code == 0, path.name
-        if path.suffix not in (".jpg", ".mpo"):
+        if read_picture(path).compression is None:
             before, after = (read_picture(one).pixels for one in (path, Path(f"out{path.suffix}")))
             np.testing.assert_array_equal(after, before, path.name, strict=True)
 
@@ -135,3 +136,34 @@ def test_labels_keep_their_numbers(run):
         run(f"apply m.mapping {source} --labels -o {output}")
         np.testing.assert_array_equal(Image.open(output), mapping.apply_labels(labels))
     assert "would change these labels" in run("apply m.mapping wide.tif --labels -o d.jpg").stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no such permissions")
+def test_overwriting_keeps_a_files_permissions(run):
+    Path("out.png").touch()
+    Path("out.png").chmod(0o640)
+    assert run("resize in.png -o out.png --size 50x --method scale --overwrite").exit_code == 0
+    assert Path("out.png").stat().st_mode & 0o777 == 0o640
+
+
+def test_metadata_is_stripped_on_request(run, noise):
+    write_camera_jpeg(Path("in.jpg"), noise)
+    for flag in ("", "--strip-metadata"):
+        run(f"resize in.jpg -o out.jpg --size 50x --method scale --overwrite {flag}")
+        assert (b"Maker" in Path("out.jpg").read_bytes()) == (not flag)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "amplify in.png --scale-first",
+        "resize in.png --size 50x --method shiftmap --mirror",
+        "resize in.png --size 50x --method scale --importance e1",
+        "resize in.png --size 50x --method scale --stack each",
+        "resize in.png --size 50x --method scale --workers 2",
+        "resize in.png --size 50x --method scale --quality 50",
+    ],
+)
+def test_a_flag_that_cannot_apply_is_named_once(run, line):
+    outcome = run(f"{line} -o out.png")
+    assert (outcome.exit_code, outcome.stderr.count("has no effect")) == (0, 1)

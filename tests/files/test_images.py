@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import tifffile
 from PIL import Image, ImageCms, ImageOps
 
 import napari_retarget as nr
+from napari_retarget.files.metadata.model import Metadata
 from napari_retarget.files.picture import Picture
 from napari_retarget.files.reading import read_mask, read_picture
 from napari_retarget.files.writing import write_picture
@@ -72,10 +75,7 @@ def test_a_tiffs_orientation_is_applied(tmp_path, noise):
 def test_profile_resolution_and_exif_carry_over(tmp_path, noise, name, dtype):
     Image.fromarray(noise).save(tmp_path / "a.jpg", exif=camera(6), icc_profile=PROFILE, dpi=(300, 150))
     picture = read_picture(tmp_path / "a.jpg")
-    assert (
-        write_picture(tmp_path / name, Picture(**vars(picture) | {"pixels": picture.pixels.astype(dtype)}))
-        == []
-    )
+    assert write_picture(tmp_path / name, replace(picture, pixels=picture.pixels.astype(dtype))) == []
     with Image.open(tmp_path / name) as image:
         assert image.info["icc_profile"] == PROFILE
         assert tuple(map(float, image.info["dpi"])) == pytest.approx((150, 300), abs=0.1)
@@ -84,10 +84,10 @@ def test_profile_resolution_and_exif_carry_over(tmp_path, noise, name, dtype):
 
 def test_heic_is_read_and_written(tmp_path):
     smooth = np.dstack([np.add.outer(np.arange(64), np.arange(96)).astype(np.uint8)] * 3)
-    write_picture(tmp_path / "a.HEIC", Picture(smooth, profile=PROFILE))
+    write_picture(tmp_path / "a.HEIC", Picture(smooth, metadata=Metadata(profile=PROFILE)))
     loaded = read_picture(tmp_path / "a.HEIC")
     np.testing.assert_allclose(loaded.pixels, smooth, atol=4)
-    assert loaded.profile == PROFILE
+    assert loaded.metadata.profile == PROFILE
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,12 @@ def test_heic_is_read_and_written(tmp_path):
             (0, 255, 255),
         ),
         (Picture(np.full((2, 4, 4), 9, np.uint8), others="Z"), "a.bmp", "any plane but the first", 9),
-        (Picture(np.full((4, 4), 9, np.uint8), profile=PROFILE), "a.bmp", "ICC profile", 9),
+        (
+            Picture(np.full((4, 4), 9, np.uint8), metadata=Metadata(profile=PROFILE)),
+            "a.bmp",
+            "ICC profile",
+            9,
+        ),
     ],
 )
 def test_a_warning_says_what_a_format_cannot_hold(tmp_path, picture, name, loss, first_pixel):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from ...core.kernels import thread_count
+from ...core.machine import thread_count
 from ...core.progress import Progress
 from ...core.types import Array, Shape
 

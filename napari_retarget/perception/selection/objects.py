@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import ndimage
 
-from ...core.kernels import thread_count
+from ...core.machine import thread_count
 from ...core.progress import Progress, part
 from ...core.reduce import block_means, reduced_levels
 from ...core.scene import Scene

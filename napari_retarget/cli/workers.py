@@ -2,24 +2,38 @@
 
 import os
 import signal
+import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from multiprocessing import get_context
+from importlib import import_module
+from multiprocessing import active_children, get_context, parent_process
 from typing import Any, TypeAlias
 
 from ..core.errors import InputError
-from ..core.kernels import THREADS_VARIABLE
+from ..core.machine import THREADS_VARIABLE, memory_limit, thread_count
 
 ONE_THREAD = dict.fromkeys(
     (THREADS_VARIABLE, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
 )
 CONNECT_SECONDS = 10
+WORKER_SECONDS = 20  # how long a cluster may stay without any worker, as while it is starting
+MOST_ON_WINDOWS = 61  # it can wait for no more processes at once
+WORKER_BYTES = 600 * 10**6  # for the libraries and the network
+BYTES_PER_PIXEL = 80  # of the hungriest method
 DIED = "Its worker died, perhaps for lack of memory."
 
 Task: TypeAlias = Callable[[], Any]
 Finished: TypeAlias = Callable[[int, Any], None]  # a task's number, and its result or its InputError
+
+
+def worker_count(asked: int | None, largest_pixel_count: int) -> int:
+    """By default there is one for each core, as far as memory allows."""
+    fitting = memory_limit() // (WORKER_BYTES + BYTES_PER_PIXEL * largest_pixel_count)
+    count = asked or max(1, min(thread_count(), fitting))
+    return min(count, MOST_ON_WINDOWS) if sys.platform == "win32" else count
 
 
 def run_locally(
@@ -50,19 +64,31 @@ def _in_processes(tasks: dict[int, Task], workers: int, done: Finished) -> bool:
 
     graph = {("file", -number): (_guarded, task) for number, task in tasks.items()}
     with Callback(posttask=lambda key, result, *_: done(-key[1], result)):
-        pool = ProcessPoolExecutor(min(workers, len(graph)), get_context("spawn"), _stop_quietly)
+        earlier_children = set(active_children())
+        pool = ProcessPoolExecutor(min(workers, len(graph)), get_context("spawn"), _start_worker)
         try:
             get(graph, list(graph), pool=pool, chunksize=1, optimize_graph=False)
         except BrokenProcessPool:
             return False
+        except BaseException:  # the pool would wait for the files that are being worked on
+            for worker in set(active_children()) - earlier_children:
+                worker.kill()
+            raise
         finally:
             pool.shutdown(cancel_futures=True)
     return True
 
 
-def _stop_quietly() -> None:
-    """On Ctrl-C a worker ends at once, and the parent speaks for all."""
+def _start_worker() -> None:
+    """On Ctrl-C a worker ends at once, and the parent speaks for all. It never outlives its parent."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if (parent := parent_process()) is not None:
+        parent.join()
+        os._exit(1)
 
 
 def run_on_cluster(
@@ -84,6 +110,7 @@ def run_on_cluster(
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
     with client:
+        _check_cluster(client, address, say)
         if prepare is not None:
             machines = {worker.rpartition(":")[0]: worker for worker in client.nthreads()}
             for notice in set(client.run(prepare, workers=list(machines.values())).values()) - {""}:
@@ -97,6 +124,33 @@ def run_on_cluster(
                     DIED if isinstance(error, distributed.KilledWorker) else f"The cluster failed: {error!r}"
                 )
             finished(numbers[future], result)
+
+
+def _check_cluster(client: Any, address: str, say: Callable[[str], None]) -> None:
+    """Dask would wait for ever for a worker, and would blame a missing package on the tasks."""
+    if not client.nthreads():
+        say(f"The cluster at {address} has no workers. Waiting {WORKER_SECONDS} seconds for one.")
+        demand = client.submit(int)  # an adaptive cluster starts workers only when it has a task
+        try:
+            client.wait_for_workers(1, timeout=WORKER_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"The cluster at {address} has no workers. Start some, and run this again."
+            ) from None
+        demand.result()
+
+    def has_package() -> bool:  # a local function is sent whole, so it runs where the package is missing
+        try:
+            import_module("napari_retarget")
+        except ImportError:
+            return False
+        return True
+
+    lacking = [worker for worker, has_it in client.run(has_package).items() if not has_it]
+    if not client.run_on_scheduler(has_package):
+        lacking.insert(0, "the scheduler")
+    if lacking:
+        raise InputError(f"napari-retarget is not installed on {', '.join(lacking)}. Install it there.")
 
 
 def _guarded(task: Task) -> Any:

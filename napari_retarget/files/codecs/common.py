@@ -1,0 +1,99 @@
+"""What the formats that go through Pillow share."""
+
+import io
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from ..metadata import exif, iptc, xmp
+from ..metadata.exif import Exif
+from ..metadata.model import Metadata, Text
+from ..metadata.previews import may_hide_picture
+from ..picture import Picture
+
+DEFAULT_QUALITY = 95  # for a picture that came from a lossless file
+FRAME_MILLISECONDS = 100  # for planes that have no timing
+
+
+class Encoded(NamedTuple):
+    data: bytes
+    lost: tuple[str, ...] = ()  # what turned out not to fit
+
+
+def gathered(
+    info: dict[Any, Any],
+    iptc_data: bytes = b"",
+    texts: Iterable[Text] = (),
+    left_out: Iterable[str] = (),
+    **fields: Any,
+) -> Metadata:
+    """The metadata of a file whose `info` Pillow has read, without anything that may hide a preview."""
+    tags, tags_left_out = exif.from_bytes(info["exif"]) if info.get("exif") else (Exif(), [])
+    packet, xmp_left_out = xmp.lasting(info.get("xmp") or b"")
+    safe_texts, texts_left_out = [], []
+    for text in texts:
+        if may_hide_picture(text.value.encode("utf-8", "surrogateescape")):
+            texts_left_out.append(f"the text {text.keyword!r}")
+        else:
+            safe_texts.append(text)
+    metadata = Metadata(
+        exif=tags,
+        xmp=packet,
+        iptc=iptc.lasting(iptc_data),
+        texts=tuple(safe_texts),
+        profile=info.get("icc_profile") or b"",
+        left_out=(*tags_left_out, *xmp_left_out, *texts_left_out, *left_out),
+        **fields,
+    )
+    if tags.resolution is not None and not (metadata.resolution and metadata.resolution.is_informative):
+        return replace(metadata, resolution=tags.resolution)
+    return metadata
+
+
+def metadata_settings(metadata: Metadata, tags: Exif) -> dict[str, Any]:
+    """The arguments by which Pillow writes a profile, EXIF and XMP."""
+    settings = {
+        "icc_profile": metadata.profile,
+        "exif": exif.PREFIX + tags.to_bytes() if tags else b"",
+        "xmp": metadata.xmp,
+    }
+    return {name: value for name, value in settings.items() if value}
+
+
+def exif_with_resolution(metadata: Metadata) -> Exif:
+    """For a format that has no other place for the resolution."""
+    if metadata.resolution is None or not metadata.resolution.is_informative:
+        return metadata.exif
+    return metadata.exif.with_resolution(metadata.resolution)
+
+
+def frames_of(picture: Picture) -> list[Image.Image]:
+    frames = []
+    for plane in picture.pixels if picture.others else [picture.pixels]:
+        if picture.coding == "cmyk":
+            frames.append(Image.frombytes("CMYK", picture.shape[::-1], plane.tobytes()))
+        else:
+            frames.append(Image.fromarray(np.ascontiguousarray(plane)))
+        if picture.palette:
+            frames[-1].putpalette(picture.palette)
+    return frames
+
+
+def encode_frames(picture: Picture, frames: list[Image.Image], name: str, **settings: Any) -> bytes:
+    """Encode in memory. Given a real file, Pillow does not notice a last write that falls short."""
+    if picture.others:
+        settings |= {
+            "save_all": True,
+            "append_images": frames[1:],
+            "duration": list(picture.durations) or FRAME_MILLISECONDS,
+        }
+        if picture.loop is not None:
+            settings["loop"] = picture.loop
+        elif picture.durations and name != "GIF":  # a GIF that states no loop is played once
+            settings["loop"] = 1
+    encoded = io.BytesIO()
+    frames[0].save(encoded, name, **settings)
+    return encoded.getvalue()

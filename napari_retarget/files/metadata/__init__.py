@@ -1,0 +1,1 @@
+"""What a file says about its picture, in one model that every format reads and writes."""
