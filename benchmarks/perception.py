@@ -9,7 +9,7 @@ from measuring import forget, photo, report, seconds
 
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
-from napari_retarget.core.scene import Scene
+from napari_retarget.mapping.scene import Scene
 from napari_retarget.perception.content import perceived
 
 INCLUDE, EXCLUDE = [(0.52, 0.49), (0.65, 0.29)], [(0.39, 0.59)]  # as shares of the motorcycle's sides

@@ -15,9 +15,9 @@ from subjects import photographs
 
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
-from napari_retarget.core.scene import Scene
+from napari_retarget.mapping.scene import Scene
+from napari_retarget.methods.tear.tearer import NO_DRAGS, Tearer
 from napari_retarget.perception.selection import grabcut
-from napari_retarget.tear.tearer import NO_DRAGS, Tearer
 
 
 def ours(image, top, left, bottom, right):

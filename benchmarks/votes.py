@@ -16,7 +16,7 @@ from PIL import Image
 from scipy import optimize, stats
 
 import napari_retarget as nr
-from napari_retarget.auto.assessment import WEIGHTS
+from napari_retarget.methods.auto.assessment import WEIGHTS
 
 MOST_VOTES = 63
 # The votes alone would let these go: few cases have faces, registration blurs edges and lines, and the

@@ -8,9 +8,9 @@ from subjects import mean_subject_score
 
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
-from napari_retarget.core.scene import Scene
+from napari_retarget.mapping.scene import Scene
+from napari_retarget.methods.warp.warper import DRAG_STEPS, Warper
 from napari_retarget.perception.content import perceived
-from napari_retarget.warp.warper import DRAG_STEPS, Warper
 
 
 def drag(image):

@@ -6,31 +6,31 @@ contributions:
   commands:
     - id: napari-retarget.auto_resize
       title: Auto resize
-      python_name: napari_retarget.plugin.auto_panel:AutoPanel
+      python_name: napari_retarget.plugin.panels.auto:AutoPanel
     - id: napari-retarget.seam_carving
       title: Seam carving
-      python_name: napari_retarget.plugin.seam_panel:SeamPanel
+      python_name: napari_retarget.plugin.panels.seams:SeamPanel
     - id: napari-retarget.scale_and_stretch
       title: Scale and stretch
-      python_name: napari_retarget.plugin.warp_panel:WarpPanel
+      python_name: napari_retarget.plugin.panels.warp:WarpPanel
     - id: napari-retarget.shift_map
       title: Shift-map
-      python_name: napari_retarget.plugin.shiftmap_panel:ShiftMapPanel
+      python_name: napari_retarget.plugin.panels.shiftmap:ShiftMapPanel
     - id: napari-retarget.tearable_warp
       title: Tearable warp
-      python_name: napari_retarget.plugin.tear_panel:TearPanel
+      python_name: napari_retarget.plugin.panels.tear:TearPanel
     - id: napari-retarget.multi_operator
       title: Multi-operator
-      python_name: napari_retarget.plugin.multiop_panel:MultiOperatorPanel
+      python_name: napari_retarget.plugin.panels.multiop:MultiOperatorPanel
     - id: napari-retarget.remove_object
       title: Remove object
-      python_name: napari_retarget.plugin.remove_panel:RemovePanel
+      python_name: napari_retarget.plugin.panels.remove:RemovePanel
     - id: napari-retarget.rearrange
       title: Rearrange
-      python_name: napari_retarget.plugin.rearrange_panel:RearrangePanel
+      python_name: napari_retarget.plugin.panels.rearrange:RearrangePanel
     - id: napari-retarget.apply_mapping
       title: Apply mapping
-      python_name: napari_retarget.plugin.apply_panel:ApplyPanel
+      python_name: napari_retarget.plugin.panels.apply:ApplyPanel
     - id: napari-retarget.read_mapping
       title: Open a mapping
       python_name: napari_retarget.plugin.mapping_files:reader

@@ -12,8 +12,8 @@ from skimage import data
 import napari_retarget as nr
 from napari_retarget import samples
 from napari_retarget.files.sheet import contact_sheet, viewable
-from napari_retarget.plugin.overlays import seams
-from napari_retarget.plugin.shift_overlays import inspected
+from napari_retarget.plugin.layers.overlays import seams
+from napari_retarget.plugin.layers.shift_overlays import inspected
 
 FOLDER = Path(__file__).parents[1] / "docs" / "pictures"
 GAP, CAPTION, WIDTH = 10, 26, 1100  # pixels

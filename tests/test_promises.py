@@ -10,17 +10,10 @@ import typer
 from npe2 import PluginManifest
 
 import napari_retarget as nr
-from napari_retarget.auto.details import AutoDetails, Candidate
 from napari_retarget.cli.app import app
-from napari_retarget.core import mapping_file
 from napari_retarget.core.options import Method
-from napari_retarget.multiop.details import MultiOperatorDetails
-from napari_retarget.plain.crop import Window
-from napari_retarget.seams import multisize_file
-from napari_retarget.seams.details import SeamDetails
-from napari_retarget.shiftmap.details import ShiftDetails
-from napari_retarget.tear.tearer import TearDetails
-from napari_retarget.warp.details import WarpDetails
+from napari_retarget.mapping import file as mapping_file
+from napari_retarget.methods.seams import multisize_file
 
 FOLDER = Path(__file__).parent / "promises"
 INTERNAL = {
@@ -30,16 +23,8 @@ INTERNAL = {
     "MultiSize.scene",
     "MultiSize.clearing",
 }  # undocumented, and free to change
-DETAILS = {
-    AutoDetails: "candidates failures",
-    Candidate: "name",
-    MultiOperatorDetails: "direct indirect scale cropped searches stages",
-    SeamDetails: "order removed inserted transport",
-    ShiftDetails: "shifts stitches stitch_cost",
-    TearDetails: "source_vertices vertices triangles handles scales offsets background filled",
-    WarpDetails: "source_mesh mesh significance distortion lines energies",
-    Window: "top left height width",
-}  # what the docs promise of `result.details`
+
+CONSTRUCTED = Method, nr.Move, nr.Placement, nr.TearObject, nr.LiveWarp, nr.LiveTear  # by users
 
 
 def parameters(name, function):
@@ -53,14 +38,18 @@ def library():
     for name in nr.__all__:
         thing = getattr(nr, name)
         yield f"nr.{name}"
-        if inspect.isfunction(thing) or issubclass(thing, Method | nr.Move | nr.Placement | nr.TearObject):
+        if inspect.isfunction(thing) or issubclass(thing, CONSTRUCTED):
             yield from parameters(f"nr.{name}", thing)
         if inspect.isclass(thing) and not issubclass(thing, Exception):
             fields = (
                 [one.name for one in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
             )
-            for member in {*fields, *vars(thing)}:
-                if not member.startswith("_") and f"{name}.{member}" not in INTERNAL:
+            for member in {*fields, *getattr(thing, "_fields", ()), *vars(thing)}:
+                if (
+                    not member.startswith("_")
+                    and member not in ("declaration", "after")
+                    and f"{name}.{member}" not in INTERNAL
+                ):
                     yield f"nr.{name}.{member}"
                     if inspect.isroutine(method := getattr(thing, member, None)) and callable(method):
                         yield from parameters(f"nr.{name}.{member}", method)
@@ -86,11 +75,6 @@ def public_names():
 
 def test_the_public_names_and_signatures_are_pinned():
     assert public_names() == (FOLDER / "api.txt").read_text().splitlines()
-
-
-@pytest.mark.parametrize("kind", DETAILS)
-def test_the_documented_details_are_pinned(kind):
-    assert set(DETAILS[kind].split()) <= {*inspect.get_annotations(kind), *dir(kind)}
 
 
 @pytest.mark.parametrize("version", range(1, mapping_file.VERSION + 1))

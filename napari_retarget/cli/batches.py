@@ -20,7 +20,6 @@ from ..core.progress import part, silent
 from ..files.formats import FORMATS, format_of
 from ..files.limits import stated_shape
 from ..files.writing import check_writable
-from ..methods import PERCEIVING
 from ..perception.kinds import CONTENT_KINDS, KINDS
 from ..perception.network import weights
 from .arguments import Destination
@@ -114,7 +113,7 @@ def _shortened(path: Path) -> str:
 def _uses_network(options: Method, marks: dict[str, Any]) -> bool:
     """If so, the weights are fetched before the workers start, so that they do not each download them."""
     importance = marks["importance"]
-    perceives = options.name in PERCEIVING and importance is None
+    perceives = options.declaration.perceives and importance is None
     return perceives or importance in CONTENT_KINDS or any(map(is_clicks, marks.values()))
 
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..methods import DEFAULT_REMOVAL, REMOVE_METHODS
-from ..seams.options import NOT_REMOVING
-from ..shiftmap.options import FOR_REMOVING, FOR_RESIZING, ShiftMap
-from ..tear.options import HANDLE_KINDS, Tear
+from ..methods.registry import DEFAULT_REMOVAL, REMOVE_METHODS
+from ..methods.seams.options import NOT_REMOVING
+from ..methods.shiftmap.options import FOR_REMOVING, FOR_RESIZING, ShiftMap
+from ..methods.tear.options import HANDLE_KINDS, Tear
 from .arguments import MASK, Destination, Protect, Remove, Size, Source, points_option, with_destination
 from .flags import options_from, point, point_lists, with_option_flags
 from .terminal import plain_failures

@@ -12,13 +12,13 @@ from ..core.checks import size_text
 from ..core.errors import InputError, RetargetWarning
 from ..core.options import logger
 from ..core.progress import Progress, part, silent
-from ..core.result import Result
 from ..core.sizes import parse_size
 from ..core.types import Array, Shape
 from ..files.edited import edited
 from ..files.formats import format_of
 from ..files.reading import read_picture
 from ..files.writing import check_destination, write_picture
+from ..mapping.result import Result
 from ..operations import stacks
 from .arguments import Destination
 from .marks import read_marks, selected

@@ -11,13 +11,13 @@ from ..core.checks import checked_region
 from ..core.errors import InputError
 from ..core.outlines import rasterise
 from ..core.progress import Progress, part, silent
-from ..core.result import Result
 from ..core.sizes import parse_size
 from ..core.types import Array, Mask
 from ..files.shapes import read_shapes
-from ..shiftmap.options import Move, Placement
-from ..tear.objects import with_handles
-from ..tear.options import HANDLE_KINDS
+from ..mapping.result import Result
+from ..methods.shiftmap.options import Move, Placement
+from ..methods.tear.objects import with_handles
+from ..methods.tear.options import HANDLE_KINDS
 from .flags import point
 from .marks import mask_on
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..methods import DEFAULT_METHOD, RESIZE_METHODS
+from ..methods.registry import DEFAULT_METHOD, RESIZE_METHODS
+from ..methods.seams.options import NOT_LIVE, Seams
+from ..methods.shiftmap.options import FOR_REMOVING
 from ..perception.kinds import KINDS
-from ..seams.options import NOT_LIVE, Seams
-from ..shiftmap.options import FOR_REMOVING
 from .arguments import (
     Destination,
     Importance,

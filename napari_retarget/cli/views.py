@@ -10,8 +10,6 @@ import numpy as np
 from .. import operations
 from ..core.checks import size_text
 from ..core.errors import InputError
-from ..core.mapping import Mapping
-from ..core.result import Result
 from ..core.sizes import parse_size
 from ..files.edited import edited
 from ..files.formats import check_holds_labels
@@ -19,8 +17,12 @@ from ..files.picture import Picture
 from ..files.reading import read_labels, read_picture
 from ..files.sheet import contact_sheet
 from ..files.writing import check_destination, write_picture
-from ..seams.multisize import MultiSize
-from ..seams.options import Seams
+from ..mapping.mapping import Mapping
+from ..mapping.result import Result
+from ..methods.auto.details import AutoDetails
+from ..methods.seams.details import SeamDetails
+from ..methods.seams.multisize import MultiSize
+from ..methods.seams.options import Seams
 from .arguments import Destination
 from .jobs import announce, read_image, resize
 from .marks import marks_on
@@ -65,6 +67,7 @@ def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> 
 def write_comparison(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:
     check_destination(output, overwrite)
     result, alpha = _resized(source, size, marks)
+    assert isinstance(result.details, AutoDetails)
     say(f"{result.details}.")
     _write(Destination(output), Picture(contact_sheet(result.details.candidates, alpha)), result.warnings)
 
@@ -72,6 +75,7 @@ def write_comparison(source: Path, output: Path, size: str, overwrite: bool, **m
 def write_transport(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:
     check_destination(output, overwrite)
     result, _ = _resized(source, size, marks, method=Seams(order="optimal"))
+    assert isinstance(result.details, SeamDetails)
     if (solved := result.details.transport) is None:
         raise InputError(f"The size {size} leaves no order to choose. Make the image narrower and shorter.")
     shades = (200 * solved.costs / (solved.costs.max() or 1)).astype(np.uint8)
@@ -89,6 +93,8 @@ def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, *
         MultiSize.build(picture.pixels, options, alpha=picture.alpha, progress=progress, **planes).save(
             output
         )
+    if marks.get("remove") is not None:
+        say("Warning: A multi-size file holds the whole source, with what is marked for removal.", "yellow")
     if picture.metadata.has_content:
         say("Warning: A multi-size file holds only pixels, so the image's metadata was left out.", "yellow")
     say(f"Wrote {output}.")

@@ -1,1 +1,1 @@
-"""What every method stands on: mappings, rendering, input checks and progress."""
+"""The words that everything uses: arrays, checks, errors, options and progress."""

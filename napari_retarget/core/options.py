@@ -1,13 +1,16 @@
 """Options are declared once. Validation, the panel's form and the command's flags come from that."""
 
 import dataclasses
+import inspect
 import logging
 import math
+import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, ClassVar
 
+from .declaration import Declaration
 from .errors import InputError
 
 logger = logging.getLogger("napari_retarget.options")
@@ -45,14 +48,29 @@ def option(default: bool | int | float | str, help: str, **limits: Any) -> Any:
     return dataclasses.field(default=default, metadata={"option": Option(default, help, **limits)})
 
 
+def free_option(default: Any, help: str) -> Any:
+    """Declare a field that no flag or form can be made for, such as a mask. The method checks it itself."""
+    return dataclasses.field(default=default, metadata={"help": help})
+
+
 @dataclass(frozen=True)
 class Method:
     """The base of each method's frozen dataclass of options."""
 
     name: ClassVar[str]
+    declaration: ClassVar[Declaration]
+
+    def __init_subclass__(cls) -> None:
+        """Add the options to the docstring, before its example, so that `help` lists them."""
+        fields = {name: value for name, value in vars(cls).items() if isinstance(value, dataclasses.Field)}
+        if fields and cls.__doc__:
+            arguments = "".join(_documented(name, field) for name, field in fields.items())
+            text, heading, example = inspect.cleandoc(cls.__doc__).partition("\nExample:")
+            cls.__doc__ = f"{text.rstrip()}\n\nArgs:\n{arguments}{heading}{example}"
 
     @classmethod
     def options(cls) -> Iterator[tuple[str, Option]]:
+        """The name and the declaration of each option that is a number, a choice or a switch."""
         for field in dataclasses.fields(cls):
             if "option" in field.metadata:
                 yield field.name, field.metadata["option"]
@@ -62,6 +80,15 @@ class Method:
             value = getattr(self, name)
             if not declared.accepts(value):
                 raise InputError(f"The option {name} is {value!r}. Expected {declared.expected}.")
+
+
+def _documented(name: str, field: dataclasses.Field[Any]) -> str:
+    declared = field.metadata.get("option")
+    if declared is None:
+        text = field.metadata.get("help", "")
+    else:
+        text = f"{declared.help} It is {declared.expected}, and {declared.default!r} by default."
+    return textwrap.fill(f"{name}: {text}", 100, initial_indent=" " * 4, subsequent_indent=" " * 8) + "\n"
 
 
 def unused(options: Method, names: Iterable[str], reason: str) -> list[str]:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.mapping import Mapping
-from ..core.steps import Resample
 from ..core.types import Array
+from ..mapping.mapping import Mapping
+from ..mapping.steps import Resample
 from .metadata.model import Metadata
 from .picture import Picture
 
@@ -24,7 +24,7 @@ def edited(picture: Picture, pixels: Any, mapping: Mapping) -> Picture:
         metadata = metadata.displaced()
         factors = _pixel_size_factors(mapping)
         if factors is None and metadata.has_pixel_size:
-            notes.append("The pixel size was kept, but it no longer holds where the picture was stretched.")
+            notes.append("The pixel size no longer holds where the picture was stretched.")
         elif factors not in (None, (1, 1)):
             metadata = metadata.rescaled(*factors)
     return replace(picture, pixels=pixels, metadata=metadata, warnings=tuple(notes))

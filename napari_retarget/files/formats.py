@@ -150,7 +150,7 @@ def _fitted_metadata(picture: Picture, kind: Format, lost: list[str]) -> Metadat
         ("science", "the OME description", metadata.ome),
         ("science", "the ImageJ description", metadata.imagej),
         ("science", f"the properties {', '.join(metadata.properties)}", metadata.properties),
-        ("geotiff", "the GeoTIFF tags", metadata.geotiff),
+        ("geotiff", "the GeoTIFF tags" if metadata.is_georeferenced else "GDAL's tags", metadata.geotiff),
     ]
     lost += [name for needed, name, is_present in present if is_present and needed not in holds]
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from PIL import Image, ImageCms
 
-from ..core.stacks import Stack
+from ..mapping.stacks import Stack
 from .metadata.model import Metadata
 from .quality import Compression
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ..auto.details import Candidate
-from ..core.levels import levels
 from ..core.types import Array
+from ..methods.auto.details import Candidate
+from ..numerics.levels import levels
 
 CELL, MARGIN, TEXT = 240, 12, 13  # pixels
 

@@ -49,7 +49,9 @@ def write_picture(
             )
         picture = _bare(picture)
     elif left_out := dict.fromkeys(picture.metadata.left_out):
-        notices.append(f"Left out, as it may show the original or no longer holds: {'; '.join(left_out)}.")
+        notices.append(
+            f"Left out, as it may show the original or cannot be carried over: {'; '.join(left_out)}."
+        )
     if quality is not None and not (
         "quality" in kind.holds or (kind is TIFF and tiff_writing.is_lossy(picture))
     ):

@@ -2,10 +2,13 @@
 
 from .analysis import assess, importance, register, segment, select
 from .editing import compose, expand, rearrange, recompose, remove
+from .live import LiveTear, LiveWarp
 from .resizing import amplify, resize
 from .stacks import guide, resize_stack
 
 __all__ = [
+    "LiveTear",
+    "LiveWarp",
     "amplify",
     "assess",
     "compose",

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from ..auto import register as registration
-from ..auto.assessment import Assessment
-from ..auto.survey import Survey
 from ..core.checks import checked_alike, checked_clicks, checked_mask
 from ..core.errors import InputError
-from ..core.mapping import Mapping
 from ..core.progress import Progress, steady
-from ..core.scene import Scene
 from ..core.types import Array
+from ..mapping.mapping import Mapping
+from ..mapping.scene import Scene
+from ..methods.auto import register as registration
+from ..methods.auto.assessment import Assessment
+from ..methods.auto.survey import Survey
 from ..perception.content import perceived
 from ..perception.maps import importance_map, scene_with_importance
 from ..perception.selection import objects

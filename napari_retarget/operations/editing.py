@@ -10,17 +10,17 @@ from ..core.checks import checked_alike, checked_image, checked_region, checked_
 from ..core.errors import InputError
 from ..core.options import Method, point_lists, unused
 from ..core.progress import Progress, part, steady
-from ..core.result import Result
-from ..core.scene import Scene
 from ..core.types import Shape
-from ..methods import DEFAULT_REMOVAL, REMOVE_METHODS, chosen, only
-from ..seams import resize as seams
-from ..seams.options import Seams
-from ..shiftmap import fill
-from ..shiftmap import rearrange as shiftmap
-from ..shiftmap.options import FOR_FILLING, Move, Placement, ShiftMap
-from ..tear import tearer
-from ..tear.options import Tear, TearObject
+from ..mapping.result import Result
+from ..mapping.scene import Scene
+from ..methods.registry import DEFAULT_REMOVAL, REMOVE_METHODS, chosen, only
+from ..methods.seams import resize as seams
+from ..methods.seams.options import Seams
+from ..methods.shiftmap import fill
+from ..methods.shiftmap import rearrange as shiftmap
+from ..methods.shiftmap.options import FOR_FILLING, Move, Placement, ShiftMap
+from ..methods.tear import resize as tear
+from ..methods.tear.options import Tear, TearObject
 from . import notices
 from .finishing import SOLVED, rendered
 
@@ -171,7 +171,7 @@ def recompose(
     shape = scene.shape if shape is None else checked_shape(shape)
     return rendered(
         scene,
-        tearer.recompose(scene, shape, np.reshape(moves, (-1, 2)), pairs, options, report),
+        tear.recompose(scene, shape, np.reshape(moves, (-1, 2)), pairs, options, report),
         options,
         report,
     )

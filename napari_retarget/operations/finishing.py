@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from ..core.errors import RetargetWarning
 from ..core.options import Method, logger
 from ..core.progress import Progress, part
-from ..core.result import Edit, Result
-from ..core.scene import Scene
+from ..mapping.result import Edit, Result
+from ..mapping.scene import Scene
 
 LOOKED = 0.2  # the share of the progress bar that looking at the picture takes
 SOLVED = 0.9  # the share of the progress bar that comes before rendering

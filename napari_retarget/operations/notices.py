@@ -4,10 +4,10 @@ They are not warnings, because some programs pass such options and treat warning
 """
 
 from ..core.options import Method, unused
-from ..core.scene import Scene
 from ..core.types import Shape
-from ..seams.options import NOT_REMOVING, Seams
-from ..shiftmap.options import FOR_FILLING, FOR_REMOVING, FOR_RESIZING, ShiftMap
+from ..mapping.scene import Scene
+from ..methods.seams.options import NOT_REMOVING, Seams
+from ..methods.shiftmap.options import FOR_FILLING, FOR_REMOVING, FOR_RESIZING, ShiftMap
 
 
 def for_resizing(options: Method, scene: Scene, shape: Shape) -> list[str]:

@@ -1,48 +1,27 @@
 """The operations that change an image's size."""
 
-from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
-from ..auto import resize as auto
-from ..auto.options import Auto
 from ..core.checks import checked_shape
 from ..core.errors import InputError
-from ..core.mapping import Mapping
 from ..core.options import Method
 from ..core.progress import Progress, part, steady
-from ..core.result import Edit, Result
-from ..core.scene import Scene
-from ..core.stacks import Guide
 from ..core.types import Shape
-from ..methods import DEFAULT_METHOD, PERCEIVING, RESIZE_METHODS, chosen, only
-from ..multiop import resize as multiop
+from ..mapping.result import Edit, Result
+from ..mapping.scene import Scene
+from ..mapping.stacks import Guide
+from ..methods.listed import function_of
+from ..methods.registry import DEFAULT_METHOD, RESIZE_METHODS, chosen, only
+from ..methods.seams import resize as seams
+from ..methods.seams.options import Seams
+from ..methods.shiftmap import fill
 from ..perception.content import perceived
 from ..perception.maps import scene_with_importance
-from ..plain import crop, scale
-from ..plain.options import Crop, Scale
-from ..seams import resize as seams
-from ..seams.options import Seams
-from ..shiftmap import fill, retarget
-from ..shiftmap.options import ShiftMap
-from ..tear import tearer
-from ..tear.options import Tear
-from ..warp import warper
 from . import notices
 from .finishing import LOOKED, SOLVED, rendered
 
 MOST_AMPLIFICATION = 10
-
-_RESIZERS: dict[str, Callable[[Scene, Shape, Any, Progress], Edit]] = {
-    "auto": auto.resize,
-    "seams": seams.resize,
-    "warp": warper.resize,
-    "shiftmap": retarget.resize,
-    "tear": tearer.resize,
-    "multiop": multiop.resize,
-    "crop": crop.resize,
-    "scale": scale.resize,
-}
 
 
 def resize(
@@ -75,11 +54,11 @@ def resize(
     shape, options = checked_shape(shape), chosen(method, RESIZE_METHODS)
     report = steady(progress)
     scene = scene_with_importance(image, alpha, protect, remove, importance, part(report, 0, LOOKED))
-    if options.name in PERCEIVING:
+    if options.declaration.perceives:
         scene = perceived(scene, part(report, 0, LOOKED))
     start = 0 if scene.perception is None else LOOKED
     unused = notices.for_resizing(options, scene, shape)
-    if isinstance(options, Tear | Scale) and not (importance is None or isinstance(importance, Guide)):
+    if not options.declaration.uses_importance and not (importance is None or isinstance(importance, Guide)):
         unused.append(
             f"The importance has no effect, because the method {options.name} does not weigh pixels."
         )
@@ -113,20 +92,8 @@ def amplify(
 
 def _resized(scene: Scene, shape: Shape, options: Method, progress: Progress) -> Edit:
     """A method that cannot leave out the marked pixels by itself gets a scene without them."""
-    resizer = _RESIZERS[options.name]
-    if scene.remove is None or isinstance(options, Auto | Seams | ShiftMap | Tear):
+    resizer = function_of(type(options), options.declaration.resize)
+    if scene.remove is None or options.declaration.removes:
         return resizer(scene, shape, options, progress)
-    if isinstance(options, Crop):
-        edit = resizer(scene, shape, options, progress)
-        if not scene.remove[edit.details.slices].any():
-            return edit
-    cleared, scene = clearing(scene, progress)
-    return cleared.then(resizer(scene, shape, options, progress))
-
-
-def clearing(scene: Scene, progress: Progress) -> tuple[Edit, Scene]:
-    """The edit that takes out what is marked for removal and keeps the size, and the scene after it."""
-    if scene.remove is None:
-        return Edit(Mapping.identity(scene.shape)), scene
-    mapping = fill.remove(scene, None, (), ShiftMap(blend=False), progress).mapping
-    return Edit(mapping), scene.filled(mapping.apply(scene.image, alpha=scene.alpha))
+    filling, filled = fill.cleared(scene, progress)
+    return filling.then(resizer(filled, shape, options, progress))

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..core.checks import checked_shape
 from ..core.errors import InputError
-from ..core.mapping import Mapping
 from ..core.options import Method
 from ..core.progress import Progress, part, silent, steady
-from ..core.result import Result
-from ..core.stacks import Guide, Stack
 from ..core.types import Shape
-from ..methods import DEFAULT_METHOD
+from ..mapping.mapping import Mapping
+from ..mapping.result import Result
+from ..mapping.stacks import Guide, Stack
+from ..methods.registry import DEFAULT_METHOD
 from . import analysis, resizing
 
 GUIDE, EACH = "guide", "each"

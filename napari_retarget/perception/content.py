@@ -7,10 +7,10 @@ import numpy as np
 from scipy import ndimage, special
 
 from ..core.progress import Progress
-from ..core.reduce import block_means, labels_at, reduced_levels, stretched
-from ..core.result import CLASSICAL, NETWORK
-from ..core.scene import SUBJECT, Parts, Scene
 from ..core.types import Array, Mask, Shape
+from ..mapping.result import CLASSICAL, NETWORK
+from ..mapping.scene import SUBJECT, Parts, Scene
+from ..numerics.reduce import block_means, labels_at, reduced_levels, stretched
 from . import probes
 from .classical import attention, gradient
 from .classical.saliency import saliency

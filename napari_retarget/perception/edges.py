@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage, special
 
-from ..core.kernels import kernel
 from ..core.types import Array
+from ..numerics.kernels import kernel
 
 COLOURS = 24  # in the palette
 PALETTE_SAMPLES = 1500

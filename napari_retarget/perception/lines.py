@@ -11,9 +11,9 @@ from skimage import feature, transform
 from skimage.measure import approximate_polygon
 
 from ..core.errors import InputError
-from ..core.reduce import reduced_levels
-from ..core.scene import Scene
 from ..core.types import Array, Shape
+from ..mapping.scene import Scene
+from ..numerics.reduce import reduced_levels
 
 SEARCH_PIXELS = 120_000
 SHORTEST_FOUND = 0.15  # of the diagonal

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.levels import levels
 from ..core.progress import Progress, silent
-from ..core.reduce import reduced_levels, stretched
-from ..core.scene import Scene
-from ..core.stacks import Guide
 from ..core.types import Array
+from ..mapping.scene import Scene
+from ..mapping.stacks import Guide
+from ..numerics.levels import levels
+from ..numerics.reduce import reduced_levels, stretched
 from .classical import attention, gradient
 from .classical.saliency import saliency
 from .content import content_of

@@ -41,7 +41,7 @@ def launch(image: Path | None) -> None:
 def dock_first_panel(viewer: Any) -> Any:
     from qtpy.QtWidgets import QApplication
 
-    from .auto_panel import AutoPanel
+    from .panels.auto import AutoPanel
 
     viewer.window.add_dock_widget(panel := AutoPanel(viewer), name=FIRST_PANEL)
     QApplication.processEvents()  # the canvas makes room for it

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.mapping import Mapping
-from .outputs import METADATA
-from .overlays import area_change
-from .replay import room_beside
+from ..mapping.mapping import Mapping
+from .layers.outputs import METADATA
+from .layers.overlays import area_change
+from .layers.replay import room_beside
 
 SUFFIX = ".mapping"
 FILE_FILTER = f"Mappings (*{SUFFIX} *.npz)"

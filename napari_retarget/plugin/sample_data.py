@@ -6,9 +6,9 @@ from skimage import data
 from skimage.measure import regionprops
 
 from .. import operations, samples
-from .marks import cut_out_arguments, marks_layer_arguments
-from .outputs import METADATA
-from .replay import room_beside
+from .layers.marks import cut_out_arguments, marks_layer_arguments
+from .layers.outputs import METADATA
+from .layers.replay import room_beside
 
 LayerData = tuple[Any, dict[str, Any], str]
 

@@ -5,8 +5,8 @@ from learning import fit_probe
 from scipy import ndimage
 from skimage.morphology import convex_hull_image
 
-from napari_retarget.core.reduce import stretched
-from napari_retarget.core.windows import bounds
+from napari_retarget.core.boxes import bounds
+from napari_retarget.numerics.reduce import stretched
 from napari_retarget.perception.selection.objects import patch_cover, patch_numbers
 from napari_retarget.perception.selection.outline import Surroundings
 from napari_retarget.perception.selection.relations import Relations

@@ -13,6 +13,7 @@ import napari_retarget as nr
 from napari_retarget.files.edited import edited
 from napari_retarget.files.metadata import exif, iptc, xmp
 from napari_retarget.files.metadata.model import Metadata, Nclx, Text
+from napari_retarget.files.metadata.previews import may_hide_picture
 from napari_retarget.files.metadata.resolution import resolution_of
 from napari_retarget.files.picture import Picture
 from napari_retarget.files.reading import read_picture
@@ -120,6 +121,29 @@ def test_damaged_exif_is_read_as_far_as_it_goes(place, damage, length):
     blob[place : place + len(damage)] = damage
     tags, _ = exif.from_bytes(bytes(blob[:length]))
     assert set(exif.from_bytes(tags.to_bytes())[0].main) == set(tags.main)
+
+
+@pytest.mark.parametrize("line", ["Channel{}Exposure=100", "word{}"])
+def test_lines_of_plain_text_are_not_taken_for_a_picture(line):
+    assert not may_hide_picture("\n".join(map(line.format, range(200))))
+
+
+def test_a_tiffs_further_images_keep_their_profiles_and_descriptions(tmp_path, noise):
+    with tifffile.TiffWriter(tmp_path / "a.tif") as file:
+        file.write(noise, metadata=None)
+        file.write(noise.astype(np.uint16), iccprofile=PROFILE, description="Deep", metadata=None)
+    (companion,) = read_picture(convert(tmp_path / "a.tif", "b.tif")[0]).companions
+    assert (companion.metadata.profile, companion.metadata.exif.main[0].data) == (PROFILE, b"Deep\0")
+
+
+def test_photoshops_pixel_aspect_is_kept_and_its_rights_are_named(tmp_path, noise):
+    resources = samples.resource(0x0428, struct.pack(">Id", 2, 2.0)) + samples.resource(0x040A, b"\1")
+    Image.fromarray(noise).save(
+        tmp_path / "a.jpg", extra=samples.segment(0xED, b"Photoshop 3.0\0" + resources)
+    )
+    path, notices = convert(tmp_path / "a.jpg", "b.jpg")
+    assert Image.open(path).info["jfif_density"] == (1, 2)
+    assert "copyright flag" in notices
 
 
 def test_a_grey_png_keeps_its_transparent_value(tmp_path):
@@ -235,7 +259,7 @@ METADATA = st.builds(
     Metadata,
     exif=st.sampled_from([exif.Exif(), *(exif.from_bytes(samples.camera_exif(order))[0] for order in "<>")]),
     xmp=st.sampled_from([b"", xmp.lasting(samples.XMP)[0], b"<a>" + b"word " * 20_000 + b"</a>"]),
-    iptc=st.sampled_from([b"", iptc.lasting(samples.IPTC), samples.dataset(2, 25, b"word " * 99) * 200]),
+    iptc=st.sampled_from([b"", iptc.lasting(samples.IPTC)[0], samples.dataset(2, 25, b"word " * 99) * 200]),
     texts=st.lists(st.builds(Text, st.sampled_from(["Comment", "Title"]), st.text()), max_size=2).map(tuple),
     profile=st.sampled_from([b"", PROFILE]),
     nclx=st.sampled_from([None, Nclx(9, 16), Nclx(1, 13)]),

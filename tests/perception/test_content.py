@@ -7,7 +7,7 @@ from scipy import ndimage
 from skimage import color, data, draw
 
 import napari_retarget as nr
-from napari_retarget.methods import PERCEIVING
+from napari_retarget.methods.registry import RESIZE_METHODS
 from tests.helpers import box, disc
 
 pytestmark = pytest.mark.usefixtures("weights_file")
@@ -74,7 +74,9 @@ def test_a_star_field_is_left_to_the_classical_map():
     assert nr.resize(stars, (400, 300), "crop").perception == "classical"
 
 
-@pytest.mark.parametrize("method", sorted(PERCEIVING))
+@pytest.mark.parametrize(
+    "method", [name for name, kind in RESIZE_METHODS.items() if kind.declaration.perceives]
+)
 @pytest.mark.parametrize("shape", [(128, 256), (256, 140)])
 def test_the_main_head_is_kept_whole_and_in_shape(method, shape):
     mapping = nr.resize(ASTRONAUT, shape, method).mapping

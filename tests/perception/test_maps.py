@@ -6,11 +6,11 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from skimage import data
 
 import napari_retarget as nr
-from napari_retarget.core.reduce import block_means, stretched
+from napari_retarget.numerics.reduce import block_means, stretched
 from napari_retarget.perception.classical.saliency import _shortest_paths
 from napari_retarget.perception.kinds import KINDS
 from tests.helpers import box, disc, images
-from tests.seams.reference import pixel_costs
+from tests.methods.seams.reference import pixel_costs
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -12,6 +12,7 @@ from ..metadata import exif, iptc, xmp
 from ..metadata.exif import Exif
 from ..metadata.model import Metadata, Text
 from ..metadata.previews import may_hide_picture
+from ..metadata.resolution import most_telling
 from ..picture import Picture
 
 DEFAULT_QUALITY = 95  # for a picture that came from a lossless file
@@ -33,6 +34,7 @@ def gathered(
     """The metadata of a file whose `info` Pillow has read, without anything that may hide a preview."""
     tags, tags_left_out = exif.from_bytes(info["exif"]) if info.get("exif") else (Exif(), [])
     packet, xmp_left_out = xmp.lasting(info.get("xmp") or b"")
+    datasets, iptc_left_out = iptc.lasting(iptc_data)
     safe_texts, texts_left_out = [], []
     for text in texts:
         if may_hide_picture(text.value.encode("utf-8", "surrogateescape")):
@@ -42,15 +44,14 @@ def gathered(
     metadata = Metadata(
         exif=tags,
         xmp=packet,
-        iptc=iptc.lasting(iptc_data),
+        iptc=datasets,
         texts=tuple(safe_texts),
         profile=info.get("icc_profile") or b"",
-        left_out=(*tags_left_out, *xmp_left_out, *texts_left_out, *left_out),
+        left_out=(*tags_left_out, *xmp_left_out, *iptc_left_out, *texts_left_out, *left_out),
         **fields,
     )
-    if tags.resolution is not None and not (metadata.resolution and metadata.resolution.is_informative):
-        return replace(metadata, resolution=tags.resolution)
-    return metadata
+    stated = metadata.resolution, tags.resolution, iptc.photoshop_resolution(iptc_data)
+    return replace(metadata, resolution=most_telling(*stated))
 
 
 def metadata_settings(metadata: Metadata, tags: Exif) -> dict[str, Any]:

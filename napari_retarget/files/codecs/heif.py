@@ -1,6 +1,5 @@
 """HEIC, through the optional pillow-heif."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -49,16 +48,12 @@ def read_metadata(image: Image.Image) -> Metadata:
     nclx = info.get("nclx_profile")
     width, height = info.get("pixel_aspect_ratio") or (1, 1)  # of one pixel
     extras = {"depth_images": "the depth map", "aux": "the auxiliary images"}
-    metadata = gathered(
+    return gathered(
         info,
         left_out=[name for key, name in extras.items() if info.get(key)],
         nclx=Nclx(*(nclx[name] for name in Nclx._fields)) if nclx else None,
+        resolution=resolution_of(height, width, NO_UNIT),
     )
-    if width != height and not (
-        metadata.resolution and metadata.resolution.across != metadata.resolution.down
-    ):
-        return replace(metadata, resolution=resolution_of(height, width, NO_UNIT))
-    return metadata
 
 
 def compression_of(image: Image.Image, file_size: int, plane: Array) -> Compression:

@@ -28,6 +28,8 @@ XMP_KEYWORD = "XML:com.adobe.xmp"
 RAW_PROFILE = (
     "Raw profile type "  # starts the keyword of binary data in hexadecimal, as ImageMagick writes it
 )
+KNOWN_PROFILES = "exif", "app1", "xmp", "iptc", "8bim", "icc", "icm"
+FILE_DATES = "date:create", "date:modify", "date:timestamp"  # ImageMagick's, of the old file
 GAMMA_CHUNKS = b"gAMA", b"cHRM", b"sRGB"
 TEXT_CHUNKS = b"tEXt", b"zTXt", b"iTXt"
 KNOWN_CHUNKS = (
@@ -62,11 +64,13 @@ def read_metadata(image: Image.Image, data: bytes) -> Metadata:
                 raw_profiles[text.keyword.removeprefix(RAW_PROFILE).lower()] = bytes.fromhex("".join(digits))
             elif text.keyword == XMP_KEYWORD:
                 info["xmp"] = text.value.encode("utf-8", "surrogateescape")
-            else:
+            elif text.keyword not in FILE_DATES:
                 texts.append(text)
         except (ValueError, IndexError, zlib.error):
             left_out.append("a damaged text")
     info["exif"] = info["exif"] or raw_profiles.get("exif") or raw_profiles.get("app1")
+    info["icc_profile"] = info["icc_profile"] or raw_profiles.get("icc") or raw_profiles.get("icm")
+    left_out += [f"the raw profile {name}" for name in raw_profiles if name not in KNOWN_PROFILES]
     info["xmp"] = info.get("xmp") or raw_profiles.get("xmp")
     return gathered(
         info,

@@ -12,6 +12,7 @@ from ..metadata import directories, exif, imagej, iptc, ome, xmp
 from ..metadata.directories import BYTE, UNDEFINED, Tag
 from ..metadata.model import Metadata
 from ..metadata.previews import may_hide_picture
+from ..metadata.resolution import most_telling
 
 XMP, IPTC, PHOTOSHOP = 700, 33723, 34377
 GDAL_METADATA = 42112
@@ -35,14 +36,15 @@ def read_metadata(file: BinaryIO, tiff: Any, kept_series: Sequence[Any]) -> Meta
     public = directory._replace(tags=tuple(tag for tag in others if not _is_private(tag.code)))
     tags, left_out = exif.from_directory(file, layout, public)
     packet, xmp_left_out = xmp.lasting(by_code.get(XMP, b""))
-    left_out += [*xmp_left_out, *(exif.name_of(tag.code) for tag in private)]
+    datasets, iptc_left_out = iptc.lasting(by_code.get(IPTC) or by_code.get(PHOTOSHOP, b""))
+    left_out += [*xmp_left_out, *iptc_left_out, *(exif.name_of(tag.code) for tag in private)]
 
     metadata = Metadata(
         exif=tags.without(exif.RESOLUTION_TAGS).where(lambda tag: not tag.data.startswith(b"tifffile.py")),
         xmp=packet,
-        iptc=iptc.lasting(by_code.get(IPTC) or by_code.get(PHOTOSHOP, b"")),
+        iptc=datasets,
         profile=page.iccprofile or b"",
-        resolution=tags.resolution,
+        resolution=most_telling(tags.resolution, iptc.photoshop_resolution(by_code.get(PHOTOSHOP, b""))),
         geotiff=tuple(_without_statistics(tag) for tag in directory.tags if tag.code in GEOTIFF),
     )
     if series.kind == "imagej":

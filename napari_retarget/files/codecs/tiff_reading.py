@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from threading import get_ident
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
@@ -17,6 +17,7 @@ from ...core.checks import check_pixel_count, size_text
 from ...core.errors import InputError
 from ...core.lazy import as_dask
 from ...core.types import Array
+from ..metadata import xmp
 from ..metadata.model import Metadata
 from ..picture import Coding, Picture
 from ..quality import Compression, sample_of
@@ -35,10 +36,10 @@ def read(path: Path) -> Picture:
         check_pixel_count(_size(first), str(path))
         kept = [first, *(series for series in rest if _size(series) == _size(first))]
         pictures = [_picture(tiff, series) for series in kept]
-        try:
-            metadata = read_metadata(file, tiff, kept)
-        except Exception:  # whatever is wrong with it, the picture can still be edited
-            metadata = Metadata(left_out=("damaged metadata",))
+        metadata = _metadata(file, tiff, kept)
+        if first.kind != "ome":  # whose description is of all its images
+            for number, series in enumerate(kept[1:], 1):
+                pictures[number] = replace(pictures[number], metadata=_metadata(file, tiff, [series]))
 
         notes = list(pictures[0].warnings)
         if unlike := [size_text(_size(series)) for series in rest if _size(series) != _size(first)]:
@@ -48,14 +49,31 @@ def read(path: Path) -> Picture:
         if metadata.ome and any(_is_converted(tiff, series.keyframe) for series in kept):
             metadata = replace(metadata, ome="", left_out=(*metadata.left_out, "OME's description"))
         orientation = first.keyframe.tags.valueof("Orientation")
+        orientation = orientation or xmp.orientation(first.keyframe.tags.valueof("XMP", b""))
 
     was_written_page_by_page = len(pictures) > 1 and len(set(map(_kind, pictures))) == 1
     if was_written_page_by_page and first.kind != "ome":
+        if any(_differs(picture.metadata, metadata) for picture in pictures[1:]):
+            metadata = replace(metadata, left_out=(*metadata.left_out, "the later pages' own tags"))
         pages = np.stack([picture.pixels for picture in pictures])
         pictures = [replace(pictures[0], pixels=pages, others="I" + pictures[0].others)]
     companions = tuple(picture.upright(orientation) for picture in pictures[1:])
     main = replace(pictures[0], metadata=metadata, companions=companions, warnings=tuple(notes))
     return main.upright(orientation)
+
+
+def _metadata(file: BinaryIO, tiff: Any, series: list[Any]) -> Metadata:
+    try:
+        return read_metadata(file, tiff, series)
+    except Exception:  # whatever is wrong with it, the picture can still be edited
+        return Metadata(left_out=("damaged metadata",))
+
+
+def _differs(page: Metadata, first: Metadata) -> bool:
+    """Whether a later page says something that the first does not."""
+    has_own_profile = page.profile not in (b"", first.profile)
+    has_own_resolution = page.resolution not in (None, first.resolution)
+    return has_own_profile or has_own_resolution or not set(page.exif) <= set(first.exif)
 
 
 @contextmanager

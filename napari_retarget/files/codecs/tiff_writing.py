@@ -11,6 +11,7 @@ from PIL.ExifTags import Base
 
 from ...core.types import Array
 from ..metadata import ome
+from ..metadata.directories import ASCII
 from ..metadata.model import Metadata
 from ..metadata.resolution import rational
 from ..picture import Picture
@@ -35,12 +36,18 @@ def write(file: BinaryIO, picture: Picture, quality: int | None) -> list[str]:
             elif picture.companions or _needs_axes(one):
                 layout = {"shape": _stored_shape(one), "axes": _axes(one)}
                 settings["description"] = json.dumps(layout | one.metadata.properties)
+            if one is not picture:
+                texts = [tag for tag in one.metadata.exif.main if tag.type == ASCII]
+                settings["extratags"] = [(tag.code, "s", 0, tag.data.rstrip(b"\0"), True) for tag in texts]
             _write_planes(writer, one, settings)
     if is_large and not is_big_tiff:
-        has_more = metadata.exif or metadata.xmp or metadata.iptc or metadata.geotiff
-        return ["tags beside ImageJ's, in over 4 GB"] if has_more else []
+        has_tags = metadata.exif or metadata.xmp or metadata.iptc or metadata.geotiff
+        return ["tags beside ImageJ's, in over 4 GB"] if has_tags else []
     add_metadata(file, metadata)
-    return []
+    has_more = any(
+        one.metadata.exif.photo or one.metadata.xmp or one.metadata.iptc for one in picture.companions
+    )
+    return ["the EXIF, XMP and IPTC of its further images"] if has_more else []
 
 
 def is_lossy(picture: Picture) -> bool:

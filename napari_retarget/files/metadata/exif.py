@@ -96,6 +96,7 @@ class Exif:
     def with_size(self, shape: Shape) -> "Exif":
         """The tags that state the picture's size, if it has them, now state `shape`."""
         sides: dict[int, int] = {Base.ExifImageHeight: shape[0], Base.ExifImageWidth: shape[1]}
+        sides |= {Base.RelatedImageLength: shape[0], Base.RelatedImageWidth: shape[1]}
 
         def corrected(tag: Tag) -> Tag:
             if tag.code not in sides:
@@ -103,7 +104,8 @@ class Exif:
             stays_short = tag.type == SHORT and sides[tag.code] < 2**16
             return self.layout.tag(tag.code, SHORT if stays_short else LONG, sides[tag.code])
 
-        return replace(self, main=tuple(map(corrected, self.main)), photo=tuple(map(corrected, self.photo)))
+        groups = self.main, self.photo, self.gps, self.interop
+        return Exif(self.order, *(tuple(map(corrected, tags)) for tags in groups))
 
     def transposed(self) -> "Exif":
         """For a picture whose rows have become its columns."""
@@ -196,12 +198,14 @@ def from_directory(file: BinaryIO, layout: Layout, main: directories.Directory) 
 def _stays_true(tag: Tag) -> bool:
     if tag.code == Base.ImageDescription and _DESCRIBES_LAYOUT.match(tag.data):
         return False
-    return tag.code not in STRUCTURAL and tag.code not in POSITIONS and tag.code not in DNG
+    return tag.code not in STRUCTURAL and tag.code not in POSITIONS
 
 
 def _is_safe(tag: Tag) -> bool:
     """Whether it can neither hold a picture nor point at one."""
     if tag.code == Base.MakerNote or tag.type in (directories.IFD, directories.IFD8):
+        return False
+    if tag.code in DNG and tag.type != ASCII:
         return False
     is_text = tag.type in (ASCII, UTF8) or tag.code in TEXT_AS_BYTES
     return (is_text or len(tag.data) <= LONGEST_BINARY) and not may_hide_picture(tag.data)

@@ -4,24 +4,51 @@ import struct
 from collections.abc import Iterator
 
 from .previews import may_hide_picture
+from .resolution import INCH, NO_UNIT, Resolution, resolution_of
 
 MARKER = 0x1C  # starts each dataset
 PREVIEW = (2, 200), (2, 201), (2, 202)  # as (record, number)
 LAST_TEXT_RECORD = 2  # later records describe or hold the pixels
 RESOURCE = b"8BIM"  # starts each of Photoshop's resources
 RESOURCE_NUMBER = 0x0404  # of the one that holds IPTC
+RESOLUTION, PIXEL_ASPECT = 0x03ED, 0x0428
+NAMED_RESOURCES = {0x040A: "copyright flag", 0x040B: "URL", 0x07D0: "paths"}
 
 
-def lasting(data: bytes) -> bytes:
-    """The datasets that are text. `data` may be Photoshop's resources, of which the others hold previews."""
+def lasting(data: bytes) -> tuple[bytes, list[str]]:
+    """The datasets that are text, and the names of what was left out.
+
+    `data` may be Photoshop's resources. Most of the others hold previews and that program's settings.
+    """
+    left_out = []
     if data.startswith(RESOURCE):
-        data = dict(_resources(data)).get(RESOURCE_NUMBER, b"")
-    kept = [
-        dataset
-        for name, dataset in _datasets(data)
-        if name not in PREVIEW and name[0] <= LAST_TEXT_RECORD and not may_hide_picture(dataset)
-    ]
-    return b"".join(kept)
+        resources = dict(_resources(data))
+        data = resources.get(RESOURCE_NUMBER, b"")
+        left_out += [
+            f"Photoshop's {name}"
+            for number, name in NAMED_RESOURCES.items()
+            if resources.get(number, b"").strip(b"\0")
+        ]
+    kept = []
+    for (record, number), dataset in _datasets(data):
+        if (record, number) in PREVIEW or record > LAST_TEXT_RECORD:
+            continue
+        if may_hide_picture(dataset):
+            left_out.append(f"IPTC's dataset {record}:{number}")
+        else:
+            kept.append(dataset)
+    return b"".join(kept), left_out
+
+
+def photoshop_resolution(data: bytes) -> Resolution | None:
+    """What Photoshop's resources say of the pixels' size and proportions."""
+    resources = dict(_resources(data))
+    density, unit, aspect = 1.0, NO_UNIT, 1.0
+    if len(resources.get(RESOLUTION, b"")) >= 4:
+        density, unit = int.from_bytes(resources[RESOLUTION][:4]) / 2**16, INCH
+    if len(resources.get(PIXEL_ASPECT, b"")) == 12:
+        _, aspect = struct.unpack(">Id", resources[PIXEL_ASPECT])
+    return resolution_of(density, density * aspect, unit)
 
 
 def as_resource(data: bytes) -> bytes:

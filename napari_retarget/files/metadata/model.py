@@ -11,7 +11,7 @@ from .imagej import ImageJ
 from .resolution import Resolution
 
 COMMENT = "Comment"  # the keyword of the text that JPEG and GIF hold too
-NO_DATA = 42113  # GDAL's tag for the value that marks missing pixels; it holds on any grid
+ON_ANY_GRID = 42112, 42113  # GDAL's tags for the values' scale and unit, and for the one that means no data
 
 
 class Nclx(NamedTuple):
@@ -66,13 +66,13 @@ class Metadata:
 
     @property
     def is_georeferenced(self) -> bool:
-        return any(tag.code != NO_DATA for tag in self.geotiff)
+        return any(tag.code not in ON_ANY_GRID for tag in self.geotiff)
 
     def displaced(self) -> "Metadata":
         """For a picture whose pixels are no longer where they were."""
         return replace(
             self,
-            geotiff=tuple(tag for tag in self.geotiff if tag.code == NO_DATA),
+            geotiff=tuple(tag for tag in self.geotiff if tag.code in ON_ANY_GRID),
             imagej=self.imagej and self.imagej.without_origin(),
         )
 

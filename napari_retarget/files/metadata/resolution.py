@@ -49,6 +49,12 @@ def resolution_of(across: float | Fraction, down: float | Fraction, unit: int) -
     return Resolution(Fraction(across), Fraction(down), unit)
 
 
+def most_telling(*stated: Resolution | None) -> Resolution | None:
+    """Of those that a file states, the first that is not square; or else the first with a unit."""
+    found = [resolution for resolution in stated if resolution is not None]
+    return max(found, key=lambda one: (one.across != one.down, one.unit != NO_UNIT), default=None)
+
+
 def rational(value: Fraction, largest: int = LARGEST_TERM) -> tuple[int, int]:
     """The numerator and denominator, from 1 to `largest`, that come nearest to a positive `value`."""
     if value > 1:

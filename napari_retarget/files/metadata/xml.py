@@ -20,10 +20,7 @@ def hides_picture(node: Node) -> bool:
         text = node.value
     else:
         text = "".join(child.data for child in node.childNodes if isinstance(child, minidom.Text))
-    # A parser turns the line breaks in an attribute into spaces.
-    lines = text.split()
-    is_wrapped = len(lines) > 1 and all(len(line) >= 60 for line in lines[:-1])
-    return may_hide_picture("".join(lines) if is_wrapped else text)
+    return may_hide_picture(text)
 
 
 def prune(element: minidom.Element, unwanted: Callable[[Node], bool]) -> list[Node]:

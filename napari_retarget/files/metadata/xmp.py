@@ -1,5 +1,6 @@
 """XMP: captions, keywords, rights and ratings, as XML."""
 
+import re
 from xml.dom import minidom
 from xml.parsers.expat import ExpatError
 
@@ -10,6 +11,7 @@ from .previews import may_hide_picture
 RESTATED = (
     *("Orientation", "ImageWidth", "ImageLength", "PixelXDimension", "PixelYDimension"),
     *("XResolution", "YResolution", "ResolutionUnit", "SubjectArea", "SubjectLocation", "Thumbnails"),
+    *("FocalPlaneXResolution", "FocalPlaneYResolution", "FocalPlaneResolutionUnit"),
 )
 # These point into the original: at its regions, or at images that were appended to its file.
 OUTDATED_PROPERTIES = "HasExtendedXMP", "ImageRegion", "MakerNote", "PageInfo"
@@ -25,6 +27,11 @@ OUTDATED_NAMESPACES = (
 _PACKET = '<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>{}<?xpacket end="w"?>'
 
 
+def orientation(packet: bytes) -> int | None:
+    found = re.search(rb'tiff:Orientation(?:=["\']|>)([1-8])', packet)
+    return int(found[1]) if found else None
+
+
 def lasting(packet: bytes) -> tuple[bytes, list[str]]:
     """The XMP that may outlast an edit, and the names of what was left out."""
     if not packet:
@@ -37,11 +44,22 @@ def lasting(packet: bytes) -> tuple[bytes, list[str]]:
         return b"", ["damaged XMP"]
     if not removed and b"<!" not in packet and not may_hide_picture(packet):
         return packet, []
-    names = [f"XMP's {node.nodeName}" for node in removed if node.localName not in RESTATED]
+    names = [_name_of(node) for node in removed if node.localName not in RESTATED]
     return _PACKET.format(root.toxml()).encode(), names
+
+
+def _name_of(node: xml.Node) -> str:
+    """A whole namespace has one name, or a raw converter's settings would fill the screen."""
+    if _is_in_outdated_namespace(node):
+        return f"XMP's {node.prefix} properties"
+    return "encoded data in XMP" if node.prefix == "rdf" else f"XMP's {node.nodeName}"
+
+
+def _is_in_outdated_namespace(node: xml.Node) -> bool:
+    return any(part in (node.namespaceURI or "") for part in OUTDATED_NAMESPACES)
 
 
 def _is_unwanted(node: xml.Node) -> bool:
     if node.localName in RESTATED or node.localName in OUTDATED_PROPERTIES:
         return True
-    return any(part in (node.namespaceURI or "") for part in OUTDATED_NAMESPACES) or xml.hides_picture(node)
+    return _is_in_outdated_namespace(node) or xml.hides_picture(node)

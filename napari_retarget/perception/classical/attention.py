@@ -6,8 +6,8 @@ import numpy as np
 from scipy import ndimage
 from skimage import data, feature, filters
 
-from ...core.reduce import block_means, stretched
 from ...core.types import Array
+from ...numerics.reduce import block_means, stretched
 from .colour import lab
 
 CENTRES, SURROUNDS = (0, 1, 2), (3, 4)  # pyramid levels, counted from Itti's level 2, and their gaps

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import ndimage
 from skimage import feature, filters, segmentation
 
-from ...core.kernels import frozen, kernel
-from ...core.mapping import Mapping
-from ...core.reduce import block_means, shape_within
 from ...core.types import Array
+from ...mapping.mapping import Mapping
+from ...numerics.kernels import frozen, kernel
+from ...numerics.reduce import block_means, shape_within
 
 GREY_LEVEL = 1 / 255
 ENTROPY_WINDOW = 9  # pixels

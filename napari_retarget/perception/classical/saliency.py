@@ -10,8 +10,8 @@ from scipy.sparse.linalg import spsolve
 from scipy.spatial.distance import cdist
 from skimage.segmentation import slic
 
-from ...core.kernels import kernel
 from ...core.types import Array
+from ...numerics.kernels import kernel
 from .colour import lab, unit_range
 
 BORDER = 0.08  # the depth of a border, as a share of the image's side

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from PIL import Image
 
-from ...core.levels import levels
-from ...core.reduce import block_means
 from ...core.types import Array, Shape
+from ...numerics.levels import levels
+from ...numerics.reduce import block_means
 from .transformer import PATCH
 
 PATCHES = 430  # the pass takes a little more than in proportion to this

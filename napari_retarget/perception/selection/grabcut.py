@@ -9,11 +9,11 @@ import math
 import numpy as np
 from scipy import ndimage, special
 
-from ...core.levels import levels
+from ...core.boxes import bounds, widened
 from ...core.progress import Progress
-from ...core.reduce import block_means, shape_within, stretched
 from ...core.types import Array, Mask
-from ...core.windows import bounds, widened
+from ...numerics.levels import levels
+from ...numerics.reduce import block_means, shape_within, stretched
 from .cut import cut
 
 COARSE_PIXELS, FINEST_PIXELS = 25_000, 2_000_000

@@ -9,9 +9,9 @@ from scipy import ndimage
 
 from ...core.machine import thread_count
 from ...core.progress import Progress, part
-from ...core.reduce import block_means, reduced_levels
-from ...core.scene import Scene
 from ...core.types import Array, Mask, Shape
+from ...mapping.scene import Scene
+from ...numerics.reduce import block_means, reduced_levels
 from .. import probes
 from ..cues import patch_cues
 from ..edges import Pixel, geodesic_distances, step_costs

@@ -9,12 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
-from ...core.kernels import kernel
-from ...core.levels import levels
-from ...core.reduce import block_means, labels_at, shape_within
-from ...core.render import computable
+from ...core.boxes import Box, bounds, widened
 from ...core.types import Array, Mask, Shape
-from ...core.windows import Window, bounds, widened
+from ...numerics.kernels import computable, kernel
+from ...numerics.levels import levels
+from ...numerics.reduce import block_means, labels_at, shape_within
 from .. import probes
 from ..edges import EdgeCues, Pixel
 from .cut import cut
@@ -128,7 +127,7 @@ def votes(cells: Array, chosen: Mask, pixels: Array, places: Array) -> Array:
     return totals
 
 
-def _window(odds: Array, clicks: Sequence[Pixel], shape: Shape) -> Window:
+def _window(odds: Array, clicks: Sequence[Pixel], shape: Shape) -> Box:
     """The likely patches and the clicked ones, with one more all around."""
     patch = np.divide(shape, odds.shape)
     likely = odds >= min(POSSIBLE, odds.max())

@@ -1,0 +1,32 @@
+"""Rectangular parts of an image, so that work can follow the size of a mark."""
+
+import numpy as np
+from scipy import ndimage
+
+from .types import Mask, Shape
+
+Box = tuple[slice, slice]
+EVERYTHING: Box = slice(None), slice(None)
+
+
+def bounds(mask: Mask) -> Box:
+    rows = np.flatnonzero(mask.any(axis=1))
+    columns = np.flatnonzero(mask[rows[0] : rows[-1] + 1].any(axis=0))
+    return slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1)
+
+
+def widened(window: Box, margin: int, shape: Shape) -> Box:
+    rows, columns = (
+        slice(max(0, side.start - margin), min(size, side.stop + margin))
+        for side, size in zip(window, shape, strict=True)
+    )
+    return rows, columns
+
+
+def grown(mask: Mask, margin: int) -> Mask:
+    """`mask` with every pixel within `margin` of it."""
+    if margin == 0 or not mask.any():
+        return mask
+    window, larger = widened(bounds(mask), margin, (len(mask), mask.shape[1])), np.zeros_like(mask)
+    larger[window] = ndimage.distance_transform_edt(~mask[window]) <= margin
+    return larger

@@ -1,0 +1,63 @@
+"""The mapping file, as docs/formats.md describes it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..core.archive import PathLike, reading_archive, write_archive
+from ..core.checks import checked_shape
+from ..core.types import Array, Shape
+from .steps import Copy, Resample, Step, stacked_shape
+
+VERSION = 1
+
+
+def write_mapping(path: PathLike, source_shapes: Sequence[Shape], steps: Sequence[Step]) -> None:
+    write_archive(path, "mapping", VERSION, mapping_arrays(source_shapes, steps))
+
+
+def read_mapping(path: PathLike) -> tuple[tuple[Shape, ...], tuple[Step, ...]]:
+    with reading_archive(path, "mapping", VERSION) as arrays:
+        return mapping_parts(arrays)
+
+
+def mapping_arrays(source_shapes: Sequence[Shape], steps: Sequence[Step]) -> dict[str, Array]:
+    arrays = {"source_shapes": np.array(source_shapes), "steps": np.array([_kind(s) for s in steps], str)}
+    for number, step in enumerate(steps):
+        arrays[f"step_{number}"] = _differences(step.index) if isinstance(step, Copy) else step.grid
+    return arrays
+
+
+def mapping_parts(arrays: dict[str, Array]) -> tuple[tuple[Shape, ...], tuple[Step, ...]]:
+    source_shapes = tuple(checked_shape(shape, "a source") for shape in arrays["source_shapes"])
+    if not source_shapes:
+        raise ValueError("it has no source")
+    steps: list[Step] = []
+    for number, kind in enumerate(arrays["steps"]):
+        source_shape = steps[-1].shape if steps else stacked_shape(source_shapes)
+        steps.append(_step(kind, arrays[f"step_{number}"], source_shape))
+    return source_shapes, tuple(steps)
+
+
+def _kind(step: Step) -> str:
+    return "copy" if isinstance(step, Copy) else "warp" if step.smooth else "blend"
+
+
+def _differences(index: Array) -> Array:
+    """Nearly all are 1, so they compress to almost nothing."""
+    return np.diff(index, axis=1, prepend=np.int32(0))
+
+
+def _step(kind: str, values: Array, source_shape: Shape) -> Step:
+    """Kernels do not check bounds, so every value is checked here."""
+    checked_shape(values.shape[:2], "a step")
+    if kind == "copy" and values.ndim == 2 and values.dtype.kind == "i":
+        index = np.cumsum(values, axis=1, dtype=np.int32)
+        if index.min() >= 0 and index.max() < source_shape[0] * source_shape[1]:
+            return Copy(source_shape, index)
+    elif kind in ("warp", "blend") and values.shape[2:] == (2,) and values.dtype.kind == "f":
+        margin = 0.5 if kind == "warp" else 0
+        inside = (values >= -margin) & (values <= np.subtract(source_shape, 1 - margin))
+        if inside.all():
+            return Resample(source_shape, values.astype(np.float32), smooth=kind == "warp")
+    raise ValueError(f"a {kind} step is malformed or points outside its source")

@@ -1,0 +1,236 @@
+"""The renderer: it copies whole pixels, averages pairs, or filters a warp."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+
+from ..core.progress import Progress
+from ..core.types import Array, Scalar
+from ..numerics.kernels import bare_kernel, computable, frozen, inline, kernel, over_rows
+from .geometry import gradient
+
+Footprint: TypeAlias = tuple[
+    Array, Scalar, Scalar, Array, Array
+]  # an image, a corner, and weights from there
+
+TAPS_PER_REPORT = 100_000_000  # about a tenth of a second
+SAME_SIZE = 1.01  # a footprint below this many pixels is float32 rounding, not shrinking
+
+
+def gather(pixels: Array, index: Array) -> Array:
+    """Copy from `pixels` (H, W, C) by flat `index` (h, w)."""
+    words = frozen(pixels).reshape(-1, pixels.shape[2]).view(np.uint8)
+    if words.shape[1] % 4 == 0:
+        words = words.view(np.uint32)
+    output = np.empty((*index.shape, words.shape[1]), words.dtype)
+    over_rows(_gather, range(len(index)), index.shape[1] // 4, words, frozen(index), output)
+    return output.view(pixels.dtype)
+
+
+@inline
+def _gather_row(words: Array, index: Array, output: Array, count: int) -> None:
+    for column in range(len(index)):
+        pixel = np.uint32(index[column])
+        for word in range(count):
+            output[column, word] = words[pixel, word]
+
+
+@bare_kernel
+def _gather(first: int, stop: int, words: Array, index: Array, output: Array) -> None:
+    count = words.shape[1]
+    for row in range(first, stop):
+        if count == 1:  # constant counts unroll, which is three times as fast
+            _gather_row(words, index[row], output[row], 1)
+        elif count == 3:
+            _gather_row(words, index[row], output[row], 3)
+        else:
+            _gather_row(words, index[row], output[row], count)
+
+
+def average(pixels: Array, grid: Array, alpha: bool) -> Array:
+    """The mean of the two pixels that each of `grid` (h, w, 2) lies between, or the one that it lies on."""
+    source = frozen(computable(pixels))
+    output = np.empty((*grid.shape[:2], source.shape[2]), source.dtype)
+    whole = source.dtype.kind != "f"
+    over_rows(_average, range(len(grid)), grid.shape[1], source, frozen(grid), alpha, whole, output)
+    return output.astype(pixels.dtype, copy=False)
+
+
+@inline
+def _average_row(values: Array, pairs: Array, alpha: bool, whole: bool, output: Array, channels: int) -> None:
+    """`values` and `output` are flat, and `pairs` (2, w) says where in `values` the two pixels start."""
+    for column in range(pairs.shape[1]):
+        one, other, share = np.uintp(pairs[0, column]), np.uintp(pairs[1, column]), 0.5
+        if alpha:
+            last = np.uintp(channels - 1)
+            opacity = np.float64(values[one + last]) + np.float64(values[other + last])
+            share = values[other + last] / opacity if 0 < opacity < math.inf else 0.5
+        for channel in range(channels):
+            a, b = values[one + np.uintp(channel)], values[other + np.uintp(channel)]
+            here = np.uintp(column * channels + channel)
+            if values.itemsize <= 2 and not alpha:  # small integers need no care
+                output[here] = (np.int32(a) + np.int32(b) + 1) >> 1
+            elif math.isfinite(a) and math.isfinite(b):
+                part = 0.5 if channel == channels - 1 else share
+                output[here] = _held((1 - part) * a + part * b, min(a, b), max(a, b), whole, values)
+            else:
+                output[here] = a
+
+
+@kernel
+def _average(
+    first: int, stop: int, source: Array, grid: Array, alpha: bool, whole: bool, output: Array
+) -> None:
+    _, width, channels = source.shape
+    values, pairs = source.ravel(), np.empty((2, grid.shape[1]), np.intp)
+    for row in range(first, stop):
+        line = grid[row].ravel()
+        for column in range(grid.shape[1]):  # a loop of its own, which vectorises
+            y, x = line[2 * column], line[2 * column + 1]
+            pairs[0, column] = (np.int32(y) * width + np.int32(x)) * channels
+            pairs[1, column] = (np.int32(np.ceil(y)) * width + np.int32(np.ceil(x))) * channels
+        if channels == 3 and not alpha:
+            _average_row(values, pairs, False, whole, output[row].ravel(), 3)
+        else:
+            _average_row(values, pairs, alpha, whole, output[row].ravel(), channels)
+
+
+def resample(pixels: Array, grid: Array, alpha: bool, progress: Progress) -> Array:
+    """Sample `pixels` (H, W, C) at the source coordinates in `grid` (h, w, 2).
+
+    The filter is Catmull-Rom, widened wherever the grid shrinks the image. A result never leaves
+    the range of the pixels that made it. NaN and infinity stay where they are, and with `alpha`
+    the last channel weighs the others.
+    """
+    source = frozen(computable(pixels))
+    height, width = grid.shape[:2]
+    output = np.empty((height, width, source.shape[2]), source.dtype)
+    row_pixels = max(width, source.shape[0] * source.shape[1] // height) * source.shape[2]
+    band = max(2, TAPS_PER_REPORT // (16 * row_pixels))
+    whole = source.dtype.kind != "f"
+    for row in range(0, height, band):
+        progress(row / height, "Rendering")
+        rows = range(row, min(row + band, height))
+        over_rows(_resample, rows, 4 * row_pixels, source, frozen(grid), alpha, whole, output)
+    return output.astype(pixels.dtype, copy=False)
+
+
+@inline
+def _held(value: float, low: Scalar, high: Scalar, whole: bool, like: Array) -> Scalar:
+    """`value` in the dtype of `like`. The bounds never pass through a float, which may not hold them."""
+    value = np.rint(value) if whole else value
+    return low if value <= low else high if value >= high else like.dtype.type(value)
+
+
+@inline
+def _catmull_rom(distance: float) -> float:
+    near = (1.5 * distance - 2.5) * distance * distance + 1
+    far = ((2.5 - 0.5 * distance) * distance - 4) * distance + 2
+    return near if distance < 1 else far
+
+
+@inline
+def _taps(centre: float, footprint: float, size: int, weights: Array) -> tuple[int, int]:
+    """Fill `weights` for one axis. Returns the first pixel and the number of pixels."""
+    centre = min(max(centre, -0.5), size - 0.5)
+    if footprint < SAME_SIZE:
+        footprint = 1.0
+        if centre == math.floor(centre):
+            weights[0] = 1
+            return int(centre), 1
+    first = max(math.floor(centre - 2 * footprint) + 1, 0)
+    count = min(math.ceil(centre + 2 * footprint), size) - first
+    step = 1 / footprint
+    for tap in range(count):
+        weights[tap] = _catmull_rom(abs(first + tap - centre) * step)
+    return first, count
+
+
+@kernel
+def _resample(
+    first: int, stop: int, source: Array, grid: Array, alpha: bool, whole: bool, output: Array
+) -> None:
+    _resample_rows(
+        first, stop, source, grid, alpha, whole, output, np.empty(source.shape[0]), np.empty(source.shape[1])
+    )
+
+
+@bare_kernel
+def _resample_rows(
+    first: int,
+    stop: int,
+    source: Array,
+    grid: Array,
+    alpha: bool,
+    whole: bool,
+    output: Array,
+    down: Array,
+    across: Array,
+) -> None:
+    """`down` and `across` are room for the filter's weights."""
+    height, width, channels = source.shape
+    for row in range(first, stop):
+        for column in range(grid.shape[1]):
+            y, x = grid[row, column, 0], grid[row, column, 1]
+            a, b = gradient(grid, row, column, 0, height)
+            c, d = gradient(grid, row, column, 1, width)
+            top, rows = _taps(y, math.sqrt(a * a + b * b), height, down)
+            left, columns = _taps(x, math.sqrt(c * c + d * d), width, across)
+            window = source, np.uintp(top), np.uintp(left), down[:rows], across[:columns]
+            if channels == 3 and whole and not alpha:
+                _filter_colour(window, output[row, column])
+                continue
+            nearest = source[min(max(round(y), 0), height - 1), min(max(round(x), 0), width - 1)]
+            for channel in range(channels):
+                value = nearest[channel]
+                if math.isfinite(value):
+                    value = _filtered(window, channel, alpha and channel < channels - 1, whole, value)
+                output[row, column, channel] = value
+
+
+@inline
+def _filtered(window: Footprint, channel: int, by_opacity: bool, whole: bool, nearest: Scalar) -> Scalar:
+    """The weighted mean of one channel, held within the range of what it averages."""
+    source, top, left, down, across = window
+    total = weights = 0.0
+    low = high = nearest
+    seen = False
+    for i in range(np.uintp(len(down))):
+        for j in range(np.uintp(len(across))):
+            value = source[top + i, left + j, channel]
+            opacity = np.float64(source[top + i, left + j, -1]) if by_opacity else 1.0
+            if math.isfinite(value) and 0 < opacity < math.inf:
+                weight = down[i] * across[j] * opacity
+                total += weight * value
+                weights += weight
+                low, high = (min(low, value), max(high, value)) if seen else (value, value)
+                seen = True
+    return _held(total / weights, low, high, whole, source) if weights > 0 else min(max(nearest, low), high)
+
+
+@inline
+def _filter_colour(window: Footprint, pixel: Array) -> None:
+    """`_filtered` for three channels of integers at once: the common case, at twice the speed."""
+    source, top, left, down, across = window
+    red = green = blue = weights = 0.0
+    low_r, low_g, low_b = high_r, high_g, high_b = (
+        source[top, left, 0],
+        source[top, left, 1],
+        source[top, left, 2],
+    )
+    for i in range(np.uintp(len(down))):
+        for j in range(np.uintp(len(across))):
+            r, g, b = source[top + i, left + j, 0], source[top + i, left + j, 1], source[top + i, left + j, 2]
+            weight = down[i] * across[j]
+            red, green, blue, weights = (
+                red + weight * r,
+                green + weight * g,
+                blue + weight * b,
+                weights + weight,
+            )
+            low_r, low_g, low_b = min(low_r, r), min(low_g, g), min(low_b, b)
+            high_r, high_g, high_b = max(high_r, r), max(high_g, g), max(high_b, b)
+    pixel[0] = _held(red / weights, low_r, high_r, True, source)
+    pixel[1] = _held(green / weights, low_g, high_g, True, source)
+    pixel[2] = _held(blue / weights, low_b, high_b, True, source)

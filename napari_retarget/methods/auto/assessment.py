@@ -1,0 +1,68 @@
+"""The quality score: the kinds of damage, weighed as people weigh them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+
+from ...core.types import Array, Shape
+from ...mapping.mapping import Mapping
+from ...numerics.reduce import stretched
+from .damage import Damage
+from .survey import Survey
+
+# From benchmarks/votes.py.
+WEIGHTS = {
+    "content_lost": 2.09,
+    "subject_cut": 0.06,
+    "shapes_distorted": 1.2,
+    "sizes_uneven": 1.7,
+    "symmetry_broken": 2.05,
+    "faces": 0.25,
+    "lettering": 0.25,
+    "edges_broken": 0.1,
+    "lines_bent": 0.1,
+}
+FULL_DAMAGE = 4.0  # the weighted damage, if all of the image had it, at which the map reaches 1
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """How well an edit treats an image.
+
+    Attributes:
+        score: From 0 to 1, which is an unchanged image. It compares results of the same source.
+        parts: What each kind of damage costs. The score is exp(−their sum).
+        perception: What found the subjects, as in `Result`.
+    """
+
+    score: float
+    parts: dict[str, float]
+    _map: Array
+    _shape: Shape
+    perception: str | None = None
+
+    @classmethod
+    def of(cls, survey: Survey, mapping: Mapping) -> "Assessment":
+        damage = Damage(survey, mapping)
+        maps = {name: weight * getattr(damage, name)() for name, weight in WEIGHTS.items()}
+        parts = {name: float(one.sum()) for name, one in maps.items()}
+        return cls(
+            math.exp(-sum(parts.values())),
+            parts,
+            np.sum(list(maps.values()), axis=0),
+            survey.source_shape,
+            survey.perception,
+        )
+
+    @cached_property
+    def damage(self) -> Array:
+        """(H, W) float32 in 0..1: where in the source the damage is."""
+        density = ndimage.gaussian_filter(self._map, 1) * self._map.size / FULL_DAMAGE
+        return stretched(density.clip(0, 1), self._shape)
+
+    def __repr__(self) -> str:
+        parts = ", ".join(f"{name}={cost:.3f}" for name, cost in self.parts.items())
+        return f"<Assessment {self.score:.3f}: {parts}>"

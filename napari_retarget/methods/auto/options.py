@@ -1,0 +1,22 @@
+"""The options of the automatic choice."""
+
+from dataclasses import dataclass
+
+from ...core.declaration import Declaration
+from ...core.options import Method, option
+from ..listed import RECIPES
+
+BEST = "best"
+
+
+@dataclass(frozen=True)
+class Auto(Method):
+    """Try the methods and their mixtures on a small copy, and use the one that does least damage."""
+
+    name = "auto"
+    declaration = Declaration(perceives=True, removes=True)
+
+    candidate: str = option(BEST, "Use this candidate, whatever its score.", choices=(BEST, *RECIPES))
+    blend: bool = option(
+        True, "Smooth over the stitches. When off, every pixel comes from one place in the input."
+    )

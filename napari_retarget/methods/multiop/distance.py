@@ -1,0 +1,71 @@
+"""The bi-directional warping distance, BDW (§3.2)."""
+
+import numpy as np
+
+from ...core.types import Array
+from ...numerics.kernels import bare_kernel, frozen, inline, kernel
+
+LANES = 32  # rows are padded to a multiple of this, so that no loop ends in scalar steps
+
+
+def bdw(first: Array, second: Array, patch: int, overlapping: bool) -> float:
+    """Eq. 3 for two grey images of one height, as a mean squared difference for each pixel of a patch."""
+    first, second = frozen(first.astype(np.float32)), frozen(second.astype(np.float32))
+    patch = min(patch, *first.shape, second.shape[1])
+    step = max(1, patch // 4) if overlapping else patch
+    return float(_worst_row(first, second, patch, step) + _worst_row(second, first, patch, step)) / patch**2
+
+
+@kernel
+def _worst_row(source: Array, target: Array, patch: int, step: int) -> float:
+    """The source's patches are `step` apart. Each may match the target at any column."""
+    lefts = np.arange(0, source.shape[1] - patch + 1, step)
+    places = target.shape[1] - patch + 1
+    distances = np.empty((len(lefts), -(-places // LANES) * LANES), np.float32)
+    band = np.zeros((patch, distances.shape[1] + patch), np.float32)
+    worst = 0.0
+    for top in range(0, len(source) - patch + 1, step):
+        distances[:] = 0
+        for y, x in np.ndindex(patch, target.shape[1]):  # assigning a slice takes seconds to compile
+            band[y, x] = target[top + y, x]
+        for n, left in enumerate(lefts):
+            _compare(source[top : top + patch, left : left + patch], band, distances[n])
+        worst = max(worst, asymmetric_dtw(distances[:, :places]))
+    return worst
+
+
+@bare_kernel
+def _compare(patch: Array, band: Array, sums: Array) -> None:
+    for y in range(len(patch)):
+        for x in range(0, len(patch) - 3, 4):
+            _add_squares(sums, (patch[y, x], patch[y, x + 1], patch[y, x + 2], patch[y, x + 3]), band[y, x:])
+        for x in range(len(patch) // 4 * 4, len(patch)):
+            _add_squares(sums, (patch[y, x],), band[y, x:])
+
+
+@inline
+def _add_squares(sums: Array, values: tuple[float, ...], row: Array) -> None:
+    """Compare `values` with every place in `row`. A tuple's length is a constant, so its loop unrolls."""
+    for column in range(len(sums)):
+        total = sums[column]
+        for tap in range(len(values)):
+            gap = row[np.uintp(column + tap)] - values[tap]
+            total += gap * gap
+        sums[column] = total
+
+
+@kernel
+def asymmetric_dtw(distances: Array) -> float:
+    """Algorithm 1: of the order-keeping match of every row to a column with the least sum, its worst pair."""
+    rows, columns = distances.shape
+    totals = np.full((rows + 1, columns + 1), np.inf)
+    totals[0] = 0
+    for i in range(rows):
+        for j in range(columns):
+            totals[i + 1, j + 1] = min(totals[i + 1, j], totals[i, j + 1] + distances[i, j])
+    worst, j = 0.0, columns
+    for i in range(rows, 0, -1):
+        while totals[i, j] == totals[i, j - 1]:
+            j -= 1
+        worst = max(worst, distances[i - 1, j - 1])
+    return worst

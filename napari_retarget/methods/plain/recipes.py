@@ -1,0 +1,10 @@
+"""How Auto tries a crop."""
+
+from ...mapping.result import Edit
+from ..task import Task
+from . import crop
+from .options import Crop
+
+
+def largest_window(task: Task) -> Edit:
+    return crop.resize(task.scene_for_cropping(), task.shape, Crop(zoom_out=True), task.progress)

@@ -1,0 +1,43 @@
+"""The options of seam carving."""
+
+from dataclasses import dataclass
+
+from ...core.declaration import Declaration, Recipe
+from ...core.options import Method, option
+
+NOT_LIVE = ("order", "scale_first", "gradient_domain")  # the options that a multi-size image has no use for
+NOT_REMOVING = ("order", "scale_first")
+
+
+@dataclass(frozen=True)
+class Seams(Method):
+    """Remove or insert the least noticeable paths of pixels."""
+
+    name = "seams"
+    declaration = Declaration(
+        removes=True,
+        recipes=(Recipe("seams", "seam carving", function="recipes.scale_and_carve"),),
+    )
+
+    energy: str = option(
+        "forward",
+        "What a seam costs: the edges that its removal makes (forward), or a measure of the pixels under it.",
+        choices=("forward", "e1", "e2", "entropy", "hog", "segmentation", "accumulated"),
+    )
+    order: str = option(
+        "width-first",
+        "Which seams go first when both sides shrink. The optimal order comes from the transport map.",
+        choices=("width-first", "height-first", "alternating", "optimal"),
+    )
+    connectivity: int = option(
+        1, "How many pixels a seam may move sideways at each step. 0 gives straight lines.", bounds=(0, 32)
+    )
+    step: float = option(
+        0.5,
+        "When enlarging, the most that one round of seams adds, as a share of the size.",
+        bounds=(0.05, 1),
+    )
+    scale_first: bool = option(False, "Scale evenly first, and carve only the change of proportions.")
+    gradient_domain: bool = option(
+        False, "Carve the gradients, and rebuild the image from them to hide the cuts."
+    )

@@ -1,0 +1,70 @@
+"""The options of tearable warping."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from ...core.declaration import Declaration, Recipe
+from ...core.errors import InputError
+from ...core.options import Method, free_option, option, point_lists
+
+HANDLE_KINDS = ("foot", "none", "outline")
+
+
+@dataclass(frozen=True, eq=False)
+class TearObject:
+    """An object that is kept whole while the background is warped.
+
+    Attributes:
+        mask: (H, W). Nonzero pixels are the object.
+        handles: Polylines of (row, column) at which it touches its surroundings. Points that are
+            not all on a line make a rigid handle, and others a relaxed one. Or "foot" for one along
+            its base, "outline" for all around, or "none".
+        scale: Its size in the result.
+    """
+
+    mask: Any
+    handles: Any = "foot"
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.handles, str) and self.handles in HANDLE_KINDS):
+            object.__setattr__(self, "handles", point_lists(self.handles, "handles", range(1, 10**6)))
+        if not isinstance(self.scale, Real) or not 0.01 <= self.scale <= 100:
+            raise InputError(f"An object's scale is {self.scale!r}. Expected a number from 0.01 to 100.")
+
+
+@dataclass(frozen=True, eq=False)
+class Tear(Method):
+    """Cut the objects out, warp the background, and put them back on their handles."""
+
+    name = "tear"
+    declaration = Declaration(
+        uses_importance=False,
+        removes=True,
+        recipes=(Recipe("tear", "a tearable warp", function="recipes.tear_subjects"),),
+    )
+
+    objects: Any = free_option((), "A list of `TearObject`, from back to front.")
+    overlap: bool = option(False, "Let objects overlap, the later in front, instead of shrinking them.")
+    blend: bool = option(
+        True, "Smooth over the stitches. When off, every pixel comes from one place in the input."
+    )
+    detect_lines: bool = option(False, "Find long straight lines, and keep them straight.")
+    vertices: int = option(500, "About how many vertices the mesh has.", bounds=(4, 5000))
+    lines: Any = free_option(
+        (), "Polylines of (row, column) in the background. Their segments stay straight."
+    )
+    source: Any = free_option(None, "(H, W) mask of where the background may be filled from.")
+    touch_up: Any = free_option(
+        None, "(H, W) mask of parts of that fill to do again, from what surrounds them."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.objects, list | tuple) or not all(
+            isinstance(one, TearObject) for one in self.objects
+        ):
+            raise InputError("The option objects must be a list of TearObject(mask, handles).")
+        object.__setattr__(self, "objects", tuple(self.objects))
+        object.__setattr__(self, "lines", point_lists(self.lines, "lines", range(2, 10**6)))

@@ -1,0 +1,30 @@
+"""How Auto tries a tearable warp."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from ...mapping.result import Edit
+from ...numerics.reduce import stretched
+from ..task import Task
+from ..warp import resize as warp
+from ..warp.options import Warp
+from .options import Tear, TearObject
+from .resize import resize
+
+RIM = 0.005  # of the longer side: what is cut out around a subject
+SMALLEST_OBJECT = 0.003  # of the picture
+MOST_TORN = 0.4  # the share of the picture beyond which too little is left to fill from
+
+
+def tear_subjects(task: Task) -> Edit:
+    """Each subject is cut out with a thin rim, and held at its foot."""
+    scene = task.scene
+    pieces, count = ndimage.label(ndimage.binary_fill_holes(task.subjects(RIM)), np.ones((3, 3)))
+    masks = [pieces == number for number in range(1, count + 1)]
+    masks = [stretched(mask, scene.shape) > 0.5 for mask in masks if mask.mean() > SMALLEST_OBJECT]
+    if not masks or np.mean(pieces > 0) > MOST_TORN or scene.protect is not None:
+        return warp.resize(scene, task.shape, Warp(), task.progress)
+    options = Tear([TearObject(mask) for mask in masks], blend=task.blend)
+    return replace(resize(scene, task.shape, options, task.progress), warnings=())

@@ -1,0 +1,47 @@
+"""The options of scale-and-stretch."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ...core.declaration import Declaration, Recipe
+from ...core.options import Method, free_option, option, point_lists
+
+_HOLD = "recipes.hold_subject"
+
+
+@dataclass(frozen=True)
+class Warp(Method):
+    """Deform a mesh so that what matters is scaled evenly, and the rest is stretched."""
+
+    name = "warp"
+    declaration = Declaration(
+        perceives=True,
+        recipes=(
+            Recipe("crop-warp", "a crop and then a warp", 2 / 3),
+            Recipe("trim-warp", "a light crop and then a warp", 1 / 3),
+            Recipe("warp", "a warp"),
+            Recipe("crop-hold", "a crop and then a warp that holds the subject", 2 / 3, _HOLD),
+            Recipe("trim-hold", "a light crop and then a warp that holds the subject", 1 / 3, _HOLD),
+            Recipe("hold", "a warp that holds the subject", 0, _HOLD),
+        ),
+    )
+
+    quads: int = option(
+        2000, "About how many quads the mesh has, whatever the image's size.", bounds=(4, 20_000)
+    )
+    adaptive_mesh: bool = option(True, "Start from a mesh that is finer where the image is significant.")
+    detect_lines: bool = option(False, "Find long straight lines, and keep them straight.")
+    lines: Any = free_option(
+        (), "Polylines of (row, column) in the source. Each of their segments stays straight."
+    )
+    pins: Any = free_option(
+        (), "Pairs of (row, column): a point of the source, and where it must be in the result."
+    )
+    contrast: float = option(
+        1.5, "The power to which significance is raised. It is 1 in the paper.", bounds=(0.1, 10)
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "lines", point_lists(self.lines, "lines", range(2, 10**6)))
+        object.__setattr__(self, "pins", point_lists(self.pins, "pins", range(2, 3)))

@@ -1,0 +1,1 @@
+"""Compiled kernels, reduced copies, Poisson's equation and triangles. Nothing here knows of mappings."""

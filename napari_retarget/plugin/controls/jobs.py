@@ -1,0 +1,44 @@
+"""Work on another thread. It touches no widget, so it can safely outlive its panel."""
+
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import cache
+from threading import Thread
+from typing import Any
+
+from ...core.errors import Cancelled, RetargetWarning
+from ...core.progress import Progress
+
+
+@cache
+def warm(warm_up: Callable[[Progress], None]) -> None:
+    """Run a panel's warm-up in the background, once for each process."""
+    Job(warm_up)
+
+
+class Job:
+    """Starts at once. The main thread polls `report` and `outcome`."""
+
+    def __init__(self, work: Callable[[Progress], Any]) -> None:
+        self.report = 0.0, "Starting"
+        self.outcome: Future[Any] = Future()
+        self._cancelled = False
+        # Panels show a result's warnings themselves; napari would repeat them in a pop-up.
+        warnings.filterwarnings("ignore", category=RetargetWarning, module=r"napari_retarget\.plugin")
+        Thread(target=self._run, args=(work,), name="napari-retarget", daemon=True).start()
+
+    def cancel(self, *_: Any) -> None:
+        """The work stops at its next report."""
+        self._cancelled = True
+
+    def _progress(self, fraction: float, stage: str) -> None:
+        if self._cancelled:
+            raise Cancelled
+        self.report = fraction, stage
+
+    def _run(self, work: Callable[[Progress], Any]) -> None:
+        try:
+            self.outcome.set_result(work(self._progress))
+        except Exception as error:
+            self.outcome.set_exception(error)

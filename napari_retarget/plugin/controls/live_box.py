@@ -1,0 +1,43 @@
+"""The sliders of a multi-size image."""
+
+from qtpy.QtCore import Qt, Signal
+from qtpy.QtWidgets import QGridLayout, QLabel, QPushButton, QSlider, QWidget
+
+from ...core.types import Shape
+
+
+class LiveBox(QWidget):
+    moved = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sliders = QSlider(Qt.Orientation.Horizontal), QSlider(Qt.Orientation.Horizontal)
+        self.save_button, self.open_button = QPushButton("Save…"), QPushButton("Open…")
+        self.save_button.setToolTip("Write the image and all its seams to a file.")
+        self.open_button.setToolTip("Open a saved multi-size image.")
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for row, (axis, name) in enumerate(((1, "width"), (0, "height"))):
+            self.sliders[axis].setToolTip(f"Drag to change the {name}. Press Run first.")
+            self.sliders[axis].valueChanged.connect(lambda _: self.moved.emit())
+            grid.addWidget(QLabel(name.capitalize()), row, 0)
+            grid.addWidget(self.sliders[axis], row, 1, 1, 2)
+        grid.addWidget(self.open_button, 2, 1)
+        grid.addWidget(self.save_button, 2, 2)
+        self.set_ready(False)
+
+    @property
+    def shape(self) -> Shape:
+        return self.sliders[0].value(), self.sliders[1].value()
+
+    def set_range(self, shape: Shape, largest: Shape) -> None:
+        for slider, side, most in zip(self.sliders, shape, largest, strict=True):
+            slider.blockSignals(True)
+            slider.setRange(1, most)
+            slider.setValue(side)
+            slider.blockSignals(False)
+        self.set_ready(True)
+
+    def set_ready(self, ready: bool) -> None:
+        for widget in (*self.sliders, self.save_button):
+            widget.setEnabled(ready)

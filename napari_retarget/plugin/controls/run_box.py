@@ -1,0 +1,125 @@
+"""The part of a panel that runs its work: Run, Cancel, Keep, progress and messages."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from qtpy.QtCore import Qt, QTimer
+from qtpy.QtWidgets import QGridLayout, QLabel, QProgressBar, QPushButton, QWidget
+
+from ...core.errors import InputError
+from ...core.progress import Progress
+from ...numerics.kernels import explained
+from .jobs import Job
+
+POLL_MILLISECONDS = 5
+BAR_STEPS = 1000
+
+# Shows an outcome on the main thread. It yields after each slow step, to let the window breathe.
+Showing = Callable[[Any], Iterator[None]]
+
+
+class RunBox(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._job: Job | None = None
+        self._show: Showing | None = None
+        self._steps: Iterator[None] | None = None
+        self._next: tuple[Callable[[Progress], Any], Showing] | None = None
+        self._timer = QTimer(self)
+        self._timer.setInterval(POLL_MILLISECONDS)
+        self._timer.timeout.connect(self._poll)
+
+        self.run_button, self.cancel_button, self.keep_button = map(QPushButton, ("Run", "Cancel", "Keep"))
+        self.run_button.setToolTip("Make the result, or update it.")
+        self.cancel_button.setToolTip("Stop the work. The last result stays.")
+        self.keep_button.setToolTip("Set this result aside, so that the next run makes a new layer.")
+        self.keep_button.setEnabled(False)
+        self.cancel_button.clicked.connect(lambda *_: self.cancel("Cancelled."))
+        self.bar = QProgressBar()
+        self.bar.setRange(0, BAR_STEPS)
+        self.bar.setToolTip("How far the work has come.")
+        self.message = QLabel()
+        self.message.setTextFormat(Qt.TextFormat.PlainText)  # it may hold a layer's name
+        self.message.setWordWrap(True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setColumnStretch(0, 1)
+        for column, button in enumerate((self.run_button, self.cancel_button, self.keep_button)):
+            grid.addWidget(button, 0, column)
+        grid.addWidget(self.bar, 1, 0, 1, 3)
+        grid.addWidget(self.message, 2, 0, 1, 3)
+        self._rest()
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def start(self, work: Callable[[Progress], Any], show: Showing, quietly: bool = False) -> None:
+        """Run `work` in the background, in place of any that is running, and `show` what it returns."""
+        self.cancel()
+        self._job, self._show = Job(work), show
+        self.destroyed.connect(self._job.cancel)
+        self.cancel_button.setEnabled(True)
+        self.bar.setValue(0)
+        self.bar.setVisible(not quietly)
+        self._timer.start()
+
+    def follow(self, work: Callable[[Progress], Any], show: Showing) -> None:
+        """Run `work` without a bar, once what is running has been shown. A later call takes its place."""
+        if self.busy:
+            self._next = work, show
+        else:
+            self.start(work, show, quietly=True)
+
+    def cancel(self, message: str = "") -> None:
+        """Answer at once; the abandoned work winds down by itself and is never shown."""
+        self._next = None
+        if self._job is not None:
+            self._job.cancel()
+            self._rest()
+            self.say(message)
+
+    def say(self, text: str) -> None:
+        self.message.setText(text)
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Show a failure in the block as a sentence."""
+        try:
+            yield
+        except Exception as error:
+            self.cancel()
+            if isinstance(error, InputError | MemoryError):
+                self.say(str(error) or "There is not enough memory for this image.")
+            else:
+                logging.getLogger(__name__).exception("A napari-retarget panel failed")
+                self.say(f"Something went wrong: {type(error).__name__}: {error}")
+
+    def _poll(self) -> None:
+        if self._job is None or self._show is None:
+            return
+        if not self._job.outcome.done():
+            fraction, stage = self._job.report
+            self.bar.setValue(round(fraction * BAR_STEPS))
+            if not self.bar.isHidden():
+                self.say(f"{explained(stage)}…")
+            return
+        with self.reporting():
+            if self._steps is None:
+                self._steps = self._show(self._job.outcome.result())
+            if next(self._steps, self) is self:
+                self._rest()
+                if self._next is not None:
+                    self.start(*self._next, quietly=True)
+
+    def _rest(self) -> None:
+        if self._job is not None:
+            self.destroyed.disconnect(self._job.cancel)
+        self._job = self._show = self._steps = None
+        self._timer.stop()
+        self.cancel_button.setEnabled(False)
+        self.bar.hide()

@@ -1,0 +1,84 @@
+"""The part of a panel that sets the target size."""
+
+from qtpy.QtCore import Signal
+from qtpy.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QLabel, QWidget
+
+from ...core.sizes import parse_size
+from ...core.types import Shape
+
+PRESETS = ("1:1", "4:3", "3:2", "16:9", "21:9", "3:4", "2:3", "4:5", "9:16")
+LARGEST = 1_000_000
+PIXELS, PER_CENT = "pixels", "per cent"
+
+
+class SizeBox(QWidget):
+    """Width and height in pixels or per cent, or an aspect ratio."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._source: Shape = (100, 100)
+        self._shares = [1.0, 0.75]  # of the source's height and width; they outlast a change of image
+        self.sides = QDoubleSpinBox(), QDoubleSpinBox()
+        self.unit, self.preset = QComboBox(), QComboBox()
+        self.unit.addItems([PIXELS, PER_CENT])
+        self.unit.setToolTip("Give the size in pixels, or in per cent of the image.")
+        self.preset.addItems(["any ratio", *PRESETS])
+        self.preset.setToolTip("Shrink one side to reach this ratio of width to height.")
+        self.unit.currentIndexChanged.connect(self._show)
+        self.preset.currentIndexChanged.connect(self._take_preset)
+
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setColumnStretch(1, 1)
+        for row, (axis, name, extra) in enumerate(((1, "width", self.unit), (0, "height", self.preset))):
+            side = self.sides[axis]
+            side.setRange(0, LARGEST)  # 0 is let through, to be refused in words
+            side.setKeyboardTracking(False)
+            side.setToolTip(f"The result's {name}.")
+            side.valueChanged.connect(lambda value, axis=axis: self._take_side(axis, value))
+            for column, widget in enumerate((QLabel(name.capitalize()), side, extra)):
+                grid.addWidget(widget, row, column)
+        self._show()
+
+    @property
+    def shape(self) -> Shape:
+        for side in self.sides:
+            side.interpretText()  # a number that is still being typed counts
+        return self._pixels(0), self._pixels(1)
+
+    def set_shape(self, shape: Shape) -> None:
+        self.preset.setCurrentIndex(0)
+        self._set(shape)
+
+    def set_source(self, shape: Shape) -> None:
+        if shape != self._source:
+            self._source = shape
+            self._take_preset()
+            self._show()
+
+    def _pixels(self, axis: int) -> int:
+        return max(1, round(self._source[axis] * self._shares[axis])) if self._shares[axis] else 0
+
+    def _set(self, shape: Shape) -> None:
+        self._shares = [shape[0] / self._source[0], shape[1] / self._source[1]]
+        self._show()
+        self.changed.emit()
+
+    def _take_preset(self) -> None:
+        if self.preset.currentIndex() > 0:
+            self._set(parse_size(self.preset.currentText(), self._source))
+
+    def _take_side(self, axis: int, value: float) -> None:
+        self._shares[axis] = value / (100 if self.unit.currentText() == PER_CENT else self._source[axis])
+        self.preset.setCurrentIndex(0)
+        self.changed.emit()
+
+    def _show(self) -> None:
+        relative = self.unit.currentText() == PER_CENT
+        for axis, side in enumerate(self.sides):
+            side.blockSignals(True)
+            side.setDecimals(1 if relative else 0)
+            side.setValue(100 * self._shares[axis] if relative else self._pixels(axis))
+            side.blockSignals(False)

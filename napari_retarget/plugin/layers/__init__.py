@@ -1,0 +1,1 @@
+"""From layers to arrays and back. Nothing here needs Qt."""

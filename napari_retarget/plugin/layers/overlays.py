@@ -1,0 +1,74 @@
+"""Overlays that several panels show."""
+
+import numpy as np
+from napari.utils.colormaps import ensure_colormap
+
+from ...core.types import Array
+from ...mapping.mapping import Mapping
+from ...methods.seams.details import SeamDetails, Transport
+from .outcome import Overlay, Place
+
+
+def heat_map(name: str, values: Array, place: Place = "source") -> Overlay:
+    peak = float(np.percentile(values[::3, ::3], 99.5)) or float(values.max()) or 1.0
+    return Overlay(
+        name,
+        values,
+        place,
+        style={"contrast_limits": [0, peak]},
+        look={"colormap": "inferno", "opacity": 0.75},
+    )
+
+
+def seams(details: SeamDetails) -> Overlay:
+    """Removed seams in orange and doubled ones in blue; the earlier, the stronger."""
+    order = details.order
+    strength = np.linspace(230, 110, details.removed + details.inserted + 1)
+    colours = np.zeros((2 * len(strength), 4), np.uint8)  # negative orders index it from the end
+    colours[: len(strength), :3], colours[len(strength) :, :3] = (230, 159, 0), (0, 114, 178)
+    colours[1 : len(strength), 3], colours[len(strength) :, 3] = strength[1:], strength[::-1]
+    return Overlay("seams", colours[order], visible=True, look={"opacity": 0.7})
+
+
+def transport(solved: Transport) -> Overlay:
+    """Cost against horizontal seams (down) and vertical seams (across), with the chosen order in white."""
+    shades = solved.costs / (solved.costs.max() or 1)
+    picture = (
+        (255 * ensure_colormap("viridis").map(shades.ravel())[:, :3])
+        .astype(np.uint8)
+        .reshape(*shades.shape, 3)
+    )
+    picture[tuple(solved.path.T)] = 255
+    return Overlay("transport map", picture, "below", visible=True)
+
+
+def index_map(name: str, order: Array) -> Overlay:
+    """From blue for the first seams to red for the last."""
+    return Overlay(name, order, style={"colormap": "turbo", "contrast_limits": [0, max(1, int(order.max()))]})
+
+
+def wires(name: str, segments: Array, place: Place, colour: str, visible: bool = False) -> Overlay:
+    """Segments (N, 2, 2) as Vectors, which napari draws far sooner than Shapes."""
+    vectors = np.stack([segments[:, 0], segments[:, 1] - segments[:, 0]], axis=1)
+    width = float(segments.max(initial=1)) / 300
+    return Overlay(
+        name,
+        vectors,
+        place,
+        "vectors",
+        visible,
+        {"edge_width": width},
+        {"edge_color": colour, "vector_style": "line", "opacity": 0.5},
+    )
+
+
+def handles(points: Array, extent: float) -> Overlay:
+    """Points on the result that can be dragged."""
+    look = {"face_color": "white", "border_color": "#0072b2", "border_width": 0.25}
+    return Overlay("handles", points, "result", "points", True, {"size": extent / 40}, look)
+
+
+def area_change(mapping: Mapping) -> Overlay:
+    """Its values are doublings: −1 is half the area, and 1 is twice."""
+    look = {"colormap": "coolwarm", "contrast_limits": [-2, 2], "opacity": 0.7}
+    return Overlay("area change", np.log2(mapping.area_change), "result", visible=True, look=look)

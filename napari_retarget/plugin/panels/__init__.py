@@ -1,0 +1,1 @@
+"""One module for each dock widget, and their two base classes."""

@@ -1,0 +1,118 @@
+"""The Apply mapping panel."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from napari.layers import Image, Labels, Layer, Points, Shapes
+from qtpy.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QPushButton
+
+from ...core.errors import InputError
+from ..controls.dock import Dock
+from ..controls.jobs import warm
+from ..controls.listening import listen
+from ..controls.pickers import LayerPicker
+from ..layers.marks import OWNER
+from ..layers.outputs import METADATA
+from ..layers.replay import Replayed, replay
+from ..mapping_files import FILE_FILTER, SUFFIX, is_edit, mapping_layers
+from .warp import WarpPanel
+
+
+class ApplyPanel(Dock):
+    sample = "labelled_coins"
+
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer)
+        self.mapping = LayerPicker(napari_viewer, "A result, or a mapping from a file.", is_edit, is_edit)
+        self.layer = LayerPicker(
+            napari_viewer,
+            "The Image, Labels, Points or Shapes layer to carry through the edit.",
+            accepts=lambda layer: (
+                isinstance(layer, Image | Labels | Points | Shapes)
+                and "overlay" not in layer.metadata.get(METADATA, ())
+            ),
+            prefers=lambda layer: not {METADATA, OWNER} & layer.metadata.keys(),
+        )
+        self.open_button, self.save_button = QPushButton("Open mapping…"), QPushButton("Save mapping…")
+        self.open_button.setToolTip(
+            "Read a mapping from a file. It comes as a layer that shows its change of area."
+        )
+        self.save_button.setToolTip("Write the mapping to a file, for later or for the command line.")
+        self.runner.run_button.setText("Apply")
+        self.runner.run_button.setToolTip("Add the layer, as the edit leaves it, on top of the result.")
+        self.runner.keep_button.hide()
+
+        form, row = QFormLayout(), QHBoxLayout()
+        form.addRow("Mapping of", self.mapping)
+        form.addRow("Apply to", self.layer)
+        row.addWidget(self.open_button)
+        row.addWidget(self.save_button)
+        self.column.addLayout(form)
+        self.column.addWidget(self.runner)
+        self.column.addLayout(row)
+        self.column.addStretch()
+
+        self.runner.run_button.clicked.connect(lambda *_: self.run())
+        self.open_button.clicked.connect(self._ask_what_to_open)
+        self.save_button.clicked.connect(self._ask_where_to_save)
+        for picker in (self.mapping, self.layer):
+            picker.changed.connect(lambda: self.runner.cancel("Stopped, because the layers changed."))
+        listen(self, napari_viewer.layers.selection.events.active, self._follow_selection)
+        listen(self, napari_viewer.layers.events.inserted, self._follow_newest)
+
+        warm(WarpPanel.warm_up)  # the sample is warped as it opens
+
+    def run(self) -> None:
+        with self.runner.reporting():
+            result = self._result()
+            if self.layer.layer is None:
+                raise InputError("There is no layer to apply it to. Open one.")
+            self.runner.start(replay(result, self.layer.layer, self.viewer), self._show)
+
+    def save(self, path: Path) -> None:
+        with self.runner.reporting():
+            mapping = self._result().metadata[METADATA]["mapping"]
+            self.runner.start(lambda progress: mapping.save(path), lambda _: self._say(f"Saved {path}."))
+
+    def open(self, path: Path) -> None:
+        def show(layers: list[Any]) -> Iterator[None]:
+            self.mapping.choose(self.viewer.add_layer(Layer.create(*layers[0])))
+            yield from self._say("Now choose a layer, and press Apply.")
+
+        self.runner.start(lambda progress: mapping_layers(str(path)), show)
+
+    def _result(self) -> Any:
+        if self.mapping.layer is None:
+            raise InputError(
+                "There is no mapping. Make a result in another Retarget panel, or open a saved one."
+            )
+        if "mapping" not in self.mapping.layer.metadata[METADATA]:
+            raise InputError("Each plane of that result was solved by itself, so it has no one mapping.")
+        return self.mapping.layer
+
+    def _show(self, replayed: Replayed) -> Iterator[None]:
+        arguments: dict[str, Any] = replayed.arguments | {"metadata": {METADATA: {}}}
+        layer = self.viewer.add_layer(Layer.create(replayed.data, arguments, replayed.kind))
+        self.viewer.fit_to_view()
+        yield from self._say(f"Added {layer.name}. {replayed.remark}".strip())
+
+    def _say(self, text: str) -> Iterator[None]:
+        self.runner.say(text)
+        yield
+
+    def _follow_selection(self, event: Any) -> None:
+        if event.value is not None and not self.runner.busy and METADATA not in event.value.metadata:
+            self.layer.choose(event.value)
+
+    def _follow_newest(self, event: Any) -> None:
+        if is_edit(event.value) and not self.runner.busy:
+            self.mapping.choose(event.value)
+
+    def _ask_where_to_save(self) -> None:
+        if path := QFileDialog.getSaveFileName(self, "Save the mapping", f"edit{SUFFIX}", FILE_FILTER)[0]:
+            self.save(Path(path))
+
+    def _ask_what_to_open(self) -> None:
+        if path := QFileDialog.getOpenFileName(self, "Open a mapping", "", FILE_FILTER)[0]:
+            self.open(Path(path))

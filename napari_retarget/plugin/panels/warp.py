@@ -1,0 +1,200 @@
+"""The Scale and stretch panel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from qtpy.QtWidgets import QHBoxLayout, QPushButton
+
+from ... import operations
+from ...core.checks import checked_shape
+from ...core.errors import InputError
+from ...core.outlines import transformed
+from ...core.progress import Progress, part
+from ...core.types import Array, Shape
+from ...methods.warp.details import WarpDetails
+from ...methods.warp.options import Warp
+from ...operations import LiveWarp
+from ..controls.mouse.dragging import Dragging, Gesture, put_tools_down
+from ..controls.mouse.gestures import CornerDrag, PinDrag, carried_pins
+from ..layers import overlays
+from ..layers.outcome import Outcome, Overlay, Work
+from ..layers.planes import Plane
+from .resizing import ResizePanel
+
+MESH_COLOUR = "#f0e442"
+
+
+@dataclass(frozen=True, eq=False)
+class _Session:
+    """What stays the same from one drag to the next."""
+
+    plane: Plane
+    live: LiveWarp
+    still: list[Overlay] = field(default_factory=list)  # the overlays that no drag changes
+
+
+class WarpPanel(ResizePanel):
+    sample = "coffee"
+    roles = ("protect", "remove", "line")
+    method = Warp
+
+    def __init__(self, napari_viewer: Any) -> None:
+        self._session: _Session | None = None
+        self._good: Outcome | None = None  # the last full result; the shape and the pins are its
+        self._shape: Shape = (1, 1)
+        self._pins = np.empty((0, 2, 2))
+        super().__init__(napari_viewer)
+        self.pin_button, self.clear_button = (
+            QPushButton("Add a pin", checkable=True),
+            QPushButton("Clear pins"),
+        )
+        self.pin_button.setToolTip(
+            "Then press on the result, and drag that point to deform the picture freely."
+        )
+        self.clear_button.setToolTip("Take all pins out.")
+        row = QHBoxLayout()
+        row.addWidget(self.pin_button)
+        row.addWidget(self.clear_button)
+        self.controls.addLayout(row)
+
+        self.dragging = Dragging(self, self._grab)
+        self.pin_button.toggled.connect(self._on_pin_button)
+        self.clear_button.clicked.connect(self._clear_pins)
+        self.runner.cancel_button.clicked.connect(self._undo_draft)
+
+    def prepare(self, plane: Plane) -> Work:
+        read, shape = self.inputs(plane), checked_shape(self.size_box.shape)
+        drawn = self.marks.outlines("line", plane)
+        if any(one.kind == "ellipse" for one in drawn):
+            raise InputError("An ellipse cannot be kept straight. Draw it as a protect mark instead.")
+        lines = [one.polyline for one in drawn]
+        options = replace(self.form.value(), lines=lines)
+        pins = carried_pins(self._pins, self._shape, shape)
+
+        def work(progress: Progress) -> Outcome:
+            live = LiveWarp(method=options, progress=part(progress, 0, 0.3), **read())
+            return self._full(_Session(plane, live), shape, pins, part(progress, 0.3, 1))
+
+        return work
+
+    def image_changed(self, plane: Plane) -> None:
+        super().image_changed(plane)
+        self._session, self._pins = None, np.empty((0, 2, 2))
+
+    def keep(self) -> None:
+        super().keep()
+        self._session = None
+
+    @staticmethod
+    def warm_up(progress: Progress) -> None:
+        image = np.random.default_rng(0).integers(0, 256, (320, 330, 3), np.uint8)
+        protect = np.eye(320, 330)[:, ::-1] * (image[..., 0] == 7)
+        operations.resize(image, (40, 30), Warp(quads=20), protect, importance="significance")
+
+    def _clear_pins(self) -> None:
+        self._pins = self._pins[:0]
+        self._request(self._shape, self._pins, True)
+
+    def _undo_draft(self) -> None:
+        """A cancelled drag must not leave its preview behind."""
+        if (session := self._session) is not None and (good := self._good) is not None:
+            self.follow(lambda progress: _taken_back(session, good, "Cancelled."))
+
+    def _on_pin_button(self, armed: bool) -> None:
+        if armed and self._session is None:
+            self.pin_button.setChecked(False)
+            self.runner.say("Press Run first. Pins go on the result.")
+        elif armed:
+            put_tools_down(self.viewer)
+            self.runner.say("Press on the result to pin that point, and drag it.")
+
+    def _grab(self, world: Sequence[float]) -> Gesture | None:
+        session, layer = self._session, self.outputs.result_layer
+        if session is None or layer is None or not layer.visible:
+            return None
+        locate = self.outputs.result_position
+        pressed = locate(world)
+        is_inside = (pressed >= 0).all() and (pressed <= np.subtract(self._shape, 1)).all()
+        if self.pin_button.isChecked() and is_inside:
+            self.pin_button.setChecked(False)
+            pins = np.vstack([self._pins, [[session.live.source_of(pressed), pressed]]])
+            self._request(self._shape, pins, True)
+            return PinDrag(locate, pressed, self._request, self._shape, pins, len(pins) - 1)
+
+        to_world = session.plane.to_world
+        offsets = transformed(to_world, _handles(self._shape, self._pins)) - transformed(to_world, pressed)
+        distances = np.hypot(*offsets.T)
+        nearest = int(distances.argmin())
+        if distances[nearest] > self.dragging.radius:
+            return None
+        if nearest == 0:
+            return CornerDrag(locate, pressed, self._request, self._shape, self._pins)
+        return PinDrag(locate, pressed, self._request, self._shape, self._pins, nearest - 1)
+
+    def _request(self, shape: Shape, pins: Array, released: bool) -> None:
+        if (session := self._session) is None or self._good is None:
+            return
+        if released:
+            self.follow(partial(self._full_or_last_good, session, shape, pins, self._good))
+        else:
+            self.follow(partial(self._preview, session, shape, pins))
+
+    def _preview(self, session: _Session, shape: Shape, pins: Array, progress: Progress) -> Outcome:
+        preview = session.live.preview(shape, pins, progress)
+        assert isinstance(preview.details, WarpDetails)
+        return Outcome(preview, _moving(preview.details, shape, pins))
+
+    def _full_or_last_good(
+        self, session: _Session, shape: Shape, pins: Array, last: Outcome, progress: Progress
+    ) -> Outcome:
+        try:
+            return self._full(session, checked_shape(shape), pins, progress)
+        except InputError as error:
+            return _taken_back(session, last, str(error))
+
+    def _full(self, session: _Session, shape: Shape, pins: Array, progress: Progress) -> Outcome:
+        result = session.live.result(shape, pins, progress)
+        details = result.details
+        assert isinstance(details, WarpDetails)
+        if not session.still:
+            session.still.append(overlays.heat_map("significance", details.quad_map(details.significance)))
+            session.still.append(
+                overlays.wires("source mesh", _segments(details.source_mesh), "source", MESH_COLOUR)
+            )
+            if len(details.lines):
+                session.still.append(
+                    overlays.wires("straight lines", details.lines, "source", "#cc79a7", True)
+                )
+        distortion = overlays.heat_map("distortion", details.quad_map(details.distortion))
+
+        def adopt() -> None:
+            self._session, self._good, self._shape, self._pins = session, outcome, shape, pins
+            if self.size_box.shape != shape:
+                self.size_box.set_shape(shape)
+            put_tools_down(self.viewer)
+
+        layers = [*session.still, distortion, *_moving(details, shape, pins)]
+        outcome = Outcome(result, layers, "Drag the white dot at the corner.", adopt)
+        return outcome
+
+
+def _taken_back(session: _Session, last: Outcome, reason: str) -> Outcome:
+    session.live.revert()
+    return last._replace(summary=f"{reason} The last result stays.")
+
+
+def _handles(shape: Shape, pins: Array) -> Array:
+    return np.vstack([np.subtract(shape, 0.5), pins[:, 1]])
+
+
+def _moving(details: WarpDetails, shape: Shape, pins: Array) -> list[Overlay]:
+    mesh = overlays.wires("deformed mesh", _segments(details.mesh), "result", MESH_COLOUR)
+    return [mesh, overlays.handles(_handles(shape, pins), float(details.source_mesh.max()))]
+
+
+def _segments(mesh: Array) -> Array:
+    pairs = (mesh[:-1], mesh[1:]), (mesh[:, :-1], mesh[:, 1:])
+    return np.vstack([np.stack(pair, axis=2).reshape(-1, 2, 2) for pair in pairs])

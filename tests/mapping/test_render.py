@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+import napari_retarget as nr
+from napari_retarget.mapping.render import gather
+from tests.helpers import images, seeds, shapes
+
+
+def catmull_rom(x):
+    x = abs(x)
+    return np.where(
+        x < 1, 1.5 * x**3 - 2.5 * x**2 + 1, np.where(x < 2, -0.5 * x**3 + 2.5 * x**2 - 4 * x + 2, 0)
+    )
+
+
+def slow_scaling(image, shape):
+    output = np.empty(shape)
+    for position in np.ndindex(shape):
+        offsets = [
+            (np.arange(size) - ((at + 0.5) * size / new - 0.5)) / max(1, size / new)
+            for at, size, new in zip(position, image.shape, shape, strict=True)
+        ]
+        weights = np.outer(*map(catmull_rom, offsets))
+        output[position] = (weights * image).sum() / weights.sum()
+    return output
+
+
+@given(shapes, shapes, seeds)
+def test_scaling_equals_the_slow_filter_within_the_range(source_shape, shape, seed):
+    image = np.random.default_rng(seed).random(source_shape)
+    scaled, expected = nr.Mapping.scaling(source_shape, shape).apply(image), slow_scaling(image, shape)
+    clamped = np.isin(scaled, image)  # an overshoot was held at a neighbour's value
+    np.testing.assert_allclose(scaled[~clamped], expected[~clamped], atol=1e-4)
+    np.testing.assert_allclose(scaled, expected, atol=0.3)
+
+
+@given(images(), shapes, seeds)
+def test_gather_equals_indexing(image, shape, seed):
+    pixels = np.atleast_3d(image)
+    index = np.random.default_rng(seed).integers(pixels[..., 0].size, size=shape, dtype=np.int32)
+    np.testing.assert_array_equal(gather(pixels, index), pixels.reshape(-1, pixels.shape[2])[index])
+
+
+def test_shrinking_does_not_alias():
+    stripes = np.tile([0.0, 1.0], (9, 150))
+    assert abs(nr.Mapping.scaling((9, 300), (9, 100)).apply(stripes)[:, 2:-2] - 0.5).max() < 0.02
+
+
+def test_an_edge_does_not_ring():
+    edge = np.repeat([[0, 100, 100, 200]], 6, axis=1).astype(np.uint8)
+    assert (np.diff(nr.Mapping.scaling((1, 24), (1, 77)).apply(edge).astype(int)) >= 0).all()
+
+
+def test_a_tear_in_a_warp_is_not_blurred(noise):
+    grid = np.delete(nr.Mapping.identity((40, 60)).coordinates, range(20, 40), axis=1)
+    torn = nr.Mapping.from_coordinates(grid, (40, 60)).apply(noise)
+    np.testing.assert_array_equal(torn, np.delete(noise, range(20, 40), axis=1))
+
+
+@pytest.mark.parametrize("shape", [(7, 9), (50, 70)])
+def test_hidden_colour_does_not_bleed(shape):
+    image = np.full((20, 30, 4), (0, 0, 200, 255), np.uint8)
+    image[:, 15:] = (255, 0, 0, 0)
+    scaled = nr.Mapping.scaling((20, 30), shape).apply(image, alpha=True)
+    assert (scaled[scaled[..., 3] > 0][:, :3] == (0, 0, 200)).all()
+
+
+def test_huge_integers_do_not_overflow():
+    image = np.full((5, 5), np.iinfo(np.int64).max)
+    assert (nr.Mapping.scaling((5, 5), (3, 8)).apply(image) == image[0, 0]).all()

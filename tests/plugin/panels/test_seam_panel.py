@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from skimage import data
+
+import napari_retarget as nr
+from napari_retarget.plugin.panels.seams import AMPLIFY, LIVE, SeamPanel
+from tests.helpers import assert_moved_rigidly, box
+from tests.plugin import mouse
+
+
+def test_a_user_draws_a_protect_mark_and_presses_run(window, run):
+    image = data.rocket()
+    source = window.add_image(image, name="photo")
+    _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Seam carving")
+    panel.marks.buttons["protect"].click()
+    mouse.drag(window, (20, 220), (20, 330), (20, 430), (110, 430), (110, 330), (110, 220), (40, 220))
+    assert list(window.layers["photo marks"].features["role"]) == ["protect"]
+
+    assert "160 seams out" in run(panel)
+    result, seams = window.layers["photo result"], window.layers["seams of photo"]
+    assert result.data.shape == (427, 480, 3)
+    assert result.extent.world[0][1] > source.extent.world[1][1]
+    mapping = result.metadata["retarget"]["mapping"]
+    assert_moved_rigidly(
+        nr.Result(result.data, mapping, nr.Seams()), image, box(image.shape, (30, 100), (235, 420))
+    )
+    assert ((seams.data[..., 3] > 0).sum(axis=1) == 160).all()
+    assert window.layers["energy of photo"].data.shape == (427, 640)
+    np.testing.assert_array_equal(source.data, data.rocket())
+
+
+def test_the_sample_runs_in_one_click(viewer, qtbot, run):
+    qtbot.addWidget(panel := SeamPanel(viewer))
+    viewer.open_sample("napari-retarget", "rocket")
+    assert panel.marks.pickers["remove"].layer == viewer.layers["rocket marks"]
+    assert "Warning" not in run(panel)
+    assert viewer.layers["seams of rocket"].data[300, 195, 3] > 0
+
+
+@pytest.fixture
+def panel(viewer, qtbot, noise):
+    viewer.add_image(noise, rgb=True, name="noise")
+    qtbot.addWidget(panel := SeamPanel(viewer))
+    return panel
+
+
+def test_the_sliders_resize_live_and_end_on_the_last_size(panel, run, finish, noise):
+    panel.task.setCurrentText(LIVE)
+    assert not panel.live.sliders[1].isEnabled()
+    run(panel)
+    for width in range(59, 30, -1):
+        panel.live.sliders[1].setValue(width)
+    finish(panel)
+    np.testing.assert_array_equal(panel.outputs.result_layer.data, nr.resize(noise, (40, 31), "seams").image)
+    panel.live.sliders[0].setValue(50)
+    finish(panel)
+    assert panel.outputs.result_layer.data.shape == (50, 31, 3)
+    assert panel.outputs.layer("consistent vertical seam order").data.max() == 59
+
+
+def test_a_multisize_image_is_saved_and_opened(viewer, panel, run, finish, tmp_path):
+    panel.task.setCurrentText(LIVE)
+    run(panel)
+    panel.save(tmp_path / "kept.npz")
+    finish(panel)
+    panel.open(tmp_path / "kept.npz")
+    finish(panel)
+    panel.live.sliders[1].setValue(33)
+    finish(panel)
+    assert viewer.layers["kept result"].data.shape == (40, 33, 3)
+
+
+def test_the_transport_map_and_the_importance_are_shown(panel, run, noise):
+    panel.form.fields["order"].value = "optimal"
+    panel.importance.setCurrentText("itti")
+    panel.size_box.set_shape((37, 56))
+    run(panel)
+    assert (panel.outputs.layer("transport map").data == 255).all(axis=2).sum() == 3 + 4 + 1
+    np.testing.assert_array_equal(panel.outputs.layer("importance").data, nr.importance(noise, "itti"))
+
+
+def test_amplifying_keeps_the_size(panel, run, noise):
+    panel.task.setCurrentText(AMPLIFY)
+    run(panel)
+    np.testing.assert_array_equal(panel.outputs.result_layer.data, nr.amplify(noise, 1.2).image)
