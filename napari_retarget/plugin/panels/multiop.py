@@ -32,12 +32,10 @@ class MultiOperatorPanel(ResizePanel):
             self.form.fields[name].native.setSpecialValueText("automatic")
 
     def prepare(self, plane: Plane) -> Work:
-        read, shape, options, staged = (
-            self.inputs(plane),
-            self.size_box.shape,
-            self.form.value(),
-            self.stages.isChecked(),
-        )
+        read = self.inputs(plane)
+        shape = self.size_box.shape
+        options = self.form.value()
+        staged = self.stages.isChecked()
 
         def work(progress: Progress) -> Outcome:
             inputs = read()

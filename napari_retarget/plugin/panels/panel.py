@@ -94,10 +94,8 @@ class Panel(Dock):
     def run(self, prepare: Callable[[Plane], Work] | None = None) -> None:
         with self.runner.reporting():
             layer, plane = self.source()
-            work, started = (
-                self._with_area(self.stack_box.solving(plane, prepare or self.prepare)),
-                time.perf_counter(),
-            )
+            work = self._with_area(self.stack_box.solving(plane, prepare or self.prepare))
+            started = time.perf_counter()
             self.runner.start(work, lambda outcome: self._show(layer, plane, outcome, started))
             self._running_on = layer
 
