@@ -39,7 +39,7 @@ def plain_failures() -> Iterator[None]:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar for the length of the block. Warnings are left to the caller, who has them on the result."""
-    from ..numerics.kernels import explained
+    from ..numerics.compiler import explained
 
     class Stage(bars.ProgressColumn):
         def render(self, task: bars.Task) -> Text:

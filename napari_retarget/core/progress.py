@@ -1,8 +1,9 @@
 """Progress reports. They are also the points at which work can be cancelled."""
 
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from threading import Lock
+from threading import Lock, local
 from typing import TypeAlias
 
 from .errors import InputError
@@ -10,6 +11,8 @@ from .errors import InputError
 Progress: TypeAlias = Callable[[float, str], object]
 
 WAIT_SECONDS = 0.05
+
+_this_thread = local()
 
 
 def silent(fraction: float, stage: str) -> None:
@@ -32,9 +35,18 @@ def steady(progress: Progress | None) -> Progress:
     def report(fraction: float, stage: str) -> None:
         nonlocal highest
         highest = max(highest, fraction)
+        _this_thread.last = None  # a report that cancelled is not repeated
         progress(highest, stage)
+        _this_thread.last = weakref.ref(report), stage  # it ends with the call that it belongs to
 
     return report
+
+
+def report_again() -> None:
+    """Repeat this thread's last report, so that work can be cancelled where no `progress` is at hand."""
+    reference, stage = getattr(_this_thread, "last", None) or (lambda: None, "")
+    if (report := reference()) is not None:
+        report(0, stage)
 
 
 class Turns:

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..core.progress import Progress
 from ..core.types import Array, Scalar
-from ..numerics.kernels import bare_kernel, computable, frozen, inline, kernel, over_rows
+from ..numerics.intrinsics import copy
+from ..numerics.kernels import bare_kernel, computable, frozen, helper, inline, kernel, over_rows
 from .geometry import gradient
 
 Footprint: TypeAlias = tuple[
@@ -19,46 +20,58 @@ SAME_SIZE = 1.01  # a footprint below this many pixels is float32 rounding, not 
 
 
 def gather(pixels: Array, index: Array) -> Array:
-    """Copy from `pixels` (H, W, C) by flat `index` (h, w)."""
-    words = frozen(pixels).reshape(-1, pixels.shape[2]).view(np.uint8)
-    if words.shape[1] % 4 == 0:
-        words = words.view(np.uint32)
-    output = np.empty((*index.shape, words.shape[1]), words.dtype)
-    over_rows(_gather, range(len(index)), index.shape[1] // 4, words, frozen(index), output)
-    return output.view(pixels.dtype)
-
-
-@inline
-def _gather_row(words: Array, index: Array, output: Array, count: int) -> None:
-    for column in range(len(index)):
-        pixel = np.uint32(index[column])
-        for word in range(count):
-            output[column, word] = words[pixel, word]
+    """Copy from `pixels` (H, W, C) by flat `index` (h, w). They are moved as bytes, whatever their dtype."""
+    output = np.empty((*index.shape, pixels.shape[2]), pixels.dtype)
+    source_bytes = frozen(pixels).reshape(-1).view(np.uint8)
+    output_bytes = output.reshape(-1).view(np.uint8)
+    size = pixels.shape[2] * pixels.itemsize
+    over_rows(_gather, range(index.size), 1 / 4, source_bytes, frozen(index).reshape(-1), size, output_bytes)
+    return output
 
 
 @bare_kernel
-def _gather(first: int, stop: int, words: Array, index: Array, output: Array) -> None:
-    count = words.shape[1]
-    for row in range(first, stop):
-        if count == 1:  # constant counts unroll, which is three times as fast
-            _gather_row(words, index[row], output[row], 1)
-        elif count == 3:
-            _gather_row(words, index[row], output[row], 3)
-        else:
-            _gather_row(words, index[row], output[row], count)
+def _gather(first: int, stop: int, source: Array, index: Array, size: int, output: Array) -> None:
+    if size == 1:  # a constant size is three times as fast
+        _copy_pixels(first, stop, source, index, 1, output)
+    elif size == 2:
+        _copy_pixels(first, stop, source, index, 2, output)
+    elif size == 3:
+        _copy_pixels(first, stop, source, index, 3, output)
+    elif size == 4:
+        _copy_pixels(first, stop, source, index, 4, output)
+    else:
+        _copy_pixels(first, stop, source, index, size, output)
+
+
+@inline
+def _copy_pixels(first: int, stop: int, source: Array, index: Array, size: int, output: Array) -> None:
+    for pixel in range(first, stop):
+        copy(output, pixel * size, source, index[np.uintp(pixel)] * size, size)
 
 
 def average(pixels: Array, grid: Array, alpha: bool) -> Array:
     """The mean of the two pixels that each of `grid` (h, w, 2) lies between, or the one that it lies on."""
     source = frozen(computable(pixels))
     output = np.empty((*grid.shape[:2], source.shape[2]), source.dtype)
-    whole = source.dtype.kind != "f"
-    over_rows(_average, range(len(grid)), grid.shape[1], source, frozen(grid), alpha, whole, output)
+    whole = pixels.dtype.kind != "f"
+    over_rows(
+        _average,
+        range(len(grid)),
+        grid.shape[1],
+        source,
+        frozen(grid),
+        alpha,
+        whole,
+        pixels.itemsize <= 2,
+        output,
+    )
     return output.astype(pixels.dtype, copy=False)
 
 
 @inline
-def _average_row(values: Array, pairs: Array, alpha: bool, whole: bool, output: Array, channels: int) -> None:
+def _average_row(
+    values: Array, pairs: Array, alpha: bool, whole: bool, is_small: bool, output: Array, channels: int
+) -> None:
     """`values` and `output` are flat, and `pairs` (2, w) says where in `values` the two pixels start."""
     for column in range(pairs.shape[1]):
         one, other, share = np.uintp(pairs[0, column]), np.uintp(pairs[1, column]), 0.5
@@ -69,7 +82,7 @@ def _average_row(values: Array, pairs: Array, alpha: bool, whole: bool, output: 
         for channel in range(channels):
             a, b = values[one + np.uintp(channel)], values[other + np.uintp(channel)]
             here = np.uintp(column * channels + channel)
-            if values.itemsize <= 2 and not alpha:  # small integers need no care
+            if whole and is_small and not alpha:  # small integers need no care
                 output[here] = (np.int32(a) + np.int32(b) + 1) >> 1
             elif math.isfinite(a) and math.isfinite(b):
                 part = 0.5 if channel == channels - 1 else share
@@ -80,7 +93,7 @@ def _average_row(values: Array, pairs: Array, alpha: bool, whole: bool, output: 
 
 @kernel
 def _average(
-    first: int, stop: int, source: Array, grid: Array, alpha: bool, whole: bool, output: Array
+    first: int, stop: int, source: Array, grid: Array, alpha: bool, whole: bool, is_small: bool, output: Array
 ) -> None:
     _, width, channels = source.shape
     values, pairs = source.ravel(), np.empty((2, grid.shape[1]), np.intp)
@@ -91,9 +104,9 @@ def _average(
             pairs[0, column] = (np.int32(y) * width + np.int32(x)) * channels
             pairs[1, column] = (np.int32(np.ceil(y)) * width + np.int32(np.ceil(x))) * channels
         if channels == 3 and not alpha:
-            _average_row(values, pairs, False, whole, output[row].ravel(), 3)
+            _average_row(values, pairs, False, whole, is_small, output[row].ravel(), 3)
         else:
-            _average_row(values, pairs, alpha, whole, output[row].ravel(), channels)
+            _average_row(values, pairs, alpha, whole, is_small, output[row].ravel(), channels)
 
 
 def resample(pixels: Array, grid: Array, alpha: bool, progress: Progress) -> Array:
@@ -108,7 +121,7 @@ def resample(pixels: Array, grid: Array, alpha: bool, progress: Progress) -> Arr
     output = np.empty((height, width, source.shape[2]), source.dtype)
     row_pixels = max(width, source.shape[0] * source.shape[1] // height) * source.shape[2]
     band = max(2, TAPS_PER_REPORT // (16 * row_pixels))
-    whole = source.dtype.kind != "f"
+    whole = pixels.dtype.kind != "f"
     for row in range(0, height, band):
         progress(row / height, "Rendering")
         rows = range(row, min(row + band, height))
@@ -156,7 +169,7 @@ def _resample(
     )
 
 
-@bare_kernel
+@helper
 def _resample_rows(
     first: int,
     stop: int,

@@ -24,6 +24,18 @@ def move(_: Any, array: Any, target: Any, source: Any, count: Any) -> Any:
 
 
 @intrinsic
+def copy(_: Any, target: Any, to: Any, source: Any, start: Any, count: Any) -> Any:
+    """`target[to:][:count] = source[start:][:count]` for bytes. A constant `count` takes no call."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        destination = _address(context, builder, target, *arguments[:2])
+        origin = _address(context, builder, source, *arguments[2:4])
+        cgutils.raw_memcpy(builder, destination, origin, arguments[4], 1)
+
+    return types.void(target, types.intp, source, types.intp, types.intp), generate
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start loading `array[index]` into the second-level cache; long rows would flood the first.
 

@@ -9,44 +9,23 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any
 
-import numba
 import numpy as np
-from numba.core import event
+from numba.extending import register_jitable
 
 from ..core.machine import thread_count
 from ..core.types import Array
+from .compiler import HelperCompiler, Kernel
 
 PIXELS_PER_THREAD = 400_000  # about a millisecond of work; for less, a thread costs more than it saves
 
 
-class _Compiling(event.Listener):
-    """Kernels compile on first use, which takes long enough that people should be told."""
-
-    depth = 0
-
-    def on_start(self, _: Any) -> None:
-        self.depth += 1
-
-    def on_end(self, _: Any) -> None:
-        self.depth -= 1
-
-
-_compiling = _Compiling()
-event.register("numba:compile", _compiling)
-
-
-def explained(stage: str) -> str:
-    """The name of a stage, with the reason if it is waiting for the compiler."""
-    return f"{stage} (compiling; only the first use is this slow)" if _compiling.depth else stage
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
-    """Compile `function` on first use, and cache it on disk where there is a place to write."""
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(function, cache=True, **options)
-    except RuntimeError:
-        return numba.njit(function, **options)
+    """A function that Python calls. It is compiled at its first use, and kept on disk."""
+    function.__dict__["how"] = options  # for the cache's digest
+    return Kernel(function, targetoptions=_OPTIONS | options | {"nopython": True, "nogil": True})
 
 
 def bare_kernel(function: Callable[..., Any]) -> Any:
@@ -57,9 +36,15 @@ def bare_kernel(function: Callable[..., Any]) -> Any:
     return kernel(function, _nrt=False)
 
 
+def helper(function: Callable[..., Any], **options: Any) -> Any:
+    """A function that only kernels call, and that allocates nothing. From Python it runs as it is written."""
+    function.__dict__["how"] = options
+    return register_jitable(_nrt=False, pipeline_class=HelperCompiler, **_OPTIONS, **options)(function)
+
+
 def inline(function: Callable[..., Any]) -> Any:
-    """A bare kernel that is folded into its caller, so that the caller's loop can vectorise."""
-    return kernel(function, _nrt=False, forceinline=True)
+    """A helper that is folded into its caller, so that the caller's loop can vectorise."""
+    return helper(function, forceinline=True)
 
 
 def frozen(array: Array) -> Array:
@@ -70,16 +55,18 @@ def frozen(array: Array) -> Array:
 
 
 def computable(pixels: Array) -> Array:
-    """`pixels` in the nearest dtype that numba can compute in."""
+    """`pixels` in a dtype that holds them exactly. There are few, because each is compiled for anew."""
     dtype = pixels.dtype
-    if dtype.kind == "f":
-        return pixels.astype(np.float32 if dtype.itemsize <= 4 else np.float64, copy=False)
-    return pixels.astype(np.uint8 if dtype.kind == "b" else dtype.newbyteorder("="), copy=False)
+    if dtype.kind in "bu" and dtype.itemsize == 1:
+        return pixels.astype(np.uint8, copy=False)
+    if dtype.kind in "iu" and dtype.itemsize == 8:
+        return pixels.astype(dtype.newbyteorder("="), copy=False)
+    return pixels.astype(np.float32 if np.can_cast(dtype, np.float32) else np.float64, copy=False)
 
 
-def over_rows(row_kernel: Callable[..., None], rows: range, row_pixels: int, *arguments: Any) -> None:
+def over_rows(row_kernel: Callable[..., None], rows: range, row_pixels: float, *arguments: Any) -> None:
     """Call `row_kernel(first, stop, *arguments)` on bands that cover `rows`, one band to a thread."""
-    bands = max(1, min(thread_count(), len(rows), len(rows) * row_pixels // PIXELS_PER_THREAD))
+    bands = max(1, min(thread_count(), len(rows), int(len(rows) * row_pixels // PIXELS_PER_THREAD)))
     if bands == 1:
         return row_kernel(rows.start, rows.stop, *arguments)
     own, *others = pairwise(rows.start + len(rows) * band // bands for band in range(bands + 1))

@@ -1,8 +1,8 @@
 """Finding vertical seams one after another, each exactly the cheapest, on two threads."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
 from threading import Thread
 from typing import NamedTuple
 
@@ -12,11 +12,11 @@ from ...core.machine import thread_count
 from ...core.progress import Progress, silent
 from ...core.types import Array
 from ...numerics.intrinsics import atomic_read, atomic_swap
-from ...numerics.kernels import bare_kernel, frozen, over_rows
+from ...numerics.kernels import bare_kernel, frozen, helper, over_rows
 from .costs import DOUBLING, highest_cost
 from .table import Table, cheapest_seam, cut_middle, empty_table, load_rows, loss, update_half
 
-CELLS_PER_REPORT = 50_000_000  # a few milliseconds of carving
+CELLS_PER_REPORT = 100_000_000  # about 20 milliseconds of carving
 NO_CEILING = 2**63 - 1
 
 # The halves must meet several times a millisecond, which is too often for a lock. They share a
@@ -24,7 +24,10 @@ NO_CEILING = 2**63 - 1
 STATE, SEAMS_CUT = range(2)
 IDLE, OFFERED, TAKEN, OVER = range(4)
 HELPER_PIXELS = 1_500_000  # in a smaller image, one late wake-up costs more than a helper saves
-NAP = 1e-5  # seconds
+FAIR_SHARE = 0.8  # of a core; a thread that gets less is competing for it
+REST_SECONDS = 1.0  # how long no helper is started after that has happened
+
+_helper_rests_until = 0.0
 
 
 class Found(NamedTuple):
@@ -49,15 +52,18 @@ def find_seams(
     height, width = guide.shape
     table = _loaded_table(guide, weight, energy, connectivity)
     seams, costs = np.empty((count, height), np.int32), np.empty(count, np.int64)
-    board = np.zeros(2, np.int64)
+    work = partial(_work, table, seams, costs, width, ceiling)
     batch = max(1, CELLS_PER_REPORT // (guide.size * max(1, connectivity) ** 2))
+    may_share = thread_count() > 1 and guide.size >= HELPER_PIXELS
     found = 0
-    with _helper(table, board, seams, width):
-        for stop in (*range(batch, count, batch), count):
-            progress(found / max(count, 1), "Finding seams")
-            found = _carve(table, board, seams, costs, width, found, stop, ceiling)
-            if found < stop:
-                break
+    for stop in (*range(batch, count, batch), count):
+        progress(found / max(count, 1), "Finding seams")
+        if may_share and time.monotonic() > _helper_rests_until:
+            found = _with_helper(work, found, stop)
+        else:
+            found = work(np.zeros(2, np.int64), False, found, stop)
+        if found < stop:
+            break
     if energy != DOUBLING:
         over_rows(_uncarve, range(height), found * found // 64, seams[:found])
     return Found(seams[:found], costs[:found])
@@ -73,64 +79,86 @@ def _loaded_table(guide: Array, weight: Array | None, energy: int, connectivity:
     return table
 
 
-@contextmanager
-def _helper(table: Table, board: Array, seams: Array, width: int) -> Iterator[None]:
-    """A second thread that takes the lower half whenever it gets there first."""
-    if thread_count() < 2 or len(table.total) < HELPER_PIXELS:
-        yield
-        return
+def _with_helper(work: Callable[..., int], first: int, stop: int) -> int:
+    """Find one batch of seams with a second thread, which takes the lower half whenever it gets there first.
 
-    def work() -> None:
-        while board[STATE] != OVER:
-            _help(table, board, seams, width)
-            time.sleep(NAP)  # the other thread may be waiting for this very core
+    The two wait for each other by spinning. That is a loss unless each has a core to itself, so it is checked.
+    """
+    global _helper_rests_until
+    board = np.zeros(2, np.int64)
+    work(board, False, 1, 1)  # it finds nothing, but any compiling happens here
+    start = time.perf_counter()
+    busy_seconds = []
 
-    thread = Thread(target=work, daemon=True)
+    def timed(is_helper: bool) -> int:
+        before = time.thread_time()
+        found = work(board, is_helper, first, stop)
+        busy_seconds.append(time.thread_time() - before)
+        return found
+
+    thread = Thread(target=timed, args=(True,), daemon=True)
     try:
         thread.start()
-        yield
+        found = timed(False)
     finally:
         board[STATE] = OVER
         thread.join()
+    if stop - first > 1 and min(busy_seconds) < FAIR_SHARE * (time.perf_counter() - start):
+        _helper_rests_until = time.monotonic() + REST_SECONDS
+    return found
 
 
 @bare_kernel
+def _work(
+    table: Table,
+    seams: Array,
+    costs: Array,
+    width: int,
+    ceiling: int,
+    board: Array,
+    is_helper: bool,
+    first: int,
+    stop: int,
+) -> int:
+    """Both threads' work is one kernel, so that `update_half` is compiled once."""
+    if is_helper:
+        _help(table, board, seams, width)
+        return 0
+    return _carve(table, board, seams, costs, width, first, stop, ceiling)
+
+
+@helper
 def _help(table: Table, board: Array, seams: Array, width: int) -> None:
-    """Take lower halves until none has been offered for a while."""
-    waited = 0
-    while waited < len(table.total) and atomic_read(board) != OVER:  # about the time of two seams
-        waited += 1
+    """Take each lower half that is offered, until the batch is over."""
+    while atomic_read(board) != OVER:
         if atomic_read(board) == OFFERED and atomic_swap(board, OFFERED, TAKEN):
             cut = board[SEAMS_CUT]
-            update_half(table, np.bool_(True), seams[max(cut - 1, 0)], width - cut * loss(table), cut > 0)
+            update_half(table, True, seams[max(cut - 1, 0)], width - cut * loss(table), cut > 0)
             atomic_swap(board, TAKEN, IDLE)
-            waited = 0
 
 
-@bare_kernel
+@helper
 def _carve(
     table: Table, board: Array, seams: Array, costs: Array, width: int, first: int, stop: int, ceiling: int
 ) -> int:
-    """Find seams `first` to `stop`, and return how many have been found in all.
-
-    It is one function, because each layer of calls would compile all of `update_half` again.
-    """
+    """Find seams `first` to `stop`, and return how many have been found in all."""
     for number in range(first, stop + 1):
-        left, board[SEAMS_CUT] = width - number * loss(table), number
+        columns_left = width - number * loss(table)
+        board[SEAMS_CUT] = number
         if number > first or number == 0 < stop:  # an update also traces the last seam to its ends
             atomic_swap(board, IDLE, OFFERED)
             for half in range(2):
                 if half == 0 or atomic_swap(board, OFFERED, IDLE):  # no helper came, so none is waited for
-                    update_half(table, half == 1, seams[max(number - 1, 0)], left, number > 0)
+                    update_half(table, half == 1, seams[max(number - 1, 0)], columns_left, number > 0)
             while atomic_read(board) != IDLE:
                 pass
         if number == stop:
             break
-        cost, column = cheapest_seam(table, left)
+        cost, column = cheapest_seam(table, columns_left)
         if cost >= ceiling:
             return number
         costs[number] = cost
-        cut_middle(table, seams[number], column, left)
+        cut_middle(table, seams[number], column, columns_left)
     return stop
 
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from ...core.types import Array, Scalar
 from ...numerics.intrinsics import move, prefetch
-from ...numerics.kernels import bare_kernel, inline
+from ...numerics.kernels import bare_kernel, helper, inline
 from .accumulated import LEFT_PAD, MOST_DOUBLED, merged
 from .costs import (
     DOUBLING,
@@ -77,7 +77,7 @@ def _is_weighted(table: Table) -> bool:
 @inline
 def loss(table: Table) -> int:
     """The columns that one seam takes."""
-    return int(table.energy != DOUBLING)
+    return 0 if table.energy == DOUBLING else 1
 
 
 @inline
@@ -170,7 +170,7 @@ def _start_row(table: Table, row: int, inward: int, first: int, last: int) -> No
 
 
 @inline
-def _foresee(table: Table, row: int, column: int, width: int) -> None:
+def _prefetch_row(table: Table, row: int, column: int, width: int) -> None:
     """Fetch the part of a row that is about to be moved and recomputed."""
     first, stop = (0, column + 3 * VECTOR) if 2 * column < width else (column - 3 * VECTOR, width)
     for position in range(table.start[row] + first, table.start[row] + stop, VECTOR):
@@ -210,7 +210,7 @@ def _step_back(table: Table, row: int, behind: int, column: int, width: int) -> 
     )
 
 
-@bare_kernel
+@helper
 def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -> None:
     """Bring one half up to date at `width`: from nothing, or after the `cut` that `cut_middle` began.
 
@@ -223,8 +223,8 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
             coming = table.start[min(max(row - inward * LOOKAHEAD, 0), len(seam) - 1)] + seam[row]
             prefetch(table.guide, coming)
             prefetch(table.total, coming)
-            seam[row - inward] = _step_back(table, row, row - inward, seam[row], width + loss(table))
-        _delete(table, outer, seam[outer], width)
+            seam[row - inward] = _step_back(table, row, row - inward, np.intp(seam[row]), width + loss(table))
+        _delete(table, outer, np.intp(seam[outer]), width)
 
     disturbed = 2 * table.connectivity + 1  # columns beside the seam whose neighbours are new
     low, high = width, -1
@@ -234,9 +234,9 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
         if cut:
             if n + MOVE_LOOKAHEAD + 1 < rows and loss(table):
                 later = row + MOVE_LOOKAHEAD * inward
-                _foresee(table, later, seam[later], width)
+                _prefetch_row(table, later, seam[later], width)
             if n + 2 < rows:  # a pixel's energy reads the next row too
-                _delete(table, row + inward, seam[row + inward], width)
+                _delete(table, row + inward, np.intp(seam[row + inward]), width)
             first, last = seam[row] - disturbed, seam[row] + disturbed
             if low <= high:
                 first, last = min(first, low - table.connectivity), max(last, high + table.connectivity)
@@ -258,7 +258,7 @@ def _meet(table: Table, energy: int, connectivity: int, width: int) -> None:
         meeting[n] = step + at(total, here + n)
 
 
-@bare_kernel
+@helper
 def cheapest_seam(table: Table, width: int) -> tuple[int, int]:
     """The cheapest seam's cost, and its column in the first row of the lower half."""
     if len(table.start) == 1:
@@ -277,7 +277,7 @@ def cheapest_seam(table: Table, width: int) -> tuple[int, int]:
     return least, column
 
 
-@bare_kernel
+@helper
 def cut_middle(table: Table, seam: Array, column: int, width: int) -> None:
     """Begin to remove the seam through `column`: from the two rows that both halves read."""
     lower = len(seam) // 2
@@ -288,6 +288,6 @@ def cut_middle(table: Table, seam: Array, column: int, width: int) -> None:
     if upper >= 0:
         seam[upper] = _step_back(table, lower, upper, column, width)
         if upper > 0:
-            seam[upper - 1] = _step_back(table, upper, upper - 1, seam[upper], width)
-        _delete(table, upper, seam[upper], width - 1)
+            seam[upper - 1] = _step_back(table, upper, upper - 1, np.intp(seam[upper]), width)
+        _delete(table, upper, np.intp(seam[upper]), width - 1)
     _delete(table, lower, column, width - 1)

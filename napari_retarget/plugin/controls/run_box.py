@@ -10,7 +10,7 @@ from qtpy.QtWidgets import QGridLayout, QLabel, QProgressBar, QPushButton, QWidg
 
 from ...core.errors import InputError
 from ...core.progress import Progress
-from ...numerics.kernels import explained
+from ...numerics.compiler import explained
 from .jobs import Job
 
 POLL_MILLISECONDS = 5

@@ -1,0 +1,139 @@
+"""Compiled kernels on disk.
+
+numba's own cache notices a change only in a kernel's own file, and raises when its folder is full or
+damaged. Here each compiled kernel is one file, named after a digest of all that went into it. Whatever
+goes wrong with a file, the kernel is compiled again.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import serialize
+from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
+
+from ..core.archive import replacing
+from ..core.version import VERSION
+
+FOLDER_VARIABLE = "NUMBA_CACHE_DIR"
+CHECKSUM_BYTES = 4
+WAIT_SECONDS = 0.05
+LONGEST_WAIT = 30  # seconds; then the process that is compiling the same kernel is taken to be stuck
+
+
+def folder() -> Path:
+    """Where the kernels are kept: under `NUMBA_CACHE_DIR`, or else in the user's cache."""
+    if chosen := os.environ.get(FOLDER_VARIABLE):
+        return Path(chosen, "napari-retarget", VERSION)
+    from platformdirs import user_cache_path
+
+    return user_cache_path("napari-retarget", appauthor=False) / "kernels" / VERSION
+
+
+class KernelCache:
+    """The files of one kernel, one for each signature."""
+
+    def __init__(self, function: FunctionType) -> None:
+        self._function = function
+
+    def load(self, signature: Any, context: Any) -> Any:
+        """numba's compile result, or None."""
+        try:
+            data = self._path(signature, context).read_bytes()
+            if data[:CHECKSUM_BYTES] != _checksum(data[CHECKSUM_BYTES:]):
+                return None
+            # numba would first import all that it can compile, which takes a third of a second.
+            rtsys.initialize(context)
+            return CompileResult._rebuild(context, *pickle.loads(data[CHECKSUM_BYTES:]))
+        except Exception:
+            return None
+
+    def save(self, signature: Any, context: Any, result: Any) -> None:
+        with suppress(Exception):
+            if not result.library.has_dynamic_globals:  # they are addresses in this process
+                data = serialize.dumps(result._reduce())
+                with replacing(self._path(signature, context)) as temporary:
+                    temporary.write_bytes(_checksum(data) + data)
+
+    @contextmanager
+    def claimed(self, signature: Any, context: Any, waiting: Callable[[], None]) -> Iterator[None]:
+        """Wait while another process compiles this signature, and make others wait during the block."""
+        from filelock import FileLock, Timeout
+
+        with ExitStack() as stack:
+            deadline = time.monotonic() + LONGEST_WAIT
+            while time.monotonic() < deadline:
+                try:
+                    path = self._path(signature, context)
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    stack.enter_context(FileLock(path.with_suffix(".lock")).acquire(WAIT_SECONDS))
+                except Timeout:
+                    waiting()
+                    continue
+                except (OSError, RuntimeError):  # there is no place to write, so there is nothing to share
+                    pass
+                break
+            yield
+
+    def _path(self, signature: Any, context: Any) -> Path:
+        machine = context.codegen().magic_tuple(), numba.__version__, np.__version__, sys.version
+        fields = [getattr(kind, "fields", None) for kind in signature]
+        key = repr((machine, _own_source(), _digest(self._function), str(signature), fields))
+        return (
+            folder() / f"{self._function.__name__.strip('_')}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
+        )
+
+
+def _checksum(data: bytes) -> bytes:
+    return zlib.crc32(data).to_bytes(CHECKSUM_BYTES)
+
+
+@cache
+def _own_source() -> int:
+    """Of the modules that say how kernels are compiled."""
+    with suppress(OSError):
+        return zlib.crc32(
+            b"".join(Path(__file__).with_name(name).read_bytes() for name in ("compiler.py", "kernels.py"))
+        )
+    return 0
+
+
+@cache
+def _digest(function: FunctionType) -> str:
+    """Of a function's code, and of every constant and function that it reaches, in any file."""
+    parts = [function.__module__, function.__qualname__, function.__defaults__, function.__dict__.get("how")]
+    for code in _code_objects(function.__code__):
+        constants = [constant for constant in code.co_consts if not isinstance(constant, CodeType)]
+        parts += [code.co_code, code.co_names, constants]
+        parts += [
+            _described(function.__globals__[name]) for name in code.co_names if name in function.__globals__
+        ]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _code_objects(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _code_objects(constant)
+
+
+def _described(value: Any) -> Any:
+    value = getattr(value, "py_func", getattr(value, "_defn", value))  # of a kernel, or of an intrinsic
+    if isinstance(value, FunctionType):
+        return _digest(value) if value.__module__.startswith("napari_retarget") else value.__qualname__
+    if isinstance(value, ModuleType | type):
+        return value.__name__, getattr(value, "_fields", None)
+    return value.tobytes() if isinstance(value, np.ndarray) else repr(value)
