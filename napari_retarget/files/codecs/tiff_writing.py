@@ -37,8 +37,7 @@ def write(file: BinaryIO, picture: Picture, quality: int | None) -> list[str]:
                 layout = {"shape": _stored_shape(one), "axes": _axes(one)}
                 settings["description"] = json.dumps(layout | one.metadata.properties)
             if one is not picture:
-                texts = [tag for tag in one.metadata.exif.main if tag.type == ASCII]
-                settings["extratags"] = [(tag.code, "s", 0, tag.data.rstrip(b"\0"), True) for tag in texts]
+                settings |= _text_settings(one)
             _write_planes(writer, one, settings)
     if is_large and not is_big_tiff:
         has_tags = metadata.exif or metadata.xmp or metadata.iptc or metadata.geotiff
@@ -133,6 +132,15 @@ def _compression_settings(picture: Picture, quality: int | None) -> dict[str, An
     is_from_camera = any(tag.code in CAMERA_TAGS for tag in picture.metadata.exif)
     is_photograph = is_from_camera and picture.pixels.dtype == np.uint8 and not picture.others
     return {} if is_photograph or picture.pixels.dtype == bool else {"compression": "zlib"}
+
+
+def _text_settings(companion: Picture) -> dict[str, Any]:
+    """A further image's tags that are text. `add_metadata` serves only the first page."""
+    texts = {tag.code: tag.data.rstrip(b"\0") for tag in companion.metadata.exif.main if tag.type == ASCII}
+    settings: dict[str, Any] = {}
+    if description := texts.pop(Base.ImageDescription, None):  # tifffile then adds the axes as a second one
+        settings = {"description": description, "metadata": {"axes": _axes(companion)}}
+    return settings | {"extratags": [(code, "s", 0, text, True) for code, text in texts.items()]}
 
 
 def _imagej_settings(metadata: Metadata, is_large: bool) -> dict[str, Any]:
