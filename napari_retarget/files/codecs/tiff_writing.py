@@ -33,10 +33,12 @@ def write(file: BinaryIO, picture: Picture, quality: int | None) -> list[str]:
                 settings |= _imagej_settings(metadata, is_large)
             elif metadata.ome:
                 settings["description"] = _ome_description(pictures) if one is picture else None
+            elif picture.companions and one.shape[1] > 1:
+                settings["metadata"] = one.metadata.properties | {"axes": _axes(one)}
             elif picture.companions or _needs_axes(one):
                 layout = {"shape": _stored_shape(one), "axes": _axes(one)}
                 settings["description"] = json.dumps(layout | one.metadata.properties)
-            if one is not picture:
+            if one is not picture and settings["metadata"] is not None:
                 settings |= _text_settings(one)
             _write_planes(writer, one, settings)
     if is_large and not is_big_tiff:
@@ -137,10 +139,11 @@ def _compression_settings(picture: Picture, quality: int | None) -> dict[str, An
 def _text_settings(companion: Picture) -> dict[str, Any]:
     """A further image's tags that are text. `add_metadata` serves only the first page."""
     texts = {tag.code: tag.data.rstrip(b"\0") for tag in companion.metadata.exif.main if tag.type == ASCII}
-    settings: dict[str, Any] = {}
-    if description := texts.pop(Base.ImageDescription, None):  # tifffile then adds the axes as a second one
-        settings = {"description": description, "metadata": {"axes": _axes(companion)}}
-    return settings | {"extratags": [(code, "s", 0, text, True) for code, text in texts.items()]}
+    description = texts.pop(Base.ImageDescription, None)
+    return {
+        "description": description,
+        "extratags": [(code, "s", 0, text, True) for code, text in texts.items()],
+    }
 
 
 def _imagej_settings(metadata: Metadata, is_large: bool) -> dict[str, Any]:
