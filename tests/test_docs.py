@@ -1,6 +1,10 @@
-"""The examples in the manual run, and its links lead somewhere."""
+"""The examples in the manual and the docstrings run, links lead somewhere, and docstrings are complete."""
 
+import dataclasses
+import doctest
+import inspect
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -11,13 +15,14 @@ from PIL import Image
 from skimage import data
 from typer.testing import CliRunner
 
+import napari_retarget as nr
 from napari_retarget.cli.app import app
 from tests.helpers import box, moving_dot
 
 ROOT = Path(__file__).parents[1]
-every_page = pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
-)
+PAGES = ["README.md", "benchmarks/README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+every_page = pytest.mark.parametrize("page", [ROOT / page for page in PAGES], ids=PAGES)
+every_public_name = pytest.mark.parametrize("name", nr.__all__)
 
 
 def blocks(page, language):
@@ -57,6 +62,54 @@ def test_the_links_lead_somewhere(page):
         assert (target := page.parent / path if path else page).exists()
         if anchor:
             assert anchor in [
-                one.lower().replace(" ", "-")
-                for one in re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                heading.lower().replace(" ", "-")
+                for heading in re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             ]
+
+
+@every_page
+def test_the_files_that_a_method_page_names_exist(page):
+    section = page.read_text("utf-8").partition("## In the code")[2].partition("\n## ")[0]
+    for name in re.findall(r"`(\w+\.py)`", section):
+        folder = re.search(r"`(napari_retarget/\S+/)`", section)[1]
+        assert (ROOT / folder / name).is_file()
+
+
+@every_public_name
+def test_the_examples_in_a_docstring_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"np": np, "nr": nr, "data": data}
+    report = []
+    for example in doctest.DocTestFinder().find(getattr(nr, name), name, globs=names):
+        doctest.DocTestRunner(verbose=False).run(example, out=report.append)
+    assert not report, "".join(report)
+
+
+def arguments_and_fields(public):
+    """The names that the docstring of a public function or class must describe."""
+    if dataclasses.is_dataclass(public):
+        names = [field.name for field in dataclasses.fields(public)]
+    elif inspect.isclass(public) and issubclass(public, BaseException):
+        names = []
+    else:
+        names = inspect.signature(public).parameters
+    return [name for name in names if not name.startswith("_")]
+
+
+@every_public_name
+def test_a_docstring_has_an_example_and_describes_each_argument_or_field(name):
+    public = getattr(nr, name)
+    docstring = inspect.cleandoc(public.__doc__ or "")
+    description, _, example = docstring.partition("\nExample:\n")
+    described = re.findall(r"^    \**(\w+):", description, re.MULTILINE)
+    assert [argument for argument in arguments_and_fields(public) if argument not in described] == []
+    assert ">>> " in example
+
+
+def test_the_reference_shows_arguments_options_members_and_examples():
+    entry = runpy.run_path(str(ROOT / "scripts" / "reference.py"))["entry"]
+    assert "nr.resize(image, shape, method='auto'," in entry("resize")
+    assert "\n- `connectivity`: " in entry("Seams")
+    assert "LiveWarp.preview(shape, " in entry("LiveWarp")
+    assert "```pycon\n>>> " in entry("LiveWarp")
+    assert "#### `SeamDetails.order`" in entry("SeamDetails")
