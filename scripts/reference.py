@@ -8,6 +8,7 @@ import inspect
 import re
 import textwrap
 from functools import cached_property
+from types import FunctionType, MethodType
 
 import napari_retarget as nr
 from napari_retarget.core.options import Method
@@ -54,7 +55,7 @@ def entry(name):
     for member_name, member in members(public):
         path = f"{name}.{member_name}"
         blocks.append(f"#### `{path}` {{#nr.{path}}}")
-        if inspect.isroutine(member) and not isinstance(member, cached_property):
+        if callable(member):
             blocks.append(signature(path, member))
         blocks.append(as_markdown(inspect.getdoc(member) or ""))
     return "\n\n".join(blocks)
@@ -68,9 +69,7 @@ def members(public):
         if name.startswith("_"):
             continue
         member = getattr(public, name)
-        if inspect.isfunction(member) or inspect.ismethod(member):
-            yield name, member
-        elif isinstance(member, property | cached_property):
+        if isinstance(member, FunctionType | MethodType | property | cached_property):
             yield name, member
 
 
