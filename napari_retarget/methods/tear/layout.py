@@ -1,11 +1,6 @@
-"""Solving for the background's warp and the objects' places (§4.2).
-
-The axes separate. The unknowns of one are the vertices, the triangles' scales, and each object's
-translation t, which puts its point p at scale × p + t.
-"""
+"""Warping (§4.2): solving for the background's mesh and the objects' places."""
 
 from collections.abc import Sequence
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -17,62 +12,52 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.types import Array, Shape
 from ...numerics.triangles import signed_areas
-from .mesh import NOBODY, Mesh
-from .objects import Item
+from .mesh import Mesh
+from .objects import Cutout
+from .overlap import Separation, largest_fit, separations_of
+from .problem import Equalities, Inequalities, Objective, Problem
 
-THINNEST = 0.03  # a triangle's least stretch, against plain scaling
-FOLLOW = 1e-3  # how firmly an object with no handle follows the background
-STAY = 1e3  # how firmly an object that the frame cuts stays at the frame
-SHRINK = 0.96  # per try, when handles leave the mesh no room though the boxes fit
-TRIES = 60
+SHRINK_STEP = 0.96  # the factor at each try, when the boxes fit but the handles leave the mesh no room
+MAX_TRIES = 60
+ROUND_UP = 0.501  # added before the floor, so that the solver's noise cannot decide a half pixel
+CONSTRAINT_TOLERANCE = 0.01  # pixels
+MAX_ITERATIONS = 50  # of the interior-point solver
+RESIDUAL_TOLERANCE = 1e-6  # of the same
+REGULARISATION = 1e-9  # keeps the linear system solvable when a constraint is repeated
 
 
 class Layout(NamedTuple):
+    """A solution. An object's point p lands at scale × p + translation, in edge coordinates."""
+
     shape: Shape
-    vertices: Array
-    scales: Array  # of each item
-    translations: Array  # (items, 2)
-    shrink: float = 1.0  # by which the scales were multiplied to make the objects fit
-
-
-class _Gap(NamedTuple):
-    """Along `axis`, point `start` of item `second` comes no earlier than point `end` of item `first`."""
-
-    axis: int
-    first: int
-    second: int
-    end: float
-    start: float
-    exactly: bool = False
+    vertices: Array  # (V, 2)
+    scales: Array  # (objects,)
+    translations: Array  # (objects, 2)
+    shrink: float = 1.0  # the factor by which the scales were multiplied to make the objects fit
 
 
 class Solver:
-    def __init__(self, mesh: Mesh, items: Sequence[Item], overlap: bool) -> None:
-        self.mesh, self.items, self._overlap = mesh, items, overlap
-        self._first = len(mesh.vertices) + len(mesh.triangles)  # the first translation among the unknowns
-        self._unit = sparse.eye_array(self._first + len(items), format="csr")
-        self._energies = [
-            sparse.block_diag([mesh.energy(axis), sparse.csc_array((len(items),) * 2)], "csc")
-            for axis in (0, 1)
-        ]
-        self._factored: tuple[bytes, list[SuperLU]] | None = None
+    """Minimises the warping energy (Eq. 3) under the constraints of retargeting or of recomposition."""
+
+    def __init__(self, mesh: Mesh, cutouts: Sequence[Cutout], overlap: bool) -> None:
+        self._mesh = mesh
+        self._cutouts = cutouts
+        self._may_overlap = overlap
+        self._problem = Problem(mesh, cutouts)
+        self._factors: list[SuperLU] = []  # for each axis
+        self._factored_drags: bytes | None = None  # the dragged points for which those factors hold
 
     def retarget(self, shape: Shape, progress: Progress) -> Layout:
-        """Objects stay inside and apart (§4.2.4). If they cannot, all shrink as little as they must."""
-        wanted, gaps = np.array([item.scale for item in self.items]), self._gaps(shape)
-        shrink = self._largest_fit(shape, wanted, gaps)
-        for _ in range(TRIES):
+        """Fit `shape`, with the objects inside and apart (§4.2.4), and shrunk as little as that needs."""
+        scales = np.array([cutout.scale for cutout in self._cutouts])
+        separations = [] if self._may_overlap else separations_of(self._cutouts, shape)
+        shrink = largest_fit(self._cutouts, shape, scales, separations)
+        for _ in range(MAX_TRIES):
             progress(0, "Warping the background")
-            if layout := self._quadratic_program(shape, wanted * shrink, gaps=gaps):
-                # Whole-pixel places keep the objects' pixels untouched.
-                places = np.floor(layout.translations + 0.501)
-                snapped = (
-                    self._quadratic_program(shape, layout.scales, places)
-                    if (layout.scales == 1).any()
-                    else None
-                )
-                return (snapped or layout)._replace(shrink=shrink)
-            shrink *= SHRINK
+            layout = self._solve_program(shape, scales * shrink, separations=separations)
+            if layout is not None:
+                return self._on_whole_pixels(layout)._replace(shrink=shrink)
+            shrink *= SHRINK_STEP
         raise InputError(
             "The handles leave the background no way to fit the new size. Shorten or relax them."
         )
@@ -80,187 +65,109 @@ class Solver:
     def recompose(
         self, start: Layout, translations: Array, drags: Array, draft: bool = False
     ) -> Layout | None:
-        """With the objects at `translations`, and background points carried to their targets (§4.2.5).
+        """Put the objects at `translations`, and carry background points to their targets (§4.2.5).
 
-        None if that would fold the mesh. A `draft` gives up at once, instead of seeking a way around.
+        `drags` is (N, 2, 2): pairs of a source point and its target. The answer is None if the mesh would
+        fold. A `draft` gives up as soon as the linear solve folds it, without trying the slower program.
         """
-        key = drags[:, 0].tobytes()
-        equalities = [
-            self._equalities(axis, start.shape, start.scales, translations, drags) for axis in (0, 1)
-        ]
-        if (
-            self._factored is None or self._factored[0] != key
-        ):  # from then on only the right-hand side changes
-            self._factored = (
-                key,
-                [
-                    _factorised(energy, rows)
-                    for energy, (rows, _) in zip(self._energies, equalities, strict=True)
-                ],
-            )
-        solved = [
-            factor.solve(np.r_[np.zeros(self._unit.shape[0]), values])
-            for factor, (_, values) in zip(self._factored[1], equalities, strict=True)
-        ]
-        layout = self._layout(start.shape, start.scales, solved)._replace(translations=translations)
-        met = all(
-            abs(rows @ x[: rows.shape[1]] - values).max() < 0.01
-            for (rows, values), x in zip(equalities, solved, strict=True)
-        )
-        if met and signed_areas(layout.vertices, self.mesh.triangles).min() > 0:
-            return layout
-        return None if draft else self._quadratic_program(start.shape, start.scales, translations, drags)
+        layout = self._solve_linear(start.shape, start.scales, translations, drags)
+        if layout is None and not draft:
+            layout = self._solve_program(start.shape, start.scales, translations, drags)
+        return layout
 
-    def _quadratic_program(
+    def _on_whole_pixels(self, layout: Layout) -> Layout:
+        """Round the translations if the mesh allows it, so that unscaled objects are not resampled."""
+        if not (layout.scales == 1).any():
+            return layout
+        rounded = self._solve_program(layout.shape, layout.scales, np.floor(layout.translations + ROUND_UP))
+        return layout if rounded is None else rounded
+
+    def _solve_linear(self, shape: Shape, scales: Array, translations: Array, drags: Array) -> Layout | None:
+        """The minimum under the equalities alone (§5.2), or None if they conflict or the mesh folds."""
+        problem = self._problem
+        equalities = [problem.equalities(axis, shape, scales, translations, drags) for axis in (0, 1)]
+
+        # While the same points are dragged, only the right-hand side changes.
+        dragged_points = drags[:, 0].tobytes()
+        if dragged_points != self._factored_drags:
+            self._factors = [_factorised(problem.energies[axis], equalities[axis]) for axis in (0, 1)]
+            self._factored_drags = dragged_points
+
+        solutions = []
+        for factor, (matrix, values) in zip(self._factors, equalities, strict=True):
+            right_hand_side = np.r_[np.zeros(problem.size), values]
+            solution = factor.solve(right_hand_side)[: problem.size]  # The rest are Lagrange multipliers.
+            is_met = abs(matrix @ solution - values).max() < CONSTRAINT_TOLERANCE
+            if not is_met:
+                return None
+            solutions.append(solution)
+        return self._unfolded_layout(shape, scales, translations, solutions)
+
+    def _solve_program(
         self,
         shape: Shape,
         scales: Array,
         translations: Array | None = None,
         drags: Array | None = None,
-        gaps: Sequence[_Gap] = (),
+        separations: Sequence[Separation] = (),
     ) -> Layout | None:
-        """A triangle's area is linear in one axis once the other is known, so no fold gets through."""
-        stretches = np.divide(shape, self.mesh.shape)
-        first = int(abs(np.log(stretches)).argmin())
-        slopes, solved = self.mesh.gradients, [np.empty(0)] * 2
-        for axis in (first, 1 - first):
-            areas, least = slopes[axis], THINNEST * stretches[axis]
-            if axis != first:
-                along, across = (slopes[n] @ solved[first][: areas.shape[1]] for n in (first, axis))
-                areas, least = (
-                    sparse.diags_array(along) @ slopes[axis] - sparse.diags_array(across) @ slopes[first],
-                    least * THINNEST * stretches[first],
-                )
-                least = np.maximum(least, THINNEST * stretches[axis] * along)
-            rows, low = [self._widened(areas)], [np.broadcast_to(least, areas.shape[0])]
-            high = [np.full(areas.shape[0], np.inf)]
-            energy, slope = self._energies[axis], np.zeros(self._unit.shape[0])
+        """The minimum under all constraints (§5.2), or None. Without `translations`, it chooses them.
+
+        There is one quadratic program for each axis. The axis that changes less comes first.
+        """
+        problem = self._problem
+        stretches = np.divide(shape, self._mesh.shape)
+        first_axis = int(abs(np.log(stretches)).argmin())
+        solutions: dict[int, Array] = {}
+        for axis in (first_axis, 1 - first_axis):
+            inequalities = [problem.no_folds(axis, stretches, solutions.get(1 - axis))]
             if translations is None:
-                energy, slope = self._wishes(axis, shape, scales)
-                for row, lower, upper in self._limits(axis, shape, scales, gaps):
-                    rows, low, high = [*rows, row], [*low, np.array([lower])], [*high, np.array([upper])]
-            equalities, values = self._equalities(axis, shape, scales, translations, drags)
-            program = piqp.SparseSolver()
-            program.settings.max_iter, program.settings.eps_abs = 50, 1e-6
-            program.setup(
-                _for_piqp(energy), slope, _for_piqp(equalities), values,
-                _for_piqp(sparse.vstack(rows)), np.concatenate(low), np.concatenate(high),
-            )  # fmt: skip
-            if program.solve() != piqp.PIQP_SOLVED:
+                objective = problem.objective_with_placement(axis, shape, scales)
+                inequalities += problem.objects_inside(axis, shape, scales)
+                inequalities += problem.objects_apart(axis, scales, separations)
+            else:
+                objective = problem.objective(axis)
+            equalities = problem.equalities(axis, shape, scales, translations, drags)
+            solution = _minimise(objective, equalities, inequalities)
+            if solution is None:
                 return None
-            solved[axis] = program.result.x.copy()
-        layout = self._layout(shape, scales, solved)
-        if signed_areas(layout.vertices, self.mesh.triangles).min() <= 0:
-            return None
-        return layout if translations is None else layout._replace(translations=translations)
+            solutions[axis] = solution
+        return self._unfolded_layout(shape, scales, translations, [solutions[0], solutions[1]])
 
-    def _layout(self, shape: Shape, scales: Array, solved: Sequence[Array]) -> Layout:
-        mesh, both = self.mesh, np.column_stack([x[: self._unit.shape[0]] for x in solved])
-        vertices = np.where(mesh.border, (mesh.vertices > 0) * shape, both[: len(mesh.vertices)])
-        return Layout(shape, vertices, scales, both[self._first :])
+    def _unfolded_layout(
+        self, shape: Shape, scales: Array, translations: Array | None, solutions: Sequence[Array]
+    ) -> Layout | None:
+        """The layout that the two axes' `solutions` give, or None if a triangle is folded."""
+        mesh = self._mesh
+        unknowns = np.column_stack(solutions)
+        # The solvers meet the boundary constraint only nearly, which would leave gaps along the border.
+        vertices = np.where(mesh.on_border, (mesh.vertices > 0) * shape, unknowns[: len(mesh.vertices)])
+        if translations is None:
+            translations = unknowns[self._problem.first_translation :]
+        if signed_areas(vertices, mesh.triangles).min() > 0:
+            return Layout(shape, vertices, scales, translations)
+        return None
 
-    def _equalities(
-        self, axis: int, shape: Shape, scales: Array, translations: Array | None, drags: Array | None
-    ) -> tuple[sparse.csr_array, Array]:
-        mesh, unit = self.mesh, self._unit
-        border, held = np.flatnonzero(mesh.border[:, axis]), np.flatnonzero(mesh.owner != NOBODY)
-        parts = [
-            (unit[border], (mesh.vertices[border, axis] > 0) * shape[axis]),  # §4.2.3
-            (
-                unit[held] - unit[self._first + mesh.owner[held]],
-                scales[mesh.owner[held]] * mesh.vertices[held, axis],
-            ),  # Eq. 4
-        ]
-        parts += [
-            self._carried(n, axis, scales)
-            for n, item in enumerate(self.items)
-            if item.handles and not item.is_rigid
-        ]
-        if translations is not None:  # Eq. 6 and 7
-            parts.append((unit[self._first :], translations[:, axis]))
-        if drags is not None:
-            parts.append((self._widened(mesh.carrier(drags[:, 0])), drags[:, 1, axis]))
-        return sparse.csr_array(sparse.vstack([rows for rows, _ in parts])), np.concatenate(
-            [values for _, values in parts]
-        ).astype(float)
 
-    def _carried(self, number: int, axis: int, scales: Array) -> tuple[sparse.csr_array, Array]:
-        """The middle of an item's anchors goes where the background takes it."""
-        middle = self.items[number].anchors.mean(axis=0)
-        return self._widened(self.mesh.carrier(middle)) - self._unit[[self._first + number]], scales[
-            [number]
-        ] * middle[axis]
-
-    def _wishes(self, axis: int, shape: Shape, scales: Array) -> tuple[sparse.csc_array, Array]:
-        energy, slope = self._energies[axis], np.zeros(self._unit.shape[0])
-        for number, item in enumerate(self.items):
-            wishes = [] if item.handles else [(FOLLOW, *self._carried(number, axis, scales))]
-            frames = zip(item.box[:, axis], (0, self.mesh.shape[axis]), (0, shape[axis]), strict=True)
-            if cut := [(side, new_frame) for side, frame, new_frame in frames if side == frame]:
-                # One that spans the image may no longer reach both sides. It stays at its handles' side.
-                side, new_frame = min(cut[::-1], key=lambda one: abs(one[0] - item.anchors[:, axis].mean()))
-                wishes.append((STAY, self._unit[[self._first + number]], new_frame - scales[[number]] * side))
-            for weight, row, value in wishes:
-                energy, slope = energy + weight * row.T @ row, slope - weight * row.T @ value
-        return energy, slope
-
-    def _limits(
-        self, axis: int, shape: Shape, scales: Array, gaps: Sequence[_Gap]
-    ) -> list[tuple[sparse.csr_array, float, float]]:
-        places = [self._unit[[self._first + number]] for number in range(len(self.items))]
-        limits = [
-            (
-                place,
-                -scale * item.box[0, axis],
-                max(-scale * item.box[0, axis], shape[axis] - scale * item.box[1, axis]),
-            )
-            for place, scale, item in zip(places, scales, self.items, strict=True)
-        ]
-        for gap in (gap for gap in gaps if gap.axis == axis):
-            least = scales[gap.first] * gap.end - scales[gap.second] * gap.start
-            limits.append((places[gap.second] - places[gap.first], least, least if gap.exactly else np.inf))
-        return limits
-
-    def _gaps(self, shape: Shape) -> list[_Gap]:
-        """Not overlapping is not convex, so each pair keeps to a side that it has in the source."""
-        gaps: list[_Gap] = []
-        for pair in () if self._overlap else combinations(range(len(self.items)), 2):
-            sides = [
-                _Gap(axis, a, b, self.items[a].box[1, axis], self.items[b].box[0, axis])
-                for axis in (0, 1)
-                for a, b in (pair, pair[::-1])
-            ]
-            if sides := [side for side in sides if side.end <= side.start]:
-                gaps.append(
-                    min(
-                        sides,
-                        key=lambda side: (
-                            sum(np.ptp(self.items[n].box[:, side.axis]) for n in pair) / shape[side.axis]
-                        ),
-                    )
-                )
-            else:  # their boxes interlock, so they move as one
-                middle = np.mean([self.items[n].box for n in pair], axis=(0, 1))
-                gaps += [_Gap(axis, *pair, middle[axis], middle[axis], exactly=True) for axis in (0, 1)]
-        return gaps
-
-    def _largest_fit(self, shape: Shape, scales: Array, gaps: Sequence[_Gap]) -> float:
-        """The largest factor, at most 1, at which the boxes fit: found by pushing them up and to the left."""
-        if not self.items:
-            return 1.0
-        boxes = np.array([item.box for item in self.items]) * scales[:, None, None]
-        places = -boxes[:, 0]
-        for _ in self.items:
-            for axis, first, second, end, start, exactly in gaps:
-                least = scales[first] * end - scales[second] * start
-                places[second, axis] = max(places[second, axis], places[first, axis] + least)
-                if exactly:
-                    places[first, axis] = places[second, axis] - least
-        return float(min(1, *(shape / (places + boxes[:, 1]).max(axis=0))))
-
-    def _widened(self, rows: sparse.csr_array) -> sparse.csr_array:
-        """Rows over the vertices, as rows over all the unknowns."""
-        return sparse.csr_array(rows @ self._unit[: len(self.mesh.vertices)])
+def _minimise(
+    objective: Objective, equalities: Equalities, inequalities: Sequence[Inequalities]
+) -> Array | None:
+    """The solution of a quadratic program, or None if there is none."""
+    program = piqp.SparseSolver()
+    program.settings.max_iter = MAX_ITERATIONS
+    program.settings.eps_abs = RESIDUAL_TOLERANCE
+    program.setup(
+        _for_piqp(objective.quadratic),
+        objective.linear,
+        _for_piqp(equalities.matrix),
+        equalities.values,
+        _for_piqp(sparse.vstack([block.matrix for block in inequalities])),
+        np.concatenate([block.lower for block in inequalities]),
+        np.concatenate([block.upper for block in inequalities]),
+    )
+    if program.solve() != piqp.PIQP_SOLVED:
+        return None
+    return program.result.x.copy()
 
 
 def _for_piqp(matrix: sparse.sparray) -> sparse.csc_matrix:
@@ -268,7 +175,8 @@ def _for_piqp(matrix: sparse.sparray) -> sparse.csc_matrix:
     return sparse.csc_matrix(matrix).sorted_indices()
 
 
-def _factorised(energy: sparse.csc_array, equalities: sparse.csr_array) -> SuperLU:
-    """The system of Lagrange's conditions. A trace of slack keeps it solvable when constraints repeat."""
-    slack = -1e-9 * sparse.eye_array(equalities.shape[0])
-    return splu(sparse.block_array([[energy, equalities.T], [equalities, slack]], format="csc"))
+def _factorised(energy: sparse.csc_array, equalities: Equalities) -> SuperLU:
+    """The Karush-Kuhn-Tucker system, whose solution minimises `energy` under `equalities`."""
+    matrix = equalities.matrix
+    slack = -REGULARISATION * sparse.eye_array(matrix.shape[0])
+    return splu(sparse.block_array([[energy, matrix.T], [matrix, slack]], format="csc"))

@@ -1,4 +1,4 @@
-"""The background's constrained Delaunay mesh, and its energy (§4.2.1)."""
+"""The background's constrained Delaunay mesh, and its warping energy (§4.2.1)."""
 
 import math
 from collections.abc import Sequence
@@ -10,132 +10,163 @@ from scipy import sparse
 
 from ...core.types import Array, Shape
 from ...numerics.triangles import interpolator, signed_areas
-from .objects import Item
+from .objects import Cutout
 
-ALPHA, BETA = 1.0, 0.5
-LINE_WEIGHT = 30.0
+ALPHA = 1.0  # the weight of the scale transformation error in Eq. 3
+BETA = 0.5  # the weight of the smoothness error in Eq. 3
+LINE_WEIGHT = 30.0  # of a squared pixel by which a sample of a straight line leaves its chord
 CLEARANCE = 0.4  # of the spacing: how near to a handle the regular vertices may be
-SNAP = 8  # handle points are rounded to this fraction of a pixel, so that none nearly coincide
-NOBODY = -1
+STEPS_PER_PIXEL = 8  # to which handle points are rounded, so that no two nearly coincide
+ON_HANDLE = 1e-4  # pixels: a vertex this near to a handle is part of it
+ON_EDGE = 1e-6  # pixels: the triangulation takes a point this near to an edge to be on it
+LEAST_AREA = 1e-7  # square pixels: a smaller triangle is degenerate, and is dropped
+NO_OBJECT = -1
 
 
 class Mesh:
-    def __init__(self, shape: Shape, items: Sequence[Item], count: int, lines: Sequence[Array]) -> None:
+    """About `count` vertices, in edge coordinates, whose triangles have the rigid handles as edges."""
+
+    def __init__(self, shape: Shape, cutouts: Sequence[Cutout], count: int, lines: Sequence[Array]) -> None:
         self.shape = shape
+        self._lines = lines
+        # In pixels. The last term keeps to `count` in an image so thin that it has only two rows of vertices.
         self.spacing = max(1.0, math.sqrt(shape[0] * shape[1] / count), max(shape) * 2 / count)
-        segments, owners = _segments(items)
-        self.vertices, triangles = _triangulated(self._regular(segments), segments)
+
+        segments, segment_owners = _rigid_segments(cutouts)
+        self.vertices, triangles = _triangulated(self._regular_points(segments), segments)
         areas = signed_areas(self.vertices, triangles)
         self.triangles = np.where(areas[:, None] > 0, triangles, triangles[:, ::-1])
         self.areas = abs(areas)
-        self.border = (self.vertices == 0) | (self.vertices == shape)
-        self.owner = np.full(len(self.vertices), NOBODY)  # the item whose rigid handle each vertex is on
-        if len(segments):
-            gaps = _distances(self.vertices, segments)
-            self.owner = np.where(gaps.min(axis=1) < 1e-4, owners[gaps.argmin(axis=1)], NOBODY)
         self.gradients = self._gradients()
-        self._lines = lines
+
+        self.on_border = (self.vertices == 0) | (self.vertices == shape)  # (V, 2), for each axis
+        self.owners = np.full(len(self.vertices), NO_OBJECT)  # the object whose rigid handle a vertex is on
+        if len(segments):
+            distances = _distances(self.vertices, segments)
+            nearest_owners = segment_owners[distances.argmin(axis=1)]
+            self.owners = np.where(distances.min(axis=1) < ON_HANDLE, nearest_owners, NO_OBJECT)
 
     def energy(self, axis: int) -> sparse.csc_array:
-        """Eq. 3 for one axis, as the matrix of a quadratic in the vertices and then the triangles' scales."""
-        count = len(self.triangles)
-        first, second = _adjacent(self.triangles).T
-        scales, nothing = (
-            sparse.eye_array(count, format="csr"),
-            sparse.csr_array((len(first), len(self.vertices))),
-        )
-        bends = self._bends()
-        rows = sparse.block_array(
+        """The paper's main equation, Eq. 3, for one axis, with a term that keeps lines straight.
+
+        It is the matrix of a quadratic form in the vertices' coordinates and then the triangles' scales.
+        The areas are those in the source, since with those in the result it would not be quadratic.
+        """
+        first, second = _adjacent_pairs(self.triangles).T
+        scales = sparse.eye_array(len(self.triangles), format="csr")
+        no_vertices = sparse.csr_array((len(first), len(self.vertices)))
+        bends = self._line_bends()
+        residuals = sparse.block_array(
             [
-                [self.gradients[axis], -scales],
-                [self.gradients[1 - axis], None],
-                [nothing, scales[first] - scales[second]],
+                [self.gradients[axis], -scales],  # Eq. 1: the Jacobian's diagonal is the scale
+                [self.gradients[1 - axis], None],  # Eq. 1: the rest of it is zero
+                [no_vertices, scales[first] - scales[second]],  # Eq. 2: neighbours have like scales
                 [bends, None],
             ]
         )
-        shared = (self.areas[first] + self.areas[second]) / 2
-        weights = np.r_[ALPHA * self.areas, ALPHA * self.areas, BETA * shared, [LINE_WEIGHT] * bends.shape[0]]
-        return sparse.csc_array(rows.T @ sparse.diags_array(weights) @ rows)
+        pair_areas = (self.areas[first] + self.areas[second]) / 2
+        weights = np.concatenate(
+            [ALPHA * self.areas, ALPHA * self.areas, BETA * pair_areas, np.full(bends.shape[0], LINE_WEIGHT)]
+        )
+        return sparse.csc_array(residuals.T @ sparse.diags_array(weights) @ residuals)
 
-    def carrier(self, points: Array) -> sparse.csr_array:
+    def interpolator(self, points: Array) -> sparse.csr_array:
+        """The matrix that takes values at the vertices to values at source `points`."""
         return interpolator(self.vertices, self.triangles, points)
 
-    def _regular(self, segments: Array) -> Array:
+    def _regular_points(self, segments: Array) -> Array:
+        """A regular grid, without the inner points that are near to a handle."""
         rows, columns = (np.linspace(0, side, max(2, round(side / self.spacing)) + 1) for side in self.shape)
         points = np.dstack(np.meshgrid(rows, columns, indexing="ij")).reshape(-1, 2)
-        border = ((points == 0) | (points == self.shape)).any(axis=1)
-        return points[
-            border | (_distances(points, segments).min(axis=1, initial=np.inf) > CLEARANCE * self.spacing)
-        ]
+        on_border = ((points == 0) | (points == self.shape)).any(axis=1)
+        is_clear = _distances(points, segments).min(axis=1, initial=np.inf) > CLEARANCE * self.spacing
+        return points[on_border | is_clear]
 
     def _gradients(self) -> list[sparse.csr_array]:
-        """For each axis, the slope in each triangle of values at the vertices."""
+        """For each axis, the matrix that takes values at the vertices to their slope in each triangle."""
         corners = self.vertices[self.triangles]
-        opposite = (np.roll(corners, -1, axis=1) - np.roll(corners, 1, axis=1)) / (
-            2 * self.areas[:, None, None]
-        )
-        layout = self.triangles.ravel(), np.arange(len(corners) + 1) * 3
-        size = len(corners), len(self.vertices)
+        opposite_edges = np.roll(corners, -1, axis=1) - np.roll(corners, 1, axis=1)
+        opposite_edges /= 2 * self.areas[:, None, None]
+        row_starts = np.arange(len(self.triangles) + 1) * 3
+        size = len(self.triangles), len(self.vertices)
         return [
-            sparse.csr_array((slopes.ravel(), *layout), size)
-            for slopes in (-opposite[..., 1], opposite[..., 0])
+            sparse.csr_array((slopes.ravel(), self.triangles.ravel(), row_starts), size)
+            for slopes in (-opposite_edges[..., 1], opposite_edges[..., 0])
         ]
 
-    def _bends(self) -> sparse.csr_array:
-        """How far each sample of each line is from its place on the chord."""
-        rows = [sparse.csr_array((0, len(self.vertices)))]
-        for ends in self._lines:
-            shares = np.linspace(0, 1, 3 + round(2 * np.hypot(*(ends[1] - ends[0])) / self.spacing))
-            chords = np.eye(len(shares))
-            chords[:, 0] -= 1 - shares
-            chords[:, -1] -= shares
-            rows.append(
-                sparse.csr_array(chords) @ self.carrier(ends[0] + np.outer(shares, ends[1] - ends[0]))
-            )
-        return sparse.csr_array(sparse.vstack(rows))
+    def _line_bends(self) -> sparse.csr_array:
+        """The matrix that gives how far each sample of each line is from its place on the line's chord."""
+        blocks = [sparse.csr_array((0, len(self.vertices)))]
+        for start, end in self._lines:
+            count = 3 + round(2 * np.hypot(*(end - start)) / self.spacing)
+            shares = np.linspace(0, 1, count)
+            samples = start + np.outer(shares, end - start)
+            off_chord = np.eye(count)
+            off_chord[:, 0] -= 1 - shares
+            off_chord[:, -1] -= shares
+            blocks.append(sparse.csr_array(off_chord) @ self.interpolator(samples))
+        return sparse.csr_array(sparse.vstack(blocks))
 
 
-def _segments(items: Sequence[Item]) -> tuple[Array, Array]:
-    """(N, 2, 2): the rigid handles' segments, and the item of each. A lone point is one of no length."""
-    found = [
-        (ends, number)
-        for number, item in enumerate(items)
-        for polyline in (item.handles if item.is_rigid else ())
-        for ends in pairwise(polyline if len(polyline) > 1 else [*polyline, *polyline])
-    ]
-    return np.rint(np.reshape([ends for ends, _ in found], (-1, 2, 2)) * SNAP) / SNAP, np.array(
-        [n for _, n in found], int
+def _rigid_segments(cutouts: Sequence[Cutout]) -> tuple[Array, Array]:
+    """The (N, 2, 2) segments of the rigid handles, and the number of each one's object."""
+    segments = []
+    owners = []
+    for number, cutout in enumerate(cutouts):
+        if not cutout.is_rigid:
+            continue
+        for polyline in cutout.handles:
+            # A lone point is a segment of no length.
+            points = polyline if len(polyline) > 1 else polyline.repeat(2, axis=0)
+            for segment in pairwise(points):
+                segments.append(segment)
+                owners.append(number)
+    rounded = np.rint(np.reshape(segments, (-1, 2, 2)) * STEPS_PER_PIXEL) / STEPS_PER_PIXEL
+    return rounded, np.array(owners, int)
+
+
+def _triangulated(regular_points: Array, segments: Array) -> tuple[Array, Array]:
+    """The vertices and triangles of the constrained Delaunay triangulation."""
+    all_points = np.vstack([segments.reshape(-1, 2), regular_points])
+    points, numbers = np.unique(all_points, axis=0, return_inverse=True)
+    segment_ends = numbers.ravel()[: 2 * len(segments)].reshape(-1, 2)
+    handle_edges = np.unique(np.sort(segment_ends, axis=1), axis=0)
+    # The border is constrained too, or thin triangles along it would be erased with the outer ones.
+    edges = [*_border_edges(points), *handle_edges]
+
+    triangulation = cdt.Triangulation(
+        cdt.VertexInsertionOrder.AS_PROVIDED, cdt.IntersectingConstraintEdges.TRY_RESOLVE, ON_EDGE
     )
+    triangulation.insert_vertices([cdt.V2d(*point) for point in points])
+    triangulation.insert_edges([cdt.Edge(int(start), int(end)) for start, end in edges if start != end])
+    triangulation.erase_super_triangle()
+    vertices = np.array([(point.x, point.y) for point in triangulation.vertices_iter()])
+    triangles = np.array([list(triangle.vertices) for triangle in triangulation.triangles_iter()], int)
+    return vertices, triangles[abs(signed_areas(vertices, triangles)) > LEAST_AREA]
 
 
-def _triangulated(regular: Array, segments: Array) -> tuple[Array, Array]:
-    points, numbers = np.unique(np.vstack([segments.reshape(-1, 2), regular]), axis=0, return_inverse=True)
-    edges = np.unique(np.sort(numbers.ravel()[: 2 * len(segments)].reshape(-1, 2), axis=1), axis=0)
-    mesh = cdt.Triangulation(
-        cdt.VertexInsertionOrder.AS_PROVIDED, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 1e-6
-    )
-    mesh.insert_vertices([cdt.V2d(*point) for point in points])
-    # The frame is made of edges too, or thin triangles along it would be lost with the outer ones.
-    sides = [np.flatnonzero(points[:, axis] == end) for axis in (0, 1) for end in (0, points[:, axis].max())]
-    frame = [ends for side in sides for ends in pairwise(side)]
-    mesh.insert_edges([cdt.Edge(int(start), int(end)) for start, end in [*frame, *edges] if start != end])
-    mesh.erase_super_triangle()
-    vertices = np.array([(point.x, point.y) for point in mesh.vertices_iter()])
-    triangles = np.array([list(triangle.vertices) for triangle in mesh.triangles_iter()], int)
-    return vertices, triangles[abs(signed_areas(vertices, triangles)) > 1e-7]
+def _border_edges(points: Array) -> list[tuple[int, int]]:
+    """The pairs of neighbours along the image's border, among sorted `points`."""
+    edges: list[tuple[int, int]] = []
+    for coordinates in points.T:
+        for border in (0, coordinates.max()):
+            edges += pairwise(np.flatnonzero(coordinates == border).tolist())
+    return edges
 
 
 def _distances(points: Array, segments: Array) -> Array:
-    """(points, segments)."""
-    along, offsets = segments[:, 1] - segments[:, 0], points[:, None] - segments[:, 0]
-    shares = ((offsets * along).sum(axis=2) / (along**2).sum(axis=1).clip(1e-12)).clip(0, 1)
-    return np.linalg.norm(offsets - shares[..., None] * along, axis=2)
+    """(points, segments): the distance from each point to the nearest place on each segment."""
+    directions = segments[:, 1] - segments[:, 0]
+    offsets = points[:, None] - segments[:, 0]
+    squared_lengths = (directions**2).sum(axis=1).clip(1e-12)
+    shares = ((offsets * directions).sum(axis=2) / squared_lengths).clip(0, 1)
+    return np.linalg.norm(offsets - shares[..., None] * directions, axis=2)
 
 
-def _adjacent(triangles: Array) -> Array:
-    """The pairs of triangles that share an edge."""
-    ends = np.sort(np.dstack([triangles, np.roll(triangles, 1, axis=1)]), axis=2).reshape(-1, 2)
-    keys = ends[:, 0] * (triangles.max() + 1) + ends[:, 1]
+def _adjacent_pairs(triangles: Array) -> Array:
+    """(N, 2): the pairs of triangles that share an edge."""
+    edges = np.sort(np.dstack([triangles, np.roll(triangles, 1, axis=1)]), axis=2).reshape(-1, 2)
+    keys = edges[:, 0] * (triangles.max() + 1) + edges[:, 1]
     order = np.argsort(keys)
-    shared = np.flatnonzero(np.diff(keys[order]) == 0)
-    return np.column_stack([order[shared], order[shared + 1]]) // 3
+    repeated = np.flatnonzero(np.diff(keys[order]) == 0)
+    return np.column_stack([order[repeated], order[repeated + 1]]) // 3

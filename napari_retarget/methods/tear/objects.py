@@ -1,4 +1,4 @@
-"""Objects as the solver sees them, and their handles. Points are in edge coordinates."""
+"""The objects once they are cut out, and their handles."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,21 +10,26 @@ from skimage.measure import approximate_polygon, find_contours
 from ...core.boxes import bounds
 from ...core.checks import checked_mask
 from ...core.errors import InputError
-from ...core.types import Array, Mask
+from ...core.types import Array, Mask, Shape
 from ...mapping.scene import Scene
 from .options import TearObject
 
-FOOT = 0.08  # the lowest share of an object's height, where it stands
-NEAR = 0.25  # how far from an object its handle may be, in multiples of its size
+FOOT_HEIGHT = 0.08  # of an object's height
+LEAST_FOOT_HEIGHT = 2  # pixels
+OUTLINE_TOLERANCE = 1.0  # pixels by which an outline handle may leave the true outline
+MAX_HANDLE_DISTANCE = 0.25  # from its object, in multiples of the square root of the object's area
+COLLINEAR = 1e-6  # pixels: points that spread less than this across their main direction are on a line
 
 
 @dataclass(frozen=True, eq=False)
-class Item:
+class Cutout:
+    """An object that has been checked and cut out of the image. Points are in edge coordinates."""
+
     box: Array  # (2, 2) integers: its top left and its bottom right corner
     mask: Mask  # within the box
-    handles: list[Array]
+    handles: list[Array]  # polylines
     scale: float
-    is_held_all_around: bool = False  # so it has no torn edge to feather
+    is_torn: bool  # whether part of its outline may leave the background; not if it is held all around
 
     @property
     def window(self) -> tuple[slice, slice]:
@@ -34,62 +39,47 @@ class Item:
     def is_rigid(self) -> bool:
         """Whether its handles have three points that are not on a line."""
         points = np.vstack([np.empty((0, 2)), *self.handles])
-        return len(points) > 2 and np.linalg.svd(points - points.mean(axis=0), compute_uv=False)[1] > 1e-6
+        if len(points) < 3:
+            return False
+        spreads = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+        return spreads[1] > COLLINEAR
 
     @property
     def anchors(self) -> Array:
-        """The points whose mean carries it, if it is not rigid."""
+        """The points of its handles, or the centre of its box if it has none."""
         return np.vstack(self.handles) if self.handles else self.box.mean(axis=0)[None]
 
 
-def items(scene: Scene, objects: Sequence[TearObject]) -> list[Item]:
-    """Protected regions come first, as objects that are held all around. Removed pixels belong to none."""
-    masks = [checked_mask(one.mask, scene.shape, f"object {number}") for number, one in enumerate(objects, 1)]
-    found, taken = [], np.zeros(scene.shape, bool) if scene.remove is None else scene.remove.copy()
-    for number, (one, mask) in reversed(list(enumerate(zip(objects, masks, strict=True), 1))):
-        if mask is None or not (mask := mask & ~taken).any():
-            raise InputError(f"Object {number} has no pixel of its own. Check its mask.")
-        for polyline in one.handles if isinstance(one.handles, tuple) else ():
-            _owner(np.array(polyline), [np.asarray(one.mask) != 0])
-        found.append(_item(mask, one.handles, one.scale))
+def cut_out(scene: Scene, objects: Sequence[TearObject]) -> list[Cutout]:
+    """From back to front: the protected regions, as objects that are held all around, and then `objects`.
+
+    A pixel belongs to the front object that covers it, and a removed pixel to none.
+    """
+    masks = [
+        checked_mask(given.mask, scene.shape, f"object {number}") for number, given in enumerate(objects, 1)
+    ]
+    taken = np.zeros(scene.shape, bool) if scene.remove is None else scene.remove.copy()
+    front_to_back = []
+    for index in reversed(range(len(objects))):
+        given = objects[index]
+        mask = masks[index]
+        if mask is None or not (mask & ~taken).any():
+            raise InputError(f"Object {index + 1} has no pixel of its own. Check its mask.")
+        _check_handles(given)
+        front_to_back.append(_cutout(mask & ~taken, given.handles, given.scale))
         taken |= mask
     if scene.protect is not None:
         regions, count = ndimage.label(scene.protect & ~taken, np.ones((3, 3)))
-        found += [_item(regions == number, "outline", 1.0) for number in range(1, count + 1)]
-    return found[::-1]
+        front_to_back += [_cutout(regions == number, "outline", 1.0) for number in range(1, count + 1)]
+    return front_to_back[::-1]
 
 
-def _item(mask: Mask, handles: object, scale: float) -> Item:
-    rows, columns = bounds(mask)
-    box, inside = np.array([(rows.start, columns.start), (rows.stop, columns.stop)]), mask[rows, columns]
-    if handles == "foot":
-        polylines = [box[0] + _foot(inside)]
-    elif handles == "outline":
-        polylines = [
-            box[0] - 0.5 + approximate_polygon(ring, 1.0)
-            for ring in find_contours(np.pad(ndimage.binary_fill_holes(inside), 1), 0.5)
-        ]
-    else:
-        polylines = [np.add(polyline, 0.5) for polyline in handles] if isinstance(handles, tuple) else []
-    return Item(
-        box,
-        inside,
-        [polyline.clip(0.5, np.subtract(mask.shape, 0.5)) for polyline in polylines],
-        float(scale),
-        handles == "outline",
-    )
-
-
-def _foot(mask: Mask) -> Array:
-    """A rigid handle across the object's lowest part."""
-    top = max(0, len(mask) - 1 - max(2, round(FOOT * len(mask))))
-    columns = np.flatnonzero(mask[top:].any(axis=0))
-    return (
-        np.array(
-            [(top, columns[0]), (len(mask) - 1, columns[0]), (len(mask) - 1, columns[-1]), (top, columns[-1])]
-        )
-        + 0.5
-    )
+def covered_by(cutouts: Sequence[Cutout], shape: Shape) -> Mask:
+    """The pixels of an image of `shape` that belong to any of `cutouts`."""
+    mask = np.zeros(shape, bool)
+    for cutout in cutouts:
+        mask[cutout.window] |= cutout.mask
+    return mask
 
 
 def with_handles(
@@ -98,33 +88,67 @@ def with_handles(
     """Objects, each with the `polylines` that lie nearest to it, or with handles of the kind `otherwise`."""
     if len(scales) not in (1, len(masks)):
         raise InputError(f"There are {len(scales)} scales for {len(masks)} objects. Give one, or one each.")
-    owned: list[list[Array]] = [[] for _ in masks]
+    handles: list[list[Array]] = [[] for _ in masks]
     for polyline in polylines:
-        owned[_owner(polyline, masks)].append(polyline)
+        handles[_owner(polyline, masks)].append(polyline)
     return [
-        TearObject(mask, own or otherwise, scales[n % len(scales)])
-        for n, (mask, own) in enumerate(zip(masks, owned, strict=True))
+        TearObject(mask, handles[number] or otherwise, scales[number % len(scales)])
+        for number, mask in enumerate(masks)
     ]
 
 
+def _cutout(mask: Mask, handles: object, scale: float) -> Cutout:
+    rows, columns = bounds(mask)
+    box = np.array([(rows.start, columns.start), (rows.stop, columns.stop)])
+    cropped = mask[rows, columns]
+    if isinstance(handles, tuple):
+        polylines = [np.add(polyline, 0.5) for polyline in handles]
+    elif handles == "foot":
+        polylines = [box[0] + _foot(cropped)]
+    elif handles == "outline":
+        # The contours are in pixel coordinates of a mask that is padded by one.
+        contours = find_contours(np.pad(ndimage.binary_fill_holes(cropped), 1), 0.5)
+        polylines = [box[0] - 0.5 + approximate_polygon(contour, OUTLINE_TOLERANCE) for contour in contours]
+    else:
+        polylines = []
+    inside_image = [polyline.clip(0.5, np.subtract(mask.shape, 0.5)) for polyline in polylines]
+    return Cutout(box, cropped, inside_image, float(scale), is_torn=handles != "outline")
+
+
+def _foot(mask: Mask) -> Array:
+    """A rigid handle around the object's lowest part."""
+    bottom = len(mask) - 1
+    top = max(0, bottom - max(LEAST_FOOT_HEIGHT, round(FOOT_HEIGHT * len(mask))))
+    left, right = np.flatnonzero(mask[top:].any(axis=0))[[0, -1]]
+    return np.array([(top, left), (bottom, left), (bottom, right), (top, right)]) + 0.5
+
+
+def _check_handles(given: TearObject) -> None:
+    """Refuse a drawn handle that is far from its object."""
+    if isinstance(given.handles, tuple):
+        for polyline in given.handles:
+            _owner(np.array(polyline), [np.asarray(given.mask) != 0])
+
+
 def _owner(polyline: Array, masks: Sequence[Mask]) -> int:
-    gaps = [_gap(polyline, mask) for mask in masks]
-    if min(gaps, default=np.inf) > NEAR:
+    """The index of the mask that a handle is nearest to. It is an error if none is near."""
+    distances = [_relative_distance(polyline, mask) for mask in masks]
+    if min(distances, default=np.inf) > MAX_HANDLE_DISTANCE:
         row, column = polyline[0]
         raise InputError(
             f"The handle at ({row:.0f}, {column:.0f}) belongs to no object. Draw it on one, or delete it."
         )
-    return int(np.argmin(gaps))
+    return int(np.argmin(distances))
 
 
-def _gap(polyline: Array, mask: Mask) -> float:
-    """The mean distance of a polyline's points from an object, in multiples of the object's size."""
+def _relative_distance(polyline: Array, mask: Mask) -> float:
+    """The mean distance of a polyline's points from an object, over the square root of its area."""
     if not mask.any():
         return np.inf
-    window = bounds(mask)
-    rim = np.argwhere(mask[window] & ~ndimage.binary_erosion(mask[window])) + np.array(
-        [side.start for side in window]
-    )
-    inside = mask[tuple(np.rint(polyline).astype(int).clip(0, np.subtract(mask.shape, 1)).T)]
-    distances = np.array([np.hypot(*(rim - point).T).min() for point in polyline])
-    return float((distances * ~inside).mean() / np.sqrt(mask.sum()))
+    rows, columns = bounds(mask)
+    cropped = mask[rows, columns]
+    outline = np.argwhere(cropped & ~ndimage.binary_erosion(cropped)) + np.array([rows.start, columns.start])
+    pixels = np.rint(polyline).astype(int).clip(0, np.subtract(mask.shape, 1))
+    is_outside = ~mask[tuple(pixels.T)]
+    distances = np.array([np.hypot(*(outline - point).T).min() for point in polyline])
+    return float((distances * is_outside).mean() / np.sqrt(mask.sum()))

@@ -15,12 +15,26 @@ HANDLE_KINDS = ("foot", "none", "outline")
 class TearObject:
     """An object that is kept whole while the background is warped.
 
+    Its handles are the parts of its outline that stay attached to the background. The rest may tear
+    away (Wong and Low 2012, "Tearable image warping for extreme image retargeting", §4.2.2).
+
     Attributes:
         mask: (H, W). Nonzero pixels are the object.
-        handles: Polylines of (row, column) at which it touches its surroundings. Points that are
-            not all on a line make a rigid handle, and others a relaxed one. Or "foot" for one along
-            its base, "outline" for all around, or "none".
-        scale: Its size in the result.
+        handles: Polylines of (row, column) in the source, at which it touches its surroundings.
+            Points that are not all on a line make a rigid handle, which keeps its shape. Others make
+            a relaxed handle, which is attached only at its middle. Or give "foot" for a rigid handle
+            along its base, "outline" for one all around, or "none".
+        scale: The factor by which it is scaled in the result, from 0.01 to 100.
+
+    Raises:
+        InputError: The handles or the scale cannot be used.
+
+    Example:
+        >>> rocket = np.zeros((427, 640), bool)
+        >>> rocket[120:410, 300:345] = True
+        >>> smaller = nr.TearObject(rocket, handles=[[(409, 300), (409, 344)]], scale=0.8)
+        >>> nr.resize(data.rocket(), (427, 400), nr.Tear([smaller])).details.scales.tolist()
+        [0.8]
     """
 
     mask: Any
@@ -36,7 +50,18 @@ class TearObject:
 
 @dataclass(frozen=True, eq=False)
 class Tear(Method):
-    """Cut the objects out, warp the background, and put them back on their handles."""
+    """Cut the objects out, warp the background, and put them back on their handles.
+
+    This is the method of Wong and Low (2012), "Tearable image warping for extreme image retargeting",
+    §4. It suits pictures with a few distinct objects, whose background can take the distortion.
+
+    Example:
+        >>> rocket = np.zeros((427, 640), bool)
+        >>> rocket[120:410, 300:345] = True
+        >>> result = nr.resize(data.rocket(), (427, 400), nr.Tear([nr.TearObject(rocket)]))
+        >>> bool(result.mapping.apply_labels(rocket).sum() == rocket.sum())
+        True
+    """
 
     name = "tear"
     declaration = Declaration(
@@ -63,7 +88,7 @@ class Tear(Method):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not isinstance(self.objects, list | tuple) or not all(
-            isinstance(one, TearObject) for one in self.objects
+            isinstance(given, TearObject) for given in self.objects
         ):
             raise InputError("The option objects must be a list of TearObject(mask, handles).")
         object.__setattr__(self, "objects", tuple(self.objects))

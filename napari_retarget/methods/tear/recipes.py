@@ -13,15 +13,15 @@ from ..warp.options import Warp
 from .options import Tear, TearObject
 from .resize import resize
 
-RIM = 0.005  # of the longer side: what is cut out around a subject
-SMALLEST_OBJECT = 0.003  # of the picture
+MARGIN = 0.005  # of the longer side: what is cut out around a subject
+SMALLEST_OBJECT = 0.003  # of the picture's area
 MOST_TORN = 0.4  # the share of the picture beyond which too little is left to fill from
 
 
 def tear_subjects(task: Task) -> Edit:
-    """Each subject is cut out with a thin rim, and held at its foot."""
+    """Cut each subject out with a thin margin, and hold it at its foot. Where that cannot work, warp."""
     scene = task.scene
-    pieces, count = ndimage.label(ndimage.binary_fill_holes(task.subjects(RIM)), np.ones((3, 3)))
+    pieces, count = ndimage.label(ndimage.binary_fill_holes(task.subjects(MARGIN)), np.ones((3, 3)))
     masks = [pieces == number for number in range(1, count + 1)]
     masks = [stretched(mask, scene.shape) > 0.5 for mask in masks if mask.mean() > SMALLEST_OBJECT]
     if not masks or np.mean(pieces > 0) > MOST_TORN or scene.protect is not None:

@@ -1,12 +1,13 @@
 """One image's layers and mesh, solved for one size or arrangement after another."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ...core.errors import InputError
 from ...core.progress import Progress, silent
-from ...core.types import Array
+from ...core.types import Array, Mask
 from ...mapping.mapping import Mapping
 from ...mapping.meshes import mesh_mapping
 from ...mapping.result import Edit
@@ -14,77 +15,75 @@ from ...mapping.scene import Scene
 from ...numerics.reduce import shape_within
 from ...numerics.triangles import interpolator
 from ...perception import lines
+from .compositing import Compositor
 from .details import TearDetails
-from .layers import Layers
+from .layers import Layers, decompose
 from .layout import Layout, Solver
 from .mesh import Mesh
-from .objects import items
+from .objects import cut_out
 from .options import Tear
 
 PREVIEW_PIXELS = 160_000
+SHORTEST_LINE = 1  # pixels
 NO_DRAGS = np.empty((0, 2, 2))
 
 
 class Tearer:
+    """Does the slow work once: the decomposition, and the mesh. Its `solver` gives the layouts to draw."""
+
     def __init__(
         self, scene: Scene, options: Tear, progress: Progress, earlier: "Tearer | None" = None
     ) -> None:
-        """`earlier` lends its fill, and must have been made from the same image and masks."""
-        found = items(scene, options.objects)
+        """The fill of `earlier` is used again, so it must have been made from the same image and masks."""
+        cutouts = cut_out(scene, options.objects)
+        self.layers: Layers
         if earlier is None:
-            self.layers = Layers.of(scene, found, options, progress)
+            self.layers = decompose(scene, cutouts, options, progress)
         else:
-            self.layers = Layers(
-                scene, found, earlier.layers.filling, earlier.layers.background, options.blend
-            )
-        straight = lines.drawn(options.lines, scene.shape, 1) + (
-            lines.detect(scene) if options.detect_lines else []
-        )
-        self.mesh = Mesh(scene.shape, found, options.vertices, straight)
-        self.solver = Solver(self.mesh, found, options.overlap)
+            self.layers = replace(earlier.layers, scene=scene, cutouts=cutouts)
+
+        straight_lines = lines.drawn(options.lines, scene.shape, SHORTEST_LINE)
+        if options.detect_lines:
+            straight_lines += lines.detect(scene)
+        self.mesh = Mesh(scene.shape, cutouts, options.vertices, straight_lines)
+        self.solver = Solver(self.mesh, cutouts, options.overlap)
+        self._compositor = Compositor(self.layers, options.blend)
 
     def moved(self, start: Layout, moves: Array, drags: Array) -> Layout:
         """`start`, with each object moved, and each source point of `drags` carried to its target."""
         if not moves.any() and len(drags) == 0:
             return start
-        if layout := self.solver.recompose(start, start.translations + np.rint(moves), drags):
-            return layout._replace(shrink=start.shrink)
-        raise InputError(
-            "That move would fold the background: a handle or a point leaves it, or passes another."
-        )
+        layout = self.solver.recompose(start, start.translations + np.rint(moves), drags)
+        if layout is None:
+            raise InputError(
+                "That move would fold the background: a handle or a point leaves it, or passes another."
+            )
+        return layout._replace(shrink=start.shrink)
 
     def edit(self, layout: Layout, progress: Progress) -> Edit:
-        mapping, picture, shows = self.layers.composite(self.mesh, layout, layout.shape, progress)
-        layers, mesh = self.layers, self.mesh
-        made_up = layers.filling.nearest != Mapping.identity(mesh.shape).nearest
-        from_mesh = mesh_mapping(mesh.vertices, layout.vertices, mesh.triangles, mesh.shape, layout.shape)
-        details = TearDetails(
-            mesh.vertices - 0.5,
-            layout.vertices - 0.5,
-            mesh.triangles,
-            [[polyline - 0.5 for polyline in item.handles] for item in layers.items],
-            layout.scales,
-            layout.translations + (layout.scales[:, None] - 1) / 2,
-            layers.background,
-            from_mesh.apply_labels(made_up) & shows,
-        )
-        warning = (
-            f"The objects and protected regions did not fit, so they were shrunk to {layout.shrink:.0%}."
-        )
-        return Edit(mapping, details, (warning,) if layout.shrink < 1 else (), picture)
+        """Composite the layers at full size."""
+        composite = self._compositor.composite(self.mesh, layout, layout.shape, progress)
+        details = self._details(layout, composite.shows_background)
+        warnings = []
+        if layout.shrink < 1:
+            warnings.append(
+                f"The objects and protected regions did not fit, so they were shrunk to {layout.shrink:.0%}."
+            )
+        return Edit(composite.mapping, details, tuple(warnings), composite.picture)
 
     def preview(self, layout: Layout) -> Array:
         """The picture at a reduced size, in a time that does not depend on the image's."""
-        return self._small.composite(self.mesh, layout, shape_within(layout.shape, PREVIEW_PIXELS), silent)[1]
+        shape = shape_within(layout.shape, PREVIEW_PIXELS)
+        return self._preview_compositor.composite(self.mesh, layout, shape, silent).picture
 
     def object_at(self, layout: Layout, point: Array) -> int | None:
         """The front object under a (row, column) of the result."""
-        for number, item in reversed(list(enumerate(self.layers.items))):
-            pixel = (
-                np.floor((point + 0.5 - layout.translations[number]) / layout.scales[number]).astype(int)
-                - item.box[0]
-            )
-            if (pixel >= 0).all() and (pixel < item.mask.shape).all() and item.mask[tuple(pixel)]:
+        for number in reversed(range(len(self.layers.cutouts))):
+            cutout = self.layers.cutouts[number]
+            source = (point + 0.5 - layout.translations[number]) / layout.scales[number]
+            pixel = np.floor(source).astype(int) - cutout.box[0]
+            is_in_box = (pixel >= 0).all() and (pixel < cutout.mask.shape).all()
+            if is_in_box and cutout.mask[tuple(pixel)]:
                 return number
         return None
 
@@ -92,6 +91,25 @@ class Tearer:
         """In edge coordinates, the source of the background at a (row, column) of the result."""
         return (interpolator(layout.vertices, self.mesh.triangles, point + 0.5) @ self.mesh.vertices)[0]
 
+    def _details(self, layout: Layout, shows_background: Mask) -> TearDetails:
+        """The details are in pixel coordinates, which are half a pixel less than edge coordinates."""
+        mesh = self.mesh
+        is_filled = self.layers.filling.nearest != Mapping.identity(mesh.shape).nearest
+        warp = mesh_mapping(mesh.vertices, layout.vertices, mesh.triangles, mesh.shape, layout.shape)
+        handles = []
+        for cutout in self.layers.cutouts:
+            handles.append([polyline - 0.5 for polyline in cutout.handles])
+        return TearDetails(
+            source_vertices=mesh.vertices - 0.5,
+            vertices=layout.vertices - 0.5,
+            triangles=mesh.triangles,
+            handles=handles,
+            scales=layout.scales,
+            offsets=layout.translations + (layout.scales[:, None] - 1) / 2,
+            background=self.layers.background,
+            filled=warp.apply_labels(is_filled) & shows_background,
+        )
+
     @cached_property
-    def _small(self) -> Layers:
-        return self.layers.reduced(PREVIEW_PIXELS)
+    def _preview_compositor(self) -> Compositor:
+        return Compositor(self.layers.reduced(PREVIEW_PIXELS), blend=False)

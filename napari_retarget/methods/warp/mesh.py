@@ -13,21 +13,25 @@ from .grid import Grid
 from .options import Warp
 
 MAP_PIXELS = 100_000  # significance is measured at this size, so that it does not depend on the image's
-BACKGROUND = 0.07  # the significance of a strong edge that is on no subject
+MASK_PIXELS = 4 * MAP_PIXELS  # the size at which masks are measured
+BACKGROUND_SIGNIFICANCE = 0.07  # of a strong edge that is on no subject
 STRONG_SLOPE = 0.1  # of the full range, a pixel
-WITHIN = 0.99  # a head comes with a margin, so only the quads that lie wholly in it are stiffened
-ADAPTATIONS = 6
-SETTLED = 0.025  # of a quad's side: the paper's half pixel
+PART_COVERAGE = 0.99  # of a quad. A head comes with a margin, so only the quads wholly inside it count
+MAX_ADAPTATIONS = 6
+ADAPTATION_TOLERANCE = 0.025  # of a quad's side: the paper's half pixel
+ROUNDING_SLACK = 1e-6  # pixels, so that a corner on a pixel's edge does not take in the next pixel
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
+    """The mesh before it is deformed, and what is known of each quad."""
+
     grid: Grid
     shape: Shape
     vertices: Array
     significance: Array  # of each quad, 0..1
     protected: Array  # of each quad: whether it touches a protect mark, or lettering if there is no such mark
-    stiff: Array  # of each quad: whether it lies in a head or lettering
+    in_part: Array  # of each quad: whether it lies in a head or lettering
 
     @classmethod
     def of(cls, scene: Scene, options: Warp) -> "Mesh":
@@ -37,15 +41,19 @@ class Mesh:
         if options.adaptive_mesh:
             vertices = _adapted(grid, scene.shape, significance)
         corners = vertices[grid.corners]
-        rigid, parts = scene.protect, None
+
+        protect = scene.protect
+        parts = None
         if scene.parts is not None:
-            rigid = scene.parts.mask(heads=False) if rigid is None else rigid
             parts = scene.parts.labels > 0
-        protected, stiff = _cover(rigid, corners) > 0, _cover(parts, corners) > WITHIN
-        return cls(grid, scene.shape, vertices, significance(corners), protected, stiff)
+            if protect is None:
+                protect = scene.parts.mask(heads=False)
+        protected = _coverage(protect, corners) > 0
+        in_part = _coverage(parts, corners) > PART_COVERAGE
+        return cls(grid, scene.shape, vertices, significance(corners), protected, in_part)
 
     @property
-    def side(self) -> float:
+    def quad_side(self) -> float:
         """A typical quad's side, in pixels."""
         return float(np.sqrt(self.shape[0] * self.shape[1] / len(self.significance)))
 
@@ -57,17 +65,17 @@ def _significance(scene: Scene) -> Array:
     if not scene.is_perceived:
         return importance
     slopes = gradient.e2(reduced_levels(scene.image, scene.alpha, MAP_PIXELS))
-    if scene.perception == CLASSICAL:  # it also takes plain areas of an odd colour for subjects
+    if scene.perception == CLASSICAL:  # Classical saliency is also high on plain areas of an odd colour.
         return importance * slopes
-    return np.maximum(importance, BACKGROUND * (slopes / STRONG_SLOPE).clip(max=1))
+    return np.maximum(importance, BACKGROUND_SIGNIFICANCE * (slopes / STRONG_SLOPE).clip(max=1))
 
 
-def _cover(mask: Mask | None, corners: Array) -> Array:
+def _coverage(mask: Mask | None, corners: Array) -> Array:
     """The share of each quad that `mask` covers."""
     if mask is None:
         return np.zeros(len(corners))
     shape = len(mask), mask.shape[1]
-    marks = block_means(mask, shape_within(shape, 4 * MAP_PIXELS))[..., 0] > 0
+    marks = block_means(mask, shape_within(shape, MASK_PIXELS))[..., 0] > 0
     return _QuadMeans(marks, shape)(corners)
 
 
@@ -75,13 +83,15 @@ class _QuadMeans:
     """The mean of a map, which may be reduced, over the box around each quad; scaled to a peak of 1."""
 
     def __init__(self, plane: Array, shape: Shape) -> None:
-        self._sums = np.pad(plane, (1, 0)).cumsum(axis=0, dtype=float).cumsum(axis=1)
+        self._sums = np.pad(plane, (1, 0)).cumsum(axis=0, dtype=float).cumsum(axis=1)  # a summed-area table
         self._size = np.array(plane.shape)
         self._scale = self._size / shape
 
     def __call__(self, corners: Array) -> Array:
-        top, left = np.floor(corners.min(axis=1) * self._scale + 1e-6).astype(int).clip(0, self._size - 1).T
-        bottom, right = np.ceil(corners.max(axis=1) * self._scale - 1e-6).astype(int).clip(1, self._size).T
+        starts = np.floor(corners.min(axis=1) * self._scale + ROUNDING_SLACK).astype(int)
+        stops = np.ceil(corners.max(axis=1) * self._scale - ROUNDING_SLACK).astype(int)
+        top, left = starts.clip(0, self._size - 1).T
+        bottom, right = stops.clip(1, self._size).T
         sums = self._sums
         means = (sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]).clip(0)
         means /= np.maximum(1, (bottom - top) * (right - left))
@@ -91,16 +101,16 @@ class _QuadMeans:
 def _adapted(grid: Grid, shape: Shape, significance: _QuadMeans) -> Array:
     """Draw vertices towards what is significant, by shortening the edges there (Eq. 9)."""
     vertices = grid.regular(shape)
-    quads_beside = grid.beside.sum(axis=1)
-    for _ in range(ADAPTATIONS):
-        weights = 1 + grid.beside @ significance(vertices[grid.corners]) / quads_beside
-        moved = (
-            vertices
-            + grid.solve(grid.systems(np.column_stack([weights] * 2)), np.zeros(grid.edges.shape), shape)
-        ) / 2
-        if grid.folded(moved).any():
+    quads_per_edge = grid.quads_to_edges.sum(axis=1)
+    zero_targets = np.zeros(grid.edges.shape)
+    for _ in range(MAX_ADAPTATIONS):
+        weights = 1 + grid.quads_to_edges @ significance(vertices[grid.corners]) / quads_per_edge
+        minimum = grid.solve(grid.systems(np.column_stack([weights, weights])), zero_targets, shape)
+        halfway = (vertices + minimum) / 2
+        if grid.folded(halfway).any():
             break
-        previous, vertices = vertices, moved
-        if (abs(vertices - previous) * grid.quads.shape / shape).max() < SETTLED:
+        largest_move = (abs(halfway - vertices) * grid.quads.shape / shape).max()  # in quads
+        vertices = halfway
+        if largest_move < ADAPTATION_TOLERANCE:
             break
     return vertices

@@ -11,7 +11,17 @@ _HOLD = "recipes.hold_subject"
 
 @dataclass(frozen=True)
 class Warp(Method):
-    """Deform a mesh so that what matters is scaled evenly, and the rest is stretched."""
+    """Deform a mesh so that what matters is scaled evenly, and the rest is stretched.
+
+    This is the method of Wang, Tai, Sorkine and Lee (2008), "Optimized scale-and-stretch for image
+    resizing", §3. Nothing is cut away, so it suits pictures with plain areas that can take the distortion.
+
+    Example:
+        >>> pinned = nr.Warp(pins=[[(200, 300), (200, 220)]])
+        >>> result = nr.resize(data.coffee(), (400, 450), pinned)
+        >>> result.mapping.apply_points([(200, 300)]).round().tolist()
+        [[200.0, 220.0]]
+    """
 
     name = "warp"
     declaration = Declaration(

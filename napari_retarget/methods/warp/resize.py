@@ -9,7 +9,10 @@ from .warper import Warper
 
 
 def resize(scene: Scene, shape: Shape, options: Warp, progress: Progress) -> Edit:
-    """Lay a mesh over the image (§3.1), deform it to `shape` (§3.2), and let the pixels follow."""
+    """Lay a mesh over the image (§3.1), deform it to `shape` (§3.2), and let the pixels follow.
+
+    The iteration is `solver.Solver.solve`, and the energy that it lowers, Eq. 5, is `energy.Energy.total`.
+    """
     progress(0, "Measuring significance")
     warper = Warper(scene, options)
     solution = warper.solve(shape, options.pins, progress=progress)
