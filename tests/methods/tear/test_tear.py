@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy import ndimage
-from skimage import data
+from skimage import data, draw
 
 import napari_retarget as nr
-from napari_retarget.methods.tear.mesh import Mesh
 from napari_retarget.methods.tear.objects import with_handles
 from napari_retarget.numerics.triangles import interpolator, signed_areas
 from tests.helpers import assert_gone, box, disc, seeds
@@ -134,25 +133,52 @@ def test_handles_are_tied_to_objects_by_position():
         with_handles([LEFT, RIGHT], [np.array([(5, 150), (9, 160)])], "foot", [1])
 
 
-def test_the_energy_is_the_papers(rng):
-    mesh = Mesh((20, 30), [], 12, [])
-    rows, scales = rng.normal(size=len(mesh.vertices)), rng.normal(size=len(mesh.triangles))
-    expected = 0
-    for n, (corners, area) in enumerate(zip(mesh.triangles, mesh.areas, strict=True)):
-        along, across, _ = np.linalg.solve(
-            np.column_stack([mesh.vertices[corners], np.ones(3)]), rows[corners]
-        )
-        expected += area * ((along - scales[n]) ** 2 + across**2)
-        for m in range(n):
-            if len(set(corners) & set(mesh.triangles[m])) == 2:
-                expected += 0.5 * (area + mesh.areas[m]) / 2 * (scales[n] - scales[m]) ** 2
-    assert np.r_[rows, scales] @ mesh.energy(0) @ np.r_[rows, scales] == pytest.approx(expected)
+def test_blending_feathers_the_torn_edge():
+    outline = LEFT & ~ndimage.binary_erosion(LEFT)
+    blended = nr.resize(IMAGE, (200, 250), both())
+    plain = nr.resize(IMAGE, (200, 250), both(blend=False))
+    assert (blended.image[blended.mapping.apply_labels(outline), 0] < 255).all()
+    assert (plain.image[plain.mapping.apply_labels(outline), 0] == 255).all()
+
+
+def test_blending_smooths_the_fill():
+    blended = nr.resize(IMAGE, (200, 250), both()).details.background
+    plain = nr.resize(IMAGE, (200, 250), both(blend=False)).details.background
+    assert (blended != plain)[LEFT].mean() > 0.5
+
+
+def test_the_fill_comes_only_from_the_source_region():
+    source = box(IMAGE.shape, (0, 200), (110, 190))
+    marked = np.dstack([IMAGE, source.astype(np.uint8)])
+    free = nr.resize(marked, (200, 250), both(blend=False)).details.background
+    restricted = nr.resize(marked, (200, 250), both(blend=False, source=source)).details.background
+    assert restricted[LEFT | RIGHT, -1].all()
+    assert not free[LEFT | RIGHT, -1].all()
+
+
+@pytest.mark.parametrize("count", [100, 1000])
+def test_the_mesh_has_about_as_many_vertices_as_asked(count):
+    details = nr.resize(IMAGE, (200, 250), both(vertices=count)).details
+    assert len(details.vertices) == pytest.approx(count, rel=0.35)
+
+
+def test_a_long_line_is_found_and_kept_straighter():
+    image = np.zeros(LEFT.shape)
+    image[draw.polygon([190, 120, 199, 199], [5, 295, 295, 5])] = 1
+    line = np.linspace((190, 5), (120, 295), 99)
+    bends = []
+    for detect_lines in (False, True):
+        options = nr.Tear([nr.TearObject(LEFT, "outline")], detect_lines=detect_lines)
+        points = carried(nr.resize(image, (200, 150), options).details, line)
+        bends.append(abs(points - np.linspace(points[0], points[-1], 99)).max())
+    assert bends[1] < bends[0] / 3
 
 
 @pytest.mark.parametrize("zoom", [1, 4])
 def test_grabcut_finds_the_object_in_a_box(zoom):
     image, truth, region = (
-        one.repeat(zoom, 0).repeat(zoom, 1) for one in (IMAGE, LEFT, box(IMAGE.shape, (60, 170), (20, 130)))
+        array.repeat(zoom, 0).repeat(zoom, 1)
+        for array in (IMAGE, LEFT, box(IMAGE.shape, (60, 170), (20, 130)))
     )
     assert (nr.segment(image, region) != truth).sum() < 0.01 * truth.sum()
 

@@ -167,7 +167,7 @@ def test_the_adaptive_mesh_is_finer_on_the_subject():
         nr.resize(COFFEE, (400, 500), nr.Warp(adaptive_mesh=on), importance=CUP).details
         for on in (False, True)
     ]
-    regular, adapted = ((np.hypot(*(one.source_mesh - (150, 290)).T) < 55).sum() for one in meshes)
+    regular, adapted = ((np.hypot(*(details.source_mesh - (150, 290)).T) < 55).sum() for details in meshes)
     assert adapted > 1.2 * regular
 
 
@@ -177,23 +177,25 @@ def test_distortion_is_mapped_onto_the_source():
     assert distortion[CUP].max() < 0.01 < distortion[~CUP].mean()
 
 
-def test_the_energy_and_its_pulls_follow_the_definition(rng):
+def test_the_energy_and_its_linear_system_follow_the_definition(rng):
     mesh = Mesh.of(Scene(np.zeros((20, 30)), importance=rng.random((20, 30))), nr.Warp(quads=12))
     energy = Energy(mesh, 1.5)
     grid, moved = mesh.grid, mesh.vertices * (1, 0.7) + rng.normal(0, 0.03, mesh.vertices.shape)
     for quad, corners in enumerate(grid.corners):
-        before, after = (one[corners] - one[np.roll(corners, 1)] for one in (mesh.vertices, moved))
+        before, after = (points[corners] - points[np.roll(corners, 1)] for points in (mesh.vertices, moved))
         residual = np.linalg.lstsq(before.reshape(-1, 1), after.ravel())[1][0]
-        assert energy.distortions(grid.difference @ moved)[quad] == pytest.approx(residual)
+        assert energy.distortions(grid.vertices_to_edges @ moved)[quad] == pytest.approx(residual)
 
     # Holding the length ratios, as the paper does, gives the true slope only where edges bend little.
     energy.smoothed = lambda scales: scales
-    edges = grid.difference @ moved
+    edges = grid.vertices_to_edges @ moved
     slope = approx_fprime(
-        moved.ravel(), lambda flat: energy.total(grid.difference @ flat.reshape(-1, 2)), 1e-6
+        moved.ravel(), lambda flat: energy.total(grid.vertices_to_edges @ flat.reshape(-1, 2)), 1e-6
     )
     np.testing.assert_allclose(
-        2 * grid.gather @ (energy.edge_weights * edges - energy.pulls(edges)), slope.reshape(-1, 2), atol=0.01
+        2 * grid.edges_to_vertices @ (energy.edge_weights * edges - energy.right_hand_side(edges)),
+        slope.reshape(-1, 2),
+        atol=0.01,
     )
 
 
