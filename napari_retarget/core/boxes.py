@@ -27,6 +27,7 @@ def grown(mask: Mask, margin: int) -> Mask:
     """`mask` with every pixel within `margin` of it."""
     if margin == 0 or not mask.any():
         return mask
-    window, larger = widened(bounds(mask), margin, (len(mask), mask.shape[1])), np.zeros_like(mask)
+    window = widened(bounds(mask), margin, (len(mask), mask.shape[1]))
+    larger = np.zeros_like(mask)
     larger[window] = ndimage.distance_transform_edt(~mask[window]) <= margin
     return larger

@@ -102,14 +102,16 @@ def checked_clicks(clicks: Any, shape: Shape, name: str) -> list[tuple[int, int]
 def checked_alike(images: Any) -> list[Array]:
     """Images that pixels can be copied between."""
     checked = [checked_image(image, f"Image {number}") for number, image in enumerate(images)]
-    kinds = {
-        f"{image.dtype} with shape (height, width{''.join(f', {n}' for n in image.shape[2:])})"
-        for image in checked
-    }
+    kinds = {_kind_text(image) for image in checked}
     if len(kinds) != 1:
         found = " and ".join(sorted(kinds)) or "none"
         raise InputError(f"Expected images of one dtype and number of channels, but got {found}.")
     return checked
+
+
+def _kind_text(image: Array) -> str:
+    channels = f", {image.shape[2]}" if image.ndim == 3 else ""
+    return f"{image.dtype} with shape (height, width{channels})"
 
 
 def checked_importance(importance: Any, shape: Shape) -> Array | None:

@@ -37,12 +37,20 @@ def over_planes(
 ) -> Any:
     """`function` of blocks that are whole along the axes in `sizes`, and come out at those sizes."""
     array = as_dask(array)
-    block = [array.shape[axis] if axis in sizes else side for axis, side in enumerate(array.chunksize)]
-    larger = [max(side, sizes.get(axis, 0)) for axis, side in enumerate(block)]
-    split = singly or math.prod(larger) * array.dtype.itemsize > BLOCK_BYTES
-    array = array.rechunk({axis: -1 if axis in sizes else 1 if split else None for axis in range(array.ndim)})
+    whole_axes = dict.fromkeys(sizes, -1)
+    other_axes = [axis for axis in range(array.ndim) if axis not in sizes]
+    is_split = singly or _block_bytes(array, sizes) > BLOCK_BYTES
+    array = array.rechunk(whole_axes | dict.fromkeys(other_axes, 1 if is_split else None))
     chunks = [(sizes[axis],) if axis in sizes else own for axis, own in enumerate(array.chunks)]
     meta = np.empty((0,) * array.ndim, array.dtype)
     return array.map_blocks(
         function, chunks=tuple(chunks), meta=meta, name=f"retarget-{secrets.token_hex(8)}"
     )
+
+
+def _block_bytes(array: Any, sizes: Mapping[int, int]) -> int:
+    """A bound on the size of a block, before or after it is edited, if it is whole along `sizes`."""
+    sides = list(array.chunksize)
+    for axis, size in sizes.items():
+        sides[axis] = max(array.shape[axis], size)
+    return math.prod(sides) * array.dtype.itemsize

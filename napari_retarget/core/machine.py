@@ -55,7 +55,7 @@ def _groups(controller: str) -> Iterator[Path]:
 
 
 def _numbers(path: Path) -> list[int]:
-    """None where the file is missing, or says "max"."""
+    """The numbers in a file. The list is empty if the file is missing, or says "max"."""
     try:
         return [int(word) for word in path.read_text().split()]
     except (OSError, ValueError):

@@ -100,8 +100,8 @@ def unused(options: Method, names: Iterable[str], reason: str) -> list[str]:
 def point_lists(value: Any, name: str, lengths: range) -> tuple[tuple[tuple[float, float], ...], ...]:
     """An option that is several lists of points, as tuples, so that options stay frozen and comparable."""
     try:
-        lists = tuple(tuple((float(row), float(column)) for row, column in points) for points in value)
-        if all(len(points) in lengths and all(map(math.isfinite, sum(points, ()))) for points in lists):
+        lists = tuple(map(_points, value))
+        if all(len(points) in lengths and _are_finite(points) for points in lists):
             return lists
     except (TypeError, ValueError):
         pass
@@ -109,3 +109,11 @@ def point_lists(value: Any, name: str, lengths: range) -> tuple[tuple[tuple[floa
     raise InputError(
         f"The option {name} must be a list in which each entry is {count} finite (row, column) points."
     )
+
+
+def _points(points: Any) -> tuple[tuple[float, float], ...]:
+    return tuple((float(row), float(column)) for row, column in points)
+
+
+def _are_finite(points: Iterable[tuple[float, float]]) -> bool:
+    return all(math.isfinite(row) and math.isfinite(column) for row, column in points)

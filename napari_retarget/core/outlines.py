@@ -34,8 +34,10 @@ class Outline:
     @property
     def polyline(self) -> Array:
         """The line that the shape is drawn with, in the image's pixels."""
-        ring = self.points if self.is_open else next(self.polygons())
-        return ring if self.is_open else np.vstack([ring, ring[:1]])
+        if self.is_open:
+            return self.points
+        ring = next(self.polygons())
+        return np.vstack([ring, ring[:1]])
 
     def polygons(self) -> Iterator[Array]:
         """Polygons, in the image's pixels, that together cover the shape."""
@@ -69,14 +71,16 @@ def rasterise(outlines: Iterable[Outline], shape: Shape) -> Mask:
         if outline.is_open:
             for start, end in pairwise(outline.points):
                 pixels = np.transpose(line_nd(start, end, endpoint=True))
-                mask[tuple(pixels[((pixels >= 0) & (pixels < shape)).all(axis=1)].T)] = True
+                is_inside = ((pixels >= 0) & (pixels < shape)).all(axis=1)
+                mask[tuple(pixels[is_inside].T)] = True
     return mask
 
 
 def _fill(mask: Mask, polygon: Array) -> None:
     """Scan lines with the winding rule, so that a lasso that crosses itself has no holes."""
     corners = np.ceil(polygon).clip(0, mask.shape).astype(int)
-    (top, left), (bottom, right) = corners.min(axis=0), corners.max(axis=0)
+    top, left = corners.min(axis=0)
+    bottom, right = corners.max(axis=0)
     winding = np.zeros((bottom - top, right - left + 1), np.int8)
     for start, end in pairwise([*range(len(polygon)), 0]):
         (y0, x0), (y1, x1) = polygon[start], polygon[end]

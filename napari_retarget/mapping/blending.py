@@ -6,6 +6,8 @@ so is solved for and added to the rendered image.
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +21,18 @@ from .scene import Scene
 
 JUMP = 0.75  # pixels by which coordinates must leave their course to make a stitch
 REACH = 0.05  # how far a correction of the whole image carries, as a share of its longer side
-LEAST_SCREENING = 1e-5
+LEAST_SCREENING = 1e-5  # a slight pull towards no correction, so that the solution is unique
+
+
+class Stitches(NamedTuple):
+    """The stitches along one axis. Each field has one index into a flattened image for each stitch."""
+
+    first: Array  # the output pixel before the stitch
+    second: Array  # the output pixel after it
+    first_source: Array  # the source pixel that `first` shows
+    second_source: Array
+    after_first_source: Array  # the next pixel in the source, or `first_source` if there is none to read
+    before_second_source: Array
 
 
 def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress: Progress = silent) -> Array:
@@ -29,62 +42,98 @@ def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress
     marked for removal are never read.
     """
     rendered = mapping.apply(scene.image, alpha=scene.alpha)
-    source, output = np.atleast_3d(scene.image), np.atleast_3d(rendered)
-    usable = np.ones(scene.shape, bool) if scene.remove is None else ~scene.remove
-    if scene.alpha:
-        usable &= source[..., -1] > 0
-    screening = LEAST_SCREENING
-    if region is None:
-        region = (
-            np.ones(mapping.shape, bool) if scene.protect is None else ~mapping.apply_labels(scene.protect)
-        )
-        screening += 1 / (REACH * max(mapping.shape)) ** 2
-    seen = mapping.apply_labels(usable)
-    poisson = Poisson(region & seen, seen, screening)
+    usable = _usable_pixels(scene)
+    poisson = _poisson_system(scene, mapping, region, usable)
     stitches = [_stitches(mapping, usable, axis) for axis in (0, 1)]
+    source = np.atleast_3d(scene.image)
+    output = np.atleast_3d(rendered)  # a view, so that blending it changes `rendered`
+    blend = partial(_blend_channel, source, output, usable, stitches, poisson)
 
-    def blend(channel: int) -> None:
-        before, after = source[..., channel], output[..., channel]
-        divergence = np.zeros(after.size)
-        for here, there, p, next_p, previous_q, q in stitches:
-            with np.errstate(invalid="ignore", over="ignore"):
-                slopes = sum(
-                    before.flat[end].astype(float) - before.flat[start]
-                    for start, end in ((p, next_p), (previous_q, q))
-                )
-                error = slopes / np.maximum(1, 2 - (p == next_p) - (q == previous_q))
-                error -= after.flat[there].astype(float) - after.flat[here]
-            error[~np.isfinite(error)] = 0
-            divergence[there] += error
-            divergence[here] -= error
-        if divergence.any():
-            correction = poisson.solve(divergence.reshape(after.shape))
-            changed = (correction != 0) & np.isfinite(after)
-            after[changed] = _within_range(after[changed] + correction[changed], before[usable])
-
-    channels, together = (
-        range(source.shape[2] - scene.alpha),
-        thread_count() if seen.size > PIXELS_PER_THREAD else 1,
-    )
-    with ThreadPoolExecutor(together) as pool:
-        for first in channels[::together]:
+    channels = range(source.shape[2] - 1 if scene.alpha else source.shape[2])
+    threads = thread_count() if mapping.shape[0] * mapping.shape[1] > PIXELS_PER_THREAD else 1
+    with ThreadPoolExecutor(threads) as pool:
+        for first in channels[::threads]:
             progress(first / len(channels), "Blending")
-            list(pool.map(blend, channels[first : first + together]))
+            list(pool.map(blend, channels[first : first + threads]))
     return rendered
 
 
-def _stitches(mapping: Mapping, usable: Array, axis: int) -> tuple[Array, ...]:
-    """Flat positions: the two output pixels of each stitch, then the two source pairs that give its slope."""
+def _usable_pixels(scene: Scene) -> Mask:
+    """The source pixels that may be read: those that are neither removed nor transparent."""
+    usable = np.ones(scene.shape, bool) if scene.remove is None else ~scene.remove
+    if scene.alpha:
+        usable &= scene.image[..., -1] > 0
+    return usable
+
+
+def _poisson_system(scene: Scene, mapping: Mapping, region: Mask | None, usable: Mask) -> Poisson:
+    """Without a region, no border holds the correction at zero, so it is made to fade with distance."""
+    screening = LEAST_SCREENING
+    if region is None:
+        screening += 1 / (REACH * max(mapping.shape)) ** 2
+        if scene.protect is None:
+            region = np.ones(mapping.shape, bool)
+        else:
+            region = ~mapping.apply_labels(scene.protect)
+    usable_output = mapping.apply_labels(usable)
+    return Poisson(region & usable_output, usable_output, screening)
+
+
+def _blend_channel(
+    source: Array, output: Array, usable: Mask, stitches: list[Stitches], poisson: Poisson, channel: int
+) -> None:
+    """Solve the Poisson equation for one channel's correction, and add that to `output`."""
+    source_plane = source[..., channel]
+    output_plane = output[..., channel]
+    divergence = np.zeros(output_plane.size)
+    for along_axis in stitches:
+        error = _slope_errors(source_plane, output_plane, along_axis)
+        divergence[along_axis.second] += error
+        divergence[along_axis.first] -= error
+    if not divergence.any():
+        return
+    correction = poisson.solve(divergence.reshape(output_plane.shape))
+    changed = (correction != 0) & np.isfinite(output_plane)
+    output_plane[changed] = _within_range(output_plane[changed] + correction[changed], source_plane[usable])
+
+
+def _slope_errors(source: Array, output: Array, stitches: Stitches) -> Array:
+    """At each stitch, the mean of the slopes that its two pixels had in the source, less the present step."""
+    has_first_slope = stitches.first_source != stitches.after_first_source
+    has_second_slope = stitches.second_source != stitches.before_second_source
+    slope_count = np.where(has_first_slope & has_second_slope, 2, 1)
+    with np.errstate(invalid="ignore", over="ignore"):
+        first_slope = _difference(source, stitches.first_source, stitches.after_first_source)
+        second_slope = _difference(source, stitches.before_second_source, stitches.second_source)
+        error = (first_slope + second_slope) / slope_count
+        error -= _difference(output, stitches.first, stitches.second)
+    error[~np.isfinite(error)] = 0
+    return error
+
+
+def _difference(plane: Array, start: Array, end: Array) -> Array:
+    return plane.flat[end].astype(float) - plane.flat[start]
+
+
+def _stitches(mapping: Mapping, usable: Mask, axis: int) -> Stitches:
+    """The neighbours along `axis` that come from different usable pixels, which were not neighbours."""
     step = np.diff(mapping.coordinates, axis=axis)
     moves = (step[..., 0] != 0) | (step[..., 1] != 0)
     step[..., axis] -= 1
     jumps = (abs(step[..., 0]) > JUMP) | (abs(step[..., 1]) > JUMP)
-    here = np.ravel_multi_index(np.nonzero(moves & jumps), mapping.shape)
-    there = here + (mapping.shape[1] if axis == 0 else 1)
-    p, q = mapping.nearest.flat[here], mapping.nearest.flat[there]
-    seen = usable.flat[p] & usable.flat[q]
-    here, there, p, q = here[seen], there[seen], p[seen], q[seen]
-    return here, there, p, _neighbour(p, usable, axis, 1), _neighbour(q, usable, axis, -1), q
+    first = np.ravel_multi_index(np.nonzero(moves & jumps), mapping.shape)
+    second = first + (mapping.shape[1] if axis == 0 else 1)
+    first_source = mapping.nearest.flat[first]
+    second_source = mapping.nearest.flat[second]
+    kept = usable.flat[first_source] & usable.flat[second_source]
+    return Stitches(
+        first=first[kept],
+        second=second[kept],
+        first_source=first_source[kept],
+        second_source=second_source[kept],
+        after_first_source=_neighbour(first_source[kept], usable, axis, 1),
+        before_second_source=_neighbour(second_source[kept], usable, axis, -1),
+    )
 
 
 def _neighbour(pixels: Array, usable: Array, axis: int, step: int) -> Array:

@@ -22,7 +22,8 @@ def read_mapping(path: PathLike) -> tuple[tuple[Shape, ...], tuple[Step, ...]]:
 
 
 def mapping_arrays(source_shapes: Sequence[Shape], steps: Sequence[Step]) -> dict[str, Array]:
-    arrays = {"source_shapes": np.array(source_shapes), "steps": np.array([_kind(s) for s in steps], str)}
+    kinds = [_kind(step) for step in steps]
+    arrays = {"source_shapes": np.array(source_shapes), "steps": np.array(kinds, str)}
     for number, step in enumerate(steps):
         arrays[f"step_{number}"] = _differences(step.index) if isinstance(step, Copy) else step.grid
     return arrays
@@ -40,7 +41,9 @@ def mapping_parts(arrays: dict[str, Array]) -> tuple[tuple[Shape, ...], tuple[St
 
 
 def _kind(step: Step) -> str:
-    return "copy" if isinstance(step, Copy) else "warp" if step.smooth else "blend"
+    if isinstance(step, Copy):
+        return "copy"
+    return "warp" if step.smooth else "blend"
 
 
 def _differences(index: Array) -> Array:

@@ -12,6 +12,9 @@ from ..numerics.kernels import frozen, inline, kernel
 WITHIN_PIXEL = 0.499  # the largest offset from a pixel's centre that still rounds to that pixel
 CUT = 12  # a step that is this many times the usual one is a cut, and no change of scale
 AREA_WINDOW = 9  # pixels
+SAMPLE_SPACING = 7  # pixels between the steps from which the usual one is estimated
+MOST_MAGNIFICATION = 10_000  # of area; it bounds the result where one pixel is repeated
+TIE_BREAK = 1e-9  # the cost of each pixel moved, too small to matter except between equal copies
 
 
 @inline
@@ -27,10 +30,13 @@ def gradient(grid: Array, row: int, column: int, axis: int, extent: int) -> tupl
 
     An output that is one pixel across spans the source's whole `extent`.
     """
-    last_row, last_column = grid.shape[0] - 1, grid.shape[1] - 1
+    last_row = grid.shape[0] - 1
+    last_column = grid.shape[1] - 1
     here = grid[row, column, axis]
-    above, below = grid[max(row - 1, 0), column, axis], grid[min(row + 1, last_row), column, axis]
-    left, right = grid[row, max(column - 1, 0), axis], grid[row, min(column + 1, last_column), axis]
+    above = grid[max(row - 1, 0), column, axis]
+    below = grid[min(row + 1, last_row), column, axis]
+    left = grid[row, max(column - 1, 0), axis]
+    right = grid[row, min(column + 1, last_column), axis]
     down = _slope(above, here, below, row > 0, row < last_row)
     across = _slope(left, here, right, column > 0, column < last_column)
     if axis == 0 and last_row == 0:
@@ -42,6 +48,7 @@ def gradient(grid: Array, row: int, column: int, axis: int, extent: int) -> tupl
 
 @inline
 def _jacobian(grid: Array, smooth: bool, shape: Shape, row: int, column: int) -> tuple[Scalar, ...]:
+    """(a, b, c, d): one output row down moves the source point by (a, c), and one column by (b, d)."""
     if not smooth:
         return np.float32(1), np.float32(0), np.float32(0), np.float32(1)
     return gradient(grid, row, column, 0, shape[0]) + gradient(grid, row, column, 1, shape[1])
@@ -49,6 +56,7 @@ def _jacobian(grid: Array, smooth: bool, shape: Shape, row: int, column: int) ->
 
 @kernel
 def _to_source(grid: Array, smooth: bool, shape: Shape, points: Array) -> Array:
+    """Take the coordinates of each point's nearest pixel, and follow their slope for the remainder."""
     found = np.empty_like(points)
     for n in range(len(points)):
         row = min(max(round(points[n, 0]), 0), grid.shape[0] - 1)
@@ -64,30 +72,39 @@ def _to_source(grid: Array, smooth: bool, shape: Shape, points: Array) -> Array:
 @kernel
 def _to_output(grid: Array, smooth: bool, shape: Shape, points: Array) -> Array:
     # The points of each source pixel form a linked list, so that one sweep of the output finds them all.
+    """Sweep the output. Each pixel claims the points that lie in its footprint in the source."""
     first = np.full(shape, -1, np.int32)
     following = np.empty(len(points), np.int32)
     for n in range(len(points)):
         if -0.5 <= points[n, 0] <= shape[0] - 0.5 and -0.5 <= points[n, 1] <= shape[1] - 0.5:
             home = min(round(points[n, 0]), shape[0] - 1), min(round(points[n, 1]), shape[1] - 1)
-            following[n], first[home] = first[home], n
+            following[n] = first[home]
+            first[home] = n
 
     reach = 1.0 if smooth else 0.5  # output pixels; a warp needs the slack where its slope changes
     found = np.full(points.shape, np.nan)
-    best = np.full(len(points), np.inf)
+    least_distance = np.full(len(points), np.inf)
     for row, column in np.ndindex(grid.shape[0], grid.shape[1]):
         y, x = grid[row, column, 0], grid[row, column, 1]
         a, b, c, d = _jacobian(grid, smooth, shape, row, column)
-        tall, wide = (abs(a) + abs(b)) * reach, (abs(c) + abs(d)) * reach
-        for i in range(max(int(y - tall), 0), min(int(y + tall + 1.5), shape[0])):
-            for j in range(max(int(x - wide), 0), min(int(x + wide + 1.5), shape[1])):
-                n = first[i, j]
+        half_height = (abs(a) + abs(b)) * reach
+        half_width = (abs(c) + abs(d)) * reach
+        for source_row in range(max(int(y - half_height), 0), min(int(y + half_height + 1.5), shape[0])):
+            for source_column in range(max(int(x - half_width), 0), min(int(x + half_width + 1.5), shape[1])):
+                n = first[source_row, source_column]
                 while n >= 0:
+                    # The inverse Jacobian turns an offset in the source into one in the output.
                     dy, dx = points[n, 0] - y, points[n, 1] - x
-                    down, across = (d * dy - b * dx) / (a * d - b * c), (a * dx - c * dy) / (a * d - b * c)
+                    determinant = a * d - b * c
+                    down = (d * dy - b * dx) / determinant
+                    across = (a * dx - c * dy) / determinant
                     # Among equal copies of a pixel, the one that moved least is the original.
-                    miss = max(abs(down), abs(across)) + 1e-9 * (abs(row - y) + abs(column - x))
-                    if abs(down) <= reach and abs(across) <= reach and miss < best[n]:
-                        best[n], found[n, 0], found[n, 1] = miss, row + down, column + across
+                    moved = abs(row - y) + abs(column - x)
+                    distance = max(abs(down), abs(across)) + TIE_BREAK * moved
+                    if abs(down) <= reach and abs(across) <= reach and distance < least_distance[n]:
+                        least_distance[n] = distance
+                        found[n, 0] = row + down
+                        found[n, 1] = column + across
                     n = following[n]
     return found
 
@@ -105,15 +122,20 @@ def to_output(grid: Array, smooth: bool, source_shape: Shape, points: Array) -> 
 
 def area_change(grid: Array) -> Array:
     """The inverse of the Jacobian's determinant, with slopes averaged so that single seams count."""
-    slopes = []
-    for axis in (0, 1):
-        own = np.eye(2, dtype=np.float32)[axis]
-        if grid.shape[axis] == 1:
-            slopes.append(np.broadcast_to(own, grid.shape))
-            continue
-        steps = np.gradient(grid, axis=axis)
-        usual = np.median(steps[::7, ::7], axis=(0, 1))
-        steps[(abs(steps) > CUT / 2 * max(1, abs(usual).max())).any(axis=2)] = usual
-        slopes.append(ndimage.uniform_filter(steps, AREA_WINDOW, axes=(0, 1)))
-    down, across = slopes
-    return 1 / abs(down[..., 0] * across[..., 1] - down[..., 1] * across[..., 0]).clip(1e-4)
+    down = _mean_slopes(grid, axis=0)
+    across = _mean_slopes(grid, axis=1)
+    determinant = down[..., 0] * across[..., 1] - down[..., 1] * across[..., 0]
+    return 1 / abs(determinant).clip(1 / MOST_MAGNIFICATION)
+
+
+def _mean_slopes(grid: Array, axis: int) -> Array:
+    """(h, w, 2): the local mean change of the source coordinates per pixel along `axis`, leaving out cuts."""
+    if grid.shape[axis] == 1:
+        unit_step = np.eye(2, dtype=np.float32)[axis]
+        return np.broadcast_to(unit_step, grid.shape)
+    steps = np.gradient(grid, axis=axis)
+    usual = np.median(steps[::SAMPLE_SPACING, ::SAMPLE_SPACING], axis=(0, 1))
+    longest = CUT / 2 * max(1, abs(usual).max())  # a central difference shows half of a cut
+    is_cut = (abs(steps) > longest).any(axis=2)
+    steps[is_cut] = usual
+    return ndimage.uniform_filter(steps, AREA_WINDOW, axes=(0, 1))

@@ -23,23 +23,29 @@ def mesh_mapping(
 @kernel
 def _draw(first: int, stop: int, source: Array, target: Array, height: int, width: int, grid: Array) -> None:
     for n in range(len(target)):
-        to, origin = target[n], source[n]
-        top, bottom = min(to[0, 0], to[1, 0], to[2, 0]), max(to[0, 0], to[1, 0], to[2, 0])
-        a, b, c, d = to[1, 0] - to[0, 0], to[1, 1] - to[0, 1], to[2, 0] - to[0, 0], to[2, 1] - to[0, 1]
+        corners = target[n]
+        origins = source[n]
+        top = min(corners[0, 0], corners[1, 0], corners[2, 0])
+        bottom = max(corners[0, 0], corners[1, 0], corners[2, 0])
+        # (a, b) and (c, d) are the two edges from the first corner.
+        a, b = corners[1, 0] - corners[0, 0], corners[1, 1] - corners[0, 1]
+        c, d = corners[2, 0] - corners[0, 0], corners[2, 1] - corners[0, 1]
         determinant = a * d - b * c
         if determinant == 0:
             continue
         for row in range(max(first, math.ceil(top - 0.5)), min(stop, math.ceil(bottom - 0.5))):
-            left, right = _span(to, row + 0.5)
+            left, right = _span(corners, row + 0.5)
+            first_column = max(0, math.ceil(left - 0.5))
+            stop_column = min(grid.shape[1], math.ceil(right - 0.5))
             for axis, size in enumerate((height, width)):
-                u, v = origin[1, axis] - origin[0, axis], origin[2, axis] - origin[0, axis]
-                per_row, per_column = (d * u - b * v) / determinant, (a * v - c * u) / determinant
-                start = (
-                    origin[0, axis] - 0.5 + per_row * (row + 0.5 - to[0, 0]) + per_column * (0.5 - to[0, 1])
-                )
-                for column in range(
-                    max(0, math.ceil(left - 0.5)), min(grid.shape[1], math.ceil(right - 0.5))
-                ):
+                # The source coordinate is affine within a triangle, and changes by u and v along those edges.
+                u = origins[1, axis] - origins[0, axis]
+                v = origins[2, axis] - origins[0, axis]
+                per_row = (d * u - b * v) / determinant
+                per_column = (a * v - c * u) / determinant
+                below_corner = origins[0, axis] - 0.5 + per_row * (row + 0.5 - corners[0, 0])
+                start = below_corner + per_column * (0.5 - corners[0, 1])
+                for column in range(first_column, stop_column):
                     grid[row, column, axis] = min(max(start + per_column * column, -0.5), size - 0.5)
 
 

@@ -22,7 +22,8 @@ class Parts(NamedTuple):
 
     def mask(self, heads: bool) -> Mask:
         """Of the heads, or of the lettering."""
-        return np.r_[False, np.equal(self.are_heads, heads)][self.labels]
+        is_wanted = np.r_[False, np.equal(self.are_heads, heads)]  # by label
+        return is_wanted[self.labels]
 
     @staticmethod
     def cost_of_cutting(worth: float) -> float:
@@ -51,7 +52,8 @@ class Scene:
         shape = image.shape[0], image.shape[1]
         if alpha and (image.ndim == 2 or image.shape[2] < 2):
             raise InputError(f"alpha=True needs a last channel of opacity, but the shape is {image.shape}.")
-        protect, remove = checked_mask(protect, shape, "protect"), checked_mask(remove, shape, "remove")
+        protect = checked_mask(protect, shape, "protect")
+        remove = checked_mask(remove, shape, "remove")
         if protect is not None and remove is not None and (both := (protect & remove).sum()):
             raise InputError(
                 f"The protect and remove marks overlap in {both} pixels. Delete or redraw one of them."

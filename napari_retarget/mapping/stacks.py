@@ -17,22 +17,41 @@ from ..core.types import Array, Shape
 from ..numerics.reduce import block_means, shape_within, stretched
 from .mapping import Mapping
 
-CHANGE_PIXELS = 100_000
-NOISE = 20  # a plane's contrast is taken to be at least this many times its noise, so an empty one stays flat
-CLEAR_CHANGE = 0.25  # of a plane's contrast
+CHANGE_PIXELS = 100_000  # the size at which the planes are compared
+LEAST_CONTRAST = 20  # in multiples of a plane's noise, so that an empty plane stays flat
+CLEAR_CHANGE = 0.25  # the share of a plane's contrast at which a change has full importance
+NOISE_FLOOR = 1.5  # in multiples of the median change; less than this is taken for noise
+SAMPLED_ROWS = 200  # enough to estimate a plane's background and noise
 
 
 class Guide(NamedTuple):
-    """One image that stands for a stack."""
+    """One image and one importance map that stand for a whole stack, as `guide` returns them.
 
-    image: Array  # each pixel from the plane in which it stands out most, so what moves leaves a trail
-    importance: Array  # (H, W) float32 in 0..1
+    Pass the guide itself as `importance` to `resize`. A method that looks for subjects then adds them
+    to this map, whereas a plain array would take their place.
+
+    Attributes:
+        image: (H, W) or (H, W, C), in the stack's dtype. Each pixel is from the plane in which it stands
+            out most, so that what moves leaves a trail.
+        importance: (H, W) float32, from 0 to 1.
+
+    Example:
+        >>> film = np.zeros((2, 32, 32), np.uint8)
+        >>> film[0, 10, 10] = film[1, 20, 20] = 255
+        >>> np.argwhere(nr.guide(film).image).tolist()
+        [[10, 10], [20, 20]]
+    """
+
+    image: Array
+    importance: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Stack:
+    """The caller's array, with its rows, columns and any channels moved to the end."""
+
     planes: Any  # (..., H, W) or (..., H, W, C): NumPy or Dask
-    moved: tuple[int, ...]  # where the rows, the columns and any channels are in the caller's array
+    image_axes: tuple[int, ...]  # where the rows, the columns and any channels are in the caller's array
     alpha: bool
 
     @classmethod
@@ -40,8 +59,9 @@ class Stack:
         array = as_dask(data) if is_lazy(data) else real_array(data, "The stack")
         try:
             rows, columns = axes
-            moved = tuple(operator.index(axis) for axis in (rows, columns, channel_axis) if axis is not None)
-            planes = np.moveaxis(array, moved, range(-len(moved), 0))
+            named = (rows, columns, channel_axis)
+            image_axes = tuple(operator.index(axis) for axis in named if axis is not None)
+            planes = np.moveaxis(array, image_axes, range(-len(image_axes), 0))
         except (TypeError, ValueError):
             raise InputError(
                 f"axes is {axes!r} and channel_axis is {channel_axis!r}. "
@@ -51,67 +71,82 @@ class Stack:
             raise InputError(f"The stack has shape {array.shape}. Expected no side of 0.")
         if alpha and channel_axis is None:
             raise InputError("alpha=True needs a channel_axis, whose last entry is opacity.")
-        stack = cls(planes, moved, alpha)
+        stack = cls(planes, image_axes, alpha)
         check_pixel_count(stack.shape, "A plane")
         return stack
 
     @property
     def counts(self) -> tuple[int, ...]:
         """The number of planes along each of the other axes."""
-        return tuple(self.planes.shape[: -len(self.moved)])
+        return tuple(self.planes.shape[: -len(self.image_axes)])
 
     @property
     def shape(self) -> Shape:
         return self.planes.shape[len(self.counts)], self.planes.shape[len(self.counts) + 1]
 
     def plane(self, index: Any) -> Array:
+        """The plane at `index`, which has one whole number for each of `counts`."""
         position = tuple(np.atleast_1d(index).tolist())
-        if len(position) != len(self.counts) or not all(
-            isinstance(at, int) and -count <= at < count
-            for at, count in zip(position, self.counts, strict=True)
-        ):
+        if not self._has_plane(position):
             raise InputError(
                 f"There is no plane {index!r}. Expected an index, from 0, into {self.counts} planes."
             )
         return np.asarray(self.planes[position])
 
+    def first_plane(self) -> Array:
+        return self.plane((0,) * len(self.counts))
+
     def after(self, mapping: Mapping) -> Any:
         """Every plane through one mapping, with the caller's order of axes."""
-        rows = len(self.counts)
-        return self._restored(mapping.apply(self.planes, (rows, rows + 1), alpha=self.alpha))
+        row_axis = len(self.counts)
+        return self._restored(mapping.apply(self.planes, (row_axis, row_axis + 1), alpha=self.alpha))
 
     def each(self, edit: Callable[[Array], Array], shape: Shape, progress: Progress) -> Any:
         """Every plane through `edit`, which gives `shape`. A lazy stack is edited as it is read."""
-        rows, channels = len(self.counts), self.planes.shape[len(self.counts) + 2 :]
+        row_axis = len(self.counts)
+        channels = self.planes.shape[row_axis + 2 :]
 
-        def checked(plane: Array) -> Array:
-            if (edited := edit(plane.reshape(self.shape + channels))).shape[:2] != shape:
+        def edit_block(block: Array) -> Array:
+            """A block holds one plane, and has a length of 1 along each of the other axes."""
+            edited = edit(block.reshape(self.shape + channels))
+            if edited.shape[:2] != shape:
                 raise InputError("The planes came out at different sizes. Solve the stack once instead.")
-            return edited[(None,) * rows]
+            return edited[(np.newaxis,) * row_axis]
 
         if is_lazy(self.planes):
-            return self._restored(
-                over_planes(checked, self.planes, dict(enumerate(shape + channels, rows)), True)
-            )
+            sizes = dict(enumerate(shape + channels, start=row_axis))
+            return self._restored(over_planes(edit_block, self.planes, sizes, True))
         output = np.empty(self.counts + shape + channels, self.planes.dtype)
         for index, plane in self._read(progress, "Editing each plane"):
-            output[index] = checked(plane)
+            output[index] = edit_block(plane)
         return self._restored(output)
 
     def guide(self, progress: Progress) -> Guide:
-        """Its importance is where the planes differ. They are read once, one at a time."""
-        small = shape_within(self.shape, CHANGE_PIXELS)
-        image, best = np.empty_like(self.plane((0,) * len(self.counts))), np.full(self.shape, -1, np.float32)
-        low, high = np.full((*small, 1), np.inf), np.full((*small, 1), -np.inf)
+        """A guide whose importance is where the planes differ. They are read once, one at a time."""
+        image = np.empty_like(self.first_plane())
+        strongest = np.full(self.shape, -1, np.float32)
+        reduced_shape = shape_within(self.shape, CHANGE_PIXELS)
+        lowest = np.full((*reduced_shape, 1), np.inf)
+        highest = np.full((*reduced_shape, 1), -np.inf)
         for _, plane in self._read(progress, "Summing up the stack"):
             contrast = _contrast(plane, self.alpha)
-            strength, reduced = abs(contrast).max(axis=2), block_means(contrast, small)
-            ahead = strength > best
-            image[ahead], best[ahead] = plane[ahead], strength[ahead]
-            low, high = np.minimum(low, reduced), np.maximum(high, reduced)
-        change = ndimage.gaussian_filter((high - low).max(axis=2), 1)
-        change = ((change - 1.5 * np.median(change)) / CLEAR_CHANGE).clip(0, 1)
-        return Guide(image, stretched(ndimage.maximum_filter(change, 5), self.shape))
+            strength = abs(contrast).max(axis=2)
+            is_stronger = strength > strongest
+            image[is_stronger] = plane[is_stronger]
+            strongest[is_stronger] = strength[is_stronger]
+
+            reduced = block_means(contrast, reduced_shape)
+            lowest = np.minimum(lowest, reduced)
+            highest = np.maximum(highest, reduced)
+        return Guide(image, stretched(_importance_of_change(highest - lowest), self.shape))
+
+    def _has_plane(self, position: tuple[Any, ...]) -> bool:
+        if len(position) != len(self.counts):
+            return False
+        return all(
+            isinstance(index, int) and -count <= index < count
+            for index, count in zip(position, self.counts, strict=True)
+        )
 
     def _read(self, progress: Progress, stage: str) -> Iterator[tuple[tuple[int, ...], Array]]:
         for number, index in enumerate(np.ndindex(self.counts)):
@@ -119,7 +154,14 @@ class Stack:
             yield index, np.asarray(self.planes[index])
 
     def _restored(self, planes: Any) -> Any:
-        return np.moveaxis(planes, range(-len(self.moved), 0), self.moved)
+        return np.moveaxis(planes, range(-len(self.image_axes), 0), self.image_axes)
+
+
+def _importance_of_change(spread: Array) -> Array:
+    """(h, w) from 0 to 1, given the range (h, w, C) of each pixel's contrast over the planes."""
+    change = ndimage.gaussian_filter(spread.max(axis=2), 1)
+    importance = ((change - NOISE_FLOOR * np.median(change)) / CLEAR_CHANGE).clip(0, 1)
+    return ndimage.maximum_filter(importance, 5)
 
 
 def _contrast(plane: Array, alpha: bool) -> Array:
@@ -130,7 +172,9 @@ def _contrast(plane: Array, alpha: bool) -> Array:
             values[..., :-1] *= values[..., -1:]
         known = np.isfinite(values)
         values[~known] = 0
-        sample = values[:: len(values) // 200 + 1]
+        sample = values[:: len(values) // SAMPLED_ROWS + 1]
         noise = np.median(abs(np.diff(sample, axis=1, append=sample[:, -1:])), axis=(0, 1))
-        values = (values - np.median(sample, axis=(0, 1))) * known
-        return np.nan_to_num(values / np.maximum(abs(values).max(axis=(0, 1)), NOISE * noise))
+        background = np.median(sample, axis=(0, 1))
+        values = (values - background) * known
+        full_contrast = np.maximum(abs(values).max(axis=(0, 1)), LEAST_CONTRAST * noise)
+        return np.nan_to_num(values / full_contrast)

@@ -53,9 +53,9 @@ class Resample:
         return self.grid.shape[0], self.grid.shape[1]
 
     def render(self, pixels: Array, alpha: bool, progress: Progress) -> Array:
-        return (
-            resample(pixels, self.grid, alpha, progress) if self.smooth else average(pixels, self.grid, alpha)
-        )
+        if self.smooth:
+            return resample(pixels, self.grid, alpha, progress)
+        return average(pixels, self.grid, alpha)
 
 
 Step: TypeAlias = Copy | Resample

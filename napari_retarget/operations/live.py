@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.checks import checked_shape
-from ..core.errors import InputError
-from ..core.options import Method, point_lists
+from ..core.options import Method
 from ..core.progress import Progress, part, steady
 from ..core.types import Array, Shape
 from ..mapping.result import Preview, Result
@@ -24,12 +23,13 @@ from ..methods.warp.warper import DRAG_STEPS, Warper
 from ..perception.content import perceived
 from ..perception.maps import scene_with_importance
 from .finishing import rendered
+from .points import checked_offsets, checked_pairs
 
 
 class LiveWarp:
     """A picture's scale-and-stretch mesh, ready to be deformed to one size after another.
 
-    Each solve starts from the last one (Wang et al. 2008, §3.3). Calls from several threads take turns.
+    Each solve starts from the last one. Calls from several threads take turns.
 
     Args:
         image: (H, W) or (H, W, C), of any real dtype.
@@ -42,6 +42,9 @@ class LiveWarp:
 
     Raises:
         InputError: An argument cannot be used.
+
+    References:
+        Wang, Tai, Sorkine and Lee (2008), "Optimized Scale-and-Stretch for Image Resizing", §3.3.
 
     Example:
         >>> live = nr.LiveWarp(data.coffee())
@@ -66,13 +69,12 @@ class LiveWarp:
         report = steady(progress)
         report(0, "Measuring significance")
         looking = part(report, 0, 0.6)
-        self._scene = perceived(
-            scene_with_importance(image, alpha, protect, remove, importance, looking), looking
-        )
+        scene = scene_with_importance(image, alpha, protect, remove, importance, looking)
+        self._scene = perceived(scene, looking)
         self._filling, filled = cleared(self._scene, part(report, 0.6, 0.9))
         self._warper = Warper(filled, self._options)
         self._warper.prepare_previews()
-        self._turn = Lock()
+        self._lock = Lock()
         report(1, "Done")
 
     def preview(self, shape: Shape, pins: Any = None, progress: Progress | None = None) -> Preview:
@@ -82,50 +84,65 @@ class LiveWarp:
             shape: The (height, width) that the picture is being dragged to.
             pins: Pairs of (row, column): a point of the source, and its place in the result. They need
                 not be met yet. By default they are those of the options.
-            progress: As for the class.
+            progress: Called with (fraction, stage). It may raise `Cancelled` to stop the work.
 
         Returns:
             A `Preview`, whose details are `WarpDetails`.
+
+        Raises:
+            InputError: An argument cannot be used.
         """
         shape = checked_shape(shape)
         inside = self._pins(pins)
         inside[:, 1] = inside[:, 1].clip(0, np.subtract(shape, 1))
-        with self._turn:
+        with self._lock:
             solution = self._warper.solve(shape, inside, DRAG_STEPS, steady(progress))
             return Preview(self._warper.preview(solution), shape, self._warper.details(solution))
 
     def result(self, shape: Shape, pins: Any = None, progress: Progress | None = None) -> Result:
-        """Solve to the end and render at full size. The arguments are those of `preview`.
+        """Solve to the end, and render at full size.
+
+        Args:
+            shape: The result's (height, width), in pixels.
+            pins: (N, 2, 2) pairs of (row, column): a point of the source, and its place in the result. By
+                default they are those of the options.
+            progress: Called with (fraction, stage). It may raise `Cancelled` to stop the work.
 
         Returns:
-            A `Result`, as from `resize`.
+            A `Result`, whose details are `WarpDetails`.
 
         Raises:
-            InputError: A pin cannot be met without folding the picture.
+            InputError: An argument cannot be used, or a pin cannot be met without folding the picture.
         """
         options = replace(self._options, pins=self._pins(pins))
         report = steady(progress)
-        with self._turn:
+        with self._lock:
             solution = self._warper.solve(checked_shape(shape), options.pins, progress=part(report, 0, 0.3))
             edit = self._filling.then(self._warper.edit(solution))
         return rendered(self._scene, edit, options, report)
 
     def revert(self) -> None:
         """Forget the previews since the last result, so that the next solve starts from that."""
-        with self._turn:
+        with self._lock:
             self._warper.go_back()
 
     def source_of(self, point: Any) -> Array:
-        """The (row, column) in the source that the last result shows at the (row, column) `point`."""
+        """Find the point of the source that the last result shows at a given place.
+
+        Args:
+            point: A (row, column) of the last result.
+
+        Returns:
+            (2,): the (row, column) in the source.
+        """
         return self._warper.source_of(np.asarray(point, float))
 
     def _pins(self, pins: Any) -> Array:
-        pairs = self._options.pins if pins is None else point_lists(pins, "pins", range(2, 3))
-        return np.array(pairs, float).reshape(-1, 2, 2)
+        return checked_pairs(self._options.pins if pins is None else pins, "pins")
 
 
 class LiveTear:
-    """A picture torn into objects and a filled background, ready to be recomposed (Wong and Low 2012).
+    """A picture torn into objects and a filled background, ready to be recomposed.
 
     It never changes: `moved` returns a new one, which shares the slow parts.
 
@@ -145,6 +162,9 @@ class LiveTear:
 
     Raises:
         InputError: An argument cannot be used.
+
+    References:
+        Wong and Low (2012), "Tearable Image Warping for Extreme Image Retargeting".
 
     Example:
         >>> rocket = np.zeros((427, 640), bool)
@@ -173,23 +193,28 @@ class LiveTear:
         report = steady(progress)
 
         self._fingerprint: bytes = _fingerprint_of_fill(self._scene, self._options)
-        lender = (
-            earlier._tearer if earlier is not None and earlier._fingerprint == self._fingerprint else None
-        )
-        self._tearer: Tearer = Tearer(self._scene, self._options, part(report, 0, 0.7), lender)
+        same_fill = None
+        if earlier is not None and earlier._fingerprint == self._fingerprint:
+            same_fill = earlier._tearer
+        self._tearer: Tearer = Tearer(self._scene, self._options, part(report, 0, 0.7), same_fill)
         self._layout = self._tearer.solver.retarget(self.shape, part(report, 0.7, 0.9))
         self._tearer.preview(self._layout)  # so that the first step finds the small layers ready
         report(1, "Done")
 
     def moved(self, steps: Any = None, drags: Any = None) -> "LiveTear":
-        """The same picture, recomposed.
+        """Move objects, or drag the background.
 
         Args:
-            steps: (rows, columns) for each object: how much further it moves.
-            drags: Pairs of (row, column) that take the place of `drags`.
+            steps: (objects, 2): how much further each object moves, in rows and columns. They are rounded
+                to whole pixels. By default no object moves.
+            drags: (N, 2, 2) pairs of (row, column): a point of the source's background, and its place in
+                the result. They replace the present `drags`, which are kept by default.
+
+        Returns:
+            A new `LiveTear`. This one stays as it is.
 
         Raises:
-            InputError: The move would fold the background.
+            InputError: An argument cannot be used, or the move would fold the background.
         """
         steps, drags = self._checked(steps, drags)
         after = copy.copy(self)
@@ -199,40 +224,68 @@ class LiveTear:
         return after
 
     def preview(self, steps: Any = None, drags: Any = None) -> Preview | None:
-        """What `moved` would give, drawn at a reduced size; or None, if a quick solve folds it."""
+        """Draw what `moved` would give, quickly and at a reduced size.
+
+        Args:
+            steps: (objects, 2): how much further each object moves, in rows and columns. They are rounded
+                to whole pixels. By default no object moves.
+            drags: (N, 2, 2) pairs of (row, column): a point of the source's background, and its place in
+                the result. They replace the present `drags`, which are kept by default.
+
+        Returns:
+            A `Preview`, or None if the quick solve folds the background.
+
+        Raises:
+            InputError: An argument cannot be used.
+        """
         steps, drags = self._checked(steps, drags)
         places = self._layout.translations + steps
         layout = self._tearer.solver.recompose(self._layout, places, drags + 0.5, draft=True)
         return None if layout is None else Preview(self._tearer.preview(layout), self.shape)
 
     def result(self, progress: Progress | None = None) -> Result:
-        """Render at full size. The result's details are `TearDetails`."""
+        """Render the present arrangement at full size.
+
+        Args:
+            progress: Called with (fraction, stage). It may raise `Cancelled` to stop the work.
+
+        Returns:
+            A `Result`, whose details are `TearDetails`.
+        """
         report = steady(progress)
         return rendered(self._scene, self._tearer.edit(self._layout, report), self._options, report)
 
     def object_at(self, point: Any) -> int | None:
-        """The number of the front object at a (row, column) of the result, or None for the background."""
+        """Find the object that is in front at a place in the result.
+
+        Args:
+            point: A (row, column) of the result.
+
+        Returns:
+            The object's index in the options' `objects`, or None for the background.
+        """
         return self._tearer.object_at(self._layout, np.asarray(point, float))
 
     def drags_with(self, point: Any, target: Any) -> Array:
-        """`drags`, and one that takes the background at `point` of the result to `target`.
+        """Make the list of drags that also takes the background at `point` to `target`.
 
         An earlier drag of nearly the same place is left out, because the mesh could not meet both.
+
+        Args:
+            point: The (row, column) of the result at which the background is taken hold of.
+            target: The (row, column) of the result to which it goes.
+
+        Returns:
+            (N, 2, 2): the present `drags` and the new one, to pass to `moved` or `preview`.
         """
         source = self._tearer.background_at(self._layout, np.asarray(point, float)) - 0.5
         is_apart = np.hypot(*(self.drags[:, 0] - source).T) > self._tearer.mesh.spacing
         return np.vstack([self.drags[is_apart], [[source, target]]])
 
     def _checked(self, steps: Any, drags: Any) -> tuple[Array, Array]:
-        pairs = (
-            self.drags if drags is None else np.reshape(point_lists(drags, "drags", range(2, 3)), (-1, 2, 2))
-        )
-        if steps is None:
-            return np.zeros_like(self.offsets), pairs
-        (moves,) = point_lists([steps], "steps", range(10**6))
-        if len(moves) != len(self.offsets):
-            raise InputError(f"There are {len(moves)} steps for {len(self.offsets)} objects. Give one each.")
-        return np.rint(np.reshape(moves, (-1, 2))), pairs
+        drags = self.drags if drags is None else checked_pairs(drags, "drags")
+        steps = np.rint(checked_offsets(steps, len(self.offsets), "steps"))
+        return steps, drags
 
 
 def _fingerprint_of_fill(scene: Scene, options: Tear) -> bytes:

@@ -3,9 +3,12 @@
 They are not warnings, because some programs pass such options and treat warnings as errors.
 """
 
+from typing import Any
+
 from ..core.options import Method, unused
 from ..core.types import Shape
 from ..mapping.scene import Scene
+from ..mapping.stacks import Guide
 from ..methods.seams.options import NOT_REMOVING, Seams
 from ..methods.shiftmap.options import FOR_FILLING, FOR_REMOVING, FOR_RESIZING, ShiftMap
 
@@ -39,6 +42,13 @@ def _for_carving(options: Seams, source_shape: Shape, shape: Shape) -> list[str]
     return notices
 
 
+def for_importance(options: Method, importance: Any) -> list[str]:
+    """A guide's importance gets no notice, because the caller did not ask for it."""
+    if options.declaration.uses_importance or importance is None or isinstance(importance, Guide):
+        return []
+    return [f"The importance has no effect, because the method {options.name} does not weigh pixels."]
+
+
 def for_amplifying(options: Seams) -> list[str]:
     always = unused(options, ["scale_first"], "amplifying always scales first")
     return always + unused(options, ["step"], "amplifying only removes seams")
@@ -46,9 +56,8 @@ def for_amplifying(options: Seams) -> list[str]:
 
 def for_removing(options: Method, scene: Scene, keep_size: bool) -> list[str]:
     if isinstance(options, ShiftMap):
-        return unused(options, FOR_RESIZING, "it applies only to resizing") + _for_transparency(
-            options, scene
-        )
+        notices = unused(options, FOR_RESIZING, "it applies only to resizing")
+        return notices + _for_transparency(options, scene)
     notices = unused(options, NOT_REMOVING, "it applies only to resizing")
     return notices if keep_size else notices + unused(options, ["step"], "no seams are put back")
 

@@ -10,7 +10,6 @@ from ..core.progress import Progress, part, steady
 from ..core.types import Shape
 from ..mapping.result import Edit, Result
 from ..mapping.scene import Scene
-from ..mapping.stacks import Guide
 from ..methods.listed import function_of
 from ..methods.registry import DEFAULT_METHOD, RESIZE_METHODS, chosen, only
 from ..methods.seams import resize as seams
@@ -37,33 +36,47 @@ def resize(
 ) -> Result:
     """Resize an image without squashing what matters in it.
 
+    Either side may shrink or grow. Each method's class of options names the paper that it follows.
+
     Args:
         image: (H, W) or (H, W, C), of any real dtype. It is never changed.
-        shape: The result's (height, width).
-        method: A method's name, or its options, such as `Seams(energy="e1")`.
+        shape: The result's (height, width), in pixels.
+        method: One of "auto", "seams", "warp", "shiftmap", "tear", "multiop", "crop" and "scale"; or a
+            method's options, such as `Seams(energy="e1")`. "auto" tries several ways and keeps the best.
         protect: (H, W) mask. Nonzero pixels keep their shape, or a `RetargetWarning` says why not.
         remove: (H, W) mask. Nonzero pixels do not appear in the result.
-        importance: (H, W) graded map of what matters, in place of the automatic one; or the name
-            of a kind that `importance` makes.
-        progress: Called with (fraction, stage). It may raise `Cancelled` to stop the work.
+        importance: (H, W) graded map of what matters, in place of the automatic one; or the name of a
+            kind that `importance` makes; or a stack's `Guide`.
+        progress: Called with (fraction, stage): a number from 0 to 1, and a short text. It may raise
+            `Cancelled` to stop the work.
         alpha: Whether the last channel is opacity.
+
+    Returns:
+        A `Result`. Its `image` has `shape`, with the input's dtype and channels, and its `mapping`
+        replays the edit on other arrays.
 
     Raises:
         InputError: An argument cannot be used.
+
+    Example:
+        >>> image = data.coffee()[::4, ::4]
+        >>> image.shape
+        (100, 150, 3)
+        >>> nr.resize(image, (100, 120), "seams").image.shape
+        (100, 120, 3)
     """
-    shape, options = checked_shape(shape), chosen(method, RESIZE_METHODS)
+    shape = checked_shape(shape)
+    options = chosen(method, RESIZE_METHODS)
     report = steady(progress)
+
     scene = scene_with_importance(image, alpha, protect, remove, importance, part(report, 0, LOOKED))
     if options.declaration.perceives:
         scene = perceived(scene, part(report, 0, LOOKED))
+    ignored = notices.for_resizing(options, scene, shape) + notices.for_importance(options, importance)
+
     start = 0 if scene.perception is None else LOOKED
-    unused = notices.for_resizing(options, scene, shape)
-    if not options.declaration.uses_importance and not (importance is None or isinstance(importance, Guide)):
-        unused.append(
-            f"The importance has no effect, because the method {options.name} does not weigh pixels."
-        )
     edit = _resized(scene, shape, options, part(report, start, SOLVED))
-    return rendered(scene, edit, options, report, unused)
+    return rendered(scene, edit, options, report, ignored)
 
 
 def amplify(
@@ -77,9 +90,35 @@ def amplify(
     *,
     alpha: bool = False,
 ) -> Result:
-    """Make an image's content `factor` times as large within the same frame.
+    """Enlarge an image's content within the same frame.
 
-    The other arguments are those of `resize`.
+    The image is scaled up, and seams are then removed until it has its old size.
+
+    Args:
+        image: (H, W) or (H, W, C), of any real dtype. It is never changed.
+        factor: How many times as large the content becomes, from 1 to 10.
+        method: "seams", or `Seams` options.
+        protect: (H, W) mask. Nonzero pixels keep their shape, or a `RetargetWarning` says why not.
+        remove: (H, W) mask. Nonzero pixels do not appear in the result.
+        importance: (H, W) graded map of what matters, in place of the automatic one; or the name of a
+            kind that `importance` makes; or a stack's `Guide`.
+        progress: Called with (fraction, stage): a number from 0 to 1, and a short text. It may raise
+            `Cancelled` to stop the work.
+        alpha: Whether the last channel is opacity.
+
+    Returns:
+        A `Result`, whose `image` has the input's shape and dtype.
+
+    Raises:
+        InputError: An argument cannot be used.
+
+    References:
+        Avidan and Shamir (2007), "Seam Carving for Content-Aware Image Resizing", §4.4.
+
+    Example:
+        >>> image = data.coffee()[::4, ::4]
+        >>> nr.amplify(image, 1.2).image.shape == image.shape
+        True
     """
     if not isinstance(factor, Real) or not 1 <= float(factor) <= MOST_AMPLIFICATION:
         raise InputError(f"The factor is {factor!r}. Expected a number from 1 to {MOST_AMPLIFICATION}.")

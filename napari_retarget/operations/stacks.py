@@ -11,24 +11,33 @@ from ..core.checks import checked_shape
 from ..core.errors import InputError
 from ..core.options import Method
 from ..core.progress import Progress, part, silent, steady
-from ..core.types import Shape
+from ..core.types import Array, Shape
 from ..mapping.mapping import Mapping
 from ..mapping.result import Result
 from ..mapping.stacks import Guide, Stack
 from ..methods.registry import DEFAULT_METHOD
 from . import analysis, resizing
+from .finishing import SOLVED
 
-GUIDE, EACH = "guide", "each"
+GUIDE = "guide"
+EACH = "each"
+SUMMED_UP = 0.3  # the share of the progress bar that making the guide takes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StackResult:
-    """An edited stack.
+    """An edited stack, as `resize_stack` returns it.
 
     Attributes:
         image: The stack, with its axes in their old order. A lazy one stays lazy.
-        solved: The result on the guide or the chosen plane; or on the first plane, if each was solved.
+        solved: The `Result` on the guide or the chosen plane; or on the first plane, if each was solved.
         shared: Whether one mapping served every plane.
+
+    Example:
+        >>> stack = np.stack([data.camera()[::8, ::8], data.moon()[::8, ::8]])
+        >>> result = nr.resize_stack(stack, (64, 48), "seams")
+        >>> result.shared, result.mapping
+        (True, <Mapping from (64, 64) to (64, 48)>)
     """
 
     image: Any
@@ -37,6 +46,11 @@ class StackResult:
 
     @property
     def mapping(self) -> Mapping:
+        """The `Mapping` that was applied to every plane.
+
+        Raises:
+            InputError: Each plane was solved by itself, so there is no shared mapping.
+        """
         if not self.shared:
             raise InputError("Each plane was solved by itself, so the stack has no one mapping.")
         return self.solved.mapping
@@ -50,7 +64,32 @@ def guide(
     progress: Progress | None = None,
     alpha: bool = False,
 ) -> Guide:
-    """An image and an importance map that sum up a stack. An edit that spares them spares every plane."""
+    """Sum up a stack as one image and one importance map.
+
+    An edit that is solved on these spares what matters in any plane, and can then be applied to them all.
+    The planes are read one at a time, so the stack need not fit in memory.
+
+    Args:
+        stack: A NumPy, Dask or Zarr array with two or more axes, of any real dtype.
+        axes: The axes that are its rows and its columns.
+        channel_axis: The axis whose entries belong to one plane, such as colour. None if there is none.
+        progress: Called with (fraction, stage): a number from 0 to 1, and a short text. It may raise
+            `Cancelled` to stop the work.
+        alpha: Whether the last entry along `channel_axis` is opacity.
+
+    Returns:
+        A `Guide`. Its importance is high where the planes differ, and where its image is salient.
+
+    Raises:
+        InputError: The stack or its axes cannot be used.
+
+    Example:
+        >>> stack = np.stack([data.camera()[::8, ::8], data.moon()[::8, ::8]])
+        >>> summary = nr.guide(stack)
+        >>> result = nr.resize(summary.image, (64, 48), "seams", importance=summary)
+        >>> result.mapping.apply(stack, axes=(1, 2)).shape
+        (2, 64, 48)
+    """
     return summed_up(Stack.checked(stack, axes, channel_axis, alpha), steady(progress))
 
 
@@ -68,51 +107,88 @@ def resize_stack(
     solve: Any = GUIDE,
     alpha: bool = False,
 ) -> StackResult:
-    """`resize` for an array of any number of axes, which may be lazy.
+    """Resize every plane of a stack, such as a film or a z-series, without squashing what matters.
+
+    Masks and maps have the (H, W) of one plane, and hold for every plane.
 
     Args:
-        axes: Its rows and its columns.
-        channel_axis: An axis whose entries are solved together, such as colour.
-        solve: "guide" to solve once on a summary of all planes; a plane's index along the remaining
-            axes to solve once on that; or "each", which flickers.
+        stack: A NumPy, Dask or Zarr array with two or more axes, of any real dtype.
+        shape: Each plane's (height, width) in the result, in pixels.
+        method: One of "auto", "seams", "warp", "shiftmap", "tear", "multiop", "crop" and "scale"; or a
+            method's options, such as `Seams(energy="e1")`. "auto" tries several ways and keeps the best.
+        protect: (H, W) mask. Nonzero pixels keep their shape, or a `RetargetWarning` says why not.
+        remove: (H, W) mask. Nonzero pixels do not appear in the result.
+        importance: (H, W) graded map of what matters, in place of the automatic one; or the name of a
+            kind that `importance` makes; or a stack's `Guide`.
+        progress: Called with (fraction, stage): a number from 0 to 1, and a short text. It may raise
+            `Cancelled` to stop the work.
+        axes: The axes that are its rows and its columns.
+        channel_axis: The axis whose entries belong to one plane, such as colour. None if there is none.
+        solve: "guide" to solve once on a summary of all planes; the index of a plane along the remaining
+            axes to solve once on that plane; or "each" to solve every plane by itself, which flickers.
+        alpha: Whether the last entry along `channel_axis` is opacity.
+
+    Returns:
+        A `StackResult`. For a Dask or Zarr stack, its `image` is a Dask array that is rendered when read.
+
+    Raises:
+        InputError: An argument cannot be used.
+
+    Example:
+        >>> stack = np.stack([data.camera()[::8, ::8], data.moon()[::8, ::8]])
+        >>> nr.resize_stack(stack, (64, 48), "seams").image.shape
+        (2, 64, 48)
     """
     edit = partial(resizing.resize, shape=checked_shape(shape), method=method, protect=protect, remove=remove)
-    return edit_stack(
-        Stack.checked(stack, axes, channel_axis, alpha), edit, solve, steady(progress), importance=importance
-    )
+    planes = Stack.checked(stack, axes, channel_axis, alpha)
+    return edit_stack(planes, edit, solve, steady(progress), importance=importance)
 
 
 def edit_stack(
     stack: Stack, edit: Callable[..., Result], solve: Any, progress: Progress, **arguments: Any
 ) -> StackResult:
     """Call `edit(image, alpha=, progress=, **arguments)`. A guide sets an `importance` that is None."""
-    edit, first = partial(edit, alpha=stack.alpha, **arguments), (0,) * len(stack.counts)
     if isinstance(solve, str) and solve not in (GUIDE, EACH):
         raise InputError(f"The way to solve a stack is {solve!r}. Expected guide, each, or a plane's index.")
+    edit = partial(edit, alpha=stack.alpha, **arguments)
     if np.prod(stack.counts) == 1:
-        solved = edit(stack.plane(first), progress=progress)
-        return StackResult(stack.each(lambda _: solved.image, solved.mapping.shape, silent), solved, True)
-    if isinstance(solve, str) and solve == EACH:
-        solved = edit(stack.plane(first), progress=part(progress, 0, 0))
-        return StackResult(
-            stack.each(lambda plane: edit(plane).image, solved.mapping.shape, progress), solved, False
-        )
-    if isinstance(solve, str):
-        summary = summed_up(stack, part(progress, 0, 0.3))
-        image = summary.image
-        edit = partial(edit, importance=summary) if arguments.get("importance", "") is None else edit
-    else:
-        image = stack.plane(solve)
-    solved = edit(image, progress=part(progress, 0.3, 0.9))
+        return _edit_only_plane(stack, edit, progress)
+    if not isinstance(solve, str):
+        return _solve_once(stack, stack.plane(solve), edit, progress)
+    if solve == EACH:
+        return _solve_each(stack, edit, progress)
+    summary = summed_up(stack, part(progress, 0, SUMMED_UP))
+    if "importance" in arguments and arguments["importance"] is None:
+        edit = partial(edit, importance=summary)
+    return _solve_once(stack, summary.image, edit, progress)
+
+
+def _edit_only_plane(stack: Stack, edit: Callable[..., Result], progress: Progress) -> StackResult:
+    """The result's own image is kept, because it may be blended, which its mapping would not replay."""
+    solved = edit(stack.first_plane(), progress=progress)
+    image = stack.each(lambda _: solved.image, solved.mapping.shape, silent)
+    return StackResult(image, solved, shared=True)
+
+
+def _solve_each(stack: Stack, edit: Callable[..., Result], progress: Progress) -> StackResult:
+    solved = edit(stack.first_plane(), progress=part(progress, 0, 0))
+    image = stack.each(lambda plane: edit(plane).image, solved.mapping.shape, progress)
+    return StackResult(image, solved, shared=False)
+
+
+def _solve_once(stack: Stack, image: Array, edit: Callable[..., Result], progress: Progress) -> StackResult:
+    """Solve on `image`, and apply that mapping to every plane."""
+    solved = edit(image, progress=part(progress, SUMMED_UP, SOLVED))
     if len(solved.mapping.source_shapes) > 1:
         raise InputError(
             "An edit that copies from other images cannot be applied to a stack. Solve each plane."
         )
-    result = StackResult(stack.after(solved.mapping), solved, True)
+    result = StackResult(stack.after(solved.mapping), solved, shared=True)
     progress(1, "Done")
     return result
 
 
 def summed_up(stack: Stack, progress: Progress) -> Guide:
     image, change = stack.guide(progress)
-    return Guide(image, np.maximum(change, analysis.importance(image, "saliency", alpha=stack.alpha)))
+    saliency = analysis.importance(image, "saliency", alpha=stack.alpha)
+    return Guide(image, np.maximum(change, saliency))
