@@ -34,12 +34,10 @@ _RIGHT_MAST = _shape("polygon", (116, 440), (116, 454), (418, 476), (418, 428))
 
 
 def astronaut() -> Sample:
-    marks = [
-        ("protect", _ellipse(12, 150, 190, 305)),
-        ("protect", _shape("polygon", (5, 390), (5, 460), (285, 475), (285, 350))),
-    ]
-    marks.append(("protect", _shape("polygon", (0, 0), (0, 78), (130, 92), (130, 0))))
-    return Sample("astronaut", data.astronaut(), marks)
+    head = _ellipse(12, 150, 190, 305)
+    shuttle = _shape("polygon", (5, 390), (5, 460), (285, 475), (285, 350))
+    flag = _shape("polygon", (0, 0), (0, 78), (130, 92), (130, 0))
+    return Sample("astronaut", data.astronaut(), [("protect", head), ("protect", shuttle), ("protect", flag)])
 
 
 def rocket() -> Sample:
@@ -84,5 +82,8 @@ def cameraman() -> Sample:
 def coin_labels() -> Array:
     """Each coin of scikit-image's photograph as a label, by a watershed."""
     image = data.coins()
-    regions = segmentation.watershed(filters.sobel(image), (image < 30) + 2 * (image > 150))
+    markers = np.zeros(image.shape, int)
+    markers[image < 30] = 1  # surely the background
+    markers[image > 150] = 2  # surely a coin
+    regions = segmentation.watershed(filters.sobel(image), markers)
     return measure.label(ndimage.binary_opening(ndimage.binary_fill_holes(regions == 2), iterations=5))

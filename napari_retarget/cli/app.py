@@ -15,12 +15,15 @@ class _OpenByDefault(TyperGroup):
     """Arguments that name no command are taken for `open`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        mistyped = (
-            args and get_close_matches(args[0], self.commands, cutoff=0.75) and not Path(args[0]).exists()
-        )
-        if not args or not (args[0] in self.commands or args[0].startswith("-") or mistyped):
+        if not args or self._is_file_name(args[0]):
             args = ["open", *args]
         return super().parse_args(ctx, args)
+
+    def _is_file_name(self, word: str) -> bool:
+        """A word that is nearly a command, and names no file, is taken for a typing mistake."""
+        if word in self.commands or word.startswith("-"):
+            return False
+        return not get_close_matches(word, self.commands, cutoff=0.75) or Path(word).exists()
 
 
 app = typer.Typer(

@@ -59,12 +59,11 @@ def with_destination(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        command(
-            destination=Destination(**{one.name: arguments.pop(one.name) for one in fields(Destination)}),
-            **arguments,
-        )
+        values = {field.name: arguments.pop(field.name) for field in fields(Destination)}
+        command(destination=Destination(**values), **arguments)
 
-    flags = [one.replace(kind=one.KEYWORD_ONLY) for one in inspect.signature(Destination).parameters.values()]
+    parameters = inspect.signature(Destination).parameters.values()
+    flags = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
     add_parameters(run, flags, instead_of="destination")
     return run
 

@@ -6,7 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
@@ -16,7 +16,7 @@ import typer
 from ..core.archive import remove_leftovers
 from ..core.errors import InputError
 from ..core.options import Method
-from ..core.progress import part, silent
+from ..core.progress import Progress, part, silent
 from ..files.formats import FORMATS, format_of
 from ..files.limits import stated_shape
 from ..files.writing import check_writable
@@ -29,6 +29,29 @@ from .terminal import progress_bar, say
 from .workers import run_locally, run_on_cluster, worker_count
 
 AnyPath = TypeVar("AnyPath", bound=PurePath)
+
+
+@dataclass
+class Tally:
+    """Counts the files of a batch as they finish, and tells the user about each."""
+
+    sources: list[Path]
+    progress: Progress
+    written: int = 0
+    failed: int = 0
+
+    def record(self, number: int, outcome: Any) -> None:
+        """`outcome` is what was `Written` for source `number`, or the `InputError` that stopped it."""
+        source = _shortened(self.sources[number])
+        if isinstance(outcome, InputError):
+            self.failed += 1
+            say(f"Error: {source}: {outcome}", "red")
+        else:
+            self.written += 1
+            for warning in outcome.warnings:
+                say(f"Warning: {source}: {warning}", "yellow")
+        finished = self.written + self.failed
+        self.progress(finished / len(self.sources), f"{finished} of {len(self.sources)} files")
 
 
 def is_batch(sources: list[Path], output: Path) -> bool:
@@ -45,61 +68,71 @@ def resize_all(
     scheduler: str | None,
 ) -> None:
     """A file whose output exists is finished, because outputs are written whole or not at all."""
-    for role, given in job.marks.items():
-        if given is not None and given not in KINDS and not is_clicks(given) and not Path(given).is_file():
-            raise InputError(f"The file {given}, for --{role}, does not exist.")
+    _check_marks(job.marks)
     if destination.save_mapping is not None:
         raise InputError("--save-mapping takes one input. Leave it out for a batch.")
     outputs = _outputs(_files(sources), destination.output, extension)
-    pending = [
-        (source, output) for source, output in outputs.items() if destination.overwrite or not output.exists()
+    pending = {
+        source: output for source, output in outputs.items() if destination.overwrite or not output.exists()
+    }
+    for folder in {output.parent for output in pending.values()}:
+        check_writable(_nearest_existing(folder))
+    process_count = _process_count(workers, scheduler, list(pending))
+
+    marks = {role: _absolute(given) for role, given in job.marks.items()}
+    tasks = [
+        partial(_run, job._replace(marks=marks), source, replace(destination, output=output))
+        for source, output in pending.items()
     ]
-    for folder in {output.parent for _, output in pending}:
-        check_writable(next(one for one in (folder, *folder.parents) if one.exists()))
-    count = worker_count(workers, max((math.prod(stated_shape(source)) for source, _ in pending), default=0))
+    with progress_bar() as progress:
+        tally = Tally(list(pending), progress)
+        progress(0 if tasks else 1, f"0 of {len(tasks)} files")
+        try:
+            needs_weights = bool(tasks) and _uses_network(options, job.marks)
+            if scheduler is not None:
+                run_on_cluster(
+                    tasks, scheduler, tally.record, _fetch_on_worker if needs_weights else None, say
+                )
+            elif needs_weights and weights.network(part(progress, 0, 0)) is None:
+                run_locally(tasks, process_count, tally.record, {weights.VARIABLE: weights.OFF})
+            else:
+                run_locally(tasks, process_count, tally.record)
+        finally:
+            for output in pending.values():
+                remove_leftovers(output)
+    skipped = len(outputs) - len(tasks)
+    say(f"{tally.written} written, {skipped} skipped as finished, {tally.failed} failed.")
+    if tally.failed:
+        raise typer.Exit(1)
+
+
+def _check_marks(marks: dict[str, Any]) -> None:
+    """A missing mask is reported once, instead of for every file."""
+    for role, given in marks.items():
+        if given is not None and given not in KINDS and not is_clicks(given) and not Path(given).is_file():
+            raise InputError(f"The file {given}, for --{role}, does not exist.")
+
+
+def _absolute(mark: Any) -> Any:
+    """A mark that names a file, as a path that a worker in another folder can open. Others are kept."""
+    if mark and not is_clicks(mark) and Path(mark).exists():
+        return Path(mark).absolute()
+    return mark
+
+
+def _nearest_existing(folder: Path) -> Path:
+    return next(candidate for candidate in (folder, *folder.parents) if candidate.exists())
+
+
+def _process_count(workers: int | None, scheduler: str | None, sources: list[Path]) -> int:
+    """How many local processes to start. It warns if --workers cannot be followed."""
+    most_pixels = max((math.prod(stated_shape(source)) for source in sources), default=0)
+    count = worker_count(workers, most_pixels)
     if workers is not None and scheduler is not None:
         say("Warning: --workers has no effect, because the cluster has its own.", "yellow")
     elif workers is not None and count < workers:
         say(f"Warning: Windows allows only {count} workers.", "yellow")
-    marks = {
-        role: Path(one).absolute() if one and not is_clicks(one) and Path(one).exists() else one
-        for role, one in job.marks.items()
-    }
-    tasks = [
-        partial(_run, job._replace(marks=marks), source, replace(destination, output=output))
-        for source, output in pending
-    ]
-    tally: Counter[str] = Counter()
-
-    with progress_bar() as progress:
-
-        def finished(number: int, outcome: Any) -> None:
-            source, failed = _shortened(pending[number][0]), isinstance(outcome, InputError)
-            tally["failed" if failed else "written"] += 1
-            for line in (
-                [f"Error: {source}: {outcome}"]
-                if failed
-                else [f"Warning: {source}: {one}" for one in outcome.warnings]
-            ):
-                say(line, "red" if failed else "yellow")
-            progress(tally.total() / len(tasks), f"{tally.total()} of {len(tasks)} files")
-
-        progress(0 if tasks else 1, f"0 of {len(tasks)} files")
-        try:
-            looks = bool(tasks) and _uses_network(options, job.marks)
-            if scheduler is not None:
-                run_on_cluster(tasks, scheduler, finished, _fetch_on_worker if looks else None, say)
-            elif looks and weights.network(part(progress, 0, 0)) is None:
-                run_locally(tasks, count, finished, {weights.VARIABLE: weights.OFF})
-            else:
-                run_locally(tasks, count, finished)
-        finally:
-            for _, output in pending:
-                remove_leftovers(output)
-    skipped = len(outputs) - len(tasks)
-    say(f"{tally['written']} written, {skipped} skipped as finished, {tally['failed']} failed.")
-    if tally["failed"]:
-        raise typer.Exit(1)
+    return count
 
 
 def _shortened(path: Path) -> str:
@@ -141,30 +174,31 @@ def _files(sources: list[Path]) -> list[Path]:
     for source in sources:
         if source.is_dir() or _is_pattern(source):
             found = source.iterdir() if source.is_dir() else map(Path, glob.glob(str(source), recursive=True))  # noqa: PTH207
-            visible = sorted(one for one in found if one.is_file() and not one.name.startswith("."))
-            files += [one for one in visible if one.suffix.lower() in FORMATS]
-            if others := [one.name for one in visible if one.suffix.lower() not in FORMATS]:
+            visible = sorted(file for file in found if file.is_file() and not file.name.startswith("."))
+            files += [file for file in visible if file.suffix.lower() in FORMATS]
+            if others := [file.name for file in visible if file.suffix.lower() not in FORMATS]:
                 say(f"Left out for their extensions: {len(others)} in {source}, such as {others[0]}.")
         else:
             files.append(source)
     if not files:
         raise InputError(f"There is no image in {', '.join(map(str, sources))}.")
-    return list(dict.fromkeys(Path(os.path.abspath(one)) for one in files))  # noqa: PTH100
+    return list(dict.fromkeys(Path(os.path.abspath(file)) for file in files))  # noqa: PTH100
 
 
 def _outputs(files: list[Path], folder: Path, extension: str | None) -> dict[Path, Path]:
     """Each keeps its place below the inputs' common folder."""
     if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in FORMATS):
         raise InputError(f"{folder} is not a folder. A batch needs one to write into.")
-    folder, suffix = folder.resolve(), extension and "." + extension.lstrip(".")
+    folder = folder.resolve()
+    suffix = "." + extension.lstrip(".") if extension else None
     if suffix:
         format_of(Path("--format " + suffix))
     root = _common_folder(files)
     root = root and root.resolve()
     if root is not None and folder != root and folder.is_relative_to(root):
-        files = [one for one in files if not one.resolve().is_relative_to(folder)]  # earlier results
+        files = [file for file in files if not file.resolve().is_relative_to(folder)]  # earlier results
     common = _common_folder(files)
-    outputs = {one: folder / _place(one, common).with_suffix(suffix or one.suffix) for one in files}
+    outputs = {file: folder / _place(file, common).with_suffix(suffix or file.suffix) for file in files}
     if outputs.keys() & set(outputs.values()) or (folder == root and not suffix):
         raise InputError("The results would replace their inputs. Write them into another folder.")
     output, count = Counter(outputs.values()).most_common(1)[0]

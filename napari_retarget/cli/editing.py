@@ -14,7 +14,8 @@ from .arguments import MASK, Destination, Protect, Remove, Size, Source, points_
 from .flags import options_from, point, point_lists, with_option_flags
 from .terminal import plain_failures
 
-SHIFTMAP, TEAR = {ShiftMap.name: ShiftMap}, {Tear.name: Tear}
+SHIFTMAP = {ShiftMap.name: ShiftMap}
+TEAR = {Tear.name: Tear}
 
 commands = typer.Typer()
 
@@ -134,9 +135,9 @@ def tear(
     from . import objects
     from .jobs import Job
 
-    described = objects.Described(
+    object_flags = objects.ObjectFlags(
         shapes, masks or [], point_lists(handle, "--handle") or [], default_handle, scale or [1]
     )
     drags = point_lists(drag, "--drag") or []
-    edit = partial(objects.tear, described=described, size=size, offsets=offsets, drags=drags, method=options)
+    edit = partial(objects.tear, flags=object_flags, size=size, offsets=offsets, drags=drags, method=options)
     Job(edit, {}).show(source, destination)

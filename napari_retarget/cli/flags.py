@@ -32,16 +32,17 @@ def with_option_flags(
 
 def add_parameters(command: Any, added: list[inspect.Parameter], instead_of: str) -> None:
     """Change the signature that typer reads."""
-    kept = [one for one in inspect.signature(command).parameters.values() if one.name != instead_of]
-    command.__signature__ = inspect.Signature(kept + added)
-    command.__annotations__ = {one.name: one.annotation for one in kept + added}
+    present = inspect.signature(command).parameters.values()
+    parameters = [parameter for parameter in present if parameter.name != instead_of] + added
+    command.__signature__ = inspect.Signature(parameters)
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
 
 
 def _parameter(name: str, options: dict[str, Option]) -> inspect.Parameter:
     """The flag defaults to None, so that each method falls back on its own default."""
     option = next(iter(options.values()))
     limits = "" if isinstance(option.default, bool) else f" Takes {option.expected}."
-    defaults = " or ".join(dict.fromkeys(str(one.default) for one in options.values()))
+    defaults = " or ".join(dict.fromkeys(str(declared.default) for declared in options.values()))
     flag = typer.Option(
         help=option.help + limits, show_default=defaults, rich_help_panel=f"For {', '.join(options)}"
     )
@@ -55,13 +56,17 @@ def options_from(name: str, methods: Mapping[str, type[Method]], flags: dict[str
         raise InputError(f"The method is {name!r}. Expected one of {', '.join(methods)}.")
     method = methods[name]
     given = {option: value for option, value in flags.items() if value is not None}
-    for option in given.keys() - {field.name for field in fields(method)}:
+    for option in given.keys() - _option_names(method):
         flag = {"lines": "line", "pins": "pin"}.get(option, option.replace("_", "-"))
-        owners = [key for key, other in methods.items() if option in {field.name for field in fields(other)}]
+        owners = [key for key, other in methods.items() if option in _option_names(other)]
         raise InputError(
             f"--{flag} is not an option of the method {name}. Add --method {' or '.join(owners)}."
         )
     return method(**given)
+
+
+def _option_names(method: type[Method]) -> set[str]:
+    return {field.name for field in fields(method)}
 
 
 def point_lists(texts: list[str] | None, flag: str) -> list[list[tuple[float, float]]] | None:
@@ -69,7 +74,11 @@ def point_lists(texts: list[str] | None, flag: str) -> list[list[tuple[float, fl
     for text in texts or ():
         if ":" not in text:
             raise InputError(f"{flag} takes points as ROW,COLUMN:ROW,COLUMN, not {text!r}.")
-    return [[point(one, flag) for one in text.split(":")] for text in texts] if texts else None
+    return [_points(text, flag) for text in texts] if texts else None
+
+
+def _points(text: str, flag: str) -> list[tuple[float, float]]:
+    return [point(piece, flag) for piece in text.split(":")]
 
 
 def point(text: str, flag: str) -> tuple[float, float]:

@@ -49,7 +49,8 @@ class Job(NamedTuple):
         announce(destination.output, written.shape, written.warnings)
 
     def run(self, source: Path, destination: Destination, progress: Progress) -> Written:
-        output, mapping_path = destination.output, destination.save_mapping
+        output = destination.output
+        mapping_path = destination.save_mapping
         check_destination(output, destination.overwrite)
         format_of(output)
         if mapping_path is not None:
@@ -68,10 +69,13 @@ class Job(NamedTuple):
             return result
 
         with warnings.catch_warnings(action="ignore", category=RetargetWarning):
-            solve, marks = _solving(destination.stack), read_marks(self.marks, picture.shape)
+            solve = _parse_stack_flag(destination.stack)
+            marks = read_marks(self.marks, picture.shape)
             result = stacks.edit_stack(picture.stack, edit, solve, part(progress, 0, EDITED), **marks)
             mapping = result.mapping if mapping_path else result.solved.mapping
-            companions = [replace(one, pixels=one.stack.after(mapping)) for one in picture.companions]
+            companions = [
+                replace(companion, pixels=companion.stack.after(mapping)) for companion in picture.companions
+            ]
             picture = edited(replace(picture, companions=tuple(companions)), result.image, mapping)
             progress(EDITED, "Writing")
             lost = write_picture(output, picture, destination.quality, destination.strip_metadata)
@@ -89,7 +93,8 @@ def resize(image: Array, size: str, **arguments: Any) -> Result:
 def read_image(path: Path) -> tuple[Array, bool]:
     """One image, and whether it has alpha. A stack gives its guide."""
     stack = read_picture(path).stack
-    return stack.guide(silent).image if stack.counts else stack.plane(()), stack.alpha
+    image = stack.guide(silent).image if stack.counts else stack.first_plane()
+    return image, stack.alpha
 
 
 def announce(output: Path, shape: Shape, notes: Sequence[str]) -> None:
@@ -98,6 +103,9 @@ def announce(output: Path, shape: Shape, notes: Sequence[str]) -> None:
     say(f"Wrote {output}, {size_text(shape)}.")
 
 
-def _solving(text: str) -> Any:
-    parts = text.split(",")
-    return tuple(map(int, parts)) if all(one.strip().removeprefix("-").isdecimal() for one in parts) else text
+def _parse_stack_flag(text: str) -> str | tuple[int, ...]:
+    """A plane's index, if `text` is whole numbers between commas; otherwise `text` itself."""
+    numbers = text.split(",")
+    if all(number.strip().removeprefix("-").isdecimal() for number in numbers):
+        return tuple(map(int, numbers))
+    return text

@@ -22,8 +22,8 @@ from .flags import point
 from .marks import mask_on
 
 
-class Described(NamedTuple):
-    """The objects of a tearable warp."""
+class ObjectFlags(NamedTuple):
+    """The flags that describe the objects of a tearable warp."""
 
     shapes: Path | None
     masks: list[Path]
@@ -33,62 +33,65 @@ class Described(NamedTuple):
 
 
 def rearrange(image: Array, moves: list[str], copies: list[str], **arguments: Any) -> Result:
-    found = [
-        Move(*_mask_at(text, image, arguments), copy)
-        for copy, texts in ((False, moves), (True, copies))
-        for text in texts
-    ]
-    return operations.rearrange(image, found, **arguments)
+    moved = [Move(*_mask_at(text, image, arguments), copy=False) for text in moves]
+    copied = [Move(*_mask_at(text, image, arguments), copy=True) for text in copies]
+    return operations.rearrange(image, moved + copied, **arguments)
 
 
 def compose(image: Array, others: list[Array], places: list[str], size: str, **arguments: Any) -> Result:
-    images, shape, placements = [image, *others], parse_size(size, image.shape[:2]), []
-    for text in places:
-        if not (parts := re.fullmatch(r"(\d+)=?(.*@.*)", text)) or int(parts[1]) >= len(images):
-            raise InputError(
-                f"--place takes N[=MASK]@ROWS,COLUMNS with N from 0 to {len(others)}, not {text!r}."
-            )
-        placements.append(Placement(int(parts[1]), *_mask_at(parts[2], images[int(parts[1])], arguments)))
-    return operations.compose(
-        images, placements or [Placement.centred(image.shape, shape)], shape, **arguments
-    )
+    images = [image, *others]
+    shape = parse_size(size, image.shape[:2])
+    placements = [_placement(text, images, arguments) for text in places]
+    if not placements:
+        placements = [Placement.centred(image.shape, shape)]
+    return operations.compose(images, placements, shape, **arguments)
 
 
-def tear(image: Array, described: Described, size: str, **arguments: Any) -> Result:
-    shape, outlines = image.shape[:2], [] if described.shapes is None else read_shapes(described.shapes)
+def _placement(text: str, images: list[Array], arguments: dict[str, Any]) -> Placement:
+    match = re.fullmatch(r"(\d+)=?(.*@.*)", text)
+    last = len(images) - 1
+    if match is None or int(match[1]) > last:
+        raise InputError(f"--place takes N[=MASK]@ROWS,COLUMNS with N from 0 to {last}, not {text!r}.")
+    source = int(match[1])
+    mask, offset = _mask_at(match[2], images[source], arguments)
+    return Placement(source, mask, offset)
+
+
+def tear(image: Array, flags: ObjectFlags, size: str, **arguments: Any) -> Result:
+    shape = image.shape[:2]
+    outlines = [] if flags.shapes is None else read_shapes(flags.shapes)
     masks: list[Any] = [
-        checked_region(_mask(path, image, arguments), shape, str(path)) for path in described.masks
+        checked_region(_mask(path, image, arguments), shape, str(path)) for path in flags.masks
     ]
-    masks += [
-        operations.segment(
-            image, rasterise([one], shape), alpha=arguments["alpha"], progress=_looking(arguments)
-        )
-        for one in outlines
-        if not one.is_open
-    ]
+    for outline in outlines:
+        if not outline.is_open:
+            region = rasterise([outline], shape)
+            masks.append(
+                operations.segment(image, region, alpha=arguments["alpha"], progress=_stage_only(arguments))
+            )
     if not masks:
         raise InputError("There is no object. Give --object MASK, or --shapes with a closed shape.")
-    if described.default_handle not in HANDLE_KINDS:
+    if flags.default_handle not in HANDLE_KINDS:
         raise InputError(
-            f"--default-handle is {described.default_handle!r}. Expected one of {', '.join(HANDLE_KINDS)}."
+            f"--default-handle is {flags.default_handle!r}. Expected one of {', '.join(HANDLE_KINDS)}."
         )
-    polylines = [np.array(points) for points in described.handles] + [
-        one.points for one in outlines if one.is_open
-    ]
-    objects = with_handles(masks, polylines, described.default_handle, described.scales)
+    polylines = [np.array(points) for points in flags.handles]
+    polylines += [outline.points for outline in outlines if outline.is_open]
+    objects = with_handles(masks, polylines, flags.default_handle, flags.scales)
     return operations.recompose(image, objects, shape=parse_size(size, shape), **arguments)
 
 
 def _mask_at(text: str, image: Array, arguments: dict[str, Any]) -> tuple[Any, Any]:
     """The mask and the offset of `MASK@ROWS,COLUMNS`. With no MASK, the mask is None."""
     path, _, offset = text.rpartition("@")
-    return _mask(Path(path), image, arguments) if path else None, point(offset, "What follows @")
+    mask = _mask(Path(path), image, arguments) if path else None
+    return mask, point(offset, "What follows @")
 
 
 def _mask(given: Path, image: Array, arguments: dict[str, Any]) -> Mask:
-    return mask_on(image, arguments["alpha"], given, _looking(arguments))
+    return mask_on(image, arguments["alpha"], given, _stage_only(arguments))
 
 
-def _looking(arguments: dict[str, Any]) -> Progress:
+def _stage_only(arguments: dict[str, Any]) -> Progress:
     """Shows the stage, such as the download, before the edit's own progress starts."""
     return part(arguments.get("progress", silent), 0, 0)

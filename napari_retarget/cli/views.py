@@ -31,12 +31,13 @@ from .terminal import progress_bar, say
 
 def apply_mapping(path: Path, sources: list[Path], labels: bool, destination: Destination) -> None:
     check_destination(destination.output, destination.overwrite)
-    mapping, pictures = Mapping.load(path), list(map(read_labels if labels else read_picture, sources))
-    if tuple(picture.shape for picture in pictures) != mapping.source_shapes:
-        wanted, given = (
-            "; ".join(map(size_text, shapes))
-            for shapes in (mapping.source_shapes, [one.shape for one in pictures])
-        )
+    mapping = Mapping.load(path)
+    read = read_labels if labels else read_picture
+    pictures = [read(source) for source in sources]
+    shapes = tuple(picture.shape for picture in pictures)
+    if shapes != mapping.source_shapes:
+        wanted = "; ".join(map(size_text, mapping.source_shapes))
+        given = "; ".join(map(size_text, shapes))
         raise InputError(f"The mapping is for images {wanted}, but these are {given}.")
 
     if labels:
@@ -44,7 +45,7 @@ def apply_mapping(path: Path, sources: list[Path], labels: bool, destination: De
 
     def replayed(picture: Picture, *more: Picture) -> Picture:
         axes = len(picture.others), len(picture.others) + 1
-        pixels = [one.pixels for one in (picture, *more)] if more else picture.pixels
+        pixels = [source.pixels for source in (picture, *more)] if more else picture.pixels
         if labels:
             moved = mapping.apply_labels(pixels, axes)
         else:
@@ -90,9 +91,8 @@ def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, *
         raise InputError(f"{source} is a stack. A multi-size file holds one image.")
     with progress_bar() as progress:
         planes = marks_on(picture.pixels, picture.alpha, marks, progress)
-        MultiSize.build(picture.pixels, options, alpha=picture.alpha, progress=progress, **planes).save(
-            output
-        )
+        multisize = MultiSize.build(picture.pixels, options, alpha=picture.alpha, progress=progress, **planes)
+        multisize.save(output)
     if marks.get("remove") is not None:
         say("Warning: A multi-size file holds the whole source, with what is marked for removal.", "yellow")
     if picture.metadata.has_content:

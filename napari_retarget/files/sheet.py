@@ -10,7 +10,9 @@ from ..core.types import Array
 from ..methods.auto.details import Candidate
 from ..numerics.levels import levels
 
-CELL, MARGIN, TEXT = 240, 12, 13  # pixels
+PICTURE_SIDE = 240  # pixels
+MARGIN = 12  # pixels
+FONT_SIZE = 13  # pixels
 
 
 def viewable(image: Array, alpha: bool) -> Array:
@@ -22,23 +24,24 @@ def viewable(image: Array, alpha: bool) -> Array:
 
 def contact_sheet(candidates: Sequence[Candidate], alpha: bool) -> Array:
     """In rows from the best, each over its rank, name and score."""
-    pictures = [Image.fromarray(viewable(one.thumbnail, alpha)) for one in candidates]
-    zoom = CELL / max(pictures[0].size)
+    pictures = [Image.fromarray(viewable(candidate.thumbnail, alpha)) for candidate in candidates]
+    zoom = PICTURE_SIDE / max(pictures[0].size)
     width, height = (max(1, round(side * zoom)) for side in pictures[0].size)
+    cell_width = PICTURE_SIDE + MARGIN
+    cell_height = height + 3 * FONT_SIZE + MARGIN
     columns = math.ceil(math.sqrt(len(pictures)))
-    across, down = CELL + MARGIN, height + 3 * TEXT + MARGIN
-    sheet = Image.new(
-        "RGB", (MARGIN + columns * across, MARGIN + math.ceil(len(pictures) / columns) * down), "white"
-    )
-    pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(TEXT)
+    rows = math.ceil(len(pictures) / columns)
+
+    sheet = Image.new("RGB", (MARGIN + columns * cell_width, MARGIN + rows * cell_height), "white")
+    pen = ImageDraw.Draw(sheet)
+    font = ImageFont.load_default(FONT_SIZE)
     for rank, (candidate, picture) in enumerate(zip(candidates, pictures, strict=True)):
-        left, top = MARGIN + rank % columns * across, MARGIN + rank // columns * down
+        row, column = divmod(rank, columns)
+        left = MARGIN + column * cell_width
+        top = MARGIN + row * cell_height
         sheet.paste(picture.resize((width, height), Image.Resampling.LANCZOS), (left, top))
         label = f"{rank + 1}. {candidate.name}: {candidate.assessment.score:.2f}"
-        pen.text(
-            (left, top + height + 3),
-            label + "\nharms what is protected" * bool(candidate.warnings),
-            "black",
-            font,
-        )
+        if candidate.warnings:
+            label += "\nharms what is protected"
+        pen.text((left, top + height + 3), label, "black", font)
     return np.asarray(sheet)

@@ -22,14 +22,16 @@ from .network.transformer import PATCH
 REDUCTION = 2  # the maps have this many times fewer rows than the network's view
 SALIENCY_PIXELS = 12_000
 FACE_PIXELS = 80_000
-SURE, LIKELY = 0.75, 0.35  # a head or a word has a pixel that is sure, and reaches as far as is likely
-HEAD_MARGIN, WORD_MARGIN = 0.015, 0.02  # of the longer side: an outline is uncertain, and words need room
-INK = 0.05  # the slope, in full ranges a pixel, of the faintest strokes that can be read
+SURE = 0.75  # a head or a word has at least one pixel of this probability
+LIKELY = 0.35  # and it reaches as far as this probability does
+HEAD_MARGIN = 0.015  # of the longer side, because a head's outline is uncertain
+WORD_MARGIN = 0.02  # of the longer side, because words need room
+FAINTEST_STROKE = 0.05  # the slope, in full ranges a pixel, of the faintest strokes that can be read
 NEIGHBOURHOOD = 5  # patches: the outline of a subject is as prominent as what lies this near
 MOST_PARTS = 60
 # What a part is worth, against 1 for all the importance in the picture.
-HEADS = 1.0  # all of them together
-LETTERING = 0.15
+HEADS_WORTH = 1.0  # all of them together
+LETTERING_WORTH = 0.15
 PLAIN_LETTERING = 0.01  # the share of the picture from which lettering has its full worth
 
 
@@ -52,12 +54,11 @@ class Content:
 
     def importance(self) -> Array:
         """With a peak of 1. A lesser subject is still one, but the main one counts up to twice as much."""
-        sharp = self.subjects**2 / (
-            self.subjects**2 + (1 - self.subjects) ** 2
-        )  # or faint doubts would add up
-        subjects = np.minimum(
-            sharp if self.perception == NETWORK else self.subjects, SUBJECT + (1 - SUBJECT) * self.prominence
-        )
+        subjects = self.subjects
+        if self.perception == NETWORK:
+            # The probabilities are sharpened, or many faint ones would add up to a subject.
+            subjects = subjects**2 / (subjects**2 + (1 - subjects) ** 2)
+        subjects = np.minimum(subjects, SUBJECT + (1 - SUBJECT) * self.prominence)
         importance = np.maximum.reduce([subjects, self.heads, self.lettering])
         return importance / (importance.max() or 1)
 
@@ -66,11 +67,13 @@ class Content:
         heads = _regions(self.heads, HEAD_MARGIN)
         sizes = [float((self.subjects * self.heads)[head].sum()) for head in heads]
         worths = [
-            HEADS * size / max(sum(sizes), self.heads[head].sum())
+            HEADS_WORTH * size / max(sum(sizes), self.heads[head].sum())
             for head, size in zip(heads, sizes, strict=True)
         ]
         words = _regions(self.lettering, WORD_MARGIN)
-        worths += [LETTERING * min(1, (self.lettering * one).mean() / PLAIN_LETTERING) for one in words]
+        worths += [
+            LETTERING_WORTH * min(1, (self.lettering * word).mean() / PLAIN_LETTERING) for word in words
+        ]
 
         labels = np.zeros(self.heads.shape, np.uint8)
         kept = np.argsort(worths, kind="stable")[-MOST_PARTS:]
@@ -109,7 +112,7 @@ def _is_ground_plain(scene: Scene, content: Content) -> bool:
     slopes = gradient.e1(reduced_levels(scene.image, scene.alpha, SALIENCY_PIXELS))
     subjects = stretched(content.importance(), (len(slopes), slopes.shape[1])) > SUBJECT
     ground = ~ndimage.maximum_filter(subjects, 9)
-    return bool(subjects.any() and ground.any() and slopes[ground].max() < INK)
+    return bool(subjects.any() and ground.any() and slopes[ground].max() < FAINTEST_STROKE)
 
 
 def content_of(image: Array, alpha: bool, progress: Progress) -> Content:
@@ -140,19 +143,19 @@ def _read(features: Features) -> Content:
     def snapped(odds: Array) -> Array:
         return special.expit(fitted.edges(edge_cues(odds))).reshape(shape)
 
-    lettering = special.expit(on_pixels(fitted.lettering(stroke_cues(features)))) * _inked(
-        features.view, shape
-    )
-    subjects, heads = on_pixels(fitted.subjects(cues)), on_pixels(fitted.heads(cues))
+    lettering_odds = on_pixels(fitted.lettering(stroke_cues(features)))
+    lettering = special.expit(lettering_odds) * _stroke_cover(features.view, shape)
+    subjects = on_pixels(fitted.subjects(cues))
+    heads = on_pixels(fitted.heads(cues))
     surest = ndimage.maximum_filter(subjects, NEIGHBOURHOOD * PATCH // REDUCTION)
     prominence = (surest / max(surest.max(), 1)).clip(0, 1)
     return Content(snapped(subjects), snapped(heads), lettering, prominence, NETWORK)
 
 
-def _inked(view: Array, shape: Shape) -> Array:
+def _stroke_cover(view: Array, shape: Shape) -> Array:
     """1 on strokes and in the gaps between them, and 0 on a plain ground."""
     strokes = block_means(gradient.e1(view / np.float32(255)), shape)[..., 0]
-    return (ndimage.grey_closing(strokes, PATCH // REDUCTION) / INK).clip(0, 1).astype(np.float32)
+    return (ndimage.grey_closing(strokes, PATCH // REDUCTION) / FAINTEST_STROKE).clip(0, 1).astype(np.float32)
 
 
 def _saliency(image: Array, alpha: bool, shape: Shape) -> Array:

@@ -66,7 +66,7 @@ class EdgeCues:
         ratios = []
         for sigma in self._sigmas:
             near = [
-                ndimage.gaussian_filter(one, sigma, axes=(0, 1), truncate=2.5) for one in (inside, outside)
+                ndimage.gaussian_filter(side, sigma, axes=(0, 1), truncate=2.5) for side in (inside, outside)
             ]
             ratios.append(_log_shares(near[0]) - _log_shares(near[1]))
         anywhere = _log_shares(inside.sum(axis=(0, 1))) - _log_shares(outside.sum(axis=(0, 1)))

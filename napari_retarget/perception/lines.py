@@ -33,13 +33,18 @@ def drawn(polylines: Sequence[Sequence[tuple[float, float]]], shape: Shape, shor
             raise InputError(
                 f"The line from {polyline[0]} has no length inside the image. Draw it on the image."
             )
-        lines += [ends for ends in segments if ends is not None and np.hypot(*(ends[1] - ends[0])) > shortest]
+        lines += [ends for ends in segments if ends is not None and _length(ends) > shortest]
     return lines
+
+
+def _length(ends: Array) -> float:
+    return np.hypot(*(ends[1] - ends[0]))
 
 
 def _clipped(ends: Array, shape: Shape) -> Array | None:
     """The part of a segment that is inside the image."""
-    direction, enters, leaves = ends[1] - ends[0], 0.0, 1.0
+    direction = ends[1] - ends[0]
+    enters, leaves = 0.0, 1.0  # as shares of its length
     for start, step, size in zip(ends[0], direction, shape, strict=True):
         if step:
             near, far = sorted((-start / step, (size - start) / step))
@@ -57,10 +62,9 @@ def detect(scene: Scene) -> list[Array]:
     found = transform.probabilistic_hough_line(
         edges, 10, length, 3, np.linspace(0, np.pi, 360, endpoint=False), rng=0
     )
+    segments = [np.array(ends, float)[:, ::-1] for ends in found]  # scikit-image gives (column, row)
     kept: list[Array] = []
-    for ends in sorted(
-        (np.array(ends, float)[:, ::-1] for ends in found), key=lambda ends: -np.hypot(*(ends[1] - ends[0]))
-    ):
+    for ends in sorted(segments, key=_length, reverse=True):
         if len(kept) < MOST_FOUND and not any(_lies_on(ends, longer) for longer in kept):
             kept.append(ends)
     return [(ends + 0.5) * np.divide(scene.shape, grey.shape) for ends in kept]

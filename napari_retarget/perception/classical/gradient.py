@@ -15,7 +15,8 @@ from ...numerics.reduce import block_means, shape_within
 GREY_LEVEL = 1 / 255
 ENTROPY_WINDOW = 9  # pixels
 SLOPE_PER_BIT = 4 * GREY_LEVEL  # the paper adds entropy to e1 without saying in what units
-HOG_WINDOW, HOG_BINS = 11, 8
+HOG_WINDOW = 11  # pixels
+HOG_BINS = 8
 HARRIS_SIGMA = 2  # pixels
 SEGMENTED_PIXELS = 300_000
 
@@ -57,12 +58,14 @@ def local_entropy(values: Array) -> Array:
 
 
 def entropy(values: Array) -> Array:
+    """e1 plus the local entropy, which also protects fine texture."""
     return e1(values) + local_entropy(values)
 
 
 def hog(values: Array) -> Array:
     """e1 over the peak of the histogram of oriented gradients: low beside an edge, and high across it."""
-    grey, energy = values.mean(axis=2), e1(values)
+    grey = values.mean(axis=2)
+    energy = e1(values)
     angle = np.arctan2(ndimage.sobel(grey, 0), ndimage.sobel(grey, 1))
     bins = np.rint(angle * (HOG_BINS / np.pi)).astype(np.int8) % HOG_BINS
     peak = np.zeros_like(energy)
@@ -82,6 +85,7 @@ def flattened(values: Array) -> Array:
 
 
 def segment_edges(values: Array) -> Array:
+    """e1 of the segmented image, so that only the borders between segments count."""
     return e1(flattened(values))
 
 

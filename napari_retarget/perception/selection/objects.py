@@ -34,7 +34,8 @@ def select(scene: Scene, include: Sequence[Pixel], exclude: Sequence[Pixel], pro
     def odds_for(include: Sequence[Pixel], exclude: Sequence[Pixel]) -> Array:
         if features is None:
             return _odds_by_colour(scene, include, exclude)
-        included, excluded = (patch_numbers(one, scene.shape, features.grid) for one in (include, exclude))
+        included = patch_numbers(include, scene.shape, features.grid)
+        excluded = patch_numbers(exclude, scene.shape, features.grid)
         return _relations(features).click_odds(probes.fitted().clicks, included, excluded)
 
     first = odds_for(include[:1], ())
