@@ -9,33 +9,44 @@ LANES = 32  # rows are padded to a multiple of this, so that no loop ends in sca
 
 
 def bdw(first: Array, second: Array, patch: int, overlapping: bool) -> float:
-    """Eq. 3 for two grey images of one height, as a mean squared difference for each pixel of a patch."""
-    first, second = frozen(first.astype(np.float32)), frozen(second.astype(np.float32))
+    """Eq. 3 for two grey images of one height, divided by the number of pixels in a patch.
+
+    Patches are `patch` pixels square. Those that are `overlapping` are a quarter of that apart.
+    """
+    first = frozen(first.astype(np.float32))
+    second = frozen(second.astype(np.float32))
     patch = min(patch, *first.shape, second.shape[1])
     step = max(1, patch // 4) if overlapping else patch
-    return float(_worst_row(first, second, patch, step) + _worst_row(second, first, patch, step)) / patch**2
+    forward = _worst_row(first, second, patch, step)
+    backward = _worst_row(second, first, patch, step)
+    return float(forward + backward) / patch**2
 
 
 @kernel
 def _worst_row(source: Array, target: Array, patch: int, step: int) -> float:
-    """The source's patches are `step` apart. Each may match the target at any column."""
+    """One term of Eq. 3: the largest A-DTW from a row of source patches to the same row of the target.
+
+    The source's patches are `step` apart. Each may match the target at any column.
+    """
     lefts = np.arange(0, source.shape[1] - patch + 1, step)
     places = target.shape[1] - patch + 1
-    distances = np.empty((len(lefts), -(-places // LANES) * LANES), np.float32)
-    band = np.zeros((patch, distances.shape[1] + patch), np.float32)
+    padded_places = (places + LANES - 1) // LANES * LANES
+    distances = np.empty((len(lefts), padded_places), np.float32)
+    band = np.zeros((patch, padded_places + patch), np.float32)  # the target's rows under the patches
     worst = 0.0
     for top in range(0, len(source) - patch + 1, step):
         distances[:] = 0
         for y, x in np.ndindex(patch, target.shape[1]):  # assigning a slice takes seconds to compile
             band[y, x] = target[top + y, x]
-        for n, left in enumerate(lefts):
-            _compare(source[top : top + patch, left : left + patch], band, distances[n])
+        for number, left in enumerate(lefts):
+            _compare(source[top : top + patch, left : left + patch], band, distances[number])
         worst = max(worst, asymmetric_dtw(distances[:, :places]))
     return worst
 
 
 @bare_kernel
 def _compare(patch: Array, band: Array, sums: Array) -> None:
+    """Add to `sums` the squared distance from `patch` to each place in `band`, four pixels to a pass."""
     for y in range(len(patch)):
         for x in range(0, len(patch) - 3, 4):
             _add_squares(sums, (patch[y, x], patch[y, x + 1], patch[y, x + 2], patch[y, x + 3]), band[y, x:])
@@ -49,21 +60,30 @@ def _add_squares(sums: Array, values: tuple[float, ...], row: Array) -> None:
     for column in range(len(sums)):
         total = sums[column]
         for tap in range(len(values)):
-            gap = row[np.uintp(column + tap)] - values[tap]
-            total += gap * gap
+            difference = row[np.uintp(column + tap)] - values[tap]
+            total += difference * difference
         sums[column] = total
 
 
 @kernel
 def asymmetric_dtw(distances: Array) -> float:
-    """Algorithm 1: of the order-keeping match of every row to a column with the least sum, its worst pair."""
+    """A-DTW (Algorithm 1), from the `distances` between source patches (rows) and target places (columns).
+
+    Every patch is matched to a place, in order, so that the sum of the distances is least. The largest
+    distance in that match is returned.
+    """
     rows, columns = distances.shape
     totals = np.full((rows + 1, columns + 1), np.inf)
     totals[0] = 0
     for i in range(rows):
         for j in range(columns):
-            totals[i + 1, j + 1] = min(totals[i + 1, j], totals[i, j + 1] + distances[i, j])
-    worst, j = 0.0, columns
+            skipped = totals[i + 1, j]
+            matched = totals[i, j + 1] + distances[i, j]
+            totals[i + 1, j + 1] = min(skipped, matched)
+
+    # Trace the match back from its end.
+    worst = 0.0
+    j = columns
     for i in range(rows, 0, -1):
         while totals[i, j] == totals[i, j - 1]:
             j -= 1

@@ -5,12 +5,27 @@ from dataclasses import dataclass
 from ...core.declaration import Declaration, Recipe
 from ...core.options import Method, option
 
-AUTOMATIC = -1
+AUTOMATIC = -1  # as a number of seams, it lets the method choose
 
 
 @dataclass(frozen=True)
 class MultiOperator(Method):
-    """Take seams out of one side and put seams into the other; then scale evenly, and crop."""
+    """Take seams out of one side and put seams into the other; then scale evenly, and crop.
+
+    Removing seams from the side that is too long (direct seams) and inserting them into the other side
+    (indirect seams) both bring the image nearer to the target's proportions. The method chooses the
+    number of each that leaves the image most like the original, and a crop does the rest. The result's
+    `details` is a `MultiOperatorDetails`.
+
+    Reference:
+        Luo, Zhang, Zhang and Yuan (2012), "Multi-operator image retargeting with automatic integration of
+        direct and indirect seam carving", §4.4.
+
+    Example:
+        >>> image = data.coffee()[::4, ::4]
+        >>> nr.resize(image, (100, 100), nr.MultiOperator(direct=20)).image.shape
+        (100, 100, 3)
+    """
 
     name = "multiop"
     declaration = Declaration(

@@ -8,9 +8,12 @@ from .resize import resize
 
 
 def with_tried_counts(task: Task) -> Edit:
-    """At full size it keeps the numbers of seams of its trial, because those were scored."""
+    """Resize with the numbers of seams of the small trial, if there was one, because those were scored."""
     options = MultiOperator()
-    if task.trial is not None and isinstance(tried := task.trial.details, MultiOperatorDetails):
-        zoom = max(task.scene.shape) / max(task.trial.mapping.source_shape)
-        options = MultiOperator(round(tried.direct * zoom), round(tried.indirect * zoom))
+    trial = task.trial
+    if trial is not None and isinstance(trial.details, MultiOperatorDetails):
+        zoom = max(task.scene.shape) / max(trial.mapping.source_shape)
+        direct = round(trial.details.direct * zoom)
+        indirect = round(trial.details.indirect * zoom)
+        options = MultiOperator(direct, indirect)
     return resize(task.scene, task.shape, options, task.progress)

@@ -6,7 +6,7 @@ from scipy import ndimage
 from ...core.boxes import bounds
 from ...core.progress import Progress
 from ...core.sizes import fit_aspect
-from ...core.types import Array, Shape
+from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.result import Edit
 from ...mapping.scene import SUBJECT, Parts, Scene
@@ -14,56 +14,83 @@ from ..shiftmap.fill import cleared
 from .details import CropDetails
 from .options import Crop
 
-AS_GOOD = (
-    0.005  # a perceived importance is noisy, so a window that lacks this share of it is as good as the best
+# A window whose worth is this close to the best counts as equal to it. Both are shares of all the importance.
+PERCEIVED_TOLERANCE = 0.005  # automatic importance is noisy
+ROUNDING_TOLERANCE = 1e-9
+PROTECTION_CUT = (
+    "The protected region was cut: it does not fit in the window. Protect less, or use another method."
 )
 
 
 def resize(scene: Scene, shape: Shape, options: Crop, progress: Progress) -> Edit:
-    """A target that does not fit inside the image gets the largest window of its proportions, scaled."""
+    """Keep the best window. A target that does not fit gets the largest window of its proportions, scaled."""
     progress(0, "Choosing a window")
     fits = shape[0] <= scene.shape[0] and shape[1] <= scene.shape[1]
     size = shape if fits and not options.zoom_out else fit_aspect(scene.shape, shape[1] / shape[0])
     window = best_window(scene, size)
     if scene.remove is not None and scene.remove[window.slices].any():
+        # No window avoids the pixels that are marked for removal, so they are filled first.
         filling, filled = cleared(scene, progress)
         return filling.then(resize(filled, shape, options, progress))
     mapping = window.mapping(scene.shape).then(Mapping.scaling(size, shape))
-    if scene.protect is None or scene.protect[window.slices].sum() == scene.protect.sum():
-        return Edit(mapping, window)
-    warning = (
-        "The protected region was cut: it does not fit in the window. Protect less, or use another method."
-    )
-    return Edit(mapping, window, (warning,))
+    if cuts_protected(window, scene.protect):
+        return Edit(mapping, window, (PROTECTION_CUT,))
+    return Edit(mapping, window)
+
+
+def cuts_protected(window: CropDetails, protect: Mask | None) -> bool:
+    """Whether any protected pixel is outside `window`."""
+    return protect is not None and protect[window.slices].sum() != protect.sum()
 
 
 def best_window(scene: Scene, size: Shape) -> CropDetails:
-    """In this order: fewest pixels to remove, most protected pixels, most worth, the subject most central."""
-    assert scene.importance is not None
-    allowed = np.ones(np.subtract(scene.shape, size) + 1, bool)
-    for mask, sign in ((scene.remove, -1), (scene.protect, 1)):
-        if mask is not None:
-            sums = sign * _window_sums(mask, size)
-            allowed &= sums == sums[allowed].max()
-    worth = _window_sums(scene.importance, size) / (scene.importance.sum(dtype=float) or 1)
-    if scene.parts is not None:
-        worth = worth + _parts_worth(scene.parts, size)
-    slack = 1e-9 if not scene.is_perceived else AS_GOOD
-    corners = np.argwhere(allowed & (worth >= worth[allowed].max() - slack))
+    """The window of `size` that best obeys the marks, then is worth the most, then centres its subject."""
+    allowed = _best_for_marks(scene, size)
+    worth = _worth(scene, size)
+    tolerance = PERCEIVED_TOLERANCE if scene.is_perceived else ROUNDING_TOLERANCE
+    is_candidate = allowed & (worth >= worth[allowed].max() - tolerance)
+    corners = np.argwhere(is_candidate)
 
-    top, left = corners[worth[tuple(corners.T)].argmax()]
-    centred = _middle_of_subject(scene, CropDetails(top, left, *size)) - np.divide(size, 2)
-    top, left = corners[((corners - centred) ** 2).sum(axis=1).argmin()]
+    top, left = corners[worth[is_candidate].argmax()]
+    centred_corner = _middle_of_subject(scene, CropDetails(top, left, *size)) - np.divide(size, 2)
+    squared_distances = ((corners - centred_corner) ** 2).sum(axis=1)
+    top, left = corners[squared_distances.argmin()]
     return CropDetails(int(top), int(left), *size)
+
+
+def _best_for_marks(scene: Scene, size: Shape) -> Mask:
+    """By top left corner, the windows with the fewest pixels to remove and, of those, the most protected."""
+    allowed = np.ones(np.subtract(scene.shape, size) + 1, bool)
+    if scene.remove is not None:
+        to_remove = _window_sums(scene.remove, size)
+        allowed &= to_remove == to_remove[allowed].min()
+    if scene.protect is not None:
+        protected = _window_sums(scene.protect, size)
+        allowed &= protected == protected[allowed].max()
+    return allowed
+
+
+def _worth(scene: Scene, size: Shape) -> Array:
+    """By top left corner, each window's share of the importance, plus the worth of its heads and text."""
+    assert scene.importance is not None
+    total_importance = scene.importance.sum(dtype=float) or 1
+    worth = _window_sums(scene.importance, size) / total_importance
+    if scene.parts is None:
+        return worth
+    return worth + _parts_worth(scene.parts, size)
 
 
 def _parts_worth(parts: Parts, size: Shape) -> Array:
     """For each window, the worth of the parts that it shows, less the cost of those that it cuts."""
     total = np.zeros(np.subtract(parts.labels.shape, size) + 1)
     for box, worth in zip(ndimage.find_objects(parts.labels), parts.worths, strict=False):
-        if box is not None:
-            shown = np.outer(*map(_shares_shown, box, size, total.shape))
-            total += worth * shown - parts.cost_of_cutting(worth) * ((shown > 0) & (shown < 1))
+        if box is None:
+            continue
+        rows_shown = _shares_shown(box[0], size[0], total.shape[0])
+        columns_shown = _shares_shown(box[1], size[1], total.shape[1])
+        shown = np.outer(rows_shown, columns_shown)
+        is_cut = (shown > 0) & (shown < 1)
+        total += worth * shown - parts.cost_of_cutting(worth) * is_cut
     return total
 
 
@@ -75,22 +102,27 @@ def _shares_shown(span: slice, length: int, places: int) -> Array:
 
 
 def _middle_of_subject(scene: Scene, window: CropDetails) -> Array:
-    """Of the box around what is important or protected in `window`; or of the image, if nothing is."""
+    """The middle of what is important or protected in `window`, or of the image if nothing stands out."""
     assert scene.importance is not None
     subject = scene.importance[window.slices] > SUBJECT
     if scene.protect is not None:
         subject |= scene.protect[window.slices]
     if not subject.any() or scene.importance.min() > SUBJECT:
         return np.divide(scene.shape, 2)
-    return np.add((window.top, window.left), [(side.start + side.stop) / 2 for side in bounds(subject)])
+    middle_in_window = [(side.start + side.stop) / 2 for side in bounds(subject)]
+    return np.add((window.top, window.left), middle_in_window)
 
 
 def _window_sums(plane: Array, size: Shape) -> Array:
+    """The sum of `plane` in every window of `size`, by top left corner."""
+    # A side that the window spans has only one place. Summing it first leaves less to accumulate.
     for axis in (0, 1):
         if size[axis] == plane.shape[axis]:
             plane = plane.sum(axis, np.float64, keepdims=True)
     for axis in (0, 1):
         if plane.shape[axis] > 1:
-            running = np.insert(np.moveaxis(plane, axis, 0).cumsum(axis=0, dtype=np.float64), 0, 0, axis=0)
-            plane = np.moveaxis(running[size[axis] :] - running[: -size[axis]], 0, axis)
+            running = np.moveaxis(plane, axis, 0).cumsum(axis=0, dtype=np.float64)
+            running = np.insert(running, 0, 0, axis=0)
+            sums = running[size[axis] :] - running[: -size[axis]]
+            plane = np.moveaxis(sums, 0, axis)
     return plane

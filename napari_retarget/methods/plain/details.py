@@ -19,14 +19,41 @@ class _Rectangle(NamedTuple):
 
 
 class CropDetails(_Rectangle, Details):
-    """The window that a crop keeps. It unpacks as (top, left, height, width)."""
+    """The window that a crop keeps, as found in `Result.details`.
+
+    It unpacks as (top, left, height, width). All four are in the source's pixels.
+
+    Attributes:
+        top: The window's first row.
+        left: The window's first column.
+        height: Its number of rows.
+        width: Its number of columns.
+
+    Example:
+        >>> image = data.coffee()[::4, ::4]
+        >>> result = nr.resize(image, (80, 60), "crop")
+        >>> result.details.height, result.details.width
+        (80, 60)
+        >>> np.array_equal(image[result.details.slices], result.image)
+        True
+    """
 
     @property
     def slices(self) -> Box:
-        """The window's rows and columns, for indexing the source."""
-        return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
+        """The window's rows and columns, as a pair of slices for indexing the source."""
+        rows = slice(self.top, self.top + self.height)
+        columns = slice(self.left, self.left + self.width)
+        return rows, columns
 
     def mapping(self, shape: Shape) -> Mapping:
-        """The mapping that cuts this window out of an image of `shape`."""
-        rows, columns = (np.arange(side.start, side.stop, dtype=np.int32) for side in self.slices)
+        """Make the mapping that cuts this window out of an image.
+
+        Args:
+            shape: That image's (height, width), in pixels. The window must lie inside it.
+
+        Returns:
+            A mapping from `shape` to the window's size, which copies pixels and does not scale them.
+        """
+        rows = np.arange(self.top, self.top + self.height, dtype=np.int32)
+        columns = np.arange(self.left, self.left + self.width, dtype=np.int32)
         return Mapping.of(Copy(shape, rows[:, None] * shape[1] + columns))

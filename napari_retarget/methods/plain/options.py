@@ -8,7 +8,15 @@ from ...core.options import Method, option
 
 @dataclass(frozen=True)
 class Scale(Method):
-    """Stretch the whole image evenly."""
+    """Stretch the whole image evenly.
+
+    This is ordinary resizing, which takes no account of what is in the picture. It has no options, and
+    the result's `details` is None.
+
+    Example:
+        >>> nr.resize(data.coffee(), (200, 200), nr.Scale()).image.shape
+        (200, 200, 3)
+    """
 
     name = "scale"
     declaration = Declaration(
@@ -23,7 +31,19 @@ class Scale(Method):
 
 @dataclass(frozen=True)
 class Crop(Method):
-    """Keep the window that holds the most importance."""
+    """Keep the window that holds the most importance.
+
+    Nothing is distorted, but the margins are lost. The window first avoids what is marked for removal, and
+    then holds as much as it can of what is protected. A target that is larger than the image gets the
+    largest window of its proportions, scaled up. The result's `details` is a `CropDetails`.
+
+    Example:
+        >>> thumbnail = nr.resize(data.coffee(), (64, 64), nr.Crop(zoom_out=True))
+        >>> thumbnail.image.shape
+        (64, 64, 3)
+        >>> thumbnail.details.height, thumbnail.details.width
+        (400, 400)
+    """
 
     name = "crop"
     declaration = Declaration(

@@ -14,31 +14,42 @@ from ...numerics.kernels import frozen, kernel
 def consistent_maps(energy: Array) -> tuple[Array, Array]:
     """The index maps of horizontal and of vertical seams, each numbered from the least `energy` up."""
     energy = energy.astype(np.float64)
-    squares = np.zeros((energy.shape[0] - 1, energy.shape[1] - 1), bool)
-    vertical, swapped = _weave(frozen(energy), frozen(squares))
-    horizontal, _ = _weave(frozen(energy.T), frozen(swapped.T))
-    return np.ascontiguousarray(_ranked(horizontal, energy.T).T), _ranked(vertical, energy)
+    height, width = energy.shape
+    nothing_barred = np.zeros((height - 1, width - 1), bool)
+    vertical, swapped = _match_rows(frozen(energy), frozen(nothing_barred))
+    # Two seams that used the diagonals of the same 2 × 2 square could meet twice, or not at all.
+    horizontal, _ = _match_rows(frozen(energy.T), frozen(swapped.T))
+    horizontal_map = np.ascontiguousarray(_ranked(horizontal, energy.T).T)
+    vertical_map = _ranked(vertical, energy)
+    return horizontal_map, vertical_map
 
 
 def _ranked(seams: Array, energy: Array) -> Array:
-    order = np.argsort(np.bincount(seams.ravel(), energy.ravel()), kind="stable")
-    return np.argsort(order).astype(np.int32)[seams]
+    """The labels `seams`, renumbered in order of each seam's total energy."""
+    totals = np.bincount(seams.ravel(), energy.ravel())
+    ranks = np.argsort(np.argsort(totals, kind="stable"))
+    return ranks.astype(np.int32)[seams]
 
 
 @kernel
-def _weave(energy: Array, barred: Array) -> tuple[Array, Array]:
-    """The seam through each pixel, named by its top column; and the squares whose diagonals they use."""
+def _match_rows(energy: Array, barred: Array) -> tuple[Array, Array]:
+    """Extend all vertical seams row by row, with no swap in a 2 × 2 square that is `barred`.
+
+    Returns the seam through each pixel, named by its top column, and the squares in which seams swap.
+    """
     height, width = energy.shape
-    seams, swapped = np.empty((height, width), np.int32), np.zeros(barred.shape, np.bool_)
+    seams = np.empty((height, width), np.int32)
+    swapped = np.zeros(barred.shape, np.bool_)
     seams[0] = np.arange(width)
-    carried = energy[0].copy()
+    totals = energy[0].copy()  # the energy so far of the seam that is in each column
     for row in range(1, height):
         seams[row] = seams[row - 1]
-        swapped[row - 1] = best_swaps(carried, energy[row], barred[row - 1])
-        for j in np.flatnonzero(swapped[row - 1]):
-            seams[row, j], seams[row, j + 1] = seams[row, j + 1], seams[row, j]
-            carried[j], carried[j + 1] = carried[j + 1], carried[j]
-        carried += energy[row]
+        swapped[row - 1] = best_swaps(totals, energy[row], barred[row - 1])
+        for left in np.flatnonzero(swapped[row - 1]):
+            right = left + 1
+            seams[row, left], seams[row, right] = seams[row, right], seams[row, left]
+            totals[left], totals[right] = totals[right], totals[left]
+        totals += energy[row]
     return seams, swapped
 
 
@@ -46,8 +57,8 @@ def _weave(energy: Array, barred: Array) -> tuple[Array, Array]:
 def best_swaps(upper: Array, lower: Array, barred: Array) -> Array:
     """Which neighbours swap in the matching that maximises the sum of upper × lower.
 
-    Summed energy is the same for every matching. The product pairs dear with dear, which leaves
-    some seams cheap all the way.
+    Summed energy is the same for every matching. The product pairs costly seams with costly
+    pixels, which leaves other seams cheap all the way.
     """
     best = np.zeros(len(upper) + 1)  # best[n]: the most that swaps among the first n pixels gain
     for n in range(2, len(best)):

@@ -20,30 +20,36 @@ def along(array: Array, axis: int) -> Array:
 def flat_seams(shape: Shape, axis: int, seams: Array) -> Array:
     """Seams as (count, length) flat positions, from positions along `axis`."""
     lines = np.arange(seams.shape[1], dtype=np.int32)
-    return lines * shape[1] + seams if axis == 1 else seams * shape[1] + lines
+    if axis == 1:
+        return lines * shape[1] + seams
+    return seams * shape[1] + lines
 
 
 def seam_mask(shape: Shape, pixels: Array) -> Mask:
+    """The cut that holds the flat positions `pixels`."""
     cut = np.zeros(shape, bool)
     cut.ravel()[pixels] = True
     return cut
 
 
 def removal(cut: Mask, axis: int) -> Mapping:
-    """Without the seam pixels."""
-    return _repeating(cut, axis, grow=False)
+    """The mapping that leaves out the seam pixels."""
+    return _drop_or_double(cut, axis, grow=False)
 
 
 def doubling(cut: Mask, axis: int) -> Mapping:
-    """With each seam pixel twice."""
-    return _repeating(cut, axis, grow=True)
+    """The mapping that has each seam pixel twice."""
+    return _drop_or_double(cut, axis, grow=True)
 
 
 def repetition(shape: Shape, axis: int, pixels: Array) -> Mapping:
-    """With each pixel once more for every time that it is among the flat `pixels`."""
-    counts = along(1 + np.bincount(pixels.ravel(), minlength=shape[0] * shape[1]).reshape(shape), axis)
-    index = np.repeat(along(np.arange(counts.size, dtype=np.int32).reshape(shape), axis), counts.ravel())
-    return Mapping.of(Copy(shape, np.ascontiguousarray(along(index.reshape(len(counts), -1), axis))))
+    """The mapping that has each pixel once more for every time that it is among the flat `pixels`."""
+    size = shape[0] * shape[1]
+    copies = 1 + np.bincount(pixels.ravel(), minlength=size)
+    copies = along(copies.reshape(shape), axis)
+    positions = along(np.arange(size, dtype=np.int32).reshape(shape), axis)
+    index = np.repeat(positions, copies.ravel()).reshape(len(copies), -1)
+    return Mapping.of(Copy(shape, np.ascontiguousarray(along(index, axis))))
 
 
 def insertion(doubled: Mapping, axis: int, protect: Mask | None) -> Mapping:
@@ -52,34 +58,32 @@ def insertion(doubled: Mapping, axis: int, protect: Mask | None) -> Mapping:
     Next to a protected pixel it stays a plain copy, so that the protected region does not grow.
     """
     shape = doubled.source_shape
-    grid = np.empty((*doubled.shape, 2), np.float32)  # NumPy asks for huge pages, and numba does not
-    over_rows(
-        _halfway,
-        range(len(grid)),
-        grid.shape[1] // 2,
-        doubled.nearest,
-        axis,
-        shape,
-        grid.reshape(len(grid), -1),
-    )
+    # The grid is made here because NumPy asks for huge pages, and numba does not.
+    grid = np.empty((*doubled.shape, 2), np.float32)
+    rows = grid.reshape(len(grid), -1)
+    over_rows(_halfway_coordinates, range(len(grid)), grid.shape[1] // 2, doubled.nearest, axis, shape, rows)
     if protect is not None:
-        barred = doubled.apply(np.roll(protect, -1, axis))
-        grid[barred] = np.floor(grid[barred])
+        beside_protected = doubled.apply(np.roll(protect, -1, axis))
+        grid[beside_protected] = np.floor(grid[beside_protected])
     return Mapping.of(Resample(shape, grid, smooth=False))
 
 
-def _repeating(cut: Mask, axis: int, grow: bool) -> Mapping:
+def _drop_or_double(cut: Mask, axis: int, grow: bool) -> Mapping:
     source_shape = cut.shape[0], cut.shape[1]
+    seam_count = np.count_nonzero(along(cut, axis)[0])
     shape = list(source_shape)
-    shape[axis] += np.count_nonzero(along(cut, axis)[0]) * (1 if grow else -1)
-    # Every pixel is written, and the cursor moves on only if it stays; so there is a spare row.
+    shape[axis] += seam_count if grow else -seam_count
+    # To avoid a branch, the kernels write every pixel, and move their cursor on only past those that stay.
+    # The spare row takes what they write beyond the end.
     index = np.empty((shape[0] + 1, shape[1]), np.int32)
-    (_repeat_across if axis == 1 else _repeat_down)(frozen(cut).view(np.uint8), grow, index.ravel())
+    fill_index = _index_across if axis == 1 else _index_down
+    fill_index(frozen(cut).view(np.uint8), grow, index.ravel())
     return Mapping.of(Copy(source_shape, index[:-1]))
 
 
 @kernel
-def _repeat_across(cut: Array, grow: bool, index: Array) -> None:
+def _index_across(cut: Array, grow: bool, index: Array) -> None:
+    """Fill the flat `index` with the source pixel of each result pixel, for vertical seams."""
     cursor = 0
     for pixel, is_seam in enumerate(cut.ravel()):
         index[np.uintp(cursor)] = pixel
@@ -89,12 +93,14 @@ def _repeat_across(cut: Array, grow: bool, index: Array) -> None:
 
 
 @kernel
-def _repeat_down(cut: Array, grow: bool, index: Array) -> None:
+def _index_down(cut: Array, grow: bool, index: Array) -> None:
+    """The same for horizontal seams, with a cursor in each column."""
     height, width = cut.shape
     cursors = np.arange(width)
     for row in range(height):
         for column in range(width):
-            cursor, is_seam = cursors[column], cut[row, column]
+            cursor = cursors[column]
+            is_seam = cut[row, column]
             index[np.uintp(cursor)] = row * width + column
             if grow:
                 index[np.uintp(cursor + width)] = row * width + column
@@ -102,20 +108,31 @@ def _repeat_down(cut: Array, grow: bool, index: Array) -> None:
 
 
 @bare_kernel
-def _halfway(first: int, stop: int, index: Array, axis: int, shape: Shape, grid: Array) -> None:
-    """The coordinates of `index`, with each repeat of a pixel moved half a pixel on."""
-    half, last, per_row = np.float32(0.5), np.float32(shape[axis] - 1), 1 / shape[1]
+def _halfway_coordinates(first: int, stop: int, index: Array, axis: int, shape: Shape, grid: Array) -> None:
+    """Write the coordinates of the flat `index`, with each repeat of a pixel moved half a pixel on.
+
+    A row of `grid` holds the source row and the source column of each pixel in turn.
+    """
+    half = np.float32(0.5)
+    last = np.float32(shape[axis] - 1)
+    rows_per_pixel = 1 / shape[1]
     for row in range(first, stop):
-        here, line = index[row], grid[row]
+        sources = index[row]
+        line = grid[row]
         if axis == 1:
-            line[0], line[1], start = row, 0, np.int32(row * shape[1])
-            for n in range(len(here) - 1):
+            row_start = np.int32(row * shape[1])
+            line[0] = row
+            line[1] = 0
+            for n in range(len(sources) - 1):
+                source_column = np.float32(np.int32(sources[n + 1] - row_start))
+                is_repeat = sources[n + 1] == sources[n]
                 line[2 * n + 2] = row
-                line[2 * n + 3] = min(
-                    np.float32(np.int32(here[n + 1] - start)) + half * (here[n + 1] == here[n]), last
-                )
+                line[2 * n + 3] = min(source_column + half * is_repeat, last)
         else:
-            above, step = index[max(row - 1, 0)], half * (row > 0)
-            for n in range(len(here)):
-                source = np.float32(np.rint(np.int32(here[n] - n) * per_row))
-                line[2 * n], line[2 * n + 1] = min(source + step * (here[n] == above[n]), last), np.int32(n)
+            above = index[max(row - 1, 0)]
+            offset = half * (row > 0)  # the first row repeats nothing
+            for n in range(len(sources)):
+                source_row = np.float32(np.rint(np.int32(sources[n] - n) * rows_per_pixel))
+                is_repeat = sources[n] == above[n]
+                line[2 * n] = min(source_row + offset * is_repeat, last)
+                line[2 * n + 1] = np.int32(n)

@@ -1,6 +1,7 @@
-"""What is carved in place of the image: its guide and the planes that steer the seams."""
+"""The energy functions (§3.2), as the planes that are carved in place of the image."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,62 +17,98 @@ from .guide import MAX_DISTANCE, make_guide
 from .marks import sealed
 from .options import Seams
 
+# What one unit of each measure costs, as a distance in the guide.
 IMPORTANCE_WEIGHT = 4 * MAX_DISTANCE  # full importance outweighs the strongest edge
-HOG_WEIGHT = 100  # the ratio is a few at most, and costs are whole numbers
+ENTROPY_WEIGHT = 2 * MAX_DISTANCE  # the same as a gradient of 1, which is measured on both sides of a pixel
+HOG_WEIGHT = 100  # the HoG energy is a small ratio, and costs are whole numbers
+
+GRADIENT_ENERGIES = {"forward": FORWARD, "e1": GRADIENT_L1, "e2": GRADIENT_L2}
 
 
 @dataclass(frozen=True, eq=False)
-class Stock:
-    energy: int  # measured on the guide afresh after every seam
+class EnergyPlanes:
+    """All that decides what a seam costs. Each plane is (H, W), and loses or gains the image's seams."""
+
+    energy: int  # which cost in `costs.py` is measured on the guide, afresh after every seam
     guide: Array
     weight: Array | None  # int32, added to the energy; it travels with its pixel
     protect: Mask | None
     remove: Mask | None
-    origin: Array | None = None  # each pixel's flat position in the source; None before the first cut
-    slopes: Array | None = None  # what the accumulated energy enlarges by, in place of the guide
+    origin: Array | None = None  # each pixel's flat position in the source; None before the first seam
+    copy_costs: Array | None = None  # takes the guide's place when the accumulated energy enlarges
 
     @classmethod
-    def of(cls, scene: Scene, options: Seams) -> "Stock":
-        energy, guide, weight = _energy(scene, options.energy)
+    def of(cls, scene: Scene, options: Seams) -> "EnergyPlanes":
+        """The planes before any seam."""
+        energy, guide, weight = _energy_terms(scene, options.energy)
         if scene.importance is not None:
-            weight = scene.importance * IMPORTANCE_WEIGHT + (0 if weight is None else weight)
+            importance = scene.importance * IMPORTANCE_WEIGHT
+            weight = importance if weight is None else importance + weight
         if weight is not None:
             weight = np.rint(weight).astype(np.int32)
-        slopes = accumulated.slopes(levels(scene.image, scene.alpha)) if energy == MERGING else None
-        protect = None if scene.protect is None else sealed(scene.protect, options.connectivity)
-        if protect is not None and scene.remove is not None:
-            protect &= ~scene.remove
-        return cls(energy, guide, weight, protect, scene.remove, None, slopes)
+
+        copy_costs = None
+        if energy == MERGING:
+            copy_costs = accumulated.copy_costs(levels(scene.image, scene.alpha))
+
+        protect = None
+        if scene.protect is not None:
+            protect = sealed(scene.protect, options.connectivity)
+            if scene.remove is not None:
+                protect &= ~scene.remove
+        return cls(energy, guide, weight, protect, scene.remove, copy_costs=copy_costs)
 
     @property
     def shape(self) -> Shape:
         return self.guide.shape[0], self.guide.shape[1]
 
-    def after(self, copy: Mapping) -> "Stock":
-        """The stock after a mapping that only copies pixels."""
-        planes = self.weight, self.protect, self.remove, self.slopes
-        weight, protect, remove, slopes = (None if plane is None else copy.apply(plane) for plane in planes)
-        origin = copy.nearest if self.origin is None else copy.apply(self.origin)
+    def after(self, copy: Mapping) -> "EnergyPlanes":
+        """The planes after a mapping that only copies pixels."""
+
+        def carried(plane: Array | None) -> Array | None:
+            return None if plane is None else copy.apply(plane)
+
+        remove = carried(self.remove)
         if remove is not None and not remove.any():
             remove = None
-        return Stock(self.energy, copy.apply(self.guide), weight, protect, remove, origin, slopes)
+        return EnergyPlanes(
+            energy=self.energy,
+            guide=copy.apply(self.guide),
+            weight=carried(self.weight),
+            protect=carried(self.protect),
+            remove=remove,
+            origin=copy.nearest if self.origin is None else copy.apply(self.origin),
+            copy_costs=carried(self.copy_costs),
+        )
 
 
-def _energy(scene: Scene, name: str) -> tuple[int, Array, Array | None]:
-    """An energy of §3.2 as the part that is measured on a guide, that guide, and the part that is fixed."""
+class _EnergyTerms(NamedTuple):
+    """An energy function, as a term that is measured on a guide and a term that is fixed to each pixel."""
+
+    measured: int
+    guide: Array
+    fixed: Array | None = None
+
+
+def _energy_terms(scene: Scene, name: str) -> _EnergyTerms:
+    """The energy function that `Seams.energy` names."""
+    if name in GRADIENT_ENERGIES:
+        return _EnergyTerms(GRADIENT_ENERGIES[name], make_guide(scene.image, scene.alpha))
+    values = levels(scene.image, scene.alpha)
     if name == "segmentation":
-        return GRADIENT_L1, make_guide(gradient.flattened(levels(scene.image, scene.alpha)), False), None
+        return _EnergyTerms(GRADIENT_L1, make_guide(gradient.flattened(values), alpha=False))
     if name == "accumulated":
-        return MERGING, accumulated.groups(levels(scene.image, scene.alpha)), None
+        return _EnergyTerms(MERGING, accumulated.groups(values))
     guide = make_guide(scene.image, scene.alpha)
-    if name == "entropy":  # a slope of 1 costs a whole distance on each side of the pixel
-        return GRADIENT_L1, guide, 2 * MAX_DISTANCE * gradient.local_entropy(levels(scene.image, scene.alpha))
-    if name == "hog":
-        return WEIGHT_ALONE, guide, HOG_WEIGHT * gradient.hog(levels(scene.image, scene.alpha))
-    return {"forward": FORWARD, "e1": GRADIENT_L1, "e2": GRADIENT_L2}[name], guide, None
+    if name == "entropy":
+        return _EnergyTerms(GRADIENT_L1, guide, ENTROPY_WEIGHT * gradient.local_entropy(values))
+    assert name == "hog"
+    return _EnergyTerms(WEIGHT_ALONE, guide, HOG_WEIGHT * gradient.hog(values))
 
 
-def seam_energy(stock: Stock, axis: int) -> Array:
+def seam_energy(planes: EnergyPlanes, axis: int) -> Array:
     """(H, W) float32: what the first seam along `axis` pays for each pixel, marks aside."""
-    energy = along(energy_map(stock.energy, along(stock.guide, axis)), axis)
-    return (energy if stock.weight is None else energy + stock.weight).astype(np.float32) / MAX_DISTANCE
+    energy = along(energy_map(planes.energy, along(planes.guide, axis)), axis)
+    if planes.weight is not None:
+        energy = energy + planes.weight
+    return energy.astype(np.float32) / MAX_DISTANCE

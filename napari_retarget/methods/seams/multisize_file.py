@@ -25,27 +25,48 @@ class IndexMaps(NamedTuple):
     vertical: Array
 
 
-def write_multisize(
-    path: PathLike, scene: Scene, options: Seams, clearing: Mapping, exact: IndexMaps, consistent: IndexMaps
-) -> None:
-    arrays = {"image": scene.image, "alpha": scene.alpha, "exact": exact, "consistent": consistent}
-    arrays |= {name: plane for name in MARKS if (plane := getattr(scene, name)) is not None}
-    arrays["options"] = json.dumps(asdict(options), default=lambda number: number.item())
-    write_archive(
-        path, "multi-size", VERSION, arrays | mapping_arrays(clearing.source_shapes, clearing.steps)
-    )
+class Contents(NamedTuple):
+    """What the file holds: the fields of a `MultiSize`, in order."""
+
+    scene: Scene
+    options: Seams
+    clearing: Mapping
+    exact: IndexMaps
+    consistent: IndexMaps
 
 
-def read_multisize(path: PathLike) -> tuple[Scene, Seams, Mapping, IndexMaps, IndexMaps]:
+def write_multisize(path: PathLike, contents: Contents) -> None:
+    scene = contents.scene
+    arrays = {
+        "image": scene.image,
+        "alpha": scene.alpha,
+        "exact": contents.exact,
+        "consistent": contents.consistent,
+    }
+    for name in MARKS:
+        plane = getattr(scene, name)
+        if plane is not None:
+            arrays[name] = plane
+    # An option may be a NumPy number, which JSON cannot write as it is.
+    arrays["options"] = json.dumps(asdict(contents.options), default=lambda number: number.item())
+    arrays |= mapping_arrays(contents.clearing.source_shapes, contents.clearing.steps)
+    write_archive(path, "multi-size", VERSION, arrays)
+
+
+def read_multisize(path: PathLike) -> Contents:
+    """Read and check a file. `reading_archive` reports each `ValueError` as damage to it."""
     with reading_archive(path, "multi-size", VERSION) as arrays:
-        scene = Scene.checked(arrays["image"], bool(arrays["alpha"]), *map(arrays.get, MARKS))
+        marks = [arrays.get(name) for name in MARKS]
+        scene = Scene.checked(arrays["image"], bool(arrays["alpha"]), *marks)
         clearing = Mapping(*mapping_parts(arrays))
-        exact, consistent = (_checked_maps(arrays[name], scene.shape) for name in ("exact", "consistent"))
+        exact = _checked_maps(arrays["exact"], scene.shape)
+        consistent = _checked_maps(arrays["consistent"], scene.shape)
         if clearing.source_shapes != (scene.shape,) or clearing.shape != scene.shape:
             raise ValueError("its mapping does not fit its image")
         if not _are_consistent(consistent):
             raise ValueError("its consistent maps are not consistent")
-        return scene, Seams(**json.loads(str(arrays["options"]))), clearing, exact, consistent
+        options = Seams(**json.loads(str(arrays["options"])))
+        return Contents(scene, options, clearing, exact, consistent)
 
 
 def _checked_maps(maps: Array, shape: Shape) -> IndexMaps:
@@ -64,8 +85,12 @@ def _are_consistent(maps: IndexMaps) -> bool:
     swaps = []
     for axis in (0, 1):
         index = along(maps[axis], axis)
-        if (abs(np.diff(np.argsort(index, axis=1), axis=0)) > 1).any():
+        seam_columns = np.argsort(index, axis=1)
+        if (abs(np.diff(seam_columns, axis=0)) > 1).any():
             return False
         swaps.append(along(index[:-1, :-1] == index[1:, 1:], axis))
+    if (swaps[0] & swaps[1]).any():
+        return False
     pairs = maps.horizontal.astype(np.int64) * width + maps.vertical
-    return not (swaps[0] & swaps[1]).any() and np.bincount(pairs.ravel(), minlength=height * width).max() == 1
+    meetings = np.bincount(pairs.ravel(), minlength=height * width)
+    return meetings.max() == 1

@@ -5,13 +5,29 @@ from dataclasses import dataclass
 from ...core.declaration import Declaration, Recipe
 from ...core.options import Method, option
 
-NOT_LIVE = ("order", "scale_first", "gradient_domain")  # the options that a multi-size image has no use for
+# The options that have no effect on a multi-size image, and on the removal of an object.
+NOT_LIVE = ("order", "scale_first", "gradient_domain")
 NOT_REMOVING = ("order", "scale_first")
 
 
 @dataclass(frozen=True)
 class Seams(Method):
-    """Remove or insert the least noticeable paths of pixels."""
+    """Remove or insert the least noticeable paths of pixels.
+
+    A seam is a connected path that crosses the image, with one pixel in each row or in each column.
+    Removing the cheapest seam makes the image one pixel smaller, and doubling it makes the image one pixel
+    larger. This suits pictures with plain or finely textured backgrounds, but it can bend straight lines.
+    The result's `details` is a `SeamDetails`.
+
+    Reference:
+        Avidan and Shamir (2007), "Seam Carving for Content-Aware Image Resizing", §3 and §4. The forward
+        energy is from Rubinstein, Shamir and Avidan (2008), "Improved Seam Carving for Video Retargeting".
+
+    Example:
+        >>> image = data.coffee()[::4, ::4]
+        >>> nr.resize(image, (100, 120), nr.Seams(energy="e1")).image.shape
+        (100, 120, 3)
+    """
 
     name = "seams"
     declaration = Declaration(

@@ -9,10 +9,12 @@ from ..task import Task
 from .options import Seams
 from .resize import resize
 
-PERCEIVED_WEIGHT = np.float32(0.05)  # against a user's importance, which outweighs any edge
+# Automatic importance counts for this share of a user's own, which outweighs any edge.
+PERCEIVED_WEIGHT = np.float32(0.05)
 
 
 def scale_and_carve(task: Task) -> Edit:
+    """Scale evenly, and carve only the change of proportions."""
     scene, scaling = task.evenly_scaled()
     if scene.importance is not None and scene.is_perceived:
         scene = replace(scene, importance=PERCEIVED_WEIGHT * scene.importance)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 from scipy import ndimage
 
 from ...core.checks import checked_shape
@@ -16,7 +17,7 @@ from ...mapping.scene import Scene
 from . import order
 from .carving import Carving
 from .details import SeamDetails, Transport
-from .erase import erase, erase_sparing
+from .erase import TOO_MUCH_MARKED, erase, try_erasing
 from .options import Seams
 
 
@@ -25,9 +26,10 @@ def resize(scene: Scene, shape: Shape, options: Seams, progress: Progress) -> Ed
     if options.scale_first:
         factor = max(shape[0] / scene.shape[0], shape[1] / scene.shape[1])
         return _scale_and_carve(scene, factor, shape, options, progress)
-    erased = 0.0 if scene.remove is None else 0.3
-    carving = erase(Carving.of(scene, options), shape, part(progress, 0, erased))
-    return _edit(scene, *_carve_to(scene, carving, shape, part(progress, erased, 1)))
+    erasing_share = 0.0 if scene.remove is None else 0.3
+    carving = Carving.of(scene, options)
+    carving = erase(carving, shape, part(progress, 0, erasing_share))
+    return _carve_to(scene, carving, shape, part(progress, erasing_share, 1))
 
 
 def amplify(scene: Scene, factor: float, options: Seams, progress: Progress) -> Edit:
@@ -39,55 +41,64 @@ def remove(scene: Scene, keep_size: bool, options: Seams, progress: Progress) ->
     """Carve across the marked object's smaller diameter, and put the size back if asked (§4.6)."""
     if scene.remove is None:
         raise InputError("The remove mask marks no pixel. Mark the object that is to go.")
-    carving = erase_sparing(Carving.of(scene, options), scene.shape, part(progress, 0, 0.5))
+    carving = try_erasing(Carving.of(scene, options), scene.shape, part(progress, 0, 0.5), force=False)
     if carving is None and scene.protect is not None:
         raise InputError(
             "The marked pixels cannot be removed without cutting a protected region: every seam through "
             "them crosses it. Leave a way through the protect marks, from side to side or top to bottom."
         )
     if carving is None:
-        raise InputError("The remove mask leaves too little of the image to carve around. Mark less.")
-    return _edit(
-        scene, *_carve_to(scene, carving, scene.shape if keep_size else carving.shape, part(progress, 0.5, 1))
-    )
+        raise InputError(TOO_MUCH_MARKED)
+    shape = scene.shape if keep_size else carving.shape
+    return _carve_to(scene, carving, shape, part(progress, 0.5, 1))
 
 
-def _carve_to(
-    scene: Scene, carving: Carving, shape: Shape, progress: Progress
-) -> tuple[Carving, Transport | None]:
-    sequence = carving.options.order
-    changes = [new - old for new, old in zip(shape, carving.shape, strict=True)]
-    if max(changes) < 0 and sequence == "alternating":
-        return order.alternating(carving, shape, progress), None
-    if max(changes) < 0 and sequence == "optimal":
+def _carve_to(scene: Scene, carving: Carving, shape: Shape, progress: Progress) -> Edit:
+    """Take `carving` the rest of the way to `shape`, in the order of seams that its options name (§4.2)."""
+    both_shrink = shape[0] < carving.shape[0] and shape[1] < carving.shape[1]
+    transport: Transport | None = None
+    if both_shrink and carving.options.order == "optimal":
         transport = order.transport(scene, carving, shape, part(progress, 0, 0.7))
-        return order.follow(carving, transport.axes, part(progress, 0.7, 1)), transport
-    first, second = (0, 1) if sequence == "height-first" else (1, 0)
-    turn = abs(changes[first]) / max(1, abs(changes[0]) + abs(changes[1]))
-    carving = carving.resized(first, shape[first], part(progress, 0, turn))
-    return carving.resized(second, shape[second], part(progress, turn, 1)), None
+        carving = order.follow(carving, transport.axes, part(progress, 0.7, 1))
+    elif both_shrink and carving.options.order == "alternating":
+        carving = order.alternating(carving, shape, progress)
+    else:
+        carving = _one_side_then_the_other(carving, shape, progress)
 
-
-def _edit(scene: Scene, carving: Carving, transport: Transport | None) -> Edit:
     details = SeamDetails(scene.shape, scene.shape, carving.rounds, transport)
+    distinct_warnings = tuple(dict.fromkeys(carving.warnings))
     picture = blended(scene, carving.mapping) if carving.options.gradient_domain else None
-    return Edit(carving.mapping, details, tuple(dict.fromkeys(carving.warnings)), picture)
+    return Edit(carving.mapping, details, distinct_warnings, picture)
+
+
+def _one_side_then_the_other(carving: Carving, shape: Shape, progress: Progress) -> Carving:
+    first_axis = 0 if carving.options.order == "height-first" else 1
+    second_axis = 1 - first_axis
+    counts = [abs(new - old) for new, old in zip(shape, carving.shape, strict=True)]
+    first_share = counts[first_axis] / max(1, sum(counts))
+    carving = carving.resized(first_axis, shape[first_axis], part(progress, 0, first_share))
+    return carving.resized(second_axis, shape[second_axis], part(progress, first_share, 1))
 
 
 def _scale_and_carve(scene: Scene, factor: float, shape: Shape, options: Seams, progress: Progress) -> Edit:
+    """Scale evenly by `factor`, and carve the result to `shape`."""
     progress(0, "Scaling")
     sides = [max(new, round(old * factor)) for new, old in zip(shape, scene.shape, strict=True)]
     scaling = Mapping.scaling(scene.shape, checked_shape(sides, "The scaled image"))
-    scaled = scene.after(scaling)
-    if scene.remove is not None and scaling.steps:
-        # The filter carries a marked pixel into its neighbours, so they must go too.
-        touched = scaling.apply(scene.remove.astype("f4")) > 0
-        touched = ndimage.maximum_filter(touched, 2 * math.ceil(max(1, factor)) + 3)
-        scaled = replace(
-            scaled, remove=touched, protect=None if scaled.protect is None else scaled.protect & ~touched
-        )
+    scaled = _scaled_scene(scene, scaling, factor)
     edit = resize(scaled, shape, replace(options, scale_first=False), progress)
     assert isinstance(edit.details, SeamDetails)
-    return replace(
-        edit, mapping=scaling.then(edit.mapping), details=replace(edit.details, source_shape=scene.shape)
-    )
+    details = replace(edit.details, source_shape=scene.shape)
+    return replace(edit, mapping=scaling.then(edit.mapping), details=details)
+
+
+def _scaled_scene(scene: Scene, scaling: Mapping, factor: float) -> Scene:
+    """The scene after `scaling`. Its filter carries a marked pixel into its neighbours, so they go too."""
+    scaled = scene.after(scaling)
+    if scene.remove is None or not scaling.steps:
+        return scaled
+    filter_width = 2 * math.ceil(max(1, factor)) + 3
+    touched = scaling.apply(scene.remove.astype(np.float32)) > 0
+    touched = ndimage.maximum_filter(touched, filter_width)
+    protect = None if scaled.protect is None else scaled.protect & ~touched
+    return replace(scaled, remove=touched, protect=protect)

@@ -14,7 +14,7 @@ from ...core.progress import Progress, part
 from ...mapping.result import Result
 from ...mapping.scene import Scene
 from ...methods.seams.details import SeamDetails
-from ...methods.seams.energies import Stock, seam_energy
+from ...methods.seams.energies import EnergyPlanes, seam_energy
 from ...methods.seams.multisize import MultiSize
 from ...methods.seams.options import NOT_LIVE, Seams
 from ...operations.resizing import MOST_AMPLIFICATION
@@ -102,7 +102,7 @@ class SeamPanel(ResizePanel):
         image, dot = np.zeros((400, 16, 3), np.uint8), np.zeros((400, 16), bool)
         dot[0, 0] = True
         operations.resize(image, (400, 12), "seams", protect=dot, remove=dot[:, ::-1])
-        seam_energy(Stock.of(Scene(image), Seams()), 1)
+        seam_energy(EnergyPlanes.of(Scene(image), Seams()), 1)
         operations.resize(image, (390, 20), "seams")
 
     def _ready(self, multisize: MultiSize) -> Outcome:
@@ -147,7 +147,7 @@ def _carve(
     result = operation(method=options, progress=progress, **inputs | {"importance": scene.importance})
     assert isinstance(result.details, SeamDetails)
     seams = result.details
-    energy = seam_energy(Stock.of(scene, options), seams.rounds[0].axis if seams.rounds else 1)
+    energy = seam_energy(EnergyPlanes.of(scene, options), seams.rounds[0].axis if seams.rounds else 1)
     layers = [overlays.heat_map("energy", energy), overlays.seams(seams)]
     if scene.importance is not None:
         layers.insert(0, overlays.heat_map("importance", scene.importance))

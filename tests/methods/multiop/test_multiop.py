@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 from skimage import data
 
 import napari_retarget as nr
-from napari_retarget.methods.multiop.artefacts import artefacts, candidates
+from napari_retarget.methods.multiop.artefacts import artefact_curve, candidate_set
 from napari_retarget.methods.multiop.distance import asymmetric_dtw, bdw
-from napari_retarget.methods.seams.accumulated import ONE_PIXEL
+from napari_retarget.methods.seams.accumulated import ONE_PIXEL, groups
 from napari_retarget.methods.seams.costs import DOUBLING, FORWARD, MERGING
 from napari_retarget.methods.seams.search import find_seams
 from tests.helpers import assert_gone, assert_moved_rigidly, box, disc, seeds
@@ -34,7 +35,7 @@ def test_asymmetric_dtw_equals_brute_force(rows, columns, seed):
 def test_bdw_equals_its_definition(rng, patch, overlapping, step):
     def one_way(source, target):
         rows = zip(
-            *(sliding_window_view(one, (patch, patch))[::step] for one in (source, target)), strict=True
+            *(sliding_window_view(image, (patch, patch))[::step] for image in (source, target)), strict=True
         )
         return max(brute_dtw(((s[::step, None] - t) ** 2).mean(axis=(2, 3))) for s, t in rows)
 
@@ -42,6 +43,14 @@ def test_bdw_equals_its_definition(rng, patch, overlapping, step):
     assert bdw(first, second, patch, overlapping) == pytest.approx(
         one_way(first, second) + one_way(second, first), 1e-4
     )
+
+
+def test_a_pixels_value_is_a_fifth_sharp_and_four_fifths_blurred(rng):
+    """Eq. 6. For this size of image, the paper's filter is four pixels wide."""
+    grey = rng.random((160, 200))
+    mixed = 0.2 * grey + 0.8 * ndimage.gaussian_filter(grey, sigma=3, radius=2)
+    highest_values = groups(grey[..., None]) & 1023
+    np.testing.assert_allclose(highest_values, 1020 * mixed / mixed.max(), atol=0.51)
 
 
 def swd(values, kept):
@@ -90,7 +99,7 @@ def test_incremental_atf_equals_recomputed_atf(grow, patch, seed):
     def patches(image):
         return sliding_window_view(np.pad(image.astype(int), patch // 2, "edge"), (patch, patch))
 
-    for count, found in enumerate(artefacts(grey, seams, grow, patch)):
+    for count, found in enumerate(artefact_curve(grey, seams, grow, patch)):
         times = [1 + (1 if grow else -1) * np.bincount(row, minlength=25) for row in seams[:count].T]
         origins = np.arange(12)[:, None], np.array([np.repeat(np.arange(25), row) for row in times])
         assert found == pytest.approx(
@@ -99,7 +108,7 @@ def test_incremental_atf_equals_recomputed_atf(grow, patch, seed):
 
 
 def test_candidates_are_the_counts_before_a_rise():
-    assert candidates(np.array([[0, 0, 0, 5, 5, 4, 4], [0, 1, 1, 1, 1, 2, 2]])).tolist() == [0, 2, 4, 6]
+    assert candidate_set(np.array([[0, 0, 0, 5, 5, 4, 4], [0, 1, 1, 1, 1, 2, 2]])).tolist() == [0, 2, 4, 6]
 
 
 @pytest.mark.parametrize("image", [np.zeros((30, 40)), PHOTO], ids=["blank", "photo"])
@@ -121,7 +130,7 @@ def test_accumulated_energy_keeps_marks(noise, shape):
 def test_given_counts_are_used_and_reported():
     details = nr.resize(PHOTO, (200, 150), nr.MultiOperator(direct=40, indirect=100)).details
     assert str(details) == "40 seams out, 100 in, scaled by 0.67, 23 columns cropped"
-    assert [one.shape for one in details.stages.values()] == [(200, 260), (300, 260)]
+    assert [stage.shape for stage in details.stages.values()] == [(200, 260), (300, 260)]
 
 
 @pytest.mark.parametrize("shape", [(200, 120), (90, 300), (200, 600), (100, 100)])

@@ -7,13 +7,11 @@ import numpy as np
 
 def pixel_costs(image, energy):
     padded = np.pad(image.astype(int), ((1, 1), (1, 1), (0, 0)), "edge")
-    centre, left, right, up, down = (
-        padded[1:-1, 1:-1],
-        padded[1:-1, :-2],
-        padded[1:-1, 2:],
-        padded[:-2, 1:-1],
-        padded[2:, 1:-1],
-    )
+    centre = padded[1:-1, 1:-1]
+    left = padded[1:-1, :-2]
+    right = padded[1:-1, 2:]
+    up = padded[:-2, 1:-1]
+    down = padded[2:, 1:-1]
     if energy == "forward":
         return abs(left - right).sum(axis=2)
     across = (abs(left - centre) + abs(right - centre)).sum(axis=2)

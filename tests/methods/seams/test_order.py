@@ -26,7 +26,16 @@ def test_the_transport_maps_order_costs_the_least_of_all(seed, energy):
     transport = result.details.transport
     least = min(cost_of(image, result.options, axes) for axes in set(permutations([0] * 3 + [1] * 4)))
     assert cost_of(image, result.options, transport.axes) == transport.costs[-1, -1] == least
-    assert [one.axis for one in result.details.rounds for _ in one.pixels] == transport.axes
+    assert [batch.axis for batch in result.details.rounds for _ in batch.pixels] == transport.axes
+
+
+def test_every_entry_of_the_transport_map_is_the_least_cost_of_its_size(rng):
+    """Eq. 6."""
+    image = rng.integers(0, 256, (9, 11, 3), np.uint8)
+    result = nr.resize(image, (7, 8), nr.Seams(order="optimal"))
+    for (horizontal, vertical), cost in np.ndenumerate(result.details.transport.costs):
+        orders = set(permutations([0] * horizontal + [1] * vertical))
+        assert cost == min(cost_of(image, result.options, axes) for axes in orders)
 
 
 def test_a_large_transport_map_is_solved_small_and_scaled_up():
@@ -42,7 +51,7 @@ def test_a_large_transport_map_is_solved_small_and_scaled_up():
 )
 def test_fixed_orders(noise, order, axes):
     rounds = nr.resize(noise, (38, 57), nr.Seams(order=order)).details.rounds
-    assert [one.axis for one in rounds for _ in one.pixels] == axes
+    assert [batch.axis for batch in rounds for _ in batch.pixels] == axes
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ def assert_each_seam_is_cheapest(image, weight, count, energy, connectivity):
         assert (abs(np.diff(seam)) <= connectivity).all()
         assert cost == reference.seam_cost(image, weight, energy, seam)
         assert cost == reference.least_cost(image, weight, energy, connectivity)
-        image, weight, columns = (reference.without(one, seam) for one in (image, weight, columns))
+        image, weight, columns = (reference.without(plane, seam) for plane in (image, weight, columns))
 
 
 @given(
