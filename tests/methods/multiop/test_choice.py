@@ -9,7 +9,8 @@ from napari_retarget.methods.multiop import choice
 from napari_retarget.methods.multiop.distance import bdw
 from napari_retarget.numerics.reduce import stretched
 
-GREY = np.ascontiguousarray(data.coffee()[::4, ::4, 1])
+GREY = data.coffee()[::4, ::4, 1].copy()
+GREY[:30] = 128  # a plain sky, in which indirect seams do no harm
 HEIGHT, WIDTH = GREY.shape
 NEW_WIDTH = 90
 
