@@ -1,8 +1,8 @@
 """Rectangular parts of an image, so that work can follow the size of a mark."""
 
 import numpy as np
-from scipy import ndimage
 
+from .libraries import ndimage
 from .types import Mask, Shape
 
 Box = tuple[slice, slice]

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
-from skimage.draw import line_nd
 
+from .libraries import skimage
 from .types import Array, Mask, Shape
 
 _ANGLES = np.linspace(0, 2 * np.pi, 128, endpoint=False)
@@ -70,7 +70,7 @@ def rasterise(outlines: Iterable[Outline], shape: Shape) -> Mask:
             _fill(mask, polygon)
         if outline.is_open:
             for start, end in pairwise(outline.points):
-                pixels = np.transpose(line_nd(start, end, endpoint=True))
+                pixels = np.transpose(skimage.draw.line_nd(start, end, endpoint=True))
                 is_inside = ((pixels >= 0) & (pixels < shape)).all(axis=1)
                 mask[tuple(pixels[is_inside].T)] = True
     return mask

@@ -4,8 +4,8 @@ A grid is either *smooth*, a warp that may have tears, or made of whole pixels t
 """
 
 import numpy as np
-from scipy import ndimage
 
+from ..core.libraries import ndimage
 from ..core.types import Array, Scalar, Shape
 from ..numerics.kernels import frozen, inline, kernel
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..core.checks import check_pixel_count, real_array
 from ..core.errors import InputError
 from ..core.lazy import as_dask, is_lazy, over_planes
+from ..core.libraries import ndimage
 from ..core.progress import Progress
 from ..core.types import Array, Shape
 from ..numerics.reduce import block_means, shape_within, stretched

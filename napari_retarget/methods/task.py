@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..core.boxes import bounds
+from ..core.libraries import ndimage
 from ..core.progress import Progress
 from ..core.types import Array, Mask, Shape
 from ..mapping.mapping import Mapping

@@ -1,26 +1,9 @@
-"""The public operations. Each checks its input once, calls a method, and renders."""
+"""The public operations. Each checks its input once, calls a method, and renders.
 
-from .analysis import assess, importance, register, segment, select
-from .editing import compose, expand, rearrange, recompose, remove
-from .live import LiveTear, LiveWarp
-from .resizing import amplify, resize
-from .stacks import guide, resize_stack
+They are listed in `__init__.pyi` and load on first use. Within them, a method is imported where it is called.
+So a command imports only what its job needs.
+"""
 
-__all__ = [
-    "LiveTear",
-    "LiveWarp",
-    "amplify",
-    "assess",
-    "compose",
-    "expand",
-    "guide",
-    "importance",
-    "rearrange",
-    "recompose",
-    "register",
-    "remove",
-    "resize",
-    "resize_stack",
-    "segment",
-    "select",
-]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import ndimage, special
 
+from ..core.libraries import ndimage, special
 from ..core.progress import Progress
 from ..core.types import Array, Mask, Shape
 from ..mapping.result import CLASSICAL, NETWORK

@@ -7,8 +7,8 @@ of which the map is sure. A probe weighs these cues.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage, special
 
+from ..core.libraries import ndimage, special
 from ..core.types import Array
 from ..numerics.kernels import kernel
 

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from skimage import feature, transform
-from skimage.measure import approximate_polygon
 
 from ..core.errors import InputError
+from ..core.libraries import skimage
 from ..core.types import Array, Shape
 from ..mapping.scene import Scene
 from ..numerics.reduce import reduced_levels
@@ -27,7 +26,7 @@ def drawn(polylines: Sequence[Sequence[tuple[float, float]]], shape: Shape, shor
     for polyline in polylines:
         segments = [
             _clipped(np.array(ends) + 0.5, shape)
-            for ends in pairwise(approximate_polygon(np.array(polyline), 0.5))
+            for ends in pairwise(skimage.measure.approximate_polygon(np.array(polyline), 0.5))
         ]
         if all(segment is None for segment in segments):
             raise InputError(
@@ -57,9 +56,9 @@ def _clipped(ends: Array, shape: Shape) -> Array | None:
 def detect(scene: Scene) -> list[Array]:
     """The longest straight edges, by the probabilistic Hough transform."""
     grey = reduced_levels(scene.image, scene.alpha, SEARCH_PIXELS).mean(axis=2)
-    edges = feature.canny(grey, 1.5, mode="nearest")
+    edges = skimage.feature.canny(grey, 1.5, mode="nearest")
     length = max(8, int(SHORTEST_FOUND * np.hypot(*grey.shape)))
-    found = transform.probabilistic_hough_line(
+    found = skimage.transform.probabilistic_hough_line(
         edges, 10, length, 3, np.linspace(0, np.pi, 360, endpoint=False), rng=0
     )
     segments = [np.array(ends, float)[:, ::-1] for ends in found]  # scikit-image gives (column, row)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-import imagecodecs
 import numpy as np
 from PIL import Image
 
+from ...core.libraries import imagecodecs
 from ...core.types import Array
 from ..metadata import iptc
 from ..metadata.model import Metadata, Nclx, Text

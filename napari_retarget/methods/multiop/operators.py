@@ -1,9 +1,9 @@
 """The operators that change the full-size image: direct seams, indirect seams and the crop (§4.4)."""
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.checks import check_pixel_count
+from ...core.libraries import ndimage
 from ...core.progress import Progress
 from ...core.types import Array, Mask
 from ...mapping.scene import Scene

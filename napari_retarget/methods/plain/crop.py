@@ -1,9 +1,9 @@
 """Cropping to the best window."""
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.boxes import bounds
+from ...core.libraries import ndimage
 from ...core.progress import Progress
 from ...core.sizes import fit_aspect
 from ...core.types import Array, Mask, Shape

@@ -7,8 +7,8 @@ highest value, their lowest value and their number. When enlarging, it is what i
 import math
 
 import numpy as np
-from scipy import ndimage
 
+from ...core.libraries import ndimage
 from ...core.types import Array, Scalar
 from ...numerics.kernels import inline
 from ...perception.classical.gradient import e1

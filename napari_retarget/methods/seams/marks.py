@@ -6,8 +6,8 @@ Planes are (H, W), for vertical seams. `row_cost` is a bound on what one row add
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
+from ...core.libraries import ndimage
 from ...core.types import Array, Mask
 from .search import NO_CEILING
 

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.archive import PathLike
 from ...core.checks import checked_shape
 from ...core.errors import InputError, RetargetWarning
+from ...core.libraries import ndimage
 from ...core.options import logger, unused
 from ...core.progress import Progress, part, silent, steady
 from ...core.types import Array, Mask, Shape

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.checks import checked_shape
 from ...core.errors import InputError
+from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Shape
 from ...mapping.blending import blended

@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
+from ...core.libraries import ndimage
 from ...core.progress import Progress
 from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
-from skimage.measure import approximate_polygon, find_contours
 
 from ...core.boxes import bounds
 from ...core.checks import checked_mask
 from ...core.errors import InputError
+from ...core.libraries import ndimage, skimage
 from ...core.types import Array, Mask, Shape
 from ...mapping.scene import Scene
 from .options import TearObject
@@ -107,8 +106,8 @@ def _cutout(mask: Mask, handles: object, scale: float) -> Cutout:
         polylines = [box[0] + _foot(cropped)]
     elif handles == "outline":
         # The contours are in pixel coordinates of a mask that is padded by one.
-        contours = find_contours(np.pad(ndimage.binary_fill_holes(cropped), 1), 0.5)
-        polylines = [box[0] - 0.5 + approximate_polygon(contour, OUTLINE_TOLERANCE) for contour in contours]
+        contours = skimage.measure.find_contours(np.pad(ndimage.binary_fill_holes(cropped), 1), 0.5)
+        polylines = [box[0] - 0.5 + skimage.measure.approximate_polygon(contour, OUTLINE_TOLERANCE) for contour in contours]
     else:
         polylines = []
     inside_image = [polyline.clip(0.5, np.subtract(mask.shape, 0.5)) for polyline in polylines]

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
+from ...core.libraries import ndimage
 from ...mapping.result import Edit
 from ...numerics.reduce import stretched
 from ..task import Task

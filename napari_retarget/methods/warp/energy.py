@@ -4,8 +4,8 @@ Throughout, `edges` is (E, 2): the edge vectors of the deformed mesh.
 """
 
 import numpy as np
-from scipy import ndimage
 
+from ...core.libraries import ndimage
 from ...core.types import Array, Shape
 from .grid import Laplacian
 from .mesh import Mesh

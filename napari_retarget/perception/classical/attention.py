@@ -3,9 +3,8 @@
 from itertools import product
 
 import numpy as np
-from scipy import ndimage
-from skimage import data, feature, filters
 
+from ...core.libraries import ndimage, skimage
 from ...core.types import Array
 from ...numerics.reduce import block_means, stretched
 from .colour import lab
@@ -65,7 +64,7 @@ def _orientations(pyramid: list[Array]) -> list[list[Array]]:
     """For each orientation, a pyramid of the responses to its Gabor filter."""
     responses = []
     for number in range(ORIENTATIONS):
-        gabor = filters.gabor_kernel(GABOR_FREQUENCY, number * np.pi / ORIENTATIONS, n_stds=1.5).imag
+        gabor = skimage.filters.gabor_kernel(GABOR_FREQUENCY, number * np.pi / ORIENTATIONS, n_stds=1.5).imag
         responses.append([abs(ndimage.correlate(level, gabor, mode="nearest")) for level in pyramid])
     return responses
 
@@ -97,7 +96,7 @@ def faces(values: Array) -> Array:
     found = np.zeros(grey.shape)
     if min(grey.shape) <= SMALLEST_FACE:
         return found
-    cascade = feature.Cascade(data.lbp_frontal_face_cascade_filename())
+    cascade = skimage.feature.Cascade(skimage.data.lbp_frontal_face_cascade_filename())
     rows, columns = np.ogrid[: grey.shape[0], : grey.shape[1]]
     for box in cascade.detect_multi_scale(grey, 1.15, 1, (SMALLEST_FACE,) * 2, (min(grey.shape),) * 2):
         if not _could_be_skin(values[box["r"] :, box["c"] :][: box["height"], : box["width"]]):

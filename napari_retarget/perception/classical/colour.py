@@ -1,7 +1,6 @@
 """Colour differences as people see them."""
 
 import numpy as np
-from skimage import color
 
 from ...core.types import Array
 

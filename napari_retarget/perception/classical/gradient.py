@@ -4,9 +4,8 @@ Each takes `levels`, (H, W, C) in 0..1, and returns (H, W).
 """
 
 import numpy as np
-from scipy import ndimage
-from skimage import feature, filters, segmentation
 
+from ...core.libraries import ndimage, skimage
 from ...core.types import Array
 from ...mapping.mapping import Mapping
 from ...numerics.kernels import frozen, kernel
@@ -78,7 +77,7 @@ def flattened(values: Array) -> Array:
     """The image with each segment in its mean colour."""
     shape = values.shape[0], values.shape[1]
     small = block_means(values, shape_within(shape, SEGMENTED_PIXELS))
-    labels = segmentation.felzenszwalb(small[..., :3], scale=100, sigma=0.8, min_size=50)
+    labels = skimage.segmentation.felzenszwalb(small[..., :3], scale=100, sigma=0.8, min_size=50)
     sizes = np.bincount(labels.ravel())
     colours = [np.bincount(labels.ravel(), channel.ravel()) / sizes for channel in np.moveaxis(small, 2, 0)]
     return np.array(colours, np.float32).T[Mapping.scaling(labels.shape, shape).apply_labels(labels)]
@@ -93,4 +92,4 @@ def harris(values: Array) -> Array:
     """The strength of corners. The response is a slope to the fourth power, so this is its fourth root."""
     margin = 5 * HARRIS_SIGMA  # scikit-image would see the image's own corners against black
     padded = np.pad(values.mean(axis=2), margin, "edge")
-    return feature.corner_harris(padded, sigma=HARRIS_SIGMA)[margin:-margin, margin:-margin].clip(0) ** 0.25
+    return skimage.feature.corner_harris(padded, sigma=HARRIS_SIGMA)[margin:-margin, margin:-margin].clip(0) ** 0.25

@@ -5,11 +5,11 @@ Sclaroff, Lin, Shen, Price and Měch 2015) and boundary connectivity (Zhu, Liang
 """
 
 import numpy as np
-from scipy import ndimage, sparse, special
+from scipy import sparse
 from scipy.sparse.linalg import spsolve
 from scipy.spatial.distance import cdist
-from skimage.segmentation import slic
 
+from ...core.libraries import ndimage, skimage, special
 from ...core.types import Array
 from ...numerics.kernels import kernel
 from .colour import lab, unit_range
@@ -55,7 +55,7 @@ def _border_distance(colours: Array) -> Array:
 
 def _background_contrast(colours: Array) -> Array:
     """Contrast with the regions that are well connected to the borders, smoothed among like neighbours."""
-    labels = slic(colours, REGIONS, REGION_COMPACTNESS / np.ptp(colours), 5, convert2lab=False, start_label=0)
+    labels = skimage.segmentation.slic(colours, REGIONS, REGION_COMPACTNESS / np.ptp(colours), 5, convert2lab=False, start_label=0)
     count = labels.max() + 1
     if count < 2:
         return np.zeros(labels.shape)

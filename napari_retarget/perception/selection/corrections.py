@@ -7,8 +7,8 @@ wrong, and a click close to it means that only the outline is.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage
 
+from ...core.libraries import ndimage
 from ...core.types import Array, Mask
 from ..edges import Pixel
 

@@ -7,9 +7,9 @@ so no cut is large enough to freeze a window.
 import math
 
 import numpy as np
-from scipy import ndimage, special
 
 from ...core.boxes import bounds, widened
+from ...core.libraries import ndimage, special
 from ...core.progress import Progress
 from ...core.types import Array, Mask
 from ...numerics.levels import levels

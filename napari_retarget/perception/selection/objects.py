@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 
 import numpy as np
-from scipy import ndimage
 
+from ...core.libraries import ndimage
 from ...core.machine import thread_count
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask, Shape

@@ -7,9 +7,9 @@ looked at in the image itself, so a large image costs little more than a small o
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.boxes import Box, bounds, widened
+from ...core.libraries import ndimage
 from ...core.types import Array, Mask, Shape
 from ...numerics.kernels import computable, kernel
 from ...numerics.levels import levels

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
+from ...core.libraries import ndimage
 from ...core.types import Array
 from ..cues import affinities, on_border, unit_rows
 from ..network.features import Features

@@ -1,0 +1,22 @@
+"""Libraries that are slow to import, and that many jobs never use. Each is imported at its first use."""
+
+from importlib import import_module
+from typing import Any
+
+
+class Deferred:
+    """Stands for a module. Unlike the standard library's `LazyLoader`, it is safe on several threads."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("__"):  # tools look for these on whatever they meet
+            raise AttributeError(attribute)
+        return getattr(import_module(self._name), attribute)
+
+
+imagecodecs = Deferred("imagecodecs")
+ndimage = Deferred("scipy.ndimage")
+skimage = Deferred("skimage")
+special = Deferred("scipy.special")

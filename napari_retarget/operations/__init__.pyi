@@ -1,0 +1,16 @@
+from .analysis import assess as assess
+from .analysis import importance as importance
+from .analysis import register as register
+from .analysis import segment as segment
+from .analysis import select as select
+from .editing import compose as compose
+from .editing import expand as expand
+from .editing import rearrange as rearrange
+from .editing import recompose as recompose
+from .editing import remove as remove
+from .live import LiveTear as LiveTear
+from .live import LiveWarp as LiveWarp
+from .resizing import amplify as amplify
+from .resizing import resize as resize
+from .stacks import guide as guide
+from .stacks import resize_stack as resize_stack
