@@ -13,7 +13,7 @@ from ...numerics.reduce import stretched
 from .damage import Damage
 from .survey import Survey
 
-# From benchmarks/votes.py.
+# Each key names a method of `Damage`. benchmarks/votes.py fits the weights to people's votes.
 WEIGHTS = {
     "content_lost": 2.09,
     "subject_cut": 0.06,
@@ -30,12 +30,22 @@ FULL_DAMAGE = 4.0  # the weighted damage, if all of the image had it, at which t
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """How well an edit treats an image.
+    """How well an edit treats an image. `assess` returns damage_map, and so does each `Candidate` of `Auto`.
 
     Attributes:
-        score: From 0 to 1, which is an unchanged image. It compares results of the same source.
-        parts: What each kind of damage costs. The score is exp(−their sum).
+        score: From 0 to 1, where 1 is an unchanged image. It compares only results of the same source.
+        parts: What each kind of damage costs, from 0 upwards. The score is exp(−their sum). The keys are
+            "content_lost", "subject_cut", "shapes_distorted", "sizes_uneven", "symmetry_broken", "faces",
+            "lettering", "edges_broken" and "lines_bent".
         perception: What found the subjects, as in `Result`.
+
+    Example:
+        >>> image = data.coffee()[::2, ::2]
+        >>> squeezed = nr.assess(image, nr.Mapping.scaling((200, 300), (200, 150)))
+        >>> max(squeezed.parts, key=squeezed.parts.get)
+        'shapes_distorted'
+        >>> squeezed.damage.shape
+        (200, 300)
     """
 
     score: float
@@ -46,9 +56,18 @@ class Assessment:
 
     @classmethod
     def of(cls, survey: Survey, mapping: Mapping) -> "Assessment":
+        """Score a mapping. Scripts call `assess`, which surveys the image first.
+
+        Args:
+            survey: The measurements of the source image.
+            mapping: The edit of that image.
+
+        Returns:
+            The assessment.
+        """
         damage = Damage(survey, mapping)
         maps = {name: weight * getattr(damage, name)() for name, weight in WEIGHTS.items()}
-        parts = {name: float(one.sum()) for name, one in maps.items()}
+        parts = {name: float(damage_map.sum()) for name, damage_map in maps.items()}
         return cls(
             math.exp(-sum(parts.values())),
             parts,

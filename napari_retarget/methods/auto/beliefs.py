@@ -5,7 +5,9 @@ import numpy as np
 from ...core.types import Array
 from ...numerics.kernels import bare_kernel, inline, kernel
 
-UNLIKE = 60.0  # 8-bit levels, summed over channels: the most that one pixel's mismatch counts
+LARGEST_MISMATCH = 60.0  # of one pixel, in 8-bit levels summed over the channels
+# As (down, across). A direction's number differs from its opposite's in the lowest bit.
+DIRECTIONS = ((0, 1), (0, -1), (1, 0), (-1, 0))
 
 
 @kernel
@@ -15,32 +17,35 @@ def mismatches(source: Array, edited: Array, corners: Array, rows: int, columns:
     for y, x in np.ndindex(edited.shape[:2]):
         for i in range(rows):
             for j in range(columns):
-                row, column, total = corners[y, x, 0] + i, corners[y, x, 1] + j, 0.0
+                row, column = corners[y, x, 0] + i, corners[y, x, 1] + j
                 if 0 <= row < source.shape[0] and 0 <= column < source.shape[1]:
+                    total = 0.0
                     for channel in range(source.shape[2]):
                         total += abs(source[row, column, channel] - edited[y, x, channel])
-                    costs[y, x, i, j] = min(total, UNLIKE)
+                    costs[y, x, i, j] = min(total, LARGEST_MISMATCH)
                 else:
-                    costs[y, x, i, j] = 2 * UNLIKE
+                    costs[y, x, i, j] = 2 * LARGEST_MISMATCH
     return costs
 
 
 @kernel
-def propagate(costs: Array, corners: Array, steps: Array, sweeps: int) -> Array:
+def propagate(costs: Array, corners: Array, step_costs: Array, sweeps: int) -> Array:
     """Add to `costs` what the neighbours believe. Messages are passed along whole rows and columns in turn.
 
-    `steps[a, b]` is the price of each change in source coordinate b between a pixel and the next
+    `step_costs[a, b]` is the cost of each change in source coordinate b between a pixel and the next
     along axis a. Its middle entry is for no change, and its ends hold for all beyond.
     """
     height, width, rows, columns = costs.shape
     messages = np.zeros((4, height, width, rows, columns), np.float32)
-    room = np.empty((3, rows, columns), np.float32)
+    scratch = np.empty((3, rows, columns), np.float32)
     for _ in range(sweeps):
-        for way, (down, across) in enumerate(((0, 1), (0, -1), (1, 0), (-1, 0))):
+        for direction, (down, across) in enumerate(DIRECTIONS):
+            along = step_costs[abs(across)]
             for i in range(height - abs(down)):
                 for j in range(width - abs(across)):
-                    y, x = height - 1 - i if down < 0 else i, width - 1 - j if across < 0 else j
-                    _send(costs, messages, corners, steps[abs(across)], way, y, x, down, across, room)
+                    y = height - 1 - i if down < 0 else i
+                    x = width - 1 - j if across < 0 else j
+                    _send(costs, messages, corners, along, direction, y, x, down, across, scratch)
     return costs
 
 
@@ -49,38 +54,48 @@ def _send(
     costs: Array,
     messages: Array,
     corners: Array,
-    steps: Array,
-    way: int,
+    step_costs: Array,
+    direction: int,
     y: int,
     x: int,
     down: int,
     across: int,
-    room: Array,
+    scratch: Array,
 ) -> None:
-    """The price is a sum over the two coordinates, so the least is found for one and then the other."""
-    rows, columns, y2, x2 = costs.shape[2], costs.shape[3], y + down, x + across
-    own, half, whole, least = room[0], room[1], room[2], np.float32(np.inf)
+    """Send the min-sum message from pixel (y, x) to its neighbour.
+
+    A step's cost is a sum over the two coordinates, so it is minimised over columns and then over rows.
+    """
+    rows, columns = costs.shape[2], costs.shape[3]
+    y2, x2 = y + down, x + across
+    sign = down + across
+    opposite = direction ^ 1
+    belief = scratch[0]  # without what the neighbour itself has sent
+    over_columns = scratch[1]
+    message = scratch[2]
     for i in range(rows):
         for j in range(columns):
-            own[i, j] = costs[y, x, i, j] - messages[way ^ 1, y, x, i, j]
-            half[i, j] = whole[i, j] = np.inf
+            belief[i, j] = costs[y, x, i, j] - messages[opposite, y, x, i, j]
+            over_columns[i, j] = np.inf
+            message[i, j] = np.inf
     for j in range(columns):
-        for to in range(columns):
-            price = _price(steps[1], (down + across) * (corners[y2, x2, 1] + to - corners[y, x, 1] - j))
+        for j2 in range(columns):
+            step = _step_cost(step_costs[1], sign * (corners[y2, x2, 1] + j2 - corners[y, x, 1] - j))
             for i in range(rows):
-                half[i, to] = min(half[i, to], own[i, j] + price)
+                over_columns[i, j2] = min(over_columns[i, j2], belief[i, j] + step)
+    least = np.float32(np.inf)
     for i in range(rows):
-        for to in range(rows):
-            price = _price(steps[0], (down + across) * (corners[y2, x2, 0] + to - corners[y, x, 0] - i))
+        for i2 in range(rows):
+            step = _step_cost(step_costs[0], sign * (corners[y2, x2, 0] + i2 - corners[y, x, 0] - i))
             for j in range(columns):
-                whole[to, j] = min(whole[to, j], half[i, j] + price)
-                least = min(least, whole[to, j])
+                message[i2, j] = min(message[i2, j], over_columns[i, j] + step)
+                least = min(least, message[i2, j])
     for i in range(rows):
         for j in range(columns):
-            costs[y2, x2, i, j] += whole[i, j] - least - messages[way, y2, x2, i, j]
-            messages[way, y2, x2, i, j] = whole[i, j] - least
+            costs[y2, x2, i, j] += message[i, j] - least - messages[direction, y2, x2, i, j]
+            messages[direction, y2, x2, i, j] = message[i, j] - least
 
 
 @inline
-def _price(prices: Array, change: int) -> float:
-    return prices[min(max(change + len(prices) // 2, 0), len(prices) - 1)]
+def _step_cost(costs: Array, change: int) -> float:
+    return costs[min(max(change + len(costs) // 2, 0), len(costs) - 1)]

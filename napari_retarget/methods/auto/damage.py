@@ -6,80 +6,69 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.boxes import bounds
-from ...core.types import Array
+from ...core.types import Array, Shape
 from ...mapping.mapping import Mapping
 from .survey import Survey
 
-GAP, GAP_RAMP = 1.5, 2.0  # pixels of the survey: what lies further from all that is shown is lost
-STEEPEST = 4.0  # a longer step through the source is a cut, and counts as this
-LOCAL, BROAD = 4.0, 8.0  # pixels: the scales at which stretch and direction are measured
-SHRINKING = 0.2  # the cost of losing area by scaling, against losing it outright
-SLIVER = 0.1  # a part counts as wholly cut once this share of a square as thick as it is on either side
-STRAIGHT = 0.5  # pixels by which rounding alone bends a line
+# Lengths are in pixels of the survey.
+LOST_DISTANCE = 1.5  # a pixel that lies further than this from all that is shown begins to count as lost
+LOST_RAMP = 2.0  # this much further, it is wholly lost
+LONGEST_STEP = 4.0  # a longer step through the source is a cut, and counts as this
+STRETCH_SIGMA = 4.0  # the scale at which stretch is measured
+DIRECTION_SIGMA = 8.0  # the scale at which an edge's direction is measured
+ROUNDING_BEND = 0.5  # how far rounding alone bends a line
+SHRINKING_COST = 0.2  # the cost of losing area by scaling, as a share of that of losing it outright
+# A head or a word is wholly cut once both what is lost and what is kept of it reach this area,
+# as a share of the square of its thickness.
+CUT_AREA = 0.1
 
 
 class Damage:
-    """The result is sampled so that an even scaling, as for a thumbnail, counts as no change."""
+    """The result is sampled so that an even scaling, as for a thumbnail, counts as no change.
+
+    A sample is a pixel of the result at that size. Arrays are either on the samples or on the survey.
+    """
 
     def __init__(self, survey: Survey, mapping: Mapping) -> None:
         self._survey = survey
-        zoom, ratios = (
-            np.divide(survey.shape, mapping.source_shape),
-            np.divide(mapping.shape, mapping.source_shape),
-        )
-        size = np.rint(mapping.shape * zoom / ratios.max()).clip(1).astype(int)
-        places = Mapping.scaling(mapping.shape, tuple(size)).coordinates.transpose(2, 0, 1)
-        coordinates = mapping.coordinates
-        if (size > mapping.shape).any():  # then some places lie beyond the outermost pixels' centres
-            coordinates, places = (
-                np.pad(coordinates, [(1, 1), (1, 1), (0, 0)], "reflect", reflect_type="odd"),
-                places + 1,
-            )
-        rows, columns = (
-            (ndimage.map_coordinates(plane, places, order=1, mode="nearest") + 0.5) * scale - 0.5
-            for plane, scale in zip(coordinates.transpose(2, 0, 1), zoom, strict=True)
-        )
-        self._shown = tuple(
-            np.rint(one).astype(int).clip(0, side - 1)
-            for one, side in zip((rows, columns), survey.shape, strict=True)
-        )
-        # (h, w, source axis, result axis)
-        self._slopes = np.stack(
-            [
-                np.dstack([_slope(plane, axis, own) for axis in (0, 1)])
-                for own, plane in enumerate((rows, columns))
-            ],
-            axis=2,
-        )
+        self._importance = _shares(survey.importance)
+        rows, columns = _sampled_coordinates(mapping, survey.shape)
+        # On the samples: the survey's pixel that each shows, and the mapping's derivatives there.
+        self._shown = _nearest_index(rows, survey.shape[0]), _nearest_index(columns, survey.shape[1])
+        self._jacobians = _jacobians(rows, columns)
 
+        # On the survey: the number of the sample that shows each pixel or its nearest, and how lost it is.
         sample = np.full(survey.shape, -1)
         sample[self._shown] = np.arange(rows.size).reshape(rows.shape)
-        gaps, nearest = ndimage.distance_transform_edt(sample < 0, return_indices=True)
-        self._sample, self._lost = sample[tuple(nearest)], ((gaps - GAP) / GAP_RAMP).clip(0, 1)
-        self._importance = _shares(survey.importance)
+        distances, nearest = ndimage.distance_transform_edt(sample < 0, return_indices=True)
+        self._sample = sample[tuple(nearest)]
+        self._lost = ((distances - LOST_DISTANCE) / LOST_RAMP).clip(0, 1)
 
     def content_lost(self) -> Array:
         """What is gone, and a little for what has shrunk."""
         most, least = self._stretches
         shrunk = (1 - 1 / np.maximum(1, most * least)).ravel()[self._sample]
-        return self._importance * np.maximum(self._lost, SHRINKING * shrunk)
+        return self._importance * np.maximum(self._lost, SHRINKING_COST * shrunk)
 
     def subject_cut(self) -> Array:
         """How much of the boundary of what is kept runs through the subject, against its size."""
-        gone, importance = self._lost > 0.9, self._survey.importance
-        return (ndimage.maximum_filter(gone, 3) & ~gone) * importance / np.sqrt(importance.sum())
+        gone = self._lost > 0.9
+        boundary = ndimage.maximum_filter(gone, 3) & ~gone
+        importance = self._survey.importance
+        return boundary * importance / np.sqrt(importance.sum())
 
     def shapes_distorted(self) -> Array:
-        return _shares(self._survey.subjects + self._survey.background) * self._squeeze
+        """The change of proportions, above all in the subjects."""
+        return _shares(self._survey.subjects + self._survey.background) * self._distortion
 
     def sizes_uneven(self) -> Array:
         """The spread of the log of the scale: things have grown or shrunk against each other."""
-        survey, (most, least) = self._survey, self._stretches
-        weights, scale = (
-            _shares(((survey.subjects + 0.1) * (survey.texture + 0.3))[self._shown]),
-            np.log(most * least) / 2,
-        )
-        return self._on_source(weights * abs(scale - (weights * scale).sum()))
+        visibility = (self._survey.subjects + 0.1) * (self._survey.texture + 0.3)
+        weights = _shares(visibility[self._shown])
+        most, least = self._stretches
+        log_scale = np.log(most * least) / 2
+        mean = (weights * log_scale).sum()
+        return self._on_survey(weights * abs(log_scale - mean))
 
     def faces(self) -> Array:
         """What is done to heads, and the squeezing of the bodies that they are on."""
@@ -88,6 +77,7 @@ class Damage:
         return self._parts_harmed(heads=True) + worth * self.shapes_distorted()
 
     def lettering(self) -> Array:
+        """What is done to words."""
         return self._parts_harmed(heads=False)
 
     def symmetry_broken(self) -> Array:
@@ -96,74 +86,114 @@ class Damage:
         for axis, symmetry in enumerate(self._survey.symmetry):
             places = (self._shown[axis] + 0.5) / self._survey.shape[axis]
             offsets += symmetry * abs(places + np.flip(places, axis) - 1)
-        return self._on_source(offsets / offsets.size)
+        return self._on_survey(offsets / offsets.size)
 
     def edges_broken(self) -> Array:
         """How far a step along an edge's general direction leaves that edge in the source."""
         survey = self._survey
         normals = survey.normals[self._shown]
-        turned = np.einsum("ijs,ijsr->ijr", normals, self._smooth_slopes(BROAD))
-        along = turned[..., ::-1] * (1, -1) / (np.linalg.norm(turned, axis=2, keepdims=True) + 1e-9)
-        slips = abs(np.einsum("ijs,ijsr,ijr->ij", normals, self._slopes, along)).clip(max=STEEPEST)
-        return self._on_source(_shares((survey.edges * (survey.subjects + 0.3))[self._shown]) * slips)
+        # In these sums, s is an axis of the source and r one of the result.
+        result_normals = np.einsum("ijs,ijsr->ijr", normals, self._smooth_jacobians(DIRECTION_SIGMA))
+        lengths = np.linalg.norm(result_normals, axis=2, keepdims=True) + 1e-9
+        tangents = result_normals[..., ::-1] * (1, -1) / lengths
+        offsets = abs(np.einsum("ijs,ijsr,ijr->ij", normals, self._jacobians, tangents))
+        visibility = survey.edges * (survey.subjects + 0.3)
+        return self._on_survey(_shares(visibility[self._shown]) * offsets.clip(max=LONGEST_STEP))
 
     def lines_bent(self) -> Array:
         """How far the long straight lines stray from straight, in pixels of the survey."""
-        bends, length = np.zeros(self._survey.shape), float(max(self._survey.shape))
-        for ends in self._survey.lines:
-            count = round(np.hypot(*(ends[1] - ends[0])))
-            points = (
-                np.rint(np.linspace(ends[0], ends[1], count)).astype(int).clip(0, np.subtract(bends.shape, 1))
-            )
-            pixels, length = tuple(points[self._lost[tuple(points.T)] < 0.5].T), length + count
-            if len(pixels[0]) > 2:
-                moved = np.column_stack(np.unravel_index(self._sample[pixels], self._slopes.shape[:2]))
-                moved = moved - moved.mean(axis=0)
-                bends[pixels] += (abs(moved @ np.linalg.eigh(moved.T @ moved)[1][:, 0]) - STRAIGHT).clip(0)
-        return bends / length
+        shape = self._survey.shape
+        bends = np.zeros(shape)
+        total_length = float(max(shape))  # This start keeps a few short lines from counting in full.
+        for start, end in self._survey.lines:
+            length = round(np.hypot(*(end - start)))
+            total_length += length
+            points = np.rint(np.linspace(start, end, length)).astype(int).clip(0, np.subtract(shape, 1))
+            kept = points[self._lost[tuple(points.T)] < 0.5]
+            if len(kept) > 2:
+                pixels = tuple(kept.T)
+                in_result = np.column_stack(np.unravel_index(self._sample[pixels], self._jacobians.shape[:2]))
+                bends[pixels] += (_distances_from_best_line(in_result) - ROUNDING_BEND).clip(0)
+        return bends / total_length
 
     def _parts_harmed(self, heads: bool) -> Array:
         """A part's worth for what is lost of it, and the cost of cutting it if it is cut or out of shape."""
-        harm, parts = np.zeros(self._survey.shape), self._survey.parts
+        harm = np.zeros(self._survey.shape)
+        parts = self._survey.parts
         if parts is None:
             return harm
         for label, (worth, is_head) in enumerate(zip(parts.worths, parts.are_heads, strict=True), 1):
             if is_head == heads and (part := parts.labels == label).any():
                 lost = self._lost[part]
                 thickness = min(side.stop - side.start for side in bounds(part))
-                cut = min(1, min(lost.sum(), (1 - lost).sum()) / (SLIVER * thickness**2))
-                harm[part] = (
-                    worth * lost + parts.cost_of_cutting(worth) * (cut + self._squeeze[part])
-                ) / part.sum()
+                smaller_piece = min(lost.sum(), (1 - lost).sum())
+                cut = min(1, smaller_piece / (CUT_AREA * thickness**2))
+                cost = worth * lost + parts.cost_of_cutting(worth) * (cut + self._distortion[part])
+                harm[part] = cost / part.sum()
         return harm
 
     @cached_property
     def _stretches(self) -> tuple[Array, Array]:
-        """The singular values of the slopes."""
-        (a, b), (c, d) = self._smooth_slopes(LOCAL).transpose(2, 3, 0, 1)
-        even, uneven = np.hypot(a + d, c - b) / 2, np.hypot(a - d, c + b) / 2
+        """On the samples: the larger and the smaller singular value of the Jacobian."""
+        (a, b), (c, d) = self._smooth_jacobians(STRETCH_SIGMA).transpose(2, 3, 0, 1)
+        even = np.hypot(a + d, c - b) / 2
+        uneven = np.hypot(a - d, c + b) / 2
         return (even + uneven).clip(1e-3), abs(even - uneven).clip(1e-3)
 
     @cached_property
-    def _squeeze(self) -> Array:
-        """On the source: the log of the change of proportions, where it is kept."""
+    def _distortion(self) -> Array:
+        """On the survey: the log of the change of proportions, where it is kept."""
         most, least = self._stretches
         return np.log(most / least).clip(max=2).ravel()[self._sample] * (1 - self._lost)
 
-    def _smooth_slopes(self, sigma: float) -> Array:
-        return ndimage.gaussian_filter(
-            self._slopes.clip(-STEEPEST, STEEPEST), sigma, mode="nearest", axes=(0, 1), truncate=3
-        )
+    def _smooth_jacobians(self, sigma: float) -> Array:
+        without_cuts = self._jacobians.clip(-LONGEST_STEP, LONGEST_STEP)
+        return ndimage.gaussian_filter(without_cuts, sigma, mode="nearest", axes=(0, 1), truncate=3)
 
-    def _on_source(self, amounts: Array) -> Array:
+    def _on_survey(self, amounts: Array) -> Array:
+        """Add each sample's amount to the pixel that it shows."""
         shape = self._survey.shape
-        return np.bincount(
-            np.ravel_multi_index(self._shown, shape).ravel(), amounts.ravel(), shape[0] * shape[1]
-        ).reshape(shape)
+        positions = np.ravel_multi_index(self._shown, shape)
+        return np.bincount(positions.ravel(), amounts.ravel(), shape[0] * shape[1]).reshape(shape)
 
 
-def _slope(plane: Array, axis: int, own_axis: int) -> Array:
-    return np.gradient(plane, axis=axis) if plane.shape[axis] > 1 else np.full_like(plane, axis == own_axis)
+def _sampled_coordinates(mapping: Mapping, survey_shape: Shape) -> tuple[Array, Array]:
+    """The row and the column of the survey that each sample shows."""
+    zoom = np.divide(survey_shape, mapping.source_shape)
+    ratios = np.divide(mapping.shape, mapping.source_shape)
+    size = np.rint(mapping.shape * zoom / ratios.max()).clip(1).astype(int)
+    places = Mapping.scaling(mapping.shape, tuple(size)).coordinates.transpose(2, 0, 1)
+    coordinates = mapping.coordinates
+    if (size > mapping.shape).any():  # Then some places lie beyond the outermost pixels' centres.
+        coordinates = np.pad(coordinates, [(1, 1), (1, 1), (0, 0)], "reflect", reflect_type="odd")
+        places = places + 1
+
+    def sampled(axis: int) -> Array:
+        in_source = ndimage.map_coordinates(coordinates[..., axis], places, order=1, mode="nearest")
+        return (in_source + 0.5) * zoom[axis] - 0.5
+
+    return sampled(0), sampled(1)
+
+
+def _nearest_index(coordinates: Array, size: int) -> Array:
+    return np.rint(coordinates).astype(int).clip(0, size - 1)
+
+
+def _jacobians(rows: Array, columns: Array) -> Array:
+    """(h, w, source axis, result axis). Along a side of one pixel, nothing is taken to change."""
+
+    def derivative(plane: Array, axis: int, unchanged: float) -> Array:
+        return np.gradient(plane, axis=axis) if plane.shape[axis] > 1 else np.full_like(plane, unchanged)
+
+    of_rows = np.dstack([derivative(rows, 0, unchanged=1), derivative(rows, 1, unchanged=0)])
+    of_columns = np.dstack([derivative(columns, 0, unchanged=0), derivative(columns, 1, unchanged=1)])
+    return np.stack([of_rows, of_columns], axis=2)
+
+
+def _distances_from_best_line(points: Array) -> Array:
+    centred = points - points.mean(axis=0)
+    _, directions = np.linalg.eigh(centred.T @ centred)
+    return abs(centred @ directions[:, 0])
 
 
 def _shares(weights: Array) -> Array:

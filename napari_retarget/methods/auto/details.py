@@ -7,45 +7,76 @@ from ...core.types import Array
 from ...mapping.result import Details
 from .assessment import Assessment
 
+# Voters forgive a cut head or word in a stranger's picture, but its owner does not.
 STRICT_PARTS = ("faces", "lettering")
-STRICTNESS = 10  # voters forgive a cut head or word in a stranger's picture, and its owner does not
+STRICTNESS = 10  # the factor by which Auto raises the costs of those parts
 
 
 class Candidate(NamedTuple):
-    name: str  # for `Auto(candidate=name)`
+    """A method, or a mixture of methods, that `Auto` has tried on a small copy of the image.
+
+    Attributes:
+        name: Its short name. `Auto(candidate=name)` runs it at full size.
+        description: What it does, in a few words.
+        thumbnail: Its result at reduced size, with the image's channels and dtype.
+        assessment: Its score, and the damage that it does.
+        warnings: What went wrong, such as harm to a protected region. A candidate with any warning
+            ranks below all those with none.
+
+    Example:
+        >>> image = data.coffee()[::4, ::4]
+        >>> candidate = nr.resize(image, (100, 110), nr.Auto(candidate="scale")).details.chosen
+        >>> candidate.name, candidate.thumbnail.shape, candidate.warnings
+        ('scale', (100, 110, 3), ())
+    """
+
+    name: str
     description: str
-    thumbnail: Array  # its result at reduced size
+    thumbnail: Array
     assessment: Assessment
     warnings: tuple[str, ...]
 
     @property
     def costs(self) -> dict[str, float]:
-        """The parts of its score, as Auto weighs them. The least sum wins."""
+        """`assessment.parts`, with harm to faces and lettering counted ten times. The least sum wins."""
         parts = self.assessment.parts
         return parts | {name: STRICTNESS * parts[name] for name in STRICT_PARTS}
 
 
 @dataclass(frozen=True, eq=False)
 class AutoDetails(Details):
-    candidates: tuple[Candidate, ...]  # the best first
-    failures: dict[str, str]  # why each of the others gave no result
+    """What `Auto` tried and chose, found in `Result.details`. `str` of it gives the reason for the choice.
+
+    Attributes:
+        candidates: Those that gave a result, the best first. Of several with the same result, only the
+            first that was tried is listed.
+        failures: For the name of each candidate that gave no result, the reason.
+
+    Example:
+        >>> details = nr.resize(data.coffee()[::4, ::4], (50, 75), "auto").details
+        >>> [candidate.name for candidate in details.candidates], details.failures
+        (['scale'], {})
+    """
+
+    candidates: tuple[Candidate, ...]
+    failures: dict[str, str]
 
     @property
     def chosen(self) -> Candidate:
+        """The candidate that made the result, which is the first of `candidates`."""
         return self.candidates[0]
 
     def __str__(self) -> str:
-        best, *others = self.candidates
+        best = self.chosen
         text = f"Chose {best.description}, which scores {best.assessment.score:.2f}"
-        if not others:
+        if len(self.candidates) == 1:
             return text
-        rival = others[0]
-        margin = max(rival.costs, key=lambda name: rival.costs[name] - best.costs[name])
-        reason = (
-            "harms what is protected"
-            if others[0].warnings and not best.warnings
-            else f"does worse on {margin.replace('_', ' ')}"
-        )
+        second = self.candidates[1]
+        if second.warnings and not best.warnings:
+            reason = "harms what is protected"
+        else:
+            worst_part = max(second.costs, key=lambda name: second.costs[name] - best.costs[name])
+            reason = f"does worse on {worst_part.replace('_', ' ')}"
         return (
-            f"{text}. Next is {others[0].description}, which scores {rival.assessment.score:.2f} and {reason}"
+            f"{text}. Next is {second.description}, which scores {second.assessment.score:.2f} and {reason}"
         )

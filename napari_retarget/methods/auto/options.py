@@ -11,7 +11,15 @@ BEST = "best"
 
 @dataclass(frozen=True)
 class Auto(Method):
-    """Try the methods and their mixtures on a small copy, and use the one that does least damage."""
+    """Try the methods and their mixtures on a small copy, and use the one that does least damage.
+
+    The result's `details` is an `AutoDetails`, which ranks all that was tried.
+
+    Example:
+        >>> result = nr.resize(data.coffee()[::4, ::4], (100, 110), nr.Auto(candidate="crop"))
+        >>> result.details.chosen.name
+        'crop'
+    """
 
     name = "auto"
     declaration = Declaration(perceives=True, removes=True)

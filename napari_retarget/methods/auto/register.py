@@ -1,6 +1,7 @@
 """Recovering the mapping of a picture that any tool has retargeted, from coarse to fine."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -12,101 +13,145 @@ from ...mapping.mapping import Mapping
 from ...numerics.levels import levels
 from .beliefs import mismatches, propagate
 
-COARSEST_PIXELS, FINEST_PIXELS = 2500, 1_000_000
+COARSEST_PIXELS = 2500
+FINEST_PIXELS = 1_000_000
 SLACK = 0.15  # of a side: how far content may lie from where cropping or scaling could put it
-LONGEST_STEP = 12  # pixels; any longer one is a cut, at one price
-STRETCH, SHEAR, FOLD = 0.2, 9.0, 14.0  # the price of each pixel of a step, in 8-bit levels
-CUT = 45.0
+LONGEST_STEP = 12  # pixels; any longer one is a cut, at one cost
 SWEEPS = 3
 SMOOTHING = 5  # pixels
-COPIED = 0.8  # if this share of the values match exactly, the tool moved whole pixels
+LARGEST_SMOOTHING = 1.5  # pixels: where smoothing would move a coordinate further, there is a cut
+COPIED_SHARE = 0.8  # if this share of the values match exactly, the tool moved whole pixels
+
+# The costs of the step through the source between two neighbours, in 8-bit levels.
+STRETCH_COST = 0.2  # for each squared pixel by which it differs from one pixel
+SHEAR_COST = 9.0  # for each pixel sideways, or beyond what scaling would take
+FOLD_COST = 14.0  # for each pixel by which it falls short, or goes backwards
+CUT_COST = 45.0  # the most that it costs
+
+
+class _Match(NamedTuple):
+    """A match between reduced copies of the two pictures."""
+
+    coordinates: Array  # (h, w, 2): the source pixel that each edited pixel shows
+    source_shape: Array  # of the source's reduced copy
+
+    def enlarged(self, source_shape: Array, edited_shape: Array) -> Array:
+        """The coordinates, between whole pixels, for larger copies of these shapes."""
+        zoom = source_shape / self.source_shape
+        return _enlarged(_between_pixels(self.coordinates), zoom, tuple(edited_shape))
 
 
 def register(source: Array, edited: Array, alpha: bool, progress: Progress) -> Mapping:
-    shapes, pictures = np.array([source.shape[:2], edited.shape[:2]]), _on_one_scale(source, edited, alpha)
-    # A picture with both sides smaller may be a crop or a thumbnail, and likewise if both are larger.
-    ratios = shapes[1] / shapes[0]
-    zooms = {1.0, float(np.clip(1, ratios.min(), ratios.max()))}
-    matches = [
-        _match(
-            pictures,
-            shapes * [[min(1, zoom)], [min(1, 1 / zoom)]],
-            part(progress, n / len(zooms), (n + 1) / len(zooms)),
-        )
-        for n, zoom in enumerate(sorted(zooms))
-    ]
+    """Match the pictures at each likely zoom, and keep the mapping that best reproduces `edited`."""
+    source_shape = np.array(source.shape[:2])
+    edited_shape = np.array(edited.shape[:2])
+    before, after = _on_one_scale(source, edited, alpha)
+    zooms = _likely_zooms(edited_shape / source_shape)
+    matches = []
+    for number, zoom in enumerate(zooms):
+        report = part(progress, number / len(zooms), (number + 1) / len(zooms))
+        # The larger picture is reduced, so that things have one size in both.
+        shapes = np.array([source_shape * min(1, zoom), edited_shape * min(1, 1 / zoom)])
+        matches.append(_match(before, after, shapes, report))
+
     mappings = []
-    for found, extent in matches:
-        whole = (extent == shapes[0]).all() and found.shape[:2] == edited.shape[:2]
-        if whole and (source[found[..., 0], found[..., 1]] == edited).mean() > COPIED:
-            return Mapping.from_coordinates(found, tuple(shapes[0]))
-        coordinates = _enlarged(_between_pixels(found), shapes[0] / extent, tuple(shapes[1]))
-        mappings.append(Mapping.from_coordinates(coordinates.clip(-0.5, shapes[0] - 0.5), tuple(shapes[0])))
-    return min(mappings, key=lambda mapping: abs(mapping.apply(pictures[0]) - pictures[1]).mean())
+    for match in matches:
+        if _copies_whole_pixels(match, source, edited):
+            return Mapping.from_coordinates(match.coordinates, tuple(source_shape))
+        coordinates = match.enlarged(source_shape, edited_shape).clip(-0.5, source_shape - 0.5)
+        mappings.append(Mapping.from_coordinates(coordinates, tuple(source_shape)))
+    return min(mappings, key=lambda mapping: abs(mapping.apply(before) - after).mean())
 
 
-def _match(pictures: list[Array], shapes: Array, progress: Progress) -> tuple[Array, Array]:
-    """With the `pictures` at `shapes` or less: each edited pixel's source, and the source's shape."""
+def _likely_zooms(ratios: Array) -> list[float]:
+    """A picture with both sides smaller may be a crop or a thumbnail, and likewise if both are larger."""
+    common_ratio = float(np.clip(1, ratios.min(), ratios.max()))
+    return sorted({1.0, common_ratio})
+
+
+def _copies_whole_pixels(match: _Match, source: Array, edited: Array) -> bool:
+    if tuple(match.source_shape) != source.shape[:2] or match.coordinates.shape[:2] != edited.shape[:2]:
+        return False
+    copied = source[match.coordinates[..., 0], match.coordinates[..., 1]]
+    return bool((copied == edited).mean() > COPIED_SHARE)
+
+
+def _match(source: Array, edited: Array, shapes: Array, progress: Progress) -> _Match:
+    """Match the two pictures from coarse to fine, ending at `shapes` or less."""
     area = shapes.prod(axis=1).max()
-    coarsest, finest = (
-        max(0, math.ceil(math.log(area / pixels, 4))) for pixels in (COARSEST_PIXELS, FINEST_PIXELS)
-    )
-    found, extent = np.empty(0), shapes[0]
+    coarsest = _halvings(area, COARSEST_PIXELS)
+    finest = _halvings(area, FINEST_PIXELS)
+    match = None
     for depth in range(coarsest, finest - 1, -1):
-        sizes = np.ceil(shapes / 2**depth - 1e-9).astype(int)
-        before, after = (_features(one, tuple(size)) for one, size in zip(pictures, sizes, strict=True))
-        if depth == coarsest:
-            guess = Mapping.scaling(tuple(sizes[0]), tuple(sizes[1])).coordinates
-            reaches = [np.ceil(abs(sizes[0] - sizes[1]) + SLACK * sizes[0]).astype(int)]
+        source_shape, edited_shape = np.ceil(shapes / 2**depth - 1e-9).astype(int)
+        before = _features(source, tuple(source_shape))
+        after = _features(edited, tuple(edited_shape))
+        # Each search looks within its reach, in (rows, columns), of the result before it.
+        if match is None:
+            coordinates = Mapping.scaling(tuple(source_shape), tuple(edited_shape)).coordinates
+            reaches = [np.ceil(abs(source_shape - edited_shape) + SLACK * source_shape).astype(int)]
         else:
-            guess = _enlarged(_between_pixels(found), sizes[0] / extent, tuple(sizes[1]))
-            reaches = [np.array([2, 2])] if depth == finest else [np.array([3, 3])] * 2
+            coordinates = match.enlarged(source_shape, edited_shape)
+            reaches = [np.array([2, 2])] if depth == finest else [np.array([3, 3]), np.array([3, 3])]
         for reach in reaches:
             progress(2.0 ** (finest - depth - 1), "Matching the pictures")
-            corners = (np.rint(guess) - reach).astype(np.int32)
-            costs = mismatches(before, after, corners, *(2 * reach + 1))
-            beliefs = propagate(costs, corners, _prices(sizes[0] / sizes[1]), SWEEPS)
-            best = np.unravel_index(beliefs.reshape(*sizes[1], -1).argmin(axis=2), beliefs.shape[2:])
-            guess = found = (corners + np.dstack(best)).clip(0, sizes[0] - 1)
-        extent = sizes[0]
-    return found, extent
+            coordinates = _search(before, after, coordinates, reach)
+        match = _Match(coordinates, source_shape)
+    assert match is not None
+    return match
 
 
-def _on_one_scale(source: Array, edited: Array, alpha: bool) -> list[Array]:
-    rows = [one.reshape(1, one.shape[0] * one.shape[1], -1) for one in (source, edited)]
-    both = np.split(levels(np.hstack(rows), alpha)[0], [rows[0].shape[1]])
-    return [values.reshape(*one.shape[:2], -1) for values, one in zip(both, (source, edited), strict=True)]
+def _halvings(area: float, most_pixels: int) -> int:
+    return max(0, math.ceil(math.log(area / most_pixels, 4)))
+
+
+def _search(source: Array, edited: Array, guess: Array, reach: Array) -> Array:
+    """The best source pixel for each edited pixel, within `reach` of `guess`."""
+    source_shape = np.array(source.shape[:2])
+    corners = (np.rint(guess) - reach).astype(np.int32)
+    costs = mismatches(source, edited, corners, *(2 * reach + 1))
+    beliefs = propagate(costs, corners, _step_costs(source_shape / edited.shape[:2]), SWEEPS)
+    best = beliefs.reshape(*edited.shape[:2], -1).argmin(axis=2)
+    in_window = np.dstack(np.unravel_index(best, beliefs.shape[2:]))
+    return (corners + in_window).clip(0, source_shape - 1)
+
+
+def _on_one_scale(source: Array, edited: Array, alpha: bool) -> tuple[Array, Array]:
+    """Both pictures as levels from 0 to 1, measured in one range."""
+    source_row = source.reshape(1, source.shape[0] * source.shape[1], -1)
+    edited_row = edited.reshape(1, edited.shape[0] * edited.shape[1], -1)
+    both = levels(np.hstack([source_row, edited_row]), alpha)[0]
+    before, after = np.split(both, [source_row.shape[1]])
+    return before.reshape(*source.shape[:2], -1), after.reshape(*edited.shape[:2], -1)
 
 
 def _features(values: Array, shape: Shape) -> Array:
-    return Mapping.scaling((len(values), values.shape[1]), shape).apply(values) * np.float32(
-        3 * 255 / values.shape[2]
-    )
+    """The picture at `shape`, in units in which its channels sum as three 8-bit ones do."""
+    scaled = Mapping.scaling((len(values), values.shape[1]), shape).apply(values)
+    return scaled * np.float32(3 * 255 / values.shape[2])
 
 
-def _prices(ratios: Array) -> Array:
+def _step_costs(ratios: Array) -> Array:
     """A step along an axis is cheap from one pixel, as in a crop, to what scaling would take."""
     change = np.arange(-LONGEST_STEP, LONGEST_STEP + 1)
-    prices = np.tile(SHEAR * abs(change), (2, 2, 1))
+    costs = np.tile(SHEAR_COST * abs(change), (2, 2, 1))
     for axis, ratio in enumerate(ratios):
-        beyond = (change - max(1, math.ceil(ratio))).clip(0) * SHEAR + (
-            min(1, math.floor(ratio)) - change
-        ).clip(0) * FOLD
-        prices[axis, axis] = STRETCH * (change - 1) ** 2 + beyond
-    return prices.clip(max=CUT).astype(np.float32)
+        too_long = (change - max(1, math.ceil(ratio))).clip(0)
+        too_short = (min(1, math.floor(ratio)) - change).clip(0)
+        costs[axis, axis] = STRETCH_COST * (change - 1) ** 2 + (too_long * SHEAR_COST + too_short * FOLD_COST)
+    return costs.clip(max=CUT_COST).astype(np.float32)
 
 
-def _between_pixels(found: Array) -> Array:
-    """A warp that was matched to whole pixels is a staircase. It is smoothed, but not across a cut."""
+def _between_pixels(coordinates: Array) -> Array:
+    """A warp that was matched to whole pixels rises in whole steps. It is smoothed, but not across a cut."""
     margin = SMOOTHING // 2
-    padded = np.pad(
-        found.astype(np.float32), [(margin, margin)] * 2 + [(0, 0)], "reflect", reflect_type="odd"
-    )
+    padding = [(margin, margin), (margin, margin), (0, 0)]
+    padded = np.pad(coordinates.astype(np.float32), padding, "reflect", reflect_type="odd")
     smooth = ndimage.uniform_filter(padded, (SMOOTHING, SMOOTHING, 1))[margin:-margin, margin:-margin]
-    return np.where(abs(smooth - found) < 1.5, smooth, found)
+    return np.where(abs(smooth - coordinates) < LARGEST_SMOOTHING, smooth, coordinates)
 
 
-def _enlarged(found: Array, zoom: Array, shape: Shape) -> Array:
+def _enlarged(coordinates: Array, zoom: Array, shape: Shape) -> Array:
     """Coordinates for an output of `shape`, in a source that is `zoom` times as large."""
-    points = Mapping.scaling((len(found), found.shape[1]), shape).coordinates
-    return (to_source(found.astype(np.float32), True, (1, 1), points) + 0.5) * zoom - 0.5
+    points = Mapping.scaling((len(coordinates), coordinates.shape[1]), shape).coordinates
+    return (to_source(coordinates.astype(np.float32), True, (1, 1), points) + 0.5) * zoom - 0.5

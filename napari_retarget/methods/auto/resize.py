@@ -1,6 +1,7 @@
 """Trying every candidate on a small copy, and running the best at full size."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,63 +22,40 @@ from .options import BEST, Auto
 from .survey import Survey
 
 TRIAL_PIXELS = 50_000
-TRIED = 0.6  # the share of the progress bar that the trials take
+TRIAL_PROGRESS = 0.6  # the share of the progress bar that the trials take
+
+
+class _Trial(NamedTuple):
+    candidate: Candidate
+    edit: Edit  # at reduced size
+
+    def rank(self) -> tuple[bool, float]:
+        """Those that keep the marks come first, and then the lower costs."""
+        return bool(self.candidate.warnings), sum(self.candidate.costs.values())
 
 
 def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edit:
+    """Fill what is marked for removal, score each candidate on a small copy, and run the best."""
     progress(0, "Looking at the image")
-    cleared, scene = fill.cleared(scene, part(progress, 0, 0), ShiftMap(blend=options.blend))
+    filling, scene = fill.cleared(scene, part(progress, 0, 0), ShiftMap(blend=options.blend))
     survey = Survey.of(scene)
-    names = _names(scene.shape, shape) if options.candidate == BEST else [options.candidate]
+    names = _suitable_recipes(scene.shape, shape) if options.candidate == BEST else [options.candidate]
 
-    small = _reduced(scene, shape)
-    target = np.rint(np.multiply(shape, small.shape) / scene.shape).clip(1).astype(int)
-    trial = Task(small, survey.importance, (int(target[0]), int(target[1])), False, progress)
-    ranked, failures = _trials(names, trial, survey, part(progress, 0, TRIED))
-
-    task = Task(scene, survey.importance, shape, options.blend, part(progress, TRIED, 1))
-    edit = _run_best(ranked, failures, task)
+    task = Task(scene, survey.importance, shape, options.blend, part(progress, TRIAL_PROGRESS, 1))
+    trials, failures = _try_all(names, _trial_task(task), survey, part(progress, 0, TRIAL_PROGRESS))
+    edit = _run_best(trials, failures, task)
 
     picture = edit.picture
-    if picture is None and cleared.picture is not None:
+    if picture is None and filling.picture is not None:
         picture = edit.mapping.apply(scene.image, alpha=scene.alpha)
-    return Edit(
-        cleared.mapping.then(edit.mapping),
-        AutoDetails(tuple(candidate for candidate, _ in ranked), failures),
-        edit.warnings
-        + tuple(f"The candidate {name} failed, so it was left out: {why}" for name, why in failures.items()),
-        picture,
+    details = AutoDetails(tuple(trial.candidate for trial in trials), failures)
+    left_out = tuple(
+        f"The candidate {name} failed, so it was left out: {why}" for name, why in failures.items()
     )
+    return Edit(filling.mapping.then(edit.mapping), details, edit.warnings + left_out, picture)
 
 
-def _run_best(ranked: list[tuple[Candidate, Edit]], failures: dict[str, str], task: Task) -> Edit:
-    """Run the first at full size. If it fails there, or harms a mark only there, it loses its place."""
-    edits: dict[str, Edit] = {}
-    while ranked:
-        winner, tried = ranked[0]
-        if winner.name in edits:
-            return edits[winner.name]
-        try:
-            edits[winner.name] = recipes.run(winner.name, task._replace(trial=tried))
-        except Cancelled:
-            raise
-        except Exception as error:
-            failures[ranked.pop(0)[0].name] = _reason(error)
-            continue
-        if edits[winner.name].warnings:
-            ranked[0] = winner._replace(warnings=edits[winner.name].warnings), tried
-            ranked.sort(key=_rank)
-    raise InputError(
-        "No method gave a result. " + " ".join(f"{name}: {why}" for name, why in failures.items())
-    )
-
-
-def _rank(trial: tuple[Candidate, Edit]) -> tuple[bool, float]:
-    """Those that keep the marks come first, and then the lower costs."""
-    return bool(trial[0].warnings), sum(trial[0].costs.values())
-
-
-def _names(source_shape: Shape, shape: Shape) -> list[str]:
+def _suitable_recipes(source_shape: Shape, shape: Shape) -> list[str]:
     if abs(shape[0] * source_shape[1] - shape[1] * source_shape[0]) <= max(source_shape) / 2:
         return ["scale"]  # the proportions stay, to the nearest pixel
     some_side_shrinks = shape[0] < source_shape[0] or shape[1] < source_shape[1]
@@ -90,54 +68,89 @@ def _names(source_shape: Shape, shape: Shape) -> list[str]:
     return names
 
 
+def _trial_task(task: Task) -> Task:
+    """The same task on a small copy, without blending."""
+    small = _reduced(task.scene, task.shape)
+    height, width = np.rint(np.multiply(task.shape, small.shape) / task.scene.shape).clip(1)
+    return task._replace(scene=small, shape=(int(height), int(width)), blend=False)
+
+
 def _reduced(scene: Scene, shape: Shape) -> Scene:
-    """Small enough that the result is small too."""
+    """A copy so small that its result, which has `shape` at full size, is small too."""
     growth = max(1, shape[0] * shape[1] / (scene.shape[0] * scene.shape[1]) / 2)
     size = shape_within(scene.shape, max(4, TRIAL_PIXELS / growth))
     if size == scene.shape:
         return scene
     means = block_means(scene.image, size, scene.alpha).reshape(size + scene.image.shape[2:])
+    if scene.image.dtype.kind != "f":
+        means = np.rint(np.nan_to_num(means))
     assert scene.importance is not None
     return replace(
         scene,
-        image=(means if scene.image.dtype.kind == "f" else np.rint(np.nan_to_num(means))).astype(
-            scene.image.dtype
-        ),
+        image=means.astype(scene.image.dtype),
         protect=None if scene.protect is None else block_means(scene.protect, size)[..., 0] > 0,
         importance=block_means(scene.importance, size)[..., 0].astype(np.float32),
         parts=scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, size)),
     )
 
 
-def _trials(
+def _try_all(
     names: list[str], task: Task, survey: Survey, progress: Progress
-) -> tuple[list[tuple[Candidate, Edit]], dict[str, str]]:
-    found: dict[str, tuple[Candidate, Edit]] = {}
+) -> tuple[list[_Trial], dict[str, str]]:
+    """The trials, the best first, and the reason for each failure."""
+    trials: list[_Trial] = []
     failures: dict[str, str] = {}
 
     def report(fraction: float, stage: str) -> None:
-        progress(len(found) / len(names), "Trying the methods")
+        progress(len(trials) / len(names), "Trying the methods")
 
     for name in names:
         report(0, "")
         try:
             edit = recipes.run(name, task._replace(progress=report))
-            thumbnail = edit.mapping.apply(task.scene.image, alpha=task.scene.alpha)
-            if any(
-                np.array_equal(edit.mapping.nearest, other.mapping.nearest) for _, other in found.values()
-            ):
-                continue  # it comes to the same as a simpler one
-            assessment = Assessment.of(survey, edit.mapping)
-            found[name] = (
-                Candidate(name, RECIPES[name][1].description, thumbnail, assessment, edit.warnings),
-                edit,
-            )
+            if not _repeats_a_trial(edit, trials):
+                trials.append(_Trial(_scored(name, edit, task.scene, survey), edit))
         except Cancelled:
             raise
         except Exception as error:
             failures[name] = _reason(error)
+    return sorted(trials, key=_Trial.rank), failures
 
-    return sorted(found.values(), key=_rank), failures
+
+def _repeats_a_trial(edit: Edit, trials: list[_Trial]) -> bool:
+    return any(np.array_equal(edit.mapping.nearest, trial.edit.mapping.nearest) for trial in trials)
+
+
+def _scored(name: str, edit: Edit, scene: Scene, survey: Survey) -> Candidate:
+    _, recipe = RECIPES[name]
+    thumbnail = edit.mapping.apply(scene.image, alpha=scene.alpha)
+    return Candidate(name, recipe.description, thumbnail, Assessment.of(survey, edit.mapping), edit.warnings)
+
+
+def _run_best(trials: list[_Trial], failures: dict[str, str], task: Task) -> Edit:
+    """Run the first at full size. If it fails there, or harms a mark only there, it loses its place.
+
+    `trials` and `failures` are updated in place.
+    """
+    edits: dict[str, Edit] = {}
+    while trials:
+        best = trials[0]
+        name = best.candidate.name
+        if name in edits:
+            return edits[name]
+        try:
+            edits[name] = recipes.run(name, task._replace(trial=best.edit))
+        except Cancelled:
+            raise
+        except Exception as error:
+            failures[name] = _reason(error)
+            del trials[0]
+            continue
+        if edits[name].warnings:
+            trials[0] = _Trial(best.candidate._replace(warnings=edits[name].warnings), best.edit)
+            trials.sort(key=_Trial.rank)
+    reasons = " ".join(f"{name}: {why}" for name, why in failures.items())
+    raise InputError(f"No method gave a result. {reasons}")
 
 
 def _reason(error: Exception) -> str:

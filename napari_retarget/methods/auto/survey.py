@@ -1,6 +1,7 @@
 """What there is to damage in an image, measured once on a small copy."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -11,8 +12,9 @@ from ...numerics.reduce import block_means, labels_at, reduced_levels, stretched
 from ...perception import lines
 from ...perception.maps import reduced_map
 
-SURVEY_PIXELS, LINE_PIXELS = 30_000, 80_000
-EYE = 2.0  # what all that catches the eye is worth, against all the subjects
+SURVEY_PIXELS = 30_000
+LINE_PIXELS = 80_000  # of the larger copy in which lines and saliency are found
+SALIENCY_WEIGHT = 2.0  # what all that is salient is worth, in multiples of all the subjects
 BACKGROUND = 0.01  # the importance of what is not salient at all
 
 
@@ -29,38 +31,31 @@ class Survey:
     texture: Array  # the gradient's size, with a mean of 1
     edges: Array  # how strongly one orientation stands out, with a mean of 1
     normals: Array  # (h, w, 2): across that orientation
-    lines: list[Array]
+    lines: list[Array]  # (2, 2) each: the ends of a long straight line
 
     @classmethod
     def of(cls, scene: Scene) -> "Survey":
-        assert scene.importance is not None
         larger = Scene(reduced_levels(scene.image, scene.alpha, LINE_PIXELS))
         values = reduced_levels(larger.image, False, SURVEY_PIXELS)
         shape = len(values), values.shape[1]
-        down, across = (ndimage.gaussian_filter(values, 1, order, axes=(0, 1)) for order in ((1, 0), (0, 1)))
-        importance = subjects = block_means(scene.importance, shape)[..., 0]
+        down = ndimage.gaussian_filter(values, 1, order=(1, 0), axes=(0, 1))
+        across = ndimage.gaussian_filter(values, 1, order=(0, 1), axes=(0, 1))
+        structure = _structure(down, across)
+        subjects, importance = _subjects_and_importance(scene, larger, shape)
+        symmetry = (0.0, 0.0)
         if scene.is_perceived:
-            importance = _with_what_catches_the_eye(subjects, larger)
-        if scene.protect is not None:
-            marked = block_means(scene.protect, shape)[..., 0]
-            subjects, importance = np.maximum(subjects / 2, marked), np.maximum(importance / 4, marked)
-        yy, yx, xx = (
-            ndimage.gaussian_filter((a * b).sum(axis=2), 1.5)
-            for a, b in ((down, down), (down, across), (across, across))
-        )
-        oriented, angle = np.hypot(yy - xx, 2 * yx), np.arctan2(2 * yx, yy - xx) / 2
-        texture = _mean_of_one(np.sqrt(yy + xx))
+            symmetry = _symmetry(down.swapaxes(0, 1)), _symmetry(across)
         return cls(
-            scene.shape,
-            scene.perception,
-            subjects,
-            importance + _background(texture),
-            scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, shape)),
-            (0, 0) if not scene.is_perceived else (_symmetry(down.swapaxes(0, 1)), _symmetry(across)),
-            texture,
-            _mean_of_one(oriented**1.5 / (yy + xx + 1e-9)),
-            np.dstack([np.cos(angle), np.sin(angle)]),
-            [ends * np.divide(shape, larger.shape) - 0.5 for ends in lines.detect(larger)],
+            source_shape=scene.shape,
+            perception=scene.perception,
+            subjects=subjects,
+            importance=importance + _background(structure.texture),
+            parts=scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, shape)),
+            symmetry=symmetry,
+            texture=structure.texture,
+            edges=structure.edges,
+            normals=structure.normals,
+            lines=[ends * np.divide(shape, larger.shape) - 0.5 for ends in lines.detect(larger)],
         )
 
     @property
@@ -72,13 +67,49 @@ class Survey:
         return len(self.subjects), self.subjects.shape[1]
 
 
-def _with_what_catches_the_eye(subjects: Array, scene: Scene) -> Array:
-    """People also miss things that are no subject, such as a building behind it or a patch of colour."""
-    colour, gaze = (
-        stretched(reduced_map(scene, kind), (len(subjects), subjects.shape[1]))
-        for kind in ("saliency", "itti")
+class _Structure(NamedTuple):
+    """The fields of `Survey` that come from the structure tensor."""
+
+    texture: Array
+    edges: Array
+    normals: Array
+
+
+def _structure(down: Array, across: Array) -> _Structure:
+    """From each channel's derivatives along the two axes."""
+
+    def averaged(product: Array) -> Array:
+        return ndimage.gaussian_filter(product.sum(axis=2), 1.5)
+
+    yy = averaged(down * down)
+    yx = averaged(down * across)
+    xx = averaged(across * across)
+    anisotropy = np.hypot(yy - xx, 2 * yx)  # the difference of the tensor's eigenvalues
+    angle = np.arctan2(2 * yx, yy - xx) / 2
+    return _Structure(
+        texture=_mean_of_one(np.sqrt(yy + xx)),
+        edges=_mean_of_one(anisotropy**1.5 / (yy + xx + 1e-9)),
+        normals=np.dstack([np.cos(angle), np.sin(angle)]),
     )
-    importance = _mean_of_one(subjects) + EYE * (_mean_of_one(colour) + _mean_of_one(gaze**2)) / 2
+
+
+def _subjects_and_importance(scene: Scene, larger: Scene, shape: Shape) -> tuple[Array, Array]:
+    assert scene.importance is not None
+    subjects = block_means(scene.importance, shape)[..., 0]
+    importance = _with_saliency(subjects, larger) if scene.is_perceived else subjects
+    if scene.protect is not None:  # The user's marks outrank whatever was found.
+        protected = block_means(scene.protect, shape)[..., 0]
+        subjects = np.maximum(subjects / 2, protected)
+        importance = np.maximum(importance / 4, protected)
+    return subjects, importance
+
+
+def _with_saliency(subjects: Array, scene: Scene) -> Array:
+    """People also miss things that are no subject, such as a building behind it or a patch of colour."""
+    shape = len(subjects), subjects.shape[1]
+    colour = stretched(reduced_map(scene, "saliency"), shape)
+    gaze = stretched(reduced_map(scene, "itti"), shape)
+    importance = _mean_of_one(subjects) + SALIENCY_WEIGHT * (_mean_of_one(colour) + _mean_of_one(gaze**2)) / 2
     return importance / (importance.max() or 1)
 
 
@@ -88,7 +119,7 @@ def _background(texture: Array) -> Array:
 
 
 def _symmetry(slopes: Array) -> float:
-    """The correlation of its upright edges with their mirror image. Light from one side leaves it alone."""
+    """The correlation of upright edges with their mirror image. Light from one side does not lower it."""
     edges = np.sqrt(np.linalg.norm(slopes, axis=2))
     pattern = ndimage.gaussian_filter(edges - edges.mean(axis=1, keepdims=True), 2)
     return max(0.0, float((pattern * pattern[:, ::-1]).sum() / ((pattern**2).sum() + 1e-9)))

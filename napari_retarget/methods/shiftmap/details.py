@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.boxes import EVERYTHING
 from ...core.types import Array, Mask
 from ...mapping.mapping import Mapping
 from ...mapping.result import Details
@@ -15,6 +16,25 @@ from .energy import Terms, stitch_costs
 
 @dataclass(frozen=True, eq=False)
 class ShiftDetails(Details):
+    """The shifts and the stitches of a shift-map edit, found in `Result.details`.
+
+    Each pixel of the (h, w) result comes from one pixel of a source. Its shift is the step to that pixel,
+    and a stitch lies wherever two neighbours have different shifts.
+
+    Reference: Pritch, Kav-Venaki and Peleg (2009), "Shift-Map Image Editing", §2.
+
+    Attributes:
+        mapping: Where each pixel of the result comes from.
+
+    Example:
+        >>> image = data.coffee()[::4, ::4]
+        >>> details = nr.resize(image, (100, 120), nr.ShiftMap(subject_weight=0)).details
+        >>> details.shifts[0, 0].tolist(), details.shifts[0, -1].tolist()
+        ([0, 0], [0, 30])
+        >>> details.stitches.shape
+        (100, 120)
+    """
+
     mapping: Mapping
     _images: Sequence[Array]
     _alpha: bool
@@ -24,21 +44,24 @@ class ShiftDetails(Details):
     @cached_property
     def shifts(self) -> Array:
         """(h, w, 2) int32: how far each pixel's source lies from it, in rows and columns."""
-        return self.mapping.coordinates.astype(np.int32) - np.moveaxis(
-            np.indices(self.mapping.shape, np.int32), 0, -1
-        )
+        places = np.moveaxis(np.indices(self.mapping.shape, np.int32), 0, -1)
+        return self.mapping.coordinates.astype(np.int32) - places
 
     @cached_property
     def stitch_cost(self) -> Array:
-        """(h, w) float32: Eq. 4 at each pixel. It is 0 except on stitches."""
-        pieces = [Piece.of(image, (slice(None), slice(None)), self._alpha) for image in self._images]
+        """(h, w) float32: how badly the two sides of a stitch match, and 0 where there is no stitch.
+
+        It is the paper's smoothness term (Eq. 4), in squared 8-bit levels, before any blending.
+        """
+        pieces = [Piece.of(image, EVERYTHING, self._alpha) for image in self._images]
         if self._removed is not None:
             pieces[0] = pieces[0].limited(self._removed, UNKNOWN)
-        atlas, shifts = Atlas.of(pieces, self._alpha), self.shifts.copy()
+        atlas = Atlas.of(pieces, self._alpha)
+        shifts = self.shifts.copy()
         shifts[..., 0] += np.array(atlas.tops, np.int32)[self.mapping.source_index]
         return stitch_costs(Terms.of(atlas.finest, self._gradient_weight), shifts).astype(np.float32)
 
     @property
     def stitches(self) -> Mask:
-        """(h, w): the pixels on either side of a change of shift."""
+        """(h, w) bool: the pixels on either side of a change of shift."""
         return self.stitch_cost > 0

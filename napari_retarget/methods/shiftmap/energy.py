@@ -1,4 +1,8 @@
-"""The data term (Eq. 2, 3) and the smoothness term (Eq. 4). A shift is (rows, columns) into the atlas."""
+"""The energy of a shift-map (Eq. 1): the data term (Eq. 3) and the smoothness term (Eq. 4).
+
+A shift leads from a pixel of the result to its source in the atlas, in (rows, columns).
+A stitch lies between two neighbouring pixels that have different shifts.
+"""
 
 from typing import NamedTuple
 
@@ -6,30 +10,40 @@ import numpy as np
 
 from ...core.types import Array, Scalar
 from ...numerics.kernels import inline, kernel
-from .atlas import COPYABLE, ONE_SIDED, UNKNOWN, Level
+from .atlas import COPYABLE, FEATURES, GRADIENT, ONE_SIDED, UNKNOWN, Level
 
-FORBIDDEN = 1e11
-TORN = 1e7  # for each protected pixel that is skipped, repeated or parted from its neighbour
-UNSEEN = 20_000.0  # for a stitch of which neither side can be compared
-STITCH = 1.0  # so that among perfect stitches, fewer are better
+# Costs are in squared 8-bit levels, as Eq. 4 is.
+FORBIDDEN = 1e11  # stands for the paper's infinity
+PROTECTION_COST = 1e7  # for each protected pixel that is skipped, repeated or parted from its neighbour
+UNKNOWN_STITCH_COST = 20_000.0  # for a stitch of which neither side can be compared
+STITCH_COST = 1.0  # for any stitch, so that among perfect stitches, fewer are better
+INCOMPARABLE = -1.0  # the difference from an unknown pixel
 
 Shift = tuple[int, int]
 
 
+def as_shifts(labels: Array) -> list[Shift]:
+    """The rows of an (N, 2) array."""
+    return [(row, column) for row, column in labels.tolist()]
+
+
 class Terms(NamedTuple):
-    features: Array
-    state: Array
-    gradient_weight: float  # β
-    cost: Array = np.empty((0, 0), np.float32)  # S of Eq. 3, for each pixel of the atlas
-    expected: Array = np.empty(
-        (0, 0, 8), np.float32
-    )  # for each output pixel, likely features and their weights
-    order: int = 0  # 1 if column shifts must not fall along a row, −1 if they must not rise (§4.1.1)
-    guard: Array = np.empty((0, 0), np.int32)  # (H, W + 1): the protected pixels to the left in each row
-    across: int = 2**30  # the largest row shift
-    cut_costs: Array = np.empty(
-        (0, 0), np.float32
-    )  # for each pixel of the atlas, the cost of parting it from a neighbour
+    """All that the energy depends on. The atlas is (H, W), the result (h, w). An empty array adds no cost."""
+
+    features: Array  # (H, W, 4)
+    state: Array  # (H, W)
+    gradient_weight: float  # β of Eq. 4
+    # (H, W): S of Eq. 3, the cost of showing each pixel, times the alpha of Eq. 1.
+    pixel_costs: Array = np.empty((0, 0), np.float32)
+    # (h, w, 8): the features that are expected at each pixel of a hole, and then their weights.
+    expected: Array = np.empty((0, 0, 2 * FEATURES), np.float32)
+    # 1 if column shifts must not fall along a row, −1 if they must not rise (§4.1.1).
+    order: int = 0
+    # (H, W + 1): how many protected pixels lie to the left in each row.
+    protected_before: Array = np.empty((0, 0), np.int32)
+    largest_row_shift: int = 2**30
+    # (H, W): the cost of parting each pixel from a neighbour.
+    cut_costs: Array = np.empty((0, 0), np.float32)
 
     @classmethod
     def of(cls, level: Level, gradient_weight: float) -> "Terms":
@@ -44,45 +58,49 @@ def _state(terms: Terms, y: int, x: int) -> int:
 
 @inline
 def allowed(terms: Terms, y: int, x: int, shift: Shift) -> bool:
-    return _state(terms, y + shift[0], x + shift[1]) == COPYABLE and abs(shift[0]) <= terms.across
+    """Whether pixel (y, x) of the result may take `shift`."""
+    return _state(terms, y + shift[0], x + shift[1]) == COPYABLE and abs(shift[0]) <= terms.largest_row_shift
 
 
 @inline
 def data_term(terms: Terms, y: int, x: int, shift: Shift) -> float:
+    """Eq. 3: the cost of giving `shift` to pixel (y, x). In a hole, straying from what is expected adds."""
     if not allowed(terms, y, x, shift):
         return FORBIDDEN
-    row, column = np.uintp(y + shift[0]), np.uintp(x + shift[1])
-    cost = np.float64(terms.cost[row, column]) if terms.cost.size else 0.0
+    row = np.uintp(y + shift[0])
+    column = np.uintp(x + shift[1])
+    cost = np.float64(terms.pixel_costs[row, column]) if terms.pixel_costs.size else 0.0
     if terms.expected.size:
-        for c in range(4):
-            cost += (
-                terms.expected[y, x, 4 + c] * (terms.expected[y, x, c] - terms.features[row, column, c]) ** 2
-            )
+        for feature in range(FEATURES):
+            weight = terms.expected[y, x, FEATURES + feature]
+            cost += weight * (terms.expected[y, x, feature] - terms.features[row, column, feature]) ** 2
     return cost
 
 
 @inline
-def _unlike(terms: Terms, y: int, x: int, first: Shift, second: Shift) -> float:
-    """How different output pixel (y, x) is under two shifts, or −1 if one of them is unknown."""
-    y1, x1, y2, x2 = y + first[0], x + first[1], y + second[0], x + second[1]
-    if _state(terms, y1, x1) == UNKNOWN or _state(terms, y2, x2) == UNKNOWN:
-        return -1.0
-    one, other = terms.features[np.uintp(y1), np.uintp(x1)], terms.features[np.uintp(y2), np.uintp(x2)]
-    total = (
-        0.0
-        if (one[3] | other[3]) & ONE_SIDED
-        else terms.gradient_weight * (np.float64(one[3]) - other[3]) ** 2
-    )
-    for c in range(3):
-        total += (np.float64(one[c]) - other[c]) ** 2
+def _difference(terms: Terms, y: int, x: int, shift: Shift, shift2: Shift) -> float:
+    """One summand of Eq. 4: how pixel (y, x) differs under two shifts, in colour and in gradient."""
+    row, column = y + shift[0], x + shift[1]
+    row2, column2 = y + shift2[0], x + shift2[1]
+    if _state(terms, row, column) == UNKNOWN or _state(terms, row2, column2) == UNKNOWN:
+        return INCOMPARABLE
+    first = terms.features[np.uintp(row), np.uintp(column)]
+    second = terms.features[np.uintp(row2), np.uintp(column2)]
+    total = 0.0
+    if not (first[GRADIENT] | second[GRADIENT]) & ONE_SIDED:
+        total = terms.gradient_weight * (np.float64(first[GRADIENT]) - second[GRADIENT]) ** 2
+    for colour in range(GRADIENT):
+        total += (np.float64(first[colour]) - second[colour]) ** 2
     return total
 
 
 @inline
 def _protected(terms: Terms, y: int, first: int, stop: int) -> int:
     """How many protected pixels lie in a run of one row of the atlas."""
-    row, last = min(max(y, 0), len(terms.guard) - 1), terms.guard.shape[1] - 1
-    return abs(terms.guard[row, min(max(stop, 0), last)] - terms.guard[row, min(max(first, 0), last)])
+    counts = terms.protected_before
+    row = min(max(y, 0), len(counts) - 1)
+    last = counts.shape[1] - 1
+    return abs(counts[row, min(max(stop, 0), last)] - counts[row, min(max(first, 0), last)])
 
 
 @inline
@@ -92,28 +110,38 @@ def _cut_cost(terms: Terms, y: int, x: int) -> float:
 
 
 @inline
-def pair_term(terms: Terms, y: int, x: int, y2: int, x2: int, shift: Shift, shift2: Shift) -> float:
-    """The cost between (y, x) and its neighbour (y2, x2), which is below it or to its right."""
+def smoothness_term(terms: Terms, y: int, x: int, y2: int, x2: int, shift: Shift, shift2: Shift) -> float:
+    """Eq. 4, between (y, x) and its neighbour (y2, x2), which is below it or to its right.
+
+    The costs of cutting through subjects and protected regions are additions to the paper.
+    """
     if shift[0] == shift2[0] and shift[1] == shift2[1]:
         return 0.0
-    if x2 > x and terms.order * (shift2[1] - shift[1]) < 0:
+    side_by_side = x2 > x
+    if side_by_side and terms.order * (shift2[1] - shift[1]) < 0:
         return FORBIDDEN
-    here, there = _unlike(terms, y, x, shift, shift2), _unlike(terms, y2, x2, shift, shift2)
-    cost = STITCH + (
-        UNSEEN if max(here, there) < 0 else 2 * max(here, there) if min(here, there) < 0 else here + there
-    )
+
+    here = _difference(terms, y, x, shift, shift2)
+    there = _difference(terms, y2, x2, shift, shift2)
+    if max(here, there) < 0:
+        difference = UNKNOWN_STITCH_COST
+    elif min(here, there) < 0:
+        difference = 2 * max(here, there)  # The side that can be compared stands for both.
+    else:
+        difference = here + there
+    cost = STITCH_COST + difference
+
     if terms.cut_costs.size:
         for dy, dx in (shift, shift2):
             cost += min(_cut_cost(terms, y + dy, x + dx), _cut_cost(terms, y2 + dy, x2 + dx))
-    if terms.guard.size:
-        if x2 > x:
-            cost += TORN * _protected(terms, y + shift[0], x2 + shift[1], x2 + shift2[1])
+    if terms.protected_before.size:
+        if side_by_side:
+            skipped_or_repeated = _protected(terms, y + shift[0], x2 + shift[1], x2 + shift2[1])
+            cost += PROTECTION_COST * skipped_or_repeated
         for dy, dx in (shift, shift2):
-            cost += (
-                TORN
-                * _protected(terms, y + dy, x + dx, x + dx + 1)
-                * _protected(terms, y2 + dy, x2 + dx, x2 + dx + 1)
-            )
+            protected_here = _protected(terms, y + dy, x + dx, x + dx + 1)
+            protected_there = _protected(terms, y2 + dy, x2 + dx, x2 + dx + 1)
+            cost += PROTECTION_COST * protected_here * protected_there
     return cost
 
 
@@ -130,7 +158,8 @@ def stitch_costs(terms: Terms, shifts: Array) -> Array:
     for y in range(height):
         for x in range(width):
             for y2, x2 in ((min(y + 1, height - 1), x), (y, min(x + 1, width - 1))):
-                half = pair_term(terms, y, x, y2, x2, shift_at(shifts, y, x), shift_at(shifts, y2, x2)) / 2
+                shift = shift_at(shifts, y, x)
+                half = smoothness_term(terms, y, x, y2, x2, shift, shift_at(shifts, y2, x2)) / 2
                 costs[y, x] += half
                 costs[y2, x2] += half
     return costs
@@ -138,9 +167,11 @@ def stitch_costs(terms: Terms, shifts: Array) -> Array:
 
 @kernel
 def data_costs(terms: Terms, shifts: Array, pixels: Array) -> Array:
+    """(N,): the data term of each of `pixels`."""
     costs = np.empty(len(pixels))
     for n in range(len(pixels)):
-        costs[n] = data_term(terms, pixels[n, 0], pixels[n, 1], shift_at(shifts, pixels[n, 0], pixels[n, 1]))
+        y, x = pixels[n, 0], pixels[n, 1]
+        costs[n] = data_term(terms, y, x, shift_at(shifts, y, x))
     return costs
 
 
@@ -153,7 +184,7 @@ def outline_cost(terms: Terms, shifts: Array, free: Array, label: Shift) -> floa
         for x in range(width):
             for y2, x2 in ((min(y + 1, height - 1), x), (y, min(x + 1, width - 1))):
                 if free[y, x] and not free[y2, x2]:
-                    total += pair_term(terms, y, x, y2, x2, label, shift_at(shifts, y2, x2))
+                    total += smoothness_term(terms, y, x, y2, x2, label, shift_at(shifts, y2, x2))
                 elif free[y2, x2] and not free[y, x]:
-                    total += pair_term(terms, y, x, y2, x2, shift_at(shifts, y, x), label)
+                    total += smoothness_term(terms, y, x, y2, x2, shift_at(shifts, y, x), label)
     return total

@@ -1,7 +1,8 @@
-"""Inpainting (§4.3)."""
+"""Inpainting (§4.3): the pixels of a hole take shifts that lead out of it."""
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -9,7 +10,7 @@ from scipy import ndimage
 from ...core.boxes import Box, bounds, grown, widened
 from ...core.errors import InputError
 from ...core.progress import Progress, part
-from ...core.types import Array, Mask
+from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.result import Edit
 from ...mapping.scene import Scene
@@ -21,21 +22,24 @@ from .patchwork import Patchwork
 HOLE_PIXELS = 2000  # at the coarsest level
 REACH = 3.0  # how far from a hole its fill may come, in multiples of the hole's size
 LEAST_REACH = 48  # pixels
-CLUSTER = 8  # pixels: holes this near are solved together
+CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
+SOURCE_MARGIN = 8  # pixels around a source region, with which its stitches are compared
+SOFT_EDGE = 2  # pixels around a transparent area, which are filled too unless they are opaque
 PLAIN_COPY = ShiftMap(blend=False)
+
+
+class _Cluster(NamedTuple):
+    """Holes that are solved together."""
+
+    box: Box
+    hole: Mask  # within the box
 
 
 def remove(
     scene: Scene, source: Mask | None, others: Sequence[Array], options: ShiftMap, progress: Progress
 ) -> Edit:
-    hole = np.zeros(scene.shape, bool) if scene.remove is None else grown(scene.remove, options.margin)
-    if options.fill_transparent and scene.alpha:
-        opacity = scene.image[..., -1]
-        hole = (
-            hole | (opacity <= 0) | ((opacity < opacity.max()) & grown(opacity <= 0, 2))
-        )  # and their soft rim
-    if scene.protect is not None:
-        hole = hole & ~scene.protect
+    """Fill what the scene marks for removal, from `source` or from nearby, and from the `others` images."""
+    hole = _hole(scene, options)
     if not hole.any():
         raise InputError("The remove mask marks no pixel. Mark the object that is to go.")
     work = Patchwork([scene.image, *others], scene.alpha, options)
@@ -54,33 +58,54 @@ def cleared(scene: Scene, progress: Progress, options: ShiftMap = PLAIN_COPY) ->
 
 def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None, progress: Progress) -> None:
     """Fill `hole` from `source`, or from nearby. What is protected is neither moved nor repeated."""
-    whole = slice(0, work.shape[0]), slice(0, work.shape[1])
-    clusters = [(whole, hole)] if work.options.move_all else list(_clusters(hole))
-    for number, (box, own) in enumerate(clusters):
+    if work.options.move_all:
+        clusters = [_Cluster((slice(0, work.shape[0]), slice(0, work.shape[1])), hole)]
+    else:
+        clusters = list(_clusters(hole))
+    for number, cluster in enumerate(clusters):
         report = part(progress, number / len(clusters), (number + 1) / len(clusters))
-        area = int(own.sum())
-        reach = max(LEAST_REACH, round(REACH * math.sqrt(area)))
-        while True:
-            window = widened(box, reach, work.shape)
-            pieces = _pieces(work, window, hole, protect, source)
-            enough = sum(np.count_nonzero(piece.state == COPYABLE) for piece in pieces) >= area
-            if enough or source is not None or hole[window].shape == work.shape:
-                break
-            reach *= 2
-        _fill_one(work, box, own, window, Atlas.of(pieces, work.alpha), protect, report)
+        window, atlas = _surroundings(work, cluster, hole, protect, source)
+        _fill_cluster(work, cluster, window, atlas, protect, report)
 
 
-def _clusters(hole: Mask) -> Iterator[tuple[Box, Mask]]:
-    """Each group of holes: its box, and its mask within that."""
+def _hole(scene: Scene, options: ShiftMap) -> Mask:
+    hole = np.zeros(scene.shape, bool) if scene.remove is None else grown(scene.remove, options.margin)
+    if options.fill_transparent and scene.alpha:
+        opacity = scene.image[..., -1]
+        transparent = opacity <= 0
+        soft_edge = (opacity < opacity.max()) & grown(transparent, SOFT_EDGE)
+        hole = hole | transparent | soft_edge
+    if scene.protect is not None:
+        hole = hole & ~scene.protect
+    return hole
+
+
+def _clusters(hole: Mask) -> Iterator[_Cluster]:
     rows, columns = bounds(hole)
-    labels, _ = ndimage.label(ndimage.maximum_filter(hole[rows, columns], CLUSTER), np.ones((3, 3)))
-    labels *= hole[rows, columns]
-    for number, (down, across) in enumerate(ndimage.find_objects(labels), 1):
+    numbers, _ = ndimage.label(ndimage.maximum_filter(hole[rows, columns], CLUSTER_GAP), np.ones((3, 3)))
+    numbers *= hole[rows, columns]
+    for number, (down, across) in enumerate(ndimage.find_objects(numbers), 1):
         box = (
             slice(rows.start + down.start, rows.start + down.stop),
             slice(columns.start + across.start, columns.start + across.stop),
         )
-        yield box, labels[down, across] == number
+        yield _Cluster(box, numbers[down, across] == number)
+
+
+def _surroundings(
+    work: Patchwork, cluster: _Cluster, hole: Mask, protect: Mask | None, source: Mask | None
+) -> tuple[Box, Atlas]:
+    """A window around the cluster that holds enough to copy, and an atlas that starts with it."""
+    area = int(cluster.hole.sum())
+    reach = max(LEAST_REACH, round(REACH * math.sqrt(area)))
+    while True:
+        window = widened(cluster.box, reach, work.shape)
+        pieces = _pieces(work, window, hole, protect, source)
+        copyable = sum(np.count_nonzero(piece.state == COPYABLE) for piece in pieces)
+        is_whole_image = hole[window].shape == work.shape
+        if copyable >= area or source is not None or is_whole_image:
+            return window, Atlas.of(pieces, work.alpha)
+        reach *= 2
 
 
 def _pieces(
@@ -88,54 +113,57 @@ def _pieces(
 ) -> list[Piece]:
     """First the hole's surroundings, and then whatever else may be copied."""
 
-    def cut(window: Box) -> Piece:
-        piece = work.source(0, window).limited(hole[window], UNKNOWN)
+    def piece_at(box: Box) -> Piece:
+        piece = work.source(0, box).limited(hole[box], UNKNOWN)
         if source is not None:
-            piece = piece.limited(~source[window], KNOWN)
-        return piece if protect is None else piece.limited(protect[window], KNOWN)
+            piece = piece.limited(~source[box], KNOWN)
+        if protect is not None:
+            piece = piece.limited(protect[box], KNOWN)
+        return piece
 
-    near = cut(window)
+    surroundings = piece_at(window)
     if source is None or source[window].sum() == source.sum():
-        pieces = list(near.variants(work.options))
+        pieces = list(surroundings.variants(work.options))
     else:
-        pieces = [near, *cut(widened(bounds(source), CLUSTER, work.shape)).variants(work.options)]
-    return pieces + [
-        one for number in range(1, len(work.images)) for one in work.source(number).variants(work.options)
-    ]
+        distant_source = piece_at(widened(bounds(source), SOURCE_MARGIN, work.shape))
+        pieces = [surroundings, *distant_source.variants(work.options)]
+    for number in range(1, len(work.images)):
+        pieces.extend(work.source(number).variants(work.options))
+    return pieces
 
 
-def _fill_one(
-    work: Patchwork,
-    box: Box,
-    own: Mask,
-    window: Box,
-    atlas: Atlas,
-    protect: Mask | None,
-    progress: Progress,
+def _fill_cluster(
+    work: Patchwork, cluster: _Cluster, window: Box, atlas: Atlas, protect: Mask | None, progress: Progress
 ) -> None:
-    # The canvas is the hole with room for its rim. Its corner is on the pyramid's grid, so that the
-    # pixels around the hole line up with the atlas at every level.
-    step = 2 ** math.ceil(math.log2(max(8, math.sqrt(own.sum()) / 8, math.sqrt(atlas.origin.size) / 128)))
-    wide = widened(box, 2 * step, work.shape)
-    corner = [
-        max(0, side.start - outer.start) // step * step for side, outer in zip(wide, window, strict=True)
+    box = _canvas_box(cluster, window, atlas, work.shape)
+    padding = [
+        (inner.start - outer.start, outer.stop - inner.stop)
+        for inner, outer in zip(cluster.box, box, strict=True)
     ]
-    rows, columns = (
-        slice(outer.start + first, min(side.stop, outer.stop))
-        for first, side, outer in zip(corner, wide, window, strict=True)
-    )
-    hole = np.pad(
-        own,
-        [
-            (inner.start - side.start, side.stop - inner.stop)
-            for inner, side in zip(box, (rows, columns), strict=True)
-        ],
-    )
+    hole = np.pad(cluster.hole, padding)
     free = hole
     if work.options.move_all:
         free = hole | (atlas.finest.state[: len(hole), : hole.shape[1]] == COPYABLE)
-        free &= True if protect is None else ~protect
-    canvas = Canvas(np.where(hole, HOLE, 0).astype(np.int32), free, np.array([corner]))
+        if protect is not None:
+            free &= ~protect
+    staying_in_place = box[0].start - window[0].start, box[1].start - window[1].start
+    canvas = Canvas(np.where(hole, HOLE, 0).astype(np.int32), free, np.array([staying_in_place]))
     positions = complete(atlas, canvas, HOLE_PIXELS, work.options.gradient_weight, part(progress, 0, 0.9))
-    moved = atlas.origin.ravel()[positions] != work.index[rows, columns]
-    work.put((rows, columns), atlas, positions, free & moved, part(progress, 0.9, 1))
+    moved = atlas.origin.ravel()[positions] != work.origin[box]
+    work.put(box, atlas, positions, free & moved, part(progress, 0.9, 1))
+
+
+def _canvas_box(cluster: _Cluster, window: Box, atlas: Atlas, shape: Shape) -> Box:
+    """The cluster's box, with room for its rim at every level of the pyramid.
+
+    Its corner is on the pyramid's grid, so that the pixels around the hole line up with the atlas.
+    """
+    coarsest_pixel = max(8, math.sqrt(cluster.hole.sum()) / 8, math.sqrt(atlas.origin.size) / 128)
+    grid = 2 ** math.ceil(math.log2(coarsest_pixel))
+
+    def aligned(side: slice, window_side: slice) -> slice:
+        inset = max(0, side.start - window_side.start) // grid * grid
+        return slice(window_side.start + inset, min(side.stop, window_side.stop))
+
+    rows, columns = widened(cluster.box, 2 * grid, shape)
+    return aligned(rows, window[0]), aligned(columns, window[1])

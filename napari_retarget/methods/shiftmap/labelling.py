@@ -1,96 +1,112 @@
 """The shift-map of one pyramid level, and the moves that improve it (§3)."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.progress import Progress, silent
 from ...core.types import Array, Mask, Shape
 from ...numerics.kernels import kernel
-from .energy import FORBIDDEN, Shift, Terms, data_costs, outline_cost, shift_at, stitch_costs
-from .moves import Offer, move
+from .energy import FORBIDDEN, Shift, Terms, as_shifts, data_costs, outline_cost, shift_at, stitch_costs
+from .moves import NO_NODE, Proposal, move
 
 SWEEPS = 3
-SETTLED = 0.02  # a sweep that gains less than this share of the energy is the last
+LEAST_SWEEP_GAIN = 0.02  # a sweep that gains less than this share of the energy is the last
 BAND = 3  # pixels by which a stitch may move at each finer level
 MOST_GROUPS = 200
 LARGEST_CUT = 40_000  # nodes. PyMaxflow holds the GIL, and a larger cut would freeze a window
 
-AROUND = [(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1)]
-_ONE_EACH = np.empty(0, np.int32)
+COLUMN_NUDGES = [(0, 1), (0, -1)]
+ROW_NUDGES = [(1, 0), (-1, 0)]
+NUDGES = [*COLUMN_NUDGES, *ROW_NUDGES, (1, 1), (-1, -1), (1, -1), (-1, 1)]
+_UNGROUPED = np.empty(0, np.int32)
 
 
 class Labelling:
     """`shifts` (h, w, 2) int32 changes in place, where `free`; elsewhere it is pinned (Eq. 2)."""
 
     def __init__(self, terms: Terms, shifts: Array, free: Mask, progress: Progress = silent) -> None:
-        self.terms, self.shifts, self.free = terms, shifts, free
+        self.terms = terms
+        self.shifts = shifts
+        self.free = free
         self.pixels = _positions(free)
-        self._slots = np.full(free.shape, -1, np.int32)
-        self._report = progress
+        self._node_map = np.full(free.shape, NO_NODE, np.int32)
+        self._progress = progress
 
     def energy(self) -> float:
-        """Eq. 1."""
-        return float(
-            data_costs(self.terms, self.shifts, self.pixels).sum()
-            + stitch_costs(self.terms, self.shifts).sum()
-        )
+        """Eq. 1, which every move lowers."""
+        data = data_costs(self.terms, self.shifts, self.pixels).sum()
+        smoothness = stitch_costs(self.terms, self.shifts).sum()
+        return float(data + smoothness)
 
-    def stranded(self) -> Array:
-        """The free pixels whose shift is not allowed."""
+    def invalid_pixels(self) -> Array:
+        """(N, 2): the free pixels whose shift is not allowed."""
         return self.pixels[data_costs(self.terms, self.shifts, self.pixels) >= FORBIDDEN]
 
     def expand(self, label: Shift, pixels: Array | None = None) -> float:
         """One alpha-expansion, over `pixels` or all free ones. Returns the fall in energy."""
-        pixels = self.pixels if pixels is None else pixels
-        parts = (pixels[first : first + LARGEST_CUT] for first in range(0, len(pixels), LARGEST_CUT))
-        return sum(self._move(Offer(some, _ONE_EACH, label, False)) for some in parts)
+        if pixels is None:
+            pixels = self.pixels
+        batches = (pixels[first : first + LARGEST_CUT] for first in range(0, len(pixels), LARGEST_CUT))
+        return sum(self._move(Proposal(batch, _UNGROUPED, label, relative=False)) for batch in batches)
 
     def shift_by(self, nudge: Shift) -> float:
-        """Let each free pixel add `nudge` to its shift."""
-        return self._move(Offer(self.pixels[:LARGEST_CUT], _ONE_EACH, nudge, True))
+        """Let each free pixel add `nudge` to its shift. Returns the fall in energy."""
+        return self._move(Proposal(self.pixels[:LARGEST_CUT], _UNGROUPED, nudge, relative=True))
 
     def sweep(self, labels: Sequence[Shift], sweeps: int = SWEEPS) -> None:
         """Expand each of `labels` in turn, until that gains little."""
         for _ in range(sweeps):
-            if sum(self.expand(label) for label in labels) <= SETTLED * self.energy():
+            gain = sum(self.expand(label) for label in labels)
+            if gain <= LEAST_SWEEP_GAIN * self.energy():
                 break
 
-    def refine(self, nudges: Iterable[Shift], anchors: Iterable[Shift] = ()) -> None:
-        """Improve a map that came from the level above, without cutting through its interior.
+    def refine(self, nudges: Iterable[Shift], labels: Iterable[Shift] = ()) -> None:
+        """Improve a map that came from the level above (§3), without cutting through its interior."""
+        self._nudge_groups(nudges)
+        self._relabel_groups(labels)
+        self._move_stitches()
 
-        First each region of one shift may change as a whole: by a nudge of ±1, or to a user's or
-        a large region's shift. Then each region may grow into a band around it.
+    def best_single_shift(self, guesses: Sequence[Shift]) -> list[Shift]:
+        """Of `guesses` and their neighbours, the one that would fill the free pixels best by itself.
+
+        It comes in a list, which is empty if there are no guesses.
         """
-        labels, groups, sizes = _groups(self.shifts, self.pixels)
+        labels: list[Shift] = []
+        for row, column in guesses:
+            labels += [(row + down, column + across) for down, across in [(0, 0), *NUDGES]]
+        labels.sort(key=lambda label: outline_cost(self.terms, self.shifts, self.free, label))
+        return labels[:1]
+
+    def _nudge_groups(self, nudges: Iterable[Shift]) -> None:
+        """Let all the pixels of one shift change it together, by each of `nudges`."""
+        groups = _groups(self.shifts, self.pixels)
         for nudge in nudges:
-            self._move(Offer(self.pixels, groups, nudge, True))
-        labels, groups, sizes = _groups(self.shifts, self.pixels)
-        for label in dict.fromkeys([*anchors, *_tuples(labels[np.argsort(-sizes)[:2]])]):
-            self._move(Offer(self.pixels, groups, label, False))
-        rims = _rims(self.shifts, self.free)
-        labels, groups, _ = _groups(self.shifts, rims, len(rims))
-        order = np.argsort(groups, kind="stable")
-        for label, rim in zip(
-            _tuples(labels), np.split(rims[order], np.flatnonzero(np.diff(groups[order])) + 1), strict=False
-        ):
-            self.expand(label, _band(rim, self.free, self._slots))
+            self._move(Proposal(self.pixels, groups.numbers, nudge, relative=True))
 
-    def best_single(self, guesses: Sequence[Shift]) -> list[Shift]:
-        """Of `guesses` and their neighbours, the one that would fill the free pixels best by itself."""
-        labels = [
-            (row + down, column + across) for row, column in guesses for down, across in [(0, 0), *AROUND]
-        ]
-        return sorted(labels, key=lambda label: outline_cost(self.terms, self.shifts, self.free, label))[:1]
+    def _relabel_groups(self, labels: Iterable[Shift]) -> None:
+        """Let all the pixels of one shift take one of `labels`, or one of the two commonest shifts."""
+        groups = _groups(self.shifts, self.pixels)
+        commonest = as_shifts(groups.labels[np.argsort(-groups.sizes)[:2]])
+        for label in dict.fromkeys([*labels, *commonest]):
+            self._move(Proposal(self.pixels, groups.numbers, label, relative=False))
 
-    def _move(self, offer: Offer) -> float:
-        self._report(0, "Cutting")
-        return move(
-            self.terms,
-            self.shifts,
-            self._slots,
-            offer._replace(shift=(int(offer.shift[0]), int(offer.shift[1]))),
-        )
+    def _move_stitches(self) -> None:
+        """Expand each shift into a band around the pixels that have it."""
+        rim_pixels = _rims(self.shifts, self.free)
+        groups = _groups(self.shifts, rim_pixels, len(rim_pixels))
+        order = np.argsort(groups.numbers, kind="stable")
+        starts = np.flatnonzero(np.diff(groups.numbers[order])) + 1
+        rims = np.split(rim_pixels[order], starts)
+        for label, rim in zip(as_shifts(groups.labels), rims, strict=False):
+            self.expand(label, _band(rim, self.free, self._node_map))
+
+    def _move(self, proposal: Proposal) -> float:
+        self._progress(0, "Cutting")
+        # With plain integers, the kernels are compiled only once.
+        shift = int(proposal.shift[0]), int(proposal.shift[1])
+        return move(self.terms, self.shifts, self._node_map, proposal._replace(shift=shift))
 
 
 def doubled(shifts: Array, shape: Shape) -> Array:
@@ -98,34 +114,39 @@ def doubled(shifts: Array, shape: Shape) -> Array:
     return np.ascontiguousarray((2 * shifts).repeat(2, axis=1).repeat(2, axis=0)[: shape[0], : shape[1]])
 
 
-def _tuples(labels: Array) -> list[Shift]:
-    return [(row, column) for row, column in labels.tolist()]
+class _Groups(NamedTuple):
+    """Pixels, grouped by their shift. The largest group comes first."""
+
+    labels: Array  # (G, 2): each group's shift
+    numbers: Array  # (N,) int32: each pixel's group
+    sizes: Array  # (G,) in pixels
 
 
-def _groups(shifts: Array, pixels: Array, most: int = MOST_GROUPS) -> tuple[Array, Array, Array]:
-    """The shifts that `pixels` have, each pixel's number among them, and their counts.
-
-    Beyond the `most` commonest, pixels get the number −1.
-    """
-    keys = shifts.view(np.int64)
-    starts = np.flatnonzero(_changes(keys, pixels))  # sorting runs is far quicker than sorting pixels
+def _groups(shifts: Array, pixels: Array, most: int = MOST_GROUPS) -> _Groups:
+    """Group `pixels`. Those outside the `most` largest groups get the number `NO_NODE`."""
+    keys = shifts.view(np.int64)  # one number for each shift
+    # Sorting runs of one shift is far quicker than sorting pixels.
+    starts = np.flatnonzero(_changes(keys, pixels))
     lengths = np.diff(starts, append=len(pixels))
     values, runs = np.unique(keys[pixels[starts, 0], pixels[starts, 1], 0], return_inverse=True)
     sizes = np.bincount(runs, lengths)
     kept = np.argsort(-sizes, kind="stable")[:most]
-    numbers = np.full(len(values), -1, np.int32)
+    numbers = np.full(len(values), NO_NODE, np.int32)
     numbers[kept] = np.arange(len(kept))
-    return values[kept].view(np.int32).reshape(-1, 2), numbers[runs].repeat(lengths), sizes[kept]
+    labels = values[kept].view(np.int32).reshape(-1, 2)
+    return _Groups(labels, numbers[runs].repeat(lengths), sizes[kept])
 
 
 @kernel
 def _positions(mask: Array) -> Array:
     """`np.argwhere` as int32, without its large temporary arrays."""
-    pixels, count = np.empty((mask.sum(), 2), np.int32), 0
+    pixels = np.empty((mask.sum(), 2), np.int32)
+    count = 0
     for y in range(len(mask)):
         for x in range(mask.shape[1]):
             if mask[y, x]:
-                pixels[count, 0], pixels[count, 1], count = y, x, count + 1
+                pixels[count, 0], pixels[count, 1] = y, x
+                count += 1
     return pixels
 
 
@@ -153,14 +174,18 @@ def _rims(shifts: Array, free: Array) -> Array:
 
 
 @kernel
-def _band(rim: Array, free: Array, slots: Array) -> Array:
-    """The free pixels within `BAND` of `rim`."""
-    pixels, count = np.empty((min(free.size, len(rim) * (2 * BAND + 1) ** 2), 2), np.int32), 0
+def _band(rim: Array, free: Array, node_map: Array) -> Array:
+    """The free pixels within `BAND` of `rim`. `node_map` is borrowed to mark those already listed."""
+    height, width = free.shape
+    pixels = np.empty((min(free.size, len(rim) * (2 * BAND + 1) ** 2), 2), np.int32)
+    count = 0
     for n in range(len(rim)):
-        for y in range(max(rim[n, 0] - BAND, 0), min(rim[n, 0] + BAND + 1, len(free))):
-            for x in range(max(rim[n, 1] - BAND, 0), min(rim[n, 1] + BAND + 1, free.shape[1])):
-                if free[y, x] and slots[y, x] < 0:
-                    slots[y, x], pixels[count, 0], pixels[count, 1], count = 0, y, x, count + 1
+        for y in range(max(rim[n, 0] - BAND, 0), min(rim[n, 0] + BAND + 1, height)):
+            for x in range(max(rim[n, 1] - BAND, 0), min(rim[n, 1] + BAND + 1, width)):
+                if free[y, x] and node_map[y, x] < 0:
+                    node_map[y, x] = 0
+                    pixels[count, 0], pixels[count, 1] = y, x
+                    count += 1
     for n in range(count):
-        slots[pixels[n, 0], pixels[n, 1]] = -1
+        node_map[pixels[n, 0], pixels[n, 1]] = NO_NODE
     return pixels[:count]

@@ -7,130 +7,187 @@ import numpy as np
 
 from ...core.types import Array
 from ...numerics.kernels import inline, kernel
-from .energy import Shift, Terms, allowed, data_term, pair_term, shift_at
+from .energy import Shift, Terms, allowed, data_term, shift_at, smoothness_term
 
-NOISE = 1e-3  # a smaller gain is rounding
+LEAST_GAIN = 1e-3  # a smaller fall in energy is rounding
+NO_NODE = -1
+
+# The rows of a table of pair costs: what a pair of nodes pays more than now, by which of them move.
+SECOND_MOVES = 0
+FIRST_MOVES = 1
+BOTH_MOVE = 2
 
 
-class Offer(NamedTuple):
+class Proposal(NamedTuple):
+    """A shift that some pixels may take. If it is not relative, the move is an alpha-expansion."""
+
     pixels: Array  # (N, 2) int32
-    nodes: Array  # (N,) int32; pixels that share a node move together. Empty for one node a pixel
+    groups: Array  # (N,) int32: pixels of one group move together. If empty, each moves by itself
     shift: Shift
     relative: bool  # whether `shift` is added to each pixel's own
 
 
-def move(terms: Terms, shifts: Array, slots: Array, offer: Offer) -> float:
-    """Make the best move that `offer` allows, in place, and return by how much the energy fell.
+def move(terms: Terms, shifts: Array, node_map: Array, proposal: Proposal) -> float:
+    """Make the best move that `proposal` allows, in place, and return by how much the energy fell.
 
-    `slots` is room for the kernel: the output's shape, full of −1.
+    `node_map` (h, w) is working memory. It is full of `NO_NODE` before and after.
     """
-    nodes, unary, ends, table = _energies(terms, shifts, slots, offer)
-    if len(unary) == 0:
+    nodes, node_costs, pairs, pair_costs = _costs_of_moving(terms, shifts, node_map, proposal)
+    if len(node_costs) == 0:
         return 0.0
-    leaning, capacities = _capacities(unary, ends, table)
-    if leaning.min() >= 0:
+    terminal_capacities, edge_capacities = _capacities(node_costs, pairs, pair_costs)
+    if terminal_capacities.min() >= 0:  # No node gains by moving.
         return 0.0
-    graph = maxflow.GraphFloat(len(unary), table.shape[1])
-    numbers = graph.add_nodes(len(unary))
-    graph.add_edges(*ends, *capacities)
-    graph.add_grid_tedges(numbers, leaning.clip(0), (-leaning).clip(0))
+    moving = _minimum_cut(terminal_capacities, pairs, edge_capacities)
+    return float(_accept(shifts, proposal, nodes, moving, node_costs, pairs, pair_costs))
+
+
+def _minimum_cut(terminal_capacities: Array, pairs: Array, edge_capacities: Array) -> Array:
+    """Whether each node moves."""
+    graph = maxflow.GraphFloat(len(terminal_capacities), pairs.shape[1])
+    nodes = graph.add_nodes(len(terminal_capacities))
+    graph.add_edges(*pairs, *edge_capacities)
+    graph.add_grid_tedges(nodes, terminal_capacities.clip(0), (-terminal_capacities).clip(0))
     graph.maxflow()
-    return float(_accept(shifts, offer, nodes, graph.get_grid_segments(numbers), unary, ends, table))
+    return graph.get_grid_segments(nodes)
 
 
 @inline
-def _proposed(offer: Offer, own: Shift) -> Shift:
-    return (own[0] + offer.shift[0], own[1] + offer.shift[1]) if offer.relative else offer.shift
+def _proposed(proposal: Proposal, own: Shift) -> Shift:
+    if proposal.relative:
+        return own[0] + proposal.shift[0], own[1] + proposal.shift[1]
+    return proposal.shift
 
 
 @inline
 def _between(terms: Terms, y: int, x: int, y2: int, x2: int, shift: Shift, shift2: Shift) -> float:
-    """`pair_term` for a neighbour on any side."""
+    """`smoothness_term` for a neighbour on any side."""
     if y2 + x2 < y + x:
-        y, x, y2, x2, shift, shift2 = y2, x2, y, x, shift2, shift
-    return pair_term(terms, y, x, y2, x2, shift, shift2)
+        y, y2 = y2, y
+        x, x2 = x2, x
+        shift, shift2 = shift2, shift
+    return smoothness_term(terms, y, x, y2, x2, shift, shift2)
 
 
 @kernel
-def _energies(terms: Terms, shifts: Array, slots: Array, offer: Offer) -> tuple[Array, Array, Array, Array]:
-    """Each pixel's node; what each node pays to move; and for each pair of nodes, its ends and what
-    it pays more if the second, the first or both move.
+def _costs_of_moving(
+    terms: Terms, shifts: Array, node_map: Array, proposal: Proposal
+) -> tuple[Array, Array, Array, Array]:
+    """The change of energy, as a function of which nodes move.
+
+    Returns each pixel's node (N,), what each node pays to move, the pairs of neighbouring nodes (2, P),
+    and their table of costs (3, P).
     """
-    pixels, (height, width) = offer.pixels, slots.shape
-    nodes, count = np.full(len(pixels), -1, np.int32), 0
+    pixels = proposal.pixels
+    height, width = node_map.shape
+    is_grouped = len(proposal.groups) > 0
+
+    nodes = np.full(len(pixels), NO_NODE, np.int32)
+    node_count = 0
     for n in range(len(pixels)):
         y, x = pixels[n, 0], pixels[n, 1]
-        own = shift_at(shifts, y, x)
-        if len(offer.nodes):
-            nodes[n], count = offer.nodes[n], max(count, offer.nodes[n] + 1)
-        elif _proposed(offer, own) != own and allowed(terms, y, x, _proposed(offer, own)):
-            nodes[n], count = count, count + 1
-        slots[y, x] = nodes[n]
+        old = shift_at(shifts, y, x)
+        if is_grouped:
+            nodes[n] = proposal.groups[n]
+            node_count = max(node_count, proposal.groups[n] + 1)
+        elif _proposed(proposal, old) != old and allowed(terms, y, x, _proposed(proposal, old)):
+            nodes[n] = node_count
+            node_count += 1
+        node_map[y, x] = nodes[n]
 
-    room = count * count if len(offer.nodes) else 2 * count  # groups are few, so their pairs are summed
-    unary, ends, table, pairs = np.zeros(count), np.zeros((2, room), np.int32), np.zeros((3, room)), 0
+    # Groups are few, so each pair of them has one entry, in which its pairs of pixels are summed.
+    most_pairs = node_count * node_count if is_grouped else 2 * node_count
+    node_costs = np.zeros(node_count)
+    pairs = np.zeros((2, most_pairs), np.int32)
+    pair_costs = np.zeros((3, most_pairs))
+    pair_count = 0
     for n in range(len(pixels)):
-        y, x, node = np.int64(pixels[n, 0]), np.int64(pixels[n, 1]), nodes[n]
+        y, x = np.int64(pixels[n, 0]), np.int64(pixels[n, 1])
+        node = nodes[n]
         if node < 0:
             continue
-        own = shift_at(shifts, y, x)
-        new = _proposed(offer, own)
-        unary[node] += data_term(terms, y, x, new) - data_term(terms, y, x, own)
-        for side in range(4):
-            y2, x2 = y + (side == 0) - (side == 2), x + (side == 1) - (side == 3)
+        old = shift_at(shifts, y, x)
+        new = _proposed(proposal, old)
+        node_costs[node] += data_term(terms, y, x, new) - data_term(terms, y, x, old)
+        for side in range(4):  # below, right, above, left
+            y2 = y + (side == 0) - (side == 2)
+            x2 = x + (side == 1) - (side == 3)
             if not (0 <= y2 < height and 0 <= x2 < width):
                 continue
-            other, its = slots[np.uintp(y2), np.uintp(x2)], shift_at(shifts, y2, x2)
-            if other >= 0 and (side >= 2 or (other == node and its == own)):
+            node2 = node_map[np.uintp(y2), np.uintp(x2)]
+            old2 = shift_at(shifts, y2, x2)
+            # A pair is counted from its upper or left pixel, and has no stitch if it moves as one.
+            if node2 >= 0 and (side >= 2 or (node2 == node and old2 == old)):
                 continue
-            now, first = _between(terms, y, x, y2, x2, own, its), _between(terms, y, x, y2, x2, new, its)
-            if other < 0:
-                unary[node] += first - now
+            now = _between(terms, y, x, y2, x2, old, old2)
+            first_moves = _between(terms, y, x, y2, x2, new, old2)
+            if node2 < 0:
+                node_costs[node] += first_moves - now
                 continue
-            its_new = _proposed(offer, its)
-            both = _between(terms, y, x, y2, x2, new, its_new)
-            if other == node:
-                unary[node] += both - now
+            new2 = _proposed(proposal, old2)
+            both_move = _between(terms, y, x, y2, x2, new, new2)
+            if node2 == node:
+                node_costs[node] += both_move - now
                 continue
-            pair, pairs = (node * count + other, room) if len(offer.nodes) else (pairs, pairs + 1)
-            ends[0, pair], ends[1, pair] = node, other
-            table[0, pair] += _between(terms, y, x, y2, x2, own, its_new) - now
-            table[1, pair] += first - now
-            table[2, pair] += both - now
+            if is_grouped:
+                pair = node * node_count + node2
+                pair_count = most_pairs
+            else:
+                pair = pair_count
+                pair_count += 1
+            pairs[0, pair] = node
+            pairs[1, pair] = node2
+            pair_costs[SECOND_MOVES, pair] += _between(terms, y, x, y2, x2, old, new2) - now
+            pair_costs[FIRST_MOVES, pair] += first_moves - now
+            pair_costs[BOTH_MOVE, pair] += both_move - now
+
     for n in range(len(pixels)):
-        slots[pixels[n, 0], pixels[n, 1]] = -1
-    used = np.flatnonzero(ends[0, :pairs] != ends[1, :pairs])
-    return nodes, unary, ends[:, used], table[:, used]
+        node_map[pixels[n, 0], pixels[n, 1]] = NO_NODE
+    used = np.flatnonzero(pairs[0, :pair_count] != pairs[1, :pair_count])
+    return nodes, node_costs, pairs[:, used], pair_costs[:, used]
 
 
 @kernel
-def _capacities(unary: Array, ends: Array, table: Array) -> tuple[Array, Array]:
-    """The graph of those energies. Squared differences are not always submodular; such a pair is
-    truncated upwards, so that the cut never promises more than it gives.
+def _capacities(node_costs: Array, pairs: Array, pair_costs: Array) -> tuple[Array, Array]:
+    """The graph of those costs: each node's signed terminal capacity, and each pair's capacity both ways.
+
+    Squared differences are not always submodular. Such a pair's cost is truncated upwards, so that the
+    cut never overestimates its gain.
     """
-    leaning, capacities = unary.copy(), np.empty((2, table.shape[1]))
-    for pair in range(table.shape[1]):
-        second, first, both = table[0, pair], table[1, pair], table[2, pair]
-        share = min(max(both / 2, both - second), first)  # of `both`, for the first node
-        leaning[ends[0, pair]] += share
-        leaning[ends[1, pair]] += both - share
-        capacities[0, pair], capacities[1, pair] = max(0.0, second - both + share), first - share
-    return leaning, capacities
+    terminal_capacities = node_costs.copy()
+    edge_capacities = np.empty((2, pair_costs.shape[1]))
+    for pair in range(pair_costs.shape[1]):
+        second_moves = pair_costs[SECOND_MOVES, pair]
+        first_moves = pair_costs[FIRST_MOVES, pair]
+        both_move = pair_costs[BOTH_MOVE, pair]
+        first_share = min(max(both_move / 2, both_move - second_moves), first_moves)
+        terminal_capacities[pairs[0, pair]] += first_share
+        terminal_capacities[pairs[1, pair]] += both_move - first_share
+        edge_capacities[0, pair] = max(0.0, second_moves - both_move + first_share)
+        edge_capacities[1, pair] = first_moves - first_share
+    return terminal_capacities, edge_capacities
 
 
 @kernel
 def _accept(
-    shifts: Array, offer: Offer, nodes: Array, moves: Array, unary: Array, ends: Array, table: Array
+    shifts: Array,
+    proposal: Proposal,
+    nodes: Array,
+    moving: Array,
+    node_costs: Array,
+    pairs: Array,
+    pair_costs: Array,
 ) -> float:
-    """Apply the cut only if the true energy falls."""
-    gain = -unary[moves].sum()
-    for pair in range(table.shape[1]):
-        case = 2 * moves[ends[0, pair]] + moves[ends[1, pair]]
-        gain -= table[case - 1, pair] if case else 0.0
-    if gain < NOISE:
+    """Apply the cut only if the true energy falls, and return by how much it does."""
+    gain = -node_costs[moving].sum()
+    for pair in range(pair_costs.shape[1]):
+        # This is the table's row, or −1 if neither node moves.
+        case = 2 * moving[pairs[0, pair]] + moving[pairs[1, pair]] - 1
+        gain -= pair_costs[case, pair] if case >= 0 else 0.0
+    if gain < LEAST_GAIN:
         return 0.0
     for n in range(len(nodes)):
-        if nodes[n] >= 0 and moves[nodes[n]]:
-            y, x = offer.pixels[n, 0], offer.pixels[n, 1]
-            shifts[y, x, 0], shifts[y, x, 1] = _proposed(offer, shift_at(shifts, y, x))
+        if nodes[n] >= 0 and moving[nodes[n]]:
+            y, x = proposal.pixels[n, 0], proposal.pixels[n, 1]
+            shifts[y, x, 0], shifts[y, x, 1] = _proposed(proposal, shift_at(shifts, y, x))
     return gain

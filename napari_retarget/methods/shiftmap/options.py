@@ -13,7 +13,16 @@ FOR_REMOVING = ("move_all", "fill_transparent")
 
 @dataclass(frozen=True)
 class ShiftMap(Method):
-    """Make the result from shifted pieces of the image, stitched where it shows least."""
+    """Make the result from shifted pieces of the image, stitched where it shows least.
+
+    Reference: Pritch, Kav-Venaki and Peleg (2009), "Shift-Map Image Editing".
+
+    Example:
+        >>> image = data.coffee()[::4, ::4]
+        >>> result = nr.resize(image, (100, 120), nr.ShiftMap(blend=False))
+        >>> np.array_equal(result.image, result.mapping.apply(image))
+        True
+    """
 
     name = "shiftmap"
     declaration = Declaration(
@@ -53,18 +62,49 @@ class ShiftMap(Method):
 
 @dataclass(frozen=True, eq=False)
 class Move:
-    """An object, as a mask with a little background around it, and how far it moves in (rows, columns)."""
+    """An object for `rearrange` to move or to copy.
+
+    Reference: Pritch, Kav-Venaki and Peleg (2009), "Shift-Map Image Editing", §4.2.
+
+    Attributes:
+        mask: (H, W), true on the object and on a little background around it.
+        offset: How far it moves, in (rows, columns) of pixels. It must stay within the image.
+        copy: Whether it also stays where it was.
+
+    Example:
+        >>> image = data.coffee()[::4, ::4]
+        >>> mask = np.zeros((100, 150), bool)
+        >>> mask[10:30, 10:30] = True
+        >>> result = nr.rearrange(image, [nr.Move(mask, (60, 0))])
+        >>> np.array_equal(result.image[70:90, 10:30], image[10:30, 10:30])
+        True
+    """
 
     mask: Any
     offset: tuple[int, int]
-    copy: bool = False  # whether it also stays where it was
+    copy: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """A part of one of several images, moved by `offset` (rows, columns) onto a canvas.
+    """An image, or a part of one, for `compose` to put on its canvas.
 
-    `source` is that image's place in the list. With no `mask`, the whole image is placed, as far as it fits.
+    Reference: Pritch, Kav-Venaki and Peleg (2009), "Shift-Map Image Editing", §4.4.
+
+    Attributes:
+        source: The image's place in the list of images, from 0.
+        mask: True on the part to place, with that image's (H, W). With None, the whole image is placed
+            as far as it fits, beneath any parts.
+        offset: Where the image's top left pixel lies on the canvas, in (rows, columns) of pixels.
+
+    Example:
+        >>> coffee, cat = data.coffee()[::4, ::4], data.chelsea()[::4, ::4]
+        >>> eye = np.zeros(cat.shape[:2], bool)
+        >>> eye[20:40, 30:55] = True
+        >>> placements = [nr.Placement(0), nr.Placement(1, eye, (50, 0))]
+        >>> result = nr.compose([coffee, cat], placements, (100, 150))
+        >>> np.array_equal(result.image[70:90, 30:55], cat[20:40, 30:55])
+        True
     """
 
     source: int
@@ -73,5 +113,19 @@ class Placement:
 
     @classmethod
     def centred(cls, image_shape: tuple[int, ...], shape: tuple[int, int]) -> "Placement":
-        """The whole first image, in the middle of a canvas of `shape`."""
-        return cls(0, None, ((shape[0] - image_shape[0]) // 2, (shape[1] - image_shape[1]) // 2))
+        """Place the whole first image in the middle of a canvas.
+
+        Args:
+            image_shape: The image's shape, which starts with (rows, columns).
+            shape: The canvas's (rows, columns).
+
+        Returns:
+            A placement of image 0, with no mask.
+
+        Example:
+            >>> nr.Placement.centred((100, 150, 3), (120, 200)).offset
+            (10, 25)
+        """
+        top = (shape[0] - image_shape[0]) // 2
+        left = (shape[1] - image_shape[1]) // 2
+        return cls(0, None, (top, left))

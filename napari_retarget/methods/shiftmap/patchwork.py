@@ -23,23 +23,29 @@ class Patchwork:
     def __init__(
         self, images: Sequence[Array], alpha: bool, options: ShiftMap, shape: Shape | None = None
     ) -> None:
-        self.images, self.alpha, self.options = images, alpha, options
+        self.images = images
+        self.alpha = alpha
+        self.options = options
         self._shapes = tuple((len(image), image.shape[1]) for image in images)
         self._stride = stacked_shape(self._shapes)[1]
-        height, width = self.shape = shape or self._shapes[0]
-        self.index = np.arange(height, dtype=np.int32)[:, None] * np.int32(self._stride) + np.arange(
-            width, dtype=np.int32
-        )
-        self.picture = (
-            images[0].copy() if shape is None else np.zeros(shape + images[0].shape[2:], images[0].dtype)
-        )
+        self.shape = shape or self._shapes[0]
+        rows = np.arange(self.shape[0], dtype=np.int32)
+        columns = np.arange(self.shape[1], dtype=np.int32)
+        # This is each pixel's flat position in the sources, as in `Piece.origin`.
+        self.origin = rows[:, None] * np.int32(self._stride) + columns
+        if shape is None:
+            self.picture = images[0].copy()
+        else:
+            self.picture = np.zeros(shape + images[0].shape[2:], images[0].dtype)
 
     def source(self, number: int, window: Box = EVERYTHING) -> Piece:
+        """A window of one of the images."""
         first = sum(height for height, _ in self._shapes[:number]) * self._stride
         return Piece.of(self.images[number], window, self.alpha, first, self._stride)
 
     def so_far(self, window: Box) -> Piece:
-        return Piece.of(self.picture, window, self.alpha)._replace(origin=self.index[window])
+        """A window of the result as it is now."""
+        return Piece.of(self.picture, window, self.alpha)._replace(origin=self.origin[window])
 
     def put(
         self,
@@ -48,20 +54,22 @@ class Patchwork:
         positions: Array,
         region: Mask,
         progress: Progress,
-        held: Mask | None = None,
+        pinned: Mask | None = None,
     ) -> None:
-        """Take `region` of a window from flat `positions` in `atlas`. Blending leaves `held` pixels alone."""
-        self.index[window][region] = atlas.origin.ravel()[positions[region]]
+        """Take `region` of a window from flat `positions` in `atlas`. `pinned` pixels are not blended."""
+        self.origin[window][region] = atlas.origin.ravel()[positions[region]]
         pixels = np.atleast_3d(self.picture)[window]
         pixels[region] = atlas.pixels.reshape(-1, pixels.shape[2])[positions[region]]
-        soft = region if held is None else region & ~held
-        if self.options.blend and soft.any():
-            near = widened(bounds(soft), 1, (len(soft), soft.shape[1]))
+        to_blend = region if pinned is None else region & ~pinned
+        if self.options.blend and to_blend.any():
+            near = widened(bounds(to_blend), 1, (len(to_blend), to_blend.shape[1]))
             scene = Scene(atlas.pixels, self.alpha, remove=atlas.finest.state == UNKNOWN)
             mapping = Mapping.of(Copy(scene.shape, np.ascontiguousarray(positions[near], np.int32)))
-            pixels[near][soft[near]] = blended(scene, mapping, soft[near], progress)[soft[near]]
+            inside = to_blend[near]
+            pixels[near][inside] = blended(scene, mapping, inside, progress)[inside]
 
-    def edit(self, unknown: Mask | None = None) -> Edit:
-        mapping = Mapping(self._shapes, (Copy(stacked_shape(self._shapes), self.index),))
-        details = ShiftDetails(mapping, self.images, self.alpha, unknown, self.options.gradient_weight)
+    def edit(self, removed: Mask | None = None) -> Edit:
+        """The finished result. `removed` marks the pixels of the first image that were taken out."""
+        mapping = Mapping(self._shapes, (Copy(stacked_shape(self._shapes), self.origin),))
+        details = ShiftDetails(mapping, self.images, self.alpha, removed, self.options.gradient_weight)
         return Edit(mapping, details, picture=self.picture)

@@ -8,8 +8,9 @@ from .resize import resize
 
 
 def scale_and_shift(task: Task) -> Edit:
-    """At full size it starts from the shifts of its trial."""
+    """Scale evenly, and leave the rest to a shift-map. At full size, start from the shifts of the trial."""
     scene, scaling = task.evenly_scaled()
-    tried = task.trial.details if task.trial is not None else None
-    rough = tried.mapping if isinstance(tried, ShiftDetails) else None
-    return scaling.then(resize(scene, task.shape, ShiftMap(blend=task.blend), task.progress, rough))
+    guess = None
+    if task.trial is not None and isinstance(task.trial.details, ShiftDetails):
+        guess = task.trial.details.mapping
+    return scaling.then(resize(scene, task.shape, ShiftMap(blend=task.blend), task.progress, guess))

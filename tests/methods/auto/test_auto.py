@@ -70,7 +70,7 @@ def test_subjects_at_opposite_edges_both_survive_undistorted(shape):
 
 
 def test_enlarging_neither_crops_nor_repeats():
-    names = {one.name for one in nr.resize(PHOTO, (200, 400)).details.candidates}
+    names = {candidate.name for candidate in nr.resize(PHOTO, (200, 400)).details.candidates}
     assert {"warp", "seams"} <= names <= {"warp", "seams", "hold", "scale", "tear"}
 
 
@@ -83,14 +83,14 @@ def test_marks_outrank_the_score():
     assert_gone(result, cup)
     for corner in corners:
         assert_round(result.mapping, corner)
-    assert next(one for one in result.details.candidates if one.name == "crop").warnings
+    assert next(candidate for candidate in result.details.candidates if candidate.name == "crop").warnings
 
 
 def test_it_ranks_every_candidate_and_says_why():
     details = nr.resize(PHOTO, (200, 200)).details
-    scores = [one.assessment.score for one in details.candidates]
+    scores = [candidate.assessment.score for candidate in details.candidates]
     assert scores == sorted(scores, reverse=True)
-    assert set(RESIZE_METHODS) - {one.name for one in details.candidates} == {"auto", "tear"}
+    assert set(RESIZE_METHODS) - {candidate.name for candidate in details.candidates} == {"auto", "tear"}
     assert details.chosen.description in str(details)
     assert "does worse on" in str(details)
 

@@ -30,7 +30,9 @@ def test_beliefs_along_one_row_equal_brute_force(seed):
         return costs.reshape(4, 4)[np.arange(4), labels].sum() + steps[1, [0, 1], moves + 4].sum()
 
     found = propagate(costs.copy(), corners, steps, 1).reshape(4, 4).argmin(axis=1)
-    assert energy(found) == pytest.approx(min(energy(np.array(one)) for one in product(range(4), repeat=4)))
+    assert energy(found) == pytest.approx(
+        min(energy(np.array(labels)) for labels in product(range(4), repeat=4))
+    )
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ from skimage import data
 
 import napari_retarget as nr
 from napari_retarget.methods.shiftmap.atlas import COPYABLE
-from napari_retarget.methods.shiftmap.energy import STITCH, Terms
+from napari_retarget.methods.shiftmap.energy import STITCH_COST, Terms
 from napari_retarget.methods.shiftmap.labelling import Labelling, _groups
-from napari_retarget.methods.shiftmap.straight import FRAME, straight_stitches
+from napari_retarget.methods.shiftmap.straight import CROP_SHARE, straight_stitches
 from tests.helpers import disc, seeds
 
 
@@ -24,12 +24,12 @@ def slow_energy(terms, shifts):
     """Eq. 1, 3 and 4, as the paper writes them."""
     total = 0.0
     for p in np.ndindex(shifts.shape[:2]):
-        total += float(terms.cost[tuple(p + shifts[p])])
+        total += float(terms.pixel_costs[tuple(p + shifts[p])])
         for step in [(0, 1), (1, 0), (0, -1), (-1, 0)]:
             q = tuple(np.add(p, step))
             if min(q) >= 0 and np.less(q, shifts.shape[:2]).all() and (shifts[p] != shifts[q]).any():
                 shown, wanted = (terms.features[tuple(q + shifts[at])].astype(float) for at in (q, p))
-                total += (shown - wanted) ** 2 @ (1, 1, 1, terms.gradient_weight) + STITCH / 2
+                total += (shown - wanted) ** 2 @ (1, 1, 1, terms.gradient_weight) + STITCH_COST / 2
     return total
 
 
@@ -56,8 +56,8 @@ def test_one_move_finds_the_brute_force_optimum(seed):
 def test_every_move_lowers_the_energy_by_what_it_reports(monkeypatch):
     original, gains = Labelling._move, []
 
-    def checked(self, offer):
-        before, gain = self.energy(), original(self, offer)
+    def checked(self, proposal):
+        before, gain = self.energy(), original(self, proposal)
         assert before - self.energy() == pytest.approx(gain, rel=1e-6, abs=1e-12 * before + 1e-3)
         gains.append(gain)
         return gain
@@ -90,9 +90,9 @@ def test_straight_stitches_are_the_cheapest_way_to_drop_columns(seed):
     cuts = np.r_[0, np.minimum(fragile[0, 1:], fragile[0, :-1]), 0]
 
     def cost(columns):
-        stitches = sum(STITCH + cuts[a + 1] + cuts[b] for a, b in pairwise(columns) if b > a + 1)
+        stitches = sum(STITCH_COST + cuts[a + 1] + cuts[b] for a, b in pairwise(columns) if b > a + 1)
         ends = [edge for edge in (columns[0], columns[-1] + 1) if 0 < edge < 8]
-        return shown[0, list(columns)].sum() + stitches + sum(500 + FRAME * cuts[edge] for edge in ends)
+        return shown[0, list(columns)].sum() + stitches + sum(500 + CROP_SHARE * cuts[edge] for edge in ends)
 
     shifts = straight_stitches(terms._replace(cut_costs=fragile), np.arange(4), 5, 1, 500)
     assert cost(np.arange(5) + shifts) == pytest.approx(min(map(cost, combinations(range(8), 5))), rel=1e-5)

@@ -1,0 +1,191 @@
+"""The shift-map that changes an image's width (§4.1), solved from coarse to fine (§3)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.progress import Progress, part
+from ...core.types import Array, Mask, Shape
+from ...numerics.reduce import labels_at
+from .atlas import Level, halved
+from .energy import FORBIDDEN, Shift, Terms
+from .labelling import COLUMN_NUDGES, NUDGES, ROW_NUDGES, Labelling, doubled
+from .options import ShiftMap
+from .straight import straight_stitches
+
+COARSEST_PIXELS = 13_000  # of the source: about the paper's 100 × 100
+MOST_LABELS = 64
+MOST_ROW_NUDGES = 3  # each way, at the coarsest level
+BORDER = 0.03  # of the result's width: a thinner strip of the border would show as a stripe
+
+# Costs are in the units of Eq. 4, which are squared 8-bit levels.
+IMPORTANCE_COST = 6000.0  # for losing or repeating a wholly important pixel of the coarsest level
+CUT_COST = 120_000.0  # for each pixel of a stitch through a subject: as much as losing a strip twenty wide
+CROP_COST = 12_000.0  # for each pixel of a pinned border that is cropped: more than a poor stitch
+UNPROTECTED_COST = 1e6  # for showing a pixel that is not protected, when the borders are not pinned
+
+
+class WidthProblem(NamedTuple):
+    """An (H, W) image and the width that it must take, at one level of the pyramid."""
+
+    image: Level
+    importance: Array
+    cut_weights: Array  # from 0 in the background to 1 in a subject, and more in a head or a word
+    protect: Mask
+    width: int  # of the result
+
+    def halved(self) -> "WidthProblem":
+        return WidthProblem(
+            self.image.halved(),
+            halved(self.importance, np.add) / 4,
+            halved(self.cut_weights, np.maximum),
+            halved(self.protect, np.logical_or),
+            (self.width + 1) // 2,
+        )
+
+    @property
+    def shape(self) -> Shape:
+        """The result's shape."""
+        return len(self.protect), self.width
+
+    @property
+    def change(self) -> int:
+        """How many columns the image loses, which is the shift of the result's last column."""
+        return int(self.protect.shape[1] - self.width)
+
+    @property
+    def border_shifts(self) -> list[Shift]:
+        """The shifts that keep the left border and the right border."""
+        return [(0, 0), (0, self.change)]
+
+
+def solve(finest: WidthProblem, options: ShiftMap, progress: Progress, guess: Array | None) -> Array:
+    """(H, width, 2): the shifts that minimise Eq. 1.
+
+    `guess` holds column shifts to start from, at any size, as shares of the change of width.
+    """
+    problems = _pyramid(finest)
+    coarsest = len(problems) - 1
+    for depth in reversed(range(len(problems))):
+        problem = problems[depth]
+        done = 1 - (depth + 1) / len(problems)
+        report = part(progress, done, done)
+        terms = _terms(problem, options, depth)
+        if depth == coarsest:
+            labelling = _solve_coarsest(problem, terms, options, guess, report)
+        else:
+            shifts = _finer_guess(labelling.shifts, problems[depth + 1], problem)
+            labelling = Labelling(terms, shifts, _free_pixels(problem, options), report)
+        labelling.refine(NUDGES if terms.largest_row_shift else COLUMN_NUDGES, problem.border_shifts)
+    return labelling.shifts
+
+
+def _pyramid(problem: WidthProblem) -> list[WidthProblem]:
+    """The finest comes first. Halving stops before the result, or its change of width, would vanish."""
+    problems = [problem]
+    while problem.protect.size > COARSEST_PIXELS and problem.width > 8 and abs(problem.change) > 3:
+        problem = problem.halved()
+        problems.append(problem)
+    return problems
+
+
+def _terms(problem: WidthProblem, options: ShiftMap, depth: int) -> Terms:
+    is_narrowing = problem.change > 0
+    terms = Terms.of(problem.image, options.gradient_weight)._replace(
+        pixel_costs=_pixel_costs(problem, options),
+        order=1 if is_narrowing else -1,
+        largest_row_shift=int(options.across) >> depth,
+    )
+    if options.subject_weight:
+        terms = terms._replace(cut_costs=np.float32(options.subject_weight * CUT_COST) * problem.cut_weights)
+    if problem.protect.any():
+        counts = np.pad(problem.protect, ((0, 0), (1, 0))).cumsum(axis=1, dtype=np.int32)
+        terms = terms._replace(protected_before=counts)
+    return terms
+
+
+def _pixel_costs(problem: WidthProblem, options: ShiftMap) -> Array:
+    """S of Eq. 3. A narrower image should show what is important, and a wider one should not repeat it."""
+    is_narrowing = problem.change > 0
+    # At a finer level, an area gains pixels faster than a stitch does. This keeps the two in balance.
+    balance = math.sqrt(COARSEST_PIXELS / max(problem.protect.size, COARSEST_PIXELS))
+    weight = options.importance_weight * IMPORTANCE_COST * balance
+    unwanted = 1 - problem.importance if is_narrowing else 1 + problem.importance
+    costs = (weight * unwanted).astype(np.float32)
+    if is_narrowing and not options.pin_borders and problem.protect.any():
+        # Cropping needs no stitch, so the smoothness term alone would not keep what is protected.
+        costs += np.float32(UNPROTECTED_COST) * ~problem.protect
+    return costs
+
+
+def _border_width(problem: WidthProblem, options: ShiftMap) -> int:
+    """How many columns at each end keep the shift that they start with."""
+    if not options.pin_borders:
+        return 0
+    if not options.subject_weight or problem.protect.any():
+        return 1
+    return max(1, round(BORDER * problem.width))
+
+
+def _free_pixels(problem: WidthProblem, options: ShiftMap) -> Mask:
+    border = _border_width(problem, options)
+    free = np.ones(problem.shape, bool)
+    free[:, :border] = False
+    free[:, problem.width - border :] = False
+    return free
+
+
+def _solve_coarsest(
+    problem: WidthProblem, terms: Terms, options: ShiftMap, guess: Array | None, progress: Progress
+) -> Labelling:
+    """Start from `guess`, or else from straight stitches, which alpha-expansions then bend."""
+    shifts = np.zeros((*problem.shape, 2), np.int32)
+    labels = _column_labels(problem)
+    if guess is None:
+        border = _border_width(problem, options)
+        shifts[..., 1] = straight_stitches(terms, labels, problem.width, border, _crop_cost(problem, options))
+    else:
+        shifts[..., 1] = np.rint(labels_at(guess, problem.shape) * problem.change)
+
+    labelling = Labelling(terms, shifts, _free_pixels(problem, options), progress)
+    has_stitches = np.ptp(shifts[..., 1]) > 0
+    if guess is None and has_stitches:
+        shuffled = [(0, label) for label in np.random.default_rng(0).permutation(labels)]
+        labelling.sweep(problem.border_shifts + shuffled)
+    for _ in range(min(terms.largest_row_shift, MOST_ROW_NUDGES)):
+        for nudge in ROW_NUDGES:
+            labelling.shift_by(nudge)
+    return labelling
+
+
+def _column_labels(problem: WidthProblem) -> Array:
+    """The column shifts that the coarsest level chooses from, from 0 to the change of width."""
+    count = min(MOST_LABELS, abs(problem.change) + 1)
+    return np.rint(np.linspace(0, problem.change, count)).astype(int)
+
+
+def _crop_cost(problem: WidthProblem, options: ShiftMap) -> float:
+    """The cost of giving up one end of the image. The paper forbids it; here it can spare a subject."""
+    if not options.pin_borders:
+        return 0.0
+    if options.subject_weight and problem.change > 0:
+        return CROP_COST * len(problem.protect)
+    return FORBIDDEN
+
+
+def _finer_guess(shifts: Array, coarse: WidthProblem, fine: WidthProblem) -> Array:
+    """The doubled shifts, corrected so that the right border stays and no shift leaves the image."""
+    height, source_width = fine.protect.shape
+    guess = doubled(shifts, fine.shape)
+
+    row_shifts = guess[..., 0]
+    rows = np.arange(height, dtype=np.int32)[:, None]
+    row_shifts.clip(-rows, height - 1 - rows, out=row_shifts)
+
+    column_shifts = guess[..., 1]
+    columns = np.arange(fine.width, dtype=np.int32)
+    column_shifts[column_shifts == 2 * coarse.change] = fine.change
+    column_shifts.clip(min(0, fine.change), max(0, fine.change), out=column_shifts)
+    column_shifts.clip(-columns, source_width - 1 - columns, out=column_shifts)
+    return guess
