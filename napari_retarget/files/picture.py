@@ -46,6 +46,14 @@ class Picture:
         return self.pixels.shape[len(self.others)], self.pixels.shape[len(self.others) + 1]
 
     @property
+    def is_lossy_as_tiff(self) -> bool:
+        """Whether a TIFF of it has JPEG compression, as its source had."""
+        is_8_bit = self.pixels.dtype == np.uint8 and self.channels in (1, 3)
+        return (
+            self.compression is not None and self.compression.is_in_tiff and is_8_bit and not self.is_planar
+        )
+
+    @property
     def stack(self) -> Stack:
         rows = len(self.others)
         channel_axis = (

@@ -14,7 +14,7 @@ from ..core.checks import check_pixel_count
 from ..core.errors import InputError
 from ..core.outlines import rasterise
 from ..core.types import Array, Mask, Shape
-from .codecs import gif, heif, jpeg, png, tiff_reading, webp
+from .codecs import gif, heif, jpeg, png, webp
 from .codecs.common import gathered
 from .metadata.model import Metadata
 from .metadata.resolution import INCH, resolution_of
@@ -23,6 +23,7 @@ from .quality import Compression
 from .shapes import read_shapes
 
 AS_STORED = "1", "L", "LA", "RGB", "RGBA", "CMYK", "I", "I;16", "F"
+TIFF_MAGIC = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
 ANIMATED = "GIF", "PNG", "WEBP"
 SOFT_SUFFIXES = ".jpg", ".jpeg", ".webp", ".heic", ".heif"
 
@@ -35,9 +36,11 @@ def read_picture(path: Path) -> Picture:
         if start[4:] in heif.BRANDS:
             heif.check_installed(path)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # Pillow's, about odd tags
-            return (
-                tiff_reading.read(path) if start.startswith(tiff_reading.MAGIC) else _read_with_pillow(path)
-            )
+            if not start.startswith(TIFF_MAGIC):
+                return _read_with_pillow(path)
+            from .codecs import tiff_reading  # tifffile is slow to import
+
+            return tiff_reading.read(path)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # decoders raise nearly every kind of error on a damaged file

@@ -7,7 +7,6 @@ from typing import BinaryIO
 
 from ..core.archive import replacing
 from ..core.errors import InputError
-from .codecs import tiff_writing
 from .formats import TIFF, Format, check_holds, fitted, format_of
 from .metadata.model import Metadata
 from .picture import Picture
@@ -52,9 +51,7 @@ def write_picture(
         notices.append(
             f"Left out, as it may show the original or cannot be carried over: {'; '.join(left_out)}."
         )
-    if quality is not None and not (
-        "quality" in kind.holds or (kind is TIFF and tiff_writing.is_lossy(picture))
-    ):
+    if quality is not None and not ("quality" in kind.holds or (kind is TIFF and picture.is_lossy_as_tiff)):
         notices.append(
             f"The quality has no effect, because {path.name} is not written with lossy compression."
         )
@@ -83,6 +80,8 @@ def _write_at_any_cost(file: BinaryIO, picture: Picture, kind: Format, quality: 
 def _write(file: BinaryIO, picture: Picture, kind: Format, quality: int | None) -> list[str]:
     picture, lost = fitted(picture, kind)
     if kind.encode is None:
+        from .codecs import tiff_writing  # tifffile is slow to import
+
         return lost + tiff_writing.write(file, picture, quality)
     encoded = kind.encode(picture, quality)
     file.write(encoded.data)

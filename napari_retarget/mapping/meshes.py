@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..core.types import Array, Shape
-from ..numerics.kernels import frozen, kernel, over_rows
+from ..numerics.kernels import frozen, helper, kernel, over_rows
 from .mapping import Mapping
 from .steps import Resample
 
@@ -49,7 +49,7 @@ def _draw(first: int, stop: int, source: Array, target: Array, height: int, widt
                     grid[row, column, axis] = min(max(start + per_column * column, -0.5), size - 0.5)
 
 
-@kernel
+@helper
 def _span(corners: Array, y: float) -> tuple[float, float]:
     """Where a row enters and leaves a triangle. A shared edge gives both the same value: no cracks."""
     left, right = math.inf, -math.inf

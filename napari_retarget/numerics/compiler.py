@@ -1,5 +1,6 @@
 """How numba compiles our kernels: once, from our own cache, and so that it can be interrupted."""
 
+import gc
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -40,7 +41,7 @@ class Kernel(CPUDispatcher):
                 on_first_miss.pop()()
             with _interruptible(), stored.claimed(signature, self.targetctx, _pause):
                 if not self._load(stored, signature):  # another process may have been at it
-                    with _compiler_turn():
+                    with _compiler_turn(), _without_collecting():
                         self.compile(signature)
                         stored.save(signature, self.targetctx, self.overloads[signature])
         return self.overloads[signature].entry_point
@@ -74,6 +75,18 @@ class HelperCompiler(Compiler):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "helper")
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Compiling makes many objects that last, and searching them for garbage takes a tenth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager

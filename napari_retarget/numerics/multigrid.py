@@ -127,13 +127,11 @@ def _sum_residuals(diagonal: Array, down: Array, right: Array, b: Array, x: Arra
             sums[j] += line[np.uintp(2 * j)] + line[np.uintp(2 * j + 1)]
 
 
-@kernel
 def _block_sums(fine: Array) -> Array:
     coarse = np.zeros(((len(fine) - 1) // 2 + 2, (fine.shape[1] - 1) // 2 + 2), np.float32)
-    for i in range(len(coarse) - 2):
-        for j in range(coarse.shape[1] - 2):
-            upper, lower = fine[2 * i + 1, 2 * j + 1] + fine[2 * i + 1, 2 * j + 2], fine[2 * i + 2, 2 * j + 1]
-            coarse[i + 1, j + 1] = upper + lower + fine[2 * i + 2, 2 * j + 2]
+    rows, columns = 2 * (len(coarse) - 2), 2 * (coarse.shape[1] - 2)
+    blocks = fine[1 : rows + 1, 1 : columns + 1]
+    coarse[1:-1, 1:-1] = blocks[::2, ::2] + blocks[::2, 1::2] + blocks[1::2, ::2] + blocks[1::2, 1::2]
     return coarse
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..core.types import Array, Shape
-from .kernels import computable, frozen, kernel, over_rows
+from .kernels import bare_kernel, computable, frozen, over_rows
 from .levels import levels
 
 
@@ -19,40 +19,46 @@ def shape_within(shape: Shape, pixels: float) -> Shape:
 
 def block_means(image: Array, shape: Shape, alpha: bool = False) -> Array:
     """(h, w, C) float64: the mean of the finite pixels in each block, colour weighed by opacity."""
-    pixels = frozen(computable(np.atleast_3d(image)))
-    means = np.empty((*shape, pixels.shape[2]))
-    all_count = not alpha and pixels.dtype.kind != "f"
-    over_rows(_block_means, range(shape[0]), pixels.size // shape[0] // 3, pixels, alpha, all_count, means)
-    return means
+    pixels = np.atleast_3d(image)
+    if not alpha and (pixels.dtype.kind != "f" or np.isfinite(pixels).all()):
+        return _block_sums(pixels, shape) / _block_areas(pixels.shape, shape)[..., None]
+    bands = np.split(pixels, _block_starts(len(pixels), shape[0])[1:-1])  # singly, they need little memory
+    return np.vstack([_weighted_means(band, (1, shape[1]), alpha) for band in bands])
 
 
-@kernel
-def _block_means(first: int, stop: int, pixels: Array, alpha: bool, all_count: bool, means: Array) -> None:
-    height, width, channels = pixels.shape
-    rows = pixels.reshape(height, -1)
-    totals, weights, opacity = np.empty(rows.shape[1]), np.empty(rows.shape[1]), np.ones(rows.shape[1])
-    edges = np.arange(means.shape[1] + 1) * width // means.shape[1]
-    for row in range(first, stop):
-        lines = rows[row * height // len(means) : (row + 1) * height // len(means)]
-        totals[:], weights[:] = 0, len(lines) if all_count else 0
-        for line in lines:
-            if all_count:
-                for n in range(len(line)):
-                    totals[n] += line[n]
-                continue
-            for column in range(width if alpha else 0):
-                opacity[column * channels : (column + 1) * channels - 1] = line[(column + 1) * channels - 1]
-            for n in range(len(line)):
-                counts = math.isfinite(line[n] * opacity[n])
-                totals[n] += line[n] * opacity[n] if counts else 0
-                weights[n] += opacity[n] if counts else 0
-        for column in range(means.shape[1]):
-            for channel in range(channels):
-                total = weight = 0.0
-                for j in range(edges[column], edges[column + 1]):
-                    total += totals[np.uintp(j * channels + channel)]
-                    weight += weights[np.uintp(j * channels + channel)]
-                means[row, column, channel] = total / weight
+def _weighted_means(pixels: Array, shape: Shape, alpha: bool) -> Array:
+    weights = np.ones(pixels.shape)
+    if alpha:
+        weights[..., :-1] = pixels[..., -1:]
+    with np.errstate(invalid="ignore", over="ignore"):
+        weighted = pixels * weights
+        is_unknown = ~np.isfinite(weighted)
+        weighted[is_unknown] = weights[is_unknown] = 0
+        return _block_sums(weighted, shape) / _block_sums(weights, shape)
+
+
+def _block_starts(side: int, count: int) -> Array:
+    return np.arange(count + 1) * side // count
+
+
+def _block_areas(source_shape: tuple[int, ...], shape: Shape) -> Array:
+    return np.outer(*(np.diff(_block_starts(source_shape[axis], shape[axis])) for axis in (0, 1)))
+
+
+def _block_sums(pixels: Array, shape: Shape) -> Array:
+    rows = frozen(computable(pixels)).reshape(len(pixels), -1)
+    row_sums = np.zeros((shape[0], rows.shape[1]))
+    over_rows(_add_rows, range(shape[0]), pixels.size // shape[0] // 3, rows, row_sums)
+    row_sums = row_sums.reshape(shape[0], *pixels.shape[1:])
+    return np.add.reduceat(row_sums, _block_starts(pixels.shape[1], shape[1])[:-1], axis=1)
+
+
+@bare_kernel
+def _add_rows(first: int, stop: int, rows: Array, sums: Array) -> None:
+    for block in range(first, stop):
+        for row in range(block * len(rows) // len(sums), (block + 1) * len(rows) // len(sums)):
+            for n in range(rows.shape[1]):
+                sums[block, n] += rows[np.uintp(row), n]
 
 
 def reduced_levels(image: Array, alpha: bool, pixels: float) -> Array:
@@ -78,29 +84,29 @@ def labels_at(labels: Array, shape: Shape) -> Array:
 
 def stretched(plane: Array, shape: Shape) -> Array:
     """A map at another `shape`, bilinearly, as float32."""
-    return (
-        plane.astype(np.float32)
-        if plane.shape == shape
-        else _stretched(frozen(plane.astype(np.float32)), *shape)
-    )
-
-
-@kernel
-def _stretched(plane: Array, height: int, width: int) -> Array:
-    wide = np.empty((len(plane), width), np.float32)
-    for column in range(width):
-        left, right, share = _between(column, width, plane.shape[1])
-        for row in range(len(plane)):
-            wide[row, column] = plane[row, left] + share * (plane[row, right] - plane[row, left])
-    output = np.empty((height, width), np.float32)
-    for row in range(height):
-        above, below, share = _between(row, height, len(plane))
-        for column in range(width):
-            output[row, column] = wide[above, column] + share * (wide[below, column] - wide[above, column])
+    plane = plane.astype(np.float32)
+    if plane.shape == shape:
+        return plane
+    left, right, share = _neighbours(plane.shape[1], shape[1])
+    wide = plane.take(left, axis=1)
+    wide += share * (plane.take(right, axis=1) - wide)
+    output = np.empty(shape, np.float32)
+    over_rows(_mix_rows, range(shape[0]), shape[1] / 4, wide, *_neighbours(len(plane), shape[0]), output)
     return output
 
 
-@kernel
-def _between(position: int, size: int, old_size: int) -> tuple[int, int, np.float32]:
-    at = min(max((position + 0.5) * old_size / size - 0.5, 0.0), old_size - 1.0)
-    return int(at), min(int(at) + 1, old_size - 1), np.float32(at - int(at))
+def _neighbours(old_size: int, size: int) -> tuple[Array, Array, Array]:
+    """For each new pixel, the two old ones that it lies between, and the share of the second."""
+    places = ((np.arange(size) + 0.5) * old_size / size - 0.5).clip(0, old_size - 1)
+    before = places.astype(np.intp)
+    return before, np.minimum(before + 1, old_size - 1), (places - before).astype(np.float32)
+
+
+@bare_kernel
+def _mix_rows(
+    first: int, stop: int, rows: Array, above: Array, below: Array, shares: Array, output: Array
+) -> None:
+    for row in range(first, stop):
+        upper, lower, share, line = rows[above[row]], rows[below[row]], shares[row], output[row]
+        for column in range(len(line)):
+            line[column] = upper[column] + share * (lower[column] - upper[column])

@@ -12,12 +12,10 @@ from ..core.types import Shape
 from ..mapping.result import Result
 from ..mapping.scene import Scene
 from ..methods.registry import DEFAULT_REMOVAL, REMOVE_METHODS, chosen, only
-from ..methods.seams import resize as seams
 from ..methods.seams.options import Seams
 from ..methods.shiftmap import fill
 from ..methods.shiftmap import rearrange as shiftmap
 from ..methods.shiftmap.options import FOR_FILLING, Move, Placement, ShiftMap
-from ..methods.tear import resize as tear
 from ..methods.tear.options import Tear, TearObject
 from . import notices
 from .finishing import SOLVED, rendered
@@ -79,6 +77,8 @@ def remove(
     report = steady(progress)
     ignored = notices.for_removing(options, scene, keep_size)
     if isinstance(options, Seams):
+        from ..methods.seams import resize as seams
+
         if source is not None or len(others):
             raise InputError("Seams copy nothing, so they take no source. Use the method shiftmap.")
         edit = seams.remove(scene, keep_size, options, part(report, 0, SOLVED))
@@ -275,6 +275,8 @@ def recompose(
         >>> nr.recompose(image, [nr.TearObject(rocket)], offsets=[(0, 8)]).image.shape
         (107, 160, 3)
     """
+    from ..methods.tear import resize as tear
+
     options = replace(only(method, Tear), objects=objects)
     scene = Scene.checked(image, alpha)
     report = steady(progress)

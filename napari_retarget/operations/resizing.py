@@ -12,10 +12,7 @@ from ..mapping.result import Edit, Result
 from ..mapping.scene import Scene
 from ..methods.listed import function_of
 from ..methods.registry import DEFAULT_METHOD, RESIZE_METHODS, chosen, only
-from ..methods.seams import resize as seams
 from ..methods.seams.options import Seams
-from ..methods.shiftmap import fill
-from ..perception.content import perceived
 from ..perception.maps import scene_with_importance
 from . import notices
 from .finishing import LOOKED, SOLVED, rendered
@@ -71,6 +68,8 @@ def resize(
 
     scene = scene_with_importance(image, alpha, protect, remove, importance, part(report, 0, LOOKED))
     if options.declaration.perceives:
+        from ..perception.content import perceived
+
         scene = perceived(scene, part(report, 0, LOOKED))
     ignored = notices.for_resizing(options, scene, shape) + notices.for_importance(options, importance)
 
@@ -120,6 +119,8 @@ def amplify(
         >>> nr.amplify(image, 1.2).image.shape == image.shape
         True
     """
+    from ..methods.seams import resize as seams
+
     if not isinstance(factor, Real) or not 1 <= float(factor) <= MOST_AMPLIFICATION:
         raise InputError(f"The factor is {factor!r}. Expected a number from 1 to {MOST_AMPLIFICATION}.")
     options = only(method, Seams)
@@ -134,5 +135,7 @@ def _resized(scene: Scene, shape: Shape, options: Method, progress: Progress) ->
     resizer = function_of(type(options), options.declaration.resize)
     if scene.remove is None or options.declaration.removes:
         return resizer(scene, shape, options, progress)
+    from ..methods.shiftmap import fill
+
     filling, filled = fill.cleared(scene, progress)
     return filling.then(resizer(filled, shape, options, progress))

@@ -14,9 +14,11 @@ from ..core.progress import Progress, part, silent, steady
 from ..core.types import Array, Shape
 from ..mapping.mapping import Mapping
 from ..mapping.result import Result
+from ..mapping.scene import Scene
 from ..mapping.stacks import Guide, Stack
 from ..methods.registry import DEFAULT_METHOD
-from . import analysis, resizing
+from ..perception.maps import importance_map
+from . import resizing
 from .finishing import SOLVED
 
 GUIDE = "guide"
@@ -190,5 +192,5 @@ def _solve_once(stack: Stack, image: Array, edit: Callable[..., Result], progres
 
 def summed_up(stack: Stack, progress: Progress) -> Guide:
     image, change = stack.guide(progress)
-    saliency = analysis.importance(image, "saliency", alpha=stack.alpha)
+    saliency = importance_map(Scene(image, stack.alpha), "saliency")
     return Guide(image, np.maximum(change, saliency))

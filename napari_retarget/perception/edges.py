@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.libraries import ndimage, special
 from ..core.types import Array
-from ..numerics.kernels import kernel
+from ..numerics.kernels import bare_kernel
 
 COLOURS = 24  # in the palette
 PALETTE_SAMPLES = 1500
@@ -124,14 +124,19 @@ def step_costs(colours: Array, patch: float) -> Array:
     return np.sqrt(steps / typical + np.float32(0.25)) - np.float32(0.5) + np.float32(TRAVEL / patch)
 
 
-@kernel
 def geodesic_distances(starts: Array, steps: Array) -> Array:
     """For each pixel, the least sum of a pixel's entry in `starts` and the `steps` from there.
 
     Sweeps in opposite directions find every path that turns back at most three times.
     """
     distances = starts.copy()
-    height, width = starts.shape
+    _sweep(distances, steps)
+    return distances
+
+
+@bare_kernel
+def _sweep(distances: Array, steps: Array) -> None:
+    height, width = distances.shape
     for _ in range(2):
         for y in range(height):
             for x in range(width if y else 0):
@@ -143,4 +148,3 @@ def geodesic_distances(starts: Array, steps: Array) -> Array:
                 distances[y, x] = min(distances[y, x], distances[y + 1, x] + steps[0, y + 1, x])
             for x in range(width - 2, -1, -1):
                 distances[y, x] = min(distances[y, x], distances[y, x + 1] + steps[1, y, x + 1])
-    return distances

@@ -23,7 +23,6 @@ from ..picture import Coding, Picture
 from ..quality import Compression, sample_of
 from .tiff_metadata import read_metadata
 
-MAGIC = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
 IN_MEMORY_BYTES = 256 * 2**20  # a larger stack is mapped from disk, and streams through
 CODINGS: dict[int, Coding] = {PHOTOMETRIC.SEPARATED: "cmyk", PHOTOMETRIC.MINISWHITE: "inverted"}
 JPEG_COMPRESSIONS = COMPRESSION.OJPEG, COMPRESSION.JPEG

@@ -51,13 +51,6 @@ def write(file: BinaryIO, picture: Picture, quality: int | None) -> list[str]:
     return ["the EXIF, XMP and IPTC of its further images"] if has_more else []
 
 
-def is_lossy(picture: Picture) -> bool:
-    """Whether it is written with JPEG compression, as its source was."""
-    source = picture.compression
-    is_8_bit = picture.pixels.dtype == np.uint8 and picture.channels in (1, 3)
-    return source is not None and source.is_in_tiff and is_8_bit and not picture.is_planar
-
-
 def _write_planes(writer: tifffile.TiffWriter, picture: Picture, settings: dict[str, Any]) -> None:
     if picture.shape[1] > 1 or picture.channels > 1:
         writer.write(_planes(picture), **settings)
@@ -127,7 +120,7 @@ def _layout_settings(picture: Picture) -> dict[str, Any]:
 
 
 def _compression_settings(picture: Picture, quality: int | None) -> dict[str, Any]:
-    if picture.compression is not None and is_lossy(picture):
+    if picture.compression is not None and picture.is_lossy_as_tiff:
         level = quality or picture.compression.quality_for("JPEG")
         return {"compression": "jpeg", "compressionargs": {"level": level}}
     # Deflating a photograph takes ten times as long as writing it, and gains little.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.types import Array
-from ...numerics.kernels import bare_kernel, inline, kernel
+from ...numerics.kernels import helper, inline, kernel
 
 LARGEST_MISMATCH = 60.0  # of one pixel, in 8-bit levels summed over the channels
 # As (down, across). A direction's number differs from its opposite's in the lowest bit.
@@ -49,7 +49,7 @@ def propagate(costs: Array, corners: Array, step_costs: Array, sweeps: int) -> A
     return costs
 
 
-@bare_kernel
+@helper
 def _send(
     costs: Array,
     messages: Array,

@@ -3,9 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.boxes import bounds
+from ...core.libraries import ndimage
 from ...core.types import Array, Shape
 from ...mapping.mapping import Mapping
 from .survey import Survey

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
+from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Array, Shape
 from ...mapping.geometry import to_source

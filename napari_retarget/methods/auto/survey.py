@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
+from ...core.libraries import ndimage
 from ...core.types import Array, Shape
 from ...mapping.scene import Parts, Scene
 from ...numerics.reduce import block_means, labels_at, reduced_levels, stretched

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.types import Array, Scalar
 from ...numerics.intrinsics import move
-from ...numerics.kernels import bare_kernel, frozen, inline, kernel
+from ...numerics.kernels import bare_kernel, frozen, helper, inline
 
 PATCH_SIDES = 15, 31  # pixels
 
@@ -28,11 +28,21 @@ def artefact_curve(grey: Array, seams: Array, grow: bool, patch_side: int) -> Ar
     height, width = grey.shape
     radius = patch_side // 2
     spare_columns = len(seams) + 1  # room for the image to grow in place
-    original = np.pad(grey, radius, "edge").astype(np.int32)
+    original = frozen(np.pad(grey, radius, "edge").astype(np.int32))
     carved = np.ascontiguousarray(np.pad(original, [(0, 0), (0, spare_columns)]))
     origins = np.tile(np.arange(width + spare_columns, dtype=np.int32), (height, 1))
     width_change = 1 if grow else -1
-    curve = _largest_misalignments(frozen(original), carved, origins, frozen(seams), width_change, radius)
+    misalignments = np.zeros(origins.shape, np.int32)
+    column_sums = np.zeros((len(seams) + 1, carved.shape[1]), np.int32)
+    curve = np.zeros(len(seams) + 1)
+    for count, seam in enumerate(seams, 1):
+        columns = np.empty(height, np.intp)
+        _apply_seam(carved, origins, misalignments, frozen(seam), width, width_change, columns)
+        width += width_change
+        cached = np.zeros((len(seams) + 1, 3), np.intp)
+        curve[count] = _measure_near(
+            original, carved, origins, misalignments, columns, width, column_sums, cached
+        )
     return curve / patch_side**2
 
 
@@ -43,62 +53,78 @@ def candidate_set(curves: Array) -> Array:
     return np.unique(np.r_[0, np.flatnonzero(rises), last])
 
 
-@kernel
-def _largest_misalignments(
-    original: Array, carved: Array, origins: Array, seams: Array, width_change: int, radius: int
-) -> Array:
-    """Apply the seams to `carved` in turn, and measure again only the patches that each crosses (§4.2.1).
+@bare_kernel
+def _apply_seam(
+    carved: Array,
+    origins: Array,
+    misalignments: Array,
+    seam: Array,
+    width: int,
+    width_change: int,
+    columns: Array,
+) -> None:
+    """Drop or repeat the pixels of `seam`, with what is known about them. Their places go into `columns`.
 
-    Both images are padded by `radius`. `origins` holds the original column of each carved pixel.
+    `carved` is padded by a patch's radius. `origins` holds the original column of each of its pixels.
     """
-    height = original.shape[0] - 2 * radius
-    width = original.shape[1] - 2 * radius
-    misalignments = np.zeros((height, origins.shape[1]), np.int32)
-    column_sums = np.zeros((len(seams) + 1, carved.shape[1]), np.int32)
-    cached = np.zeros((len(seams) + 1, 3), np.intp)
-    curve = np.zeros(len(seams) + 1)
-    seam = np.empty(height, np.intp)  # the current seam, as columns of the carved image
+    height = len(origins)
+    radius = (len(carved) - height) // 2
+    for y in range(height):
+        # A pixel is at most as far from its original column as seams have been applied, so it is near.
+        column = min(np.intp(seam[y]), width - 1)
+        while origins[y, column] < seam[y]:
+            column += 1
+        while column > 0 and origins[y, column - 1] >= seam[y]:
+            column -= 1
+        columns[y] = column
+        _drop_or_repeat(origins[y], column, width + 1, width_change)
+        _drop_or_repeat(misalignments[y], column, width + 1, width_change)
 
-    for number in range(len(seams)):
-        # Find the seam in the carved image. What is known about each pixel moves with that pixel.
-        for y in range(height):
-            column = np.searchsorted(origins[y, :width], seams[number, y])
-            seam[y] = column
-            _drop_or_repeat_first(origins[y, column : width + 1], width_change)
-            _drop_or_repeat_first(misalignments[y, column : width + 1], width_change)
-        width += width_change
-
-        # Apply it to the image, and renew the padding at both ends of each row.
-        for y in range(len(carved)):
-            row = carved[y]
-            column = seam[min(max(y - radius, 0), height - 1)]
-            _drop_or_repeat_first(row[radius + column : radius + width + 2], width_change)
-            row[:radius] = row[radius]
-            row[radius + width : 2 * radius + width] = row[radius + width - 1]
-
-        # Measure the patches near it, and take the largest misalignment of all.
-        cached[:] = 0
-        largest = np.int32(0)
-        for y in range(height):
-            nearby = seam[max(y - radius, 0) : y + radius + 1]
-            first = max(nearby.min() - radius - 1, 0)
-            stop = min(nearby.max() + radius + 2, width)
-            _measure_row(original, carved, origins, misalignments, y, (first, stop), column_sums, cached)
-            for x in range(width):
-                largest = max(largest, misalignments[y, np.uintp(x)])
-        curve[number + 1] = largest
-    return curve
+    width += width_change
+    for y in range(len(carved)):
+        row = carved[y]
+        column = columns[min(max(y - radius, 0), height - 1)]
+        _drop_or_repeat(row, radius + column, radius + width + 2, width_change)
+        for x in range(radius):  # the padding at both ends is renewed
+            row[x] = row[radius]
+            row[radius + width + x] = row[radius + width - 1]
 
 
 @inline
-def _drop_or_repeat_first(values: Array, width_change: int) -> None:
-    """Shift `values` left over its first entry if `width_change` is negative, and right if it is positive."""
-    target = int(width_change > 0)
-    source = int(width_change < 0)
-    move(values, target, source, len(values) - 1)
+def _drop_or_repeat(values: Array, first: int, stop: int, width_change: int) -> None:
+    """Shift a run of `values` left over its first entry, or right if `width_change` is positive."""
+    count = min(stop, len(values)) - first - 1
+    move(values, first + (width_change > 0), first + (width_change < 0), count)
 
 
 @bare_kernel
+def _measure_near(
+    original: Array,
+    carved: Array,
+    origins: Array,
+    misalignments: Array,
+    seam: Array,
+    width: int,
+    column_sums: Array,
+    cached: Array,
+) -> int:
+    """Measure again only the patches that `seam` crosses (§4.2.1). Returns the largest misalignment."""
+    height = len(origins)
+    radius = (len(carved) - height) // 2
+    largest = np.int32(0)
+    for y in range(height):
+        leftmost = rightmost = seam[y]
+        for row in range(max(y - radius, 0), min(y + radius + 1, height)):
+            leftmost = min(leftmost, seam[np.uintp(row)])
+            rightmost = max(rightmost, seam[np.uintp(row)])
+        span = max(leftmost - radius - 1, 0), min(rightmost + radius + 2, width)
+        _measure_row(original, carved, origins, misalignments, y, span, column_sums, cached)
+        for x in range(width):
+            largest = max(largest, misalignments[y, np.uintp(x)])
+    return largest
+
+
+@helper
 def _measure_row(
     original: Array,
     carved: Array,
@@ -137,12 +163,12 @@ def _measure_row(
             sums[np.uintp(x)] += gained - lost
 
         # The sums on either side of those are made from nothing.
-        for columns in (range(first, reused_first), range(reused_stop, patches_stop)):
-            for x in columns:
-                total = 0
-                for row in range(y, y + side):
-                    total += _squared_difference(original, carved, row, x, shift)
-                sums[x] = total
+        for n in range(patches_stop - first - (reused_stop - reused_first)):
+            x = first + n if first + n < reused_first else reused_stop + first + n - reused_first
+            total = 0
+            for row in range(y, y + side):
+                total += _squared_difference(original, carved, row, x, shift)
+            sums[x] = total
         valid[FIRST_COLUMN] = first
         valid[STOP_COLUMN] = patches_stop
         valid[NEXT_ROW] = y + 1

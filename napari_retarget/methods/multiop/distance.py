@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.types import Array
-from ...numerics.kernels import bare_kernel, frozen, inline, kernel
+from ...numerics.kernels import bare_kernel, frozen, inline
 
 LANES = 32  # rows are padded to a multiple of this, so that no loop ends in scalar steps
 
@@ -22,36 +22,36 @@ def bdw(first: Array, second: Array, patch: int, overlapping: bool) -> float:
     return float(forward + backward) / patch**2
 
 
-@kernel
 def _worst_row(source: Array, target: Array, patch: int, step: int) -> float:
     """One term of Eq. 3: the largest A-DTW from a row of source patches to the same row of the target.
 
     The source's patches are `step` apart. Each may match the target at any column.
     """
-    lefts = np.arange(0, source.shape[1] - patch + 1, step)
+    patch_count = (source.shape[1] - patch) // step + 1
     places = target.shape[1] - patch + 1
     padded_places = (places + LANES - 1) // LANES * LANES
-    distances = np.empty((len(lefts), padded_places), np.float32)
-    band = np.zeros((patch, padded_places + patch), np.float32)  # the target's rows under the patches
+    padded = np.zeros((len(target), padded_places + patch), np.float32)
+    padded[:, : target.shape[1]] = target
     worst = 0.0
     for top in range(0, len(source) - patch + 1, step):
-        distances[:] = 0
-        for y, x in np.ndindex(patch, target.shape[1]):  # assigning a slice takes seconds to compile
-            band[y, x] = target[top + y, x]
-        for number, left in enumerate(lefts):
-            _compare(source[top : top + patch, left : left + patch], band, distances[number])
+        distances = np.zeros((patch_count, padded_places), np.float32)
+        _compare(source[top : top + patch], padded[top : top + patch], step, distances)
         worst = max(worst, asymmetric_dtw(distances[:, :places]))
     return worst
 
 
 @bare_kernel
-def _compare(patch: Array, band: Array, sums: Array) -> None:
-    """Add to `sums` the squared distance from `patch` to each place in `band`, four pixels to a pass."""
-    for y in range(len(patch)):
-        for x in range(0, len(patch) - 3, 4):
-            _add_squares(sums, (patch[y, x], patch[y, x + 1], patch[y, x + 2], patch[y, x + 3]), band[y, x:])
-        for x in range(len(patch) // 4 * 4, len(patch)):
-            _add_squares(sums, (patch[y, x],), band[y, x:])
+def _compare(source: Array, target: Array, step: int, distances: Array) -> None:
+    """Add the squared distance from each patch of a band to each place in another, four pixels to a pass."""
+    side = len(source)
+    for number in range(len(distances)):
+        sums = distances[number]
+        for y in range(side):
+            patch = source[y, number * step :]
+            for x in range(0, side - 3, 4):
+                _add_squares(sums, (patch[x], patch[x + 1], patch[x + 2], patch[x + 3]), target[y, x:])
+            for x in range(side // 4 * 4, side):
+                _add_squares(sums, (patch[x],), target[y, x:])
 
 
 @inline
@@ -65,16 +65,21 @@ def _add_squares(sums: Array, values: tuple[float, ...], row: Array) -> None:
         sums[column] = total
 
 
-@kernel
 def asymmetric_dtw(distances: Array) -> float:
     """A-DTW (Algorithm 1), from the `distances` between source patches (rows) and target places (columns).
 
     Every patch is matched to a place, in order, so that the sum of the distances is least. The largest
     distance in that match is returned.
     """
-    rows, columns = distances.shape
-    totals = np.full((rows + 1, columns + 1), np.inf)
+    totals = np.empty((len(distances) + 1, distances.shape[1] + 1))
+    totals[:, 0] = np.inf
     totals[0] = 0
+    return _worst_match(frozen(distances), totals)
+
+
+@bare_kernel
+def _worst_match(distances: Array, totals: Array) -> float:
+    rows, columns = distances.shape
     for i in range(rows):
         for j in range(columns):
             skipped = totals[i + 1, j]

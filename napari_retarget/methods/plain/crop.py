@@ -10,7 +10,6 @@ from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.result import Edit
 from ...mapping.scene import SUBJECT, Parts, Scene
-from ..shiftmap.fill import cleared
 from .details import CropDetails
 from .options import Crop
 
@@ -30,6 +29,8 @@ def resize(scene: Scene, shape: Shape, options: Crop, progress: Progress) -> Edi
     window = best_window(scene, size)
     if scene.remove is not None and scene.remove[window.slices].any():
         # No window avoids the pixels that are marked for removal, so they are filled first.
+        from ..shiftmap.fill import cleared
+
         filling, filled = cleared(scene, progress)
         return filling.then(resize(filled, shape, options, progress))
     mapping = window.mapping(scene.shape).then(Mapping.scaling(size, shape))

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.steps import Copy, Resample
-from ...numerics.kernels import bare_kernel, frozen, kernel, over_rows
+from ...numerics.kernels import bare_kernel, frozen, over_rows
 
 
 def along(array: Array, axis: int) -> Array:
@@ -76,27 +76,30 @@ def _drop_or_double(cut: Mask, axis: int, grow: bool) -> Mapping:
     # To avoid a branch, the kernels write every pixel, and move their cursor on only past those that stay.
     # The spare row takes what they write beyond the end.
     index = np.empty((shape[0] + 1, shape[1]), np.int32)
-    fill_index = _index_across if axis == 1 else _index_down
-    fill_index(frozen(cut).view(np.uint8), grow, index.ravel())
+    is_seam = frozen(cut).view(np.uint8)
+    if axis == 1:
+        _index_across(is_seam.ravel(), grow, index.ravel())
+    else:
+        _index_down(is_seam, grow, np.arange(shape[1]), index.ravel())
     return Mapping.of(Copy(source_shape, index[:-1]))
 
 
-@kernel
+@bare_kernel
 def _index_across(cut: Array, grow: bool, index: Array) -> None:
     """Fill the flat `index` with the source pixel of each result pixel, for vertical seams."""
     cursor = 0
-    for pixel, is_seam in enumerate(cut.ravel()):
+    for pixel in range(len(cut)):
+        is_seam = cut[pixel]
         index[np.uintp(cursor)] = pixel
         if grow:
             index[np.uintp(cursor + 1)] = pixel
         cursor += 1 + is_seam if grow else 1 - is_seam
 
 
-@kernel
-def _index_down(cut: Array, grow: bool, index: Array) -> None:
+@bare_kernel
+def _index_down(cut: Array, grow: bool, cursors: Array, index: Array) -> None:
     """The same for horizontal seams, with a cursor in each column."""
     height, width = cut.shape
-    cursors = np.arange(width)
     for row in range(height):
         for column in range(width):
             cursor = cursors[column]

@@ -17,6 +17,7 @@ from .costs import DOUBLING, highest_cost
 from .table import Table, cheapest_seam, cut_middle, empty_table, load_rows, loss, update_half
 
 CELLS_PER_REPORT = 100_000_000  # about 20 milliseconds of carving
+SMALL_PIXELS = 100_000
 NO_CEILING = 2**63 - 1
 
 # The halves must meet several times a millisecond, which is too often for a lock. They share a
@@ -72,6 +73,8 @@ def find_seams(
 def _loaded_table(guide: Array, weight: Array | None, energy: int, connectivity: int) -> Table:
     height, width = guide.shape
     heaviest = 0 if weight is None else max(int(weight.max()), -int(weight.min()))
+    # A small weighted image is a trial of Auto's, whose others need 64 bits. One kind of table is compiled.
+    heaviest = 2**30 if weight is not None and guide.size < SMALL_PIXELS else heaviest
     dtype = np.int32 if height * (highest_cost(energy, connectivity, width) + heaviest) < 2**30 else np.int64
     table = empty_table(height, width, weight is not None, dtype, energy, connectivity)
     weight = np.empty((0, 0), dtype) if weight is None else weight.astype(dtype, copy=False)
@@ -82,7 +85,7 @@ def _loaded_table(guide: Array, weight: Array | None, energy: int, connectivity:
 def _with_helper(work: Callable[..., int], first: int, stop: int) -> int:
     """Find one batch of seams with a second thread, which takes the lower half whenever it gets there first.
 
-    The two wait for each other by spinning. That is a loss unless each has a core to itself, so it is checked.
+    The two wait for each other by spinning. That is a loss unless each has a core to itself.
     """
     global _helper_rests_until
     board = np.zeros(2, np.int64)

@@ -125,10 +125,10 @@ def _features(colours: Array, state: Array) -> Array:
             for feature in range(GRADIENT):
                 channel = min(feature, channels - 1)
                 features[y, x, feature] = colours[y, x, channel]
-                vertical += (np.int32(colours[down, x, channel]) - np.int32(colours[up, x, channel])) ** 2
-                horizontal += (
-                    np.int32(colours[y, right, channel]) - np.int32(colours[y, left, channel])
-                ) ** 2
+                rise = np.int32(colours[down, x, channel]) - np.int32(colours[up, x, channel])
+                run = np.int32(colours[y, right, channel]) - np.int32(colours[y, left, channel])
+                vertical += rise * rise
+                horizontal += run * run
             # A one-sided difference spans half the distance, so its square counts four times.
             squared = vertical * (1 if down - up == 2 else 4) + horizontal * (1 if right - left == 2 else 4)
             magnitude = int(min(255, np.sqrt(np.float32(squared)) / 2 + 1))

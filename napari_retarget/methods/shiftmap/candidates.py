@@ -7,8 +7,8 @@ shift can still be compared with the rim, and the best few dozen become the labe
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
+from ...core.libraries import ndimage
 from ...core.types import Array, Mask
 from ...numerics.kernels import kernel
 from .atlas import COPYABLE, FEATURES, GRADIENT, ONE_SIDED, UNKNOWN, Level

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.errors import InputError
+from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask
 from .atlas import COPYABLE, FEATURES, UNKNOWN, Atlas, Level, halved

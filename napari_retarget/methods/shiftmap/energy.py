@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.types import Array, Scalar
-from ...numerics.kernels import inline, kernel
+from ...numerics.kernels import bare_kernel, inline
 from .atlas import COPYABLE, FEATURES, GRADIENT, ONE_SIDED, UNKNOWN, Level
 
 # Costs are in squared 8-bit levels, as Eq. 4 is.
@@ -150,32 +150,40 @@ def shift_at(shifts: Array, y: int, x: int) -> tuple[Scalar, Scalar]:
     return np.int64(shifts[np.uintp(y), np.uintp(x), 0]), np.int64(shifts[np.uintp(y), np.uintp(x), 1])
 
 
-@kernel
 def stitch_costs(terms: Terms, shifts: Array) -> Array:
     """(h, w): the smoothness term, shared equally between the two pixels of each stitch."""
-    height, width = shifts.shape[:2]
-    costs = np.zeros((height, width))
-    for y in range(height):
-        for x in range(width):
-            for y2, x2 in ((min(y + 1, height - 1), x), (y, min(x + 1, width - 1))):
-                shift = shift_at(shifts, y, x)
-                half = smoothness_term(terms, y, x, y2, x2, shift, shift_at(shifts, y2, x2)) / 2
-                costs[y, x] += half
-                costs[y2, x2] += half
+    costs = np.zeros(shifts.shape[:2])
+    _add_stitch_costs(terms, shifts, costs)
     return costs
 
 
-@kernel
 def data_costs(terms: Terms, shifts: Array, pixels: Array) -> Array:
     """(N,): the data term of each of `pixels`."""
     costs = np.empty(len(pixels))
-    for n in range(len(pixels)):
-        y, x = pixels[n, 0], pixels[n, 1]
-        costs[n] = data_term(terms, y, x, shift_at(shifts, y, x))
+    _set_data_costs(terms, shifts, pixels, costs)
     return costs
 
 
-@kernel
+@bare_kernel
+def _add_stitch_costs(terms: Terms, shifts: Array, costs: Array) -> None:
+    height, width = costs.shape
+    for y in range(height):
+        for x in range(width):
+            shift = shift_at(shifts, y, x)
+            for y2, x2 in ((min(y + 1, height - 1), x), (y, min(x + 1, width - 1))):
+                half = smoothness_term(terms, y, x, y2, x2, shift, shift_at(shifts, y2, x2)) / 2
+                costs[y, x] += half
+                costs[y2, x2] += half
+
+
+@bare_kernel
+def _set_data_costs(terms: Terms, shifts: Array, pixels: Array, costs: Array) -> None:
+    for n in range(len(pixels)):
+        y, x = np.int64(pixels[n, 0]), np.int64(pixels[n, 1])
+        costs[n] = data_term(terms, y, x, shift_at(shifts, y, x))
+
+
+@bare_kernel
 def outline_cost(terms: Terms, shifts: Array, free: Array, label: Shift) -> float:
     """The cost of the stitch around the free pixels, if they all took `label`."""
     height, width = free.shape
@@ -183,8 +191,8 @@ def outline_cost(terms: Terms, shifts: Array, free: Array, label: Shift) -> floa
     for y in range(height):
         for x in range(width):
             for y2, x2 in ((min(y + 1, height - 1), x), (y, min(x + 1, width - 1))):
-                if free[y, x] and not free[y2, x2]:
-                    total += smoothness_term(terms, y, x, y2, x2, label, shift_at(shifts, y2, x2))
-                elif free[y2, x2] and not free[y, x]:
-                    total += smoothness_term(terms, y, x, y2, x2, shift_at(shifts, y, x), label)
+                if free[y, x] != free[y2, x2]:
+                    shift = label if free[y, x] else shift_at(shifts, y, x)
+                    shift2 = label if free[y2, x2] else shift_at(shifts, y2, x2)
+                    total += smoothness_term(terms, y, x, y2, x2, shift, shift2)
     return total

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.boxes import Box, bounds, grown, widened
 from ...core.errors import InputError
+from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping

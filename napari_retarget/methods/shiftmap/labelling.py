@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.progress import Progress, silent
 from ...core.types import Array, Mask, Shape
-from ...numerics.kernels import kernel
-from .energy import FORBIDDEN, Shift, Terms, as_shifts, data_costs, outline_cost, shift_at, stitch_costs
+from ...numerics.kernels import bare_kernel, frozen
+from .energy import FORBIDDEN, Shift, Terms, as_shifts, data_costs, outline_cost, stitch_costs
 from .moves import NO_NODE, Proposal, move
 
 SWEEPS = 3
@@ -124,11 +124,13 @@ class _Groups(NamedTuple):
 
 def _groups(shifts: Array, pixels: Array, most: int = MOST_GROUPS) -> _Groups:
     """Group `pixels`. Those outside the `most` largest groups get the number `NO_NODE`."""
-    keys = shifts.view(np.int64)  # one number for each shift
+    keys = _keys(shifts)[pixels[:, 0], pixels[:, 1]]
     # Sorting runs of one shift is far quicker than sorting pixels.
-    starts = np.flatnonzero(_changes(keys, pixels))
+    is_start = np.ones(len(keys), bool)
+    is_start[1:] = keys[1:] != keys[:-1]
+    starts = np.flatnonzero(is_start)
     lengths = np.diff(starts, append=len(pixels))
-    values, runs = np.unique(keys[pixels[starts, 0], pixels[starts, 1], 0], return_inverse=True)
+    values, runs = np.unique(keys[starts], return_inverse=True)
     sizes = np.bincount(runs, lengths)
     kept = np.argsort(-sizes, kind="stable")[:most]
     numbers = np.full(len(values), NO_NODE, np.int32)
@@ -137,47 +139,48 @@ def _groups(shifts: Array, pixels: Array, most: int = MOST_GROUPS) -> _Groups:
     return _Groups(labels, numbers[runs].repeat(lengths), sizes[kept])
 
 
-@kernel
-def _positions(mask: Array) -> Array:
+def _positions(mask: Mask) -> Array:
     """`np.argwhere` as int32, without its large temporary arrays."""
-    pixels = np.empty((mask.sum(), 2), np.int32)
+    pixels = np.empty((np.count_nonzero(mask), 2), np.int32)
+    _list_positions(frozen(mask), pixels)
+    return pixels
+
+
+@bare_kernel
+def _list_positions(mask: Array, pixels: Array) -> None:
     count = 0
     for y in range(len(mask)):
         for x in range(mask.shape[1]):
             if mask[y, x]:
                 pixels[count, 0], pixels[count, 1] = y, x
                 count += 1
-    return pixels
 
 
-@kernel
-def _changes(keys: Array, pixels: Array) -> Array:
-    """Whether each of `pixels` has another key than the one before it."""
-    changes = np.ones(len(pixels), np.bool_)
-    for n in range(1, len(pixels)):
-        changes[n] = keys[pixels[n, 0], pixels[n, 1], 0] != keys[pixels[n - 1, 0], pixels[n - 1, 1], 0]
-    return changes
-
-
-@kernel
-def _rims(shifts: Array, free: Array) -> Array:
+def _rims(shifts: Array, free: Mask) -> Array:
     """The pixels that have a free neighbour with another shift."""
-    height, width = free.shape
-    found = np.zeros(free.shape, np.bool_)
-    for y in range(height):
-        for x in range(width):
-            for y2, x2 in ((min(y + 1, height - 1), x), (y, min(x + 1, width - 1))):
-                if shift_at(shifts, y, x) != shift_at(shifts, y2, x2):
-                    found[y, x] |= free[y2, x2]
-                    found[y2, x2] |= free[y, x]
+    keys = _keys(shifts)
+    found = np.zeros(free.shape, bool)
+    for first, second in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
+        differs = keys[first] != keys[second]
+        found[first] |= differs & free[second]
+        found[second] |= differs & free[first]
     return _positions(found)
 
 
-@kernel
-def _band(rim: Array, free: Array, node_map: Array) -> Array:
+def _keys(shifts: Array) -> Array:
+    """(h, w): one number for each shift."""
+    return shifts.view(np.int64)[..., 0]
+
+
+def _band(rim: Array, free: Mask, node_map: Array) -> Array:
     """The free pixels within `BAND` of `rim`. `node_map` is borrowed to mark those already listed."""
-    height, width = free.shape
     pixels = np.empty((min(free.size, len(rim) * (2 * BAND + 1) ** 2), 2), np.int32)
+    return pixels[: _list_band(rim, free, node_map, pixels)]
+
+
+@bare_kernel
+def _list_band(rim: Array, free: Array, node_map: Array, pixels: Array) -> int:
+    height, width = free.shape
     count = 0
     for n in range(len(rim)):
         for y in range(max(rim[n, 0] - BAND, 0), min(rim[n, 0] + BAND + 1, height)):
@@ -188,4 +191,4 @@ def _band(rim: Array, free: Array, node_map: Array) -> Array:
                     count += 1
     for n in range(count):
         node_map[pixels[n, 0], pixels[n, 1]] = NO_NODE
-    return pixels[:count]
+    return count

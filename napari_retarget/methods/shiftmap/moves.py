@@ -6,7 +6,7 @@ import maxflow
 import numpy as np
 
 from ...core.types import Array
-from ...numerics.kernels import inline, kernel
+from ...numerics.kernels import bare_kernel, inline
 from .energy import Shift, Terms, allowed, data_term, shift_at, smoothness_term
 
 LEAST_GAIN = 1e-3  # a smaller fall in energy is rounding
@@ -32,10 +32,22 @@ def move(terms: Terms, shifts: Array, node_map: Array, proposal: Proposal) -> fl
 
     `node_map` (h, w) is working memory. It is full of `NO_NODE` before and after.
     """
-    nodes, node_costs, pairs, pair_costs = _costs_of_moving(terms, shifts, node_map, proposal)
-    if len(node_costs) == 0:
+    nodes = np.empty(len(proposal.pixels), np.int32)
+    node_count = _number_nodes(terms, shifts, node_map, proposal, nodes)
+    if node_count == 0:
         return 0.0
-    terminal_capacities, edge_capacities = _capacities(node_costs, pairs, pair_costs)
+    # Groups are few, so each pair of them has one entry, in which its pairs of pixels are summed.
+    most_pairs = node_count**2 if len(proposal.groups) else 2 * node_count
+    node_costs = np.zeros(node_count)
+    pairs = np.zeros((2, most_pairs), np.int32)
+    pair_costs = np.zeros((3, most_pairs))
+    pair_count = _add_costs(terms, shifts, node_map, proposal, nodes, node_costs, pairs, pair_costs)
+    used = np.flatnonzero(pairs[0, :pair_count] != pairs[1, :pair_count])
+    pairs, pair_costs = pairs.take(used, axis=1), pair_costs.take(used, axis=1)
+
+    terminal_capacities = node_costs.copy()
+    edge_capacities = np.empty((2, len(used)))
+    _set_capacities(pairs, pair_costs, terminal_capacities, edge_capacities)
     if terminal_capacities.min() >= 0:  # No node gains by moving.
         return 0.0
     moving = _minimum_cut(terminal_capacities, pairs, edge_capacities)
@@ -69,24 +81,16 @@ def _between(terms: Terms, y: int, x: int, y2: int, x2: int, shift: Shift, shift
     return smoothness_term(terms, y, x, y2, x2, shift, shift2)
 
 
-@kernel
-def _costs_of_moving(
-    terms: Terms, shifts: Array, node_map: Array, proposal: Proposal
-) -> tuple[Array, Array, Array, Array]:
-    """The change of energy, as a function of which nodes move.
-
-    Returns each pixel's node (N,), what each node pays to move, the pairs of neighbouring nodes (2, P),
-    and their table of costs (3, P).
-    """
+@bare_kernel
+def _number_nodes(terms: Terms, shifts: Array, node_map: Array, proposal: Proposal, nodes: Array) -> int:
+    """Give a node to each pixel that can move, in `nodes` (N,) and in `node_map`. Returns their number."""
     pixels = proposal.pixels
-    height, width = node_map.shape
     is_grouped = len(proposal.groups) > 0
-
-    nodes = np.full(len(pixels), NO_NODE, np.int32)
     node_count = 0
     for n in range(len(pixels)):
-        y, x = pixels[n, 0], pixels[n, 1]
+        y, x = np.int64(pixels[n, 0]), np.int64(pixels[n, 1])
         old = shift_at(shifts, y, x)
+        nodes[n] = NO_NODE
         if is_grouped:
             nodes[n] = proposal.groups[n]
             node_count = max(node_count, proposal.groups[n] + 1)
@@ -94,12 +98,28 @@ def _costs_of_moving(
             nodes[n] = node_count
             node_count += 1
         node_map[y, x] = nodes[n]
+    return node_count
 
-    # Groups are few, so each pair of them has one entry, in which its pairs of pixels are summed.
-    most_pairs = node_count * node_count if is_grouped else 2 * node_count
-    node_costs = np.zeros(node_count)
-    pairs = np.zeros((2, most_pairs), np.int32)
-    pair_costs = np.zeros((3, most_pairs))
+
+@bare_kernel
+def _add_costs(
+    terms: Terms,
+    shifts: Array,
+    node_map: Array,
+    proposal: Proposal,
+    nodes: Array,
+    node_costs: Array,
+    pairs: Array,
+    pair_costs: Array,
+) -> int:
+    """Work out the change of energy, as a function of which nodes move. Returns the number of pairs.
+
+    It fills in what each node pays to move, the pairs of neighbouring nodes (2, P), and their table of
+    costs (3, P). Then it clears `node_map`.
+    """
+    pixels = proposal.pixels
+    height, width = node_map.shape
+    is_grouped = len(proposal.groups) > 0
     pair_count = 0
     for n in range(len(pixels)):
         y, x = np.int64(pixels[n, 0]), np.int64(pixels[n, 1])
@@ -130,8 +150,8 @@ def _costs_of_moving(
                 node_costs[node] += both_move - now
                 continue
             if is_grouped:
-                pair = node * node_count + node2
-                pair_count = most_pairs
+                pair = node * len(node_costs) + node2
+                pair_count = pairs.shape[1]
             else:
                 pair = pair_count
                 pair_count += 1
@@ -143,19 +163,18 @@ def _costs_of_moving(
 
     for n in range(len(pixels)):
         node_map[pixels[n, 0], pixels[n, 1]] = NO_NODE
-    used = np.flatnonzero(pairs[0, :pair_count] != pairs[1, :pair_count])
-    return nodes, node_costs, pairs[:, used], pair_costs[:, used]
+    return pair_count
 
 
-@kernel
-def _capacities(node_costs: Array, pairs: Array, pair_costs: Array) -> tuple[Array, Array]:
+@bare_kernel
+def _set_capacities(
+    pairs: Array, pair_costs: Array, terminal_capacities: Array, edge_capacities: Array
+) -> None:
     """The graph of those costs: each node's signed terminal capacity, and each pair's capacity both ways.
 
     Squared differences are not always submodular. Such a pair's cost is truncated upwards, so that the
     cut never overestimates its gain.
     """
-    terminal_capacities = node_costs.copy()
-    edge_capacities = np.empty((2, pair_costs.shape[1]))
     for pair in range(pair_costs.shape[1]):
         second_moves = pair_costs[SECOND_MOVES, pair]
         first_moves = pair_costs[FIRST_MOVES, pair]
@@ -165,10 +184,9 @@ def _capacities(node_costs: Array, pairs: Array, pair_costs: Array) -> tuple[Arr
         terminal_capacities[pairs[1, pair]] += both_move - first_share
         edge_capacities[0, pair] = max(0.0, second_moves - both_move + first_share)
         edge_capacities[1, pair] = first_moves - first_share
-    return terminal_capacities, edge_capacities
 
 
-@kernel
+@bare_kernel
 def _accept(
     shifts: Array,
     proposal: Proposal,
@@ -179,7 +197,9 @@ def _accept(
     pair_costs: Array,
 ) -> float:
     """Apply the cut only if the true energy falls, and return by how much it does."""
-    gain = -node_costs[moving].sum()
+    gain = 0.0
+    for node in range(len(node_costs)):
+        gain -= node_costs[node] if moving[node] else 0.0
     for pair in range(pair_costs.shape[1]):
         # This is the table's row, or −1 if neither node moves.
         case = 2 * moving[pairs[0, pair]] + moving[pairs[1, pair]] - 1
@@ -188,6 +208,6 @@ def _accept(
         return 0.0
     for n in range(len(nodes)):
         if nodes[n] >= 0 and moving[nodes[n]]:
-            y, x = proposal.pixels[n, 0], proposal.pixels[n, 1]
+            y, x = np.int64(proposal.pixels[n, 0]), np.int64(proposal.pixels[n, 1])
             shifts[y, x, 0], shifts[y, x, 1] = _proposed(proposal, shift_at(shifts, y, x))
     return gain

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.boxes import EVERYTHING, Box, bounds, grown, widened
 from ...core.checks import checked_mask, size_text
 from ...core.errors import InputError
+from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask, Shape
 from ...mapping.result import Edit

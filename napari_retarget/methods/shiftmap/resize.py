@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.boxes import EVERYTHING, bounds
+from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask, Shape
 from ...mapping.blending import blended

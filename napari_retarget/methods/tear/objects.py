@@ -107,7 +107,10 @@ def _cutout(mask: Mask, handles: object, scale: float) -> Cutout:
     elif handles == "outline":
         # The contours are in pixel coordinates of a mask that is padded by one.
         contours = skimage.measure.find_contours(np.pad(ndimage.binary_fill_holes(cropped), 1), 0.5)
-        polylines = [box[0] - 0.5 + skimage.measure.approximate_polygon(contour, OUTLINE_TOLERANCE) for contour in contours]
+        polylines = [
+            box[0] - 0.5 + skimage.measure.approximate_polygon(contour, OUTLINE_TOLERANCE)
+            for contour in contours
+        ]
     else:
         polylines = []
     inside_image = [polyline.clip(0.5, np.subtract(mask.shape, 0.5)) for polyline in polylines]

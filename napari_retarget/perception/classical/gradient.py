@@ -8,7 +8,7 @@ import numpy as np
 from ...core.libraries import ndimage, skimage
 from ...core.types import Array
 from ...mapping.mapping import Mapping
-from ...numerics.kernels import frozen, kernel
+from ...numerics.kernels import bare_kernel, frozen
 from ...numerics.reduce import block_means, shape_within
 
 GREY_LEVEL = 1 / 255
@@ -20,11 +20,16 @@ HARRIS_SIGMA = 2  # pixels
 SEGMENTED_PIXELS = 300_000
 
 
-@kernel
 def _slopes(values: Array) -> tuple[Array, Array]:
     """|∂/∂row| and |∂/∂column|, as means over channels and over a pixel's two sides."""
+    down, across = np.empty((2, *values.shape[:2]), np.float32)
+    _set_slopes(values, down, across)
+    return down, across
+
+
+@bare_kernel
+def _set_slopes(values: Array, down: Array, across: Array) -> None:
     height, width, channels = values.shape
-    down, across = np.empty((height, width), np.float32), np.empty((height, width), np.float32)
     for row in range(height):
         above, here, below = values[max(row - 1, 0)], values[row], values[min(row + 1, height - 1)]
         for column in range(width):
@@ -35,7 +40,6 @@ def _slopes(values: Array) -> tuple[Array, Array]:
                 vertical += abs(above[column, channel] - value) + abs(below[column, channel] - value)
                 horizontal += abs(here[left, channel] - value) + abs(here[right, channel] - value)
             down[row, column], across[row, column] = vertical / (2 * channels), horizontal / (2 * channels)
-    return down, across
 
 
 def e1(values: Array) -> Array:
@@ -52,7 +56,7 @@ def e2(values: Array) -> Array:
 def local_entropy(values: Array) -> Array:
     """The entropy of the grey levels around each pixel, as a slope."""
     grey = np.rint(values.mean(axis=2) * 255).astype(np.uint8)
-    bits = filters.rank.entropy(grey, np.ones((ENTROPY_WINDOW, ENTROPY_WINDOW), bool))
+    bits = skimage.filters.rank.entropy(grey, np.ones((ENTROPY_WINDOW, ENTROPY_WINDOW), bool))
     return (bits * SLOPE_PER_BIT).astype(np.float32)
 
 
@@ -92,4 +96,7 @@ def harris(values: Array) -> Array:
     """The strength of corners. The response is a slope to the fourth power, so this is its fourth root."""
     margin = 5 * HARRIS_SIGMA  # scikit-image would see the image's own corners against black
     padded = np.pad(values.mean(axis=2), margin, "edge")
-    return skimage.feature.corner_harris(padded, sigma=HARRIS_SIGMA)[margin:-margin, margin:-margin].clip(0) ** 0.25
+    return (
+        skimage.feature.corner_harris(padded, sigma=HARRIS_SIGMA)[margin:-margin, margin:-margin].clip(0)
+        ** 0.25
+    )

@@ -5,13 +5,10 @@ Sclaroff, Lin, Shen, Price and Měch 2015) and boundary connectivity (Zhu, Liang
 """
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
-from scipy.spatial.distance import cdist
+import scipy  # it imports its parts at their first use
 
 from ...core.libraries import ndimage, skimage, special
 from ...core.types import Array
-from ...numerics.kernels import kernel
 from .colour import lab, unit_range
 
 BORDER = 0.08  # the depth of a border, as a share of the image's side
@@ -55,7 +52,9 @@ def _border_distance(colours: Array) -> Array:
 
 def _background_contrast(colours: Array) -> Array:
     """Contrast with the regions that are well connected to the borders, smoothed among like neighbours."""
-    labels = skimage.segmentation.slic(colours, REGIONS, REGION_COMPACTNESS / np.ptp(colours), 5, convert2lab=False, start_label=0)
+    labels = skimage.segmentation.slic(
+        colours, REGIONS, REGION_COMPACTNESS / np.ptp(colours), 5, convert2lab=False, start_label=0
+    )
     count = labels.max() + 1
     if count < 2:
         return np.zeros(labels.shape)
@@ -77,14 +76,14 @@ def _background_contrast(colours: Array) -> Array:
     # Least squares: the background goes towards 0, the foreground towards 1, and neighbours agree.
     smoothness = linked * (_gaussian(colour_distances, NEIGHBOUR_SIGMA) + LEAST_SMOOTHNESS)
     system = np.diag(smoothness.sum(axis=1) + BACKGROUND_WEIGHT * background + foreground) - smoothness
-    return unit_range(spsolve(sparse.csc_array(system), foreground))[labels]
+    return unit_range(scipy.sparse.linalg.spsolve(scipy.sparse.csc_array(system), foreground))[labels]
 
 
 def _region_distances(labels: Array, planes: Array) -> Array:
     """(regions, regions): the distances between the regions' means of `planes` (N, H, W)."""
     sizes = np.bincount(labels.ravel())
     means = np.transpose([np.bincount(labels.ravel(), plane.ravel()) / sizes for plane in planes])
-    return cdist(means, means)
+    return scipy.spatial.distance.cdist(means, means)
 
 
 def _touching(labels: Array, count: int) -> Array:
@@ -107,15 +106,10 @@ def _gaussian(distance: Array, sigma: float) -> Array:
     return np.exp(-0.5 * (distance / sigma) ** 2)
 
 
-@kernel
 def _shortest_paths(lengths: Array) -> Array:
-    """Floyd and Warshall's, vectorised: at this size, several times as fast as scipy's."""
+    """Floyd and Warshall's, vectorised: at this size, it is faster than scipy's."""
     paths = lengths.astype(np.float32)
     np.fill_diagonal(paths, 0)
     for via in range(len(paths)):
-        onward = paths[via].copy()
-        for row in paths:
-            first_leg = row[via]
-            for end in range(len(row)):
-                row[end] = min(row[end], first_leg + onward[end])
+        np.minimum(paths, paths[:, via, None] + paths[via], out=paths)
     return paths
