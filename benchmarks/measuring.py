@@ -9,6 +9,7 @@ import numpy as np
 from PIL import Image
 from skimage import data
 
+from napari_retarget.methods.auto import survey
 from napari_retarget.perception.network import features
 
 PHOTOS = {"motorcycle": lambda: data.stereo_motorcycle()[0], "coffee": data.coffee, "rocket": data.rocket}
@@ -21,6 +22,7 @@ def photo(width, height, name="motorcycle"):
 def forget():
     """Make every picture new to the network, so that a time includes its pass."""
     features._remembered.clear()
+    survey._remembered_look.cache_clear()
 
 
 def seconds(work, repeats=5, warm=True, remembering=False):

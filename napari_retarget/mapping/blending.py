@@ -7,20 +7,23 @@ so is solved for and added to the rendered image.
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.machine import thread_count
 from ..core.progress import Progress, silent
-from ..core.types import Array, Mask
+from ..core.types import Array, Mask, Shape
 from ..numerics.kernels import PIXELS_PER_THREAD
 from ..numerics.multigrid import Poisson
 from .mapping import Mapping
 from .scene import Scene
+from .steps import Copy
 
 JUMP = 0.75  # pixels by which coordinates must leave their course to make a stitch
 REACH = 0.05  # how far a correction of the whole image carries, as a share of its longer side
+SOLVED_PIXELS = 2_500_000  # beyond which the correction may be solved for blocks
+BAND_ROWS = 128
 LEAST_SCREENING = 1e-5  # a slight pull towards no correction, so that the solution is unique
 
 
@@ -43,11 +46,17 @@ def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress
     """
     rendered = mapping.apply(scene.image, alpha=scene.alpha)
     usable = _usable_pixels(scene)
-    poisson = _poisson_system(scene, mapping, region, usable)
     stitches = [_stitches(mapping, usable, axis) for axis in (0, 1)]
+    if not any(len(along_axis.first) for along_axis in stitches):
+        return rendered
+    is_whole = region is None and scene.protect is None and usable.all()
+    block = _block_side(stitches, mapping.shape) if is_whole else 1
+    poisson = (
+        _poisson_system(scene, mapping, region, usable) if block == 1 else _block_system(mapping.shape, block)
+    )
     source = np.atleast_3d(scene.image)
     output = np.atleast_3d(rendered)  # a view, so that blending it changes `rendered`
-    blend = partial(_blend_channel, source, output, usable, stitches, poisson)
+    blend = partial(_blend_channel, source, output, usable, stitches, poisson, block)
 
     channels = range(source.shape[2] - 1 if scene.alpha else source.shape[2])
     threads = thread_count() if mapping.shape[0] * mapping.shape[1] > PIXELS_PER_THREAD else 1
@@ -79,22 +88,56 @@ def _poisson_system(scene: Scene, mapping: Mapping, region: Mask | None, usable:
     return Poisson(region & usable_output, usable_output, screening)
 
 
+def _block_side(stitches: list[Stitches], shape: Shape) -> int:
+    """In a large picture whose stitches all run between blocks, the correction is found for whole blocks."""
+    below, right = stitches[0].second // shape[1], stitches[1].second % shape[1]
+    block = 1
+    while shape[0] * shape[1] > SOLVED_PIXELS * block**2 and block < min(shape) // 2:
+        if (below % (2 * block)).any() or (right % (2 * block)).any():
+            break
+        block *= 2
+    return block
+
+
+def _block_system(shape: Shape, block: int) -> Poisson:
+    everything = np.ones(_in_blocks(shape, block), bool)
+    screening = LEAST_SCREENING + 1 / (REACH * max(shape)) ** 2
+    return Poisson(everything, everything, screening * block**2)
+
+
+def _in_blocks(shape: tuple[int, ...], block: int) -> Shape:
+    return -(-shape[0] // block), -(-shape[1] // block)
+
+
 def _blend_channel(
-    source: Array, output: Array, usable: Mask, stitches: list[Stitches], poisson: Poisson, channel: int
+    source: Array,
+    output: Array,
+    usable: Mask,
+    stitches: list[Stitches],
+    poisson: Poisson,
+    block: int,
+    channel: int,
 ) -> None:
     """Solve the Poisson equation for one channel's correction, and add that to `output`."""
     source_plane = source[..., channel]
     output_plane = output[..., channel]
-    divergence = np.zeros(output_plane.size)
+    height, width = output_plane.shape
+    divergence = np.zeros(_in_blocks(output_plane.shape, block))
     for along_axis in stitches:
-        error = _slope_errors(source_plane, output_plane, along_axis)
-        divergence[along_axis.second] += error
-        divergence[along_axis.first] -= error
+        error = _slope_errors(source_plane, output_plane, along_axis) / block
+        for pixels, sign in ((along_axis.second, 1), (along_axis.first, -1)):
+            np.add.at(divergence, (pixels // width // block, pixels % width // block), sign * error)
     if not divergence.any():
         return
-    correction = poisson.solve(divergence.reshape(output_plane.shape))
-    changed = (correction != 0) & np.isfinite(output_plane)
-    output_plane[changed] = _within_range(output_plane[changed] + correction[changed], source_plane[usable])
+    correction = poisson.solve(divergence)
+    readable = source_plane[usable] if not usable.all() else source_plane
+    low, high = _value_range(readable)
+    for top in range(0, height, BAND_ROWS):  # a band at a time, to need little memory
+        band = output_plane[top : top + BAND_ROWS]
+        rows = np.arange(top, top + len(band)) // block
+        change = correction[rows].repeat(block, axis=1)[:, :width]
+        changed = (change != 0) & np.isfinite(band)
+        np.copyto(band, _within_range(band + change, low, high), where=changed)
 
 
 def _slope_errors(source: Array, output: Array, stitches: Stitches) -> Array:
@@ -117,11 +160,7 @@ def _difference(plane: Array, start: Array, end: Array) -> Array:
 
 def _stitches(mapping: Mapping, usable: Mask, axis: int) -> Stitches:
     """The neighbours along `axis` that come from different usable pixels, which were not neighbours."""
-    step = np.diff(mapping.coordinates, axis=axis)
-    moves = (step[..., 0] != 0) | (step[..., 1] != 0)
-    step[..., axis] -= 1
-    jumps = (abs(step[..., 0]) > JUMP) | (abs(step[..., 1]) > JUMP)
-    first = np.ravel_multi_index(np.nonzero(moves & jumps), mapping.shape)
+    first = np.ravel_multi_index(np.nonzero(_is_stitch(mapping, axis)), mapping.shape)
     second = first + (mapping.shape[1] if axis == 0 else 1)
     first_source = mapping.nearest.flat[first]
     second_source = mapping.nearest.flat[second]
@@ -136,6 +175,17 @@ def _stitches(mapping: Mapping, usable: Mask, axis: int) -> Stitches:
     )
 
 
+def _is_stitch(mapping: Mapping, axis: int) -> Mask:
+    """For each pixel, whether the next one along `axis` is neither its source's neighbour nor its copy."""
+    if len(mapping.steps) == 1 and isinstance(mapping.steps[0], Copy):  # which needs no coordinates
+        difference = np.diff(mapping.nearest, axis=axis)
+        return (difference != 0) & (difference != (1 if axis == 1 else mapping.source_shape[1]))
+    step = np.diff(mapping.coordinates, axis=axis)
+    moves = (step[..., 0] != 0) | (step[..., 1] != 0)
+    step[..., axis] -= 1
+    return moves & ((abs(step[..., 0]) > JUMP) | (abs(step[..., 1]) > JUMP))
+
+
 def _neighbour(pixels: Array, usable: Array, axis: int, step: int) -> Array:
     """The next pixel along `axis`; the pixel itself where that is outside or must not be read."""
     position = list(np.unravel_index(pixels, usable.shape))
@@ -144,11 +194,14 @@ def _neighbour(pixels: Array, usable: Array, axis: int, step: int) -> Array:
     return np.where(usable.flat[neighbours], neighbours, pixels)
 
 
-def _within_range(values: Array, source: Array) -> Array:
-    """`values` in the dtype and the range of `source`."""
-    finite = source[np.isfinite(source)] if source.dtype.kind == "f" else source
-    low, high = finite.min(), finite.max()
-    if source.dtype.kind != "f":
+def _value_range(values: Array) -> tuple[Any, Any]:
+    finite = values[np.isfinite(values)] if values.dtype.kind == "f" else values
+    return finite.min(), finite.max()
+
+
+def _within_range(values: Array, low: Any, high: Any) -> Array:
+    """`values` from `low` to `high`, in the dtype of those."""
+    if low.dtype.kind != "f":
         values = np.rint(values)
     with np.errstate(invalid="ignore", over="ignore"):
-        return np.where(values <= low, low, np.where(values >= high, high, values.astype(source.dtype)))
+        return np.where(values <= low, low, np.where(values >= high, high, values.astype(low.dtype)))

@@ -109,6 +109,14 @@ def _average(
             _average_row(values, pairs, alpha, whole, is_small, output[row].ravel(), channels)
 
 
+def sketch(pixels: Array, grid: Array) -> Array:
+    """Like `resample`, but from the nearest pixels: rough, and ten times as fast. It is for previews."""
+    height, width = pixels.shape[:2]
+    rows = (grid[..., 0] + np.float32(0.5)).astype(np.int32).clip(0, height - 1)
+    columns = (grid[..., 1] + np.float32(0.5)).astype(np.int32).clip(0, width - 1)
+    return gather(np.atleast_3d(pixels), rows * width + columns).reshape(grid.shape[:2] + pixels.shape[2:])
+
+
 def resample(pixels: Array, grid: Array, alpha: bool, progress: Progress) -> Array:
     """Sample `pixels` (H, W, C) at the source coordinates in `grid` (h, w, 2).
 

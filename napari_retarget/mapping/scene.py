@@ -8,6 +8,7 @@ import numpy as np
 from ..core.checks import checked_image, checked_importance, checked_mask
 from ..core.errors import InputError
 from ..core.types import Array, Mask, Shape
+from ..numerics.reduce import block_means, labels_at, reduced_image
 from .mapping import Mapping
 
 SUBJECT = 0.5  # the importance above which a pixel counts as part of a subject
@@ -81,6 +82,23 @@ class Scene:
             remove=carried(self.remove),
             importance=None if self.importance is None else mapping.apply(self.importance),
             parts=parts,
+        )
+
+    def reduced(self, shape: Shape) -> "Scene":
+        """A smaller copy, by the means of blocks. A block with any marked pixel in it is marked."""
+        if shape == self.shape:
+            return self
+
+        def marked(mask: Mask | None) -> Mask | None:
+            return None if mask is None else block_means(mask, shape)[..., 0] > 0
+
+        return replace(
+            self,
+            image=reduced_image(self.image, shape, self.alpha),
+            protect=marked(self.protect),
+            remove=marked(self.remove),
+            importance=None if self.importance is None else reduced_image(self.importance, shape, False),
+            parts=self.parts and self.parts._replace(labels=labels_at(self.parts.labels, shape)),
         )
 
     def filled(self, picture: Array) -> "Scene":

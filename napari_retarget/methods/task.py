@@ -25,6 +25,7 @@ class Task(NamedTuple):
     blend: bool
     progress: Progress
     trial: Edit | None = None  # what the same recipe did at reduced size
+    is_trial: bool = False  # if so, the edit is only scored, and a recipe may save on its fine detail
 
     def subjects(self, rim: float) -> Mask:
         """Where the subjects are on a small copy, with a `rim` that is a share of the longer side."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..core.types import Array, Shape
-from .kernels import bare_kernel, computable, frozen, over_rows
+from .kernels import bare_kernel, computable, frozen, kernel, over_rows
 from .levels import levels
 
 
@@ -21,7 +21,9 @@ def block_means(image: Array, shape: Shape, alpha: bool = False) -> Array:
     """(h, w, C) float64: the mean of the finite pixels in each block, colour weighed by opacity."""
     pixels = np.atleast_3d(image)
     if not alpha and (pixels.dtype.kind != "f" or np.isfinite(pixels).all()):
-        return _block_sums(pixels, shape) / _block_areas(pixels.shape, shape)[..., None]
+        means = _block_sums(pixels, shape)
+        means /= _block_areas(pixels.shape, shape)[..., None]
+        return means
     bands = np.split(pixels, _block_starts(len(pixels), shape[0])[1:-1])  # singly, they need little memory
     return np.vstack([_weighted_means(band, (1, shape[1]), alpha) for band in bands])
 
@@ -47,18 +49,32 @@ def _block_areas(source_shape: tuple[int, ...], shape: Shape) -> Array:
 
 def _block_sums(pixels: Array, shape: Shape) -> Array:
     rows = frozen(computable(pixels)).reshape(len(pixels), -1)
-    row_sums = np.zeros((shape[0], rows.shape[1]))
-    over_rows(_add_rows, range(shape[0]), pixels.size // shape[0] // 3, rows, row_sums)
-    row_sums = row_sums.reshape(shape[0], *pixels.shape[1:])
-    return np.add.reduceat(row_sums, _block_starts(pixels.shape[1], shape[1])[:-1], axis=1)
+    sums = np.zeros((*shape, pixels.shape[2]))
+    starts = _block_starts(pixels.shape[1], shape[1])
+    over_rows(_add_blocks, range(shape[0]), pixels.size // shape[0] // 3, rows, starts, sums)
+    return sums
 
 
-@bare_kernel
-def _add_rows(first: int, stop: int, rows: Array, sums: Array) -> None:
+@kernel
+def _add_blocks(first: int, stop: int, rows: Array, starts: Array, sums: Array) -> None:
+    channels = sums.shape[2]
     for block in range(first, stop):
+        column_sums = np.zeros(rows.shape[1])
         for row in range(block * len(rows) // len(sums), (block + 1) * len(rows) // len(sums)):
-            for n in range(rows.shape[1]):
-                sums[block, n] += rows[np.uintp(row), n]
+            for n in range(len(column_sums)):
+                column_sums[n] += rows[np.uintp(row), n]
+        for column in range(sums.shape[1]):
+            for x in range(starts[column], starts[column + 1]):
+                for channel in range(channels):
+                    sums[block, column, channel] += column_sums[np.uintp(x * channels + channel)]
+
+
+def reduced_image(image: Array, shape: Shape, alpha: bool) -> Array:
+    """`block_means` in the image's own dtype and number of axes."""
+    means = block_means(image, shape, alpha).reshape(shape + image.shape[2:])
+    if image.dtype.kind != "f":
+        np.rint(np.nan_to_num(means, copy=False) if alpha else means, out=means)
+    return means.astype(image.dtype)
 
 
 def reduced_levels(image: Array, alpha: bool, pixels: float) -> Array:

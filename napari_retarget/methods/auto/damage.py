@@ -92,11 +92,10 @@ class Damage:
         """How far a step along an edge's general direction leaves that edge in the source."""
         survey = self._survey
         normals = survey.normals[self._shown]
-        # In these sums, s is an axis of the source and r one of the result.
-        result_normals = np.einsum("ijs,ijsr->ijr", normals, self._smooth_jacobians(DIRECTION_SIGMA))
+        result_normals = _along(normals, self._smooth_jacobians(DIRECTION_SIGMA))
         lengths = np.linalg.norm(result_normals, axis=2, keepdims=True) + 1e-9
         tangents = result_normals[..., ::-1] * (1, -1) / lengths
-        offsets = abs(np.einsum("ijs,ijsr,ijr->ij", normals, self._jacobians, tangents))
+        offsets = abs((_along(normals, self._jacobians) * tangents).sum(axis=2))
         visibility = survey.edges * (survey.subjects + 0.3)
         return self._on_survey(_shares(visibility[self._shown]) * offsets.clip(max=LONGEST_STEP))
 
@@ -188,6 +187,11 @@ def _jacobians(rows: Array, columns: Array) -> Array:
     of_rows = np.dstack([derivative(rows, 0, unchanged=1), derivative(rows, 1, unchanged=0)])
     of_columns = np.dstack([derivative(columns, 0, unchanged=0), derivative(columns, 1, unchanged=1)])
     return np.stack([of_rows, of_columns], axis=2)
+
+
+def _along(normals: Array, jacobians: Array) -> Array:
+    """(h, w, result axis): how fast a step in the result crosses the source's edge, whose normal is given."""
+    return normals[..., :1] * jacobians[:, :, 0] + normals[..., 1:] * jacobians[:, :, 1]
 
 
 def _distances_from_best_line(points: Array) -> Array:

@@ -1,16 +1,16 @@
 """Trying every candidate on a small copy, and running the best at full size."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.errors import Cancelled, InputError
 from ...core.progress import Progress, part
+from ...core.threads import on_threads
 from ...core.types import Shape
 from ...mapping.result import Edit
 from ...mapping.scene import Scene
-from ...numerics.reduce import block_means, labels_at, shape_within
+from ...numerics.reduce import shape_within
 from ..listed import RECIPES
 from ..shiftmap import fill
 from ..shiftmap.options import ShiftMap
@@ -72,48 +72,38 @@ def _trial_task(task: Task) -> Task:
     """The same task on a small copy, without blending."""
     small = _reduced(task.scene, task.shape)
     height, width = np.rint(np.multiply(task.shape, small.shape) / task.scene.shape).clip(1)
-    return task._replace(scene=small, shape=(int(height), int(width)), blend=False)
+    return task._replace(scene=small, shape=(int(height), int(width)), blend=False, is_trial=True)
 
 
 def _reduced(scene: Scene, shape: Shape) -> Scene:
     """A copy so small that its result, which has `shape` at full size, is small too."""
     growth = max(1, shape[0] * shape[1] / (scene.shape[0] * scene.shape[1]) / 2)
-    size = shape_within(scene.shape, max(4, TRIAL_PIXELS / growth))
-    if size == scene.shape:
-        return scene
-    means = block_means(scene.image, size, scene.alpha).reshape(size + scene.image.shape[2:])
-    if scene.image.dtype.kind != "f":
-        means = np.rint(np.nan_to_num(means))
-    assert scene.importance is not None
-    return replace(
-        scene,
-        image=means.astype(scene.image.dtype),
-        protect=None if scene.protect is None else block_means(scene.protect, size)[..., 0] > 0,
-        importance=block_means(scene.importance, size)[..., 0].astype(np.float32),
-        parts=scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, size)),
-    )
+    return scene.reduced(shape_within(scene.shape, max(4, TRIAL_PIXELS / growth)))
 
 
 def _try_all(
     names: list[str], task: Task, survey: Survey, progress: Progress
 ) -> tuple[list[_Trial], dict[str, str]]:
     """The trials, the best first, and the reason for each failure."""
-    trials: list[_Trial] = []
-    failures: dict[str, str] = {}
 
-    def report(fraction: float, stage: str) -> None:
-        progress(len(trials) / len(names), "Trying the methods")
-
-    for name in names:
-        report(0, "")
+    def attempt(name: str, report: Progress) -> _Trial | str:
         try:
             edit = recipes.run(name, task._replace(progress=report))
-            if not _repeats_a_trial(edit, trials):
-                trials.append(_Trial(_scored(name, edit, task.scene, survey), edit))
+            return _Trial(_scored(name, edit, task.scene, survey), edit)
         except Cancelled:
             raise
         except Exception as error:
-            failures[name] = _reason(error)
+            return _reason(error)
+
+    slowest_first = names[::-1]  # so that the threads end together
+    outcomes = on_threads(attempt, slowest_first, progress, "Trying the methods")[::-1]
+    trials: list[_Trial] = []
+    failures: dict[str, str] = {}
+    for name, outcome in zip(names, outcomes, strict=True):
+        if isinstance(outcome, str):
+            failures[name] = outcome
+        elif not _repeats_a_trial(outcome.edit, trials):
+            trials.append(outcome)
     return sorted(trials, key=_Trial.rank), failures
 
 

@@ -1,6 +1,7 @@
 """What there is to damage in an image, measured once on a small copy."""
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -35,27 +36,20 @@ class Survey:
 
     @classmethod
     def of(cls, scene: Scene) -> "Survey":
-        larger = Scene(reduced_levels(scene.image, scene.alpha, LINE_PIXELS))
-        values = reduced_levels(larger.image, False, SURVEY_PIXELS)
-        shape = len(values), values.shape[1]
-        down = ndimage.gaussian_filter(values, 1, order=(1, 0), axes=(0, 1))
-        across = ndimage.gaussian_filter(values, 1, order=(0, 1), axes=(0, 1))
-        structure = _structure(down, across)
-        subjects, importance = _subjects_and_importance(scene, larger, shape)
-        symmetry = (0.0, 0.0)
-        if scene.is_perceived:
-            symmetry = _symmetry(down.swapaxes(0, 1)), _symmetry(across)
+        look = _look_of(reduced_levels(scene.image, scene.alpha, LINE_PIXELS))
+        shape, structure = look.shape, look.structure
+        subjects, importance = _subjects_and_importance(scene, look)
         return cls(
             source_shape=scene.shape,
             perception=scene.perception,
             subjects=subjects,
             importance=importance + _background(structure.texture),
             parts=scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, shape)),
-            symmetry=symmetry,
+            symmetry=look.symmetry if scene.is_perceived else (0.0, 0.0),
             texture=structure.texture,
             edges=structure.edges,
             normals=structure.normals,
-            lines=[ends * np.divide(shape, larger.shape) - 0.5 for ends in lines.detect(larger)],
+            lines=look.lines,
         )
 
     @property
@@ -73,6 +67,38 @@ class _Structure(NamedTuple):
     texture: Array
     edges: Array
     normals: Array
+
+
+class _Look:
+    """The measurements that depend on the picture alone, and not on its marks."""
+
+    def __init__(self, larger: Array) -> None:
+        self._larger = Scene(larger)
+        values = reduced_levels(larger, False, SURVEY_PIXELS)
+        self.shape = len(values), values.shape[1]
+        down = ndimage.gaussian_filter(values, 1, order=(1, 0), axes=(0, 1))
+        across = ndimage.gaussian_filter(values, 1, order=(0, 1), axes=(0, 1))
+        self.structure = _structure(down, across)
+        self.symmetry = _symmetry(down.swapaxes(0, 1)), _symmetry(across)
+        zoom = np.divide(self.shape, self._larger.shape)
+        self.lines = [ends * zoom - 0.5 for ends in lines.detect(self._larger)]
+
+    @cached_property
+    def saliency(self) -> Array:
+        """People also miss things that are no subject, such as a building behind it or a patch of colour."""
+        colour = stretched(reduced_map(self._larger, "saliency"), self.shape)
+        gaze = stretched(reduced_map(self._larger, "itti"), self.shape)
+        return (_mean_of_one(colour) + _mean_of_one(gaze**2)) / 2
+
+
+def _look_of(larger: Array) -> _Look:
+    """The last few pictures are remembered by their content, for when another size is asked for."""
+    return _remembered_look(larger.tobytes(), larger.shape)
+
+
+@lru_cache(maxsize=4)
+def _remembered_look(content: bytes, shape: tuple[int, ...]) -> _Look:
+    return _Look(np.frombuffer(content, np.float32).reshape(shape).copy())
 
 
 def _structure(down: Array, across: Array) -> _Structure:
@@ -93,24 +119,18 @@ def _structure(down: Array, across: Array) -> _Structure:
     )
 
 
-def _subjects_and_importance(scene: Scene, larger: Scene, shape: Shape) -> tuple[Array, Array]:
+def _subjects_and_importance(scene: Scene, look: _Look) -> tuple[Array, Array]:
     assert scene.importance is not None
-    subjects = block_means(scene.importance, shape)[..., 0]
-    importance = _with_saliency(subjects, larger) if scene.is_perceived else subjects
+    subjects = block_means(scene.importance, look.shape)[..., 0]
+    importance = subjects
+    if scene.is_perceived:
+        importance = _mean_of_one(subjects) + SALIENCY_WEIGHT * look.saliency
+        importance /= importance.max() or 1
     if scene.protect is not None:  # The user's marks outrank whatever was found.
-        protected = block_means(scene.protect, shape)[..., 0]
+        protected = block_means(scene.protect, look.shape)[..., 0]
         subjects = np.maximum(subjects / 2, protected)
         importance = np.maximum(importance / 4, protected)
     return subjects, importance
-
-
-def _with_saliency(subjects: Array, scene: Scene) -> Array:
-    """People also miss things that are no subject, such as a building behind it or a patch of colour."""
-    shape = len(subjects), subjects.shape[1]
-    colour = stretched(reduced_map(scene, "saliency"), shape)
-    gaze = stretched(reduced_map(scene, "itti"), shape)
-    importance = _mean_of_one(subjects) + SALIENCY_WEIGHT * (_mean_of_one(colour) + _mean_of_one(gaze**2)) / 2
-    return importance / (importance.max() or 1)
 
 
 def _background(texture: Array) -> Array:

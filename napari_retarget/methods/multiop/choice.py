@@ -7,7 +7,6 @@ import numpy as np
 
 from ...core.progress import Progress
 from ...core.types import Array
-from ...mapping.mapping import Mapping
 from ...mapping.scene import Scene
 from ...numerics.levels import levels
 from ...numerics.reduce import shape_within, stretched
@@ -70,8 +69,7 @@ class CountChooser:
 
     @cached_property
     def _reduced(self) -> Scene:
-        shape = shape_within(self.scene.shape, REDUCED_PIXELS)
-        return self.scene.after(Mapping.scaling(self.scene.shape, shape))
+        return self.scene.reduced(shape_within(self.scene.shape, REDUCED_PIXELS))
 
     @cached_property
     def _carving(self) -> Carving:

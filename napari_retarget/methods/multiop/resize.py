@@ -4,6 +4,7 @@ The removed seams are called direct, and the inserted ones indirect (Luo 2012, ย
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from ...mapping.mapping import Mapping
 from ...mapping.result import Edit
 from ...mapping.scene import SUBJECT, Scene
 from ..plain.crop import cuts_protected
+from ..plain.details import CropDetails
+from .blocks import block_side, enlarged_seams, enlarged_window
 from .choice import CountChooser
-from .details import MultiOperatorDetails
+from .details import MultiOperatorDetails, Search
 from .operators import choose_window, insert_indirect_seams, remove_direct_seams
 from .options import AUTOMATIC, MultiOperator
 from .proportions import Proportions, extent
@@ -26,25 +29,43 @@ PROTECTION_CROPPED = "The protected region was cropped: it leaves seams no way t
 
 def resize(scene: Scene, shape: Shape, options: MultiOperator, progress: Progress) -> Edit:
     """Run the paper's scheme, by default with the subjects protected from seams."""
+    target = Proportions.of(scene.shape, shape)
+    block = block_side(scene, options)
+    small = scene.reduced((scene.shape[0] // block, scene.shape[1] // block))
+    direct, indirect = (max(count // block, AUTOMATIC) for count in (options.direct, options.indirect))
+    plan = _plan(small, target, replace(options, direct=direct, indirect=indirect), progress)
+    return _edit(plan, target, scene.shape, shape, block)
+
+
+class _Plan(NamedTuple):
+    """What the operators do, up to the final scaling."""
+
+    carved: Mapping  # after the direct seams
+    grown: Mapping  # after the indirect ones too
+    window: CropDetails
+    searches: dict[str, Search]
+    crops_protected: bool
+
+
+def _plan(scene: Scene, target: Proportions, options: MultiOperator, progress: Progress) -> _Plan:
     assert scene.importance is not None
     if not options.spare_subjects:
         seam_scene = Scene(scene.image, scene.alpha, scene.protect)
-        return _six_steps(scene, seam_scene, shape, options, progress)
+        return _six_steps(scene, seam_scene, target, options, progress)
 
     importance = IMPORTANCE_SHARE * scene.importance
     seam_scene = Scene(scene.image, scene.alpha, _subjects_and_marks(scene), importance=importance)
-    edit = _six_steps(scene, seam_scene, shape, options, progress)
-    if not edit.warnings:
-        return edit
+    plan = _six_steps(scene, seam_scene, target, options, progress)
+    if not plan.crops_protected:
+        return plan
     # The subjects blocked the seams that would have made room for the user's marks, which matter more.
-    return _six_steps(scene, replace(seam_scene, protect=scene.protect), shape, options, progress)
+    return _six_steps(scene, replace(seam_scene, protect=scene.protect), target, options, progress)
 
 
 def _six_steps(
-    scene: Scene, seam_scene: Scene, shape: Shape, options: MultiOperator, progress: Progress
-) -> Edit:
+    scene: Scene, seam_scene: Scene, target: Proportions, options: MultiOperator, progress: Progress
+) -> _Plan:
     """The scheme of ยง4.4. `seam_scene` is `scene` with the marks and the importance that seams obey."""
-    target = Proportions.of(scene.shape, shape)
     if _needs_only_a_crop(scene, seam_scene.protect, target, options):
         options = replace(options, direct=0, indirect=0)
     chooser = CountChooser(seam_scene, target, options)
@@ -57,27 +78,36 @@ def _six_steps(
     indirect = chooser.indirect(direct.count, part(progress, 0.45, 0.75))
     # Step 4: insert them.
     grown = insert_indirect_seams(carved, indirect, target, scene.protect, part(progress, 0.75, 0.9))
-    # Step 5: scale evenly.
-    scaling = Mapping.scaling(target.window_shape(grown.shape), shape)
-    # Step 6: crop. The crop is applied before the scaling, so that only kept pixels are resampled.
+    # Steps 5 and 6: scale evenly, and crop. The crop comes first, so that only kept pixels are resampled.
     grown_marks = _marks_after(scene, grown.mapping)
     window = choose_window(grown_marks, target, options)
-    mapping = grown.mapping.then(window.mapping(grown.shape)).then(scaling)
+
+    choices = {"direct": direct, "indirect": indirect}
+    searches = {name: choice.search for name, choice in choices.items() if choice.search is not None}
+    return _Plan(carved.mapping, grown.mapping, window, searches, cuts_protected(window, grown_marks.protect))
+
+
+def _edit(plan: _Plan, target: Proportions, source_shape: Shape, shape: Shape, block: int) -> Edit:
+    """Carry out a plan that was made in blocks, and scale to `shape`."""
+    carved, grown = enlarged_seams(plan.carved, plan.grown, target, source_shape, block)
+    size = target.window_shape(grown.shape)
+    window = enlarged_window(plan.window, size, grown.shape, block)
+    mapping = grown.then(window.mapping(grown.shape)).then(Mapping.scaling(size, shape))
 
     scale = shape[target.other_axis] / grown.shape[target.other_axis]
-    choices = {"direct": direct, "indirect": indirect}
     details = MultiOperatorDetails(
-        direct=scene.shape[target.axis] - carved.shape[target.axis],
+        direct=source_shape[target.axis] - carved.shape[target.axis],
         indirect=grown.shape[target.other_axis] - carved.shape[target.other_axis],
         scale=scale,
         cropped=round(target.excess(grown.shape) * scale),
         axis=target.axis,
-        searches={name: choice.search for name, choice in choices.items() if choice.search is not None},
-        stages={"direct seams": carved.mapping, "indirect seams": grown.mapping},
+        searches={
+            name: search._replace(counts=search.counts * block, tried=search.tried * block)
+            for name, search in plan.searches.items()
+        },
+        stages={"direct seams": carved, "indirect seams": grown},
     )
-    if cuts_protected(window, grown_marks.protect):
-        return Edit(mapping, details, (PROTECTION_CROPPED,))
-    return Edit(mapping, details)
+    return Edit(mapping, details, (PROTECTION_CROPPED,) if plan.crops_protected else ())
 
 
 def _subjects_and_marks(scene: Scene) -> Mask | None:

@@ -30,7 +30,7 @@ MOST_DOUBLED = 2**29  # the cost at which doubling stops, so that it cannot over
 
 def groups(values: Array) -> Array:
     """(H, W) int32: each pixel of `values` (H, W, C) as a group of one, with the pixel value of Eq. 6."""
-    grey = values.mean(axis=2)
+    grey = sum(np.moveaxis(values, 2, 0)) / np.float32(values.shape[2])  # far quicker than `mean`
     filter_side = math.sqrt(grey.size / IMAGE_TO_FILTER_AREA)
     radius = min(max(1, round(filter_side / 2)), MAX_BLUR_RADIUS)
     blurred = ndimage.gaussian_filter(grey, BLUR_SIGMA, radius=radius)

@@ -44,12 +44,33 @@ def doubling(cut: Mask, axis: int) -> Mapping:
 
 def repetition(shape: Shape, axis: int, pixels: Array) -> Mapping:
     """The mapping that has each pixel once more for every time that it is among the flat `pixels`."""
-    size = shape[0] * shape[1]
-    copies = 1 + np.bincount(pixels.ravel(), minlength=size)
-    copies = along(copies.reshape(shape), axis)
-    positions = along(np.arange(size, dtype=np.int32).reshape(shape), axis)
-    index = np.repeat(positions, copies.ravel()).reshape(len(copies), -1)
-    return Mapping.of(Copy(shape, np.ascontiguousarray(along(index, axis))))
+    copies = 1 + np.bincount(pixels.ravel(), minlength=shape[0] * shape[1])
+    return repeated(copies.reshape(shape), axis)
+
+
+def repeated(copies: Array, axis: int) -> Mapping:
+    """The mapping that has each pixel as many times as `copies` says. Every line must gain as many."""
+    shape = copies.shape[0], copies.shape[1]
+    length = int(along(copies, axis)[0].sum())
+    index = np.empty((shape[0], length) if axis == 1 else (length, shape[1]), np.int32)
+    if axis == 1:
+        cursors, step = np.arange(shape[0]) * length, 1
+    else:
+        cursors, step = np.arange(shape[1]), shape[1]
+    _index_copies(frozen(copies.astype(np.int32, copy=False)), axis, cursors, step, index.ravel())
+    return Mapping.of(Copy(shape, index))
+
+
+@bare_kernel
+def _index_copies(copies: Array, axis: int, cursors: Array, step: int, index: Array) -> None:
+    """Each line along `axis` has a cursor into the flat `index`, which moves on by `step`."""
+    height, width = copies.shape
+    for row in range(height):
+        for column in range(width):
+            line = row if axis == 1 else column
+            for _ in range(copies[row, column]):
+                index[np.uintp(cursors[line])] = row * width + column
+                cursors[line] += step
 
 
 def insertion(doubled: Mapping, axis: int, protect: Mask | None) -> Mapping:

@@ -1,6 +1,6 @@
 """The shift-map of one pyramid level, and the moves that improve it (§3)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +30,7 @@ class Labelling:
         self.terms = terms
         self.shifts = shifts
         self.free = free
-        self.pixels = _positions(free)
+        self.pixels = positions(free)
         self._node_map = np.full(free.shape, NO_NODE, np.int32)
         self._progress = progress
 
@@ -55,18 +55,20 @@ class Labelling:
         """Let each free pixel add `nudge` to its shift. Returns the fall in energy."""
         return self._move(Proposal(self.pixels[:LARGEST_CUT], _UNGROUPED, nudge, relative=True))
 
-    def sweep(self, labels: Sequence[Shift], sweeps: int = SWEEPS) -> None:
-        """Expand each of `labels` in turn, until that gains little."""
+    def sweep(
+        self, labels: Sequence[Shift], sweeps: int = SWEEPS, where: Callable[[Shift], Array] | None = None
+    ) -> None:
+        """Expand each of `labels` in turn, until that gains little. `where` gives the pixels for each."""
         for _ in range(sweeps):
-            gain = sum(self.expand(label) for label in labels)
+            gain = sum(self.expand(label, None if where is None else where(label)) for label in labels)
             if gain <= LEAST_SWEEP_GAIN * self.energy():
                 break
 
     def refine(self, nudges: Iterable[Shift], labels: Iterable[Shift] = ()) -> None:
         """Improve a map that came from the level above (§3), without cutting through its interior."""
-        self._nudge_groups(nudges)
+        self.nudge_groups(nudges)
         self._relabel_groups(labels)
-        self._move_stitches()
+        self.move_stitches()
 
     def best_single_shift(self, guesses: Sequence[Shift]) -> list[Shift]:
         """Of `guesses` and their neighbours, the one that would fill the free pixels best by itself.
@@ -79,7 +81,7 @@ class Labelling:
         labels.sort(key=lambda label: outline_cost(self.terms, self.shifts, self.free, label))
         return labels[:1]
 
-    def _nudge_groups(self, nudges: Iterable[Shift]) -> None:
+    def nudge_groups(self, nudges: Iterable[Shift]) -> None:
         """Let all the pixels of one shift change it together, by each of `nudges`."""
         groups = _groups(self.shifts, self.pixels)
         for nudge in nudges:
@@ -92,7 +94,7 @@ class Labelling:
         for label in dict.fromkeys([*labels, *commonest]):
             self._move(Proposal(self.pixels, groups.numbers, label, relative=False))
 
-    def _move_stitches(self) -> None:
+    def move_stitches(self) -> None:
         """Expand each shift into a band around the pixels that have it."""
         rim_pixels = _rims(self.shifts, self.free)
         groups = _groups(self.shifts, rim_pixels, len(rim_pixels))
@@ -139,7 +141,7 @@ def _groups(shifts: Array, pixels: Array, most: int = MOST_GROUPS) -> _Groups:
     return _Groups(labels, numbers[runs].repeat(lengths), sizes[kept])
 
 
-def _positions(mask: Mask) -> Array:
+def positions(mask: Mask) -> Array:
     """`np.argwhere` as int32, without its large temporary arrays."""
     pixels = np.empty((np.count_nonzero(mask), 2), np.int32)
     _list_positions(frozen(mask), pixels)
@@ -164,7 +166,7 @@ def _rims(shifts: Array, free: Mask) -> Array:
         differs = keys[first] != keys[second]
         found[first] |= differs & free[second]
         found[second] |= differs & free[first]
-    return _positions(found)
+    return positions(found)
 
 
 def _keys(shifts: Array) -> Array:

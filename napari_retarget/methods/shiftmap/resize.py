@@ -19,11 +19,12 @@ from . import fill
 from .atlas import COPYABLE, Atlas, Piece
 from .details import ShiftDetails
 from .options import ShiftMap
-from .width import WidthProblem, solve
+from .width import WidthProblem, enlarged, solve
 
 FILL_IMPORTANCE = np.float32(-0.2)  # so that what was filled in is the first to go
 PART_CUT_WEIGHT = 5.0  # the cost of cutting a head or a word, in multiples of that of cutting a subject
 LARGEST_SUBJECT = 0.9  # the share of the result's side that a subject may fill, and still be said to fit
+SOLVED_PIXELS = 3_500_000  # of the source, at the finest level that is solved
 LARGEST_GROWTH = 1.5  # a factor, in one step: more needs pieces that the order constraint does not allow
 PROTECTION_WARNING = (
     "The protected region lost its shape: the new size leaves no way to stitch around it. "
@@ -87,28 +88,50 @@ def _steps(source_shape: Shape, shape: Shape, least_steps: int) -> list[_Step]:
 def _resize_one_side(
     scene: Scene, step: _Step, options: ShiftMap, progress: Progress, guess: Mapping | None
 ) -> Mapping:
-    """The solver changes widths, so for a change of height every array is transposed."""
-
-    def oriented(plane: Array) -> Array:
-        return np.ascontiguousarray(plane if step.axis == 1 else plane.swapaxes(0, 1))
-
+    """Change one side. The solver changes widths, so for a change of height every array is transposed."""
     if options.subject_weight and (crop := _centring_crop(scene, step)) is not None:
         return crop
-    piece = Piece(*map(oriented, Piece.of(scene.image, EVERYTHING, alpha=False)))
+    change = scene.shape[step.axis] - step.size
+    block = _block_side(scene, change)
+    small = scene.reduced((-(-scene.shape[0] // block), -(-scene.shape[1] // block)))
+    problem = _width_problem(small, step.axis, small.shape[step.axis] - round(change / block))
+    shares = None if guess is None else _oriented(_shares_of_change(guess, step.axis), step.axis)
+    shifts = solve(problem, replace(options, across=options.across // block), progress, shares)
+
+    height, source_width = scene.shape if step.axis == 1 else scene.shape[::-1]
+    if block > 1:
+        shifts = enlarged(shifts, block, problem.change, (height, source_width), step.size)
+    rows = shifts[..., 0] + np.arange(height, dtype=np.int32)[:, None]
+    columns = shifts[..., 1] + np.arange(step.size, dtype=np.int32)
+    index = rows * scene.shape[1] + columns if step.axis == 1 else columns * scene.shape[1] + rows
+    return Mapping.of(Copy(scene.shape, _oriented(index, step.axis)))
+
+
+def _block_side(scene: Scene, change: int) -> int:
+    """In a large picture, stitches follow blocks of a few pixels, unless something is protected."""
+    block = 1
+    while scene.protect is None and scene.shape[0] * scene.shape[1] > SOLVED_PIXELS * block**2:
+        if abs(change) < 8 * block:
+            break
+        block *= 2
+    return block
+
+
+def _oriented(plane: Array, axis: int) -> Array:
+    return np.ascontiguousarray(plane if axis == 1 else plane.swapaxes(0, 1))
+
+
+def _width_problem(scene: Scene, axis: int, size: int) -> WidthProblem:
+    piece = Piece.of(_oriented(scene.image, axis), EVERYTHING, alpha=False)
     atlas = Atlas.of([piece._replace(state=np.full_like(piece.state, COPYABLE))], scene.alpha)
     protect = np.zeros(scene.shape, bool) if scene.protect is None else scene.protect
-    problem = WidthProblem(
+    return WidthProblem(
         image=atlas.finest,
-        importance=oriented(_importance_with_parts(scene)),
-        cut_weights=oriented(_cut_weights(scene)),
-        protect=oriented(protect),
-        width=step.size,
+        importance=_oriented(_importance_with_parts(scene), axis),
+        cut_weights=_oriented(_cut_weights(scene), axis),
+        protect=_oriented(protect, axis),
+        width=size,
     )
-    shares = None if guess is None else oriented(_shares_of_change(guess, step.axis))
-    shifts = solve(problem, options, progress, shares)
-    rows, columns = np.ogrid[: len(shifts), : step.size]
-    origin = atlas.origin[rows + shifts[..., 0], columns + shifts[..., 1]]
-    return Mapping.of(Copy(scene.shape, oriented(origin)))
 
 
 def _centring_crop(scene: Scene, step: _Step) -> Mapping | None:

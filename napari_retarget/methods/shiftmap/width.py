@@ -1,6 +1,7 @@
 """The shift-map that changes an image's width (§4.1), solved from coarse to fine (§3)."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,13 @@ from ...core.types import Array, Mask, Shape
 from ...numerics.reduce import labels_at
 from .atlas import Level, halved
 from .energy import FORBIDDEN, Shift, Terms
-from .labelling import COLUMN_NUDGES, NUDGES, ROW_NUDGES, Labelling, doubled
+from .labelling import COLUMN_NUDGES, NUDGES, ROW_NUDGES, Labelling, positions
 from .options import ShiftMap
 from .straight import straight_stitches
 
 COARSEST_PIXELS = 13_000  # of the source: about the paper's 100 × 100
+RELABELLED_PIXELS = 60_000  # at finer levels, no piece takes another's shift; it has been settled
+STITCH_REACH = 10  # columns of the coarsest level by which one expansion may bend a stitch
 MOST_LABELS = 64
 MOST_ROW_NUDGES = 3  # each way, at the coarsest level
 BORDER = 0.03  # of the result's width: a thinner strip of the border would show as a stripe
@@ -75,9 +78,16 @@ def solve(finest: WidthProblem, options: ShiftMap, progress: Progress, guess: Ar
         if depth == coarsest:
             labelling = _solve_coarsest(problem, terms, options, guess, report)
         else:
-            shifts = _finer_guess(labelling.shifts, problems[depth + 1], problem)
+            shifts = enlarged(
+                labelling.shifts, 2, problems[depth + 1].change, problem.protect.shape, problem.width
+            )
             labelling = Labelling(terms, shifts, _free_pixels(problem, options), report)
-        labelling.refine(NUDGES if terms.largest_row_shift else COLUMN_NUDGES, problem.border_shifts)
+        nudges = NUDGES if terms.largest_row_shift else COLUMN_NUDGES
+        if problem.protect.size <= RELABELLED_PIXELS or problem.protect.any():
+            labelling.refine(nudges, problem.border_shifts)
+        elif np.ptp(labelling.shifts[..., 1]) > 0:  # a crop has no stitch to improve
+            labelling.nudge_groups(nudges)
+            labelling.move_stitches()
     return labelling.shifts
 
 
@@ -152,11 +162,19 @@ def _solve_coarsest(
     has_stitches = np.ptp(shifts[..., 1]) > 0
     if guess is None and has_stitches:
         shuffled = [(0, label) for label in np.random.default_rng(0).permutation(labels)]
-        labelling.sweep(problem.border_shifts + shuffled)
+        labelling.sweep(problem.border_shifts + shuffled, where=partial(_near_its_stitch, labelling))
     for _ in range(min(terms.largest_row_shift, MOST_ROW_NUDGES)):
         for nudge in ROW_NUDGES:
             labelling.shift_by(nudge)
     return labelling
+
+
+def _near_its_stitch(labelling: Labelling, label: Shift) -> Array:
+    """The free pixels that `label` can take. By the order constraint, it fits in one place of each row."""
+    shifts = np.pad(labelling.shifts[..., 1], [(0, 0), (STITCH_REACH, STITCH_REACH)], "edge")
+    left, right = shifts[:, : -2 * STITCH_REACH], shifts[:, 2 * STITCH_REACH :]
+    is_between = (left - label[1]) * (right - label[1]) <= 0
+    return positions(is_between & (left != right) & labelling.free)
 
 
 def _column_labels(problem: WidthProblem) -> Array:
@@ -174,18 +192,23 @@ def _crop_cost(problem: WidthProblem, options: ShiftMap) -> float:
     return FORBIDDEN
 
 
-def _finer_guess(shifts: Array, coarse: WidthProblem, fine: WidthProblem) -> Array:
-    """The doubled shifts, corrected so that the right border stays and no shift leaves the image."""
-    height, source_width = fine.protect.shape
-    guess = doubled(shifts, fine.shape)
+def enlarged(
+    shifts: Array, factor: int, coarse_change: int, source_shape: tuple[int, ...], width: int
+) -> Array:
+    """The shifts at a finer level, corrected so that the right border stays and no shift leaves the image."""
+    height, source_width = source_shape
+    change = source_width - width
+    scaled = factor * shifts
+    scaled[..., 1][shifts[..., 1] == coarse_change] = change
+    guess = scaled.take(np.arange(width) // factor, axis=1, mode="clip")
+    guess = guess.take(np.arange(height) // factor, axis=0, mode="clip")
 
     row_shifts = guess[..., 0]
     rows = np.arange(height, dtype=np.int32)[:, None]
     row_shifts.clip(-rows, height - 1 - rows, out=row_shifts)
 
     column_shifts = guess[..., 1]
-    columns = np.arange(fine.width, dtype=np.int32)
-    column_shifts[column_shifts == 2 * coarse.change] = fine.change
-    column_shifts.clip(min(0, fine.change), max(0, fine.change), out=column_shifts)
+    columns = np.arange(width, dtype=np.int32)
+    column_shifts.clip(min(0, change), max(0, change), out=column_shifts)
     column_shifts.clip(-columns, source_width - 1 - columns, out=column_shifts)
     return guess

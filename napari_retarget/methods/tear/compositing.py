@@ -15,6 +15,7 @@ from ...core.progress import Progress
 from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.meshes import mesh_mapping
+from ...mapping.render import sketch
 from ...mapping.steps import Copy, Resample
 from .layers import Layers
 from .layout import Layout
@@ -70,6 +71,15 @@ class Compositor:
         selecting = Mapping.of(Copy(warping.shape, front_index))
         mapping = self._stacking.then(warping).then(selecting)
         return Composite(mapping, picture, front_index == background_index)
+
+    def preview(self, mesh: Mesh, layout: Layout, shape: Shape) -> Array:
+        """Only the picture, drawn roughly."""
+        warping, placements = self._warping(mesh, layout, shape)
+        warped = sketch(self._stack, warping.coordinates)
+        picture = warped[: shape[0]].copy()
+        for placement in placements:
+            _paste(picture, warped, placement)
+        return picture
 
     def _warping(self, mesh: Mesh, layout: Layout, shape: Shape) -> tuple[Mapping, list[_Placement]]:
         """The mapping from the stack to the warped stack, and the place of each object that is in view."""

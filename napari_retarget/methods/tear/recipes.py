@@ -8,8 +8,7 @@ from ...core.libraries import ndimage
 from ...mapping.result import Edit
 from ...numerics.reduce import stretched
 from ..task import Task
-from ..warp import resize as warp
-from ..warp.options import Warp
+from ..warp.recipes import warp
 from .options import Tear, TearObject
 from .resize import resize
 
@@ -25,6 +24,6 @@ def tear_subjects(task: Task) -> Edit:
     masks = [pieces == number for number in range(1, count + 1)]
     masks = [stretched(mask, scene.shape) > 0.5 for mask in masks if mask.mean() > SMALLEST_OBJECT]
     if not masks or np.mean(pieces > 0) > MOST_TORN or scene.protect is not None:
-        return warp.resize(scene, task.shape, Warp(), task.progress)
+        return warp(task)
     options = Tear([TearObject(mask) for mask in masks], blend=task.blend)
     return replace(resize(scene, task.shape, options, task.progress), warnings=())

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.progress import Progress, silent
+from ...core.progress import Progress
 from ...core.types import Array, Mask
 from ...mapping.mapping import Mapping
 from ...mapping.meshes import mesh_mapping
@@ -74,7 +74,7 @@ class Tearer:
     def preview(self, layout: Layout) -> Array:
         """The picture at a reduced size, in a time that does not depend on the image's."""
         shape = shape_within(layout.shape, PREVIEW_PIXELS)
-        return self._preview_compositor.composite(self.mesh, layout, shape, silent).picture
+        return self._preview_compositor.preview(self.mesh, layout, shape)
 
     def object_at(self, layout: Layout, point: Array) -> int | None:
         """The front object under a (row, column) of the result."""

@@ -6,6 +6,7 @@ from typing import Any
 from ...core.declaration import Declaration, Recipe
 from ...core.options import Method, free_option, option, point_lists
 
+_WARP = "recipes.warp"
 _HOLD = "recipes.hold_subject"
 
 
@@ -27,9 +28,9 @@ class Warp(Method):
     declaration = Declaration(
         perceives=True,
         recipes=(
-            Recipe("crop-warp", "a crop and then a warp", 2 / 3),
-            Recipe("trim-warp", "a light crop and then a warp", 1 / 3),
-            Recipe("warp", "a warp"),
+            Recipe("crop-warp", "a crop and then a warp", 2 / 3, _WARP),
+            Recipe("trim-warp", "a light crop and then a warp", 1 / 3, _WARP),
+            Recipe("warp", "a warp", 0, _WARP),
             Recipe("crop-hold", "a crop and then a warp that holds the subject", 2 / 3, _HOLD),
             Recipe("trim-hold", "a light crop and then a warp that holds the subject", 1 / 3, _HOLD),
             Recipe("hold", "a warp that holds the subject", 0, _HOLD),

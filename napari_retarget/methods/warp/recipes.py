@@ -1,4 +1,4 @@
-"""How Auto tries a warp that holds the subject."""
+"""How Auto tries warps."""
 
 from dataclasses import replace
 
@@ -15,15 +15,21 @@ MARGIN = 0.015  # of the longer side: what is held around a subject, because the
 # A subject is not held if it must shrink further, or the rest stretch further: that would smear.
 LEAST_SCALE = 0.8
 MOST_STRETCH = 2.5
+TRIAL_QUADS = 600
+
+
+def warp(task: Task) -> Edit:
+    options = Warp(quads=TRIAL_QUADS) if task.is_trial else Warp()
+    return resize(task.scene, task.shape, options, task.progress)
 
 
 def hold_subject(task: Task) -> Edit:
     """A warp in which the subject is protected, as far as that goes."""
     subject = task.subjects(MARGIN)
     if task.scene.protect is not None or not _fits(subject, task) or not 0 < subject.mean() < 1:
-        return resize(task.scene, task.shape, Warp(), task.progress)
+        return warp(task)
     held = replace(task.scene, protect=labels_at(subject, task.scene.shape))
-    return replace(resize(held, task.shape, Warp(), task.progress), warnings=())
+    return replace(warp(task._replace(scene=held)), warnings=())
 
 
 def _fits(subject: Mask, task: Task) -> bool:

@@ -11,6 +11,7 @@ from ...core.progress import Progress, silent
 from ...core.types import Array, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.meshes import mesh_mapping
+from ...mapping.render import sketch
 from ...mapping.result import Edit
 from ...mapping.scene import Scene
 from ...numerics.reduce import shape_within
@@ -106,7 +107,7 @@ class Warper:
         """The picture at a reduced size, in a time that does not depend on the image's."""
         source = self._thumbnail
         shape = shape_within(solution.shape, PREVIEW_PIXELS)
-        return self._mapping(solution, source.shape, shape).apply(source.image, alpha=source.alpha)
+        return sketch(source.image, self._mapping(solution, source.shape, shape).coordinates)
 
     def details(self, solution: Solution) -> WarpDetails:
         """`solution` in pixel coordinates, with its values arranged as the quads are."""
@@ -127,7 +128,7 @@ class Warper:
     @cached_property
     def _thumbnail(self) -> Scene:
         bare = Scene(self.scene.image, self.scene.alpha)
-        return bare.after(Mapping.scaling(bare.shape, shape_within(bare.shape, PREVIEW_PIXELS)))
+        return bare.reduced(shape_within(bare.shape, PREVIEW_PIXELS))
 
     def _mapping(self, solution: Solution, source_shape: Shape, shape: Shape) -> Mapping:
         source = self.mesh.vertices * np.divide(source_shape, self.scene.shape)

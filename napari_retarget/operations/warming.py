@@ -1,0 +1,188 @@
+"""Compiling kernels ahead of their use, by running tiny jobs.
+
+numba compiles on one core at a time, so a second process helps. The two share their work through the cache.
+Run as a module, with the names of jobs, this is that process.
+"""
+
+import atexit
+import os
+import subprocess
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+import numpy as np
+
+from .. import operations
+from ..core.errors import RetargetWarning
+from ..core.machine import thread_count
+from ..core.progress import Progress, steady
+from ..core.types import Array
+from ..mapping.mapping import Mapping
+from ..numerics.compiler import on_first_miss
+
+SIDE = 120  # pixels
+OTHER_DTYPES = np.float32, np.float64  # with uint8, all but 64-bit integers are computed in these
+
+
+def _picture(dtype: type = np.uint8) -> Array:
+    return np.random.default_rng(0).integers(0, 256, (SIDE, SIDE, 3)).astype(dtype)
+
+
+def _square(first: int, stop: int) -> Array:
+    mask = np.zeros((SIDE, SIDE), bool)
+    mask[first:stop, first:stop] = True
+    return mask
+
+
+def _seams() -> None:
+    from ..methods.seams.costs import FORWARD, energy_map
+
+    operations.resize(_picture(), (SIDE - 4, SIDE - 4), "seams")
+    operations.resize(_picture(), (SIDE + 4, SIDE), "seams", _square(9, 20), _square(30, 33))
+    energy_map(FORWARD, np.zeros((4, 4), np.int32))
+
+
+def _multiop() -> None:
+    from ..methods.multiop.options import MultiOperator
+
+    for options in (MultiOperator(), MultiOperator(direct=2, indirect=2)):
+        operations.resize(_picture(), (SIDE, SIDE - 9), options, importance=_square(9, 20))
+
+
+def _warp() -> None:
+    from ..methods.warp.options import Warp
+
+    operations.resize(_picture(), (SIDE, SIDE - 9), Warp(quads=20), _square(9, 20), importance="e2")
+
+
+def _blending() -> None:
+    from ..numerics.multigrid import Poisson
+
+    Poisson(_square(9, 90), ~_square(9, 90), 0).solve(_square(20, 30).astype(float))
+
+
+def _labelling() -> None:
+    """The kernels that a fill reaches last."""
+    from ..methods.shiftmap.atlas import Level
+    from ..methods.shiftmap.energy import Terms
+    from ..methods.shiftmap.labelling import Labelling
+
+    terms = Terms.of(Level(np.zeros((SIDE, SIDE, 4), np.uint8), np.zeros((SIDE, SIDE), np.uint8)), 1)
+    shifts = np.dstack([_square(9, 20)] * 2).astype(np.int32)
+    labelling = Labelling(terms, shifts, _square(9, 30))
+    labelling.best_single_shift([(1, 1)])
+    labelling.energy()
+    labelling.move_stitches()
+
+
+def _remove() -> None:
+    operations.remove(_picture(), _square(30, 90))
+
+
+def _auto() -> None:
+    operations.resize(_picture(), (SIDE, SIDE - 20))
+
+
+def _select() -> None:
+    operations.select(_picture(), [(50, 50)], [(90, 90)])
+    operations.segment(_picture(), _square(30, 90))
+
+
+def _replay() -> None:
+    mapping = Mapping.scaling((SIDE, SIDE), (50, 50))
+    mapping.apply_points([(9, 9)])
+    _ = mapping.area_change
+
+
+def _other_dtypes() -> None:
+    for dtype in OTHER_DTYPES:
+        for method in ("seams", "scale"):
+            operations.resize(_picture(dtype), (SIDE, SIDE + 4), method)
+        operations.importance(np.tile(_picture(dtype), (2, 2, 1)), "itti")
+
+
+def _rarities() -> None:
+    small = _picture()[:40, :40]
+    operations.register(small, small[:, :30])
+    from ..methods.seams.multisize import MultiSize
+
+    MultiSize.build(small)
+
+
+JOBS: dict[str, Callable[[], None]] = {
+    "remove": _remove,
+    "auto": _auto,
+    "select": _select,
+    "replay": _replay,
+    "rarities": _rarities,
+    "dtypes": _other_dtypes,
+    "warp": _warp,
+    "labelling": _labelling,
+    "blending": _blending,
+    "multiop": _multiop,
+    "seams": _seams,
+}
+# What a second process can compile for each method, while the first starts on the job itself.
+_FILLING = "blending", "labelling"
+SECOND_SHARE = {"auto": ("multiop", "warp", *_FILLING), "shiftmap": _FILLING, "tear": ("warp", *_FILLING)}
+
+
+def warm(names: Sequence[str], progress: Progress) -> None:
+    """Compile, or load, the kernels of the jobs `names`."""
+    report = steady(progress)
+    for number, name in enumerate(names):
+        report(number / len(names), "Warming up")
+        JOBS[name]()
+    report(1, "Done")
+
+
+def start_process(names: Sequence[str]) -> "subprocess.Popen[bytes] | None":
+    """Another process that runs the jobs `names`. It ends with this one, and fetches no weights."""
+    from ..perception.network import weights
+
+    command = [sys.executable, "-m", __name__, *names]
+    environment = os.environ | {weights.VARIABLE: weights.OFF}
+    nowhere = subprocess.DEVNULL
+    try:
+        process = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=environment)
+    except OSError:
+        return None
+    atexit.register(process.kill)
+    return process
+
+
+@contextmanager
+def with_second_process(names: Sequence[str]) -> Iterator[None]:
+    """If the block finds the cache cold, another core compiles the jobs `names` until the block ends."""
+    started = []
+
+    def start() -> None:
+        if names and thread_count() > 1 and (process := start_process(names)) is not None:
+            started.append(process)
+
+    try:
+        with on_first_miss(start):
+            yield
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+
+
+def warm_elsewhere(names: Sequence[str], progress: Progress) -> None:
+    """Like `warm`, but another process compiles, so that this one's window stays lively."""
+
+    def wait_for_process() -> None:
+        if (process := start_process(names)) is not None:
+            process.wait()
+
+    with on_first_miss(wait_for_process):
+        warm(names, progress)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", RetargetWarning)
+    with suppress(KeyboardInterrupt):
+        warm(sys.argv[1:], lambda fraction, stage: None)
