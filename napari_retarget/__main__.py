@@ -1,20 +1,26 @@
 """The `napari-retarget` command: the command line, given a way to open the viewer."""
 
+import gc
 import sys
 from pathlib import Path
 
 from .cli.signals import exit_status, interrupt_on_termination, leave_termination_alone
+
+USUAL_THRESHOLD = gc.get_threshold()[0]
+COLLECT_AFTER = 200_000  # new objects. Imports make many that last, and collecting often slows the start
 
 
 def _open_viewer(image: Path | None) -> None:
     from .plugin.launch import launch
 
     leave_termination_alone()  # Qt's event loop would swallow the exception
+    gc.set_threshold(USUAL_THRESHOLD)
     launch(image)
 
 
 def main() -> None:
     interrupt_on_termination()
+    gc.set_threshold(COLLECT_AFTER)
     try:
         from .cli.app import app
 
@@ -22,6 +28,8 @@ def main() -> None:
     except KeyboardInterrupt as interruption:  # while it was still loading
         print("Interrupted.", file=sys.stderr)
         sys.exit(exit_status(interruption))
+    finally:
+        gc.freeze()  # or Python would search all of numba's objects for garbage on its way out
 
 
 if __name__ == "__main__":

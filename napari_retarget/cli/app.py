@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from ..core.version import VERSION
 from . import editing, resizing
 from .terminal import plain_failures, progress_bar, say
 
@@ -37,9 +38,7 @@ app = typer.Typer(
 
 def _say_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        typer.echo(version("napari-retarget"))
+        typer.echo(VERSION)
         raise typer.Exit
 
 
@@ -71,6 +70,22 @@ def download() -> None:
         path = weights.fetch(progress)
         progress(1, "Done")
     say(f"The weights are in {path}.")
+
+
+@app.command()
+@plain_failures()
+def warm(
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Warm each machine of this Dask cluster instead.")
+    ] = None,
+) -> None:
+    """Compile all kernels and fetch the network's weights now, so that no first use waits."""
+    from . import warming
+
+    if scheduler is None:
+        warming.warm_here()
+    else:
+        warming.warm_cluster(scheduler)
 
 
 app.add_typer(resizing.commands)

@@ -46,7 +46,7 @@ def remove(
 
     others = [read_image(path)[0] for path in other or ()]
     edit = partial(operations.remove, method=options, keep_size=keep_size, others=others)
-    Job(edit, {"mask": mask, "protect": protect, "source": fill_from}).show(source, destination)
+    Job(edit, {"mask": mask, "protect": protect, "source": fill_from}).show(source, destination, options)
 
 
 @commands.command()
@@ -73,7 +73,7 @@ def rearrange(
     from .jobs import Job
 
     edit = partial(objects.rearrange, moves=move or [], copies=copy or [], method=options)
-    Job(edit, {"protect": protect, "remove": remove}).show(source, destination)
+    Job(edit, {"protect": protect, "remove": remove}).show(source, destination, options)
 
 
 @commands.command()
@@ -100,7 +100,7 @@ def compose(
 
     others = [read_image(path)[0] for path in sources[1:]]
     edit = partial(objects.compose, others=others, places=place or [], size=size, method=options)
-    Job(edit, {}).show(sources[0], destination)
+    Job(edit, {}).show(sources[0], destination, options)
 
 
 @commands.command()
@@ -140,4 +140,4 @@ def tear(
     )
     drags = point_lists(drag, "--drag") or []
     edit = partial(objects.tear, flags=object_flags, size=size, offsets=offsets, drags=drags, method=options)
-    Job(edit, {}).show(source, destination)
+    Job(edit, {}).show(source, destination, options)

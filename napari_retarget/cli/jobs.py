@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from .. import operations
 from ..core.checks import size_text
 from ..core.errors import InputError, RetargetWarning
-from ..core.options import logger
+from ..core.options import Method, logger
 from ..core.progress import Progress, part, silent
 from ..core.sizes import parse_size
 from ..core.types import Array, Shape
@@ -20,6 +20,7 @@ from ..files.reading import read_picture
 from ..files.writing import check_destination, write_picture
 from ..mapping.result import Result
 from ..operations import stacks
+from ..operations.warming import SECOND_SHARE, with_second_process
 from .arguments import Destination
 from .marks import read_marks, selected
 from .terminal import progress_bar, say
@@ -41,8 +42,9 @@ class Job(NamedTuple):
     edit: Callable[..., Result]
     marks: dict[str, Any]
 
-    def show(self, source: Path, destination: Destination) -> None:
-        with progress_bar() as progress:
+    def show(self, source: Path, destination: Destination, method: Method) -> None:
+        """Run it with a progress bar, and say what came of it."""
+        with with_second_process(SECOND_SHARE.get(method.name, ())), progress_bar() as progress:
             written = self.run(source, destination, progress)
         if written.remark:
             say(written.remark)

@@ -90,7 +90,7 @@ def resize(
     else:
         if workers is not None:
             say("Warning: --workers has no effect, because there is only one file.", "yellow")
-        job.show(sources[0], destination)
+        job.show(sources[0], destination, options)
 
 
 @commands.command()
@@ -171,8 +171,11 @@ def amplify(
     from .. import operations
     from .jobs import Job
 
-    edit = partial(operations.amplify, factor=factor, method=options_from(Seams.name, SEAMS, flags))
-    Job(edit, {"protect": protect, "remove": remove, "importance": importance}).show(source, destination)
+    options = options_from(Seams.name, SEAMS, flags)
+    edit = partial(operations.amplify, factor=factor, method=options)
+    Job(edit, {"protect": protect, "remove": remove, "importance": importance}).show(
+        source, destination, options
+    )
 
 
 @commands.command()

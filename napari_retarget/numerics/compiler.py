@@ -20,13 +20,23 @@ from .cache import KernelCache
 NOTE = "compiling; only the first use is this slow"
 
 compiling_threads: set[int] = set()
-on_first_miss: list[Callable[[], None]] = []  # each is called once, when a kernel is not in the cache
+_this_thread = threading.local()
 _interruptions: list[tuple[Any, int]] = []  # each a signal's handler and its number
 
 
 def explained(stage: str) -> str:
     """The name of a stage, with the reason if it is waiting for the compiler."""
     return f"{stage} ({NOTE})" if compiling_threads else stage
+
+
+@contextmanager
+def on_first_miss(callback: Callable[[], None]) -> Iterator[None]:
+    """Call `callback` once, if this thread needs a kernel during the block that is not in the cache."""
+    _this_thread.on_miss = callback
+    try:
+        yield
+    finally:
+        _this_thread.on_miss = None
 
 
 class Kernel(CPUDispatcher):
@@ -37,8 +47,9 @@ class Kernel(CPUDispatcher):
         signature = tuple(map(self.typeof_pyval, arguments))
         stored = KernelCache(self.py_func)
         if not self._load(stored, signature):
-            while on_first_miss:
-                on_first_miss.pop()()
+            if (callback := getattr(_this_thread, "on_miss", None)) is not None:
+                _this_thread.on_miss = None
+                callback()
             with _interruptible(), stored.claimed(signature, self.targetctx, _pause):
                 if not self._load(stored, signature):  # another process may have been at it
                     with _compiler_turn(), _without_collecting():
@@ -103,7 +114,7 @@ def _compiler_turn() -> Iterator[None]:
 @contextmanager
 def _interruptible() -> Iterator[None]:
     """LLVM's callbacks swallow exceptions. So a signal is only noted, and handled between two passes."""
-    handlers = {}
+    handlers: dict[int, Any] = {}
     if threading.current_thread() is threading.main_thread():
         handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
         handlers = {number: handler for number, handler in handlers.items() if callable(handler)}

@@ -82,7 +82,7 @@ def _remove() -> None:
 
 
 def _auto() -> None:
-    operations.resize(_picture(), (SIDE, SIDE - 20))
+    operations.resize(_picture(), (SIDE, SIDE - 20), importance="saliency")  # which needs no weights
 
 
 def _select() -> None:
@@ -104,10 +104,10 @@ def _other_dtypes() -> None:
 
 
 def _rarities() -> None:
-    small = _picture()[:40, :40]
-    operations.register(small, small[:, :30])
     from ..methods.seams.multisize import MultiSize
 
+    small = _picture()[:40, :40]
+    operations.register(small, small[:, :30])
     MultiSize.build(small)
 
 
@@ -142,7 +142,7 @@ def start_process(names: Sequence[str]) -> "subprocess.Popen[bytes] | None":
     """Another process that runs the jobs `names`. It ends with this one, and fetches no weights."""
     from ..perception.network import weights
 
-    command = [sys.executable, "-m", __name__, *names]
+    command = [sys.executable, "-P", "-m", __name__, *names]
     environment = os.environ | {weights.VARIABLE: weights.OFF}
     nowhere = subprocess.DEVNULL
     try:

@@ -156,3 +156,34 @@ def test_compare_writes_a_sheet_of_all_the_candidates(run):
     outcome = run("compare in.png --size 1:1 -o sheet.png")
     assert "Chose" in outcome.stderr
     assert min(pixels("sheet.png").shape[:2]) > 3 * 240
+
+
+def test_a_command_imports_only_what_its_job_needs(run):
+    line = "resize in.png -o out.jpg --size 50x --method seams --overwrite"
+    assert run(line).exit_code == 0  # compiling imports more
+    program = f"""
+import sys
+from napari_retarget.cli.app import app
+app({line.split()}, standalone_mode=False)
+print({{"scipy.ndimage", "scipy.sparse", "skimage", "tifffile", "maxflow", "dask"}} & set(sys.modules))
+"""
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_after_warming_nothing_is_left_to_compile(run):
+    assert run("warm").exit_code == 0
+    program = """
+import numpy as np
+from numba.core import event
+from skimage import data
+import napari_retarget as nr
+image, mask = data.coffee(), np.zeros((400, 600), bool)
+mask[100:160, 200:260] = True
+with event.install_recorder("numba:compile") as recorder:
+    for dtype in (np.uint8, np.uint16):
+        for method in ("seams", "warp", "shiftmap", "multiop", "tear", "auto"):
+            nr.resize(image.astype(dtype), (420, 400), method, remove=mask)
+    nr.select(image, [(150, 290)])
+print({entry.data["dispatcher"].__name__ for _, entry in recorder.buffer})
+"""
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "set()\n"

@@ -70,8 +70,8 @@ def _apply_seam(
     height = len(origins)
     radius = (len(carved) - height) // 2
     for y in range(height):
-        # A pixel is at most as far from its original column as seams have been applied, so it is near.
-        column = min(np.intp(seam[y]), width - 1)
+        # Each seam moves a pixel by at most one column, so the search starts where it was at first.
+        column: Scalar = min(seam[y], width - 1)
         while origins[y, column] < seam[y]:
             column += 1
         while column > 0 and origins[y, column - 1] >= seam[y]:
@@ -107,7 +107,7 @@ def _measure_near(
     width: int,
     column_sums: Array,
     cached: Array,
-) -> int:
+) -> Scalar:
     """Measure again only the patches that `seam` crosses (§4.2.1). Returns the largest misalignment."""
     height = len(origins)
     radius = (len(carved) - height) // 2

@@ -2,6 +2,7 @@
 
 from ...mapping.result import Edit
 from ..task import Task
+from .blocks import block_side
 from .details import MultiOperatorDetails
 from .options import MultiOperator
 from .resize import resize
@@ -13,7 +14,8 @@ def with_tried_counts(task: Task) -> Edit:
     trial = task.trial
     if trial is not None and isinstance(trial.details, MultiOperatorDetails):
         zoom = max(task.scene.shape) / max(trial.mapping.source_shape)
-        direct = round(trial.details.direct * zoom)
-        indirect = round(trial.details.indirect * zoom)
+        block = block_side(task.scene, options)
+        direct = block * round(trial.details.direct * zoom / block)
+        indirect = block * round(trial.details.indirect * zoom / block)
         options = MultiOperator(direct, indirect)
     return resize(task.scene, task.shape, options, task.progress)

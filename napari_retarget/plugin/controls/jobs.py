@@ -3,18 +3,19 @@
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
-from functools import cache
+from functools import cache, partial
 from threading import Thread
 from typing import Any
 
 from ...core.errors import Cancelled, RetargetWarning
 from ...core.progress import Progress
+from ...operations.warming import warm_elsewhere
 
 
 @cache
-def warm(warm_up: Callable[[Progress], None]) -> None:
-    """Run a panel's warm-up in the background, once for each process."""
-    Job(warm_up)
+def warm(names: tuple[str, ...]) -> None:
+    """Get the kernels of these warm-up jobs ready in the background, once for each process."""
+    Job(partial(warm_elsewhere, names))
 
 
 class Job:
@@ -25,7 +26,9 @@ class Job:
         self.outcome: Future[Any] = Future()
         self._cancelled = False
         # Panels show a result's warnings themselves; napari would repeat them in a pop-up.
-        warnings.filterwarnings("ignore", category=RetargetWarning, module=r"napari_retarget\.plugin")
+        warnings.filterwarnings(
+            "ignore", category=RetargetWarning, module=r"napari_retarget\.(plugin|operations)"
+        )
         Thread(target=self._run, args=(work,), name="napari-retarget", daemon=True).start()
 
     def cancel(self, *_: Any) -> None:

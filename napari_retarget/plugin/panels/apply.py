@@ -16,7 +16,6 @@ from ..layers.marks import OWNER
 from ..layers.outputs import METADATA
 from ..layers.replay import Replayed, replay
 from ..mapping_files import FILE_FILTER, SUFFIX, is_edit, mapping_layers
-from .warp import WarpPanel
 
 
 class ApplyPanel(Dock):
@@ -61,7 +60,7 @@ class ApplyPanel(Dock):
         listen(self, napari_viewer.layers.selection.events.active, self._follow_selection)
         listen(self, napari_viewer.layers.events.inserted, self._follow_newest)
 
-        warm(WarpPanel.warm_up)  # the sample is warped as it opens
+        warm(("warp", "replay"))  # the sample is warped as it opens
 
     def run(self) -> None:
         with self.runner.reporting():

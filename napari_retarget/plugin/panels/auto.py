@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 from napari.utils import Colormap
 from qtpy.QtCore import QSize
 from qtpy.QtGui import QIcon, QImage, QPixmap
@@ -26,6 +25,7 @@ DAMAGE_COLOURS = Colormap([(1, 0, 1, 0), (1, 0, 1, 0.8)], name="damage")
 
 class AutoPanel(ResizePanel):
     sample = "astronaut"
+    warms = ("auto",)
     method = Auto
     unused_options = ("candidate",)
 
@@ -71,11 +71,6 @@ class AutoPanel(ResizePanel):
             return Outcome(result, [damage], f"{result.details}.", listing)
 
         return work
-
-    @staticmethod
-    def warm_up(progress: Progress) -> None:
-        image = np.random.default_rng(0).integers(0, 256, (230, 230, 3), np.uint8)
-        operations.resize(image, (230, 200), importance="saliency")
 
     def _list(self, candidates: Sequence[Candidate], alpha: bool) -> None:
         self._candidates = candidates

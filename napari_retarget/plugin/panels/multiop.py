@@ -19,6 +19,7 @@ from .resizing import ResizePanel
 
 class MultiOperatorPanel(ResizePanel):
     sample = "cat"
+    warms = ("multiop",)
     method = MultiOperator
 
     def __init__(self, napari_viewer: Any) -> None:
@@ -59,8 +60,3 @@ class MultiOperatorPanel(ResizePanel):
             return Outcome(result, layers, f"{details}.", adopt)
 
         return work
-
-    @staticmethod
-    def warm_up(progress: Progress) -> None:
-        image = np.random.default_rng(0).integers(0, 256, (310, 310, 3), np.uint8)
-        operations.resize(image, (310, 300), "multiop", importance="saliency")

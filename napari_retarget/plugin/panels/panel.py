@@ -42,6 +42,7 @@ class Panel(Dock):
     """
 
     roles: ClassVar[tuple[str, ...]] = ()
+    warms: ClassVar[tuple[str, ...]] = ()  # the jobs of `operations.warming` that compile its kernels
     looks_ahead: ClassVar[bool] = True  # whether its work uses the network without being asked to
 
     def __init__(self, napari_viewer: Any) -> None:
@@ -72,15 +73,11 @@ class Panel(Dock):
         listen(self, napari_viewer.layers.events.removed, self._on_removed)
         listen(self, napari_viewer.layers.events.inserted, self._on_inserted)
         listen(self, napari_viewer.dims.events.order, self.follow_image)
-        warm(self.warm_up)
+        warm(self.warms)
 
     def prepare(self, plane: Plane) -> Work:
         """Read the controls, and return the work to do. It runs on another thread."""
         raise NotImplementedError
-
-    @staticmethod
-    def warm_up(progress: Progress) -> None:
-        """Run a tiny job, so that the kernels are compiled or loaded before the first click."""
 
     def image_changed(self, plane: Plane) -> None:
         """Another image, or another side of it, is the source."""

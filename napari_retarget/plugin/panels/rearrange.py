@@ -42,7 +42,7 @@ GHOSTS = "moves"
 class RearrangePanel(Panel):
     sample = "cameraman"
     roles = ("object", "protect", "remove")
-    warm_up = staticmethod(shifting.warm_up)
+    warms = ("remove",)
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)

@@ -27,7 +27,7 @@ DRAWN_MARGIN = 2  # pixels; an outline drawn by hand usually leaves some of the 
 class RemovePanel(Panel):
     sample = "masts"
     roles = ("remove", "protect", "source")
-    warm_up = staticmethod(shifting.warm_up)
+    warms = ("remove",)
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)

@@ -5,14 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from qtpy.QtWidgets import QComboBox, QDoubleSpinBox, QFileDialog
 
 from ... import operations
 from ...core.errors import InputError
 from ...core.progress import Progress, part
 from ...mapping.result import Result
-from ...mapping.scene import Scene
 from ...methods.seams.details import SeamDetails
 from ...methods.seams.energies import EnergyPlanes, seam_energy
 from ...methods.seams.multisize import MultiSize
@@ -31,6 +29,7 @@ FILE_FILTER = "Multi-size images (*.npz)"
 
 class SeamPanel(ResizePanel):
     sample = "rocket"
+    warms = ("seams",)
     method = Seams
     looks_ahead = False
 
@@ -96,14 +95,6 @@ class SeamPanel(ResizePanel):
             yield
 
         self.runner.start(lambda progress: MultiSize.load(path), show)
-
-    @staticmethod
-    def warm_up(progress: Progress) -> None:
-        image, dot = np.zeros((400, 16, 3), np.uint8), np.zeros((400, 16), bool)
-        dot[0, 0] = True
-        operations.resize(image, (400, 12), "seams", protect=dot, remove=dot[:, ::-1])
-        seam_energy(EnergyPlanes.of(Scene(image), Seams()), 1)
-        operations.resize(image, (390, 20), "seams")
 
     def _ready(self, multisize: MultiSize) -> Outcome:
         maps = [

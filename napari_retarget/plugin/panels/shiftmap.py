@@ -5,7 +5,6 @@ from typing import Any
 from ...methods.shiftmap.options import FOR_REMOVING, ShiftMap
 from ..controls.mouse.pointing import SourceRing
 from ..layers import shift_overlays
-from . import shifting
 from .resizing import ResizePanel
 
 
@@ -13,7 +12,7 @@ class ShiftMapPanel(ResizePanel):
     sample = "towers"
     method = ShiftMap
     unused_options = (*FOR_REMOVING, "mirror", "rotate")
-    warm_up = staticmethod(shifting.warm_up)
+    warms = ("remove",)
     outcome = staticmethod(shift_overlays.inspected)
 
     def __init__(self, napari_viewer: Any) -> None:

@@ -27,7 +27,6 @@ from ..layers import overlays
 from ..layers.marks import ROLES
 from ..layers.outcome import Outcome, Overlay, Work
 from ..layers.planes import Plane
-from . import shifting
 from .cut_out import CutOut, CutOutButton
 from .panel import Panel
 
@@ -35,7 +34,7 @@ from .panel import Panel
 class TearPanel(Panel):
     sample = "launch_pad"
     roles = ("object", "handle", "line", "remove", "source", "touch-up")
-    warm_up = staticmethod(shifting.warm_up)
+    warms = ("remove", "warp")
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)

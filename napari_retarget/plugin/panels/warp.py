@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from qtpy.QtWidgets import QHBoxLayout, QPushButton
 
-from ... import operations
 from ...core.checks import checked_shape
 from ...core.errors import InputError
 from ...core.outlines import transformed
@@ -38,6 +37,7 @@ class _Session:
 
 class WarpPanel(ResizePanel):
     sample = "coffee"
+    warms = ("warp",)
     roles = ("protect", "remove", "line")
     method = Warp
 
@@ -87,12 +87,6 @@ class WarpPanel(ResizePanel):
     def keep(self) -> None:
         super().keep()
         self._session = None
-
-    @staticmethod
-    def warm_up(progress: Progress) -> None:
-        image = np.random.default_rng(0).integers(0, 256, (320, 330, 3), np.uint8)
-        protect = np.eye(320, 330)[:, ::-1] * (image[..., 0] == 7)
-        operations.resize(image, (40, 30), Warp(quads=20), protect, importance="significance")
 
     def _clear_pins(self) -> None:
         self._pins = self._pins[:0]
