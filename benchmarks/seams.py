@@ -1,17 +1,19 @@
 """Seam carving beside liblqr and the seam-carving package: a quarter of the width removed."""
 
+import os
+import statistics
 import subprocess
 import sys
 import tracemalloc
 from functools import partial
+from unittest import mock
 
 import liblqr
-import seam_carving
 from measuring import PHOTOS, photo, seconds
 
 import napari_retarget as nr
 
-TARGETS = {(1024, 768): 8, (2048, 1536): 6, (4000, 3000): 4}  # times as fast as liblqr
+TARGETS = {(1024, 768): 15, (2048, 1536): 20, (4000, 3000): 15}  # times as fast as liblqr
 
 
 def peak_bytes(work):
@@ -22,7 +24,20 @@ def peak_bytes(work):
     return peak
 
 
+def beside_a_busy_core():
+    carve = partial(nr.resize, photo(2048, 1536), (1536, 1536), "seams")
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as busy:
+        rounds = []
+        for _ in range(3):
+            with mock.patch.dict(os.environ, NAPARI_RETARGET_THREADS="1"):
+                alone = seconds(carve, 7)
+            rounds.append(seconds(carve, 7) / alone)
+        busy.kill()
+    print(f"beside a busy core: {statistics.median(rounds):.2f} times the time of one thread (target 1)")
+
+
 def main():
+    beside_a_busy_core()
     for (width, height), target in TARGETS.items():
         small, narrow = width < 2000, width * 3 // 4
         for name in PHOTOS:
@@ -36,6 +51,8 @@ def main():
             )
 
     image = photo(1024, 768)
+    import seam_carving
+
     package = seconds(lambda: seam_carving.resize(image, (768, 768), energy_mode="forward"), 1)
     print(f"seam-carving package, 1024 × 768 motorcycle, forward energy: {package:.2f} s")
     command = [sys.executable, "-m", "napari_retarget", "--help"]

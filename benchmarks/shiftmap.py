@@ -10,7 +10,7 @@ import napari_retarget as nr
 
 if __name__ == "__main__":
     image = photo(1024, 768)
-    report("the standard job", partial(nr.resize, image, (768, 768), "shiftmap"), 5, 3)
+    report("the standard job", partial(nr.resize, image, (768, 768), "shiftmap"), 1.2, 3)
     report("a move", partial(nr.rearrange, image, [nr.Move(trial_hole((768, 1024), 0), (-40, 200))]), 5, 3)
 
     small, hole = photo(1155, 866), trial_hole((866, 1155), 0)

@@ -61,9 +61,7 @@ def beside_imagemagick():
         ]
         peer = seconds(partial(subprocess.run, command, check=True), 3)
         ours = seconds(partial(run, "seams", "in.jpg", "seams"), 5)
-        print(
-            f"{width} × {height}: {ours:.2f} s, ImageMagick {peer:.2f} s: {ours / peer:.2f} times (target {target})"
-        )
+        print(f"{width} × {height}: {ours:.2f} s against {peer:.2f} s: {ours / peer:.2f} (target {target})")
 
 
 if __name__ == "__main__":

@@ -15,8 +15,6 @@ from subjects import photographs
 
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
-from napari_retarget.mapping.scene import Scene
-from napari_retarget.methods.tear.tearer import NO_DRAGS, Tearer
 from napari_retarget.perception.selection import grabcut
 
 
@@ -47,20 +45,15 @@ def cut_outs(segment):
 
 
 def drag(image, options):
-    tearer, steps = Tearer(Scene(image), options, silent), cycle(range(-20, 20))
-    start = tearer.solver.retarget(image.shape[:2], silent)
-    return lambda: tearer.preview(
-        tearer.solver.recompose(
-            start, start.translations + np.array([(0, next(steps)), (0, 0)]), NO_DRAGS, draft=True
-        )
-    )
+    live, steps = nr.LiveTear(image, options), cycle(range(-20, 20))
+    return lambda: live.preview([(0, next(steps)), (0, 0)])
 
 
 if __name__ == "__main__":
     image, hole = photo(1024, 768), trial_hole((768, 1024), 0)
     options = nr.Tear([nr.TearObject(np.roll(hole, shift, axis=1)) for shift in (-150, 300)])
     report("half the width, two objects", partial(nr.resize, image, (768, 512), options), 3)
-    report("a drag step", drag(image, options), 0.1, 30)
+    report("a drag step", drag(image, options), 0.035, 30)
     for segment in (ours, opencv):
         print(
             "GrabCut, {}: {:.3f} s, overlap {:.3f}".format(segment.__name__, *cut_outs(segment)), flush=True

@@ -7,22 +7,14 @@ from measuring import photo, report
 from subjects import mean_subject_score
 
 import napari_retarget as nr
-from napari_retarget.core.progress import silent
-from napari_retarget.mapping.scene import Scene
-from napari_retarget.methods.warp.warper import DRAG_STEPS, Warper
-from napari_retarget.perception.content import perceived
 
 
 def drag(image):
     """A function that takes the next step of a drag to and fro between 95% and half of the width."""
-    warper = Warper(perceived(Scene(image), silent), nr.Warp())
+    live = nr.LiveWarp(image)
     shares = cycle([*range(95, 50, -3), *range(50, 95, 3)])
 
-    def step():
-        solution = warper.solve((len(image), image.shape[1] * next(shares) // 100), steps=DRAG_STEPS)
-        return warper.preview(solution), warper.details(solution)
-
-    return step
+    return lambda: live.preview((len(image), image.shape[1] * next(shares) // 100))
 
 
 if __name__ == "__main__":
@@ -32,6 +24,6 @@ if __name__ == "__main__":
         "the same, looked at before", partial(nr.resize, small, (768, 768), "warp"), 0.5, 9, remembering=True
     )
     report("12 megapixels", partial(nr.resize, large, (3000, 3000), "warp"), 5, 3)
-    report("a drag step, 1024 × 768", drag(small), 0.07, 30)
-    report("a drag step, 12 megapixels", drag(large), 0.07, 30)
+    report("a drag step, 1024 × 768", drag(small), 0.035, 30)
+    report("a drag step, 12 megapixels", drag(large), 0.035, 30)
     print(f"with the truth protected {mean_subject_score('warp', protected=True):.3f} (target 0.80)")

@@ -44,6 +44,16 @@ def _seams() -> None:
     energy_map(FORWARD, np.zeros((4, 4), np.int32))
 
 
+def _cutting() -> None:
+    """The kernels that seam carving reaches last."""
+    from ..methods.seams.cuts import removal
+    from ..methods.seams.search import uncarve
+
+    uncarve(np.zeros((1, SIDE), np.int32))
+    for axis in (1, 0):
+        removal(np.eye(SIDE, dtype=bool), axis).apply(_picture())
+
+
 def _multiop() -> None:
     from ..methods.multiop.options import MultiOperator
 
@@ -65,16 +75,16 @@ def _blending() -> None:
 
 def _labelling() -> None:
     """The kernels that a fill reaches last."""
-    from ..methods.shiftmap.atlas import Level
+    from ..methods.shiftmap.atlas import COPYABLE, Level
     from ..methods.shiftmap.energy import Terms
     from ..methods.shiftmap.labelling import Labelling
 
-    terms = Terms.of(Level(np.zeros((SIDE, SIDE, 4), np.uint8), np.zeros((SIDE, SIDE), np.uint8)), 1)
+    terms = Terms.of(Level(np.zeros((SIDE, SIDE, 4), np.uint8), np.full((SIDE, SIDE), COPYABLE, np.uint8)), 1)
     shifts = np.dstack([_square(9, 20)] * 2).astype(np.int32)
     labelling = Labelling(terms, shifts, _square(9, 30))
-    labelling.best_single_shift([(1, 1)])
-    labelling.energy()
     labelling.move_stitches()
+    labelling.energy()
+    labelling.best_single_shift([(1, 1)])
 
 
 def _remove() -> None:
@@ -86,7 +96,8 @@ def _auto() -> None:
 
 
 def _select() -> None:
-    operations.select(_picture(), [(50, 50)], [(90, 90)])
+    image = np.kron(_picture()[:4, :4], np.ones((200, 200, 1), np.uint8))  # a large outline is refined
+    operations.select(image, [(300, 300)], [(700, 700)])
     operations.segment(_picture(), _square(30, 90))
 
 
@@ -123,10 +134,16 @@ JOBS: dict[str, Callable[[], None]] = {
     "blending": _blending,
     "multiop": _multiop,
     "seams": _seams,
+    "cutting": _cutting,
 }
 # What a second process can compile for each method, while the first starts on the job itself.
-_FILLING = "blending", "labelling"
-SECOND_SHARE = {"auto": ("multiop", "warp", *_FILLING), "shiftmap": _FILLING, "tear": ("warp", *_FILLING)}
+_FILLING = "labelling", "blending"
+SECOND_SHARE = {
+    "seams": ("cutting",),
+    "auto": ("multiop", "warp", *_FILLING),
+    "shiftmap": _FILLING,
+    "tear": ("warp", *_FILLING),
+}
 
 
 def warm(names: Sequence[str], progress: Progress) -> None:

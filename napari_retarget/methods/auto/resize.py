@@ -1,5 +1,6 @@
 """Trying every candidate on a small copy, and running the best at full size."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -86,29 +87,32 @@ def _try_all(
 ) -> tuple[list[_Trial], dict[str, str]]:
     """The trials, the best first, and the reason for each failure."""
 
-    def attempt(name: str, report: Progress) -> _Trial | str:
+    failures: dict[str, str] = {}
+
+    def attempt(name: str, report: Progress) -> Edit | None:
         try:
-            edit = recipes.run(name, task._replace(progress=report))
-            return _Trial(_scored(name, edit, task.scene, survey), edit)
+            return recipes.run(name, task._replace(progress=report))
         except Cancelled:
             raise
         except Exception as error:
-            return _reason(error)
+            failures[name] = _reason(error)
+            return None
+
+    def scored(name: str, report: Progress) -> _Trial:
+        return _Trial(_scored(name, edits[name], task.scene, survey), edits[name])
 
     slowest_first = names[::-1]  # so that the threads end together
-    outcomes = on_threads(attempt, slowest_first, progress, "Trying the methods")[::-1]
-    trials: list[_Trial] = []
-    failures: dict[str, str] = {}
-    for name, outcome in zip(names, outcomes, strict=True):
-        if isinstance(outcome, str):
-            failures[name] = outcome
-        elif not _repeats_a_trial(outcome.edit, trials):
-            trials.append(outcome)
-    return sorted(trials, key=_Trial.rank), failures
+    attempts = on_threads(attempt, slowest_first, part(progress, 0, 0.7), "Trying the methods")[::-1]
+    edits: dict[str, Edit] = {}
+    for name, edit in zip(names, attempts, strict=True):
+        if edit is not None and not _repeats(edit, edits.values()):
+            edits[name] = edit
+    trials = on_threads(scored, list(edits), part(progress, 0.7, 1), "Scoring the results")
+    return sorted(trials, key=_Trial.rank), {name: failures[name] for name in names if name in failures}
 
 
-def _repeats_a_trial(edit: Edit, trials: list[_Trial]) -> bool:
-    return any(np.array_equal(edit.mapping.nearest, trial.edit.mapping.nearest) for trial in trials)
+def _repeats(edit: Edit, earlier: Iterable[Edit]) -> bool:
+    return any(np.array_equal(edit.mapping.nearest, other.mapping.nearest) for other in earlier)
 
 
 def _scored(name: str, edit: Edit, scene: Scene, survey: Survey) -> Candidate:

@@ -18,16 +18,22 @@ MAX_DISTANCE = 3 * LANE_PEAK  # from black to white
 
 def make_guide(image: Array, alpha: bool) -> Array:
     """The (H, W) int32 guide of an image. More than three channels are reduced to three."""
-    channels = 1 if image.ndim == 2 else image.shape[2]
-    if image.dtype == np.uint8 and channels <= 3 and not alpha:
-        pixels = image
-        gain = LANE_PEAK / 255
+    pixels = np.atleast_3d(image)
+    if pixels.dtype == np.uint8 and pixels.shape[2] == 3 and not alpha:
+        guide: Array = np.empty(pixels.shape[:2], np.int32)
+        over_rows(_pack, range(guide.size), 1 / 4, frozen(pixels).ravel(), guide.ravel())
+        return guide
+    if pixels.dtype == np.uint8 and pixels.shape[2] < 3 and not alpha:
+        values = pixels * np.float32(LANE_PEAK / 255)
     else:
-        pixels = levels(image, alpha, max_channels=3)
-        gain = LANE_PEAK
-    guide: Array = np.empty(pixels.shape[:2], np.int32)
-    rows = frozen(pixels).reshape(len(pixels), -1)
-    over_rows(_pack, range(len(guide)), guide.shape[1] // 4, rows, np.float32(gain), guide)
+        values = levels(image, alpha, max_channels=3) * np.float32(LANE_PEAK)
+    if values.shape[2] == 1:  # staggered rounding gives grey three times the levels of one lane
+        lanes = [values[..., 0] + np.float32(rounding) for rounding in (1 / 6, 3 / 6, 5 / 6)]
+    else:
+        lanes = [plane + np.float32(0.5) for plane in np.moveaxis(values, 2, 0)]
+    guide = np.zeros(pixels.shape[:2], np.int32)
+    for number, lane in enumerate(lanes):
+        guide |= lane.astype(np.int32) << number * LANE_BITS
     return guide
 
 
@@ -38,42 +44,14 @@ def average(p: Array, q: Array) -> Array:
     return (p & q) + (((p ^ q) & ~lowest_bits) >> 1)
 
 
-@inline
-def _lane(value: float, gain: float, rounding: float) -> Scalar:
-    return np.int32(np.float32(value) * gain + np.float32(rounding))
-
-
 @bare_kernel
-def _pack(first: int, stop: int, rows: Array, gain: float, guide: Array) -> None:
-    """Fill rows `first` to `stop` of `guide` from `rows`, in which the channels are interleaved."""
-    width = guide.shape[1]
-    channels = rows.shape[1] // width
-    for row in range(first, stop):
-        values = rows[row]
-        packed = guide[row]
-        if channels == 3:
-            for column in range(width):
-                red = _lane(values[3 * column], gain, 0.5)
-                green = _lane(values[3 * column + 1], gain, 0.5)
-                blue = _lane(values[3 * column + 2], gain, 0.5)
-                packed[column] = _join(red, green, blue)
-        elif channels == 2:
-            for column in range(width):
-                red = _lane(values[2 * column], gain, 0.5)
-                green = _lane(values[2 * column + 1], gain, 0.5)
-                packed[column] = _join(red, green, 0)
-        else:
-            for column in range(width):  # staggered rounding gives grey three times the levels of one lane
-                grey = values[column]
-                red = _lane(grey, gain, 1 / 6)
-                green = _lane(grey, gain, 3 / 6)
-                blue = _lane(grey, gain, 5 / 6)
-                packed[column] = _join(red, green, blue)
-
-
-@inline
-def _join(red: int, green: int, blue: int) -> int:
-    return red | green << LANE_BITS | blue << 2 * LANE_BITS
+def _pack(first: int, stop: int, rgb: Array, guide: Array) -> None:
+    """The commonest case, 8-bit colour, in one pass. Both arrays are flat."""
+    for pixel in range(np.uintp(first), np.uintp(stop)):
+        start = pixel * np.uintp(3)
+        red, green, blue = rgb[start], rgb[start + np.uintp(1)], rgb[start + np.uintp(2)]
+        lanes = np.int32(red) | np.int32(green) << LANE_BITS | np.int32(blue) << 2 * LANE_BITS
+        guide[pixel] = lanes * (LANE_PEAK // 255)
 
 
 @inline

@@ -16,7 +16,7 @@ from ...numerics.kernels import bare_kernel, frozen, helper, over_rows
 from .costs import DOUBLING, highest_cost
 from .table import Table, cheapest_seam, cut_middle, empty_table, load_rows, loss, update_half
 
-CELLS_PER_REPORT = 100_000_000  # about 20 milliseconds of carving
+CELLS_PER_REPORT = 200_000_000  # about 30 milliseconds of carving
 SMALL_PIXELS = 100_000
 NO_CEILING = 2**63 - 1
 
@@ -26,9 +26,20 @@ STATE, SEAMS_CUT = range(2)
 IDLE, OFFERED, TAKEN, OVER = range(4)
 HELPER_PIXELS = 1_500_000  # in a smaller image, one late wake-up costs more than a helper saves
 FAIR_SHARE = 0.8  # of a core; a thread that gets less is competing for it
-REST_SECONDS = 1.0  # how long no helper is started after that has happened
+SHORTEST_REST = 0.02  # seconds without a helper after that has happened; it grows if it happens again
+LONGEST_REST = 4.0
 
-_helper_rests_until = 0.0
+
+class _Rest:
+    """When no helper is started. All searches share it, because they share the cores."""
+
+    until = 0.0
+    seconds = SHORTEST_REST
+
+    @classmethod
+    def note(cls, was_competing: bool) -> None:
+        cls.until = time.monotonic() + cls.seconds if was_competing else 0
+        cls.seconds = min(4 * cls.seconds, LONGEST_REST) if was_competing else SHORTEST_REST
 
 
 class Found(NamedTuple):
@@ -59,14 +70,14 @@ def find_seams(
     found = 0
     for stop in (*range(batch, count, batch), count):
         progress(found / max(count, 1), "Finding seams")
-        if may_share and time.monotonic() > _helper_rests_until:
+        if may_share and time.monotonic() > _Rest.until:
             found = _with_helper(work, found, stop)
         else:
             found = work(np.zeros(2, np.int64), False, found, stop)
         if found < stop:
             break
     if energy != DOUBLING:
-        over_rows(_uncarve, range(height), found * found // 64, seams[:found])
+        uncarve(seams[:found])
     return Found(seams[:found], costs[:found])
 
 
@@ -87,7 +98,6 @@ def _with_helper(work: Callable[..., int], first: int, stop: int) -> int:
 
     The two wait for each other by spinning. That is a loss unless each has a core to itself.
     """
-    global _helper_rests_until
     board = np.zeros(2, np.int64)
     work(board, False, 1, 1)  # it finds nothing, but any compiling happens here
     start = time.perf_counter()
@@ -106,8 +116,8 @@ def _with_helper(work: Callable[..., int], first: int, stop: int) -> int:
     finally:
         board[STATE] = OVER
         thread.join()
-    if stop - first > 1 and min(busy_seconds) < FAIR_SHARE * (time.perf_counter() - start):
-        _helper_rests_until = time.monotonic() + REST_SECONDS
+    if stop - first > 1:
+        _Rest.note(min(busy_seconds) < FAIR_SHARE * (time.perf_counter() - start))
     return found
 
 
@@ -165,14 +175,18 @@ def _carve(
     return stop
 
 
-@bare_kernel
-def _uncarve(first: int, stop: int, seams: Array) -> None:
+def uncarve(seams: Array) -> None:
     """Turn each seam's columns from those of the image it was cut from into those of the first."""
-    for top in range(first, stop, 128):  # strips of rows stay in the cache
-        bottom = min(top + 128, stop)
-        for earlier in range(len(seams) - 2, -1, -1):
-            gaps = seams[earlier, top:bottom]
-            for later in range(earlier + 1, len(seams)):
-                columns = seams[later, top:bottom]
-                for row in range(len(gaps)):
-                    columns[row] += columns[row] >= gaps[row]
+    by_row = np.ascontiguousarray(seams.T)
+    over_rows(_uncarve, range(len(by_row)), len(seams) ** 2 // 64, by_row)
+    seams[:] = by_row.T
+
+
+@bare_kernel
+def _uncarve(first: int, stop: int, by_row: Array) -> None:
+    for row in range(first, stop):
+        columns = by_row[row]
+        for earlier in range(len(columns) - 2, -1, -1):
+            gap = columns[earlier]
+            for later in range(np.uintp(earlier + 1), np.uintp(len(columns))):
+                columns[later] += np.int32(columns[later] >= gap)

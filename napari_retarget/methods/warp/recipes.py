@@ -10,17 +10,21 @@ from ...numerics.reduce import labels_at
 from ..task import Task
 from .options import Warp
 from .resize import resize
+from .warper import Warper
 
 MARGIN = 0.015  # of the longer side: what is held around a subject, because the map misses thin parts
 # A subject is not held if it must shrink further, or the rest stretch further: that would smear.
 LEAST_SCALE = 0.8
 MOST_STRETCH = 2.5
-TRIAL_QUADS = 600
+TRIAL_QUADS = 900  # with fewer, Auto chooses worse
+TRIAL_STEPS = 16  # of the solver; later ones change the score little
 
 
 def warp(task: Task) -> Edit:
-    options = Warp(quads=TRIAL_QUADS) if task.is_trial else Warp()
-    return resize(task.scene, task.shape, options, task.progress)
+    if not task.is_trial:
+        return resize(task.scene, task.shape, Warp(), task.progress)
+    warper = Warper(task.scene, Warp(quads=TRIAL_QUADS))
+    return warper.edit(warper.solve(task.shape, steps=TRIAL_STEPS, progress=task.progress))
 
 
 def hold_subject(task: Task) -> Edit:

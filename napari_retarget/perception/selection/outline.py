@@ -11,7 +11,7 @@ import numpy as np
 from ...core.boxes import Box, bounds, widened
 from ...core.libraries import ndimage
 from ...core.types import Array, Mask, Shape
-from ...numerics.kernels import computable, kernel
+from ...numerics.kernels import computable, frozen, kernel
 from ...numerics.levels import levels
 from ...numerics.reduce import block_means, labels_at, shape_within
 from .. import probes
@@ -107,7 +107,7 @@ class Surroundings:
             (computable(self._image[self.window][rows, columns]) - low) / spread, copy=False
         )
         places = (np.column_stack([rows, columns]) + 0.5) * self._zoom
-        return votes(cells, chosen, pixels.clip(-1, 2).astype(np.float32), places)
+        return votes(*map(frozen, (cells, chosen, pixels.clip(-1, 2).astype(np.float32), places)))
 
 
 @kernel

@@ -14,6 +14,7 @@ from ...numerics.compiler import explained
 from .jobs import Job
 
 POLL_MILLISECONDS = 5
+DRAG_POLL_MILLISECONDS = 1
 BAR_STEPS = 1000
 
 # Shows an outcome on the main thread. It yields after each slow step, to let the window breathe.
@@ -28,7 +29,6 @@ class RunBox(QWidget):
         self._steps: Iterator[None] | None = None
         self._next: tuple[Callable[[Progress], Any], Showing] | None = None
         self._timer = QTimer(self)
-        self._timer.setInterval(POLL_MILLISECONDS)
         self._timer.timeout.connect(self._poll)
 
         self.run_button, self.cancel_button, self.keep_button = map(QPushButton, ("Run", "Cancel", "Keep"))
@@ -66,7 +66,7 @@ class RunBox(QWidget):
         self.cancel_button.setEnabled(True)
         self.bar.setValue(0)
         self.bar.setVisible(not quietly)
-        self._timer.start()
+        self._timer.start(DRAG_POLL_MILLISECONDS if quietly else POLL_MILLISECONDS)
 
     def follow(self, work: Callable[[Progress], Any], show: Showing) -> None:
         """Run `work` without a bar, once what is running has been shown. A later call takes its place."""
