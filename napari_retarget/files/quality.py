@@ -25,31 +25,33 @@ class Compression(NamedTuple):
     """How a lossy file was compressed."""
 
     codec: str  # Pillow's name for it
-    sample: Array  # tiles from all over the picture
+    plane: Array  # the picture as it was read
     bytes_per_pixel: float = 0  # not needed where there are `jpeg_settings`
     jpeg_settings: dict[str, Any] | None = None  # its tables and subsampling, as Pillow takes them
     is_in_tiff: bool = False
 
     def quality_for(self, codec: str) -> int:
         """The quality at which `codec` keeps about as much of the picture."""
+        sample = _sample_of(self.plane)
         if self.jpeg_settings is None:
-            sample_bytes = self.bytes_per_pixel * len(self.sample) * self.sample.shape[1]
+            sample_bytes = self.bytes_per_pixel * len(sample) * sample.shape[1]
         else:
-            sample_bytes = self._encoded_size("JPEG", **self.jpeg_settings)
+            sample_bytes = _encoded_size(sample, "JPEG", **self.jpeg_settings)
         budget = sample_bytes * RELATIVE_BYTES[codec] / RELATIVE_BYTES[self.codec]
-        return _lowest_quality(lambda quality: self._encoded_size(codec, quality=quality) >= budget)
+        return _lowest_quality(lambda quality: _encoded_size(sample, codec, quality=quality) >= budget)
 
-    def _encoded_size(self, codec: str, **settings: Any) -> int:
-        encoded = io.BytesIO()
-        Image.fromarray(self.sample).save(encoded, codec, **settings)
-        return encoded.tell()
+
+def _encoded_size(sample: Array, codec: str, **settings: Any) -> int:
+    encoded = io.BytesIO()
+    Image.fromarray(sample).save(encoded, codec, **settings)
+    return encoded.tell()
 
 
 def _lowest_quality(is_enough: Callable[[int], bool]) -> int:
     return QUALITIES[bisect_left(QUALITIES, True, hi=len(QUALITIES) - 1, key=is_enough)]
 
 
-def sample_of(plane: Array) -> Array:
+def _sample_of(plane: Array) -> Array:
     """An 8-bit grey or RGB mosaic of tiles, evenly spread over `plane`. A small plane is taken whole."""
     sample = np.atleast_3d(plane)[_sampled(len(plane))].take(_sampled(plane.shape[1]), axis=1)
     sample = sample[..., :3] if sample.shape[2] >= 3 else sample[..., 0]

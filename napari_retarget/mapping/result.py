@@ -91,7 +91,7 @@ class Preview(NamedTuple):
     """A reduced picture that stands in for a result during a drag, from `LiveWarp` or `LiveTear`.
 
     Attributes:
-        image: The picture, with at most about 200,000 pixels.
+        image: The picture, with at most about 160,000 pixels.
         shape: The (height, width) of the result that it stands for.
         details: What the method can show of its work so far, if anything.
 

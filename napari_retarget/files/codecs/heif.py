@@ -11,7 +11,7 @@ from ...core.types import Array
 from ..metadata.model import Metadata, Nclx
 from ..metadata.resolution import NO_UNIT, resolution_of
 from ..picture import Picture
-from ..quality import Compression, sample_of
+from ..quality import Compression
 from .common import (
     DEFAULT_QUALITY,
     Encoded,
@@ -58,7 +58,7 @@ def read_metadata(image: Image.Image) -> Metadata:
 
 def compression_of(image: Image.Image, file_size: int, plane: Array) -> Compression:
     size = file_size - sum(len(image.info.get(key) or b"") for key in ("exif", "xmp", "icc_profile"))
-    return Compression("HEIF", sample_of(plane), size / (len(plane) * plane.shape[1]))
+    return Compression("HEIF", plane, size / (len(plane) * plane.shape[1]))
 
 
 def encode(picture: Picture, quality: int | None) -> Encoded:

@@ -10,7 +10,7 @@ from ..metadata import exif, iptc
 from ..metadata.model import COMMENT, Metadata, Text
 from ..metadata.resolution import NO_UNIT, Resolution, resolution_of
 from ..picture import Picture
-from ..quality import Compression, sample_of
+from ..quality import Compression
 from .common import (
     DEFAULT_QUALITY,
     Encoded,
@@ -48,7 +48,7 @@ def compression_of(image: Any, plane: Array) -> Compression:
     settings: dict[str, Any] = {"subsampling": JpegImagePlugin.get_sampling(image)}
     if image.quantization:
         settings["qtables"] = list(image.quantization.values())
-    return Compression("JPEG", sample_of(plane), jpeg_settings=settings)
+    return Compression("JPEG", plane, jpeg_settings=settings)
 
 
 def encode(picture: Picture, quality: int | None) -> Encoded:

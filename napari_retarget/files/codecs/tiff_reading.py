@@ -20,7 +20,7 @@ from ...core.types import Array
 from ..metadata import xmp
 from ..metadata.model import Metadata
 from ..picture import Coding, Picture
-from ..quality import Compression, sample_of
+from ..quality import Compression
 from .tiff_metadata import read_metadata
 
 IN_MEMORY_BYTES = 256 * 2**20  # a larger stack is mapped from disk, and streams through
@@ -165,6 +165,5 @@ def _is_converted(tiff: Any, page: Any) -> bool:
 def _compression(page: Any, pixels: Array, others: str) -> Compression | None:
     if page.compression not in JPEG_COMPRESSIONS or pixels.dtype != np.uint8:
         return None
-    sample = sample_of(np.asarray(pixels[(0,) * len(others)]))
     bytes_per_pixel = sum(page.databytecounts) / (page.imagelength * page.imagewidth)
-    return Compression("JPEG", sample, bytes_per_pixel, is_in_tiff=True)
+    return Compression("JPEG", np.asarray(pixels[(0,) * len(others)]), bytes_per_pixel, is_in_tiff=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...core.types import Array
 from ..picture import Picture
-from ..quality import Compression, sample_of
+from ..quality import Compression
 from .common import Encoded, encode_frames, exif_with_resolution, frames_of, metadata_settings
 
 HEADER_BYTES = 12
@@ -15,7 +15,7 @@ FRAME_HEADER_BYTES = 16
 def compression_of(data: bytes, plane: Array) -> Compression | None:
     """`plane` is the first frame."""
     size = _lossy_bytes(data[HEADER_BYTES:])
-    return Compression("WEBP", sample_of(plane), size / (len(plane) * plane.shape[1])) if size else None
+    return Compression("WEBP", plane, size / (len(plane) * plane.shape[1])) if size else None
 
 
 def _lossy_bytes(chunks: bytes) -> int:

@@ -24,8 +24,8 @@ from .mesh import Mesh
 from .options import Warp
 from .solver import MAX_STEPS, Solver
 
-DRAG_STEPS = 3  # of the solver, for each frame of a drag
-PREVIEW_PIXELS = 200_000
+DRAG_STEPS = 2  # of the solver, for each frame of a drag
+PREVIEW_PIXELS = 160_000
 PIN_TOLERANCE = 0.05  # of a quad's side, and never less than half a pixel
 BEND_TOLERANCE = 0.05  # of a quad's side, and never less than a pixel
 DISTORTION_TOLERANCE = 0.01  # the distortion of a quad whose proportions are off by 2%

@@ -79,17 +79,17 @@ class Outputs:
         self._switch_to(source, plane)
         if self.result_layer is None:
             self._offset = self._room(plane)
-        self._places = {
-            "source": placement(source, plane),
-            "result": placement(source, plane, (0, self._offset)),
-            "below": placement(source, plane, (plane.shape[0] + GAP * plane.shape[1], 0)),
-        }
         if isinstance(result, Preview):
             zoom = np.divide(result.shape, result.image.shape[:2])
             self._put_result(source, plane, image, placement(source, plane, (0, self._offset), zoom, whole))
             for overlay in overlays:
                 self._show_overlay(source, overlay)
             return
+        self._places = {
+            "source": placement(source, plane),
+            "result": placement(source, plane, (0, self._offset)),
+            "below": placement(source, plane, (plane.shape[0] + GAP * plane.shape[1], 0)),
+        }
         before, is_new = self._viewer.layers.extent.world, self.result_layer is None
         place, about = (
             placement(source, plane, (0, self._offset), whole=whole),
