@@ -27,7 +27,7 @@ class RunBox(QWidget):
         self._job: Job | None = None
         self._show: Showing | None = None
         self._steps: Iterator[None] | None = None
-        self._next: tuple[Callable[[Progress], Any], Showing] | None = None
+        self._next: tuple[Callable[[Progress], Any], Showing, bool] | None = None
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._poll)
 
@@ -58,22 +58,24 @@ class RunBox(QWidget):
     def busy(self) -> bool:
         return self._job is not None
 
-    def start(self, work: Callable[[Progress], Any], show: Showing, quietly: bool = False) -> None:
+    def start(
+        self, work: Callable[[Progress], Any], show: Showing, quietly: bool = False, is_draft: bool = False
+    ) -> None:
         """Run `work` in the background, in place of any that is running, and `show` what it returns."""
         self.cancel()
         self._job, self._show = Job(work), show
         self.destroyed.connect(self._job.cancel)
-        self.cancel_button.setEnabled(True)
+        self.cancel_button.setEnabled(not is_draft)  # repainting it would take longer than a draft does
         self.bar.setValue(0)
         self.bar.setVisible(not quietly)
         self._timer.start(DRAG_POLL_MILLISECONDS if quietly else POLL_MILLISECONDS)
 
-    def follow(self, work: Callable[[Progress], Any], show: Showing) -> None:
+    def follow(self, work: Callable[[Progress], Any], show: Showing, is_draft: bool = False) -> None:
         """Run `work` without a bar, once what is running has been shown. A later call takes its place."""
         if self.busy:
-            self._next = work, show
+            self._next = work, show, is_draft
         else:
-            self.start(work, show, quietly=True)
+            self.start(work, show, True, is_draft)
 
     def cancel(self, message: str = "") -> None:
         """Answer at once; the abandoned work winds down by itself and is never shown."""
@@ -114,7 +116,7 @@ class RunBox(QWidget):
             if next(self._steps, self) is self:
                 self._rest()
                 if self._next is not None:
-                    self.start(*self._next, quietly=True)
+                    self.follow(*self._next)
 
     def _rest(self) -> None:
         if self._job is not None:

@@ -96,12 +96,12 @@ class Panel(Dock):
             self.runner.start(work, lambda outcome: self._show(layer, plane, outcome, started))
             self._running_on = layer
 
-    def follow(self, work: Work) -> None:
+    def follow(self, work: Work, is_draft: bool = False) -> None:
         """Like `run`, for a control that is being dragged: only the latest request is worked on."""
         with self.runner.reporting():
             layer, plane = self.source()
             work = self._with_area(self.stack_box.replaying(plane, work))
-            self.runner.follow(work, lambda outcome: self._show(layer, plane, outcome, None))
+            self.runner.follow(work, lambda outcome: self._show(layer, plane, outcome, None), is_draft)
             self._running_on = layer
 
     def keep(self) -> None:

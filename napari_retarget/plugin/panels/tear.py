@@ -160,7 +160,7 @@ class TearPanel(Panel):
             except InputError as error:
                 return good._replace(summary=f"{error} The last result stays.")
 
-        self.follow(finish if is_final else preview)
+        self.follow(finish if is_final else preview, is_draft=not is_final)
 
     def _put_back(self) -> None:
         if self._live is not None:

@@ -134,7 +134,7 @@ class WarpPanel(ResizePanel):
         if released:
             self.follow(partial(self._full_or_last_good, session, shape, pins, self._good))
         else:
-            self.follow(partial(self._preview, session, shape, pins))
+            self.follow(partial(self._preview, session, shape, pins), is_draft=True)
 
     def _preview(self, session: _Session, shape: Shape, pins: Array, progress: Progress) -> Outcome:
         preview = session.live.preview(shape, pins, progress)
