@@ -9,7 +9,7 @@ import napari_retarget as nr
 if __name__ == "__main__":
     report("600 × 600 to half", partial(nr.resize, photo(600, 600), (600, 300), "multiop"), 4, 3)
     report("the standard job", partial(nr.resize, photo(1024, 768), (768, 768), "multiop"), 6, 3)
-    report("12 megapixels", partial(nr.resize, photo(4000, 3000), (3000, 3000), "multiop"), 40, 1)
+    report("12 megapixels", partial(nr.resize, photo(4000, 3000), (3000, 3000), "multiop"), 7, 1)
     for name in PHOTOS:
         some, every = (
             nr.resize(photo(1024, 768, name), (768, 512), nr.MultiOperator(every_count=on)).details.searches[
