@@ -41,6 +41,8 @@ def add_parameters(command: Any, added: list[inspect.Parameter], instead_of: str
 def _parameter(name: str, options: dict[str, Option]) -> inspect.Parameter:
     """The flag defaults to None, so that each method falls back on its own default."""
     option = next(iter(options.values()))
+    if len({type(declared.default) for declared in options.values()}) > 1:
+        raise TypeError(f"The methods {', '.join(options)} share the flag {name}, so it needs one type.")
     limits = "" if isinstance(option.default, bool) else f" Takes {option.expected}."
     defaults = " or ".join(dict.fromkeys(str(declared.default) for declared in options.values()))
     flag = typer.Option(

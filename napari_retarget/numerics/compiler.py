@@ -46,11 +46,13 @@ class Kernel(CPUDispatcher):
         """numba calls this when no compiled signature fits."""
         signature = tuple(map(self.typeof_pyval, arguments))
         stored = KernelCache(self.py_func)
-        if not self._load(stored, signature):
+        with _deferring_signals():
+            is_loaded = self._load(stored, signature)
+        if not is_loaded:
             if (callback := getattr(_this_thread, "on_miss", None)) is not None:
                 _this_thread.on_miss = None
                 callback()
-            with _interruptible(), stored.claimed(signature, self.targetctx, _pause):
+            with _deferring_signals(), _compiling(), stored.claimed(signature, self.targetctx, _pause):
                 if not self._load(stored, signature):  # another process may have been at it
                     with _compiler_turn(), _without_collecting():
                         self.compile(signature)
@@ -112,14 +114,25 @@ def _compiler_turn() -> Iterator[None]:
 
 
 @contextmanager
-def _interruptible() -> Iterator[None]:
-    """LLVM's callbacks swallow exceptions. So a signal is only noted, and handled between two passes."""
+def _deferring_signals() -> Iterator[None]:
+    """LLVM's callbacks swallow exceptions. So a signal is only noted, until `_pause` or the end."""
     handlers: dict[int, Any] = {}
     if threading.current_thread() is threading.main_thread():
         handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
         handlers = {number: handler for number, handler in handlers.items() if callable(handler)}
     for number in handlers:
         signal.signal(number, lambda number, _: _interruptions.append((handlers[number], number)))
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    _handle_signals()
+
+
+@contextmanager
+def _compiling() -> Iterator[None]:
+    """During the block, this thread pauses between any two of numba's passes."""
     compiling_threads.add(threading.get_ident())
     try:
         yield
@@ -127,9 +140,6 @@ def _interruptible() -> Iterator[None]:
         raise stopped.cause from None
     finally:
         compiling_threads.discard(threading.get_ident())
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-    _handle_signals()
 
 
 class _Stopped(BaseException):

@@ -8,6 +8,7 @@ import atexit
 import os
 import subprocess
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -161,13 +162,24 @@ def start_process(names: Sequence[str]) -> "subprocess.Popen[bytes] | None":
 
     command = [sys.executable, "-P", "-m", __name__, *names]
     environment = os.environ | {weights.VARIABLE: weights.OFF}
-    nowhere = subprocess.DEVNULL
+    nowhere, pipe = subprocess.DEVNULL, subprocess.PIPE
     try:
-        process = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=environment)
+        process = subprocess.Popen(command, stdin=pipe, stdout=nowhere, stderr=nowhere, env=environment)
     except OSError:
         return None
-    atexit.register(process.kill)
+    atexit.register(_end, process)
     return process
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    with process:
+        process.kill()
+
+
+def _end_with_parent() -> None:
+    """Nothing is ever sent on standard input. It closes when the parent ends, however that happens."""
+    os.read(0, 1)
+    os._exit(0)
 
 
 @contextmanager
@@ -184,8 +196,7 @@ def with_second_process(names: Sequence[str]) -> Iterator[None]:
             yield
     finally:
         for process in started:
-            process.kill()
-            process.wait()
+            _end(process)
 
 
 def warm_elsewhere(names: Sequence[str], progress: Progress) -> None:
@@ -200,6 +211,7 @@ def warm_elsewhere(names: Sequence[str], progress: Progress) -> None:
 
 
 if __name__ == "__main__":
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     warnings.simplefilter("ignore", RetargetWarning)
     with suppress(KeyboardInterrupt):
         warm(sys.argv[1:], lambda fraction, stage: None)

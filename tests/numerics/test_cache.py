@@ -4,8 +4,11 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 import napari_retarget as nr
@@ -101,6 +104,45 @@ except KeyboardInterrupt:
     assert process.stdout.readline() == "compiling\n"
     process.send_signal(signal.SIGINT)
     assert output(process).endswith("interrupted")
+
+
+def test_ctrl_c_is_not_lost_while_a_kernel_is_loaded(start):
+    program = """
+import signal
+from numba.core.codegen import JITCodeLibrary as Library
+
+def interrupting(module, get_buffer=Library._object_getbuffer_hook):
+    signal.raise_signal(signal.SIGINT)
+    return get_buffer(module)
+
+Library._object_getbuffer_hook = staticmethod(interrupting)  # LLVM calls this
+from napari_retarget_kernels import work
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    work(10)
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    output(start())
+    assert output(start(program)) == "interrupted"
+
+
+def test_the_warming_process_ends_with_a_parent_that_is_killed(start):
+    program = """
+import time
+from napari_retarget.operations.warming import JOBS, start_process
+print(start_process(list(JOBS)).pid, flush=True)
+time.sleep(60)
+"""
+    with start(program) as parent:
+        child = psutil.Process(int(parent.stdout.readline()))
+        parent.kill()
+    with suppress(psutil.NoSuchProcess):
+        while child.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.05)
+    assert (
+        len([path for path in Path("cache").rglob("*") if path.is_file()]) < 10
+    )  # a whole run leaves far more
 
 
 def test_cancel_works_while_compiling_and_the_kernel_compiles_later(tmp_path, monkeypatch):

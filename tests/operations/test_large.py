@@ -23,6 +23,13 @@ def _in_blocks(monkeypatch):
 
 
 @pytest.mark.usefixtures("_in_blocks")
+@pytest.mark.parametrize("method", [nr.ShiftMap(subject_weight=0), nr.MultiOperator()])
+@pytest.mark.parametrize("shape", [(421, 1), (1, 633), (421, 3)])
+def test_a_side_can_be_shorter_than_a_block(method, shape):
+    assert nr.resize(IMAGE, shape, method).image.shape[:2] == shape
+
+
+@pytest.mark.usefixtures("_in_blocks")
 @pytest.mark.parametrize("shape", [(421, 402), (301, 633), (421, 755)])
 def test_a_shift_map_keeps_its_order_and_both_borders(shape):
     result = nr.resize(IMAGE, shape, nr.ShiftMap(subject_weight=0))

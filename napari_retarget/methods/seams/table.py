@@ -119,7 +119,7 @@ def _room(connectivity: int, column: int, width: int) -> tuple[int, int]:
 def _accumulate(
     table: Table, energy: int, connectivity: int, row: int, inward: int, first: int, count: int, width: int
 ) -> tuple[Scalar, Scalar]:
-    """Recompute `count` cells of a row. Returns the first and last that changed."""
+    """Recompute `count` cells of a row, by dynamic programming. Returns the first and last that changed."""
     guide, total, weight = table.guide, table.total, table.weight
     here, behind = table.start[row] + first, table.start[row - inward] + first
     ahead = table.start[min(max(row + inward, 0), len(table.start) - 1)] + first
@@ -260,7 +260,7 @@ def _meet(table: Table, energy: int, connectivity: int, width: int) -> None:
 
 @helper
 def cheapest_seam(table: Table, width: int) -> tuple[int, int]:
-    """The cheapest seam's cost, and its column in the first row of the lower half."""
+    """The cheapest seam's cost (Eq. 4), and its column in the first row of the lower half."""
     if len(table.start) == 1:
         for n in range(width):
             table.meeting[n] = table.total[table.start[0] + n]

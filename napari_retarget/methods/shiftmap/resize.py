@@ -92,7 +92,7 @@ def _resize_one_side(
     if options.subject_weight and (crop := _centring_crop(scene, step)) is not None:
         return crop
     change = scene.shape[step.axis] - step.size
-    block = _block_side(scene, change)
+    block = _block_side(scene, min(abs(change), step.size))
     small = scene.reduced((-(-scene.shape[0] // block), -(-scene.shape[1] // block)))
     problem = _width_problem(small, step.axis, small.shape[step.axis] - round(change / block))
     shares = None if guess is None else _oriented(_shares_of_change(guess, step.axis), step.axis)
@@ -107,11 +107,14 @@ def _resize_one_side(
     return Mapping.of(Copy(scene.shape, _oriented(index, step.axis)))
 
 
-def _block_side(scene: Scene, change: int) -> int:
-    """In a large picture, stitches follow blocks of a few pixels, unless something is protected."""
+def _block_side(scene: Scene, shortest: int) -> int:
+    """In a large picture, stitches follow blocks of a few pixels, unless something is protected.
+
+    A few blocks must fit into `shortest`, which is the lesser of the change and the new size.
+    """
     block = 1
     while scene.protect is None and scene.shape[0] * scene.shape[1] > SOLVED_PIXELS * block**2:
-        if abs(change) < 8 * block:
+        if shortest < 8 * block:
             break
         block *= 2
     return block
