@@ -75,7 +75,10 @@ def _one_side_then_the_other(carving: Carving, shape: Shape, progress: Progress)
     first_axis = 0 if carving.options.order == "height-first" else 1
     second_axis = 1 - first_axis
     counts = [abs(new - old) for new, old in zip(shape, carving.shape, strict=True)]
-    first_share = counts[first_axis] / max(1, sum(counts))
+    # A seam takes time in proportion to the picture's area, which the first side's seams have changed.
+    first_work = counts[first_axis] * carving.shape[first_axis]
+    second_work = counts[second_axis] * shape[first_axis]
+    first_share = first_work / max(1, first_work + second_work)
     carving = carving.resized(first_axis, shape[first_axis], part(progress, 0, first_share))
     return carving.resized(second_axis, shape[second_axis], part(progress, first_share, 1))
 
