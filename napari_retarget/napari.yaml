@@ -37,6 +37,12 @@ contributions:
     - id: napari-retarget.write_mapping
       title: Save a result's mapping
       python_name: napari_retarget.plugin.mapping_files:write
+    - id: napari-retarget.read_heic
+      title: Open a HEIC picture
+      python_name: napari_retarget.plugin.image_files:reader
+    - id: napari-retarget.write_picture
+      title: Save a picture with its metadata
+      python_name: napari_retarget.plugin.image_files:write
     - id: napari-retarget.sample_astronaut
       title: Load the sample for Auto resize
       python_name: napari_retarget.plugin.sample_data:astronaut
@@ -86,7 +92,14 @@ contributions:
   readers:
     - command: napari-retarget.read_mapping
       filename_patterns: ["*.mapping", "*.npz"]
+    - command: napari-retarget.read_heic
+      filename_patterns: ["*.heic", "*.heif"]
   writers:
+    - command: napari-retarget.write_picture
+      display_name: picture with its metadata
+      # napari prefers writers of fewer layer types. Naming a second one keeps napari's own as the default.
+      layer_types: ["image", "surface?"]
+      filename_extensions: [".tif", ".tiff", ".png", ".jpg", ".jpeg", ".jfif", ".webp", ".heic", ".heif", ".gif", ".bmp"]
     - command: napari-retarget.write_mapping
       display_name: mapping
       layer_types: ["image"]

@@ -130,6 +130,14 @@ def _compression(image: Image.Image, path: Path, plane: Array) -> Compression | 
     return None
 
 
+def stated_orientation(path: Path) -> int:
+    """EXIF's number, from 1 to 8, for how a file's pixels are to be turned. Only its header is read."""
+    with suppress(Exception), warnings.catch_warnings(action="ignore"), Image.open(path) as image:
+        if isinstance(orientation := _orientation(image), int) and 1 <= orientation <= 8:
+            return orientation
+    return 1
+
+
 def _orientation(image: Image.Image) -> object:
     """Pillow finds it in EXIF or in XMP."""
     try:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
-from ..files.reading import read_picture
+from .layers.picture_files import opened
 
 PLUGIN = "napari-retarget"
 FIRST_PANEL = "Auto resize (Retarget)"  # the name by which napari's menus know it
@@ -18,7 +18,7 @@ def has_display() -> bool:
 
 def launch(image: Path | None) -> None:
     """Show `image`, or a sample, and return when the window closes."""
-    picture = None if image is None else read_picture(image).plain()
+    layer_data = None if image is None else opened(image)
     if not has_display():
         raise InputError("There is no display for napari to open on. `napari-retarget resize` needs none.")
     try:
@@ -28,12 +28,10 @@ def launch(image: Path | None) -> None:
     import napari
 
     viewer = napari.Viewer()
-    if image is None or picture is None:
+    if layer_data is None:
         viewer.open_sample(PLUGIN, "astronaut")
-    elif picture.channels in (1, 3, 4):
-        viewer.add_image(picture.pixels, name=image.stem, rgb=picture.channels > 1)
     else:
-        viewer.add_image(picture.pixels, name=image.stem, channel_axis=-1)
+        viewer.add_image(layer_data[0], **layer_data[1])
     dock_first_panel(viewer)
     napari.run()
 

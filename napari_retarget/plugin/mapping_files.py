@@ -36,7 +36,7 @@ def reader(path: str | list[str]) -> Callable[[str], list[Any]] | None:
 def mapping_layers(path: str) -> list[Any]:
     """A mapping has no pixels, so its layer shows the change of area, beside where its source would be."""
     mapping = Mapping.load(path)
-    overlay, about = area_change(mapping), {METADATA: {"mapping": mapping}}
+    overlay, about = area_change(mapping).overlays[0], {METADATA: {"mapping": mapping}}
     place = {"translate": (0, room_beside(mapping)), "multiscale": False}
     return [(overlay.data, {"name": Path(path).stem, "metadata": about, **overlay.look, **place}, "image")]
 

@@ -58,3 +58,17 @@ def run(finish):
         return finish(panel)
 
     return press
+
+
+@pytest.fixture
+def show(finish):
+    """Ticks an entry of a panel's Show menu, and returns the overlay of that name."""
+
+    def tick(panel, name):
+        panel.show_box.entries.aboutToShow.emit()
+        (action,) = [action for action in panel.show_box.entries.actions() if action.text() == name]
+        action.trigger()
+        finish(panel)
+        return panel.outputs.layer(name)
+
+    return tick

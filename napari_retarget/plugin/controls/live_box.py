@@ -18,7 +18,7 @@ class LiveBox(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         for row, (axis, name) in enumerate(((1, "width"), (0, "height"))):
-            self.sliders[axis].setToolTip(f"Drag to change the {name}. Press Run first.")
+            self.sliders[axis].setToolTip(f"Drag to change the {name}.")
             self.sliders[axis].valueChanged.connect(lambda _: self.moved.emit())
             grid.addWidget(QLabel(name.capitalize()), row, 0)
             grid.addWidget(self.sliders[axis], row, 1, 1, 2)

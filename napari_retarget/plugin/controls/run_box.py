@@ -28,6 +28,8 @@ class RunBox(QWidget):
         self._show: Showing | None = None
         self._steps: Iterator[None] | None = None
         self._next: tuple[Callable[[Progress], Any], Showing, bool] | None = None
+        self._afterwards: Callable[[], None] | None = None
+        self._description = ""
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._poll)
 
@@ -77,9 +79,13 @@ class RunBox(QWidget):
         else:
             self.start(work, show, True, is_draft)
 
+    def after_showing(self, callback: Callable[[], None]) -> None:
+        """Call `callback` once the running work has been shown, unless that is cancelled."""
+        self._afterwards = callback
+
     def cancel(self, message: str = "") -> None:
         """Answer at once; the abandoned work winds down by itself and is never shown."""
-        self._next = None
+        self._next = self._afterwards = None
         if self._job is not None:
             self._job.cancel()
             self._rest()
@@ -87,6 +93,15 @@ class RunBox(QWidget):
 
     def say(self, text: str) -> None:
         self.message.setText(text)
+
+    def describe_result(self, text: str) -> None:
+        self._description = text
+        self.say(text)
+
+    def forget_result(self) -> None:
+        """Clear the status line, if it describes a result that is no longer the one to look at."""
+        if self.message.text() == self._description:
+            self.say("")
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -115,8 +130,12 @@ class RunBox(QWidget):
                 self._steps = self._show(self._job.outcome.result())
             if next(self._steps, self) is self:
                 self._rest()
+                afterwards, self._afterwards = self._afterwards, None
                 if self._next is not None:
                     self.follow(*self._next)
+                    self._afterwards = afterwards
+                elif afterwards is not None:
+                    afterwards()
 
     def _rest(self) -> None:
         if self._job is not None:

@@ -28,7 +28,7 @@ def content_overlays(plane: Plane, progress: Progress) -> list[Overlay]:
         Overlay(
             kind,
             stretched(getattr(content, kind), plane.shape),
-            style={"contrast_limits": [0, 1], "visible": True},
+            style={"contrast_limits": [0, 1]},
             look={"colormap": Colormap([(*colour, 0), (*colour, 0.7)], name=kind), "blending": "translucent"},
         )
         for kind, colour in COLOURS.items()

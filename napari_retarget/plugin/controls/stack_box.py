@@ -26,7 +26,7 @@ class StackBox(QComboBox):
     def __init__(self) -> None:
         super().__init__()
         self._summed: Plane | None = None
-        self.addItems([THIS, GUIDE, EACH, ONLY])
+        self.addItems([GUIDE, THIS, EACH, ONLY])
         self.setToolTip(
             "<p>The first two apply one mapping to every plane, so nothing flickers. Solving on all planes "
             "reads the whole stack, and keeps moving subjects safe.</p>"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from ...core.progress import Progress
@@ -17,16 +18,30 @@ class Overlay:
     data: Array
     place: Place = "source"
     kind: str = "image"
-    visible: bool = False  # at first; after that it is the user's to show or hide
     style: dict[str, Any] = field(default_factory=dict)  # set at every update
     look: dict[str, Any] = field(default_factory=dict)  # set once
-    shown_with: str = ""  # the name of an earlier overlay, as for a legend
     left: float = 0  # how far to the right of its place it lies, in the source's pixels
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """An entry in a panel's Show menu. Its overlays are made only if the user asks for them."""
+
+    name: str
+    make: Callable[[], Sequence[Overlay]]
+
+    @classmethod
+    def of(cls, overlay: Overlay) -> "Offer":
+        return cls(overlay.name, lambda: [overlay])
+
+    @cached_property
+    def overlays(self) -> Sequence[Overlay]:
+        return self.make()
 
 
 class Outcome(NamedTuple):
     result: Result | Preview
-    overlays: Sequence[Overlay] = ()
+    overlays: Sequence[Overlay | Offer] = ()  # a bare overlay, such as a handle to drag, is always shown
     summary: str = ""
     adopt: Callable[[], None] = lambda: None  # runs on the main thread, unless the work was abandoned
     stack: Any = None  # shown in place of the result's one plane

@@ -6,7 +6,7 @@ from napari.utils.colormaps import ensure_colormap
 from ...core.types import Array
 from ...mapping.mapping import Mapping
 from ...methods.seams.details import SeamDetails, Transport
-from .outcome import Overlay, Place
+from .outcome import Offer, Overlay, Place
 
 
 def heat_map(name: str, values: Array, place: Place = "source") -> Overlay:
@@ -20,14 +20,18 @@ def heat_map(name: str, values: Array, place: Place = "source") -> Overlay:
     )
 
 
-def seams(details: SeamDetails) -> Overlay:
+def seams(details: SeamDetails) -> Offer:
+    return Offer("seams", lambda: [_seams(details)])
+
+
+def _seams(details: SeamDetails) -> Overlay:
     """Removed seams in orange and doubled ones in blue; the earlier, the stronger."""
     order = details.order
     strength = np.linspace(230, 110, details.removed + details.inserted + 1)
     colours = np.zeros((2 * len(strength), 4), np.uint8)  # negative orders index it from the end
     colours[: len(strength), :3], colours[len(strength) :, :3] = (230, 159, 0), (0, 114, 178)
     colours[1 : len(strength), 3], colours[len(strength) :, 3] = strength[1:], strength[::-1]
-    return Overlay("seams", colours[order], visible=True, look={"opacity": 0.7})
+    return Overlay("seams", colours[order], look={"opacity": 0.7})
 
 
 def transport(solved: Transport) -> Overlay:
@@ -39,7 +43,7 @@ def transport(solved: Transport) -> Overlay:
         .reshape(*shades.shape, 3)
     )
     picture[tuple(solved.path.T)] = 255
-    return Overlay("transport map", picture, "below", visible=True)
+    return Overlay("transport map", picture, "below")
 
 
 def index_map(name: str, order: Array) -> Overlay:
@@ -47,7 +51,7 @@ def index_map(name: str, order: Array) -> Overlay:
     return Overlay(name, order, style={"colormap": "turbo", "contrast_limits": [0, max(1, int(order.max()))]})
 
 
-def wires(name: str, segments: Array, place: Place, colour: str, visible: bool = False) -> Overlay:
+def wires(name: str, segments: Array, place: Place, colour: str) -> Overlay:
     """Segments (N, 2, 2) as Vectors, which napari draws far sooner than Shapes."""
     vectors = np.stack([segments[:, 0], segments[:, 1] - segments[:, 0]], axis=1)
     width = float(segments.max(initial=1)) / 300
@@ -56,7 +60,6 @@ def wires(name: str, segments: Array, place: Place, colour: str, visible: bool =
         vectors,
         place,
         "vectors",
-        visible,
         {"edge_width": width},
         {"edge_color": colour, "vector_style": "line", "opacity": 0.5},
     )
@@ -65,10 +68,16 @@ def wires(name: str, segments: Array, place: Place, colour: str, visible: bool =
 def handles(points: Array, extent: float) -> Overlay:
     """Points on the result that can be dragged."""
     look = {"face_color": "white", "border_color": "#0072b2", "border_width": 0.25}
-    return Overlay("handles", points, "result", "points", True, {"size": extent / 40}, look)
+    return Overlay("handles", points, "result", "points", {"size": extent / 40}, look)
 
 
-def area_change(mapping: Mapping) -> Overlay:
+def ring(points: Array, extent: float) -> Overlay:
+    return Overlay("ring", points, "source", "points", {"size": extent / 40}, {"symbol": "ring"})
+
+
+def area_change(mapping: Mapping) -> Offer:
     """Its values are doublings: −1 is half the area, and 1 is twice."""
     look = {"colormap": "coolwarm", "contrast_limits": [-2, 2], "opacity": 0.7}
-    return Overlay("area change", np.log2(mapping.area_change), "result", visible=True, look=look)
+    return Offer(
+        "area change", lambda: [Overlay("area change", np.log2(mapping.area_change), "result", look=look)]
+    )

@@ -6,45 +6,50 @@ from skimage.color import hsv2rgb
 from ...core.types import Array
 from ...mapping.result import Result
 from ...methods.shiftmap.details import ShiftDetails
-from .outcome import Outcome, Overlay
+from .outcome import Offer, Outcome, Overlay
 from .overlays import heat_map
 
-POINTER = "pointed source"
 LEGEND_SHARE = 0.2  # of the image's longer side
 WHEEL = 101  # pixels across the table of colours
 
 
-def inspected(result: Result, *extra: Overlay, maps: bool = True) -> Outcome:
-    size = {"size": max(result.mapping.source_shape) / 40}
-    pointer = Overlay(POINTER, np.empty((0, 2)), "source", "points", True, size, {"symbol": "ring"})
-    layers = [*(_maps(result) if maps else ()), pointer, *extra]
-    return Outcome(result, layers, "Point at the result to see where a pixel came from.")
-
-
-def _maps(result: Result) -> list[Overlay]:
+def inspected(result: Result, *extra: Overlay) -> Outcome:
     details, mapping = result.details, result.mapping
     assert isinstance(details, ShiftDetails)
-    shifts, extent = details.shifts, max(mapping.source_shape)
-    peak = max(1, int(abs(shifts).max()))
-    signed = {"contrast_limits": [-peak, peak]}, {"colormap": "PiYG"}
-    lines = np.zeros((*mapping.shape, 4), np.uint8)
-    lines[details.stitches] = 240, 228, 66, 255
-    layers = [
-        Overlay("row shifts", shifts[..., 0], "result", "image", False, *signed),
-        Overlay("column shifts", shifts[..., 1], "result", "image", False, *signed),
-        Overlay("shift direction", _hues(shifts, peak), "result"),
-        Overlay(
-            "direction legend",
-            _wheel(max(3, round(LEGEND_SHARE * extent)) | 1),
-            "below",
-            shown_with="shift direction",
-        ),
-        heat_map("stitch cost", np.sqrt(details.stitch_cost), "result"),
-        Overlay("stitches", lines, "result"),
+    offers = [
+        Offer("stitches", lambda: [_stitches(details)]),
+        Offer("stitch cost", lambda: [heat_map("stitch cost", np.sqrt(details.stitch_cost), "result")]),
+        Offer("row shifts", lambda: [_signed("row shifts", details.shifts, 0)]),
+        Offer("column shifts", lambda: [_signed("column shifts", details.shifts, 1)]),
+        Offer("shift direction", lambda: _directions(details.shifts, max(mapping.source_shape))),
     ]
     if len(mapping.source_shapes) > 1:
-        layers.append(Overlay("source index", mapping.source_index + 1, "result", "labels"))
-    return layers
+        offers.append(Offer.of(Overlay("source index", mapping.source_index + 1, "result", "labels")))
+    return Outcome(result, [*offers, *extra])
+
+
+def _stitches(details: ShiftDetails) -> Overlay:
+    lines = np.zeros((*details.stitches.shape, 4), np.uint8)
+    lines[details.stitches] = 240, 228, 66, 255
+    return Overlay("stitches", lines, "result")
+
+
+def _peak(shifts: Array) -> int:
+    return max(1, int(abs(shifts).max()))
+
+
+def _signed(name: str, shifts: Array, axis: int) -> Overlay:
+    peak = _peak(shifts)
+    style = {"contrast_limits": [-peak, peak]}
+    return Overlay(name, shifts[..., axis], "result", style=style, look={"colormap": "PiYG"})
+
+
+def _directions(shifts: Array, extent: int) -> list[Overlay]:
+    legend = _wheel(max(3, round(LEGEND_SHARE * extent)) | 1)
+    return [
+        Overlay("shift direction", _hues(shifts, _peak(shifts)), "result"),
+        Overlay("direction legend", legend, "below"),
+    ]
 
 
 def _wheel(side: int) -> Array:

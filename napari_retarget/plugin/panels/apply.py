@@ -9,6 +9,7 @@ from qtpy.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QPushButton
 
 from ...core.errors import InputError
 from ..controls.dock import Dock
+from ..controls.files_box import FilesBox
 from ..controls.jobs import warm
 from ..controls.listening import listen
 from ..controls.pickers import LayerPicker
@@ -38,6 +39,7 @@ class ApplyPanel(Dock):
             "Read a mapping from a file. It comes as a layer that shows its change of area."
         )
         self.save_button.setToolTip("Write the mapping to a file, for later or for the command line.")
+        self.files = FilesBox(napari_viewer, self.runner, self._picture_to_save)
         self.runner.run_button.setText("Apply")
         self.runner.run_button.setToolTip("Add the layer, as the edit leaves it, on top of the result.")
         self.runner.keep_button.hide()
@@ -50,6 +52,7 @@ class ApplyPanel(Dock):
         self.column.addLayout(form)
         self.column.addWidget(self.runner)
         self.column.addLayout(row)
+        self.column.addWidget(self.files)
         self.column.addStretch()
 
         self.runner.run_button.clicked.connect(lambda *_: self.run())
@@ -80,6 +83,10 @@ class ApplyPanel(Dock):
             yield from self._say("Now choose a layer, and press Apply.")
 
         self.runner.start(lambda progress: mapping_layers(str(path)), show)
+
+    def _picture_to_save(self) -> Any:
+        active = self.viewer.layers.selection.active
+        return active if isinstance(active, Image) else self.mapping.layer
 
     def _result(self) -> Any:
         if self.mapping.layer is None:

@@ -15,7 +15,7 @@ from ...core.progress import Progress
 from ...files.sheet import viewable
 from ...methods.auto.details import AutoDetails, Candidate
 from ...methods.auto.options import BEST, Auto
-from ..layers.outcome import Outcome, Overlay, Work
+from ..layers.outcome import Offer, Outcome, Overlay, Work
 from ..layers.planes import Plane
 from .resizing import ResizePanel
 
@@ -43,7 +43,7 @@ class AutoPanel(ResizePanel):
         self.gallery.setResizeMode(QListView.ResizeMode.Adjust)
         self.gallery.setIconSize(QSize(THUMBNAIL, THUMBNAIL))
         self.gallery.setGridSize(QSize(THUMBNAIL + 8, THUMBNAIL + 38))
-        self.gallery.setMinimumHeight(3 * (THUMBNAIL + 38) + 6)
+        self.gallery.setMinimumHeight(2 * (THUMBNAIL + 38) + 6)
         self.gallery.itemClicked.connect(self._pick)
         self.gallery.currentItemChanged.connect(self._pick)
         self.size_box.changed.connect(self.gallery.hide)
@@ -61,14 +61,14 @@ class AutoPanel(ResizePanel):
             result = operations.resize(shape=shape, method=options, progress=progress, **read())
             assert isinstance(result.details, AutoDetails)
             chosen, look = result.details.chosen, {"colormap": DAMAGE_COLOURS, "blending": "translucent"}
-            style = {"contrast_limits": [0, 0.6], "visible": name != BEST}
+            style = {"contrast_limits": [0, 0.6]}
             damage = Overlay("damage", chosen.assessment.damage, style=style, look=look)
             if name != BEST:
                 return Outcome(
                     result, [damage], f"This is {chosen.description}. Magenta on the source is its damage."
                 )
             listing = partial(self._list, result.details.candidates, plane.alpha)
-            return Outcome(result, [damage], f"{result.details}.", listing)
+            return Outcome(result, [Offer.of(damage)], f"{result.details}.", listing)
 
         return work
 

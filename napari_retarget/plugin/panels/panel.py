@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, ClassVar
 
 from napari.layers import Image
-from qtpy.QtWidgets import QCheckBox, QFormLayout, QPushButton, QVBoxLayout
+from qtpy.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout
 from superqt import QCollapsible
 
 from ...core.checks import size_text
@@ -14,10 +14,13 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from ...mapping.result import Preview
 from ..controls.dock import Dock
+from ..controls.files_box import FilesBox
 from ..controls.jobs import warm
 from ..controls.listening import listen
 from ..controls.marks_box import MarksBox
+from ..controls.mouse.pointing import Pointing
 from ..controls.pickers import LayerPicker
+from ..controls.show_box import ShowBox
 from ..controls.sight_box import SightBox, content_overlays
 from ..controls.stack_box import StackBox
 from ..layers.marks import ROLES
@@ -50,11 +53,15 @@ class Panel(Dock):
         self.outputs = Outputs(napari_viewer)
         self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=_is_users)
         self.marks = MarksBox(napari_viewer, self.roles)
-        self.stack_box, self.area = StackBox(), QCheckBox("Show the change of area")
-        self.area.setToolTip("Add an overlay: blue where areas have shrunk, and red where they have grown.")
+        self.stack_box = StackBox()
         self.sight = SightBox()
         self.content_button = QPushButton("Show subjects, heads and lettering")
         self.content_button.setToolTip("Add what the network sees as overlays, in orange, blue and green.")
+        self.files = FilesBox(
+            napari_viewer, self.runner, lambda: self.outputs.result_layer or self.image.layer
+        )
+        self.pointing = Pointing(self, self.outputs)
+        self.show_box = ShowBox(self.outputs, self.pointing, self.runner)
         self._content_outputs = Outputs(napari_viewer)
         self.controls, self.findings = QVBoxLayout(), QVBoxLayout()
         self.options = QCollapsible("Options")
@@ -64,6 +71,7 @@ class Panel(Dock):
         self._followed: tuple[Any, ...] = ()
         self._lay_out()
 
+        self.files.opened.connect(self.image.choose)
         self.marks.requested.connect(self._draw)
         self.content_button.clicked.connect(lambda *_: self._show_content())
         self.released.connect(self.sight.stop)
@@ -91,7 +99,7 @@ class Panel(Dock):
     def run(self, prepare: Callable[[Plane], Work] | None = None) -> None:
         with self.runner.reporting():
             layer, plane = self.source()
-            work = self._with_area(self.stack_box.solving(plane, prepare or self.prepare))
+            work = partial(self._with_overlays, self.stack_box.solving(plane, prepare or self.prepare))
             started = time.perf_counter()
             self.runner.start(work, lambda outcome: self._show(layer, plane, outcome, started))
             self._running_on = layer
@@ -100,7 +108,7 @@ class Panel(Dock):
         """Like `run`, for a control that is being dragged: only the latest request is worked on."""
         with self.runner.reporting():
             layer, plane = self.source()
-            work = self._with_area(self.stack_box.replaying(plane, work))
+            work = partial(self._with_overlays, self.stack_box.replaying(plane, work))
             self.runner.follow(work, lambda outcome: self._show(layer, plane, outcome, None), is_draft)
             self._running_on = layer
 
@@ -109,18 +117,30 @@ class Panel(Dock):
         self.runner.keep_button.setEnabled(False)
         self.runner.say("Kept. The next run makes a new layer.")
 
+    def _with_overlays(self, work: Work, progress: Progress) -> Outcome:
+        """Do the work, and make the overlays that are asked for, so that the window need not."""
+        outcome = work(progress)
+        if not isinstance(outcome.result, Preview):
+            outcome = outcome._replace(overlays=[*outcome.overlays, area_change(outcome.result.mapping)])
+        for offer in self.outputs.asked_offers(outcome):
+            _ = offer.overlays
+        return outcome
+
     def _lay_out(self) -> None:
         self._first = QFormLayout()
         self._first.addRow("Image", self.image)
         self._first.addRow("Stack", self.stack_box)
         self._offer_stack(False)
-        self.options.addWidget(self.area)
         self.options.addWidget(self.content_button)
+        row = QHBoxLayout()
+        row.addWidget(self.show_box)
+        row.addWidget(self.files, 1)
         self.column.addLayout(self._first)
         self.column.addWidget(self.sight)
         self.column.addWidget(self.marks)
         self.column.addLayout(self.controls)
         self.column.addWidget(self.runner)
+        self.column.addLayout(row)
         self.column.addLayout(self.findings)
         self.column.addWidget(self.options)
         self.column.addStretch()
@@ -128,15 +148,6 @@ class Panel(Dock):
     def _offer_stack(self, offered: bool) -> None:
         for widget in (self.stack_box, self._first.labelForField(self.stack_box)):
             widget.setVisible(offered)
-
-    def _with_area(self, work: Work) -> Work:
-        def with_area(progress: Progress) -> Outcome:
-            outcome = work(progress)
-            if isinstance(outcome.result, Preview):
-                return outcome
-            return outcome._replace(overlays=[*outcome.overlays, area_change(outcome.result.mapping)])
-
-        return with_area if self.area.isChecked() else work
 
     def _show(self, layer: Any, plane: Plane, outcome: Outcome, started: float | None) -> Iterator[None]:
         result = outcome.result
@@ -150,7 +161,7 @@ class Panel(Dock):
             return
         done = f"{size_text(result.image.shape)}{taken}. {outcome.summary}".strip()
         warnings = [f"Warning: {warning}" for warning in result.warnings]
-        self.runner.say("\n".join([done, *warnings, *result.notices, *self.marks.notices()]))
+        self.runner.describe_result("\n".join([done, *warnings, *result.notices, *self.marks.notices()]))
         self.runner.keep_button.setEnabled(True)
 
     def _show_content(self) -> None:
@@ -179,10 +190,13 @@ class Panel(Dock):
             self.marks.follow(self.image.layer)
         with self.runner.reporting():
             layer = self.image.layer
+            self.files.offer_to_turn(layer)
             plane = None if layer is None else Plane.of(layer, self.viewer)
             if plane is not None and self._followed != (layer, plane.axes):
                 if layer != self._running_on:
                     self.runner.cancel("Stopped, because the image changed.")
+                if self._followed and not self.runner.busy:
+                    self.runner.forget_result()
                 self._followed = layer, plane.axes
                 self._offer_stack(plane.is_stack)
                 self.image_changed(plane)
@@ -196,6 +210,9 @@ class Panel(Dock):
             self.image.choose(event.value)
 
     def _on_removed(self, event: Any) -> None:
+        self.outputs.note_deleted(event.value)
+        if self.outputs.result_layer is None:
+            self.runner.forget_result()
         if event.value == self._running_on:
             self._running_on = None
             self.runner.cancel("Stopped, because the image was deleted.")

@@ -20,13 +20,12 @@ from ..controls.form import OptionsForm
 from ..controls.listening import listen
 from ..controls.mouse.dragging import Dragging, Gesture, put_tools_down
 from ..controls.mouse.gestures import ObjectDrag
-from ..controls.mouse.pointing import SourceRing
 from ..controls.size_box import SizeBox
-from ..layers import overlays, shift_overlays
+from ..layers import overlays
 from ..layers.marks import ROLES, Region
 from ..layers.outcome import Outcome, Overlay, Work
 from ..layers.planes import Plane, faces_viewer
-from . import shifting
+from ..layers.shift_overlays import inspected
 from .cut_out import CutOutButton
 from .panel import Panel, is_picture
 
@@ -57,12 +56,10 @@ class RearrangePanel(Panel):
         self.form = OptionsForm(ShiftMap, FOR_RESIZING + FOR_REMOVING)
         self.cut_button = CutOutButton(self, "object", self._home)
         self.form.fields["margin"].value = 2  # a snapped outline leaves the object's rim behind
-        self.maps = shifting.maps_box()
-        for widget in (self.cut_button, self.task, self.size_box, self.reset_button, self.maps):
+        for widget in (self.cut_button, self.task, self.size_box, self.reset_button):
             self.controls.addWidget(widget)
         self.options.addWidget(self.form)
 
-        self.source_ring = SourceRing(self, self.outputs)
         self.dragging = Dragging(self, self._grab)
         self.task.currentIndexChanged.connect(self._show_task)
         self.reset_button.clicked.connect(self._put_back)
@@ -82,7 +79,6 @@ class RearrangePanel(Panel):
     def prepare(self, plane: Plane) -> Work:
         task, options, shape = self.task.currentText(), self.form.value(), self.size_box.shape
         common = {"method": options, "alpha": plane.alpha}
-        inspected = partial(shift_overlays.inspected, maps=self.maps.isChecked())
         if task == EXPAND:
             return lambda progress: inspected(
                 operations.expand(plane.read(), shape, progress=progress, **common)
@@ -144,7 +140,7 @@ class RearrangePanel(Panel):
             rings = [next(outline.polygons()) + offset for outline in region.outlines]
             segments += [np.stack([ring, np.roll(ring, 1, axis=0)], axis=1) for ring in rings]
             segments.append(np.vstack(rings).mean(axis=0) - np.array([[offset, 0 * offset]]))
-        ghosts = overlays.wires(GHOSTS, np.vstack(segments), "source", ROLES["object"].colour, visible=True)
+        ghosts = overlays.wires(GHOSTS, np.vstack(segments), "source", ROLES["object"].colour)
         return replace(ghosts, style={"edge_width": max(plane.shape) / 200, "opacity": 1.0})
 
     def _grab(self, world: Sequence[float]) -> Gesture | None:

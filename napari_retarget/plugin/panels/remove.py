@@ -11,12 +11,10 @@ from ...methods.seams.details import SeamDetails
 from ...methods.seams.options import NOT_REMOVING, Seams
 from ...methods.shiftmap.options import FOR_RESIZING, ShiftMap
 from ..controls.form import OptionsForm
-from ..controls.mouse.pointing import SourceRing
 from ..controls.pickers import LayerPicker
 from ..layers import overlays, shift_overlays
 from ..layers.outcome import Outcome, Work
 from ..layers.planes import Plane
-from . import shifting
 from .cut_out import CutOutButton
 from .panel import Panel, is_picture
 
@@ -41,14 +39,11 @@ class RemovePanel(Panel):
         self.other = LayerPicker(napari_viewer, "Another image to fill from.", is_picture, fixed=["no other"])
         self.forms[FILL].layout().addRow("Also from", self.other)
         self.cut_button = CutOutButton(self, "remove")
-        self.maps = shifting.maps_box()
         self.controls.addWidget(self.cut_button)
         self.controls.addWidget(self.way)
         self.controls.addWidget(self.keep_size)
-        self.controls.addWidget(self.maps)
         for form in self.forms.values():
             self.options.addWidget(form)
-        self.source_ring = SourceRing(self, self.outputs)
         self.way.currentIndexChanged.connect(self._show_way)
         self._show_way()
         self.follow_image()
@@ -57,7 +52,6 @@ class RemovePanel(Panel):
         remove, protect, source = (self.marks.reader(role, plane) for role in self.roles)
         options, keep_size = self.forms[self.way.currentText()].value(), self.keep_size.isChecked()
         others = [] if self.other.layer is None else [Plane.of(self.other.layer, self.viewer)]
-        maps = self.maps.isChecked()
 
         def work(progress: Progress) -> Outcome:
             mask = remove()
@@ -67,7 +61,7 @@ class RemovePanel(Panel):
             if isinstance(options, ShiftMap):
                 images = [other.read() for other in others]
                 result = operations.remove(plane.read(), mask, source=source(), others=images, **common)
-                return shift_overlays.inspected(result, maps=maps)
+                return shift_overlays.inspected(result)
             result = operations.remove(plane.read(), mask, keep_size=keep_size, **common)
             assert isinstance(result.details, SeamDetails)
             seams = result.details
@@ -80,6 +74,5 @@ class RemovePanel(Panel):
     def _show_way(self) -> None:
         self.marks.offer(self.roles if self.way.currentText() == FILL else ("remove", "protect"))
         self.keep_size.setVisible(self.way.currentText() == CARVE)
-        self.maps.setVisible(self.way.currentText() == FILL)
         for way, form in self.forms.items():
             form.setVisible(way == self.way.currentText())

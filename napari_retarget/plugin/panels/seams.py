@@ -19,7 +19,7 @@ from ...operations.resizing import MOST_AMPLIFICATION
 from ...perception.maps import scene_with_importance
 from ..controls.live_box import LiveBox
 from ..layers import overlays
-from ..layers.outcome import Outcome, Overlay, Work
+from ..layers.outcome import Offer, Outcome, Work
 from ..layers.planes import Plane
 from .resizing import ResizePanel
 
@@ -35,10 +35,10 @@ class SeamPanel(ResizePanel):
 
     def __init__(self, napari_viewer: Any) -> None:
         self._multisize: MultiSize | None = None
-        self._index_maps: list[Overlay] = []
+        self._index_maps: list[Offer] = []
         self.live = LiveBox()
-        super().__init__(napari_viewer)
         self.task = QComboBox()
+        super().__init__(napari_viewer)
         self.task.addItems([RESIZE, LIVE, AMPLIFY])
         self.task.setToolTip("What Run does.")
         self.factor = QDoubleSpinBox(minimum=1, maximum=MOST_AMPLIFICATION, value=1.2, singleStep=0.05)
@@ -66,6 +66,7 @@ class SeamPanel(ResizePanel):
         super().image_changed(plane)
         self._multisize = None
         self.live.set_ready(False)
+        self._ready_sliders()
 
     def save(self, path: Path) -> None:
         """Write the multi-size image."""
@@ -98,7 +99,7 @@ class SeamPanel(ResizePanel):
 
     def _ready(self, multisize: MultiSize) -> Outcome:
         maps = [
-            overlays.index_map(f"{kind}{direction} seam order", order)
+            Offer.of(overlays.index_map(f"{kind}{direction} seam order", order))
             for kind, pair in (("", multisize.exact), ("consistent ", multisize.consistent))
             for direction, order in pair._asdict().items()
         ]
@@ -118,6 +119,16 @@ class SeamPanel(ResizePanel):
         for task, widget in ((RESIZE, self.size_box), (LIVE, self.live), (AMPLIFY, self.factor)):
             widget.setVisible(self.task.currentText() == task)
         self.form.leave_out(NOT_LIVE if self.task.currentText() == LIVE else ())
+        self._ready_sliders()
+
+    def _ready_sliders(self) -> None:
+        """The sliders need a multi-size image, so it is built as soon as they are shown."""
+        if self.task.currentText() != LIVE or self._multisize is not None or self.image.layer is None:
+            return
+        if self.runner.busy:
+            self.runner.after_showing(self._ready_sliders)
+        else:
+            self.run()
 
     def _ask_where_to_save(self) -> None:
         if path := QFileDialog.getSaveFileName(
@@ -138,10 +149,16 @@ def _carve(
     result = operation(method=options, progress=progress, **inputs | {"importance": scene.importance})
     assert isinstance(result.details, SeamDetails)
     seams = result.details
-    energy = seam_energy(EnergyPlanes.of(scene, options), seams.rounds[0].axis if seams.rounds else 1)
-    layers = [overlays.heat_map("energy", energy), overlays.seams(seams)]
+    axis = seams.rounds[0].axis if seams.rounds else 1
+    layers = [
+        overlays.seams(seams),
+        Offer(
+            "energy",
+            lambda: [overlays.heat_map("energy", seam_energy(EnergyPlanes.of(scene, options), axis))],
+        ),
+    ]
     if scene.importance is not None:
-        layers.insert(0, overlays.heat_map("importance", scene.importance))
+        layers.append(Offer.of(overlays.heat_map("importance", scene.importance)))
     if seams.transport is not None:
-        layers.append(overlays.transport(seams.transport))
+        layers.append(Offer.of(overlays.transport(seams.transport)))
     return Outcome(result, layers, f"{seams.removed} seams out, {seams.inserted} in.")

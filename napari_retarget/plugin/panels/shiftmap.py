@@ -1,9 +1,6 @@
 """The Shift-map panel."""
 
-from typing import Any
-
 from ...methods.shiftmap.options import FOR_REMOVING, ShiftMap
-from ..controls.mouse.pointing import SourceRing
 from ..layers import shift_overlays
 from .resizing import ResizePanel
 
@@ -14,7 +11,3 @@ class ShiftMapPanel(ResizePanel):
     unused_options = (*FOR_REMOVING, "mirror", "rotate")
     warms = ("remove",)
     outcome = staticmethod(shift_overlays.inspected)
-
-    def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer)
-        self.source_ring = SourceRing(self, self.outputs)

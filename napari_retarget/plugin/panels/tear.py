@@ -25,7 +25,7 @@ from ..controls.mouse.gestures import TearDrag
 from ..controls.size_box import SizeBox
 from ..layers import overlays
 from ..layers.marks import ROLES
-from ..layers.outcome import Outcome, Overlay, Work
+from ..layers.outcome import Offer, Outcome, Overlay, Work
 from ..layers.planes import Plane
 from .cut_out import CutOut, CutOutButton
 from .panel import Panel
@@ -123,7 +123,7 @@ class TearPanel(Panel):
             Overlay("background", details.background, look={"rgb": rgb}),
             Overlay("visible fill", details.filled.astype(np.uint8), "result", "labels"),
             overlays.wires("mesh", edges, "result", ROLES["line"].colour),
-            overlays.wires("handles in use", handles, "source", ROLES["handle"].colour, visible=True),
+            overlays.wires("handles in use", handles, "source", ROLES["handle"].colour),
         ]
 
         def adopt() -> None:
@@ -132,7 +132,12 @@ class TearPanel(Panel):
             self._live, self._good = live, outcome
             put_tools_down(self.viewer)
 
-        outcome = Outcome(result, layers, "Drag an object, or the background, on the result.", adopt)
+        outcome = Outcome(
+            result,
+            [Offer.of(one) for one in layers],
+            "Drag an object, or the background, on the result.",
+            adopt,
+        )
         return outcome
 
     def _grab(self, world: Sequence[float]) -> Gesture | None:

@@ -19,7 +19,7 @@ from ...operations import LiveWarp
 from ..controls.mouse.dragging import Dragging, Gesture, put_tools_down
 from ..controls.mouse.gestures import CornerDrag, PinDrag, carried_pins
 from ..layers import overlays
-from ..layers.outcome import Outcome, Overlay, Work
+from ..layers.outcome import Offer, Outcome, Overlay, Work
 from ..layers.planes import Plane
 from .resizing import ResizePanel
 
@@ -32,7 +32,7 @@ class _Session:
 
     plane: Plane
     live: LiveWarp
-    still: list[Overlay] = field(default_factory=list)  # the overlays that no drag changes
+    still: list[Offer] = field(default_factory=list)  # the overlays that no drag changes
 
 
 class WarpPanel(ResizePanel):
@@ -154,15 +154,10 @@ class WarpPanel(ResizePanel):
         details = result.details
         assert isinstance(details, WarpDetails)
         if not session.still:
-            session.still.append(overlays.heat_map("significance", details.quad_map(details.significance)))
-            session.still.append(
-                overlays.wires("source mesh", _segments(details.source_mesh), "source", MESH_COLOUR)
-            )
-            if len(details.lines):
-                session.still.append(
-                    overlays.wires("straight lines", details.lines, "source", "#cc79a7", True)
-                )
-        distortion = overlays.heat_map("distortion", details.quad_map(details.distortion))
+            session.still.extend(map(Offer.of, _still(details)))
+        distortion = Offer(
+            "distortion", lambda: [overlays.heat_map("distortion", details.quad_map(details.distortion))]
+        )
 
         def adopt() -> None:
             self._session, self._good, self._shape, self._pins = session, outcome, shape, pins
@@ -184,8 +179,17 @@ def _handles(shape: Shape, pins: Array) -> Array:
     return np.vstack([np.subtract(shape, 0.5), pins[:, 1]])
 
 
-def _moving(details: WarpDetails, shape: Shape, pins: Array) -> list[Overlay]:
-    mesh = overlays.wires("deformed mesh", _segments(details.mesh), "result", MESH_COLOUR)
+def _still(details: WarpDetails) -> list[Overlay]:
+    significance = overlays.heat_map("significance", details.quad_map(details.significance))
+    mesh = overlays.wires("source mesh", _segments(details.source_mesh), "source", MESH_COLOUR)
+    lines = (
+        [overlays.wires("straight lines", details.lines, "source", "#cc79a7")] if len(details.lines) else []
+    )
+    return [significance, mesh, *lines]
+
+
+def _moving(details: WarpDetails, shape: Shape, pins: Array) -> list[Overlay | Offer]:
+    mesh = Offer.of(overlays.wires("deformed mesh", _segments(details.mesh), "result", MESH_COLOUR))
     return [mesh, overlays.handles(_handles(shape, pins), float(details.source_mesh.max()))]
 
 

@@ -7,7 +7,7 @@ def test_one_click_ranks_the_candidates_and_another_shows_one(window, qtbot, run
     _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Auto resize")
     panel.size_box.preset.setCurrentText("1:1")
     assert "Chose" in run(panel)
-    assert not panel.outputs.layer("damage").visible
+    assert panel.outputs.layer("damage") is None
     (item,) = panel.gallery.findItems("scale", Qt.MatchFlag.MatchStartsWith)
     panel.gallery.scrollToItem(item)
     qtbot.mouseClick(

@@ -9,6 +9,7 @@ from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox
 from skimage import data, transform
 
+from napari_retarget.plugin.controls.show_box import POINTING
 from napari_retarget.plugin.launch import dock_first_panel
 from napari_retarget.samples import coin_labels
 from tests.plugin import mouse
@@ -127,6 +128,7 @@ def test_tear_with_a_drawn_handle_and_drag(window, finish):
     )
     click(panel.marks.buttons["handle"])
     mouse.polyline(window, (410, 390), (435, 430), (410, 470))
+    panel.show_box.switch("handles in use")
     click(panel.runner.run_button)
     finish(panel)
     assert len(panel.outputs.layer("handles in use").data) == 2
@@ -142,16 +144,17 @@ def test_tear_with_a_drawn_handle_and_drag(window, finish):
     np.testing.assert_allclose(mapping_of(panel).apply_points([(375, 430)])[0] - before, (-60, -50), atol=3)
 
 
-def test_inspect_a_shift_map(window, finish):
+def test_inspect_a_shift_map(window, finish, show):
     window.add_image(data.coffee()[::2, ::2])
     panel = dock(window, "Shift-map")
     click(panel.runner.run_button)
     assert "225 wide" in finish(panel)
-    assert panel.outputs.layer("column shifts").data[:, -1].tolist() == [75] * 200
-    panel.outputs.layer("shift direction").visible = True
+    assert show(panel, "column shifts").data[:, -1].tolist() == [75] * 200
+    show(panel, "shift direction")
     assert panel.outputs.layer("direction legend").visible
+    panel.show_box.switch(POINTING)
     mouse.hover(window, panel.outputs.result_layer.data_to_world((100, 224)))
-    np.testing.assert_allclose(panel.outputs.layer("pointed source").data, [(100, 299)], atol=1)
+    np.testing.assert_allclose(panel.outputs.layer("ring").data, [(100, 299)], atol=1)
 
 
 def test_carry_labels_through_a_resize(window, finish):

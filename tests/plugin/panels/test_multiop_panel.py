@@ -6,7 +6,7 @@ from napari_retarget.plugin.panels.multiop import MultiOperatorPanel
 def test_the_panel_explains_plots_shows_stages_and_takes_an_override(viewer, qtbot, run):
     viewer.add_image(data.coffee()[::3, ::3])
     qtbot.addWidget(panel := MultiOperatorPanel(viewer))
-    panel.stages.setChecked(True)
+    panel.show_box.switch("each stage")
     panel.form.fields["indirect"].value = 7
     panel.form.fields["direct"].value = 11
     assert "11 seams out, 7 in" in run(panel)

@@ -10,6 +10,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox
 
 from napari_retarget import Cancelled, resize
+from napari_retarget.plugin.controls.stack_box import THIS
 from napari_retarget.plugin.layers.planes import Plane
 from napari_retarget.plugin.panels.seams import SeamPanel
 from tests.helpers import box
@@ -43,7 +44,7 @@ def test_running_again_updates_the_layers_until_they_are_kept(viewer, panel, run
     assert panel.outputs.result_layer.extent.world[0][1] > first.extent.world[1][1]
 
 
-def test_the_result_looks_like_its_source(viewer, panel, run, rng):
+def test_the_result_looks_like_its_source(viewer, panel, run, show, rng):
     look = {"scale": (2, 0.5), "units": ("um", "um"), "colormap": "green", "contrast_limits": (1010, 1090)}
     source = viewer.add_image(
         rng.integers(1000, 1100, (40, 60), np.uint16), translate=(7, 9), rotate=20, **look
@@ -54,7 +55,7 @@ def test_the_result_looks_like_its_source(viewer, panel, run, rng):
         assert np.all(getattr(result, name) == getattr(source, name))
     assert result.metadata["retarget"]["options"]["energy"] == "forward"
     np.testing.assert_allclose(result.data_to_world((5, 5)), source.data_to_world((5, 67)), atol=1e-4)
-    overlay = panel.outputs.layer("seams")
+    overlay = show(panel, "seams")
     np.testing.assert_allclose(overlay.data_to_world((30, 50)), source.data_to_world((30, 50)), atol=1e-4)
 
 
@@ -82,10 +83,11 @@ def test_each_button_draws_its_own_role_and_leaves_a_users_layer_alone(viewer, p
     np.testing.assert_array_equal(marked(panel, "remove"), box(noise.shape, (10, 20), (30, 40)))
 
 
-def test_a_stack_is_solved_on_the_plane_on_screen(viewer, panel, run, rng):
+def test_a_stack_can_be_solved_on_the_plane_on_screen(viewer, panel, run, rng):
     stack = rng.random((3, 40, 60), np.float32)
     viewer.add_image(stack)
     viewer.dims.set_current_step(0, 2)
+    panel.stack_box.setCurrentText(THIS)
     run(panel)
     assert np.array_equal(panel.outputs.result_layer.data[2], resize(stack[2], (40, 45), "seams").image)
 

@@ -8,7 +8,7 @@ from tests.helpers import assert_moved_rigidly, box
 from tests.plugin import mouse
 
 
-def test_a_user_draws_a_protect_mark_and_presses_run(window, run):
+def test_a_user_draws_a_protect_mark_and_presses_run(window, run, show):
     image = data.rocket()
     source = window.add_image(image, name="photo")
     _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Seam carving")
@@ -17,7 +17,7 @@ def test_a_user_draws_a_protect_mark_and_presses_run(window, run):
     assert list(window.layers["photo marks"].features["role"]) == ["protect"]
 
     assert "160 seams out" in run(panel)
-    result, seams = window.layers["photo result"], window.layers["seams of photo"]
+    result, seams = window.layers["photo result"], show(panel, "seams")
     assert result.data.shape == (427, 480, 3)
     assert result.extent.world[0][1] > source.extent.world[1][1]
     mapping = result.metadata["retarget"]["mapping"]
@@ -25,16 +25,16 @@ def test_a_user_draws_a_protect_mark_and_presses_run(window, run):
         nr.Result(result.data, mapping, nr.Seams()), image, box(image.shape, (30, 100), (235, 420))
     )
     assert ((seams.data[..., 3] > 0).sum(axis=1) == 160).all()
-    assert window.layers["energy of photo"].data.shape == (427, 640)
+    assert show(panel, "energy").data.shape == (427, 640)
     np.testing.assert_array_equal(source.data, data.rocket())
 
 
-def test_the_sample_runs_in_one_click(viewer, qtbot, run):
+def test_the_sample_runs_in_one_click(viewer, qtbot, run, show):
     qtbot.addWidget(panel := SeamPanel(viewer))
     viewer.open_sample("napari-retarget", "rocket")
     assert panel.marks.pickers["remove"].layer == viewer.layers["rocket marks"]
     assert "Warning" not in run(panel)
-    assert viewer.layers["seams of rocket"].data[300, 195, 3] > 0
+    assert show(panel, "seams").data[300, 195, 3] > 0
 
 
 @pytest.fixture
@@ -44,10 +44,10 @@ def panel(viewer, qtbot, noise):
     return panel
 
 
-def test_the_sliders_resize_live_and_end_on_the_last_size(panel, run, finish, noise):
+def test_the_sliders_resize_live_and_end_on_the_last_size(panel, finish, show, noise):
     panel.task.setCurrentText(LIVE)
-    assert not panel.live.sliders[1].isEnabled()
-    run(panel)
+    finish(panel)
+    assert panel.live.sliders[1].isEnabled()
     for width in range(59, 30, -1):
         panel.live.sliders[1].setValue(width)
     finish(panel)
@@ -55,7 +55,7 @@ def test_the_sliders_resize_live_and_end_on_the_last_size(panel, run, finish, no
     panel.live.sliders[0].setValue(50)
     finish(panel)
     assert panel.outputs.result_layer.data.shape == (50, 31, 3)
-    assert panel.outputs.layer("consistent vertical seam order").data.max() == 59
+    assert show(panel, "consistent vertical seam order").data.max() == 59
 
 
 def test_a_multisize_image_is_saved_and_opened(viewer, panel, run, finish, tmp_path):
@@ -70,13 +70,13 @@ def test_a_multisize_image_is_saved_and_opened(viewer, panel, run, finish, tmp_p
     assert viewer.layers["kept result"].data.shape == (40, 33, 3)
 
 
-def test_the_transport_map_and_the_importance_are_shown(panel, run, noise):
+def test_the_transport_map_and_the_importance_are_shown(panel, run, show, noise):
     panel.form.fields["order"].value = "optimal"
     panel.importance.setCurrentText("itti")
     panel.size_box.set_shape((37, 56))
     run(panel)
-    assert (panel.outputs.layer("transport map").data == 255).all(axis=2).sum() == 3 + 4 + 1
-    np.testing.assert_array_equal(panel.outputs.layer("importance").data, nr.importance(noise, "itti"))
+    assert (show(panel, "transport map").data == 255).all(axis=2).sum() == 3 + 4 + 1
+    np.testing.assert_array_equal(show(panel, "importance").data, nr.importance(noise, "itti"))
 
 
 def test_amplifying_keeps_the_size(panel, run, noise):

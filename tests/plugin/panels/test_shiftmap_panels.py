@@ -15,7 +15,7 @@ def test_an_object_is_brought_in_from_another_image(viewer, panel, finish, noise
     viewer.add_image(255 - noise, rgb=True, translate=(100, 0))
     panel.marks.pickers["object"].choose(viewer.add_shapes([[(104.5, 4.5), (114.5, 14.5)]]))
     panel.task.setCurrentText(COMPOSE)
-    panel.maps.setChecked(True)
+    panel.show_box.switch("source index")
     panel._grab((110, 10)).release((20, 30))
     finish(panel)
     np.testing.assert_array_equal(panel.outputs.result_layer.data[15:25, 25:35], 255 - noise[5:15, 5:15])

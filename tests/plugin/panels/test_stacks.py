@@ -73,7 +73,9 @@ def test_a_lazy_multiscale_layer_stays_lazy(viewer, make, run):
     viewer.add_image([full := Counted(STACK), STACK[:, ::2, ::2]], contrast_limits=(0, 5000))
     viewer.dims.set_current_step(0, 4)
     full.reads.clear()
-    run(panel := make(SeamPanel))
+    panel = make(SeamPanel)
+    panel.stack_box.setCurrentText(stack_box.THIS)
+    run(panel)
     assert isinstance(panel.outputs.result_layer.data, da.Array)
     assert panel.outputs.result_layer.data.shape == (6, 48, 68)
     assert set(full.reads) <= {0, 4}  # napari looks at a new layer's first plane
@@ -83,7 +85,7 @@ def test_a_mapping_is_replayed_on_every_kind_of_layer(viewer, make, run):
     source = viewer.add_image(STACK[2], scale=(2, 3))
     seams, panel = make(SeamPanel), make(ApplyPanel)
     assert "no mapping" in run(panel)
-    seams.area.setChecked(True)
+    seams.show_box.switch("area change")
     run(seams)
     assert seams.outputs.layer("area change").data.min() < -0.2
     mapping, result = mapping_of(seams), seams.outputs.result_layer

@@ -11,6 +11,7 @@ def test_one_click_cuts_out_and_warps_and_a_drag_moves_the_object(window, run, f
     window.add_image(IMAGE, name="lawn")
     _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Tearable warp")
     assert "no object" in run(panel)
+    panel.show_box.switch("background")
     panel.marks.buttons["object"].click()
     window.layers.selection.active.add_rectangles(ROUGH)
     assert "225 wide" in run(panel)

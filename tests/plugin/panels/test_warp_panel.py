@@ -18,7 +18,8 @@ def on_result(panel, *points):
     return [np.add(panel.outputs.layer("handles").data_to_world(point), 0) for point in points]
 
 
-def test_dragging_the_corner_previews_and_then_renders_in_full(window, panel, finish):
+def test_dragging_the_corner_previews_and_then_renders_in_full(window, panel, finish, show):
+    show(panel, "deformed mesh")
     centre, result = window.scene.camera.center, panel.outputs.result_layer
 
     def midway():
@@ -56,6 +57,7 @@ def test_a_drawn_line_reaches_the_method(viewer, qtbot, run):
     qtbot.addWidget(panel := WarpPanel(viewer))
     panel.marks.buttons["line"].click()
     viewer.layers.selection.active.add_lines(np.array([(10, 20), (300, 500)]))
+    panel.outputs.asked |= {"source mesh", "significance", "distortion"}
     run(panel)
     assert panel.outputs.result_layer.metadata["retarget"]["options"]["lines"] == (((10, 20), (300, 500)),)
     assert all(panel.outputs.layer(name) for name in ("source mesh", "significance", "distortion"))

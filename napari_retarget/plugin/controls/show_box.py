@@ -1,0 +1,57 @@
+"""The menu in which a user asks for overlays."""
+
+from collections.abc import Iterator
+
+from qtpy.QtWidgets import QMenu, QPushButton
+
+from ..layers.outputs import Outputs
+from .mouse.pointing import Pointing
+from .run_box import RunBox
+
+POINTING = "where a pixel came from, or went"
+
+
+class ShowBox(QPushButton):
+    """A tick adds an overlay to this result and to later ones. Taking the tick away deletes it."""
+
+    def __init__(self, outputs: Outputs, pointing: Pointing, runner: RunBox) -> None:
+        super().__init__("Show")
+        self._outputs = outputs
+        self._pointing = pointing
+        self._runner = runner
+        self.setToolTip("Add or take away overlays that explain the result.")
+        self.entries = QMenu(self)
+        self.setMenu(self.entries)
+        self.entries.aboutToShow.connect(self._list)
+        self.entries.triggered.connect(lambda action: self.switch(action.text(), action.isChecked()))
+
+    def switch(self, name: str, is_on: bool = True) -> None:
+        if name == POINTING:
+            self._pointing.switch(is_on)
+        elif not is_on:
+            self._outputs.put_away(name)
+        else:
+            self._outputs.asked.add(name)
+            self._show_asked()
+
+    def _show_asked(self) -> None:
+        if self._runner.busy:
+            self._runner.after_showing(self._show_asked)
+            return
+        offers = self._outputs.asked_offers()
+
+        def show(_: object) -> Iterator[None]:
+            yield from self._outputs.show_overlays()
+            if offers:
+                self._outputs.bring_into_view()
+
+        self._runner.follow(lambda progress: [offer.overlays for offer in offers], show)
+
+    def _list(self) -> None:
+        self.entries.clear()
+        ticks = {name: name in self._outputs.asked for name in self._outputs.offered_names}
+        for name, is_ticked in (ticks | {POINTING: self._pointing.is_on}).items():
+            action = self.entries.addAction(name)
+            assert action is not None
+            action.setCheckable(True)
+            action.setChecked(is_ticked)

@@ -1,0 +1,112 @@
+"""Pictures on disk as layers, and layers as pictures on disk, with all the metadata that `files` keeps."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.lazy import unlabelled
+from ...files.edited import edited
+from ...files.formats import FORMATS
+from ...files.metadata.model import Metadata
+from ...files.picture import Picture
+from ...files.reading import read_picture, stated_orientation
+from ...mapping.mapping import Mapping
+
+ORIGIN = "retarget origin"  # the key of an `Origin` in a layer's metadata
+
+LayerData = tuple[Any, dict[str, Any], str]
+
+
+class Origin(NamedTuple):
+    """The file that a layer's pixels came from, and what has been done to them since."""
+
+    path: Path
+    picture: Picture | None = None  # None if napari's own reader opened the file, and left its metadata there
+    mappings: tuple[Mapping, ...] = ()
+
+    @property
+    def orientation(self) -> int:
+        """EXIF's number for the turn that the layer still lacks. napari's own reader ignores it."""
+        return 1 if self.picture is not None else stated_orientation(self.path)
+
+    def after(self, mapping: Mapping) -> "Origin":
+        return self._replace(mappings=(*self.mappings, mapping))
+
+
+def origin_of(layer: Any) -> Origin | None:
+    if ORIGIN in layer.metadata:
+        return layer.metadata[ORIGIN]
+    path = Path(layer.source.path or "")
+    return Origin(path) if path.suffix.lower() in FORMATS else None
+
+
+def opened(path: Path) -> LayerData:
+    """The upright picture in a file. Channels that are not colours get a slider."""
+    picture = read_picture(path).plain()
+    pixels = picture.pixels
+    if picture.channels == 2 and picture.alpha:  # napari shows opacity only beside three colours
+        pixels = pixels[..., [0, 0, 0, 1]]
+    is_rgb = picture.alpha or (picture.channels in (3, 4) and not picture.has_grey_channels)
+    is_rgb = is_rgb and pixels.shape[-1] in (3, 4)
+    if picture.pixels.ndim > len(picture.others) + 2 and not is_rgb:
+        pixels = np.moveaxis(pixels, -1, -3)
+    return pixels, {"name": path.stem, "rgb": is_rgb, "metadata": {ORIGIN: Origin(path, picture)}}, "image"
+
+
+def as_picture(data: Any, is_rgb: bool, origin: Origin | None) -> Picture:
+    """A layer's full-size `data`, upright, with whatever its file said that is still true."""
+    pixels = unlabelled(data)
+    slider_count = pixels.ndim - 2 - is_rgb
+    picture = Picture(
+        pixels, is_rgb and pixels.shape[-1] == 4, "Q" * slider_count, has_grey_channels=not is_rgb
+    )
+    if origin is None:
+        return picture
+    try:
+        source = origin.picture or read_picture(origin.path).plain()
+    except InputError as error:
+        return replace(picture, warnings=(f"Its metadata is lost, because {error}",))
+
+    picture = _laid_out_as(picture.upright(origin.orientation), source)
+    for mapping in origin.mappings:
+        picture = edited(picture, picture.pixels, mapping)
+    return picture
+
+
+def _laid_out_as(picture: Picture, source: Picture) -> Picture:
+    """`picture` with the axes and the metadata of the `source` that it was made from."""
+    notes = list(source.warnings)
+    if source.companions:
+        notes.append("The other images in its file were left out.")
+    if picture.counts == (*source.counts, source.channels) and picture.channels == 1 and source.channels > 1:
+        picture = replace(picture, pixels=np.moveaxis(picture.pixels, -3, -1), others=source.others)
+    has_same_planes = (picture.counts, picture.channels) == (source.counts, source.channels)
+    if has_same_planes and picture.pixels.dtype == source.pixels.dtype:
+        return replace(source, pixels=picture.pixels, companions=(), warnings=tuple(notes))
+
+    metadata: Metadata = source.metadata
+    if metadata.ome or metadata.imagej:
+        notes.append(
+            "Its microscope description was left out, because the layer has other planes than the file."
+        )
+    if (picture.channels >= 3) != (source.channels >= 3):  # a profile is for grey or for colour
+        metadata = replace(metadata, profile=b"")
+    metadata = replace(metadata, ome="", imagej=None)
+    return replace(picture, metadata=metadata, compression=source.compression, warnings=tuple(notes))
+
+
+def suggested_path(name: str, origin: Origin | None, is_stack: bool) -> Path:
+    """Beside the file that it came from, in the same format, under a name that is not taken."""
+    if origin is None:
+        plain_name = "".join(letter if letter.isalnum() or letter in " -_" else "_" for letter in name)
+        stem, suffix = Path(plain_name), ".tif" if is_stack else ".png"
+    else:
+        stem, suffix = origin.path.with_name(f"{origin.path.stem}-edited"), origin.path.suffix
+    path, number = Path(f"{stem}{suffix}"), 1
+    while path.exists():
+        number += 1
+        path = Path(f"{stem}-{number}{suffix}")
+    return path

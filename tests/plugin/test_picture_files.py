@@ -1,0 +1,107 @@
+import napari
+import numpy as np
+import pytest
+import tifffile
+from napari.layers import Image as ImageLayer
+from npe2 import PluginManifest
+from PIL import ExifTags, Image, ImageCms
+from qtpy.QtWidgets import QFileDialog
+from skimage import data
+
+from napari_retarget.plugin.layers.picture_files import opened
+from napari_retarget.plugin.panels.seams import SeamPanel
+
+UPRIGHT = data.astronaut()[:360:4, 100:340:4]
+PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+
+
+@pytest.fixture(autouse=True)
+def _naparis_own_plugin(npe2pm):
+    """It is registered after ours, which is the order in which ours would win a tie."""
+    npe2pm.register(PluginManifest.from_distribution("napari"))
+
+
+@pytest.fixture
+def portrait(tmp_path):
+    """As a camera stores it: on its side."""
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation], exif[ExifTags.Base.Copyright] = 6, "NASA"
+    path = tmp_path / "portrait.jpg"
+    Image.fromarray(np.rot90(UPRIGHT)).save(path, exif=exif, icc_profile=PROFILE, dpi=(300, 300), quality=95)
+    return path
+
+
+@pytest.fixture
+def panel(viewer, qtbot):
+    qtbot.addWidget(panel := SeamPanel(viewer))
+    return panel
+
+
+def pixels_of_a_file_that_kept_everything(path):
+    with Image.open(path) as image:
+        assert image.getexif()[ExifTags.Base.Copyright] == "NASA"
+        assert image.getexif().get(ExifTags.Base.Orientation, 1) == 1
+        assert image.info["icc_profile"] == PROFILE
+        assert image.info["dpi"] == pytest.approx((300, 300), abs=0.1)
+        return np.asarray(image).astype(int)
+
+
+def test_a_portrait_is_opened_upright_edited_and_saved(panel, portrait, finish, run, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(portrait), ""))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda parent, title, suggested, _: (suggested, ""))
+    panel.files.open_button.click()
+    finish(panel)
+    assert panel.image.layer.data.shape == UPRIGHT.shape
+    panel.size_box.set_shape((90, 50))
+    panel.runner.run_button.click()
+    panel.files.save_button.click()  # it waits for the result
+    assert "Saved" in finish(panel)
+    saved = pixels_of_a_file_that_kept_everything(portrait.with_name("portrait-edited.jpg"))
+    assert abs(saved - panel.outputs.result_layer.data).mean() < 5
+
+
+def test_saving_never_overwrites_unasked(viewer, panel, portrait, finish):
+    viewer.open(portrait)
+    before = portrait.read_bytes()
+    panel.files.save(portrait)
+    assert "exists" in finish(panel)
+    assert portrait.read_bytes() == before
+
+
+def test_a_panel_offers_to_turn_what_napari_opened_sideways(viewer, panel, portrait, finish):
+    viewer.open(portrait)
+    assert not panel.files.turn_button.isHidden()
+    panel.files.turn_button.click()
+    finish(panel)
+    assert panel.image.layer.data.shape == UPRIGHT.shape
+    assert panel.files.turn_button.isHidden()
+
+
+@pytest.mark.parametrize("suffix", [".jpg", ".png", ".tif"])
+def test_our_writer_finds_the_metadata_in_the_file_that_napari_opened(viewer, portrait, tmp_path, suffix):
+    path = tmp_path / f"saved{suffix}"
+    napari.save_layers(str(path), viewer.open(portrait), plugin="napari-retarget")
+    assert abs(pixels_of_a_file_that_kept_everything(path) - UPRIGHT).mean() < 6
+
+
+@pytest.mark.parametrize("name", ["a.jpg", "a.png", "a.tif"])
+def test_napari_reads_and_writes_as_it_did_without_us(npe2pm, name):
+    assert npe2pm.get_writer(name, ["image"])[0].plugin_name == "napari"
+    assert {reader.plugin_name for reader in npe2pm.iter_compatible_readers([name])} == {"napari"}
+
+
+def test_a_time_lapse_keeps_its_axes_and_its_interval(tmp_path, rng):
+    movie = rng.integers(0, 4000, (3, 2, 20, 30), np.uint16)
+    tifffile.imwrite(tmp_path / "in.tif", movie, imagej=True, metadata={"axes": "TCYX", "finterval": 7})
+    layer = ImageLayer.create(*opened(tmp_path / "in.tif"))
+    napari.save_layers(str(tmp_path / "out.tif"), [layer], plugin="napari-retarget")
+    with tifffile.TiffFile(tmp_path / "out.tif") as saved:
+        assert (saved.series[0].axes, saved.imagej_metadata["finterval"]) == ("TCYX", 7)
+        np.testing.assert_array_equal(saved.asarray(), movie)
+
+
+def test_a_heic_file_opens(viewer, portrait, tmp_path):
+    pytest.importorskip("pillow_heif")
+    napari.save_layers(str(tmp_path / "a.heic"), viewer.open(portrait), plugin="napari-retarget")
+    (layer,) = viewer.open(tmp_path / "a.heic", plugin="napari-retarget")
+    assert abs(layer.data.astype(int) - UPRIGHT).mean() < 8
