@@ -7,8 +7,8 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..mapping.mapping import Mapping
-from .layers.outputs import METADATA
 from .layers.overlays import area_change
+from .layers.owned import METADATA
 from .layers.replay import room_beside
 
 SUFFIX = ".mapping"

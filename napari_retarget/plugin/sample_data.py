@@ -7,7 +7,7 @@ from skimage.measure import regionprops
 
 from .. import operations, samples
 from .layers.marks import cut_out_arguments, marks_layer_arguments
-from .layers.outputs import METADATA
+from .layers.owned import METADATA
 from .layers.replay import room_beside
 
 LayerData = tuple[Any, dict[str, Any], str]

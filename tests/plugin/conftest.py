@@ -41,6 +41,17 @@ def window(make_napari_viewer):
 
 
 @pytest.fixture
+def make(viewer, qtbot):
+    """Makes a panel of a class, without a window."""
+
+    def made(kind):
+        qtbot.addWidget(panel := kind(viewer))
+        return panel
+
+    return made
+
+
+@pytest.fixture
 def finish(qtbot):
     """Waits for a panel's work, and returns its message."""
 

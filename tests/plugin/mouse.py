@@ -15,12 +15,12 @@ def settle():
         QTest.qWait(5)
 
 
-def _send(viewer, kind, world, button, held):
+def _send(viewer, kind, world, button, held, modifier=Qt.KeyboardModifier.NoModifier):
     canvas = viewer.window._qt_viewer.canvas.native
     camera = viewer.scene.camera
-    row, column = (np.asarray(world) - camera.center[-2:]) * camera.zoom
+    row, column = (np.asarray(world)[-2:] - camera.center[-2:]) * camera.zoom
     point = QPointF(column + canvas.width() / 2, row + canvas.height() / 2)
-    event = QMouseEvent(kind, point, canvas.mapToGlobal(point), button, held, Qt.KeyboardModifier.NoModifier)
+    event = QMouseEvent(kind, point, canvas.mapToGlobal(point), button, held, modifier)
     QApplication.sendEvent(canvas, event)
     QTest.qWait(25)  # napari drops moves that come faster
 
@@ -38,10 +38,18 @@ def drag(viewer, *path, midway=lambda: None):
     _send(viewer, QEvent.Type.MouseButtonRelease, path[-1], LEFT, NONE)
 
 
-def polyline(viewer, *points):
-    """Click at each world position, and twice at the last."""
-    for point in points:
-        hover(viewer, point)
-        drag(viewer, point)
-    _send(viewer, QEvent.Type.MouseButtonDblClick, points[-1], LEFT, LEFT)
-    _send(viewer, QEvent.Type.MouseButtonRelease, points[-1], LEFT, NONE)
+def click(viewer, world, shift=False):
+    modifier = Qt.KeyboardModifier.ShiftModifier if shift else Qt.KeyboardModifier.NoModifier
+    _send(viewer, QEvent.Type.MouseButtonPress, world, LEFT, LEFT, modifier)
+    _send(viewer, QEvent.Type.MouseButtonRelease, world, LEFT, NONE, modifier)
+
+
+def press(button):
+    QTest.mouseClick(button, LEFT)
+
+
+def dock(window, name):
+    panel = window.window.add_plugin_dock_widget("napari-retarget", name)[1]
+    settle()
+    window.fit_to_view()
+    return panel

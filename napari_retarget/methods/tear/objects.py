@@ -103,7 +103,7 @@ def _cutout(mask: Mask, handles: object, scale: float) -> Cutout:
     if isinstance(handles, tuple):
         polylines = [np.add(polyline, 0.5) for polyline in handles]
     elif handles == "foot":
-        polylines = [box[0] + _foot(cropped)]
+        polylines = [box[0] + foot(cropped)]
     elif handles == "outline":
         # The contours are in pixel coordinates of a mask that is padded by one.
         contours = skimage.measure.find_contours(np.pad(ndimage.binary_fill_holes(cropped), 1), 0.5)
@@ -117,8 +117,8 @@ def _cutout(mask: Mask, handles: object, scale: float) -> Cutout:
     return Cutout(box, cropped, inside_image, float(scale), is_torn=handles != "outline")
 
 
-def _foot(mask: Mask) -> Array:
-    """A rigid handle around the object's lowest part."""
+def foot(mask: Mask) -> Array:
+    """A rigid handle around the lowest part of an object, whose `mask` is cropped to it."""
     bottom = len(mask) - 1
     top = max(0, bottom - max(LEAST_FOOT_HEIGHT, round(FOOT_HEIGHT * len(mask))))
     left, right = np.flatnonzero(mask[top:].any(axis=0))[[0, -1]]

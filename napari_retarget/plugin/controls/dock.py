@@ -1,5 +1,6 @@
 """A column of controls that napari can dock, with work that stops when it closes."""
 
+import time
 from typing import Any, ClassVar
 
 from qtpy.QtCore import QEvent, QObject, Qt, QTimer, Signal
@@ -14,10 +15,13 @@ WIDTH = 290  # pixels
 class Dock(QScrollArea):
     sample: ClassVar[str]  # its key in the manifest
     released = Signal()  # the dock has closed
+    came_forward = Signal()  # the mouse and the keys are now this dock's
 
     def __init__(self, viewer: Any) -> None:
         super().__init__()
         self.viewer = viewer
+        self._used_at = time.monotonic()
+        self._was_released = False
         self._docking = QTimer(self)  # napari places the dock only after it has put the widget in
         self._docking.setSingleShot(True)
         self._docking.timeout.connect(self._join_the_others)
@@ -40,15 +44,29 @@ class Dock(QScrollArea):
         self.setMinimumWidth(WIDTH)
 
     @property
-    def is_behind_a_tab(self) -> bool:
-        return bool(self.isVisible() and self.visibleRegion().isEmpty())
+    def has_the_mouse(self) -> bool:
+        """Of the panels that can be seen, the one that was opened, raised or pointed at last has it."""
+        if self.parent() is None:
+            return not self._was_released
+        if not self.isVisible() or self.visibleRegion().isEmpty():
+            return False
+        main = _main_window(self)
+        seen = [
+            dock
+            for dock in main.findChildren(Dock)
+            if dock.isVisible() and not dock.visibleRegion().isEmpty()
+        ]
+        return max(seen, key=lambda dock: dock._used_at, default=self) is self
 
     def event(self, event: QEvent) -> bool:
         # napari closes a dock by taking its widget out, without calling `close`.
         if event.type() == QEvent.Type.ParentChange and self.parent() is None:
             self.release()
         elif event.type() == QEvent.Type.ParentChange:
+            self._was_released = False
             self._docking.start()
+        elif event.type() == QEvent.Type.Enter:
+            self._take_the_mouse()
         return bool(super().event(event))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -61,6 +79,11 @@ class Dock(QScrollArea):
                 self._raising.start()
         return bool(super().eventFilter(watched, event))
 
+    def _take_the_mouse(self, is_seen: bool = True) -> None:
+        if is_seen:
+            self._used_at = time.monotonic()
+            self.came_forward.emit()
+
     def _come_forward(self) -> None:
         if isinstance(own := self.parent(), QDockWidget):
             own.show()
@@ -71,6 +94,7 @@ class Dock(QScrollArea):
         window, own = self.window(), self.parent()
         if isinstance(window, QMainWindow) and isinstance(own, QDockWidget):
             own.installEventFilter(self)
+            own.visibilityChanged.connect(self._take_the_mouse)
             for other in window.findChildren(QDockWidget):
                 beside = other.isVisible() and window.dockWidgetArea(other) == window.dockWidgetArea(own)
                 if (
@@ -87,5 +111,13 @@ class Dock(QScrollArea):
         self.sample_button.setVisible(len(self.viewer.layers) == 0)
 
     def release(self) -> None:
+        self._was_released = True
         self.runner.cancel()
         self.released.emit()
+
+
+def _main_window(widget: QWidget) -> QWidget:
+    """Unlike `window`, it looks past a dock that floats."""
+    while (parent := widget.parentWidget()) is not None:
+        widget = parent
+    return widget

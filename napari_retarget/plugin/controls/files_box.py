@@ -13,6 +13,7 @@ from ...core.progress import Progress
 from ...files.formats import FORMATS
 from ...files.writing import check_destination, write_picture
 from ..layers.picture_files import ORIGIN, LayerData, as_picture, opened, origin_of, suggested_path
+from ..layers.planes import full_data
 from .run_box import RunBox
 
 FILE_FILTER = f"Pictures ({' '.join('*' + suffix for suffix in FORMATS)});;All files (*)"
@@ -57,7 +58,7 @@ class FilesBox(QWidget):
             layer = self._viewer.add_layer(Layer.create(*layer_data))
             self._viewer.fit_to_view()
             self._runner.say(" ".join([f"Opened {path.name}.", *layer.metadata[ORIGIN].picture.warnings]))
-            self._runner.after_showing(lambda: self.opened.emit(layer))
+            self._runner.first_afterwards(lambda: self.opened.emit(layer))
             yield
 
         self._runner.start(lambda progress: opened(path), show)
@@ -68,11 +69,7 @@ class FilesBox(QWidget):
             if path.exists() and not overwrite:
                 raise InputError(f"{path} exists. Choose another name.")
             check_destination(path, overwrite)
-            data, is_rgb, origin = (
-                layer.data[0] if layer.multiscale else layer.data,
-                layer.rgb,
-                origin_of(layer),
-            )
+            data, is_rgb, origin = full_data(layer), layer.rgb, origin_of(layer)
 
             def work(progress: Progress) -> list[str]:
                 progress(0, "Saving")
@@ -99,7 +96,7 @@ class FilesBox(QWidget):
 
     def _ask_where_to_save(self) -> None:
         if self._runner.busy:  # what is on screen may be only a preview
-            self._runner.after_showing(self._ask_where_to_save)
+            self._runner.when_free(self._ask_where_to_save)
             return
         with self._runner.reporting():
             layer = self._layer()

@@ -15,16 +15,17 @@ class LiveBox(QWidget):
         self.save_button, self.open_button = QPushButton("Save…"), QPushButton("Open…")
         self.save_button.setToolTip("Write the image and all its seams to a file.")
         self.open_button.setToolTip("Open a saved multi-size image.")
+        self._labels = QLabel(), QLabel()
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        for row, (axis, name) in enumerate(((1, "width"), (0, "height"))):
-            self.sliders[axis].setToolTip(f"Drag to change the {name}.")
+        for row, axis in enumerate((1, 0)):
             self.sliders[axis].valueChanged.connect(lambda _: self.moved.emit())
-            grid.addWidget(QLabel(name.capitalize()), row, 0)
+            grid.addWidget(self._labels[axis], row, 0)
             grid.addWidget(self.sliders[axis], row, 1, 1, 2)
         grid.addWidget(self.open_button, 2, 1)
         grid.addWidget(self.save_button, 2, 2)
         self.set_ready(False)
+        self.set_transposed(False)
 
     @property
     def shape(self) -> Shape:
@@ -37,6 +38,13 @@ class LiveBox(QWidget):
             slider.setValue(side)
             slider.blockSignals(False)
         self.set_ready(True)
+
+    def set_transposed(self, is_transposed: bool) -> None:
+        """Name each slider for what it does on screen."""
+        names = ("width", "height") if is_transposed else ("height", "width")
+        for slider, label, name in zip(self.sliders, self._labels, names, strict=True):
+            label.setText(name.capitalize())
+            slider.setToolTip(f"Drag to change the {name}.")
 
     def set_ready(self, ready: bool) -> None:
         for widget in (*self.sliders, self.save_button):

@@ -1,112 +1,143 @@
-"""The part of a panel in which marks are drawn or picked."""
+"""The part of a panel in which a role and a tool are chosen, and the layer that marks are read from."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from napari.layers import Labels, Shapes
-from qtpy.QtCore import Signal
+from qtpy.QtCore import Qt, Signal
 from qtpy.QtGui import QColor, QIcon, QPixmap
-from qtpy.QtWidgets import QGridLayout, QPushButton, QWidget
+from qtpy.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QSlider, QVBoxLayout, QWidget
 
 from ...core.outlines import Outline
-from ...core.types import Mask
+from ..history.history import History
+from ..history.reading import MarkReader
+from ..history.sides import Side
 from ..layers.marks import (
     OWNER,
     ROLE,
     ROLES,
-    Region,
+    add_shape,
     colour_by_role,
     has_roles,
     is_marks_for,
     marks_layer_arguments,
-    mask_reader,
-    outlines,
-    start_drawing,
-    traced,
+    take_pen,
 )
-from ..layers.outputs import is_overlay
-from ..layers.planes import Plane, faces_viewer, placement
+from ..layers.owned import is_overlay
+from ..layers.planes import faces_viewer, full_data, placement
 from .pickers import LayerPicker
 
-DELETING = "To delete a mark, click it with napari's arrow tool and press Delete."
+CLICK, BRUSH, ERASER, OUTLINE = "Click", "Brush", "Eraser", "Outline"
+TOOLS = {
+    CLICK: "Click an object. Shift-click inside its outline to take a part away, or outside to add one.",
+    BRUSH: "Paint with the mouse held down.",
+    ERASER: "Rub out what was clicked or painted.",
+    OUTLINE: "Draw around it with the mouse held down.",
+}
+ROLES_IN_A_ROW = 3
 
 
 class MarksBox(QWidget):
-    """For each role, a button that starts drawing and the layer that its marks are read from."""
+    """The mouse marks with the `role` and the `tool`. Without a tool, it moves the view."""
 
-    requested = Signal(str)  # a role's button was pressed
+    armed = Signal()  # the user has taken up a role or a tool
 
     def __init__(self, viewer: Any, roles: Sequence[str]) -> None:
         super().__init__()
+        self.role = roles[0]
+        self.tool: str | None = None
         self._viewer = viewer
-        self._image: Any = None
+        self._history: History | None = None
         self._offered = roles
-        self.buttons: dict[str, QPushButton] = {}
-        self.pickers: dict[str, LayerPicker] = {}
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setColumnStretch(1, 1)
-        for row, role in enumerate(roles):
-            self.buttons[role] = button = QPushButton(_swatch(ROLES[role].colour), role.capitalize())
-            button.setToolTip(f"{ROLES[role].tooltip}\n{DELETING}")
-            button.clicked.connect(lambda *_, role=role: self.requested.emit(role))
-            self.pickers[role] = LayerPicker(
-                viewer,
-                f"Where the {role} marks come from. A Shapes or Labels layer of your own works too.",
-                accepts=lambda layer: isinstance(layer, Shapes | Labels) and not is_overlay(layer),
-                prefers=partial(self._is_own, role=role),
-                fixed=["no marks"],
-            )
-            self.pickers[role].changed.connect(self._keep_colours_true)
-            grid.addWidget(button, row, 0)
-            grid.addWidget(self.pickers[role], row, 1)
+        self.buttons = {role: self._role_button(role) for role in roles}
+        self.pickers = {role: self._picker(role) for role in roles}
+        self.tools = {tool: self._tool_button(tool) for tool in TOOLS}
+        self.brush_width = QSlider(Qt.Orientation.Horizontal, minimum=2, maximum=120, value=24)
+        self.brush_width.setToolTip("The width of the brush and the eraser, on screen.")
+        self.shapes_button = QPushButton("Shapes")
+        self.shapes_button.setToolTip(
+            "Turn what was clicked or painted into shapes, and edit or draw shapes with napari's tools."
+        )
+        self.clear_button = QPushButton("Clear")
+        self.clear_button.setToolTip(
+            "Delete all that was clicked or painted.\n"
+            "To delete a shape, select its layer, click it with napari's arrow tool and press Delete."
+        )
+        self._lay_out()
+        self._show_state()
 
-    def follow(self, image: Any) -> None:
-        """Switch to the marks that were drawn on `image`, so that another image's are never applied."""
-        self._image = image
+    @property
+    def is_stroking(self) -> bool:
+        """Whether a drag on the canvas draws."""
+        return self.tool is not None and (self.tool != CLICK or ROLES[self.role].is_line)
+
+    @property
+    def instruction(self) -> str:
+        role = ROLES[self.role]
+        if self.tool == ERASER:
+            return TOOLS[ERASER]
+        return f"Mark {role.meaning}. {'Drag along it.' if role.is_line else TOOLS[self.tool or CLICK]}"
+
+    def take(self, role: str, tool: str | None) -> None:
+        self.role, self.tool = role, tool
+        if (layer := self.pickers[role].layer) is not None:
+            take_pen(layer, role)
+        self._show_state()
+
+    def follow(self, history: History | None) -> None:
+        """Switch to the marks that were drawn on this picture, so that another's are never applied."""
+        self._history = history
         for role, picker in self.pickers.items():
             if picker.layer is None or has_roles(picker.layer) or OWNER in picker.layer.metadata:
                 own = [layer for layer in reversed(self._viewer.layers) if self._is_own(layer, role)]
                 picker.choose(min(own, key=has_roles, default=None))  # a cut-out comes first
 
-    def draw(self, role: str, plane: Plane) -> None:
-        """Start drawing marks of `role`, in the layer that is chosen for it or in the image's own."""
-        layers, image = self._viewer.layers, self._image
-        layer = self.pickers[role].layer
-        if layer is None or OWNER in layer.metadata:  # a cut-out gives way to the outlines that it came from
-            layer = layer if has_roles(layer) else next(filter(self._is_own, reversed(layers)), None)
-        if layer is None:
-            arguments = marks_layer_arguments(f"{image.name} marks", (), image.data, plane.shape)
-            place = placement(image, plane)
-            layer = self._viewer.add_shapes(ndim=len(place["scale"]), **arguments, **place)
-        if layers.index(layer) < layers.index(image):
-            layers.move(layers.index(layer), len(layers))
-        self.pickers[role].choose(layer)
-        start_drawing(layer, role, self._viewer)
-
-    def outlines(self, role: str, plane: Plane) -> list[Outline]:
-        layer = self.pickers[role].layer
-        if isinstance(layer, Shapes):
-            return outlines(layer, role, plane, self._viewer)
-        return [outline for region in self.regions(role, plane) for outline in region.outlines]
-
-    def regions(self, role: str, plane: Plane) -> list[Region]:
-        layer = self.pickers[role].layer
-        if isinstance(layer, Shapes):
-            return [Region.drawn(one, plane) for one in self.outlines(role, plane) if not one.is_open]
-        return [] if layer is None else traced(Plane.of(layer, self._viewer).beside(plane), plane)
-
     def offer(self, roles: Sequence[str]) -> None:
         """Show only these roles."""
         self._offered = roles
-        for role, button in self.buttons.items():
-            button.setVisible(role in roles)
-            self.pickers[role].setVisible(role in roles)
+        self.setVisible(bool(roles))
+        if roles and self.role not in roles:
+            self.role = roles[0]
+        self._show_state()
+
+    @property
+    def offers_any(self) -> bool:
+        return bool(self._offered)
+
+    def reader(self, role: str, plane: Side) -> MarkReader:
+        assert self._history is not None
+        return MarkReader(self._history, self.pickers[role].layer, role, plane)
+
+    def takes_shapes(self, role: str) -> bool:
+        """Whether a new shape would be read. It would not if the role's marks come from a Labels layer."""
+        return not isinstance(self.pickers[role].layer, Labels)
+
+    def add_shape(self, outline: Outline, role: str, side: Side) -> None:
+        add_shape(self.shapes_layer(role), outline, side, self._viewer)
+
+    def shapes_layer(self, role: str) -> Any:
+        """The layer that is chosen for `role`, or else the picture's own, which is made if need be."""
+        assert self._history is not None
+        layers, source = self._viewer.layers, self._history.source
+        layer = self.pickers[role].layer
+        if layer is None:
+            layer = next(filter(self._is_own, reversed(layers)), None)
+        if layer is None:
+            plane = self._history.sides()[0]
+            arguments = marks_layer_arguments(f"{source.name} marks", (), full_data(source), plane.shape)
+            place, active = placement(source, plane), layers.selection.active
+            layer = self._viewer.add_shapes(ndim=len(place["scale"]), **arguments, **place)
+            layers.selection.active = active
+        if source in layers and layers.index(layer) < layers.index(source):
+            layers.move(layers.index(layer), len(layers))
+        self.pickers[role].choose(layer)
+        take_pen(layer, role)
+        return layer
 
     def notices(self) -> list[str]:
-        """A sentence for each role that is marked in the chosen layers, and is not on offer."""
-        marked: list[str] = []
+        """A sentence for each role that is marked, and is not on offer."""
+        marked = [] if self._history is None else [mark.role for mark in self._history.marks.all]
         for role, picker in self.pickers.items():
             if has_roles(picker.layer):
                 marked += [str(name).strip().lower() for name in picker.layer.features[ROLE]]
@@ -115,19 +146,71 @@ class MarksBox(QWidget):
         unused = [role for role in dict.fromkeys(marked) if role not in self._offered]
         return [f"The {role} marks have no effect on this kind of edit." for role in unused]
 
-    def has_shapes(self, role: str) -> bool:
-        return isinstance(self.pickers[role].layer, Shapes)
+    def _role_button(self, role: str) -> QPushButton:
+        button = QPushButton(_swatch(ROLES[role].colour), role.capitalize(), checkable=True)
+        button.setToolTip(f"Mark {ROLES[role].meaning}.")
+        button.clicked.connect(
+            lambda *_: self._arm(role, CLICK if self.tool in (None, ERASER) else self.tool)
+        )
+        return button
+
+    def _tool_button(self, tool: str) -> QPushButton:
+        button = QPushButton(tool, checkable=True)
+        button.setToolTip(f"{TOOLS[tool]}\nPress the button again to put the tool down.")
+        button.clicked.connect(lambda *_: self._arm(self.role, None if tool == self.tool else tool))
+        return button
+
+    def _picker(self, role: str) -> LayerPicker:
+        picker = LayerPicker(
+            self._viewer,
+            f"A Shapes or Labels layer with more {role} marks. One of your own works too.",
+            accepts=lambda layer: isinstance(layer, Shapes | Labels) and not is_overlay(layer),
+            prefers=partial(self._is_own, role=role),
+            fixed=[f"no {role} layer"],
+        )
+        picker.changed.connect(self._keep_colours_true)
+        return picker
+
+    def _lay_out(self) -> None:
+        roles, tools, layer_row = QGridLayout(), QHBoxLayout(), QHBoxLayout()
+        for number, button in enumerate(self.buttons.values()):
+            roles.addWidget(button, *divmod(number, ROLES_IN_A_ROW))
+        for button in self.tools.values():
+            tools.addWidget(button)
+        for picker in self.pickers.values():
+            layer_row.addWidget(picker, 1)
+        layer_row.addWidget(self.shapes_button)
+        layer_row.addWidget(self.clear_button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        column.addLayout(roles)
+        column.addLayout(tools)
+        column.addWidget(self.brush_width)
+        column.addLayout(layer_row)
+
+    def _arm(self, role: str, tool: str | None) -> None:
+        self.take(role, tool)
+        if tool is not None:
+            self.armed.emit()
+
+    def _show_state(self) -> None:
+        for role, button in self.buttons.items():
+            button.setVisible(role in self._offered)
+            button.setChecked(role == self.role and self.tool is not None)
+            self.pickers[role].setVisible(role == self.role)
+        for tool, button in self.tools.items():
+            button.setChecked(tool == self.tool)
+        self.brush_width.setVisible(self.tool in (BRUSH, ERASER))
 
     def _is_own(self, layer: Any, role: str = "") -> bool:
-        return is_marks_for(layer, self._image, role) and faces_viewer(layer, self._viewer)
+        source = None if self._history is None else self._history.source
+        return is_marks_for(layer, source, role) and faces_viewer(layer, self._viewer)
 
     def _keep_colours_true(self) -> None:
         for picker in self.pickers.values():
             if has_roles(picker.layer) and OWNER in picker.layer.metadata:
                 picker.layer.events.data.connect(colour_by_role)  # for the layer's life; a repeat is ignored
-
-    def reader(self, role: str, plane: Plane) -> Callable[[], Mask | None]:
-        return mask_reader(self.pickers[role].layer, role, plane, self._viewer)
 
 
 def _swatch(colour: str) -> QIcon:

@@ -1,6 +1,7 @@
 """The part of a panel that runs its work: Run, Cancel, Keep, progress and messages."""
 
 import logging
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -28,7 +29,7 @@ class RunBox(QWidget):
         self._show: Showing | None = None
         self._steps: Iterator[None] | None = None
         self._next: tuple[Callable[[Progress], Any], Showing, bool] | None = None
-        self._afterwards: Callable[[], None] | None = None
+        self._waiting: deque[Callable[[], None]] = deque()
         self._description = ""
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._poll)
@@ -36,7 +37,7 @@ class RunBox(QWidget):
         self.run_button, self.cancel_button, self.keep_button = map(QPushButton, ("Run", "Cancel", "Keep"))
         self.run_button.setToolTip("Make the result, or update it.")
         self.cancel_button.setToolTip("Stop the work. The last result stays.")
-        self.keep_button.setToolTip("Set this result aside, so that the next run makes a new layer.")
+        self.keep_button.setToolTip("Make the next run go on from this result, instead of taking its place.")
         self.keep_button.setEnabled(False)
         self.cancel_button.clicked.connect(lambda *_: self.cancel("Cancelled."))
         self.bar = QProgressBar()
@@ -60,11 +61,16 @@ class RunBox(QWidget):
     def busy(self) -> bool:
         return self._job is not None
 
+    @property
+    def is_showing(self) -> bool:
+        """Whether the work is over, and its outcome is being shown."""
+        return self._steps is not None
+
     def start(
         self, work: Callable[[Progress], Any], show: Showing, quietly: bool = False, is_draft: bool = False
     ) -> None:
         """Run `work` in the background, in place of any that is running, and `show` what it returns."""
-        self.cancel()
+        self._abandon()
         self._job, self._show = Job(work), show
         self.destroyed.connect(self._job.cancel)
         self.cancel_button.setEnabled(not is_draft)  # repainting it would take longer than a draft does
@@ -79,16 +85,20 @@ class RunBox(QWidget):
         else:
             self.start(work, show, True, is_draft)
 
-    def after_showing(self, callback: Callable[[], None]) -> None:
-        """Call `callback` once the running work has been shown, unless that is cancelled."""
-        self._afterwards = callback
+    def when_free(self, callback: Callable[[], None]) -> None:
+        """Call `callback` now, or in its turn once the running work has been shown. Cancel drops it."""
+        self._waiting.append(callback)
+        self._call_the_waiting()
+
+    def first_afterwards(self, callback: Callable[[], None]) -> None:
+        """The same for what goes on from the running work, and so comes before all that waits."""
+        self._waiting.appendleft(callback)
 
     def cancel(self, message: str = "") -> None:
         """Answer at once; the abandoned work winds down by itself and is never shown."""
-        self._next = self._afterwards = None
-        if self._job is not None:
-            self._job.cancel()
-            self._rest()
+        self._waiting.clear()
+        if self.busy:
+            self._abandon()
             self.say(message)
 
     def say(self, text: str) -> None:
@@ -128,14 +138,24 @@ class RunBox(QWidget):
         with self.reporting():
             if self._steps is None:
                 self._steps = self._show(self._job.outcome.result())
-            if next(self._steps, self) is self:
+            steps = self._steps
+            if next(steps, self) is self and steps is self._steps:
                 self._rest()
-                afterwards, self._afterwards = self._afterwards, None
-                if self._next is not None:
-                    self.follow(*self._next)
-                    self._afterwards = afterwards
-                elif afterwards is not None:
-                    afterwards()
+                following, self._next = self._next, None
+                if following is not None:
+                    self.follow(*following)
+        self._call_the_waiting()
+
+    def _call_the_waiting(self) -> None:
+        while self._waiting and not self.busy:
+            with self.reporting():
+                self._waiting.popleft()()
+
+    def _abandon(self) -> None:
+        self._next = None
+        if self._job is not None:
+            self._job.cancel()
+            self._rest()
 
     def _rest(self) -> None:
         if self._job is not None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from qtpy.QtWidgets import QMenu, QPushButton
 
-from ..layers.outputs import Outputs
+from ..history.outputs import Outputs
 from .mouse.pointing import Pointing
 from .run_box import RunBox
 
@@ -32,12 +32,9 @@ class ShowBox(QPushButton):
             self._outputs.put_away(name)
         else:
             self._outputs.asked.add(name)
-            self._show_asked()
+            self._runner.when_free(self._show_asked)
 
     def _show_asked(self) -> None:
-        if self._runner.busy:
-            self._runner.after_showing(self._show_asked)
-            return
         offers = self._outputs.asked_offers()
 
         def show(_: object) -> Iterator[None]:

@@ -12,13 +12,18 @@ PIXELS, PER_CENT = "pixels", "per cent"
 
 
 class SizeBox(QWidget):
-    """Width and height in pixels or per cent, or an aspect ratio."""
+    """Width and height on screen, in pixels or per cent, or an aspect ratio.
+
+    The shapes that it takes and gives are in the order of the layer's axes, even if those are transposed.
+    """
 
     changed = Signal()
+    ratio_chosen = Signal()  # by the user
 
     def __init__(self) -> None:
         super().__init__()
-        self._source: Shape = (100, 100)
+        self._source: Shape = (100, 100)  # as it is on screen
+        self._is_transposed = False
         self._shares = [1.0, 0.75]  # of the source's height and width; they outlast a change of image
         self.sides = QDoubleSpinBox(), QDoubleSpinBox()
         self.unit, self.preset = QComboBox(), QComboBox()
@@ -28,6 +33,7 @@ class SizeBox(QWidget):
         self.preset.setToolTip("Shrink one side to reach this ratio of width to height.")
         self.unit.currentIndexChanged.connect(self._show)
         self.preset.currentIndexChanged.connect(self._take_preset)
+        self.preset.activated.connect(lambda index: self.ratio_chosen.emit() if index > 0 else None)
 
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -46,17 +52,25 @@ class SizeBox(QWidget):
     def shape(self) -> Shape:
         for side in self.sides:
             side.interpretText()  # a number that is still being typed counts
-        return self._pixels(0), self._pixels(1)
+        return self._turned((self._pixels(0), self._pixels(1)))
 
     def set_shape(self, shape: Shape) -> None:
         self.preset.setCurrentIndex(0)
-        self._set(shape)
+        self._set(self._turned(shape))
 
     def set_source(self, shape: Shape) -> None:
-        if shape != self._source:
-            self._source = shape
+        if self._turned(shape) != self._source:
+            self._source = self._turned(shape)
             self._take_preset()
             self._show()
+
+    def set_transposed(self, is_transposed: bool) -> None:
+        shape = self._turned(self._source)
+        self._is_transposed = is_transposed
+        self.set_source(shape)
+
+    def _turned(self, shape: Shape) -> Shape:
+        return (shape[1], shape[0]) if self._is_transposed else shape
 
     def _pixels(self, axis: int) -> int:
         return max(1, round(self._source[axis] * self._shares[axis])) if self._shares[axis] else 0

@@ -10,8 +10,8 @@ from ...core.errors import InputError
 from ...core.lazy import is_lazy
 from ...core.progress import Progress, part
 from ...mapping.result import Preview
+from ..history.sides import Side
 from ..layers.outcome import Outcome, Work
-from ..layers.planes import Plane
 
 THIS, GUIDE, EACH, ONLY = (
     "Solve on this plane",
@@ -25,22 +25,28 @@ MOST_SOLVES = 2000
 class StackBox(QComboBox):
     def __init__(self) -> None:
         super().__init__()
-        self._summed: Plane | None = None
+        self._summed: Side | None = None
         self.addItems([GUIDE, THIS, EACH, ONLY])
         self.setToolTip(
             "<p>The first two apply one mapping to every plane, so nothing flickers. Solving on all planes "
             "reads the whole stack, and keeps moving subjects safe.</p>"
         )
 
-    def solving(self, plane: Plane, prepare: Callable[[Plane], Work]) -> Work:
+    def plane_to_solve(self, plane: Side) -> Side:
+        """`plane`, or the one that stands for its whole stack."""
+        if not plane.is_stack or self.currentText() != GUIDE:
+            return plane
+        last = self._summed  # lazy data is slow to read again, and nobody paints on it
+        if last is None or not (is_lazy(plane.data) and _is_same_stack(last, plane)):
+            last = self._summed = replace(plane, summed=True)
+        return last
+
+    def solving(self, plane: Side, prepare: Callable[[Side], Work]) -> Work:
         if not plane.is_stack or self.currentText() in (THIS, ONLY):
             return self.replaying(plane, prepare(plane))
         if self.currentText() == EACH:
             return _each(plane, prepare)
-        last = self._summed  # lazy data is slow to read again, and nobody paints on it
-        if last is None or not (is_lazy(plane.data) and _is_same_stack(last, plane)):
-            last = self._summed = replace(plane, summed=True)
-        summed = last
+        summed = self.plane_to_solve(plane)
         solve = self.replaying(plane, prepare(summed))
 
         def work(progress: Progress) -> Outcome:
@@ -49,7 +55,7 @@ class StackBox(QComboBox):
 
         return work
 
-    def replaying(self, plane: Plane, solve: Work) -> Work:
+    def replaying(self, plane: Side, solve: Work) -> Work:
         """`solve`, and then its mapping on every plane."""
         if not plane.is_stack or self.currentText() == ONLY:
             return solve
@@ -72,15 +78,15 @@ class StackBox(QComboBox):
         return work
 
 
-def _is_same_stack(first: Plane, second: Plane) -> bool:
+def _is_same_stack(first: Side, second: Side) -> bool:
     return (
-        first.data is second.data
+        first.step is second.step
         and first.axes == second.axes
         and np.allclose(first.to_world, second.to_world)
     )
 
 
-def _each(plane: Plane, prepare: Callable[[Plane], Work]) -> Work:
+def _each(plane: Side, prepare: Callable[[Side], Work]) -> Work:
     counts = tuple(plane.data.shape[axis] for axis in plane.others)
     if np.prod(counts) > MOST_SOLVES:
         raise InputError(f"A panel solves at most {MOST_SOLVES} planes singly. Solve this stack once.")

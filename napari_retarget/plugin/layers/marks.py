@@ -1,20 +1,15 @@
 """Marks: what each role looks like, and reading them from layers."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from napari.layers import Shapes
 from napari.utils.colormaps.standardize_color import transform_color
-from scipy import ndimage
-from skimage.measure import find_contours, points_in_poly
 
-from ...core.errors import InputError
-from ...core.outlines import Outline, rasterise
-from ...core.types import Array, Mask, Shape
-from .planes import Plane, current_position, displayed_axes, plane_matrix
+from ...core.outlines import Outline, transformed
+from ...core.types import Shape
+from .planes import Plane, current_position, displayed_axes, full_data, plane_matrix
 
 ROLE = "role"  # the Shapes feature that says what a shape means
 OWNER = "retarget image"  # in the metadata of a marks layer: the id of the array that it was made for
@@ -23,24 +18,18 @@ FACE_OPACITY = "55"  # in hexadecimal, out of ff
 
 class Role(NamedTuple):
     colour: str  # from Okabe and Ito's palette, which colour-blind people can tell apart
-    tool: str
-    tooltip: str
+    meaning: str
+    is_line: bool = False  # whether its marks are lines and not areas
 
 
 ROLES = {
-    "protect": Role("#56b4e9", "add_polygon_lasso", "Draw around what must keep its shape."),
-    "remove": Role("#d55e00", "add_polygon_lasso", "Draw around what must go."),
-    "source": Role("#009e73", "add_polygon_lasso", "Draw around where the fill may come from."),
-    "object": Role("#cc79a7", "add_polygon_lasso", "Draw around an object, with a little background."),
-    "handle": Role(
-        "#e69f00",
-        "add_polyline",
-        "Click along where an object touches its surroundings, and twice to finish.",
-    ),
-    "touch-up": Role(
-        "#0072b2", "add_polygon_lasso", "Draw around a bad part of the background overlay to fill it again."
-    ),
-    "line": Role("#f0e442", "add_line", "Draw along a line that must stay straight."),
+    "protect": Role("#56b4e9", "what must keep its shape"),
+    "remove": Role("#d55e00", "what must go"),
+    "source": Role("#009e73", "where the fill may come from"),
+    "object": Role("#cc79a7", "an object that is kept whole"),
+    "handle": Role("#e69f00", "where an object touches its surroundings", is_line=True),
+    "touch-up": Role("#0072b2", "a bad part of the background overlay, to fill it again"),
+    "line": Role("#f0e442", "a line that must stay straight", is_line=True),
 }
 
 
@@ -69,20 +58,28 @@ def has_roles(layer: Any) -> bool:
 
 def is_marks_for(layer: Any, image: Any, role: str = "") -> bool:
     """Whether `layer` has roles or is a cut-out for `role`, and was not made for another image."""
-    marks = has_roles(layer) or layer.metadata.get(ROLE) == role
-    return marks and image is not None and layer.metadata.get(OWNER, id(image.data)) == id(image.data)
+    if image is None or not (has_roles(layer) or layer.metadata.get(ROLE) == role):
+        return False
+    return OWNER not in layer.metadata or layer.metadata[OWNER] == id(full_data(image))
 
 
-def start_drawing(layer: Any, role: str, viewer: Any) -> None:
-    """Make `layer` active, with the tool for `role`; and its colours, if the layer has roles."""
+def take_pen(layer: Any, role: str) -> None:
+    """Give the next shapes of a layer with roles this `role`, whoever draws them."""
     if has_roles(layer):
         layer.selected_data = set()  # or the new colours would repaint the selection
         layer.feature_defaults = {**layer.feature_defaults.iloc[0].to_dict(), ROLE: role}
         layer.current_edge_color = ROLES[role].colour
         layer.current_face_color = ROLES[role].colour + FACE_OPACITY
+
+
+def add_shape(layer: Any, outline: Outline, plane: Plane, viewer: Any) -> None:
+    """Add an outline, which is in the pixels of `plane`, to a Shapes layer."""
+    axes = displayed_axes(layer, viewer)
+    transform = np.linalg.solve(plane_matrix(layer, axes, viewer), plane.to_world)
+    vertices = np.tile(np.rint(current_position(layer, viewer)), (len(outline.vertices), 1))
+    vertices[:, axes] = transformed(transform, outline.points)
+    layer.add([vertices], shape_type=outline.kind)
     layer.visible = True
-    viewer.layers.selection.active = layer
-    layer.mode = ROLES[role].tool if isinstance(layer, Shapes) else "paint"
 
 
 def colour_by_role(event: Any) -> None:
@@ -93,68 +90,21 @@ def colour_by_role(event: Any) -> None:
         layer.face_color = [*layer.face_color[:-1], transform_color(role.colour + FACE_OPACITY)[0]]
 
 
-def outlines(layer: Any, role: str, plane: Plane, viewer: Any) -> list[Outline]:
-    """The shapes on screen, or anywhere in a summed stack, that have `role`. With no roles, all have it."""
+def placed_outlines(layer: Any, plane: Plane, viewer: Any) -> dict[int, Outline]:
+    """The shapes on screen, or anywhere in a summed stack, by their index in the layer."""
     axes = displayed_axes(layer, viewer)
     transform = np.linalg.solve(plane.to_world, plane_matrix(layer, axes, viewer))
-    roles = layer.features[ROLE] if has_roles(layer) else [role] * layer.nshapes
     position = None if plane.summed else current_position(layer, viewer)
-    return [
-        Outline(kind, vertices[:, axes].astype(float), width, transform)
-        for kind, vertices, width, its_role in zip(
-            layer.shape_type, layer.data, layer.edge_width, roles, strict=True
-        )
-        if str(its_role).strip().lower() == role
-        and (np.delete(abs(vertices - (vertices[0] if position is None else position)), axes, 1) <= 0.5).all()
-    ]
+    shapes = zip(layer.shape_type, layer.data, layer.edge_width, strict=True)
+    return {
+        number: Outline(kind, vertices[:, axes].astype(float), width, transform)
+        for number, (kind, vertices, width) in enumerate(shapes)
+        if (np.delete(abs(vertices - (vertices[0] if position is None else position)), axes, 1) <= 0.5).all()
+    }
 
 
-class Region(NamedTuple):
-    """A closed shape, or one label of a Labels layer."""
-
-    outlines: list[Outline]
-    mask: Callable[[Plane], Mask]  # on any plane; may run on any thread
-
-    @classmethod
-    def drawn(cls, outline: Outline, plane: Plane) -> "Region":
-        def mask(other: Plane) -> Mask:
-            transform = np.linalg.solve(other.to_world, plane.to_world) @ outline.transform
-            return rasterise([replace(outline, transform=transform)], other.shape)
-
-        return cls([outline], mask)
-
-    def holds(self, point: Array) -> bool:
-        return any(points_in_poly([point], next(one.polygons()))[0] for one in self.outlines)
-
-
-def traced(painted: Plane, plane: Plane) -> list[Region]:
-    labels, transform, found = painted.read(), np.linalg.solve(plane.to_world, painted.to_world), []
-    for number, box in enumerate(ndimage.find_objects(labels), 1):
-        if box is not None:
-            rings = find_contours(np.pad(labels[box] == number, 1), 0.5, "high")
-            corner = np.array([box[0].start - 1, box[1].start - 1])
-            outlines = [Outline("polygon", ring + corner, 1, transform) for ring in rings]
-            found.append(Region(outlines, partial(_label_mask, painted, number)))
-    return found
-
-
-def _label_mask(painted: Plane, number: int, plane: Plane) -> Mask:
-    return painted.seen_from(plane) == number
-
-
-def mask_reader(layer: Any, role: str, plane: Plane, viewer: Any) -> Callable[[], Mask | None]:
-    """Note the marks now, on the main thread. The returned function makes their mask, on any thread."""
-    if layer is None:
-        return lambda: None
-    painted = None if isinstance(layer, Shapes) else Plane.of(layer, viewer).beside(plane)
-    drawn = [] if painted else outlines(layer, role, plane, viewer)
-
-    def read() -> Mask | None:
-        mask = painted.seen_from(plane) != 0 if painted else rasterise(drawn, plane.shape)
-        if not mask.any() and (painted.read().any() if painted else drawn):
-            raise InputError(
-                f"The {role} marks do not touch the image. Draw them on the image you are editing."
-            )
-        return mask if mask.any() else None
-
-    return read
+def outlines(layer: Any, role: str, plane: Plane, viewer: Any) -> list[Outline]:
+    """Those of them that have `role`. In a layer without roles, all have it."""
+    roles = list(layer.features[ROLE]) if has_roles(layer) else [role] * layer.nshapes
+    placed = placed_outlines(layer, plane, viewer)
+    return [outline for number, outline in placed.items() if str(roles[number]).strip().lower() == role]

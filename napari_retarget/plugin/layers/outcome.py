@@ -8,15 +8,16 @@ from typing import Any, Literal, NamedTuple
 from ...core.progress import Progress
 from ...core.types import Array
 from ...mapping.result import Preview, Result
+from .script import Call
 
-Place = Literal["source", "result", "below"]  # the last is under the source
+Place = Literal["input", "result", "below"]  # on the picture that was edited, on the result, or under them
 
 
 @dataclass(frozen=True, eq=False)
 class Overlay:
     name: str
     data: Array
-    place: Place = "source"
+    place: Place = "input"
     kind: str = "image"
     style: dict[str, Any] = field(default_factory=dict)  # set at every update
     look: dict[str, Any] = field(default_factory=dict)  # set once
@@ -44,6 +45,7 @@ class Outcome(NamedTuple):
     overlays: Sequence[Overlay | Offer] = ()  # a bare overlay, such as a handle to drag, is always shown
     summary: str = ""
     adopt: Callable[[], None] = lambda: None  # runs on the main thread, unless the work was abandoned
+    call: Call | None = None  # what a script would do to get the result
     stack: Any = None  # shown in place of the result's one plane
     shared: bool = True  # whether the result's mapping holds for all that is shown
 

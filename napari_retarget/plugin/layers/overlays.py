@@ -1,5 +1,7 @@
 """Overlays that several panels show."""
 
+from typing import Any
+
 import numpy as np
 from napari.utils.colormaps import ensure_colormap
 
@@ -7,9 +9,20 @@ from ...core.types import Array
 from ...mapping.mapping import Mapping
 from ...methods.seams.details import SeamDetails, Transport
 from .outcome import Offer, Overlay, Place
+from .owned import OwnedLayers, overlay_metadata
+from .planes import Plane, embedded, placement
 
 
-def heat_map(name: str, values: Array, place: Place = "source") -> Overlay:
+def put_overlay(layers: OwnedLayers, overlay: Overlay, source: Any, plane: Plane, corner: Any) -> None:
+    """Add or update the layer of `overlay`. It begins at `corner`, in the pixels of the source's `plane`."""
+    fixed = {"name": f"{overlay.name} of {source.name}", **overlay.look, **overlay_metadata(overlay.name)}
+    if overlay.kind == "image":
+        fixed = {"rgb": overlay.data.ndim == 3, "multiscale": False, "interpolation2d": "linear"} | fixed
+    data = embedded(overlay.data, overlay.kind, plane)
+    layers.put(overlay.name, overlay.kind, data, fixed, placement(source, plane, corner) | overlay.style)
+
+
+def heat_map(name: str, values: Array, place: Place = "input") -> Overlay:
     peak = float(np.percentile(values[::3, ::3], 99.5)) or float(values.max()) or 1.0
     return Overlay(
         name,
@@ -72,7 +85,7 @@ def handles(points: Array, extent: float) -> Overlay:
 
 
 def ring(points: Array, extent: float) -> Overlay:
-    return Overlay("ring", points, "source", "points", {"size": extent / 40}, {"symbol": "ring"})
+    return Overlay("ring", points, "input", "points", {"size": extent / 40}, {"symbol": "ring"})
 
 
 def area_change(mapping: Mapping) -> Offer:

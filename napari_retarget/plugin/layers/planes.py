@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import ndimage
 
-from ...core.checks import check_pixel_count
+from ...core.checks import check_pixel_count, size_text
 from ...core.errors import InputError
 from ...core.lazy import as_dask, is_lazy, unlabelled
 from ...core.progress import Progress, silent
@@ -16,6 +16,11 @@ from ...mapping.stacks import Guide, Stack
 from ...operations.stacks import summed_up
 
 EAGER_BYTES = 64 * 2**20
+
+
+def full_data(layer: Any) -> Any:
+    """A layer's array, at full resolution."""
+    return layer.data[0] if layer.multiscale else layer.data
 
 
 def world_matrix(layer: Any) -> Array:
@@ -89,7 +94,7 @@ class Plane:
 
     @classmethod
     def of(cls, layer: Any, viewer: Any, axes: tuple[int, int] | None = None) -> "Plane":
-        data = unlabelled(layer.data[0] if layer.multiscale else layer.data)
+        data = unlabelled(full_data(layer))
         axes = axes or displayed_axes(layer, viewer)
         index = tuple(
             slice(None) if axis in axes else int(np.clip(round(position), 0, data.shape[axis] - 1))
@@ -121,6 +126,12 @@ class Plane:
         return self.axes[0] < len(self.others)
 
     @property
+    def is_transposed(self) -> bool:
+        """Whether its rows run across the screen. Ask on the main thread."""
+        down, across = self.viewer.dims.displayed
+        return bool(down > across)
+
+    @property
     def whole(self) -> Any:
         """All of the data. Unless it is small and in memory, what is made from it is made as it is shown."""
         if is_lazy(self.data) or (isinstance(self.data, np.ndarray) and self.data.nbytes <= EAGER_BYTES):
@@ -133,7 +144,7 @@ class Plane:
     def stack(self) -> Stack:
         return Stack.checked(self.whole, self.axes, -1 if self.rgb else None, self.alpha)
 
-    def at(self, position: Sequence[int]) -> "Plane":
+    def at(self, position: Sequence[int]) -> Self:
         """Another plane of the layer, by its place along the `others`."""
         places = dict(zip(self.others, position, strict=True))
         return replace(self, index=tuple(places.get(axis, slice(None)) for axis in range(len(self.index))))
@@ -142,6 +153,11 @@ class Plane:
         """The (row, column) under a position in the world."""
         to_world = in_viewer_units(self.to_own_world, self.units, self.axes, self.viewer)
         return np.linalg.solve(to_world, [*(world[axis - len(self.index)] for axis in self.axes), 1])[:2]
+
+    def size_on_screen(self, shape: Sequence[int]) -> str:
+        """The size of a picture that lies along its axes, in words."""
+        height, width = shape[:2]
+        return size_text((width, height) if self.is_transposed else (height, width))
 
     def guide(self, progress: Progress = silent) -> Guide:
         if not self._guides:

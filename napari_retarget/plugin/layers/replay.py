@@ -1,6 +1,7 @@
 """A mapping on a layer of any kind. The layer is noted now, and the work runs on another thread."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,13 +13,15 @@ from ...core.checks import size_text
 from ...core.errors import InputError
 from ...core.outlines import Outline, transformed
 from ...core.progress import Progress
-from ...core.types import Array
+from ...core.types import Array, Shape
 from ...mapping.mapping import Mapping
-from .outputs import GAP, METADATA
+from .owned import METADATA
 from .planes import Plane, displayed_axes, in_viewer_units, placement, plane_matrix
+from .room import GAP
 
 SPACING = 2.0  # pixels between the points that carry a shape's outline
 GEOMETRY = "scale", "translate", "rotate", "shear", "affine", "units", "axis_labels"
+LOOKS = "visible", "opacity", "blending", "colormap", "contrast_limits", "gamma", "interpolation2d", "contour"
 
 
 class Replayed(NamedTuple):
@@ -28,35 +31,54 @@ class Replayed(NamedTuple):
     remark: str = ""
 
 
-Replay = Callable[[Progress], Replayed]
+Replayer = Callable[[Mapping, Progress], Replayed]
+Carry = Callable[[Mapping, Array], Array]  # takes points of a layer through a mapping
 
 
-def replay(result: Any, layer: Any, viewer: Any) -> Replay:
+def replay(result: Any, layer: Any, viewer: Any) -> Callable[[Progress], Replayed]:
     """The mapping that the layer `result` holds, on `layer`. What comes of it lies on `result`."""
     about = result.metadata[METADATA]
-    axes = _axes(layer, about["axes"]) if "axes" in about else displayed_axes(layer, viewer)
-    mapping, own = about["mapping"], plane_matrix(layer, axes, viewer)
     if "source_to_world" in about:
-        result_axes = _axes(result, about["axes"])
-        source = in_viewer_units(about["source_to_world"], result.units, result_axes, viewer)
-        into = np.linalg.solve(source, own)
-        back = np.linalg.solve(own, plane_matrix(result, result_axes, viewer))
+        axes = _axes(result, about["axes"])
+        source = in_viewer_units(about["source_to_world"], result.units, axes, viewer)
+        replayer = replayer_between(layer, about["axes"], source, plane_matrix(result, axes, viewer), viewer)
     else:  # it came from a file, so the layer's own coordinates are the source's
-        into, back = np.eye(3), np.array([[1, 0, 0], [0, 1, room_beside(mapping)], [0, 0, 1]])
-    if isinstance(layer, Image | Labels):
-        remark = (
-            ""
-            if np.allclose(into, np.eye(3))
-            else "It does not lie on the source, so it was matched pixel for pixel."
-        )
-        return _pixels(mapping, layer, Plane.of(layer, viewer, axes), back[:2, 2], remark)
+        beside = np.array([[1, 0, 0], [0, 1, room_beside(about["mapping"])], [0, 0, 1]])
+        replayer = _replayer(layer, displayed_axes(layer, viewer), np.eye(3), beside, viewer)
+    return partial(replayer, about["mapping"])
 
-    def carry(points: Array) -> Array:
+
+def replayer_between(
+    layer: Any, axes_from_the_end: tuple[int, int], source: Array, result: Array, viewer: Any
+) -> Replayer:
+    """For any mapping between two pictures. `source` and `result` lead from their pixels to the world."""
+    axes = _axes(layer, axes_from_the_end)
+    own = plane_matrix(layer, axes, viewer)
+    return _replayer(layer, axes, np.linalg.solve(source, own), np.linalg.solve(own, result), viewer)
+
+
+def index_like(layer: Any, source: Any, result: Any, viewer: Any) -> int:
+    """Where the replay of `layer` goes in the list, to blend with `result` as it did with `source`."""
+    layers = viewer.layers
+    is_below = layer in layers and source in layers and layers.index(layer) < layers.index(source)
+    if is_below:
+        return int(layers.index(result))
+    return int(layers.index(result)) + 1 if isinstance(layer, Image) else len(layers)
+
+
+def _replayer(layer: Any, axes: tuple[int, int], into: Array, back: Array, viewer: Any) -> Replayer:
+    """`into` leads from the layer's coordinates to the source's, and `back` from the result's to its own."""
+    arguments = {name: getattr(layer, name) for name in LOOKS if hasattr(layer, name)}
+    arguments["name"] = f"{layer.name} mapped"
+    if isinstance(layer, Image | Labels):
+        lies_on_source = np.allclose(into, np.eye(3))
+        remark = "" if lies_on_source else "It does not lie on the source, so it was matched pixel for pixel."
+        return _pixels(layer, Plane.of(layer, viewer, axes), back[:2, 2], arguments, remark)
+
+    def carry(mapping: Mapping, points: Array) -> Array:
         return transformed(back, mapping.apply_points(transformed(into, points)))
 
-    arguments = {name: getattr(layer, name) for name in (*GEOMETRY, "opacity", "ndim")} | {
-        "name": f"{layer.name} mapped"
-    }
+    arguments |= {name: getattr(layer, name) for name in (*GEOMETRY, "ndim")}
     arguments["affine"] = layer.affine.affine_matrix
     if isinstance(layer, Points):
         return _points(carry, layer, list(axes), arguments)
@@ -73,44 +95,44 @@ def room_beside(mapping: Mapping) -> int:
     return round((1 + GAP) * mapping.source_shape[1])
 
 
-def _pixels(mapping: Mapping, layer: Any, plane: Plane, offset: Array, remark: str) -> Replay:
-    if len(mapping.source_shapes) > 1:
-        raise InputError("This mapping copies from several images, so it cannot be applied to one layer.")
-    if plane.shape != mapping.source_shape:
-        raise InputError(
-            f"The layer {layer.name!r} is {size_text(plane.shape)}, "
-            f"but the mapping is for one {size_text(mapping.source_shape)}."
-        )
-    arguments = {
-        "name": f"{layer.name} mapped",
-        "multiscale": False,
-        **placement(layer, plane, offset, whole=True),
-    }
-    arguments |= {name: getattr(layer, name) for name in ("colormap", "opacity", "blending")}
-    if isinstance(layer, Labels):
-        arguments["features"] = layer.features.copy()
-        return lambda progress: Replayed(
-            mapping.apply_labels(plane.whole, plane.axes), arguments, "labels", remark
-        )
-    arguments |= {name: getattr(layer, name) for name in ("rgb", "contrast_limits", "gamma")}
-    return lambda progress: Replayed(
-        mapping.apply(plane.whole, plane.axes, alpha=plane.alpha, progress=progress),
-        arguments,
-        "image",
-        remark,
-    )
+def _pixels(layer: Any, plane: Plane, offset: Array, arguments: dict[str, Any], remark: str) -> Replayer:
+    name, is_labels = layer.name, isinstance(layer, Labels)
+    arguments |= {"multiscale": False, **placement(layer, plane, offset, whole=True)}
+    arguments |= {"features": layer.features.copy()} if is_labels else {"rgb": plane.rgb}
+
+    def work(mapping: Mapping, progress: Progress) -> Replayed:
+        if plane.shape != mapping.source_shape:
+            raise InputError(
+                f"The layer {name!r} is {size_text(plane.shape)}, "
+                f"but the mapping is for one {size_text(mapping.source_shape)}."
+            )
+        data, remarks = plane.whole, remark
+        if len(mapping.source_shapes) > 1:
+            data = [np.asarray(data), *(_blank(plane, shape) for shape in mapping.source_shapes[1:])]
+            remarks = f"{remark} It is empty where the edit copied from other images.".strip()
+        if is_labels:
+            return Replayed(mapping.apply_labels(data, plane.axes), arguments, "labels", remarks)
+        pixels = mapping.apply(data, plane.axes, alpha=plane.alpha, progress=progress)
+        return Replayed(pixels, arguments, "image", remarks)
+
+    return work
 
 
-def _points(
-    carry: Callable[[Array], Array], layer: Any, axes: list[int], arguments: dict[str, Any]
-) -> Replay:
+def _blank(plane: Plane, shape: Shape) -> Array:
+    """Zeros like the data of `plane`, but with `shape` along its axes."""
+    sides = list(plane.data.shape)
+    sides[plane.axes[0]], sides[plane.axes[1]] = shape
+    return np.zeros(sides, plane.data.dtype)
+
+
+def _points(carry: Carry, layer: Any, axes: list[int], arguments: dict[str, Any]) -> Replayer:
     points, features = layer.data.astype(float), layer.features.copy()
     looks = {
         name: np.array(getattr(layer, name)) for name in ("size", "face_color", "border_color", "symbol")
     }
 
-    def work(progress: Progress) -> Replayed:
-        points[:, axes] = carry(points[:, axes])
+    def work(mapping: Mapping, progress: Progress) -> Replayed:
+        points[:, axes] = carry(mapping, points[:, axes])
         kept = np.isfinite(points).all(axis=1)
         return Replayed(
             points[kept], arguments | _chosen(looks, features, kept), "points", _gone(kept, "points")
@@ -119,18 +141,17 @@ def _points(
     return work
 
 
-def _shapes(
-    carry: Callable[[Array], Array], layer: Any, axes: list[int], arguments: dict[str, Any], spacing: float
-) -> Replay:
+def _shapes(carry: Carry, layer: Any, axes: list[int], arguments: dict[str, Any], spacing: float) -> Replayer:
     """Edges bend, so every shape becomes a polygon or a path."""
     shapes, features = [one.astype(float) for one in layer.data], layer.features.copy()
     outlines = [Outline(kind, one[:, axes]) for kind, one in zip(layer.shape_type, shapes, strict=True)]
     looks = {name: np.array(getattr(layer, name)) for name in ("edge_width", "edge_color", "face_color")}
     looks["shape_type"] = np.array(["path" if one.is_open else "polygon" for one in outlines])
 
-    def work(progress: Progress) -> Replayed:
+    def work(mapping: Mapping, progress: Progress) -> Replayed:
         dense = [_dense(one.polyline, spacing) for one in outlines]
-        carried = np.split(carry(np.vstack([np.empty((0, 2)), *dense])), np.cumsum(list(map(len, dense))))
+        ends = np.cumsum(list(map(len, dense)))
+        carried = np.split(carry(mapping, np.vstack([np.empty((0, 2)), *dense])), ends)
         moved, kept = [], np.zeros(len(shapes), bool)
         for number, (shape, outline, points) in enumerate(zip(shapes, outlines, carried, strict=False)):
             points = points[np.isfinite(points).all(axis=1)]

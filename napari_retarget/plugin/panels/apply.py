@@ -14,8 +14,8 @@ from ..controls.jobs import warm
 from ..controls.listening import listen
 from ..controls.pickers import LayerPicker
 from ..layers.marks import OWNER
-from ..layers.outputs import METADATA
-from ..layers.replay import Replayed, replay
+from ..layers.owned import METADATA, new_layer
+from ..layers.replay import Replayed, index_like, replay
 from ..mapping_files import FILE_FILTER, SUFFIX, is_edit, mapping_layers
 
 
@@ -99,7 +99,11 @@ class ApplyPanel(Dock):
 
     def _show(self, replayed: Replayed) -> Iterator[None]:
         arguments: dict[str, Any] = replayed.arguments | {"metadata": {METADATA: {}}}
-        layer = self.viewer.add_layer(Layer.create(replayed.data, arguments, replayed.kind))
+        layer = new_layer(replayed.data, arguments, replayed.kind)
+        layers, result = self.viewer.layers, self._result()
+        name = result.metadata[METADATA].get("source")
+        source = next((one for one in layers if one.name == name), None)
+        layers.insert(index_like(self.layer.layer, source, result, self.viewer), layer)
         self.viewer.fit_to_view()
         yield from self._say(f"Added {layer.name}. {replayed.remark}".strip())
 

@@ -15,8 +15,8 @@ from ...core.progress import Progress
 from ...files.sheet import viewable
 from ...methods.auto.details import AutoDetails, Candidate
 from ...methods.auto.options import BEST, Auto
+from ..history.sides import Side
 from ..layers.outcome import Offer, Outcome, Overlay, Work
-from ..layers.planes import Plane
 from .resizing import ResizePanel
 
 THUMBNAIL = 72  # pixels
@@ -49,26 +49,27 @@ class AutoPanel(ResizePanel):
         self.size_box.changed.connect(self.gallery.hide)
         self.findings.addWidget(self.gallery)
 
-    def image_changed(self, plane: Plane) -> None:
+    def image_changed(self, plane: Side) -> None:
         super().image_changed(plane)
         self.gallery.hide()
 
-    def prepare(self, plane: Plane, name: str = BEST) -> Work:
+    def prepare(self, plane: Side, name: str = BEST) -> Work:
         read, shape = self.inputs(plane), self.size_box.shape
         options = replace(self.form.value(), candidate=name)
 
         def work(progress: Progress) -> Outcome:
-            result = operations.resize(shape=shape, method=options, progress=progress, **read())
+            inputs = read()
+            result = operations.resize(shape=shape, method=options, progress=progress, **inputs.arguments)
+            call = inputs.call("resize", shape=shape, method=options)
             assert isinstance(result.details, AutoDetails)
             chosen, look = result.details.chosen, {"colormap": DAMAGE_COLOURS, "blending": "translucent"}
             style = {"contrast_limits": [0, 0.6]}
             damage = Overlay("damage", chosen.assessment.damage, style=style, look=look)
             if name != BEST:
-                return Outcome(
-                    result, [damage], f"This is {chosen.description}. Magenta on the source is its damage."
-                )
+                summary = f"This is {chosen.description}. Magenta on the input is its damage."
+                return Outcome(result, [damage], summary, call=call)
             listing = partial(self._list, result.details.candidates, plane.alpha)
-            return Outcome(result, [Offer.of(damage)], f"{result.details}.", listing)
+            return Outcome(result, [Offer.of(damage)], f"{result.details}.", listing, call)
 
         return work
 

@@ -12,9 +12,9 @@ from ...mapping.mapping import Mapping
 from ...methods.multiop.details import MultiOperatorDetails
 from ...methods.multiop.options import MultiOperator
 from ..controls.plot import SearchPlot
+from ..history.sides import Side
 from ..layers.outcome import Offer, Outcome, Overlay, Work
-from ..layers.outputs import GAP
-from ..layers.planes import Plane
+from ..layers.room import GAP
 from .resizing import ResizePanel
 
 
@@ -30,28 +30,30 @@ class MultiOperatorPanel(ResizePanel):
             self.findings.addWidget(plot)
             self.form.fields[name].native.setSpecialValueText("automatic")
 
-    def prepare(self, plane: Plane) -> Work:
+    def prepare(self, plane: Side) -> Work:
         read = self.inputs(plane)
         shape = self.size_box.shape
         options = self.form.value()
 
         def work(progress: Progress) -> Outcome:
             inputs = read()
-            result = operations.resize(shape=shape, method=options, progress=progress, **inputs)
+            result = operations.resize(shape=shape, method=options, progress=progress, **inputs.arguments)
             assert isinstance(result.details, MultiOperatorDetails)
             details = result.details
-            stages = Offer("each stage", partial(_stages, details, inputs["image"], plane))
+            stages = Offer("each stage", partial(_stages, details, inputs.arguments["image"], plane))
 
             def adopt() -> None:
                 for name, plot in self.plots.items():
                     plot.show_search(details.searches.get(name), getattr(details, name))
 
-            return Outcome(result, [stages], f"{details}.", adopt)
+            return Outcome(
+                result, [stages], f"{details}.", adopt, inputs.call("resize", shape=shape, method=options)
+            )
 
         return work
 
 
-def _stages(details: MultiOperatorDetails, source: Array, plane: Plane) -> list[Overlay]:
+def _stages(details: MultiOperatorDetails, source: Array, plane: Side) -> list[Overlay]:
     """The picture after each operator, in a row under the source."""
     grown = details.stages["indirect seams"]
     scaled_shape = np.rint(np.multiply(grown.shape, details.scale)).clip(1).astype(int)

@@ -9,25 +9,30 @@ from napari.layers import Image
 from qtpy.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout
 from superqt import QCollapsible
 
-from ...core.checks import size_text
 from ...core.errors import InputError
-from ...core.progress import Progress
 from ...mapping.result import Preview
 from ..controls.dock import Dock
 from ..controls.files_box import FilesBox
+from ..controls.history_box import HistoryBox
 from ..controls.jobs import warm
 from ..controls.listening import listen
 from ..controls.marks_box import MarksBox
+from ..controls.mouse.dragging import Dragging, Gesture, Position, put_tools_down
+from ..controls.mouse.marking import Marking
 from ..controls.mouse.pointing import Pointing
 from ..controls.pickers import LayerPicker
 from ..controls.show_box import ShowBox
 from ..controls.sight_box import SightBox, content_overlays
 from ..controls.stack_box import StackBox
-from ..layers.marks import ROLES
-from ..layers.outcome import Outcome, Overlay, Work
-from ..layers.outputs import METADATA, Outputs, is_overlay
-from ..layers.overlays import area_change
-from ..layers.planes import Plane, faces_viewer
+from ..history.editing import Edited, editing
+from ..history.history import History, history_of
+from ..history.outputs import Outputs
+from ..history.painted import Mark
+from ..history.sides import Side
+from ..history.steps import Step
+from ..layers.outcome import Overlay, Work
+from ..layers.owned import METADATA, is_overlay
+from ..layers.planes import faces_viewer
 
 
 def is_picture(layer: Any) -> bool:
@@ -39,9 +44,12 @@ def _is_users(layer: Any) -> bool:
 
 
 class Panel(Dock):
-    """Top to bottom: image, marks, the panel's own controls, Run, its findings, and folded options.
+    """Top to bottom: image, marks, the panel's own controls, Run, history, files, findings, and options.
 
     A panel names its `roles`, adds widgets to `controls` and `options`, and defines `prepare`.
+
+    The step that it made last stays *open* until it is kept, undone or followed by another. While it is
+    open, a run takes its place. Otherwise a run goes on from the picture that the result shows.
     """
 
     roles: ClassVar[tuple[str, ...]] = ()
@@ -50,11 +58,16 @@ class Panel(Dock):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
+        self.open_step: Step | None = None
+        self.spent_marks: list[Mark] = []  # they made the open step, and go when it closes
         self.outputs = Outputs(napari_viewer)
         self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=_is_users)
         self.marks = MarksBox(napari_viewer, self.roles)
+        self.marking = Marking(self.marks, self.runner, self.history)
+        self.dragging = Dragging(self, self._grab, self._click)
         self.stack_box = StackBox()
         self.sight = SightBox()
+        self.history_box = HistoryBox(self, self.history)
         self.content_button = QPushButton("Show subjects, heads and lettering")
         self.content_button.setToolTip("Add what the network sees as overlays, in orange, blue and green.")
         self.files = FilesBox(
@@ -62,69 +75,88 @@ class Panel(Dock):
         )
         self.pointing = Pointing(self, self.outputs)
         self.show_box = ShowBox(self.outputs, self.pointing, self.runner)
-        self._content_outputs = Outputs(napari_viewer)
         self.controls, self.findings = QVBoxLayout(), QVBoxLayout()
         self.options = QCollapsible("Options")
         self.options.toggleButton().setToolTip("Settings that are rarely needed.")
         self.options.layout().setContentsMargins(0, 0, 0, 0)
-        self._running_on: Any = None
-        self._followed: tuple[Any, ...] = ()
+        self._chosen: Any = None  # the image, before the last change of choice
         self._lay_out()
 
         self.files.opened.connect(self.image.choose)
-        self.marks.requested.connect(self._draw)
+        self.marks.armed.connect(self._on_armed)
         self.content_button.clicked.connect(lambda *_: self._show_content())
         self.released.connect(self.sight.stop)
         self.image.changed.connect(self.follow_image)
         self.runner.run_button.clicked.connect(lambda *_: self.run())
-        self.runner.keep_button.clicked.connect(lambda *_: self.keep())
+        self.runner.keep_button.clicked.connect(lambda *_: self.runner.when_free(self._keep_and_say))
         listen(self, napari_viewer.layers.events.removed, self._on_removed)
         listen(self, napari_viewer.layers.events.inserted, self._on_inserted)
         listen(self, napari_viewer.dims.events.order, self.follow_image)
+        listen(self, napari_viewer.dims.events.ndisplay, self.follow_image)
         warm(self.warms)
 
-    def prepare(self, plane: Plane) -> Work:
+    def prepare(self, plane: Side) -> Work:
         """Read the controls, and return the work to do. It runs on another thread."""
         raise NotImplementedError
 
-    def image_changed(self, plane: Plane) -> None:
-        """Another image, or another side of it, is the source."""
+    def image_changed(self, plane: Side) -> None:
+        """The next run starts afresh, from this picture."""
 
-    def source(self) -> tuple[Any, Plane]:
-        layer = self.image.layer
-        if layer is None:
+    def grab(self, world: Position) -> Gesture | None:
+        """The panel's own use for a press on the canvas."""
+        return None
+
+    def history(self) -> History:
+        """That of the chosen image, as it is now."""
+        if self.image.layer is None:
             raise InputError("There is no image. Open one, or choose File > Open Sample > Retarget.")
-        return layer, Plane.of(layer, self.viewer)
+        history = history_of(self.image.layer, self.viewer)
+        if history is not self.outputs.history:
+            self._switch_to(history)
+        return history
 
-    def run(self, prepare: Callable[[Plane], Work] | None = None) -> None:
+    def source(self) -> Side:
+        """The picture that a run edits."""
+        history = self.history()
+        replaced = self.open_step
+        return history.side(
+            history.current if replaced is None or replaced.parent is None else replaced.parent
+        )
+
+    def run(self, prepare: Callable[[Side], Work] | None = None) -> None:
         with self.runner.reporting():
-            layer, plane = self.source()
-            work = partial(self._with_overlays, self.stack_box.solving(plane, prepare or self.prepare))
-            started = time.perf_counter()
-            self.runner.start(work, lambda outcome: self._show(layer, plane, outcome, started))
-            self._running_on = layer
+            plane = self.source()
+            work = editing(self.stack_box.solving(plane, prepare or self.prepare), plane, self.outputs)
+            self.runner.start(work, partial(self._show, plane, time.perf_counter()))
 
     def follow(self, work: Work, is_draft: bool = False) -> None:
         """Like `run`, for a control that is being dragged: only the latest request is worked on."""
         with self.runner.reporting():
-            layer, plane = self.source()
-            work = partial(self._with_overlays, self.stack_box.replaying(plane, work))
-            self.runner.follow(work, lambda outcome: self._show(layer, plane, outcome, None), is_draft)
-            self._running_on = layer
+            plane = self.source()
+            edit = editing(self.stack_box.replaying(plane, work), plane, self.outputs)
+            self.runner.follow(edit, partial(self._show, plane, None), is_draft)
 
     def keep(self) -> None:
-        self.outputs.keep()
-        self.runner.keep_button.setEnabled(False)
-        self.runner.say("Kept. The next run makes a new layer.")
+        """Close the open step, so that the next run goes on from its result."""
+        if self.open_step is not None:
+            self._close_step()
+            self._start_afresh()
 
-    def _with_overlays(self, work: Work, progress: Progress) -> Outcome:
-        """Do the work, and make the overlays that are asked for, so that the window need not."""
-        outcome = work(progress)
-        if not isinstance(outcome.result, Preview):
-            outcome = outcome._replace(overlays=[*outcome.overlays, area_change(outcome.result.mapping)])
-        for offer in self.outputs.asked_offers(outcome):
-            _ = offer.overlays
-        return outcome
+    def follow_image(self, event: Any = None) -> None:
+        self.files.offer_to_turn(self.image.layer)
+        if self.image.layer is None:
+            self._switch_to(None)
+        elif self._has_lost_its_source():
+            self.image.choose(self.outputs.result_layer)
+        elif self.viewer.dims.ndisplay == 2:
+            with self.runner.reporting():
+                history = self.history()
+                if not all(faces_viewer(one, self.viewer) for one in self.viewer.layers):
+                    self.marks.follow(history)
+                self.axes_changed(history.sides()[0].is_transposed)
+
+    def axes_changed(self, is_transposed: bool) -> None:
+        """The picture's rows may now run across the screen."""
 
     def _lay_out(self) -> None:
         self._first = QFormLayout()
@@ -140,6 +172,7 @@ class Panel(Dock):
         self.column.addWidget(self.marks)
         self.column.addLayout(self.controls)
         self.column.addWidget(self.runner)
+        self.column.addWidget(self.history_box)
         self.column.addLayout(row)
         self.column.addLayout(self.findings)
         self.column.addWidget(self.options)
@@ -149,59 +182,113 @@ class Panel(Dock):
         for widget in (self.stack_box, self._first.labelForField(self.stack_box)):
             widget.setVisible(offered)
 
-    def _show(self, layer: Any, plane: Plane, outcome: Outcome, started: float | None) -> Iterator[None]:
+    def _show(self, plane: Side, started: float | None, edited: Edited) -> Iterator[None]:
+        history, outcome = self.outputs.history, edited.outcome
+        assert history is not None
         result = outcome.result
-        taken = "" if started is None else f", in {time.perf_counter() - started:.2f} s"
         outcome.adopt()
-        if not isinstance(result, Preview) and result.perception is not None:
-            self.sight.refresh()
-        yield from self.outputs.show(layer, plane, outcome, refit=started is not None)
         if isinstance(result, Preview):
-            self.runner.say(f"{size_text(result.shape)}.")
+            history.preview(plane, outcome)
+            self.outputs.show_draft(outcome.overlays)
+            self.runner.say(f"{plane.size_on_screen(result.shape)}.")
             return
-        done = f"{size_text(result.image.shape)}{taken}. {outcome.summary}".strip()
-        warnings = [f"Warning: {warning}" for warning in result.warnings]
-        self.runner.describe_result("\n".join([done, *warnings, *result.notices, *self.marks.notices()]))
+        assert edited.state is not None
+        taken = "" if started is None else f", in {time.perf_counter() - started:.2f} s"
+        if result.perception is not None:
+            self.sight.refresh()
+        is_first = history.result_layer is None
+        self.open_step = edited.state.step
         self.runner.keep_button.setEnabled(True)
+        yield from history.show(edited.state)
+        yield from self.outputs.show(outcome.overlays, plane, edited.picture)
+        if is_first or started is not None:
+            history.bring_into_view()
+            self.outputs.bring_into_view()
+        done = f"{plane.size_on_screen(result.image.shape)}{taken}. {outcome.summary}".strip()
+        warnings = [f"Warning: {warning}" for warning in result.warnings]
+        notices = [*result.notices, *self.marks.notices(), *history.followers.remarks]
+        self.runner.describe_result("\n".join([done, *warnings, *notices]))
 
     def _show_content(self) -> None:
         def show(overlays: list[Overlay]) -> Iterator[None]:
             self.sight.refresh()
             for overlay in overlays:
-                self._content_outputs.sketch(layer, plane, overlay)
+                self.outputs.sketch(overlay)
                 yield
             self.runner.say("Subjects are orange, heads are blue, and lettering is green.")
 
         with self.runner.reporting():
-            layer, plane = self.source()
-            self.runner.start(partial(content_overlays, plane), show)
-            self._running_on = layer
+            self.runner.start(partial(content_overlays, self.history().sides()[0]), show)
 
-    def _draw(self, role: str) -> None:
-        with self.runner.reporting():
-            self.marks.draw(role, self.source()[1])
-            self.runner.say(f"{ROLES[role].tooltip} Then {self.after_drawing(role)}.")
+    def _grab(self, world: Position) -> Gesture | None:
+        if self.image.layer is not None and self.viewer.dims.ndisplay == 2:
+            with self.runner.reporting():
+                return self.grab(world) or self.marking.grab(world)
+        return None
 
-    def after_drawing(self, role: str) -> str:
-        return f"press {self.runner.run_button.text()}"
+    def _click(self, world: Position, is_correction: bool) -> None:
+        if self.image.layer is not None and self.viewer.dims.ndisplay == 2:
+            self.marking.click(world, is_correction)
 
-    def follow_image(self, event: Any = None) -> None:
-        if event is None or not all(faces_viewer(one, self.viewer) for one in self.viewer.layers):
-            self.marks.follow(self.image.layer)
-        with self.runner.reporting():
-            layer = self.image.layer
-            self.files.offer_to_turn(layer)
-            plane = None if layer is None else Plane.of(layer, self.viewer)
-            if plane is not None and self._followed != (layer, plane.axes):
-                if layer != self._running_on:
-                    self.runner.cancel("Stopped, because the image changed.")
-                if self._followed and not self.runner.busy:
-                    self.runner.forget_result()
-                self._followed = layer, plane.axes
-                self._offer_stack(plane.is_stack)
-                self.image_changed(plane)
-                if self.looks_ahead:
-                    self.sight.look_at(plane)
+    def _on_armed(self) -> None:
+        put_tools_down(self.viewer)
+        if not self.runner.busy:
+            self.runner.say(self.marks.instruction)
+
+    def _has_lost_its_source(self) -> bool:
+        """Whether the list has moved on to another image only because the source was deleted."""
+        history, result = self.outputs.history, self.outputs.result_layer
+        was_chosen, self._chosen = self._chosen, self.image.layer
+        if history is None or result is None or self.image.layer == result:
+            return False
+        return was_chosen == history.source and was_chosen not in self.viewer.layers
+
+    def _keep_and_say(self) -> None:
+        self.keep()
+        self.runner.describe_result("Kept. The next run goes on from this result.")
+
+    def _switch_to(self, history: History | None) -> None:
+        if (earlier := self.outputs.history) is not None:
+            earlier.changed.disconnect(self._on_history_changed)
+            self.runner.cancel("Stopped, because the image changed.")
+            self.runner.forget_result()
+        self._close_step()
+        self.outputs.switch_to(history)
+        self.marks.follow(history)
+        self.history_box.refresh(history)
+        if history is not None:
+            listen(self, history.changed, self._on_history_changed)
+            self._start_afresh()
+
+    def _on_history_changed(self, event: Any) -> None:
+        history = self.outputs.history
+        assert history is not None
+        self.history_box.refresh(history)
+        if history.current is self.open_step:
+            return
+        if not self.runner.is_showing:
+            self.runner.cancel("Stopped, because the image changed.")
+        self.runner.forget_result()
+        self._close_step()
+        self.outputs.clear()
+        self._start_afresh()
+
+    def _close_step(self) -> None:
+        self.open_step = None
+        self.runner.keep_button.setEnabled(False)
+        if self.spent_marks and (history := self.outputs.history) is not None:
+            history.marks.discard(self.spent_marks)
+            history.show_marks()
+        self.spent_marks = []
+
+    def _start_afresh(self) -> None:
+        history = self.outputs.history
+        if history is not None and history.can_go_on:
+            plane = history.side(history.current)
+            self._offer_stack(plane.is_stack)
+            self.image_changed(plane)
+            if self.looks_ahead and self.has_the_mouse:
+                self.sight.look_at(plane)
 
     def _on_inserted(self, event: Any) -> None:
         """An image that the user has just opened is most likely the one to edit."""
@@ -211,8 +298,3 @@ class Panel(Dock):
 
     def _on_removed(self, event: Any) -> None:
         self.outputs.note_deleted(event.value)
-        if self.outputs.result_layer is None:
-            self.runner.forget_result()
-        if event.value == self._running_on:
-            self._running_on = None
-            self.runner.cancel("Stopped, because the image was deleted.")

@@ -1,32 +1,30 @@
 """The Rearrange panel."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from napari.layers import Shapes
-from qtpy.QtCore import QTimer
-from qtpy.QtWidgets import QComboBox, QPushButton
+from qtpy.QtWidgets import QComboBox
 
 from ... import operations
 from ...core.errors import InputError
-from ...core.outlines import transformed
 from ...core.progress import Progress
-from ...core.types import Array
+from ...core.types import Mask
 from ...methods.shiftmap.options import FOR_REMOVING, FOR_RESIZING, Move, Placement, ShiftMap
 from ..controls.form import OptionsForm
-from ..controls.listening import listen
-from ..controls.mouse.dragging import Dragging, Gesture, put_tools_down
-from ..controls.mouse.gestures import ObjectDrag
+from ..controls.marks_box import CLICK, OUTLINE
+from ..controls.mouse.dragging import Gesture, Position
+from ..controls.mouse.lifting import Lift, Lifted
+from ..controls.mouse.marking import nearest_pixel
 from ..controls.size_box import SizeBox
-from ..layers import overlays
-from ..layers.marks import ROLES, Region
-from ..layers.outcome import Outcome, Overlay, Work
-from ..layers.planes import Plane, faces_viewer
+from ..history.carrying import carried, carried_points
+from ..history.history import history_of
+from ..history.reading import MarkReader
+from ..history.sides import Side
+from ..layers.outcome import Outcome, Work
+from ..layers.planes import faces_viewer
+from ..layers.script import Call, layer_data
 from ..layers.shift_overlays import inspected
-from .cut_out import CutOutButton
 from .panel import Panel, is_picture
 
 MOVE, COPY, COMPOSE, EXPAND = (
@@ -35,7 +33,21 @@ MOVE, COPY, COMPOSE, EXPAND = (
     "Bring in objects from other images",
     "Expand the canvas",
 )
-GHOSTS = "moves"
+MARGIN = 2  # pixels; a mark usually leaves some of the object's rim
+
+
+class Dragged(NamedTuple):
+    """It holds a point of the object and not its mask, so that it outlasts corrections to the outline."""
+
+    grip: tuple[int, int]  # in the picture that is edited
+    offset: tuple[int, int]
+
+
+class BroughtIn(NamedTuple):
+    name: str  # of the layer that it comes from
+    side: Side
+    mask: Mask
+    offset: tuple[int, int]
 
 
 class RearrangePanel(Panel):
@@ -45,138 +57,152 @@ class RearrangePanel(Panel):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        # Each is a point of an object and its offset, so it outlasts corrections to the outline.
-        self._drags: list[tuple[Array, Array]] = []
+        self._dragged: list[Dragged] = []  # for the open step
+        self._brought_in: BroughtIn | None = None
         self.task = QComboBox()
         self.task.addItems([MOVE, COPY, COMPOSE, EXPAND])
         self.task.setToolTip("What a drag, or Run, does.")
-        self.size_box, self.reset_button = SizeBox(), QPushButton("Put objects back")
+        self.size_box = SizeBox()
         self.size_box.set_shape((125, 125))
-        self.reset_button.setToolTip("Forget the drags.")
         self.form = OptionsForm(ShiftMap, FOR_RESIZING + FOR_REMOVING)
-        self.cut_button = CutOutButton(self, "object", self._home)
-        self.form.fields["margin"].value = 2  # a snapped outline leaves the object's rim behind
-        for widget in (self.cut_button, self.task, self.size_box, self.reset_button):
-            self.controls.addWidget(widget)
+        self.form.fields["margin"].value = MARGIN
+        self.controls.addWidget(self.task)
+        self.controls.addWidget(self.size_box)
         self.options.addWidget(self.form)
 
-        self.dragging = Dragging(self, self._grab)
         self.task.currentIndexChanged.connect(self._show_task)
-        self.reset_button.clicked.connect(self._put_back)
-        self.marks.pickers["object"].changed.connect(self._watch_objects)
+        self.marking.added.connect(self._on_added)
+        self.marking.corrected.connect(self._on_corrected)
+        self.marks.take("object", CLICK)
         self._show_task()
         self.follow_image()
-        self._watch_objects()
-        self.runner.say("Press Object and draw around one. Then drag it to its new place.")
+        self.runner.say("Press on an object, and drag it to its new place.")
 
-    def image_changed(self, plane: Plane) -> None:
+    def image_changed(self, plane: Side) -> None:
         self.size_box.set_source(plane.shape)
-        self._drags = []
+        self._dragged, self._brought_in = [], None
 
-    def after_drawing(self, role: str) -> str:
-        return "drag it to its new place" if role == "object" else "drag an object"
+    def axes_changed(self, is_transposed: bool) -> None:
+        self.size_box.set_transposed(is_transposed)
 
-    def prepare(self, plane: Plane) -> Work:
-        task, options, shape = self.task.currentText(), self.form.value(), self.size_box.shape
-        common = {"method": options, "alpha": plane.alpha}
+    def prepare(self, plane: Side) -> Work:
+        task = self.task.currentText()
+        common = {"method": self.form.value(), "alpha": plane.alpha}
         if task == EXPAND:
-            return lambda progress: inspected(
-                operations.expand(plane.read(), shape, progress=progress, **common)
-            )
-        dragged = self._dragged(plane)
-        if not dragged:
-            put_tools_down(self.viewer)
-            raise InputError("Nothing has moved yet. Outline an object, and drag it to its new place.")
-        protect, remove = self.marks.reader("protect", plane), self.marks.reader("remove", plane)
-        homes, ghosts = [self._home(region) for region, _ in dragged], self._ghosts(plane)
-        if task != COMPOSE and any(layer != self.image.layer for layer, _ in homes):
-            raise InputError(f"An object lies on another image. Choose “{COMPOSE}”.")
+            return self._expanding(plane, common | {"shape": self.size_box.shape})
+        if task == COMPOSE and self._brought_in is not None:
+            return self._composing(plane, self._brought_in, common | {"shape": plane.shape})
+        if task != COMPOSE and self._dragged:
+            return self._moving(plane, common)
+        raise InputError("Nothing has moved yet. Press on an object, and drag it to its new place.")
 
-        def rearrange(progress: Progress) -> Outcome:
-            moves = [Move(region.mask(plane), tuple(offset), task == COPY) for region, offset in dragged]
-            result = operations.rearrange(
-                plane.read(), moves, protect(), remove(), progress=progress, **common
-            )
-            return inspected(result, ghosts)
-
-        def compose(progress: Progress) -> Outcome:
-            placements, images = [Placement(0)], [plane.read()]
-            for (region, offset), (_, home) in zip(dragged, homes, strict=True):
-                centre = region.outlines[0].points.mean(axis=0)
-                shift = centre + offset - transformed(np.linalg.solve(home.to_world, plane.to_world), centre)
-                placements.append(Placement(len(images), region.mask(home), tuple(shift)))
-                images.append(home.read())
-            result = operations.compose(images, placements, plane.shape, progress=progress, **common)
-            return inspected(result, ghosts)
-
-        return compose if task == COMPOSE else rearrange
-
-    def _offset(self, region: Region) -> Array:
-        return next((offset for grip, offset in self._drags[::-1] if region.holds(grip)), np.zeros(2))
-
-    def _dragged(self, plane: Plane) -> list[tuple[Region, Array]]:
-        pairs = ((region, self._offset(region)) for region in self.marks.regions("object", plane))
-        return [(region, offset) for region, offset in pairs if offset.any()]
-
-    def _home(self, region: Region) -> tuple[Any, Plane]:
-        """The image that a region was drawn on."""
-        own = self.source()
-        world = transformed(own[1].to_world, region.outlines[0].points.mean(axis=0))
-        others = [
-            (layer, Plane.of(layer, self.viewer))
-            for layer in reversed(self.viewer.layers)
-            if is_picture(layer) and layer.visible and layer != own[0] and faces_viewer(layer, self.viewer)
-        ]
-        for layer, plane in [*others, own] if self.task.currentText() == COMPOSE else [own, *others]:
-            position = transformed(np.linalg.inv(plane.to_world), world)
-            if (position >= 0).all() and (position < plane.shape).all():
-                return layer, plane
-        return own
-
-    def _ghosts(self, plane: Plane) -> Overlay:
-        """Each dragged outline at its new place, with a line from its old one."""
-        segments = [np.zeros((0, 2, 2))]
-        for region, offset in self._dragged(plane):
-            rings = [next(outline.polygons()) + offset for outline in region.outlines]
-            segments += [np.stack([ring, np.roll(ring, 1, axis=0)], axis=1) for ring in rings]
-            segments.append(np.vstack(rings).mean(axis=0) - np.array([[offset, 0 * offset]]))
-        ghosts = overlays.wires(GHOSTS, np.vstack(segments), "source", ROLES["object"].colour)
-        return replace(ghosts, style={"edge_width": max(plane.shape) / 200, "opacity": 1.0})
-
-    def _grab(self, world: Sequence[float]) -> Gesture | None:
-        if self.image.layer is None or self.task.currentText() == EXPAND or self.viewer.dims.ndisplay != 2:
+    def grab(self, world: Position) -> Gesture | None:
+        if self.task.currentText() == EXPAND or (self.marks.role, self.marks.tool) != ("object", CLICK):
             return None
-        plane = Plane.of(self.image.layer, self.viewer)
-        pressed = plane.position(world)
-        for region in reversed(self.marks.regions("object", plane)):
-            for offset in (self._offset(region), np.zeros(2)):  # by its ghost, or by itself
-                if region.holds(pressed - offset):
-                    return ObjectDrag(plane.position, pressed, partial(self._drag, self._drags), offset)
+        if self.task.currentText() == COMPOSE:
+            return self._grab_from_another_image(world)
+        if (side := self.history().side_at(world)) is None:
+            return None
+        return Lift(self.runner, self.outputs, side, self.marks.reader("object", side), world, self._drop)
+
+    def _expanding(self, plane: Side, arguments: dict[str, Any]) -> Work:
+        def work(progress: Progress) -> Outcome:
+            result = operations.expand(plane.read(), progress=progress, **arguments)
+            return inspected(result)._replace(call=Call("expand", {"image": plane, **arguments}))
+
+        return work
+
+    def _moving(self, plane: Side, common: dict[str, Any]) -> Work:
+        objects, protect, remove = (self.marks.reader(role, plane) for role in self.roles)
+        dragged, is_copy = self._dragged, self.task.currentText() == COPY
+
+        def work(progress: Progress) -> Outcome:
+            masks = [objects.object_at(np.array(one.grip)) for one in dragged]
+            moves = [
+                Move(mask, one.offset, is_copy)
+                for one, mask in zip(dragged, masks, strict=True)
+                if mask is not None
+            ]
+            if not moves:
+                raise InputError("The object that was dragged is no longer marked. Drag it again.")
+            arguments = {"moves": moves, "protect": protect.mask(), "remove": remove.mask(), **common}
+            result = operations.rearrange(plane.read(), progress=progress, **arguments)
+            return inspected(result)._replace(call=Call("rearrange", {"image": plane, **arguments}))
+
+        return work
+
+    def _composing(self, plane: Side, brought_in: BroughtIn, common: dict[str, Any]) -> Work:
+        arguments = {"placements": [Placement(0), Placement(1, brought_in.mask, brought_in.offset)], **common}
+
+        def work(progress: Progress) -> Outcome:
+            result = operations.compose(
+                [plane.read(), brought_in.side.read()], progress=progress, **arguments
+            )
+            call = Call("compose", {"images": [plane, layer_data(brought_in.name)], **arguments})
+            return inspected(result)._replace(call=call)
+
+        return work
+
+    def _drop(self, lifted: Lifted) -> None:
+        if not self._belongs_to_open_step(lifted):
+            self.keep()
+        history, plane = self.history(), self.source()
+        pressed = np.array(lifted.pressed)
+        grip = carried_points(pressed[None], lifted.side.step, plane.step)[0]
+        if not np.isfinite(grip).all():
+            raise InputError("An earlier edit has taken that object out. Drag what the result shows.")
+        # Between pictures of one size, the object goes to the place at which it was dropped.
+        offset = lifted.travel + (pressed - grip if lifted.side.shape == plane.shape else 0)
+        mask = carried(lifted.mask, lifted.side.step, plane.step)
+        others = [one for one in self._dragged if not mask[one.grip]]
+        self._dragged = [*others, Dragged(nearest_pixel(grip), nearest_pixel(offset))]
+        self.spent_marks += lifted.marked(history.marks)
+        history.show_marks()
+        self.run()
+
+    def _belongs_to_open_step(self, lifted: Lifted) -> bool:
+        """Whether that step has moved this object or covered it. It then moves from its earlier place."""
+        if self.open_step is None:
+            return False
+        mask = carried(lifted.mask, lifted.side.step, self.source().step)
+        shown_at = carried_points(np.array([lifted.pressed]), lifted.side.step, self.open_step)
+        return any(mask[one.grip] for one in self._dragged) or not np.isfinite(shown_at).all()
+
+    def _grab_from_another_image(self, world: Position) -> Gesture | None:
+        own = self.history()
+        for layer in reversed(self.viewer.layers):
+            is_other = is_picture(layer) and layer not in (own.source, own.result_layer)
+            if is_other and layer.visible and faces_viewer(layer, self.viewer):
+                history = history_of(layer, self.viewer)
+                side = history.sides()[0 if layer == history.source else -1]
+                if side.holds(side.position(world)):
+                    objects = MarkReader(history, self.marks.pickers["object"].layer, "object", side)
+                    bring_in = partial(self._bring_in, layer.name)
+                    return Lift(self.runner, self.outputs, side, objects, world, bring_in)
         return None
 
-    def _drag(self, earlier: list[tuple[Array, Array]], grip: Array, offset: Array, is_final: bool) -> None:
-        layer, plane = self.source()
-        self._drags = [*earlier, (grip, offset)]
-        self.outputs.sketch(layer, plane, self._ghosts(plane))
-        if is_final:
+    def _bring_in(self, name: str, lifted: Lifted) -> None:
+        if (target := self.history().side_at(lifted.released)) is None:
+            raise InputError("Drop the object on the image that you are editing, or on its result.")
+        last = self._brought_in
+        if last is None or last.name != name or not last.mask[lifted.pressed]:
+            self.keep()
+        offset = nearest_pixel(target.position(lifted.released) - lifted.pressed)
+        self._brought_in = BroughtIn(name, lifted.side, lifted.mask, offset)
+        self.run()
+
+    def _on_added(self) -> None:
+        if self.marks.role == "object":
+            self.marks.take("object", CLICK if self.marks.tool == OUTLINE else self.marks.tool)
+            self.runner.say("With the Click tool, drag it to its new place. A Shift-click corrects it.")
+
+    def _on_corrected(self) -> None:
+        if self.open_step is not None and self._dragged:
             self.run()
 
-    def _put_back(self) -> None:
-        self._drags = []
-        self.outputs.move(GHOSTS, np.zeros((0, 2, 2)))
-        if self.outputs.result_layer is not None:
-            self.outputs.result_layer.visible = False
-
-    def _watch_objects(self) -> None:
-        if isinstance(layer := self.marks.pickers["object"].layer, Shapes):
-            listen(self, layer.events.data, self._on_drawn)
-
-    def _on_drawn(self, event: Any) -> None:
-        if event.action == "added":  # the tool is still finishing the shape, so wait for it
-            QTimer.singleShot(0, lambda viewer=self.viewer: put_tools_down(viewer))
-
     def _show_task(self) -> None:
+        is_moving = self.task.currentText() in (MOVE, COPY)
+        if not (is_moving and self._dragged):  # a move can become a copy, but nothing else
+            self.keep()
         self.size_box.setVisible(self.task.currentText() == EXPAND)
-        self.reset_button.setVisible(self.task.currentText() != EXPAND)
         self.marks.offer({COMPOSE: ("object",), EXPAND: ()}.get(self.task.currentText(), self.roles))
-        self.cut_button.setVisible(self.task.currentText() != EXPAND)

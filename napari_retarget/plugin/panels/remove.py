@@ -1,5 +1,6 @@
 """The Remove object panel."""
 
+from collections.abc import Callable
 from typing import Any
 
 from qtpy.QtWidgets import QCheckBox, QComboBox
@@ -11,15 +12,18 @@ from ...methods.seams.details import SeamDetails
 from ...methods.seams.options import NOT_REMOVING, Seams
 from ...methods.shiftmap.options import FOR_RESIZING, ShiftMap
 from ..controls.form import OptionsForm
+from ..controls.marks_box import CLICK
 from ..controls.pickers import LayerPicker
+from ..history.painted import Mark
+from ..history.sides import Side
 from ..layers import overlays, shift_overlays
 from ..layers.outcome import Outcome, Work
 from ..layers.planes import Plane
-from .cut_out import CutOutButton
+from ..layers.script import Call, Code, layer_data
 from .panel import Panel, is_picture
 
 FILL, CARVE = "Fill the hole (shift-map)", "Close the gap (seams)"
-DRAWN_MARGIN = 2  # pixels; an outline drawn by hand usually leaves some of the object's rim
+MARGIN = 2  # pixels; a mark usually leaves some of the object's rim
 
 
 class RemovePanel(Panel):
@@ -35,41 +39,86 @@ class RemovePanel(Panel):
         self.keep_size = QCheckBox("Keep the size", checked=True)
         self.keep_size.setToolTip("Put seams back afterwards, so that the image is as large as before.")
         self.forms = {FILL: OptionsForm(ShiftMap, FOR_RESIZING), CARVE: OptionsForm(Seams, NOT_REMOVING)}
-        self.forms[FILL].fields["margin"].value = DRAWN_MARGIN
+        self.forms[FILL].fields["margin"].value = MARGIN
         self.other = LayerPicker(napari_viewer, "Another image to fill from.", is_picture, fixed=["no other"])
         self.forms[FILL].layout().addRow("Also from", self.other)
-        self.cut_button = CutOutButton(self, "remove")
-        self.controls.addWidget(self.cut_button)
+        self.at_once = QCheckBox("Remove as soon as it is marked", checked=True)
+        self.at_once.setToolTip("Switch this off to mark first, and then press Run.")
+        self.controls.addWidget(self.at_once)
         self.controls.addWidget(self.way)
         self.controls.addWidget(self.keep_size)
         for form in self.forms.values():
             self.options.addWidget(form)
         self.way.currentIndexChanged.connect(self._show_way)
+        self.marking.added.connect(self._on_added)
+        self.marking.corrected.connect(self._on_corrected)
+        self.marking.keeps_shapes = lambda role: role != "remove" or not self.at_once.isChecked()
+        self.marks.take("remove", CLICK)
         self._show_way()
         self.follow_image()
+        self.runner.say("Click what must go.")
 
-    def prepare(self, plane: Plane) -> Work:
+    def run(self, prepare: Callable[[Side], Work] | None = None) -> None:
+        """With nothing left to remove from the result, the last removal is made again."""
+        with self.runner.reporting():
+            step = self.open_step
+            if step is not None and self.marks.reader("remove", self.history().side(step)).mask() is not None:
+                self.keep()
+            super().run(prepare)
+
+    def prepare(self, plane: Side) -> Work:
         remove, protect, source = (self.marks.reader(role, plane) for role in self.roles)
         options, keep_size = self.forms[self.way.currentText()].value(), self.keep_size.isChecked()
-        others = [] if self.other.layer is None else [Plane.of(self.other.layer, self.viewer)]
+        other_layers = [] if self.other.layer is None else [self.other.layer]
+        others = [Plane.of(layer, self.viewer) for layer in other_layers]
+        written_others = [layer_data(layer.name) for layer in other_layers]
+        spent = self.history().marks.of("remove") if self.at_once.isChecked() else []
+
+        def adopt() -> None:
+            self.spent_marks = spent
+            self.runner.first_afterwards(self._look_at_result)
 
         def work(progress: Progress) -> Outcome:
-            mask = remove()
+            mask = remove.mask()
             if mask is None and not (plane.alpha and getattr(options, "fill_transparent", False)):
-                raise InputError("Nothing is marked. Press Remove, and draw around the object.")
-            common = {"method": options, "protect": protect(), "progress": progress, "alpha": plane.alpha}
+                raise InputError("Nothing is marked. Click what must go, or paint over it.")
+            arguments = {"mask": mask, "method": options, "protect": protect.mask(), "alpha": plane.alpha}
             if isinstance(options, ShiftMap):
+                arguments["source"] = source.mask()
                 images = [other.read() for other in others]
-                result = operations.remove(plane.read(), mask, source=source(), others=images, **common)
-                return shift_overlays.inspected(result)
-            result = operations.remove(plane.read(), mask, keep_size=keep_size, **common)
-            assert isinstance(result.details, SeamDetails)
-            seams = result.details
-            return Outcome(
-                result, [overlays.seams(seams)], f"{seams.removed} seams out, {seams.inserted} in."
-            )
+                result = operations.remove(plane.read(), others=images, progress=progress, **arguments)
+                outcome = shift_overlays.inspected(result)
+                arguments["others"] = written_others or None
+            else:
+                arguments["keep_size"] = keep_size
+                result = operations.remove(plane.read(), progress=progress, **arguments)
+                seams = result.details
+                assert isinstance(seams, SeamDetails)
+                summary = f"{seams.removed} seams out, {seams.inserted} in."
+                outcome = Outcome(result, [overlays.seams(seams)], summary)
+            if mask is None:
+                arguments["mask"] = Code("None")
+            return outcome._replace(adopt=adopt, call=Call("remove", {"image": plane, **arguments}))
 
         return work
+
+    def _look_at_result(self) -> None:
+        """The next click is likely to be on the result, and needs its features."""
+        self.sight.look_at(self.history().sides()[-1])
+
+    def _on_added(self, mark: Mark | None) -> None:
+        if self.at_once.isChecked() and mark is not None and mark.role == "remove":
+            self.keep()
+            self.run()
+
+    def _on_corrected(self) -> None:
+        """A correction to the last removal's mark takes the place of that removal."""
+        marks = self.history().marks.all
+        if self.at_once.isChecked() and self.open_step is not None and self.spent_marks:
+            if any(mark in marks for mark in self.spent_marks):
+                super().run()
+            else:
+                self.history_box.undo()
 
     def _show_way(self) -> None:
         self.marks.offer(self.roles if self.way.currentText() == FILL else ("remove", "protect"))

@@ -1,7 +1,7 @@
 """What the panels that resize have in common."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from ... import operations
 from ...core.options import Method
@@ -11,11 +11,24 @@ from ...perception.kinds import KINDS
 from ..controls.form import OptionsForm
 from ..controls.pickers import LayerPicker
 from ..controls.size_box import SizeBox
+from ..history.carrying import carried
+from ..history.sides import Side
 from ..layers.outcome import Outcome, Work
 from ..layers.planes import Plane
+from ..layers.script import GUIDE, Call, LayerValues
 from .panel import Panel, is_picture
 
 AUTOMATIC = "automatic"
+
+
+class Inputs(NamedTuple):
+    """The picture, its marks and its importance."""
+
+    arguments: dict[str, Any]  # for an operation
+    written: dict[str, Any]  # the same, as a script names them
+
+    def call(self, name: str, **more: Any) -> Call:
+        return Call(name, self.written | more)
 
 
 class ResizePanel(Panel):
@@ -38,13 +51,17 @@ class ResizePanel(Panel):
         self.form.layout().addRow("Importance", self.importance)
         self.controls.addWidget(self.size_box)
         self.options.addWidget(self.form)
+        self.size_box.ratio_chosen.connect(self.run)
         self.follow_image()
 
-    def prepare(self, plane: Plane) -> Work:
-        read, shape, options = self.inputs(plane), self.size_box.shape, self.form.value()
+    def prepare(self, plane: Side) -> Work:
+        read = self.inputs(plane)
+        settings = {"shape": self.size_box.shape, "method": self.form.value()}
 
         def work(progress: Progress) -> Outcome:
-            return self.outcome(operations.resize(shape=shape, method=options, progress=progress, **read()))
+            inputs = read()
+            result = operations.resize(progress=progress, **inputs.arguments, **settings)
+            return self.outcome(result)._replace(call=inputs.call("resize", **settings))
 
         return work
 
@@ -53,21 +70,31 @@ class ResizePanel(Panel):
         """The result with whatever the method has to show. This runs on another thread."""
         return Outcome(result)
 
-    def image_changed(self, plane: Plane) -> None:
+    def image_changed(self, plane: Side) -> None:
         self.size_box.set_source(plane.shape)
 
-    def inputs(self, plane: Plane) -> Callable[[], dict[str, Any]]:
-        """Note the layers now. The returned function reads them, as arguments for an operation."""
-        self.size_box.set_source(plane.shape)  # the layer's data may have been replaced
-        protect, remove = self.marks.reader("protect", plane), self.marks.reader("remove", plane)
-        layer, kind = self.importance.layer, self.importance.currentText()
-        graded = None if layer is None else Plane.of(layer, self.viewer)
+    def axes_changed(self, is_transposed: bool) -> None:
+        self.size_box.set_transposed(is_transposed)
 
-        def read() -> dict[str, Any]:
-            importance: Any = graded.seen_from(plane) if graded else None if kind == AUTOMATIC else kind
-            if importance is None and plane.summed:
-                importance = plane.guide()
-            marks = {"protect": protect(), "remove": remove(), "importance": importance}
-            return {"image": plane.read(), "alpha": plane.alpha, **marks}
+    def inputs(self, plane: Side) -> Callable[[], Inputs]:
+        """Note the layers now. The returned function reads them."""
+        protect, remove = self.marks.reader("protect", plane), self.marks.reader("remove", plane)
+        layer, choice = self.importance.layer, self.importance.currentText()
+        graded = None if layer is None else Plane.of(layer, self.viewer)
+        source = None if layer is None else self.history().sides()[0]
+
+        def read() -> Inputs:
+            importance: Any = None if choice == AUTOMATIC else choice
+            written = importance
+            if graded is not None and source is not None:
+                importance = carried(graded.seen_from(source), source.step, plane.step)
+                written = LayerValues(choice)
+            elif importance is None and plane.summed:
+                importance, written = plane.guide(), GUIDE
+            common = {"protect": protect.mask(), "remove": remove.mask(), "alpha": plane.alpha}
+            return Inputs(
+                {"image": plane.read(), "importance": importance, **common},
+                {"image": plane, "importance": written, **common},
+            )
 
         return read

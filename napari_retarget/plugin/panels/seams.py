@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qtpy.QtWidgets import QComboBox, QDoubleSpinBox, QFileDialog
 
 from ... import operations
 from ...core.errors import InputError
 from ...core.progress import Progress, part
-from ...mapping.result import Result
+from ...core.types import Shape
 from ...methods.seams.details import SeamDetails
 from ...methods.seams.energies import EnergyPlanes, seam_energy
 from ...methods.seams.multisize import MultiSize
@@ -18,13 +18,37 @@ from ...methods.seams.options import NOT_LIVE, Seams
 from ...operations.resizing import MOST_AMPLIFICATION
 from ...perception.maps import scene_with_importance
 from ..controls.live_box import LiveBox
+from ..history.sides import Side
+from ..history.steps import Step
 from ..layers import overlays
 from ..layers.outcome import Offer, Outcome, Work
-from ..layers.planes import Plane
-from .resizing import ResizePanel
+from ..layers.script import Call
+from .resizing import Inputs, ResizePanel
 
 RESIZE, LIVE, AMPLIFY = "Resize", "Resize live with sliders", "Amplify the content"
+INVITATION = "Now drag the sliders."
 FILE_FILTER = "Multi-size images (*.npz)"
+
+
+class _Sliders(NamedTuple):
+    """What the sliders need."""
+
+    multisize: MultiSize
+    making: Call  # what gives `multisize`
+    index_maps: list[Offer]
+
+    @classmethod
+    def of(cls, multisize: MultiSize, making: Call) -> "_Sliders":
+        maps = [
+            Offer.of(overlays.index_map(f"{kind}{direction} seam order", order))
+            for kind, pair in (("", multisize.exact), ("consistent ", multisize.consistent))
+            for direction, order in pair._asdict().items()
+        ]
+        return cls(multisize, making, maps)
+
+    def at(self, shape: Shape) -> Outcome:
+        call = self.making._replace(then=Call("at", {"shape": shape}))
+        return Outcome(self.multisize.at(shape), self.index_maps, call=call)
 
 
 class SeamPanel(ResizePanel):
@@ -34,8 +58,8 @@ class SeamPanel(ResizePanel):
     looks_ahead = False
 
     def __init__(self, napari_viewer: Any) -> None:
-        self._multisize: MultiSize | None = None
-        self._index_maps: list[Offer] = []
+        self._sliders: _Sliders | None = None
+        self._sliders_step: Step | None = None  # whose picture they resize
         self.live = LiveBox()
         self.task = QComboBox()
         super().__init__(napari_viewer)
@@ -49,29 +73,37 @@ class SeamPanel(ResizePanel):
         self.controls.addWidget(self.factor)
 
         self.task.currentIndexChanged.connect(self._show_task)
+        self.came_forward.connect(self._ready_sliders)
         self.live.moved.connect(self._slide)
         self.live.save_button.clicked.connect(self._ask_where_to_save)
         self.live.open_button.clicked.connect(self._ask_what_to_open)
         self._show_task()
 
-    def prepare(self, plane: Plane) -> Work:
+    def prepare(self, plane: Side) -> Work:
         read, options = self.inputs(plane), self.form.value()
         if self.task.currentText() == LIVE:
-            return lambda progress: self._ready(MultiSize.build(method=options, progress=progress, **read()))
+            return lambda progress: self._at_full_size(_built(read, options, progress))
         if self.task.currentText() == AMPLIFY:
-            return partial(_carve, partial(operations.amplify, factor=self.factor.value()), read, options)
-        return partial(_carve, partial(operations.resize, shape=self.size_box.shape), read, options)
+            return partial(_carve, "amplify", {"factor": self.factor.value(), "method": options}, read)
+        return partial(_carve, "resize", {"shape": self.size_box.shape, "method": options}, read)
 
-    def image_changed(self, plane: Plane) -> None:
+    def image_changed(self, plane: Side) -> None:
         super().image_changed(plane)
-        self._multisize = None
-        self.live.set_ready(False)
-        self._ready_sliders()
+        if plane.step is not self._sliders_step:
+            self._sliders = self._sliders_step = None
+            self.live.set_ready(False)
+            self._ready_sliders()
+        elif self._sliders is not None:
+            self._adopt(self._sliders)
+
+    def axes_changed(self, is_transposed: bool) -> None:
+        super().axes_changed(is_transposed)
+        self.live.set_transposed(is_transposed)
 
     def save(self, path: Path) -> None:
         """Write the multi-size image."""
-        multisize = self._multisize
-        assert multisize is not None
+        assert self._sliders is not None
+        multisize = self._sliders.multisize
 
         def say(_: None) -> Iterator[None]:
             self.runner.say(f"Saved {path}.")
@@ -89,31 +121,32 @@ class SeamPanel(ResizePanel):
                 raise InputError(
                     f"{path} has {image.shape[2]} channels. The panel opens grey and colour images."
                 )
-            self._running_on = self.viewer.add_image(image, name=path.stem, rgb=rgb)
-            self.image.choose(self._running_on)
-            self.task.setCurrentText(LIVE)
-            self.follow(lambda progress: self._ready(multisize))
+            layer = self.viewer.add_image(image, name=path.stem, rgb=rgb)
+            self.runner.first_afterwards(partial(give_sliders, layer, multisize))
             yield
+
+        def give_sliders(layer: Any, multisize: MultiSize) -> None:
+            self.image.choose(layer)
+            sliders = _Sliders.of(multisize, Call("MultiSize.load", {"path": str(path)}))
+            self.runner.cancel()  # of the seams that were to be found for the new layer
+            self._adopt(sliders)
+            self.task.setCurrentText(LIVE)
+            self.follow(lambda progress: self._at_full_size(sliders))
 
         self.runner.start(lambda progress: MultiSize.load(path), show)
 
-    def _ready(self, multisize: MultiSize) -> Outcome:
-        maps = [
-            Offer.of(overlays.index_map(f"{kind}{direction} seam order", order))
-            for kind, pair in (("", multisize.exact), ("consistent ", multisize.consistent))
-            for direction, order in pair._asdict().items()
-        ]
+    def _at_full_size(self, sliders: _Sliders) -> Outcome:
+        outcome = sliders.at(sliders.multisize.shape)
+        return outcome._replace(summary=INVITATION, adopt=partial(self._adopt, sliders))
 
-        def adopt() -> None:
-            self._multisize, self._index_maps = multisize, maps
-            self.live.set_range(multisize.shape, multisize.largest)
-
-        return Outcome(multisize.at(multisize.shape), maps, "Now drag the sliders.", adopt)
+    def _adopt(self, sliders: _Sliders) -> None:
+        self._sliders, self._sliders_step = sliders, self.source().step
+        self.live.set_range(sliders.multisize.shape, sliders.multisize.largest)
 
     def _slide(self) -> None:
-        multisize, shape, maps = self._multisize, self.live.shape, self._index_maps
-        if multisize is not None:
-            self.follow(lambda progress: Outcome(multisize.at(shape), maps))
+        sliders, shape = self._sliders, self.live.shape
+        if sliders is not None:
+            self.follow(lambda progress: sliders.at(shape))
 
     def _show_task(self) -> None:
         for task, widget in ((RESIZE, self.size_box), (LIVE, self.live), (AMPLIFY, self.factor)):
@@ -122,13 +155,21 @@ class SeamPanel(ResizePanel):
         self._ready_sliders()
 
     def _ready_sliders(self) -> None:
-        """The sliders need a multi-size image, so it is built as soon as they are shown."""
-        if self.task.currentText() != LIVE or self._multisize is not None or self.image.layer is None:
+        """The sliders need a multi-size image, so it is built as soon as they are shown. That is no edit."""
+        self.runner.when_free(self._build_sliders)
+
+    def _build_sliders(self) -> None:
+        is_wanted = self.task.currentText() == LIVE and self.image.layer is not None and self.has_the_mouse
+        if not is_wanted or self._sliders is not None:
             return
-        if self.runner.busy:
-            self.runner.after_showing(self._ready_sliders)
-        else:
-            self.run()
+
+        def show(sliders: _Sliders) -> Iterator[None]:
+            self._adopt(sliders)
+            self.runner.describe_result(INVITATION)
+            yield
+
+        read = self.inputs(self.stack_box.plane_to_solve(self.source()))
+        self.runner.start(partial(_built, read, self.form.value()), show)
 
     def _ask_where_to_save(self) -> None:
         if path := QFileDialog.getSaveFileName(
@@ -141,12 +182,19 @@ class SeamPanel(ResizePanel):
             self.open(Path(path))
 
 
-def _carve(
-    operation: Callable[..., Result], read: Callable[[], dict[str, Any]], options: Seams, progress: Progress
-) -> Outcome:
+def _built(read: Callable[[], Inputs], options: Seams, progress: Progress) -> _Sliders:
     inputs = read()
-    scene = scene_with_importance(**inputs, progress=part(progress, 0, 0))
-    result = operation(method=options, progress=progress, **inputs | {"importance": scene.importance})
+    multisize = MultiSize.build(method=options, progress=progress, **inputs.arguments)
+    return _Sliders.of(multisize, inputs.call("MultiSize.build", method=options))
+
+
+def _carve(
+    operation: str, settings: dict[str, Any], read: Callable[[], Inputs], progress: Progress
+) -> Outcome:
+    inputs, options = read(), settings["method"]
+    scene = scene_with_importance(**inputs.arguments, progress=part(progress, 0, 0))
+    arguments = inputs.arguments | settings | {"importance": scene.importance}
+    result = getattr(operations, operation)(progress=progress, **arguments)
     assert isinstance(result.details, SeamDetails)
     seams = result.details
     axis = seams.rounds[0].axis if seams.rounds else 1
@@ -161,4 +209,5 @@ def _carve(
         layers.append(Offer.of(overlays.heat_map("importance", scene.importance)))
     if seams.transport is not None:
         layers.append(Offer.of(overlays.transport(seams.transport)))
-    return Outcome(result, layers, f"{seams.removed} seams out, {seams.inserted} in.")
+    summary = f"{seams.removed} seams out, {seams.inserted} in."
+    return Outcome(result, layers, summary, call=inputs.call(operation, **settings))

@@ -1,34 +1,53 @@
 """The Tearable warp panel."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from qtpy.QtWidgets import QComboBox, QLineEdit, QPushButton
+from qtpy.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPushButton
 
 from ...core.checks import checked_shape
 from ...core.errors import InputError
 from ...core.progress import Progress, part
-from ...core.types import Array
+from ...core.types import Array, Mask
 from ...mapping.result import Preview
 from ...methods.tear.details import TearDetails
 from ...methods.tear.objects import with_handles
 from ...methods.tear.options import HANDLE_KINDS, Tear
-from ...operations import LiveTear
+from ...operations import LiveTear, segment
 from ..controls.form import OptionsForm
-from ..controls.mouse.dragging import Dragging, Gesture, put_tools_down
+from ..controls.marks_box import CLICK, OUTLINE
+from ..controls.mouse.dragging import Gesture, Position, put_tools_down
 from ..controls.mouse.gestures import TearDrag
+from ..controls.mouse.lifting import Lift, Lifted
+from ..controls.mouse.marking import nearest_pixel
 from ..controls.size_box import SizeBox
+from ..history.carrying import carried_points
+from ..history.sides import Side
 from ..layers import overlays
 from ..layers.marks import ROLES
 from ..layers.outcome import Offer, Outcome, Overlay, Work
-from ..layers.planes import Plane
-from .cut_out import CutOut, CutOutButton
+from ..layers.script import Call
 from .panel import Panel
+
+INVITATION = "Drag an object, or the background, on the result."
+
+
+class Pull(NamedTuple):
+    """A drag that was made before there was a result to drag on."""
+
+    grip: tuple[int, int]
+    travel: Array
+
+    def steps(self, masks: list[Mask]) -> Array:
+        """It moves the front object of those under its grip."""
+        steps = np.zeros((len(masks), 2))
+        held = [number for number, mask in enumerate(masks) if mask[self.grip]]
+        steps[held[-1:]] = self.travel
+        return steps
 
 
 class TearPanel(Panel):
@@ -41,14 +60,19 @@ class TearPanel(Panel):
         self._live: LiveTear | None = None  # of the last good result, from which a drag starts
         self._good: Outcome | None = None
         self._preview: Preview | None = None  # the last one of this drag that did not fold the background
-        self.cut_button, self.size_box, self.form = CutOutButton(self, "object"), SizeBox(), OptionsForm(Tear)
+        self._making: Call | None = None  # what gives that `LiveTear`, before any drag
+        self.size_box, self.form = SizeBox(), OptionsForm(Tear)
+        self.outlines_are_rough = QCheckBox(checked=True)
+        self.outlines_are_rough.setToolTip(
+            "Find the object inside each shape. When off, the shape is the object."
+        )
+        self.form.layout().addRow("Rough outlines", self.outlines_are_rough)
         self.handles, self.scales = QComboBox(), QLineEdit("1")
         self.handles.addItems(HANDLE_KINDS)
         self.handles.setToolTip("The handle of an object on which you have drawn none.")
         self.scales.setToolTip("One scale for all objects, or one each with spaces between.")
         self.form.layout().addRow("Default handle", self.handles)
         self.form.layout().addRow("Object scales", self.scales)
-        self.controls.addWidget(self.cut_button)
         self.controls.addWidget(self.size_box)
         self.reset_button = QPushButton("Put objects back")
         self.reset_button.setToolTip("Forget the drags.")
@@ -56,61 +80,109 @@ class TearPanel(Panel):
         self.findings.addWidget(self.reset_button)
         self.options.addWidget(self.form)
 
-        self.dragging = Dragging(self, self._grab)
         self.runner.cancel_button.clicked.connect(self._undo_draft)
+        self.handles.currentIndexChanged.connect(lambda *_: self.runner.when_free(self._propose_handles))
+        self.marking.added.connect(self._on_added)
+        self.marking.corrected.connect(self._propose_handles)
+        self.marking.turned_into_shapes.connect(lambda: self.outlines_are_rough.setChecked(False))
+        self.marks.take("object", CLICK)
         self.follow_image()
+        self.runner.say("Click each object that must stay whole, and press Run. Or drag one.")
 
-    def image_changed(self, plane: Plane) -> None:
+    def image_changed(self, plane: Side) -> None:
         self.size_box.set_source(plane.shape)
         self._live = self._good = None
 
-    def keep(self) -> None:
-        super().keep()
-        self._good = None
+    def axes_changed(self, is_transposed: bool) -> None:
+        self.size_box.set_transposed(is_transposed)
 
-    def prepare(self, plane: Plane, keep_drags: bool = True) -> Work:
-        rough, painted = self.cut_button.prepare(), self.marks.pickers["object"].layer
-        if not rough and (painted is None or self.marks.has_shapes("object")):
-            raise InputError("There is no object. Press Object, and draw roughly around one.")
-        ready = plane if rough else Plane.of(painted, self.viewer)
-        handles, lines = (
-            [one.polyline for one in self.marks.outlines(role, plane)] for role in ("handle", "line")
+    def prepare(self, plane: Side, keep_drags: bool = True, pull: Pull | None = None) -> Work:
+        objects, handles, lines, remove, source, touch_up = (
+            self.marks.reader(role, plane) for role in self.roles
         )
-        masks = [self.marks.reader(role, plane) for role in ("remove", "source", "touch-up")]
         shape = checked_shape(self.size_box.shape)
         form = self.form.value()
         kind = self.handles.currentText()
+        scales = self._scales()
+        are_rough = self.outlines_are_rough.isChecked()
         last = self._live
-        try:
-            scales = [float(word.replace(",", ".")) for word in self.scales.text().replace(", ", " ").split()]
-        except ValueError:
-            raise InputError(f"The object scales are {self.scales.text()!r}. Expected numbers.") from None
 
         def work(progress: Progress) -> Outcome:
-            cut = rough(part(progress, 0, 0.4)) if rough else None
-            labels = cut.labels if cut else ready.seen_from(plane)
-            remove, source, touch_up = (read() for read in masks)
-            objects = with_handles(
-                [labels == n for n in np.unique(labels[labels != 0])], handles, kind, scales
+            image, masks = plane.read(), list(objects.drawn_objects())
+            if are_rough:
+                finding = part(progress, 0, 0.4)
+                masks = [segment(image, mask, progress=finding, alpha=plane.alpha) for mask in masks]
+            masks += objects.painted_objects()
+            if not masks:
+                raise InputError("There is no object. Press Object, and click one.")
+            options = replace(
+                form,
+                objects=with_handles(masks, handles.polylines(), kind, scales),
+                lines=lines.polylines(),
+                source=source.mask(),
+                touch_up=touch_up.mask(),
             )
-            options = replace(form, objects=objects, lines=lines, source=source, touch_up=touch_up)
-            live = LiveTear(
-                plane.read(),
-                options,
-                shape,
-                remove,
-                earlier=last,
-                progress=part(progress, 0.4, 0.8),
-                alpha=plane.alpha,
-            )
-            if keep_drags and last is not None and (last.shape, len(last.offsets)) == (shape, len(objects)):
+            arguments = {"method": options, "shape": shape, "remove": remove.mask(), "alpha": plane.alpha}
+            live = LiveTear(image, earlier=last, progress=part(progress, 0.4, 0.8), **arguments)
+            if keep_drags and last is not None and (last.shape, len(last.offsets)) == (shape, len(masks)):
                 with suppress(InputError):  # new handles may not allow the old drags
                     live = live.moved(last.offsets, last.drags)
-            return self._outcome(live, plane.rgb, part(progress, 0.8, 1), cut)
+            summary = INVITATION
+            if pull is not None:
+                try:
+                    live = live.moved(pull.steps(masks))
+                except InputError as error:
+                    summary = f"{error} The object stays in its place."
+            making = Call("LiveTear", {"image": plane, **arguments})
+            return self._outcome(live, making, plane.rgb, part(progress, 0.8, 1))._replace(summary=summary)
 
         return work
 
-    def _outcome(self, live: LiveTear, rgb: bool, progress: Progress, cut: CutOut | None = None) -> Outcome:
+    def grab(self, world: Position) -> Gesture | None:
+        side = self.history().side_at(world)
+        if side is None or self.marks.is_stroking:
+            return None
+        if side.is_result and self._live is not None and self._good is not None and self._making is not None:
+            request = partial(self._drag, self._live, self._making, self._good, side.rgb)
+            return TearDrag(side.position, side.position(world), request, self._live)
+        if (self.marks.role, self.marks.tool) == ("object", CLICK):
+            return Lift(self.runner, self.outputs, side, self.marks.reader("object", side), world, self._drop)
+        return None
+
+    def _scales(self) -> list[float]:
+        try:
+            return [float(word.replace(",", ".")) for word in self.scales.text().replace(", ", " ").split()]
+        except ValueError:
+            raise InputError(f"The object scales are {self.scales.text()!r}. Expected numbers.") from None
+
+    def _drop(self, lifted: Lifted) -> None:
+        grip = carried_points(np.array([lifted.pressed]), lifted.side.step, self.source().step)[0]
+        if not np.isfinite(grip).all():
+            raise InputError("An earlier edit has taken that object out. Drag what the result shows.")
+        lifted.marked(self.history().marks)
+        self._propose_handles()
+        self.run(partial(self.prepare, pull=Pull(nearest_pixel(grip), lifted.travel)))
+
+    def _on_added(self) -> None:
+        if self.marks.role == "handle" or (self.marks.role, self.marks.tool) == ("object", OUTLINE):
+            self.marks.take("object", CLICK)
+        self._propose_handles()
+        if any(mark.shows_foot for mark in self.history().marks.all):
+            self.runner.say("The orange bar is its handle. Press Run, or press Handle and draw another.")
+
+    def _propose_handles(self) -> None:
+        """Show the foot of each object that will be held by it."""
+        history, plane = self.history(), self.source()
+        marks = history.marks.of("object")
+        with suppress(InputError):  # a handle that belongs to no object is reported by the run
+            masks = [mark.on(plane.step) for mark in marks]
+            handles = self.marks.reader("handle", plane).polylines()
+            objects = with_handles(masks, handles, self.handles.currentText(), [1])
+            for mark, held in zip(marks, objects, strict=True):
+                mark.shows_foot = held.handles == "foot"
+        history.show_marks()
+
+    def _outcome(self, live: LiveTear, making: Call, rgb: bool, progress: Progress) -> Outcome:
         result = live.result(progress)
         details = result.details
         assert isinstance(details, TearDetails)
@@ -123,36 +195,31 @@ class TearPanel(Panel):
             Overlay("background", details.background, look={"rgb": rgb}),
             Overlay("visible fill", details.filled.astype(np.uint8), "result", "labels"),
             overlays.wires("mesh", edges, "result", ROLES["line"].colour),
-            overlays.wires("handles in use", handles, "source", ROLES["handle"].colour),
+            overlays.wires("handles in use", handles, "input", ROLES["handle"].colour),
         ]
 
         def adopt() -> None:
-            if cut is not None and self.marks.has_shapes("object"):
-                self.cut_button.adopt(cut)
-            self._live, self._good = live, outcome
+            self._live, self._making, self._good = live, making, outcome
             put_tools_down(self.viewer)
 
+        rendering = Call("result", {})
+        if live.offsets.any() or len(live.drags):
+            drags = live.drags if len(live.drags) else None
+            rendering = Call("moved", {"steps": live.offsets, "drags": drags}, rendering)
         outcome = Outcome(
-            result,
-            [Offer.of(one) for one in layers],
-            "Drag an object, or the background, on the result.",
-            adopt,
+            result, list(map(Offer.of, layers)), INVITATION, adopt, making._replace(then=rendering)
         )
         return outcome
 
-    def _grab(self, world: Sequence[float]) -> Gesture | None:
-        live, good, layer = self._live, self._good, self.outputs.result_layer
-        if live is None or good is None or layer is None:
-            return None
-        pressed = self.outputs.result_position(world)
-        if (pressed < 0).any() or (pressed > np.subtract(live.shape, 1)).any():
-            return None
-        return TearDrag(
-            self.outputs.result_position, pressed, partial(self._drag, live, good, layer.rgb), live
-        )
-
     def _drag(
-        self, live: LiveTear, good: Outcome, rgb: bool, steps: Array, drags: Array, is_final: bool
+        self,
+        live: LiveTear,
+        making: Call,
+        good: Outcome,
+        rgb: bool,
+        steps: Array,
+        drags: Array,
+        is_final: bool,
     ) -> None:
         def preview(progress: Progress) -> Outcome:
             self._preview = live.preview(steps, drags) or self._preview
@@ -161,7 +228,7 @@ class TearPanel(Panel):
         def finish(progress: Progress) -> Outcome:
             self._preview = None
             try:
-                return self._outcome(live.moved(steps, drags), rgb, progress)
+                return self._outcome(live.moved(steps, drags), making, rgb, progress)
             except InputError as error:
                 return good._replace(summary=f"{error} The last result stays.")
 

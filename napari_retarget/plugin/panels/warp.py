@@ -1,6 +1,5 @@
 """The Scale and stretch panel."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -16,11 +15,12 @@ from ...core.types import Array, Shape
 from ...methods.warp.details import WarpDetails
 from ...methods.warp.options import Warp
 from ...operations import LiveWarp
-from ..controls.mouse.dragging import Dragging, Gesture, put_tools_down
+from ..controls.mouse.dragging import Gesture, Position, put_tools_down
 from ..controls.mouse.gestures import CornerDrag, PinDrag, carried_pins
+from ..history.sides import Side
 from ..layers import overlays
 from ..layers.outcome import Offer, Outcome, Overlay, Work
-from ..layers.planes import Plane
+from ..layers.script import Call
 from .resizing import ResizePanel
 
 MESH_COLOUR = "#f0e442"
@@ -30,8 +30,9 @@ MESH_COLOUR = "#f0e442"
 class _Session:
     """What stays the same from one drag to the next."""
 
-    plane: Plane
+    plane: Side
     live: LiveWarp
+    making: Call  # what gives `live`
     still: list[Offer] = field(default_factory=list)  # the overlays that no drag changes
 
 
@@ -60,33 +61,29 @@ class WarpPanel(ResizePanel):
         row.addWidget(self.clear_button)
         self.controls.addLayout(row)
 
-        self.dragging = Dragging(self, self._grab)
         self.pin_button.toggled.connect(self._on_pin_button)
         self.clear_button.clicked.connect(self._clear_pins)
         self.runner.cancel_button.clicked.connect(self._undo_draft)
 
-    def prepare(self, plane: Plane) -> Work:
+    def prepare(self, plane: Side) -> Work:
         read, shape = self.inputs(plane), checked_shape(self.size_box.shape)
-        drawn = self.marks.outlines("line", plane)
-        if any(one.kind == "ellipse" for one in drawn):
+        lines = self.marks.reader("line", plane)
+        if lines.has_ellipse:
             raise InputError("An ellipse cannot be kept straight. Draw it as a protect mark instead.")
-        lines = [one.polyline for one in drawn]
-        options = replace(self.form.value(), lines=lines)
+        form = self.form.value()
         pins = carried_pins(self._pins, self._shape, shape)
 
         def work(progress: Progress) -> Outcome:
-            live = LiveWarp(method=options, progress=part(progress, 0, 0.3), **read())
-            return self._full(_Session(plane, live), shape, pins, part(progress, 0.3, 1))
+            inputs, options = read(), replace(form, lines=lines.polylines())
+            live = LiveWarp(method=options, progress=part(progress, 0, 0.3), **inputs.arguments)
+            session = _Session(plane, live, inputs.call("LiveWarp", method=options))
+            return self._full(session, shape, pins, part(progress, 0.3, 1))
 
         return work
 
-    def image_changed(self, plane: Plane) -> None:
+    def image_changed(self, plane: Side) -> None:
         super().image_changed(plane)
         self._session, self._pins = None, np.empty((0, 2, 2))
-
-    def keep(self) -> None:
-        super().keep()
-        self._session = None
 
     def _clear_pins(self) -> None:
         self._pins = self._pins[:0]
@@ -103,13 +100,14 @@ class WarpPanel(ResizePanel):
             self.runner.say("Press Run first. Pins go on the result.")
         elif armed:
             put_tools_down(self.viewer)
+            self.marks.take(self.marks.role, None)
             self.runner.say("Press on the result to pin that point, and drag it.")
 
-    def _grab(self, world: Sequence[float]) -> Gesture | None:
+    def grab(self, world: Position) -> Gesture | None:
         session, layer = self._session, self.outputs.result_layer
         if session is None or layer is None or not layer.visible:
             return None
-        locate = self.outputs.result_position
+        locate = self.history().sides()[-1].position
         pressed = locate(world)
         is_inside = (pressed >= 0).all() and (pressed <= np.subtract(self._shape, 1)).all()
         if self.pin_button.isChecked() and is_inside:
@@ -166,7 +164,10 @@ class WarpPanel(ResizePanel):
             put_tools_down(self.viewer)
 
         layers = [*session.still, distortion, *_moving(details, shape, pins)]
-        outcome = Outcome(result, layers, "Drag the white dot at the corner.", adopt)
+        call = session.making._replace(
+            then=Call("result", {"shape": shape, "pins": pins if len(pins) else None})
+        )
+        outcome = Outcome(result, layers, "Drag the white dot at the corner.", adopt, call)
         return outcome
 
 
@@ -181,9 +182,9 @@ def _handles(shape: Shape, pins: Array) -> Array:
 
 def _still(details: WarpDetails) -> list[Overlay]:
     significance = overlays.heat_map("significance", details.quad_map(details.significance))
-    mesh = overlays.wires("source mesh", _segments(details.source_mesh), "source", MESH_COLOUR)
+    mesh = overlays.wires("source mesh", _segments(details.source_mesh), "input", MESH_COLOUR)
     lines = (
-        [overlays.wires("straight lines", details.lines, "source", "#cc79a7")] if len(details.lines) else []
+        [overlays.wires("straight lines", details.lines, "input", "#cc79a7")] if len(details.lines) else []
     )
     return [significance, mesh, *lines]
 

@@ -8,7 +8,7 @@ import pytest
 import napari_retarget as nr
 from napari_retarget.plugin.controls.dock import Dock
 from napari_retarget.plugin.controls.mouse.dragging import Dragging
-from napari_retarget.plugin.controls.mouse.gestures import CornerDrag, ObjectDrag, PinDrag, TearDrag
+from napari_retarget.plugin.controls.mouse.gestures import CornerDrag, PinDrag, TearDrag
 from tests.helpers import disc
 
 PINS = np.array([[(5.0, 5.0), (9.5, 19.5)]])
@@ -25,12 +25,14 @@ def drag(qtbot, viewer):
         def grab(position):
             return kind(np.array, np.array(position), lambda *request: requests.append(request), *arguments)
 
-        event = SimpleNamespace(type="mouse_press", button=button, position=(10, 20), modifiers=())
+        event = SimpleNamespace(
+            type="mouse_press", button=button, position=(10, 20), pos=(200, 100), modifiers=()
+        )
         steps = Dragging(dock, grab).on_press(viewer, event)
         next(steps, None)
         for event.position in path:
             assert viewer.scene.camera.mouse_pan == (button != 1)
-            event.type = "mouse_move"
+            event.type, event.pos = "mouse_move", 10 * np.array(event.position[::-1])
             next(steps, None)
         event.type = "mouse_release"
         next(steps, None)
@@ -51,11 +53,6 @@ def test_a_corner_carries_the_pins_and_stops_at_a_least_size(drag):
 def test_a_pin_moves_only_its_target(drag):
     shape, pins, _ = drag(PinDrag, (40, 60), PINS, 0, path=[(12, 17)])[-1]
     assert (shape, pins.tolist()) == ((40, 60), [[[5, 5], [11.5, 16.5]]])
-
-
-def test_an_object_that_is_dragged_again_goes_on_from_its_offset(drag):
-    grip, offset, _ = drag(ObjectDrag, np.array([0, 15]), path=[(13.4, 20)])[-1]
-    assert (grip.tolist(), offset.tolist()) == ([10, 5], [3, 15])
 
 
 @pytest.mark.parametrize("is_on_object", [True, False])

@@ -40,7 +40,7 @@ def test_marks_in_other_units_hit_the_pixels_under_them(qtbot, viewer, run, nois
     result = panel.outputs.result_layer
     np.testing.assert_array_equal((result.data != noise).any(axis=2), labels)
     np.testing.assert_allclose(
-        panel.outputs.result_position((3000, 1000 * result.translate[1])), 0, atol=1e-6
+        panel.history().sides()[-1].position((3000, 1000 * result.translate[1])), 0, atol=1e-6
     )
 
     points = viewer.add_points([[3000 + 500 * 5, 500 * 7]], units="nm")
@@ -53,8 +53,8 @@ def test_the_plane_on_screen_is_edited_whatever_its_unit(qtbot, viewer, noise):
     viewer.add_points([[0, 0, 0]], units="um")
     viewer.dims.set_point(0, 1000)
     qtbot.addWidget(panel := SeamPanel(viewer))
-    assert panel.source()[0] is image
-    np.testing.assert_array_equal(panel.source()[1].read(), noise[..., 1])
+    assert panel.history().source is image
+    np.testing.assert_array_equal(panel.source().read(), noise[..., 1])
 
 
 @pytest.mark.parametrize("wrap", [xarray.DataArray, lambda stack: xarray.DataArray(stack).chunk(), Duck])

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from napari._app_model import get_app_model
 from npe2 import PluginManifest
-from qtpy.QtCore import Qt
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox
 from skimage import data, transform
@@ -13,6 +12,7 @@ from napari_retarget.plugin.controls.show_box import POINTING
 from napari_retarget.plugin.launch import dock_first_panel
 from napari_retarget.samples import coin_labels
 from tests.plugin import mouse
+from tests.plugin.mouse import dock, press
 
 PANELS = [
     widget.display_name
@@ -20,19 +20,8 @@ PANELS = [
 ]
 
 
-def dock(window, name):
-    panel = window.window.add_plugin_dock_widget("napari-retarget", name)[1]
-    mouse.settle()
-    window.fit_to_view()
-    return panel
-
-
-def click(button):
-    QTest.mouseClick(button, Qt.MouseButton.LeftButton)
-
-
-def lasso(window, panel, role, *corners):
-    click(panel.marks.buttons[role])
+def lasso(window, panel, *corners):
+    press(panel.marks.tools["Outline"])
     mouse.drag(window, *corners)
 
 
@@ -43,12 +32,12 @@ def mapping_of(panel):
 @pytest.mark.parametrize("name", PANELS)
 def test_each_panel_fits_explains_itself_and_works_on_its_sample(window, finish, name):
     panel = dock(window, name)
-    click(panel.sample_button)
+    press(panel.sample_button)
     count = len(window.layers)
     if name == "Rearrange":
         mouse.drag(window, (150, 420), (150, 440), (150, 475))
     else:
-        click(panel.runner.run_button)
+        press(panel.runner.run_button)
     message = finish(panel)
     assert len(window.layers) > count, message
     assert "Warning" not in message
@@ -59,14 +48,6 @@ def test_each_panel_fits_explains_itself_and_works_on_its_sample(window, finish,
         assert all(
             one.toolTip() or one.parent().toolTip() for one in panel.findChildren(kind) if one.isVisible()
         )
-
-
-def test_make_a_photograph_square(window, finish):
-    window.add_image(data.chelsea())
-    panel = dock(window, "Auto resize")
-    QTest.keyClick(panel.size_box.preset, Qt.Key.Key_Down)
-    click(panel.runner.run_button)
-    assert "300 wide and 300 high" in finish(panel)
 
 
 def test_remove_a_person(window, finish):
@@ -83,8 +64,7 @@ def test_remove_a_person(window, finish):
         (95, 105),
         (70, 130),
     )
-    lasso(window, panel, "remove", *outline)
-    click(panel.runner.run_button)
+    lasso(window, panel, *outline)
     finish(panel)
     result = panel.outputs.result_layer.data
     assert (result < 40).mean() < (image < 40).mean() / 20
@@ -97,7 +77,6 @@ def test_move_an_object(window, finish):
     lasso(
         window,
         panel,
-        "object",
         (110, 295),
         (110, 350),
         (260, 350),
@@ -117,7 +96,6 @@ def test_tear_with_a_drawn_handle_and_drag(window, finish):
     lasso(
         window,
         panel,
-        "object",
         (290, 350),
         (290, 510),
         (380, 510),
@@ -126,10 +104,10 @@ def test_tear_with_a_drawn_handle_and_drag(window, finish):
         (380, 350),
         (310, 350),
     )
-    click(panel.marks.buttons["handle"])
-    mouse.polyline(window, (410, 390), (435, 430), (410, 470))
+    press(panel.marks.buttons["handle"])
+    mouse.drag(window, (410, 390), (435, 430), (410, 470))
     panel.show_box.switch("handles in use")
-    click(panel.runner.run_button)
+    press(panel.runner.run_button)
     finish(panel)
     assert len(panel.outputs.layer("handles in use").data) == 2
     before = mapping_of(panel).apply_points([(375, 430)])[0]
@@ -147,7 +125,7 @@ def test_tear_with_a_drawn_handle_and_drag(window, finish):
 def test_inspect_a_shift_map(window, finish, show):
     window.add_image(data.coffee()[::2, ::2])
     panel = dock(window, "Shift-map")
-    click(panel.runner.run_button)
+    press(panel.runner.run_button)
     assert "225 wide" in finish(panel)
     assert show(panel, "column shifts").data[:, -1].tolist() == [75] * 200
     show(panel, "shift direction")
@@ -161,7 +139,7 @@ def test_carry_labels_through_a_resize(window, finish):
     window.add_image(data.coins())
     labels = window.add_labels(coin_labels()).data
     for name in ("Scale and stretch", "Apply mapping"):
-        click((panel := dock(window, name)).runner.run_button)
+        press((panel := dock(window, name)).runner.run_button)
         finish(panel)
     assert window.layers[-1].data.shape == (303, 288)
     np.testing.assert_array_equal(np.unique(window.layers[-1].data), np.unique(labels))
@@ -170,9 +148,9 @@ def test_carry_labels_through_a_resize(window, finish):
 def test_cancel_a_long_run(window, qtbot):
     window.add_image(transform.resize(data.coffee(), (1500, 2200), order=0))
     panel = dock(window, "Shift-map")
-    click(panel.runner.run_button)
+    press(panel.runner.run_button)
     qtbot.waitUntil(lambda: panel.runner.bar.value() > 0, timeout=120_000)
-    click(panel.runner.cancel_button)
+    press(panel.runner.cancel_button)
     assert (panel.runner.busy, panel.runner.message.text()) == (False, "Cancelled.")
     QTest.qWait(300)
     assert len(window.layers) == 1

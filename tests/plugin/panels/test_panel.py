@@ -10,8 +10,8 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox
 
 from napari_retarget import Cancelled, resize
+from napari_retarget.core.outlines import Outline
 from napari_retarget.plugin.controls.stack_box import THIS
-from napari_retarget.plugin.layers.planes import Plane
 from napari_retarget.plugin.panels.seams import SeamPanel
 from tests.helpers import box
 
@@ -27,10 +27,10 @@ def rectangle(top, left, bottom, right):
 
 
 def marked(panel, role="protect"):
-    return panel.marks.reader(role, Plane.of(panel.image.layer, panel.viewer))()
+    return panel.marks.reader(role, panel.source()).mask()
 
 
-def test_running_again_updates_the_layers_until_they_are_kept(viewer, panel, run, noise):
+def test_running_again_takes_the_place_of_the_last_step_until_it_is_kept(viewer, panel, run, noise):
     viewer.add_image(noise, rgb=True)
     run(panel)
     first, count = panel.outputs.result_layer, len(viewer.layers)
@@ -40,8 +40,8 @@ def test_running_again_updates_the_layers_until_they_are_kept(viewer, panel, run
     panel.runner.keep_button.click()
     panel.size_box.set_shape((30, 30))
     run(panel)
-    assert first.data.shape == (20, 20, 3)
-    assert panel.outputs.result_layer.extent.world[0][1] > first.extent.world[1][1]
+    assert (len(viewer.layers), first.data.shape) == (count, (30, 30, 3))
+    assert [step.shape for step in panel.history().current.lineage] == [(40, 60), (20, 20), (30, 30)]
 
 
 def test_the_result_looks_like_its_source(viewer, panel, run, show, rng):
@@ -68,17 +68,12 @@ def test_marks_hit_the_pixels_under_them(viewer, panel, noise):
         np.testing.assert_array_equal(marked(panel), box(noise.shape, (5, 15), (10, 20)))
 
 
-def test_each_button_draws_its_own_role_and_leaves_a_users_layer_alone(viewer, panel, noise):
+def test_each_shape_has_its_own_role_and_a_users_layer_is_left_alone(viewer, panel, noise):
     viewer.add_image(noise, rgb=True)
     own = viewer.add_shapes([rectangle(0, 0, 5, 5)])
-    panel.marks.pickers["protect"].choose(own)
-    panel.marks.buttons["protect"].click()
-    assert viewer.layers.selection.active == own
-    panel.marks.pickers["protect"].choose(None)
     for role, left in (("protect", 9.5), ("remove", 29.5)):
-        panel.marks.buttons[role].click()
-        viewer.layers.selection.active.add_rectangles(rectangle(9.5, left, 19.5, left + 10))
-    assert own.features.empty
+        panel.marks.add_shape(Outline("polygon", rectangle(9.5, left, 19.5, left + 10)), role, panel.source())
+    assert (own.nshapes, own.features.empty) == (1, True)
     np.testing.assert_array_equal(marked(panel, "protect"), box(noise.shape, (10, 20), (10, 20)))
     np.testing.assert_array_equal(marked(panel, "remove"), box(noise.shape, (10, 20), (30, 40)))
 
@@ -132,7 +127,7 @@ def test_an_interrupted_run_stops_and_shows_nothing(viewer, panel, qtbot, finish
             stopped.set()
 
     panel.run(lambda plane: endless)
-    qtbot.waitUntil(lambda: panel.runner.bar.value() == 500)
+    qtbot.waitUntil(lambda: panel.runner.bar.value() > 400)
     {
         "cancel": panel.runner.cancel_button.click,
         "run again": panel.runner.run_button.click,

@@ -11,8 +11,8 @@ from tests.plugin import mouse
 def test_a_user_draws_a_protect_mark_and_presses_run(window, run, show):
     image = data.rocket()
     source = window.add_image(image, name="photo")
-    _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Seam carving")
-    panel.marks.buttons["protect"].click()
+    panel = mouse.dock(window, "Seam carving")
+    panel.marks.tools["Outline"].click()
     mouse.drag(window, (20, 220), (20, 330), (20, 430), (110, 430), (110, 330), (110, 220), (40, 220))
     assert list(window.layers["photo marks"].features["role"]) == ["protect"]
 

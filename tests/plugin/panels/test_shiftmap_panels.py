@@ -16,7 +16,7 @@ def test_an_object_is_brought_in_from_another_image(viewer, panel, finish, noise
     panel.marks.pickers["object"].choose(viewer.add_shapes([[(104.5, 4.5), (114.5, 14.5)]]))
     panel.task.setCurrentText(COMPOSE)
     panel.show_box.switch("source index")
-    panel._grab((110, 10)).release((20, 30))
+    panel.grab((110, 10)).release((20, 30))
     finish(panel)
     np.testing.assert_array_equal(panel.outputs.result_layer.data[15:25, 25:35], 255 - noise[5:15, 5:15])
     assert panel.outputs.layer("source index").data[20, 30] == 2
@@ -30,11 +30,12 @@ def test_the_canvas_is_expanded(panel, run, noise):
     assert panel.outputs.layer("stitches") is None
 
 
-def test_all_parts_of_a_label_move_and_the_drag_outlasts_a_correction(viewer, panel, run, noise):
+def test_all_parts_of_a_label_move_and_the_drag_outlasts_a_correction(viewer, panel, run, finish, noise):
     labels = np.zeros((40, 60), int)
     labels[5:12, 5:12] = labels[20:24, 5:9] = 3
     panel.marks.pickers["object"].choose(layer := viewer.add_labels(labels))
-    panel._grab((8, 8)).release((10, 38))
+    panel.grab((8, 8)).release((10, 38))
+    finish(panel)
     layer.data[12, 5:12] = 3
     run(panel)
     np.testing.assert_array_equal(

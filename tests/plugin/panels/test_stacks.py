@@ -17,15 +17,6 @@ from tests.helpers import Counted, moving_dot
 STACK, DOTS = moving_dot()
 
 
-@pytest.fixture
-def make(viewer, qtbot):
-    def docked(kind):
-        qtbot.addWidget(panel := kind(viewer))
-        return panel
-
-    return docked
-
-
 def mapping_of(panel):
     return panel.outputs.result_layer.metadata["retarget"]["mapping"]
 
@@ -44,6 +35,7 @@ def test_every_panel_edits_a_stack_seen_from_the_side(viewer, make, run, kind, r
     viewer.dims.set_point(1, 35)
     panel = make(kind)
     panel.marks.buttons[role].click()
+    panel.marks.shapes_button.click()
     viewer.layers.selection.active.add_rectangles(
         np.array([(16, 0, 18), (16, 0, 34), (32, 0, 34), (32, 0, 18)])
     )
@@ -94,7 +86,7 @@ def test_a_mapping_is_replayed_on_every_kind_of_layer(viewer, make, run):
     def applied(layer):
         viewer.layers.selection.active = layer
         assert "Added" in run(panel)
-        return viewer.layers[-1]
+        return viewer.layers.selection.active
 
     for layer in (viewer.add_labels(DOTS * 5, scale=(1, 2, 3)), viewer.add_image(STACK, scale=(1, 2, 3))):
         mapped = applied(layer)
@@ -132,7 +124,8 @@ def test_a_mapping_keeps_the_axes_that_it_was_solved_on(viewer, make, run, rng):
     viewer.add_image(cube := rng.integers(0, 9, (20, 20, 20), np.uint8))
     viewer.dims.order = (2, 0, 1)
     run(seams := make(SeamPanel))
+    result = seams.outputs.result_layer
     viewer.dims.order = (0, 1, 2)
     viewer.add_labels(cube)
     run(make(ApplyPanel))
-    np.testing.assert_array_equal(viewer.layers[-1].data, seams.outputs.result_layer.data)
+    np.testing.assert_array_equal(viewer.layers[-1].data, result.data)

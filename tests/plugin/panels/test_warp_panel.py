@@ -56,6 +56,7 @@ def test_a_drawn_line_reaches_the_method(viewer, qtbot, run):
     viewer.add_image(data.coffee())
     qtbot.addWidget(panel := WarpPanel(viewer))
     panel.marks.buttons["line"].click()
+    panel.marks.shapes_button.click()
     viewer.layers.selection.active.add_lines(np.array([(10, 20), (300, 500)]))
     panel.outputs.asked |= {"source mesh", "significance", "distortion"}
     run(panel)

@@ -1,5 +1,6 @@
 """Dragging things on the canvas, whichever layer is active."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, TypeAlias
 
@@ -7,6 +8,7 @@ from ..dock import Dock
 
 LEFT_BUTTON = 1
 GRAB_RADIUS = 14  # screen pixels
+CLICK_RADIUS = 3  # screen pixels by which a hand may slip in a click
 
 Position: TypeAlias = Sequence[float]  # in the world
 
@@ -32,12 +34,21 @@ def while_docked(dock: Dock, callbacks: list[Any], callback: Callable[..., Any])
 
 
 class Dragging:
-    """Offers each press to `grab`, which returns a `Gesture` to take it, or None to let the view pan."""
+    """Offers each press to `grab`, which returns a `Gesture` to take it, or None to let the view pan.
 
-    def __init__(self, dock: Dock, grab: Callable[[Position], Gesture | None]) -> None:
+    A press that hardly moves is also a `click`, which is told whether a modifier key was held.
+    """
+
+    def __init__(
+        self,
+        dock: Dock,
+        grab: Callable[[Position], Gesture | None],
+        click: Callable[[Position, bool], None] = lambda position, has_modifier: None,
+    ) -> None:
         self._dock = dock
         self._viewer = dock.viewer
         self._grab = grab
+        self._click = click
         while_docked(dock, dock.viewer.mouse_drag_callbacks, self.on_press)
 
     @property
@@ -49,21 +60,27 @@ class Dragging:
         """napari resumes this at each move and at the release, with the same `event` brought up to date."""
         active = self._viewer.layers.selection.active
         has_other_tool = active is not None and active.mode != "pan_zoom"
-        if event.button != LEFT_BUTTON or has_other_tool or self._dock.is_behind_a_tab:
+        if event.button != LEFT_BUTTON or has_other_tool or not self._dock.has_the_mouse:
             return
-        gesture = self._grab(event.position)
-        if gesture is None:
-            return
+        pressed, pressed_on_screen, has_modifier = event.position, tuple(event.pos), bool(event.modifiers)
+        gesture, has_moved = self._grab(pressed), False
         camera = self._viewer.scene.camera
-        could_pan, camera.mouse_pan = camera.mouse_pan, False
+        could_pan = camera.mouse_pan
+        camera.mouse_pan = could_pan and gesture is None
         try:
             yield
             while event.type == "mouse_move":
-                gesture.move(event.position)
+                has_moved = has_moved or math.dist(event.pos, pressed_on_screen) > CLICK_RADIUS
+                if gesture is not None and has_moved:
+                    gesture.move(event.position)
                 yield
-            gesture.release(event.position)
+            has_moved = has_moved or math.dist(event.pos, pressed_on_screen) > CLICK_RADIUS
+            if gesture is not None:
+                gesture.release(event.position if has_moved else pressed)
         finally:
             camera.mouse_pan = could_pan
+        if not has_moved:
+            self._click(pressed, has_modifier)
 
 
 def put_tools_down(viewer: Any) -> None:

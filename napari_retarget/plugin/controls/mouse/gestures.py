@@ -82,16 +82,6 @@ class TearDrag(Drag):
         return steps, self.live.drags
 
 
-@dataclass
-class ObjectDrag(Drag):
-    """Asks for (a point of the object at its old place, its offset in whole pixels)."""
-
-    offset: Array  # that the object had where it was pressed
-
-    def wanted(self, travel: Array) -> tuple[Array, Array]:
-        return self.pressed - self.offset, self.offset + np.rint(travel)
-
-
 def carried_pins(pins: Array, shape: Shape, new_shape: Shape) -> Array:
     """The pins, with their targets moved as the frame is stretched."""
     carried = pins.copy()

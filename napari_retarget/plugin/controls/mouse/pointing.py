@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ....core.types import Array, Shape
-from ...layers.outputs import METADATA, Outputs
+from ....core.types import Array
+from ...history.history import History
+from ...history.outputs import Outputs
+from ...layers.overlays import ring
 from ..dock import Dock
 from .dragging import Position, while_docked
 
@@ -24,28 +26,25 @@ class Pointing:
     def switch(self, is_on: bool) -> None:
         self.is_on = is_on
         if not is_on:
-            self._outputs.ring(None)
+            self._outputs.rub_out("ring")
 
     def on_move(self, viewer: Any, event: Any) -> None:
-        layer = self._outputs.result_layer
-        if not self.is_on or layer is None or viewer.dims.ndisplay != 2 or self._dock.runner.busy:
+        history = self._outputs.history
+        if not self.is_on or history is None or history.result_layer is None or self._dock.runner.busy:
             return
-        if (mapping := layer.metadata[METADATA].get("mapping")) is not None:
-            self._outputs.ring(self._counterpart(mapping, event.position))
+        if viewer.dims.ndisplay == 2 and history.current.is_shared:
+            self._outputs.sketch(ring(_counterpart(history, event.position), max(history.first.shape)))
 
-    def _counterpart(self, mapping: Any, position: Position) -> Array:
-        """None or one (row, column), counted from the source's corner."""
-        beside = self._outputs.result_corner
-        in_result = self._outputs.result_position(position)
-        if _is_inside(in_result, mapping.shape):
-            pixel = tuple(np.rint(in_result).astype(int))
-            is_from_source = len(mapping.source_shapes) == 1 or mapping.source_index[pixel] == 0
-            return mapping.coordinates[pixel][None] if is_from_source else NOWHERE
-        if _is_inside(in_result + beside, mapping.source_shape):
-            went = mapping.apply_points([in_result + beside])
-            return went + beside if np.isfinite(went).all() else NOWHERE
+
+def _counterpart(history: History, position: Position) -> Array:
+    """None or one (row, column), counted from the source's corner."""
+    side, chain = history.side_at(position), history.chain
+    if side is None:
         return NOWHERE
-
-
-def _is_inside(point: Array, shape: Shape) -> bool:
-    return bool((point > -0.5).all() and (point < np.subtract(shape, 0.5)).all())
+    point = side.position(position)
+    if side.is_result:
+        pixel = tuple(np.rint(point).astype(int))
+        is_from_source = len(chain.source_shapes) == 1 or chain.source_index[pixel] == 0
+        return chain.coordinates[pixel][None] if is_from_source else NOWHERE
+    went = chain.apply_points([point])
+    return went + history.sides()[-1].corner if np.isfinite(went).all() else NOWHERE

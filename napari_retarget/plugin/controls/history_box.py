@@ -1,0 +1,183 @@
+"""The part of a panel that steps through the history, compares it, and gives it as Python."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from qtpy.QtCore import Qt
+from qtpy.QtGui import QFontDatabase
+from qtpy.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QGridLayout,
+    QLabel,
+    QMenu,
+    QPlainTextEdit,
+    QPushButton,
+    QSlider,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...core.errors import InputError
+from ..history.comparison import Comparison
+from ..history.followers import can_follow
+from ..history.history import History, State
+from ..history.steps import Step
+from .dock import Dock
+from .keys import bind_keys
+
+EVERY_LAYER = "Every layer on this picture"
+WIPE_STEPS = 200
+
+
+class HistoryBox(QWidget):
+    """`history` gives that of the panel's picture."""
+
+    def __init__(self, dock: Dock, history: Callable[[], History]) -> None:
+        super().__init__()
+        self._viewer = dock.viewer
+        self._runner = dock.runner
+        self._history = history
+        self._comparison: Comparison | None = None
+        self.undo_button = _button("Undo", "Go back one edit (Ctrl+Z).", self.undo)
+        self.redo_button = _button("Redo", "Go forward one edit (Ctrl+Shift+Z or Ctrl+Y).", self.redo)
+        self.python_button = _button("Python", "Show the lines that repeat these edits.", self._show_script)
+        self.follow_button = QPushButton("Follow")
+        self.follow_button.setToolTip(
+            "Choose the labels, points, shapes and channels that follow every edit."
+        )
+        self.follow_menu = QMenu(self)
+        self.follow_button.setMenu(self.follow_menu)
+        self.follow_menu.aboutToShow.connect(self._list_layers)
+        self.wipe = QSlider(Qt.Orientation.Horizontal, maximum=WIPE_STEPS)
+        self.wipe.setToolTip("Wipe the source over the result. Or hold the key B to see all of it there.")
+        self.wipe.valueChanged.connect(lambda value: self._compare(value / WIPE_STEPS))
+
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for column, button in enumerate(
+            (self.undo_button, self.redo_button, self.follow_button, self.python_button)
+        ):
+            grid.addWidget(button, 0, column)
+        grid.addWidget(QLabel("Before"), 1, 0)
+        grid.addWidget(self.wipe, 1, 1, 1, 3)
+        self.refresh(None)
+
+        keys = {"Control-Z": self.undo, "Control-Shift-Z": self.redo, "Control-Y": self.redo}
+        bind_keys(dock, keys | {"B": self._show_before_while_held})
+        dock.released.connect(lambda: self.wipe.setValue(0))
+
+    def refresh(self, history: History | None) -> None:
+        """The history, or its current step, is another. A wipe would hide what has changed."""
+        has_edits = history is not None and history.current is not history.first
+        self.wipe.setValue(0)
+        for widget in (self.undo_button, self.python_button, self.wipe):
+            widget.setEnabled(has_edits)
+        self.redo_button.setEnabled(history is not None and history.step_to_redo is not None)
+
+    def undo(self, *_: Any) -> None:
+        self._runner.when_free(lambda: self._go_to(self._history().current.parent, "undo"))
+
+    def redo(self, *_: Any) -> None:
+        self._runner.when_free(lambda: self._go_to(self._history().step_to_redo, "redo"))
+
+    def set_following(self, layers: list[Any], is_on: bool = True) -> None:
+        def switch() -> None:
+            history = self._history()
+            for layer in layers:
+                if is_on:
+                    history.followers.add(layer)
+                else:
+                    history.followers.remove(layer)
+            names = ", ".join(layer.name for layer in history.followers.layers) or "no layer"
+            self._runner.say(summary := f"Every edit is followed by {names}.")
+            if is_on and history.result_layer is not None:
+                stage = history.staging()
+                self._runner.start(lambda progress: stage(history.current, progress), self._showing(summary))
+
+        self._runner.when_free(switch)
+
+    def _go_to(self, step: Step | None, verb: str) -> None:
+        if step is None:
+            raise InputError(f"There is nothing to {verb}.")
+        history = self._history()
+        stage = history.staging()
+        place = f"edit {step.number} of {history.step_count}" if step.number else "the source, unedited"
+        summary = f"{history.side(step).size_on_screen(step.shape)}. This is {place}."
+        self._runner.start(lambda progress: stage(step, progress), self._showing(summary), quietly=True)
+
+    def _showing(self, summary: str) -> Callable[[State], Iterator[None]]:
+        history = self._history()
+
+        def show(state: State) -> Iterator[None]:
+            yield from history.show(state)
+            history.bring_into_view()
+            self._runner.describe_result("\n".join([summary, *history.followers.remarks]))
+
+        return show
+
+    def _list_layers(self) -> None:
+        self.follow_menu.clear()
+        with self._runner.reporting():
+            history = self._history()
+            layers = [
+                one for one in reversed(self._viewer.layers) if can_follow(one) and one != history.source
+            ]
+            lying = [layer for layer in layers if history.lies_on_source(layer)]
+            everything = self.follow_menu.addAction(EVERY_LAYER)
+            assert everything is not None
+            everything.setEnabled(bool(lying))
+            everything.triggered.connect(lambda *_: self.set_following(lying))
+            for layer in layers:
+                action = self.follow_menu.addAction(layer.name.replace("&", "&&"))  # or Qt reads a shortcut
+                assert action is not None
+                action.setCheckable(True)
+                action.setChecked(layer in history.followers.layers)
+                action.toggled.connect(lambda is_on, layer=layer: self.set_following([layer], is_on))
+
+    def _compare(self, share: float) -> None:
+        with self._runner.reporting():
+            if share and self._comparison is None:
+                self._comparison = Comparison(self._history())
+            if self._comparison is not None:
+                self._comparison.wipe(share)
+            if not share:
+                self._comparison = None
+
+    def _show_before_while_held(self, viewer: Any) -> Iterator[None]:
+        self._compare(1)
+        yield
+        self._compare(self.wipe.value() / WIPE_STEPS)
+
+    def _show_script(self) -> None:
+        with self._runner.reporting():
+            ScriptDialog(self._history().script, self).show()
+
+
+class ScriptDialog(QDialog):
+    def __init__(self, script: str, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setWindowTitle("These edits in Python")
+        self.resize(760, 440)
+        self.text = QPlainTextEdit(readOnly=True)
+        self.text.setPlainText(script)
+        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.close)
+        self.copy_button = _button(
+            "Copy", "Copy all lines.", lambda: QApplication.clipboard().setText(script)
+        )
+        buttons.addButton(self.copy_button, QDialogButtonBox.ButtonRole.ActionRole)
+        column = QVBoxLayout(self)
+        column.addWidget(QLabel("Paste them into napari's console. Elsewhere, read `image` from a file."))
+        column.addWidget(self.text)
+        column.addWidget(buttons)
+
+
+def _button(text: str, tooltip: str, action: Callable[[], Any]) -> QPushButton:
+    button = QPushButton(text)
+    button.setToolTip(tooltip)
+    button.clicked.connect(lambda *_: action())
+    return button

@@ -1,0 +1,29 @@
+"""Before and after, in one place: the source is laid over the left part of the result."""
+
+from ..layers.owned import OwnedLayers, overlay_metadata
+from ..layers.planes import Plane, placement
+from .history import LOOK, History
+
+
+class Comparison:
+    def __init__(self, history: History) -> None:
+        self._history = history
+        self.layers = OwnedLayers(history.viewer)
+
+    def wipe(self, share: float) -> None:
+        """Show so large a `share` of the source's width. With 0, the layers for it go."""
+        history = self._history
+        if share == 0 or history.result_layer is None:
+            self.layers.delete_all()
+            return
+        left = history.sides()[-1].left
+        channels = [layer for layer in history.followers.layers if hasattr(layer, "rgb") and layer.visible]
+        for number, layer in enumerate([history.source, *channels]):
+            plane = Plane.of(layer, history.viewer)
+            columns = slice(max(1, round(share * plane.shape[1])))
+            data = plane.data[(slice(None),) * plane.axes[1] + (columns,)]
+            fixed = {"name": f"{layer.name} before", "rgb": plane.rgb, "multiscale": False}
+            fixed |= {name: getattr(layer, name) for name in LOOK} | overlay_metadata("before")
+            if number == 0:
+                fixed["blending"] = "translucent"  # or the result would shine through
+            self.layers.put(number, "image", data, fixed, placement(layer, plane, (0, left), whole=True))

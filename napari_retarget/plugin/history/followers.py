@@ -1,0 +1,170 @@
+"""The layers that follow a picture. Each has a copy on the result, which every edit and undo updates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from napari.layers import Image, Labels, Points, Shapes
+
+from ...core.errors import InputError
+from ...core.progress import Progress, part
+from ...mapping.mapping import Mapping
+from ..layers.marks import OWNER
+from ..layers.owned import METADATA, OwnedLayers, assign
+from ..layers.replay import GEOMETRY, LOOKS, Replayed, Replayer, index_like
+
+CONTENT_EVENTS = ("data", "paint", "features", "scale", "translate", "rotate", "shear", "affine")
+STYLE_EVENTS = ("size", "symbol", "face_color", "border_color", "edge_color", "edge_width")
+
+Copies = list[tuple["Follower", int, Replayed | InputError]]  # each with the revision that it was made from
+
+
+def can_follow(layer: Any) -> bool:
+    """Whether it is a layer of the user's that a mapping can be replayed on."""
+    is_users = not {METADATA, OWNER} & layer.metadata.keys()
+    return is_users and isinstance(layer, Image | Labels | Points | Shapes)
+
+
+@dataclass(eq=False)
+class Follower:
+    layer: Any
+    on_change: Callable[["Follower"], None]
+    revision: int = 0  # counts the changes to the layer
+    remark: str = ""  # on its copy
+
+    @property
+    def emitters(self) -> list[Any]:
+        events = self.layer.events
+        return [events[name] for name in (*CONTENT_EVENTS, *STYLE_EVENTS, *LOOKS) if name in events.emitters]
+
+    def note_change(self, event: Any) -> None:
+        if not str(getattr(event, "action", "")).endswith("ing"):  # napari also reports "adding" and such
+            self.revision += 1
+            self.on_change(self)
+
+
+class Followers:
+    """`replayer` notes a layer as it is now. `shown` gives the source, the result and its whole mapping."""
+
+    def __init__(
+        self,
+        viewer: Any,
+        replayer: Callable[[Any], Replayer],
+        shown: Callable[[], tuple[Any, Any, Mapping | None]],
+    ) -> None:
+        self._viewer = viewer
+        self._replayer = replayer
+        self._shown = shown
+        self._followers: list[Follower] = []
+        self._copies = OwnedLayers(viewer)
+
+    @property
+    def layers(self) -> list[Any]:
+        return [follower.layer for follower in self._followers]
+
+    @property
+    def remarks(self) -> list[str]:
+        return [f"{one.layer.name}: {one.remark}" for one in self._followers if one.remark]
+
+    def copy_of(self, layer: Any) -> Any:
+        return next((self._copies.get(one) for one in self._followers if one.layer == layer), None)
+
+    def add(self, layer: Any) -> None:
+        """Its copy comes with the next state that the history shows."""
+        if layer not in self.layers:
+            self._followers.append(follower := Follower(layer, self._refresh))
+            for emitter in follower.emitters:
+                emitter.connect(follower.note_change)
+
+    def remove(self, layer: Any) -> None:
+        for follower in [one for one in self._followers if one.layer == layer]:
+            self._followers.remove(follower)
+            self._copies.delete(follower)
+            for emitter in follower.emitters:
+                emitter.disconnect(follower.note_change)
+
+    def note_deleted(self, layer: Any) -> None:
+        """A layer whose copy the user has deleted follows no longer."""
+        if isinstance(follower := self._copies.key_of(layer), Follower):
+            self.remove(follower.layer)
+
+    def hide(self) -> None:
+        """While the result is a preview, the copies do not fit it."""
+        for follower in self._followers:
+            if (copy := self._copies.get(follower)) is not None:
+                assign(copy, {"visible": False})
+
+    def copying(
+        self, followers: list[Follower] | None = None
+    ) -> Callable[[Mapping | None, Progress], Copies]:
+        """Note the layers now. The returned function makes their copies, on any thread."""
+        noted = [(one, one.revision, self._noted(one.layer)) for one in followers or self._followers]
+
+        def copy(mapping: Mapping | None, progress: Progress) -> Copies:
+            copies: Copies = []
+            for number, (follower, revision, replay) in enumerate(noted):
+                try:
+                    if isinstance(replay, InputError):
+                        raise replay
+                    if mapping is None:
+                        raise InputError("It cannot follow, because each plane was solved by itself.")
+                    share = part(progress, number / len(noted), (number + 1) / len(noted))
+                    copies.append((follower, revision, replay(mapping, share)))
+                except InputError as error:
+                    copies.append((follower, revision, error))
+            return copies
+
+        return copy
+
+    def show(self, follower: Follower, revision: int, copy: Replayed | InputError) -> None:
+        if follower not in self._followers:
+            return
+        if revision != follower.revision:
+            self._refresh(follower)
+        elif isinstance(copy, InputError):
+            follower.remark = str(copy)
+            self._copies.delete(follower)
+        else:
+            follower.remark = copy.remark
+            self._put(follower, copy)
+
+    def _noted(self, layer: Any) -> Replayer | InputError:
+        try:
+            return self._replayer(layer)
+        except InputError as error:
+            return error
+
+    def _refresh(self, follower: Follower) -> None:
+        _, result, mapping = self._shown()
+        if result is not None:
+            self.show(*self.copying([follower])(mapping, lambda fraction, stage: None)[0])
+
+    def _put(self, follower: Follower, copy: Replayed) -> None:
+        source, result, _ = self._shown()
+        layer, arguments = self._copies.get(follower), dict(copy.arguments)
+        changing = {name: arguments.pop(name) for name in (*GEOMETRY, *LOOKS) if name in arguments}
+        if layer is None or copy.kind in ("image", "labels"):
+            fixed = arguments | {"name": f"{follower.layer.name} result", "metadata": {METADATA: {}}}
+            index = None if layer is not None else index_like(follower.layer, source, result, self._viewer)
+            layer = self._copies.put(follower, copy.kind, copy.data, fixed, changing, index)
+        else:
+            _replace_items(layer, copy)
+            assign(layer, changing)
+        if "features" in arguments:
+            layer.features = arguments["features"]
+        if "colormap" in changing and layer.colormap is not changing["colormap"]:
+            layer.colormap = changing["colormap"]  # those of Labels all have one name
+
+
+def _replace_items(layer: Any, copy: Replayed) -> None:
+    """Give a Points or Shapes layer other items, each with its own look."""
+    styles = {name: copy.arguments[name] for name in STYLE_EVENTS if name in copy.arguments}
+    layer.selected_data = set()
+    if copy.kind == "shapes":
+        layer.data = []
+        if len(copy.data):
+            layer.add(copy.data, shape_type=copy.arguments["shape_type"], **styles)
+    else:
+        layer.data = copy.data
+        for name, values in styles.items():
+            setattr(layer, name, values)

@@ -1,0 +1,139 @@
+"""The overlays of one panel: those that explain its last result, and its sketches."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.types import Array
+from ..layers.outcome import Offer, Outcome, Overlay
+from ..layers.owned import OwnedLayers
+from ..layers.planes import embedded
+from ..layers.room import GAP
+from .history import LOOK, History
+from .sides import Side
+
+INPUT = "input"
+
+
+class Outputs:
+    def __init__(self, viewer: Any) -> None:
+        self.history: History | None = None
+        self.asked: set[str] = set()  # names of offers
+        self._viewer = viewer
+        self._layers = OwnedLayers(viewer)
+        self._sketches = OwnedLayers(viewer)
+        self._input: Overlay | None = None  # the picture that was edited, unless that is the source
+        self._overlays: Sequence[Overlay | Offer] = ()
+        self._offer_of: dict[str, str] = {}  # for the name of each overlay that was asked for
+
+    @property
+    def result_layer(self) -> Any:
+        return None if self.history is None else self.history.result_layer
+
+    @property
+    def offered_names(self) -> list[str]:
+        return [offer.name for offer in self._overlays if isinstance(offer, Offer)]
+
+    def layer(self, overlay_name: str) -> Any:
+        layer = self._layers.get(overlay_name)
+        return self._sketches.get(overlay_name) if layer is None else layer
+
+    def asked_offers(self, outcome: Outcome | None = None) -> list[Offer]:
+        overlays = self._overlays if outcome is None else outcome.overlays
+        return [offer for offer in overlays if isinstance(offer, Offer) and offer.name in self.asked]
+
+    def put_away(self, offer_name: str) -> None:
+        self.asked.discard(offer_name)
+        self._delete_unwanted()
+
+    def note_deleted(self, layer: Any) -> None:
+        """An overlay that the user has deleted is no longer asked for."""
+        self.asked.discard(self._offer_of.get(str(self._layers.key_of(layer)), ""))
+
+    def switch_to(self, history: History | None) -> None:
+        self.clear()
+        self._sketches.delete_all()
+        self.history = history
+
+    def clear(self) -> None:
+        """Delete the overlays of a result that is no longer the one on screen."""
+        self._overlays, self._input = (), None
+        self._delete_unwanted()
+
+    def show(
+        self, overlays: Sequence[Overlay | Offer], edited: Side, picture: Array | None
+    ) -> Iterator[None]:
+        """Show the overlays of an edit of `edited`. Its `picture` is given unless it is the source's."""
+        assert self.history is not None
+        self._overlays = overlays
+        if picture is None:
+            self._input = None
+        elif self._input is None or self._input.data is not picture:
+            look = {name: getattr(self.history.source, name) for name in LOOK} | {"rgb": edited.rgb}
+            self._input = Overlay(INPUT, picture, look=look)
+        yield from self.show_overlays()
+
+    def show_draft(self, overlays: Sequence[Overlay | Offer]) -> None:
+        """Update the overlays that go with a preview, and leave the others as they are."""
+        assert self.history is not None
+        for item in overlays:
+            if isinstance(item, Overlay) or item.name in self.asked:
+                for overlay in [item] if isinstance(item, Overlay) else item.overlays:
+                    self.history.put_overlay(self._layers, overlay, self._corner(overlay))
+
+    def show_overlays(self) -> Iterator[None]:
+        """Add, update and delete layers, one for each step, until the result has those that are wanted."""
+        for overlay in self._wanted():
+            layer = self._layers.get(overlay.name)
+            if self.history is not None and (layer is None or layer.data is not overlay.data):
+                self.history.put_overlay(self._layers, overlay, self._corner(overlay))
+                yield
+        self._delete_unwanted()
+
+    def bring_into_view(self) -> None:
+        """Widen the view, if an overlay lies under the source."""
+        if any(self._corner(overlay)[0] > 0 for overlay in self._wanted()):
+            self._viewer.fit_to_view()
+
+    def sketch(self, overlay: Overlay) -> None:
+        """Show an overlay that belongs to no result. Its coordinates are counted from the source's corner."""
+        assert self.history is not None
+        layer = self._sketches.get(overlay.name)
+        if layer is not None and overlay.kind != "image":
+            if len(overlay.data) or len(layer.data):
+                layer.data = embedded(overlay.data, overlay.kind, self.history.side(self.history.first))
+        elif len(overlay.data):
+            self.history.put_overlay(self._sketches, overlay)
+
+    def rub_out(self, sketch_name: str) -> None:
+        self._sketches.delete(sketch_name)
+
+    def _wanted(self) -> list[Overlay]:
+        wanted = []
+        for item in self._overlays:
+            if isinstance(item, Overlay):
+                wanted.append(item)
+            elif item.name in self.asked:
+                wanted += item.overlays
+                self._offer_of |= {overlay.name: item.name for overlay in item.overlays}
+        if self._input is not None and any(overlay.place == "input" for overlay in wanted):
+            wanted.insert(0, self._input)
+        return wanted
+
+    def _delete_unwanted(self) -> None:
+        self._layers.delete_all(but={overlay.name for overlay in self._wanted()})
+
+    def _corner(self, overlay: Overlay) -> Array:
+        """From top to bottom lie the source, the input if that is another picture, and what is "below"."""
+        assert self.history is not None
+        sides = self.history.sides()
+        gap = GAP * sides[0].shape[1]
+        under_source = max(side.shape[0] for side in sides) + gap
+        if overlay.place == "result":
+            return sides[-1].corner
+        if overlay.place == "input":
+            return np.array([0 if self._input is None else under_source, 0])
+        has_input = any(wanted is self._input for wanted in self._wanted())
+        input_height = len(self._input.data) + gap if self._input is not None and has_input else 0
+        return np.array([under_source + input_height, overlay.left])

@@ -1,0 +1,132 @@
+"""The marks that are made by a click or the brush. They are pixels, and belong to a step's picture."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from napari.utils import Colormap
+from napari.utils.colormaps.standardize_color import transform_color
+from scipy import ndimage
+
+from ...core.boxes import bounds
+from ...core.types import Array, Mask
+from ...methods.tear.objects import foot
+from ..layers.marks import FACE_OPACITY, ROLES
+from ..layers.outcome import Overlay
+from ..layers.script import Selection
+from .carrying import carried, common_step
+from .sides import Side
+from .steps import Step
+
+NAME = "painted marks"
+RIVALS = {"protect": "remove", "remove": "protect"}  # no pixel can have both roles
+EDGE_SHARE = 1 / 300  # an outline's width, as a share of the picture's longer side
+
+Click = tuple[int, int]
+
+
+@dataclass(eq=False)
+class Mark:
+    """One object, or one stroke of the brush with those that touch it."""
+
+    role: str
+    mask: Mask  # it is replaced and never changed, so that other threads may read it
+    step: Step  # whose picture the mask lies on
+    is_on_result: bool  # where it is shown
+    include: tuple[Click, ...] = ()  # the clicks that selected it, as long as they give its mask
+    exclude: tuple[Click, ...] = ()
+    polyline: Array | None = None  # of a handle or a line
+    shows_foot: bool = False  # whether a handle is proposed where it stands
+
+    def on(self, step: Step) -> Mask:
+        return carried(self.mask, self.step, step)
+
+    def repaint(self, mask: Mask, step: Step) -> None:
+        self.mask, self.step = mask, step
+        self.include = self.exclude = ()
+
+
+class PaintedMarks:
+    def __init__(self) -> None:
+        self.all: list[Mark] = []
+
+    def of(self, role: str) -> list[Mark]:
+        return [mark for mark in self.all if mark.role == role]
+
+    def shown_on(self, side: Side) -> list[Mark]:
+        return [mark for mark in self.all if mark.is_on_result == side.is_result]
+
+    def selections(self, step: Step) -> list[Selection]:
+        clicked = [mark for mark in self.all if mark.include and mark.step is step]
+        return [Selection(mark.mask, mark.include, mark.exclude) for mark in clicked]
+
+    def add(self, role: str, mask: Mask, side: Side) -> Mark:
+        if role in RIVALS:
+            self.erase(mask, side, RIVALS[role])
+        self.all.append(Mark(role, mask, side.step, side.is_result))
+        return self.all[-1]
+
+    def paint(self, role: str, stroke: Mask, side: Side) -> Mark:
+        """Add a stroke. It becomes one mark with those of its role that it touches."""
+        mask = stroke
+        for mark in self.shown_on(side):
+            if mark.role == role and ((own := mark.on(side.step)) & stroke).any():
+                mask = mask | own
+                self.all.remove(mark)
+        return self.add(role, mask, side)
+
+    def erase(self, stroke: Mask, side: Side, role: str | None = None) -> None:
+        """Take a stroke from the marks of one role, or of all. A handle or a line that it touches goes."""
+        for mark in self.shown_on(side):
+            if role in (None, mark.role) and ((own := mark.on(side.step)) & stroke).any():
+                mark.repaint(own & ~stroke, side.step)
+                if mark.polyline is not None or not mark.mask.any():
+                    self.all.remove(mark)
+
+    def discard(self, marks: Iterable[Mark]) -> None:
+        unwanted = list(marks)
+        self.all = [mark for mark in self.all if mark not in unwanted]
+
+    def leave_dropped_steps(self, last: Step) -> None:
+        """Move the marks of steps that do not lead to `last`, so that those steps can be freed."""
+        for mark in self.all:
+            if (common := common_step(mark.step, last)) is not mark.step and mark.polyline is None:
+                mark.repaint(mark.on(common), common)
+
+    def overlay(self, sides: Sequence[Side]) -> Overlay:
+        """One picture of all marks, which reaches from the source's corner over the result."""
+        height = max(side.shape[0] for side in sides)
+        shades = np.zeros((height, sides[-1].left + sides[-1].shape[1]), np.uint8)
+        edge_width = max(1, round(EDGE_SHARE * max(sides[0].shape)))
+        for side in sides:
+            for mark in self.shown_on(side):
+                if (mask := mark.on(side.step)).any():
+                    box = bounds(mask)
+                    inner = ndimage.minimum_filter(mask[box], 2 * edge_width + 1, mode="constant")
+                    covered = shades[:, side.left :][box]
+                    covered[mask[box]] = edge_shade(mark.role)
+                    covered[inner] = face_shade(mark.role)
+                    if mark.shows_foot:
+                        (top, left), _, (bottom, right), _ = foot(mask[box]).astype(int)
+                        covered[top : bottom + 1, left : right + 1] = edge_shade("handle")
+        return Overlay(NAME, shades, look=_look())
+
+
+def face_shade(role: str) -> int:
+    return 1 + 2 * list(ROLES).index(role)
+
+
+def edge_shade(role: str) -> int:
+    return face_shade(role) + 1
+
+
+def _look() -> dict[str, object]:
+    colours = ["#00000000"]
+    for role in ROLES.values():
+        colours += [role.colour + FACE_OPACITY, role.colour + "ff"]
+    return {
+        "colormap": Colormap(transform_color(colours), name="roles"),
+        "contrast_limits": [0, len(colours) - 1],
+        "interpolation2d": "nearest",
+        "blending": "translucent",
+    }

@@ -1,0 +1,108 @@
+"""All the marks of one role, wherever they were made, as they lie on the picture that is to be edited."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from napari.layers import Shapes
+
+from ...core.errors import InputError
+from ...core.outlines import Outline, rasterise, transformed
+from ...core.types import Array, Mask
+from ..layers.marks import outlines
+from ..layers.planes import Plane
+from .carrying import carried, carried_points
+from .history import History
+from .sides import Side
+
+
+class MarkReader:
+    """It notes the painted marks and those of `layer` on the main thread. Its methods run on any thread."""
+
+    def __init__(self, history: History, layer: Any, role: str, plane: Side) -> None:
+        self._role = role
+        self._step = plane.step
+        self._painted = [replace(mark) for mark in history.marks.of(role)]
+        self._drawn: list[tuple[Side, Outline]] = []
+        self._labels: Plane | None = None
+        self._sides = history.sides()
+        self._has_strays = False  # whether some shapes lie on neither the source nor the result
+        source = replace(self._sides[0], index=plane.step.index or plane.index, summed=plane.summed)
+        if isinstance(layer, Shapes):
+            for side in self._sides:
+                found = outlines(layer, role, replace(side, summed=plane.summed), history.viewer)
+                self._drawn += [(side, one) for one in found if side.meets(np.vstack([*one.polygons()]))]
+            self._has_strays = len(self._drawn) < len(found)
+        elif layer is not None:
+            self._labels = Plane.of(layer, history.viewer).beside(source)
+
+    @property
+    def has_ellipse(self) -> bool:
+        return any(outline.kind == "ellipse" for _, outline in self._drawn)
+
+    def mask(self) -> Mask | None:
+        """The pixels that have the role, or None if there are none."""
+        parts = [(mark.mask, mark.step) for mark in self._painted]
+        for side in self._sides:
+            if drawn := [outline for its_side, outline in self._drawn if its_side is side]:
+                parts.append((rasterise(drawn, side.shape), side.step))
+        from_labels = [(labels != 0, side.step) for side, labels in self._labels_on_sides()]
+        has_stray_labels = not from_labels and self._labels is not None and self._labels.read().any()
+        if has_stray_labels or (self._has_strays and not self._drawn):
+            raise InputError(
+                f"The {self._role} marks do not touch the image. Draw them on the image you are editing."
+            )
+        mask = np.zeros(self._step.shape, bool)
+        for part, step in [*parts, *from_labels]:
+            mask |= carried(part, step, self._step)
+        return mask if mask.any() else None
+
+    def drawn_objects(self) -> Iterator[Mask]:
+        """One mask for each closed shape."""
+        closed = [(side, outline) for side, outline in self._drawn if not outline.is_open]
+        for side, outline in closed:
+            if (mask := carried(rasterise([outline], side.shape), side.step, self._step)).any():
+                yield mask
+
+    def painted_objects(self) -> Iterator[Mask]:
+        """One mask for each label, and for each painted mark."""
+        for side, labels in self._labels_on_sides():
+            for number in np.unique(labels[labels != 0]):
+                if (mask := carried(labels == number, side.step, self._step)).any():
+                    yield mask
+        for mark in self._painted:
+            if (mask := mark.on(self._step)).any():
+                yield mask
+
+    def object_at(self, point: Array) -> Mask | None:
+        """The mask of the object that was marked last among those that hold a (row, column)."""
+        pixel = np.rint(point).astype(int).clip(0, np.subtract(self._step.shape, 1))
+        found = None
+        for objects in (self.drawn_objects(), self.painted_objects()):
+            for mask in objects:
+                found = mask if mask[tuple(pixel)] else found
+        return found
+
+    def polylines(self) -> list[Array]:
+        """The lines that the shapes are drawn with, less any points that an edit has removed."""
+        if self._labels is not None:
+            raise InputError(f"The {self._role} marks come from a Labels layer. Choose a Shapes layer.")
+        if self._has_strays:
+            raise InputError(
+                f"A {self._role} mark lies beside the image. Draw it on the image, or delete it."
+            )
+        lines = [(outline.polyline, side.step) for side, outline in self._drawn]
+        lines += [(mark.polyline, mark.step) for mark in self._painted if mark.polyline is not None]
+        moved = [carried_points(points, step, self._step) for points, step in lines]
+        return [kept for points in moved if len(kept := points[np.isfinite(points).all(axis=1)])]
+
+    def _labels_on_sides(self) -> Iterator[tuple[Side, Array]]:
+        if (labels := self._labels) is None:
+            return
+        height, width = labels.shape
+        corners = np.array([(0, 0), (0, width), (height, 0), (height, width)]) - 0.5
+        for side in self._sides:
+            is_near = side.meets(transformed(np.linalg.solve(side.to_world, labels.to_world), corners))
+            if is_near and (seen := labels.seen_from(side)).any():
+                yield side, seen

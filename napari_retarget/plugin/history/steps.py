@@ -1,0 +1,134 @@
+"""One step of a history, and the chain of mappings that leads to it."""
+
+import tempfile
+from dataclasses import dataclass, field, fields, replace
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.lazy import is_lazy
+from ...core.types import Array, Shape
+from ...mapping.mapping import Mapping
+from ...mapping.result import Result
+from ...mapping.steps import Copy, Resample
+from ..layers.outcome import Outcome
+from ..layers.planes import Plane
+
+MEMORY_BYTES = 512 * 2**20  # for the pixels and mappings of one history; later steps lie in temporary files
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A picture, and the edit that made it from its parent's. The first step is the source itself."""
+
+    parent: "Step | None"
+    data: Any  # with all the source's axes
+    own_mapping: Mapping
+    index: tuple[int | slice, ...] | None = None  # the source's plane, if only that one was edited
+    is_shared: bool = True  # whether one chain of mappings holds for all its planes
+    about: dict[str, Any] = field(default_factory=dict)  # for the result's metadata
+    lines: str = ""  # of Python, which repeat the edit
+    memory: int = 0  # the bytes that it and the steps before it hold in memory
+
+    @classmethod
+    def first(cls, plane: Plane) -> "Step":
+        about: dict[str, Any] = {"method": "none", "options": {}, "perception": None}
+        return cls(None, plane.data, Mapping.identity(plane.shape), about=about)
+
+    def data_after(self, plane: Plane, outcome: Outcome) -> tuple[Any, tuple[int | slice, ...] | None]:
+        """The `data` and the `index` that an edit of its `plane` gives."""
+        if outcome.stack is not None:
+            return outcome.stack, None
+        image = outcome.result.image
+        return np.expand_dims(image, plane.others) if plane.others else image, self.index or plane.index
+
+    def next(self, plane: Plane, outcome: Outcome, lines: str) -> "Step":
+        """The step that `outcome` makes of this one, whose `plane` was edited."""
+        result = outcome.result
+        assert isinstance(result, Result)
+        mapping = result.mapping
+        data, index = self.data_after(plane, outcome)
+        size = sum(_array(step).nbytes for step in mapping.steps) + (0 if is_lazy(data) else data.nbytes)
+        if self.memory + size > MEMORY_BYTES:
+            size = 0
+            mapping = replace(mapping, steps=tuple(map(_step_on_disk, mapping.steps)))
+            data = plane.stack.after(mapping) if is_lazy(data) else _on_disk(data)
+        about = {
+            "method": result.options.name,
+            "options": {one.name: getattr(result.options, one.name) for one in fields(result.options)},
+            "perception": result.perception,
+        }
+        is_shared = self.is_shared and outcome.shared
+        return Step(self, data, replace(mapping), index, is_shared, about, lines, self.memory + size)
+
+    @property
+    def shape(self) -> Shape:
+        return self.own_mapping.shape
+
+    @property
+    def mapping(self) -> Mapping:
+        """From the parent's picture. It is a copy, so that the arrays that it caches are not kept."""
+        return replace(self.own_mapping)
+
+    @property
+    def lineage(self) -> list["Step"]:
+        """The steps from the first to this one."""
+        steps = [self]
+        while (parent := steps[-1].parent) is not None:
+            steps.append(parent)
+        return steps[::-1]
+
+    @property
+    def number(self) -> int:
+        """How many edits lead to it."""
+        return len(self.lineage) - 1
+
+    def chain_from(self, earlier: "Step") -> Mapping:
+        """The mapping from the picture of a step in its lineage to its own."""
+        mappings = [step.mapping for step in self.lineage[earlier.number + 1 :]]
+        return reduce(_chained, mappings) if mappings else Mapping.identity(self.shape)
+
+
+def _chained(earlier: Mapping, later: Mapping) -> Mapping:
+    """Like `earlier.then(later)`, but `later` may copy from other images too.
+
+    They become further sources. If `earlier` is a warp, the two become one, which softens the stitches.
+    """
+    if len(later.source_shapes) == 1:
+        return earlier.then(later)
+    is_own = later.source_index == 0
+    rows, columns = np.rint(later.coordinates[is_own]).astype(int).T
+    coordinates = later.coordinates.copy()
+    coordinates[is_own] = earlier.coordinates[rows, columns]
+    source_index = later.source_index + len(earlier.source_shapes) - 1
+    source_index[is_own] = earlier.source_index[rows, columns]
+
+    shapes = earlier.source_shapes + later.source_shapes[1:]
+    if all(isinstance(step, Copy) for step in earlier.steps):
+        coordinates = coordinates.astype(int)
+    return Mapping.from_coordinates(coordinates, *shapes, source_index=source_index)
+
+
+def _array(step: Copy | Resample) -> Array:
+    return step.index if isinstance(step, Copy) else step.grid
+
+
+def _step_on_disk(step: Copy | Resample) -> Copy | Resample:
+    stored = _on_disk(_array(step))
+    return replace(step, index=stored) if isinstance(step, Copy) else replace(step, grid=stored)
+
+
+def _on_disk(array: Array) -> Array:
+    """A copy that is mapped from a temporary file. The file goes when the copy does."""
+    try:
+        with tempfile.TemporaryFile() as file:
+            file.write(np.ascontiguousarray(array).data)
+            file.flush()
+            return np.asarray(np.memmap(file, array.dtype, "r+", shape=array.shape))
+    except OSError as error:
+        raise InputError(
+            f"The history has filled its memory, and the temporary folder takes no more: {error.strerror}. "
+            "Make room there, or save the result and open it again."
+        ) from None

@@ -1,0 +1,156 @@
+"""The Python lines that repeat an edit."""
+
+import dataclasses
+import textwrap
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.types import Mask
+from .planes import Plane
+
+LINE_WIDTH = 100
+MASK_READER = '''
+def mask(shape, edges):
+    """The mask that, read row by row, switches on and off at `edges`."""
+    return (np.searchsorted(edges, np.arange(np.prod(shape)), "right") % 2 == 1).reshape(shape)
+'''
+
+
+class Code(str):
+    """Text that is written as it is."""
+
+
+class LayerValues(NamedTuple):
+    """Stands for the pixels of a layer that lies on the source, as the earlier steps leave them."""
+
+    name: str
+
+
+GUIDE = Code("guide")
+
+
+class Call(NamedTuple):
+    """`nr.name(**keywords)`, and `then` a method of what that returns. A `Plane` stands for its pixels."""
+
+    name: str
+    keywords: dict[str, Any]
+    then: "Call | None" = None
+
+
+class Selection(NamedTuple):
+    """A mask that `nr.select` gave for these clicks."""
+
+    mask: Mask
+    include: Sequence[tuple[int, int]]
+    exclude: Sequence[tuple[int, int]]
+
+
+def layer_data(name: str) -> Code:
+    return Code(f"viewer.layers[{name!r}].data")
+
+
+def whole_script(source: Any, steps: Sequence[str]) -> str:
+    """The lines of all `steps`, for the console of the viewer that holds the layer `source`."""
+    parts = ["import numpy as np\nimport napari_retarget as nr"]
+    if any("= mask(" in lines for lines in steps):
+        parts.append(MASK_READER)
+    parts.append(f"image = {layer_data(source.name)}{'[0]' if source.multiscale else ''}")
+    return "\n\n".join([*parts, *steps]) + "\n"
+
+
+def step_lines(
+    call: Call, number: int, plane: Plane, is_replayed: bool, selections: Sequence[Selection]
+) -> str:
+    """The lines of step `number`. They take the variable `image`, and leave the edited one in it.
+
+    With `is_replayed`, the mapping is then applied to every plane of a stack.
+    """
+    writer = _Writer(number, selections)
+    expression = f"nr.{writer.call(call)}"
+    if is_replayed:
+        edited = f"step_{number}.mapping.apply(image, {plane.axes}{_alpha(plane)})"
+    elif plane.others:
+        edited = f"np.expand_dims(step_{number}.image, {plane.others})  # one plane only"
+    else:
+        edited = f"step_{number}.image"
+    return "\n".join([*writer.definitions, f"step_{number} = {expression}", f"image = {edited}"])
+
+
+def _alpha(plane: Plane) -> str:
+    return ", alpha=True" if plane.alpha else ""
+
+
+class _Writer:
+    """Writes values as Python. Each mask gets a variable, whose line joins `definitions`."""
+
+    def __init__(self, number: int, selections: Sequence[Selection]) -> None:
+        self.definitions: list[str] = []
+        self._mask_count = 0
+        self._number = number
+        self._selections = selections
+
+    def call(self, call: Call) -> str:
+        given = {
+            name: value
+            for name, value in call.keywords.items()
+            if value is not None and not (name == "alpha" and value is False)
+        }
+        text = f"{call.name}({self._keywords(given)})"
+        return text if call.then is None else f"{text}.{self.call(call.then)}"
+
+    def _keywords(self, values: dict[str, Any]) -> str:
+        return ", ".join(f"{name}={self._text(value)}" for name, value in values.items())
+
+    def _text(self, value: Any) -> str:
+        if isinstance(value, Code):
+            return value
+        if isinstance(value, Plane):
+            return self._picture(value)
+        if isinstance(value, LayerValues):
+            later = "".join(f".then(step_{number}.mapping)" for number in range(2, self._number))
+            pixels = layer_data(value.name)
+            return pixels if self._number == 1 else f"step_1.mapping{later}.apply_labels({pixels})"
+        if isinstance(value, np.ndarray) and value.dtype == bool:
+            return self._mask(value)
+        if isinstance(value, np.ndarray | np.generic):
+            return repr(value.tolist())
+        if dataclasses.is_dataclass(value):
+            return f"nr.{type(value).__name__}({self._keywords(_unlike_defaults(value))})"
+        if isinstance(value, list | tuple):
+            entries = ", ".join(map(self._text, value))
+            return f"({entries})" if isinstance(value, tuple) and len(value) > 1 else f"[{entries}]"
+        return repr(value)
+
+    def _picture(self, plane: Plane) -> str:
+        if plane.summed:
+            channels = ", channel_axis=-1" if plane.rgb else ""
+            self.definitions.append(f"guide = nr.guide(image, axes={plane.axes}{channels}{_alpha(plane)})")
+            return "guide.image"
+        index = ", ".join(":" if isinstance(place, slice) else str(place) for place in plane.index)
+        return f"image[{index}]" if plane.others else "image"
+
+    def _mask(self, mask: Mask) -> str:
+        self._mask_count += 1
+        name = f"mask_{self._mask_count}"
+        selection = next((one for one in self._selections if np.array_equal(one.mask, mask)), None)
+        if selection is not None:
+            clicks = f"include={list(selection.include)}, exclude={list(selection.exclude)}"
+            self.definitions.append(f"{name} = nr.select(image, {clicks})")
+        else:
+            edges = np.flatnonzero(np.diff(mask.ravel(), prepend=False)).tolist()
+            line = f"{name} = mask({mask.shape}, {edges})"
+            self.definitions.append(textwrap.fill(line, LINE_WIDTH, subsequent_indent="    "))
+        return name
+
+
+def _unlike_defaults(options: Any) -> dict[str, Any]:
+    values = {
+        field.name: (getattr(options, field.name), field.default) for field in dataclasses.fields(options)
+    }
+    return {
+        name: value
+        for name, (value, default) in values.items()
+        if not (type(value) is type(default) and value == default)
+    }
