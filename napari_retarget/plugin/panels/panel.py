@@ -148,7 +148,7 @@ class Panel(Dock):
             self._switch_to(None)
         elif self._has_lost_its_source():
             self.image.choose(self.outputs.result_layer)
-        elif self.viewer.dims.ndisplay == 2:
+        elif self.viewer.dims.ndisplay == 2 and self.image.layer in self.viewer.layers:
             with self.runner.reporting():
                 history = self.history()
                 if not all(faces_viewer(one, self.viewer) for one in self.viewer.layers):
