@@ -10,6 +10,8 @@ import numpy as np
 from measuring import forget, photo, unit
 from qtpy.QtCore import QEventLoop, QTimer
 
+import napari_retarget as nr
+
 PANELS = (
     "Auto resize",
     "Seam carving",
@@ -94,8 +96,11 @@ def waited(act: Callable[[], Any], panel: Any) -> tuple[float, float]:
 
 def clicks_and_undos() -> None:
     """Objects go one by one from a photograph of 1024×768. The first click is on the source."""
+    image = photo(1024, 768)
+    nr.remove(image, nr.select(image, OBJECTS[:1]))  # loads the kernels
+    forget()
     viewer = opened()
-    viewer.add_image(photo(1024, 768))
+    viewer.add_image(image)
     panel = viewer.window.add_plugin_dock_widget("napari-retarget", "Remove object")[1]
     figures: dict[str, list[tuple[float, float]]] = {"after a pause": [], "at once": [], "undo": []}
     for number, point in enumerate(OBJECTS):

@@ -15,11 +15,14 @@ def settle():
         QTest.qWait(5)
 
 
-def _send(viewer, kind, world, button, held, modifier=Qt.KeyboardModifier.NoModifier):
-    canvas = viewer.window._qt_viewer.canvas.native
-    camera = viewer.scene.camera
+def on_canvas(viewer, world):
+    canvas, camera = viewer.window._qt_viewer.canvas.native, viewer.scene.camera
     row, column = (np.asarray(world)[-2:] - camera.center[-2:]) * camera.zoom
-    point = QPointF(column + canvas.width() / 2, row + canvas.height() / 2)
+    return QPointF(column + canvas.width() / 2, row + canvas.height() / 2)
+
+
+def _send(viewer, kind, world, button, held, modifier=Qt.KeyboardModifier.NoModifier):
+    canvas, point = viewer.window._qt_viewer.canvas.native, on_canvas(viewer, world)
     event = QMouseEvent(kind, point, canvas.mapToGlobal(point), button, held, modifier)
     QApplication.sendEvent(canvas, event)
     QTest.qWait(25)  # napari drops moves that come faster
@@ -29,11 +32,12 @@ def hover(viewer, world):
     _send(viewer, QEvent.Type.MouseMove, world, NONE, NONE)
 
 
-def drag(viewer, *path, midway=lambda: None):
+def drag(viewer, *path, midway=lambda: None, each=lambda position: None):
     """Press at the first world position, move through the others, call `midway`, and release."""
     _send(viewer, QEvent.Type.MouseButtonPress, path[0], LEFT, LEFT)
     for position in path[1:]:
         _send(viewer, QEvent.Type.MouseMove, position, NONE, LEFT)
+        each(position)
     midway()
     _send(viewer, QEvent.Type.MouseButtonRelease, path[-1], LEFT, NONE)
 

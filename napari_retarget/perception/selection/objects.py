@@ -78,6 +78,12 @@ def segment(scene: Scene, region: Mask, progress: Progress) -> Mask:
     return grabcut.segment(scene.image, region, scene.alpha, progress)
 
 
+def get_ready(scene: Scene, progress: Progress) -> None:
+    """Work out all that does not depend on the clicks, so that the first one is quick."""
+    if (features := features_of(scene.image, scene.alpha, progress)) is not None:
+        _relations(features)
+
+
 def patch_numbers(pixels: Sequence[Pixel], shape: Shape, grid: Shape) -> list[int]:
     return [row * grid[0] // shape[0] * grid[1] + column * grid[1] // shape[1] for row, column in pixels]
 

@@ -1,6 +1,8 @@
 """The part of a panel that runs its work: Run, Cancel, Keep, progress and messages."""
 
 import logging
+import math
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +19,9 @@ from .jobs import Job
 POLL_MILLISECONDS = 5
 DRAG_POLL_MILLISECONDS = 1
 BAR_STEPS = 1000
+# Each change of the bar repaints the window, which takes time from the work. Quick work needs no bar.
+FIRST_REPORT_SECONDS = 0.4
+REPORT_SECONDS = 0.2
 
 # Shows an outcome on the main thread. It yields after each slow step, to let the window breathe.
 Showing = Callable[[Any], Iterator[None]]
@@ -31,6 +36,7 @@ class RunBox(QWidget):
         self._next: tuple[Callable[[Progress], Any], Showing, bool] | None = None
         self._waiting: deque[Callable[[], None]] = deque()
         self._description = ""
+        self._next_report = math.inf
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._poll)
 
@@ -74,8 +80,7 @@ class RunBox(QWidget):
         self._job, self._show = Job(work), show
         self.destroyed.connect(self._job.cancel)
         self.cancel_button.setEnabled(not is_draft)  # repainting it would take longer than a draft does
-        self.bar.setValue(0)
-        self.bar.setVisible(not quietly)
+        self._next_report = math.inf if quietly else time.monotonic() + FIRST_REPORT_SECONDS
         self._timer.start(DRAG_POLL_MILLISECONDS if quietly else POLL_MILLISECONDS)
 
     def follow(self, work: Callable[[Progress], Any], show: Showing, is_draft: bool = False) -> None:
@@ -130,10 +135,8 @@ class RunBox(QWidget):
         if self._job is None or self._show is None:
             return
         if not self._job.outcome.done():
-            fraction, stage = self._job.report
-            self.bar.setValue(round(fraction * BAR_STEPS))
-            if not self.bar.isHidden():
-                self.say(f"{explained(stage)}…")
+            if time.monotonic() >= self._next_report:
+                self._report(*self._job.report)
             return
         with self.reporting():
             if self._steps is None:
@@ -145,6 +148,12 @@ class RunBox(QWidget):
                 if following is not None:
                     self.follow(*following)
         self._call_the_waiting()
+
+    def _report(self, fraction: float, stage: str) -> None:
+        self._next_report = time.monotonic() + REPORT_SECONDS
+        self.bar.setValue(round(fraction * BAR_STEPS))
+        self.bar.show()
+        self.say(f"{explained(stage)}…")
 
     def _call_the_waiting(self) -> None:
         while self._waiting and not self.busy:

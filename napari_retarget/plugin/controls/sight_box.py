@@ -10,9 +10,11 @@ from qtpy.QtWidgets import QGridLayout, QLabel, QProgressBar, QPushButton, QWidg
 
 from ...core.lazy import is_lazy
 from ...core.progress import Progress
+from ...mapping.scene import Scene
 from ...numerics.reduce import stretched
 from ...perception.content import content_of
 from ...perception.network import download, weights
+from ...perception.selection import objects
 from ..layers.outcome import Overlay
 from ..layers.planes import Plane
 from .jobs import Job
@@ -76,7 +78,9 @@ class SightBox(QWidget):
 
         def look(progress: Progress) -> None:
             if not is_lazy(plane.data) or np.prod(plane.shape) <= LAZY_PIXELS:
-                content_of(plane.read(), plane.alpha, progress)
+                scene = Scene(plane.read(), plane.alpha)
+                objects.get_ready(scene, progress)
+                content_of(scene.image, scene.alpha, progress)
 
         self._start(look)
 

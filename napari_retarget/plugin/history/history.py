@@ -112,8 +112,9 @@ class History:
 
     def sides(self) -> list[Side]:
         """The source, and the result if there is one."""
-        result = [] if self.result_layer is None else [self.side(self.current, self._left)]
-        return [self.side(self.first), *result]
+        plane = Plane.of(self.source, self.viewer, self.axes)
+        result = [] if self.result_layer is None else [Side.showing(self.current, plane, self._left)]
+        return [Side.showing(self.first, plane, 0), *result]
 
     def side_at(self, world: Any) -> Side | None:
         return next((side for side in self.sides()[::-1] if side.holds(side.position(world))), None)

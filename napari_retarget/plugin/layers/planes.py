@@ -100,8 +100,9 @@ class Plane:
             slice(None) if axis in axes else int(np.clip(round(position), 0, data.shape[axis] - 1))
             for axis, position in enumerate(current_position(layer, viewer))
         )
-        to_world, is_rgb = plane_matrix(layer, axes, viewer), bool(getattr(layer, "rgb", False))
-        return cls(data, index, axes, to_world, is_rgb, own_plane_matrix(layer, axes), layer.units, viewer)
+        own, is_rgb = own_plane_matrix(layer, axes), bool(getattr(layer, "rgb", False))
+        to_world = in_viewer_units(own, layer.units, axes, viewer)
+        return cls(data, index, axes, to_world, is_rgb, own, layer.units, viewer)
 
     @property
     def shape(self) -> Shape:
