@@ -77,7 +77,8 @@ class Film:
         first.save(PATH, save_all=True, append_images=rest, duration=self._durations, loop=0, quality=80)
 
     def _glide(self, end):
-        for self.pointer in np.linspace(self.pointer, end, STEPS):
+        for point in np.linspace(self.pointer, end, STEPS):
+            self.pointer = point
             self.shoot()
 
     def _on_canvas(self, world):
