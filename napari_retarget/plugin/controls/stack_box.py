@@ -90,18 +90,20 @@ def _each(plane: Side, prepare: Callable[[Side], Work]) -> Work:
     counts = tuple(plane.data.shape[axis] for axis in plane.others)
     if np.prod(counts) > MOST_SOLVES:
         raise InputError(f"A panel solves at most {MOST_SOLVES} planes singly. Solve this stack once.")
-    solves = [(one.index, prepare(one)) for one in map(plane.at, np.ndindex(counts))]
+    solves = [(one, prepare(one)) for one in map(plane.at, np.ndindex(counts))]
 
     def work(progress: Progress) -> Outcome:
-        images = []
-        for number, (index, solve) in enumerate(solves):
+        images, calls = [], []
+        for number, (one, solve) in enumerate(solves):
             outcome = solve(part(progress, number / len(solves), (number + 1) / len(solves)))
             images.append(outcome.result.image)
-            if index == plane.index:
+            assert outcome.call is not None
+            calls.append((one, outcome.call))
+            if one.index == plane.index:
                 shown = outcome
         if len({image.shape for image in images}) > 1:
             raise InputError("The planes came out at different sizes. Solve the stack once instead.")
         stack = np.reshape(images, counts + images[0].shape)
-        return shown._replace(stack=np.moveaxis(stack, range(len(counts)), plane.others), shared=False)
+        return shown._replace(stack=np.moveaxis(stack, range(len(counts)), plane.others), plane_calls=calls)
 
     return work

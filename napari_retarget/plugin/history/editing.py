@@ -8,7 +8,7 @@ from ...core.types import Array
 from ...mapping.result import Preview
 from ..layers.outcome import Outcome, Work
 from ..layers.overlays import area_change
-from ..layers.script import step_lines
+from ..layers.script import each_plane_lines, step_lines
 from .history import State
 from .outputs import Outputs
 from .sides import Side
@@ -38,8 +38,11 @@ def editing(work: Work, plane: Side, outputs: Outputs) -> Callable[[Progress], E
             _ = offer.overlays
 
         assert outcome.call is not None
-        is_replayed = outcome.stack is not None and outcome.shared
-        lines = step_lines(outcome.call, plane.step.number + 1, plane, is_replayed, selections)
+        number = plane.step.number + 1
+        if outcome.shared:
+            lines = step_lines(outcome.call, number, plane, outcome.stack is not None, selections)
+        else:
+            lines = each_plane_lines(outcome.plane_calls, number)
         state = stage(plane.step.next(plane, outcome, lines), part(progress, SOLVING_SHARE, 1))
         return Edited(outcome, state, None if plane.step.parent is None else plane.read())
 

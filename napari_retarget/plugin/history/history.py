@@ -105,7 +105,8 @@ class History:
 
     @property
     def script(self) -> str:
-        return whole_script(self.source, [step.lines for step in self.current.lineage[1:]])
+        steps = [step.lines for step in self.current.lineage[1:]]
+        return whole_script(self.source, steps, is_deleted=self.source not in self.viewer.layers)
 
     def side(self, step: Step, left: int = 0) -> Side:
         return Side.showing(step, Plane.of(self.source, self.viewer, self.axes), left)

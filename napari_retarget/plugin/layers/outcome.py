@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from ...core.progress import Progress
 from ...core.types import Array
 from ...mapping.result import Preview, Result
+from .planes import Plane
 from .script import Call
 
 Place = Literal["input", "result", "below"]  # on the picture that was edited, on the result, or under them
@@ -47,7 +48,12 @@ class Outcome(NamedTuple):
     adopt: Callable[[], None] = lambda: None  # runs on the main thread, unless the work was abandoned
     call: Call | None = None  # what a script would do to get the result
     stack: Any = None  # shown in place of the result's one plane
-    shared: bool = True  # whether the result's mapping holds for all that is shown
+    plane_calls: Sequence[tuple[Plane, Call]] = ()  # if each plane of the stack was solved by itself
+
+    @property
+    def shared(self) -> bool:
+        """Whether the result's mapping holds for all that is shown."""
+        return not self.plane_calls
 
 
 Work = Callable[[Progress], Outcome]

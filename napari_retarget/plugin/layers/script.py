@@ -51,12 +51,13 @@ def layer_data(name: str) -> Code:
     return Code(f"viewer.layers[{name!r}].data")
 
 
-def whole_script(source: Any, steps: Sequence[str]) -> str:
+def whole_script(source: Any, steps: Sequence[str], is_deleted: bool) -> str:
     """The lines of all `steps`, for the console of the viewer that holds the layer `source`."""
     parts = ["import numpy as np\nimport napari_retarget as nr"]
     if any("= mask(" in lines for lines in steps):
         parts.append(MASK_READER)
-    parts.append(f"image = {layer_data(source.name)}{'[0]' if source.multiscale else ''}")
+    remark = "  # that layer was deleted: open it again first" if is_deleted else ""
+    parts.append(f"image = {layer_data(source.name)}{'[0]' if source.multiscale else ''}{remark}")
     return "\n\n".join([*parts, *steps]) + "\n"
 
 
@@ -67,7 +68,7 @@ def step_lines(
 
     With `is_replayed`, the mapping is then applied to every plane of a stack.
     """
-    writer = _Writer(number, selections)
+    writer = _Writer(number, plane, selections)
     expression = f"nr.{writer.call(call)}"
     if is_replayed:
         edited = f"step_{number}.mapping.apply(image, {plane.axes}{_alpha(plane)})"
@@ -78,6 +79,18 @@ def step_lines(
     return "\n".join([*writer.definitions, f"step_{number} = {expression}", f"image = {edited}"])
 
 
+def each_plane_lines(calls: Sequence[tuple[Plane, Call]], number: int) -> str:
+    """The same for a stack whose planes were each solved by a call of their own."""
+    lines = ["planes = []"]
+    for plane, call in calls:
+        writer = _Writer(number, plane, ())
+        expression = f"nr.{writer.call(call)}"
+        lines += [*writer.definitions, f"planes.append({expression}.image)"]
+    counts = tuple(plane.data.shape[axis] for axis in plane.others)
+    stack = f"np.reshape(planes, {counts} + planes[0].shape)"
+    return "\n".join([*lines, f"image = np.moveaxis({stack}, {tuple(range(len(counts)))}, {plane.others})"])
+
+
 def _alpha(plane: Plane) -> str:
     return ", alpha=True" if plane.alpha else ""
 
@@ -85,10 +98,11 @@ def _alpha(plane: Plane) -> str:
 class _Writer:
     """Writes values as Python. Each mask gets a variable, whose line joins `definitions`."""
 
-    def __init__(self, number: int, selections: Sequence[Selection]) -> None:
+    def __init__(self, number: int, plane: Plane, selections: Sequence[Selection]) -> None:
         self.definitions: list[str] = []
         self._mask_count = 0
         self._number = number
+        self._plane = plane
         self._selections = selections
 
     def call(self, call: Call) -> str:
@@ -137,7 +151,8 @@ class _Writer:
         selection = next((one for one in self._selections if np.array_equal(one.mask, mask)), None)
         if selection is not None:
             clicks = f"include={list(selection.include)}, exclude={list(selection.exclude)}"
-            self.definitions.append(f"{name} = nr.select(image, {clicks})")
+            picture = self._picture(self._plane)
+            self.definitions.append(f"{name} = nr.select({picture}, {clicks}{_alpha(self._plane)})")
         else:
             edges = np.flatnonzero(np.diff(mask.ravel(), prepend=False)).tolist()
             line = f"{name} = mask({mask.shape}, {edges})"

@@ -6,6 +6,7 @@ import weakref
 import dask.array as da
 import numpy as np
 import pytest
+from skimage import data
 
 import napari_retarget as nr
 from napari_retarget.core.outlines import Outline
@@ -278,7 +279,7 @@ def test_the_python_lines_repeat_the_edits_of_every_panel(viewer, photo, make, r
     check(panel)
 
 
-@pytest.mark.parametrize("way", [stack_box.GUIDE, stack_box.THIS, stack_box.ONLY])
+@pytest.mark.parametrize("way", [stack_box.GUIDE, stack_box.THIS, stack_box.EACH, stack_box.ONLY])
 def test_the_python_lines_repeat_the_edits_of_a_stack(viewer, make, run, way):
     viewer.add_image(FILM)
     panel = make(SeamPanel)
@@ -287,6 +288,24 @@ def test_the_python_lines_repeat_the_edits_of_a_stack(viewer, make, run, way):
         run(panel)
         panel.keep()
         np.testing.assert_array_equal(run_script(panel).squeeze(), panel.outputs.result_layer.data)
+
+
+@pytest.mark.parametrize("kind", ["one plane", "opacity"])
+def test_the_python_lines_repeat_a_click(viewer, make, finish, kind):
+    coins = data.coins()[90:160, 170:300]
+    opacity = np.where(np.arange(130) < 25, 0, 255).astype(np.uint8) + 0 * coins
+    viewer.add_image(coins[None] if kind == "one plane" else np.dstack([coins, coins, coins, opacity]))
+    panel = make(RemovePanel)
+    panel.marking.click((0, 35, 35)[-viewer.dims.ndim :], False)
+    finish(panel)
+    assert "nr.select" in panel.history().script
+    np.testing.assert_array_equal(run_script(panel).squeeze(), panel.outputs.result_layer.data)
+
+
+def test_the_python_lines_say_that_their_source_was_deleted(viewer, photo, make, run):
+    run(panel := make(SeamPanel))
+    viewer.layers.remove(photo)
+    assert "was deleted" in panel.history().script
 
 
 def test_width_is_what_runs_across_the_screen(viewer, photo, make, run):
