@@ -18,7 +18,9 @@ class Comparison:
             return
         left = history.sides()[-1].left
         channels = [layer for layer in history.followers.layers if hasattr(layer, "rgb") and layer.visible]
-        for number, layer in enumerate([history.source, *channels]):
+        heights = {layer: height for height, layer in enumerate(history.viewer.layers)}
+        from_the_bottom = sorted([history.source, *channels], key=lambda layer: heights.get(layer, -1))
+        for number, layer in enumerate(from_the_bottom):
             plane = Plane.of(layer, history.viewer)
             columns = slice(max(1, round(share * plane.shape[1])))
             data = plane.data[(slice(None),) * plane.axes[1] + (columns,)]

@@ -1,7 +1,7 @@
 """The layers that follow a picture. Each has a copy on the result, which every edit and undo updates."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from napari.layers import Image, Labels, Points, Shapes
@@ -11,10 +11,12 @@ from ...core.progress import Progress, part
 from ...mapping.mapping import Mapping
 from ..layers.marks import OWNER
 from ..layers.owned import METADATA, OwnedLayers, assign
-from ..layers.replay import GEOMETRY, LOOKS, Replayed, Replayer, index_like
+from ..layers.planes import checksum
+from ..layers.replay import GEOMETRY, LOOKS, POINT_LOOKS, Replayed, Replayer, index_like
 
 CONTENT_EVENTS = ("data", "paint", "features", "scale", "translate", "rotate", "shear", "affine")
-STYLE_EVENTS = ("size", "symbol", "face_color", "border_color", "edge_color", "edge_width")
+STYLE_EVENTS = (*POINT_LOOKS, "edge_color", "edge_width")
+REDRAW_EVENTS = ("set_data", "labels_update")  # the only sign of an undo in a Labels layer, among much else
 
 Copies = list[tuple["Follower", int, Replayed | InputError]]  # each with the revision that it was made from
 
@@ -25,22 +27,39 @@ def can_follow(layer: Any) -> bool:
     return is_users and isinstance(layer, Image | Labels | Points | Shapes)
 
 
-@dataclass(eq=False)
 class Follower:
-    layer: Any
-    on_change: Callable[["Follower"], None]
-    revision: int = 0  # counts the changes to the layer
-    remark: str = ""  # on its copy
+    def __init__(self, layer: Any, viewer: Any, on_change: Callable[["Follower"], None]) -> None:
+        self.layer = layer
+        self.revision = 0  # counts the changes to the layer
+        self.remark = ""  # on its copy
+        self._viewer = viewer
+        self._on_change = on_change
+        self._checksum = checksum(layer)
+        self._point = viewer.dims.point  # at the last redraw
+        self._awaits_paint = False
 
     @property
-    def emitters(self) -> list[Any]:
-        events = self.layer.events
-        return [events[name] for name in (*CONTENT_EVENTS, *STYLE_EVENTS, *LOOKS) if name in events.emitters]
+    def connections(self) -> list[tuple[Any, Callable[[Any], None]]]:
+        callbacks = dict.fromkeys((*CONTENT_EVENTS, *STYLE_EVENTS, *LOOKS), self._note_change)
+        if isinstance(self.layer, Image | Labels):
+            callbacks |= dict.fromkeys(REDRAW_EVENTS, self._note_redraw)
+        emitters = self.layer.events.emitters
+        return [(emitters[name], callback) for name, callback in callbacks.items() if name in emitters]
 
-    def note_change(self, event: Any) -> None:
+    def _note_change(self, event: Any) -> None:
         if not str(getattr(event, "action", "")).endswith("ing"):  # napari also reports "adding" and such
+            self._awaits_paint = event.type == "paint"  # a script's paint is reported before it is made
+            self._checksum = checksum(self.layer)
             self.revision += 1
-            self.on_change(self)
+            self._on_change(self)
+
+    def _note_redraw(self, event: Any) -> None:
+        """The pixels are not read at each move of a slider or a brush."""
+        point, self._point = self._point, self._viewer.dims.point
+        is_suspect = self._awaits_paint if event.type == "labels_update" else point == self._point
+        self._awaits_paint = False
+        if is_suspect and checksum(self.layer) != self._checksum:
+            self._note_change(event)
 
 
 class Followers:
@@ -72,16 +91,16 @@ class Followers:
     def add(self, layer: Any) -> None:
         """Its copy comes with the next state that the history shows."""
         if layer not in self.layers:
-            self._followers.append(follower := Follower(layer, self._refresh))
-            for emitter in follower.emitters:
-                emitter.connect(follower.note_change)
+            self._followers.append(follower := Follower(layer, self._viewer, self._refresh))
+            for emitter, callback in follower.connections:
+                emitter.connect(callback)
 
     def remove(self, layer: Any) -> None:
         for follower in [one for one in self._followers if one.layer == layer]:
             self._followers.remove(follower)
             self._copies.delete(follower)
-            for emitter in follower.emitters:
-                emitter.disconnect(follower.note_change)
+            for emitter, callback in follower.connections:
+                emitter.disconnect(callback)
 
     def note_deleted(self, layer: Any) -> None:
         """A layer whose copy the user has deleted follows no longer."""
@@ -89,7 +108,7 @@ class Followers:
             self.remove(follower.layer)
 
     def hide(self) -> None:
-        """While the result is a preview, the copies do not fit it."""
+        """While the result is a preview, or is deleted, the copies do not fit it."""
         for follower in self._followers:
             if (copy := self._copies.get(follower)) is not None:
                 assign(copy, {"visible": False})
@@ -128,6 +147,16 @@ class Followers:
             follower.remark = copy.remark
             self._put(follower, copy)
 
+    def restack(self) -> None:
+        """Put the result and the copies in the order of their originals, so that they blend as those do."""
+        source, result, _ = self._shown()
+        layers = self._viewer.layers
+        copies = {one.layer: self._copies.get(one) for one in self._followers} | {source: result}
+        ordered = [copy for layer in layers if (copy := copies.get(layer)) is not None]
+        for lower, upper in pairwise(ordered):
+            if layers.index(upper) < layers.index(lower):
+                layers.move(layers.index(upper), layers.index(lower) + 1)
+
     def _noted(self, layer: Any) -> Replayer | InputError:
         try:
             return self._replayer(layer)
@@ -152,6 +181,8 @@ class Followers:
             assign(layer, changing)
         if "features" in arguments:
             layer.features = arguments["features"]
+        if "text" in arguments:
+            layer.text = arguments["text"]
         if "colormap" in changing and layer.colormap is not changing["colormap"]:
             layer.colormap = changing["colormap"]  # those of Labels all have one name
 
@@ -160,6 +191,7 @@ def _replace_items(layer: Any, copy: Replayed) -> None:
     """Give a Points or Shapes layer other items, each with its own look."""
     styles = {name: copy.arguments[name] for name in STYLE_EVENTS if name in copy.arguments}
     layer.selected_data = set()
+    layer.text = None  # it may name features that an empty copy lacks
     if copy.kind == "shapes":
         layer.data = []
         if len(copy.data):

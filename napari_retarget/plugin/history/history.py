@@ -146,6 +146,7 @@ class History:
             layer.metadata[ORIGIN] = origin.after(state.chain)
         for copy in state.copies:  # without a pause, so that no Cancel can leave one stale
             self.followers.show(*copy)
+        self.followers.restack()
         self.show_marks()
         self.changed()
         yield
@@ -232,6 +233,10 @@ class History:
             self.marks.discard(self.marks.all)
         elif key == RESULT:
             self.current, self.chain = self.first, self.first.mapping
+            self.followers.hide()
+            self.marks.leave_result()
+            if self.marks_layer is not None:
+                self.show_marks()
             self.changed()
         if self.source not in self.viewer.layers and self.result_layer is None:
             self.viewer.layers.events.removed.disconnect(self._listener)

@@ -93,6 +93,11 @@ class PaintedMarks:
             if (common := common_step(mark.step, last)) is not mark.step and mark.polyline is None:
                 mark.repaint(mark.on(common), common)
 
+    def leave_result(self) -> None:
+        """They still count without it, so they must be seen on the source."""
+        for mark in self.all:
+            mark.is_on_result = False
+
     def overlay(self, sides: Sequence[Side]) -> Overlay:
         """One picture of all marks, which reaches from the source's corner over the result."""
         height = max(side.shape[0] for side in sides)

@@ -1,5 +1,6 @@
 """The plane of a layer that is on screen, and where it lies in the world."""
 
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -21,6 +22,13 @@ EAGER_BYTES = 64 * 2**20
 def full_data(layer: Any) -> Any:
     """A layer's array, at full resolution."""
     return layer.data[0] if layer.multiscale else layer.data
+
+
+def checksum(layer: Any) -> int | None:
+    """It shows a change in place, of which napari has no event. Data that is slow to read has none."""
+    data = layer.data
+    is_quick = isinstance(data, np.ndarray) and data.nbytes <= EAGER_BYTES
+    return zlib.crc32(np.ascontiguousarray(data).data) if is_quick else None
 
 
 def world_matrix(layer: Any) -> Array:

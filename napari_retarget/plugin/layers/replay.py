@@ -21,7 +21,9 @@ from .room import GAP
 
 SPACING = 2.0  # pixels between the points that carry a shape's outline
 GEOMETRY = "scale", "translate", "rotate", "shear", "affine", "units", "axis_labels"
-LOOKS = "visible", "opacity", "blending", "colormap", "contrast_limits", "gamma", "interpolation2d", "contour"
+IMAGE_LOOKS = "colormap", "contrast_limits", "gamma", "interpolation2d"
+LOOKS = "visible", "opacity", "blending", *IMAGE_LOOKS, "contour", "border_width_is_relative"
+POINT_LOOKS = "size", "face_color", "border_color", "border_width", "symbol", "shown"
 
 
 class Replayed(NamedTuple):
@@ -80,9 +82,16 @@ def _replayer(layer: Any, axes: tuple[int, int], into: Array, back: Array, viewe
 
     arguments |= {name: getattr(layer, name) for name in (*GEOMETRY, "ndim")}
     arguments["affine"] = layer.affine.affine_matrix
+    arguments["text"] = _text(layer)
     if isinstance(layer, Points):
         return _points(carry, layer, list(axes), arguments)
     return _shapes(carry, layer, list(axes), arguments, SPACING / np.linalg.norm(into[:2, :2], 2))
+
+
+def _text(layer: Any) -> dict[str, Any]:
+    """How it writes its features beside its items. What is given item by item would not fit fewer items."""
+    text = layer.text.model_dump()
+    return {name: value for name, value in text.items() if not (isinstance(value, dict) and "array" in value)}
 
 
 def _axes(layer: Any, from_the_end: tuple[int, int]) -> tuple[int, int]:
@@ -127,9 +136,7 @@ def _blank(plane: Plane, shape: Shape) -> Array:
 
 def _points(carry: Carry, layer: Any, axes: list[int], arguments: dict[str, Any]) -> Replayer:
     points, features = layer.data.astype(float), layer.features.copy()
-    looks = {
-        name: np.array(getattr(layer, name)) for name in ("size", "face_color", "border_color", "symbol")
-    }
+    looks = {name: np.array(getattr(layer, name)) for name in POINT_LOOKS}
 
     def work(mapping: Mapping, progress: Progress) -> Replayed:
         points[:, axes] = carry(mapping, points[:, axes])
@@ -180,7 +187,7 @@ def _dense(polyline: Array, spacing: float) -> Array:
 
 def _chosen(looks: dict[str, Array], features: Any, kept: Array) -> dict[str, Any]:
     if not kept.any():
-        return {}
+        return {"text": None}
     return {name: values[kept].tolist() for name, values in looks.items()} | {
         "features": features[kept].reset_index(drop=True)
     }

@@ -158,6 +158,63 @@ def test_layers_follow_every_edit_undo_and_change_of_their_own(viewer, photo, ma
     assert panel.history().followers.layers == [labels, shapes]
 
 
+def test_a_copy_follows_pixels_that_change_in_place(viewer, make, run):
+    viewer.add_image(FILM)
+    labels, panel = viewer.add_labels(np.zeros(FILM.shape, int)), make(SeamPanel)
+    panel.history_box.set_following([labels])
+    run(panel)
+    copy = panel.history().followers.copy_of(labels)
+    viewer.dims.set_current_step(0, 4)
+    for change in (lambda: labels.paint((4, 20, 20), 7), labels.undo, labels.redo):
+        before = labels.data.copy()
+        change()
+        assert (labels.data != before).any()
+        np.testing.assert_array_equal(copy.data, mapping_of(panel).apply_labels(labels.data, (1, 2)))
+
+
+def test_points_and_shapes_keep_their_text(viewer, photo, make, run, undo):
+    named = {"features": {"name": ["gone", "kept"]}, "text": {"string": "{name}!", "color": "red"}}
+    points = viewer.add_points([(8, 8), (30, 50)], border_width=0.3, **named)
+    shapes = viewer.add_shapes([[(6, 6), (9, 9)], [(25, 45), (30, 50)]], **named)
+    panel = make(RemovePanel)
+    panel.history_box.set_following([points, shapes])
+    paint(panel, "remove", (4, 13), (4, 13))
+    copy_of = panel.history().followers.copy_of
+    for act, texts in ((run, ["kept!"]), (undo, ["gone!", "kept!"])):
+        act(panel)
+        assert [list(copy_of(layer).text.values) for layer in (points, shapes)] == [texts, texts]
+        assert set(copy_of(points).border_width) == {0.3}
+
+
+@pytest.mark.parametrize("edited", "rgb")
+def test_channels_lie_in_their_own_order_on_the_result_and_in_the_wipe(viewer, noise, make, run, edited):
+    viewer.add_image(noise, channel_axis=2, name=list("rgb"))
+    panel = make(SeamPanel)
+    panel.image.choose(viewer.layers[edited])
+    panel.history_box.set_following([viewer.layers[name] for name in "bgr" if name != edited])
+    for _ in range(2):
+        run(panel)
+        panel.history_box.wipe.setValue(50)
+        for kind in (" result", " before"):
+            assert [layer.name[0] for layer in viewer.layers if layer.name.endswith(kind)] == list("rgb")
+        viewer.layers.remove(panel.outputs.result_layer)
+
+
+def test_nothing_floats_where_a_deleted_result_was(viewer, photo, make, run):
+    labels, panel = viewer.add_labels(np.ones((40, 60), int)), make(SeamPanel)
+    panel.history_box.set_following([labels])
+    run(panel)
+    paint(panel, "protect", (5, 9), (5, 9))
+    history = panel.history()
+    viewer.layers.remove(history.result_layer)
+    np.testing.assert_array_equal(
+        history.marks_layer.data > 0, panel.marks.reader("protect", panel.source()).mask()
+    )
+    assert not history.followers.copy_of(labels).visible
+    run(panel)
+    assert history.followers.copy_of(labels).visible
+
+
 def test_a_layer_that_cannot_follow_is_named(viewer, photo, make, run):
     panel = make(SeamPanel)
     panel.history_box.set_following([viewer.add_labels(np.ones((5, 5), int), name="small")])
