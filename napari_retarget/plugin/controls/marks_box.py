@@ -1,9 +1,11 @@
 """The part of a panel in which a role and a tool are chosen, and the layer that marks are read from."""
 
+import zlib
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from napari.layers import Labels, Shapes
 from qtpy.QtCore import Qt, Signal
 from qtpy.QtGui import QColor, QIcon, QPixmap
@@ -25,7 +27,7 @@ from ..layers.marks import (
     take_pen,
 )
 from ..layers.owned import is_overlay
-from ..layers.planes import faces_viewer, full_data, placement
+from ..layers.planes import checksum, faces_viewer, full_data, placement
 from .pickers import LayerPicker
 
 CLICK, BRUSH, ERASER, OUTLINE = "Click", "Brush", "Eraser", "Outline"
@@ -78,6 +80,13 @@ class MarksBox(QWidget):
         if self.tool == ERASER:
             return TOOLS[ERASER]
         return f"Mark {role.meaning}. {'Drag along it.' if role.is_line else TOOLS[self.tool or CLICK]}"
+
+    @property
+    def fingerprint(self) -> list[Any]:
+        """It changes when the marks do. Whatever was made from them ahead of a drag is then out of date."""
+        marks = [] if self._history is None else self._history.marks.all
+        painted = [(mark.role, zlib.crc32(np.packbits(mark.mask).data)) for mark in marks]
+        return [*painted, *(_content(picker.layer) for picker in self.pickers.values())]
 
     def take(self, role: str, tool: str | None) -> None:
         self.role, self.tool = role, tool
@@ -211,6 +220,13 @@ class MarksBox(QWidget):
         for picker in self.pickers.values():
             if has_roles(picker.layer) and OWNER in picker.layer.metadata:
                 picker.layer.events.data.connect(colour_by_role)  # for the layer's life; a repeat is ignored
+
+
+def _content(layer: Any) -> Any:
+    if isinstance(layer, Shapes):
+        roles = list(map(str, layer.features[ROLE])) if has_roles(layer) else None
+        return [vertices.tobytes() for vertices in layer.data], roles
+    return None if layer is None else (layer.unique_id, checksum(layer))
 
 
 def _swatch(colour: str) -> QIcon:

@@ -18,6 +18,7 @@ from ...methods.seams.options import NOT_LIVE, Seams
 from ...operations.resizing import MOST_AMPLIFICATION
 from ...perception.maps import scene_with_importance
 from ..controls.live_box import LiveBox
+from ..controls.run_box import Showing
 from ..history.sides import Side
 from ..history.steps import Step
 from ..layers import overlays
@@ -36,15 +37,16 @@ class _Sliders(NamedTuple):
     multisize: MultiSize
     making: Call  # what gives `multisize`
     index_maps: list[Offer]
+    marks: list[Any]  # the fingerprint of those that it heeds
 
     @classmethod
-    def of(cls, multisize: MultiSize, making: Call) -> "_Sliders":
+    def of(cls, multisize: MultiSize, making: Call, marks: list[Any]) -> "_Sliders":
         maps = [
             Offer.of(overlays.index_map(f"{kind}{direction} seam order", order))
             for kind, pair in (("", multisize.exact), ("consistent ", multisize.consistent))
             for direction, order in pair._asdict().items()
         ]
-        return cls(multisize, making, maps)
+        return cls(multisize, making, maps, marks)
 
     def at(self, shape: Shape) -> Outcome:
         call = self.making._replace(then=Call("at", {"shape": shape}))
@@ -82,7 +84,8 @@ class SeamPanel(ResizePanel):
     def prepare(self, plane: Side) -> Work:
         read, options = self.inputs(plane), self.form.value()
         if self.task.currentText() == LIVE:
-            return lambda progress: self._at_full_size(_built(read, options, progress))
+            marks = self.marks.fingerprint
+            return lambda progress: self._at_full_size(_built(read, options, marks, progress))
         if self.task.currentText() == AMPLIFY:
             return partial(_carve, "amplify", {"factor": self.factor.value(), "method": options}, read)
         return partial(_carve, "resize", {"shape": self.size_box.shape, "method": options}, read)
@@ -127,7 +130,9 @@ class SeamPanel(ResizePanel):
 
         def give_sliders(layer: Any, multisize: MultiSize) -> None:
             self.image.choose(layer)
-            sliders = _Sliders.of(multisize, Call("MultiSize.load", {"path": str(path)}))
+            sliders = _Sliders.of(
+                multisize, Call("MultiSize.load", {"path": str(path)}), self.marks.fingerprint
+            )
             self.runner.cancel()  # of the seams that were to be found for the new layer
             self._adopt(sliders)
             self.task.setCurrentText(LIVE)
@@ -145,8 +150,22 @@ class SeamPanel(ResizePanel):
 
     def _slide(self) -> None:
         sliders, shape = self._sliders, self.live.shape
-        if sliders is not None:
+        if sliders is not None and sliders.marks != self.marks.fingerprint:
+            self.runner.when_free(self._renew_sliders)
+        elif sliders is not None:
             self.follow(lambda progress: sliders.at(shape))
+
+    def _renew_sliders(self) -> None:
+        """Find the seams again for marks that have changed, and leave the sliders where they stand."""
+
+        def show(sliders: _Sliders) -> Iterator[None]:
+            self._sliders = sliders
+            self.live.set_range(self.live.shape, sliders.multisize.largest)
+            self.runner.first_afterwards(self._slide)
+            yield
+
+        if self._sliders is not None and self._sliders.marks != self.marks.fingerprint:
+            self._start_building(show)
 
     def _show_task(self) -> None:
         for task, widget in ((RESIZE, self.size_box), (LIVE, self.live), (AMPLIFY, self.factor)):
@@ -168,8 +187,11 @@ class SeamPanel(ResizePanel):
             self.runner.describe_result(INVITATION)
             yield
 
+        self._start_building(show)
+
+    def _start_building(self, show: Showing) -> None:
         read = self.inputs(self.stack_box.plane_to_solve(self.source()))
-        self.runner.start(partial(_built, read, self.form.value()), show)
+        self.runner.start(partial(_built, read, self.form.value(), self.marks.fingerprint), show)
 
     def _ask_where_to_save(self) -> None:
         if path := QFileDialog.getSaveFileName(
@@ -182,10 +204,10 @@ class SeamPanel(ResizePanel):
             self.open(Path(path))
 
 
-def _built(read: Callable[[], Inputs], options: Seams, progress: Progress) -> _Sliders:
+def _built(read: Callable[[], Inputs], options: Seams, marks: list[Any], progress: Progress) -> _Sliders:
     inputs = read()
     multisize = MultiSize.build(method=options, progress=progress, **inputs.arguments)
-    return _Sliders.of(multisize, inputs.call("MultiSize.build", method=options))
+    return _Sliders.of(multisize, inputs.call("MultiSize.build", method=options), marks)
 
 
 def _carve(

@@ -61,6 +61,7 @@ class TearPanel(Panel):
         self._good: Outcome | None = None
         self._preview: Preview | None = None  # the last one of this drag that did not fold the background
         self._making: Call | None = None  # what gives that `LiveTear`, before any drag
+        self._heeded: list[Any] = []  # the fingerprint of the marks that it was made from
         self.size_box, self.form = SizeBox(), OptionsForm(Tear)
         self.outlines_are_rough = QCheckBox(checked=True)
         self.outlines_are_rough.setToolTip(
@@ -105,7 +106,7 @@ class TearPanel(Panel):
         kind = self.handles.currentText()
         scales = self._scales()
         are_rough = self.outlines_are_rough.isChecked()
-        last = self._live
+        last, marks = self._live, self.marks.fingerprint
 
         def work(progress: Progress) -> Outcome:
             image, masks = plane.read(), list(objects.drawn_objects())
@@ -134,7 +135,9 @@ class TearPanel(Panel):
                 except InputError as error:
                     summary = f"{error} The object stays in its place."
             making = Call("LiveTear", {"image": plane, **arguments})
-            return self._outcome(live, making, plane.rgb, part(progress, 0.8, 1))._replace(summary=summary)
+            return self._outcome(live, making, marks, plane.rgb, part(progress, 0.8, 1))._replace(
+                summary=summary
+            )
 
         return work
 
@@ -142,12 +145,21 @@ class TearPanel(Panel):
         side = self.history().side_at(world)
         if side is None or self.marks.is_stroking:
             return None
-        if side.is_result and self._live is not None and self._good is not None and self._making is not None:
-            request = partial(self._drag, self._live, self._making, self._good, side.rgb)
-            return TearDrag(side.position, side.position(world), request, self._live)
-        if (self.marks.role, self.marks.tool) == ("object", CLICK):
+        pressed, live = side.position(world), self._live
+        is_new_object = self._is_on_new_object(side, pressed)
+        if side.is_result and not is_new_object and live and self._good and self._making:
+            request = partial(self._drag, live, self._making, self._good, side.rgb)
+            return TearDrag(side.position, pressed, request, live)
+        if is_new_object or (self.marks.role, self.marks.tool) == ("object", CLICK):
             return Lift(self.runner, self.outputs, side, self.marks.reader("object", side), world, self._drop)
         return None
+
+    def _is_on_new_object(self, side: Side, point: Array) -> bool:
+        """Whether a point of the result is on an object that was marked after the result was made."""
+        if not side.is_result or self._live is None or self._heeded == self.marks.fingerprint:
+            return False
+        is_background = self._live.object_at(point) is None
+        return is_background and self.marks.reader("object", side).object_at(point) is not None
 
     def _scales(self) -> list[float]:
         try:
@@ -182,7 +194,9 @@ class TearPanel(Panel):
                 mark.shows_foot = held.handles == "foot"
         history.show_marks()
 
-    def _outcome(self, live: LiveTear, making: Call, rgb: bool, progress: Progress) -> Outcome:
+    def _outcome(
+        self, live: LiveTear, making: Call, marks: list[Any], rgb: bool, progress: Progress
+    ) -> Outcome:
         result = live.result(progress)
         details = result.details
         assert isinstance(details, TearDetails)
@@ -199,7 +213,7 @@ class TearPanel(Panel):
         ]
 
         def adopt() -> None:
-            self._live, self._making, self._good = live, making, outcome
+            self._live, self._making, self._heeded, self._good = live, making, marks, outcome
             put_tools_down(self.viewer)
 
         rendering = Call("result", {})
@@ -221,6 +235,8 @@ class TearPanel(Panel):
         drags: Array,
         is_final: bool,
     ) -> None:
+        marks = self._heeded
+
         def preview(progress: Progress) -> Outcome:
             self._preview = live.preview(steps, drags) or self._preview
             return good if self._preview is None else Outcome(self._preview)
@@ -228,11 +244,13 @@ class TearPanel(Panel):
         def finish(progress: Progress) -> Outcome:
             self._preview = None
             try:
-                return self._outcome(live.moved(steps, drags), making, rgb, progress)
+                return self._outcome(live.moved(steps, drags), making, marks, rgb, progress)
             except InputError as error:
                 return good._replace(summary=f"{error} The last result stays.")
 
         self.follow(finish if is_final else preview, is_draft=not is_final)
+        if is_final and marks != self.marks.fingerprint:
+            self.runner.when_free(self.run)  # which keeps the drags
 
     def _put_back(self) -> None:
         if self._live is not None:

@@ -1,5 +1,6 @@
 """The Scale and stretch panel."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -33,6 +34,7 @@ class _Session:
     plane: Side
     live: LiveWarp
     making: Call  # what gives `live`
+    marks: list[Any]  # the fingerprint of those that it heeds
     still: list[Offer] = field(default_factory=list)  # the overlays that no drag changes
 
 
@@ -66,20 +68,22 @@ class WarpPanel(ResizePanel):
         self.runner.cancel_button.clicked.connect(self._undo_draft)
 
     def prepare(self, plane: Side) -> Work:
-        read, shape = self.inputs(plane), checked_shape(self.size_box.shape)
-        lines = self.marks.reader("line", plane)
+        begin, shape = self._beginning(plane), checked_shape(self.size_box.shape)
+        pins = carried_pins(self._pins, self._shape, shape)
+        return lambda progress: self._full(begin(part(progress, 0, 0.3)), shape, pins, part(progress, 0.3, 1))
+
+    def _beginning(self, plane: Side) -> Callable[[Progress], _Session]:
+        read, lines, marks = self.inputs(plane), self.marks.reader("line", plane), self.marks.fingerprint
         if lines.has_ellipse:
             raise InputError("An ellipse cannot be kept straight. Draw it as a protect mark instead.")
         form = self.form.value()
-        pins = carried_pins(self._pins, self._shape, shape)
 
-        def work(progress: Progress) -> Outcome:
+        def begin(progress: Progress) -> _Session:
             inputs, options = read(), replace(form, lines=lines.polylines())
-            live = LiveWarp(method=options, progress=part(progress, 0, 0.3), **inputs.arguments)
-            session = _Session(plane, live, inputs.call("LiveWarp", method=options))
-            return self._full(session, shape, pins, part(progress, 0.3, 1))
+            live = LiveWarp(method=options, progress=progress, **inputs.arguments)
+            return _Session(plane, live, inputs.call("LiveWarp", method=options), marks)
 
-        return work
+        return begin
 
     def image_changed(self, plane: Side) -> None:
         super().image_changed(plane)
@@ -129,10 +133,18 @@ class WarpPanel(ResizePanel):
     def _request(self, shape: Shape, pins: Array, released: bool) -> None:
         if (session := self._session) is None or self._good is None:
             return
-        if released:
-            self.follow(partial(self._full_or_last_good, session, shape, pins, self._good))
-        else:
+        if not released:
             self.follow(partial(self._preview, session, shape, pins), is_draft=True)
+            return
+        begin = None
+        try:
+            if session.marks != self.marks.fingerprint:
+                begin = self._beginning(session.plane)
+        except InputError as error:
+            good, reason = self._good, str(error)
+            self.follow(lambda progress: _taken_back(session, good, reason))
+        else:
+            self.follow(partial(self._full_or_last_good, session, begin, shape, pins, self._good))
 
     def _preview(self, session: _Session, shape: Shape, pins: Array, progress: Progress) -> Outcome:
         preview = session.live.preview(shape, pins, progress)
@@ -140,10 +152,19 @@ class WarpPanel(ResizePanel):
         return Outcome(preview, _moving(preview.details, shape, pins))
 
     def _full_or_last_good(
-        self, session: _Session, shape: Shape, pins: Array, last: Outcome, progress: Progress
+        self,
+        session: _Session,
+        begin: Callable[[Progress], _Session] | None,
+        shape: Shape,
+        pins: Array,
+        last: Outcome,
+        progress: Progress,
     ) -> Outcome:
+        """`begin` is given if the marks have changed since the `session` began."""
         try:
-            return self._full(session, checked_shape(shape), pins, progress)
+            return self._full(
+                session if begin is None else begin(progress), checked_shape(shape), pins, progress
+            )
         except InputError as error:
             return _taken_back(session, last, str(error))
 

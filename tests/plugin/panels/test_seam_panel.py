@@ -83,3 +83,22 @@ def test_amplifying_keeps_the_size(panel, run, noise):
     panel.task.setCurrentText(AMPLIFY)
     run(panel)
     np.testing.assert_array_equal(panel.outputs.result_layer.data, nr.amplify(noise, 1.2).image)
+
+
+@pytest.mark.parametrize("how", ["painted", "shape", "labels"])
+def test_the_sliders_heed_a_mark_that_came_after_them(viewer, panel, finish, how):
+    mask, labels = box((40, 60), (5, 35), (20, 40)), viewer.add_labels(np.zeros((40, 60), int))
+    panel.marks.pickers["protect"].choose(labels if how == "labels" else viewer.add_shapes())
+    panel.task.setCurrentText(LIVE)
+    finish(panel)
+    if how == "painted":
+        panel.history().marks.add("protect", mask, panel.source())
+    elif how == "shape":
+        viewer.layers[-1].add_rectangles(np.array([(4.5, 19.5), (34.5, 39.5)]))
+    else:
+        labels.data[mask] = 1
+    for width in (50, 40, 30):
+        panel.live.sliders[1].setValue(width)
+    finish(panel)
+    mapping = panel.outputs.result_layer.metadata["retarget"]["mapping"]
+    assert (mapping.shape, mapping.apply_labels(mask).sum()) == ((40, 30), mask.sum())

@@ -1,5 +1,6 @@
 import numpy as np
 
+from tests.helpers import box
 from tests.methods.tear.test_tear import IMAGE, LEFT
 from tests.plugin import mouse
 
@@ -26,3 +27,26 @@ def test_one_click_cuts_out_and_warps_and_a_drag_moves_the_object(window, run, f
     run(panel)
     assert panel.outputs.layer("background").data is background
     assert result.metadata["retarget"]["mapping"].apply_points([(110, 70)])[0, 1] > before[1] + 35
+
+
+def test_a_drag_heeds_marks_that_came_after_the_run(window, run, finish):
+    window.add_image(IMAGE)
+    panel = mouse.dock(window, "Tearable warp")
+    history = panel.history()
+    history.marks.add("object", LEFT, panel.source())
+    run(panel)
+    result = history.result_layer
+
+    def pull(point, step):
+        before = result.metadata["retarget"]["mapping"].apply_points([point])[0]
+        mouse.drag(window, *map(result.data_to_world, np.linspace(before, before + step, 3)))
+        finish(panel)
+        np.testing.assert_allclose(panel._live.offsets[-1], step, atol=1.5)
+
+    history.marks.add("remove", box(LEFT.shape, (10, 20), (150, 160)), panel.source())
+    pull((110, 70), (0, 10))
+    assert np.isnan(result.metadata["retarget"]["mapping"].apply_points([(15, 155)])).all()
+
+    history.marks.add("object", box(LEFT.shape, (30, 50), (220, 240)), panel.source())
+    pull((40, 230), (0, -10))
+    assert len(result.metadata["retarget"]["options"]["objects"]) == 2

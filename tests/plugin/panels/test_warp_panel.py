@@ -3,6 +3,7 @@ import pytest
 from skimage import data
 
 from napari_retarget.plugin.panels.warp import WarpPanel
+from tests.helpers import box
 from tests.plugin import mouse
 
 
@@ -34,6 +35,16 @@ def test_dragging_the_corner_previews_and_then_renders_in_full(window, panel, fi
     assert tuple(result.scale) == (1, 1)
     assert window.scene.camera.center == centre
     assert window.scene.camera.mouse_pan
+
+
+def test_a_drag_heeds_a_mark_that_came_after_the_run(window, panel, finish):
+    mask = box((400, 600), (300, 380), (20, 100))
+    panel.history().marks.add("protect", mask, panel.source())
+    mouse.drag(window, *on_result(panel, (399, 449), (399, 400), (399, 349)))
+    finish(panel)
+    mapping = panel.outputs.result_layer.metadata["retarget"]["mapping"]
+    assert "protect=" in panel.history().script
+    assert mapping.shape == pytest.approx((400, 350), abs=2)
 
 
 def test_a_pin_follows_the_mouse_and_an_impossible_one_changes_nothing(window, panel, finish):
