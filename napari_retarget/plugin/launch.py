@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
+from .layers.owned import PLUGIN
 from .layers.picture_files import opened
 
-PLUGIN = "napari-retarget"
 FIRST_PANEL = "Auto resize (Retarget)"  # the name by which napari's menus know it
 
 

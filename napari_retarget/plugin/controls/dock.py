@@ -6,6 +6,8 @@ from typing import Any, ClassVar
 from qtpy.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from qtpy.QtWidgets import QDockWidget, QFrame, QMainWindow, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
+from ..layers.owned import PLUGIN
+from ..layers.room import give_sample_a_row
 from .listening import listen
 from .run_box import RunBox
 
@@ -33,10 +35,11 @@ class Dock(QScrollArea):
         self.column = QVBoxLayout(self.widget())
         self.sample_button = QPushButton("Try it on a sample")
         self.sample_button.setToolTip("Open a picture that comes with marks for this panel.")
-        self.sample_button.clicked.connect(lambda *_: viewer.open_sample("napari-retarget", self.sample))
+        self.sample_button.clicked.connect(lambda *_: viewer.open_sample(PLUGIN, self.sample))
         self.column.addWidget(self.sample_button)
         for emitter in (viewer.layers.events.inserted, viewer.layers.events.removed):
             listen(self, emitter, self._offer_sample)
+        listen(self, viewer.layers.events.inserted, self._make_room)
         self._offer_sample()
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -109,6 +112,9 @@ class Dock(QScrollArea):
 
     def _offer_sample(self, event: Any = None) -> None:
         self.sample_button.setVisible(len(self.viewer.layers) == 0)
+
+    def _make_room(self, event: Any) -> None:
+        give_sample_a_row(event.value, self.viewer)
 
     def release(self) -> None:
         self._was_released = True

@@ -56,7 +56,7 @@ class FilesBox(QWidget):
             if in_place_of is not None:
                 in_place_of.visible = False
             layer = self._viewer.add_layer(Layer.create(*layer_data))
-            self._viewer.fit_to_view()
+            self._viewer.fit_to_view(layers=[layer])
             self._runner.say(" ".join([f"Opened {path.name}.", *layer.metadata[ORIGIN].picture.warnings]))
             self._runner.first_afterwards(lambda: self.opened.emit(layer))
             yield

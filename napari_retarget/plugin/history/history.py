@@ -1,6 +1,6 @@
 """The history of one picture, which all panels share, and the result layer that shows it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakSet
 
@@ -163,7 +163,12 @@ class History:
         if (layer := self.result_layer) is not None:
             self.viewer.layers.selection.active = layer
             if not is_in_view(layer, self.viewer):
-                self.viewer.fit_to_view()
+                self.fit_to_view()
+
+    def fit_to_view(self, more: Sequence[Any] = ()) -> None:
+        """Fill the view with the source, the result and `more` layers, whatever other pictures are open."""
+        own = [layer for layer in (self.source, self.result_layer, *more) if layer in self.viewer.layers]
+        self.viewer.fit_to_view(layers=own)
 
     def lies_on_source(self, layer: Any) -> bool:
         """Whether a layer of pixels covers the source exactly, or any other has an item on it."""

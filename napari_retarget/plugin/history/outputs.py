@@ -20,7 +20,6 @@ class Outputs:
     def __init__(self, viewer: Any) -> None:
         self.history: History | None = None
         self.asked: set[str] = set()  # names of offers
-        self._viewer = viewer
         self._layers = OwnedLayers(viewer)
         self._sketches = OwnedLayers(viewer)
         self._input: Overlay | None = None  # the picture that was edited, unless that is the source
@@ -93,8 +92,9 @@ class Outputs:
 
     def bring_into_view(self) -> None:
         """Widen the view, if an overlay lies under the source."""
-        if any(self._corner(overlay)[0] > 0 for overlay in self._wanted()):
-            self._viewer.fit_to_view()
+        wanted = self._wanted()
+        if self.history is not None and any(self._corner(overlay)[0] > 0 for overlay in wanted):
+            self.history.fit_to_view([self._layers.get(overlay.name) for overlay in wanted])
 
     def sketch(self, overlay: Overlay) -> None:
         """Show an overlay that belongs to no result. Its coordinates are counted from the source's corner."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer
 
+PLUGIN = "napari-retarget"
 METADATA = "retarget"  # the key of what a layer's metadata says about it
 
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from napari.layers import Image
 
-from .owned import is_overlay
+from .owned import PLUGIN, is_overlay
 from .planes import Plane, displayed_axes, faces_viewer, plane_matrix, unit_sizes
 
 GAP = 0.04  # between a source and its result, as a share of the source's width
+ROW_GAP = 40  # pixels between a sample and the pictures above it
 
 
 def first_free_column(plane: Plane, viewer: Any, ignored: Sequence[Any] = ()) -> int:
@@ -25,6 +26,17 @@ def first_free_column(plane: Plane, viewer: Any, ignored: Sequence[Any] = ()) ->
             if rows.min() < plane.shape[0] and rows.max() > 0:
                 end = max(end, columns.max())
     return max(round(end + GAP * plane.shape[1]), plane.shape[1] + 1)
+
+
+def give_sample_a_row(layer: Any, viewer: Any) -> None:
+    """Move a layer of one of our samples under all else, so that its result can lie right beside it."""
+    sample = layer.source.sample
+    if sample is None or sample[0] != PLUGIN:
+        return
+    others = [one for one in viewer.layers if one.source.sample != sample and not is_overlay(one)]
+    if bottoms := [one.extent.world[1, -2] for one in others if isinstance(one, Image)]:
+        layer.translate = round(max(bottoms) + ROW_GAP), layer.translate[1]
+        viewer.fit_to_view(layers=[one for one in viewer.layers if one.source.sample == sample])
 
 
 def is_in_view(layer: Any, viewer: Any) -> bool:

@@ -104,7 +104,7 @@ class ApplyPanel(Dock):
         name = result.metadata[METADATA].get("source")
         source = next((one for one in layers if one.name == name), None)
         layers.insert(index_like(self.layer.layer, source, result, self.viewer), layer)
-        self.viewer.fit_to_view()
+        self.viewer.fit_to_view(layers=[self.layer.layer, layer])
         yield from self._say(f"Added {layer.name}. {replayed.remark}".strip())
 
     def _say(self, text: str) -> Iterator[None]:

@@ -180,6 +180,18 @@ def test_marks_stay_with_their_own_image(viewer, panel, noise):
     assert panel.marks.pickers["remove"].layer == marks
 
 
+def test_each_sample_gets_a_row_with_its_result_beside_it(viewer, panel, run):
+    first, _ = viewer.open_sample("napari-retarget", "coffee")
+    run(panel)
+    second, marks = viewer.open_sample("napari-retarget", "rocket")
+    assert second.extent.world[0, 0] > first.extent.world[1, 0]
+    np.testing.assert_array_equal(marks.translate, second.translate)
+    assert "Warning" not in run(panel)
+    low, high = second.extent.world[0], panel.outputs.result_layer.extent.world[1]
+    assert high[1] < 2 * second.data.shape[1]
+    np.testing.assert_allclose(viewer.scene.camera.center[-2:], (low + high) / 2, atol=1)
+
+
 def test_a_new_shape_has_the_colour_of_its_role(viewer, panel):
     _, marks = viewer.open_sample("napari-retarget", "rocket")
     panel.marks.buttons["remove"].click()
