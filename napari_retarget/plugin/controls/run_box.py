@@ -114,7 +114,7 @@ class RunBox(QWidget):
         self.say(text)
 
     def forget_result(self) -> None:
-        """Clear the status line, if it describes a result that is no longer the one to look at."""
+        """Clear the status line, if it describes a result or a refusal that no longer holds."""
         if self.message.text() == self._description:
             self.say("")
 
@@ -126,7 +126,7 @@ class RunBox(QWidget):
         except Exception as error:
             self.cancel()
             if isinstance(error, InputError | MemoryError):
-                self.say(str(error) or "There is not enough memory for this image.")
+                self.describe_result(str(error) or "There is not enough memory for this image.")
             else:
                 logging.getLogger(__name__).exception("A napari-retarget panel failed")
                 self.say(f"Something went wrong: {type(error).__name__}: {error}")

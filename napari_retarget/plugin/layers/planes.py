@@ -17,6 +17,7 @@ from ...mapping.stacks import Guide, Stack
 from ...operations.stacks import summed_up
 
 EAGER_BYTES = 64 * 2**20
+IN_3D = "The viewer is in 3D. Switch it to 2D to choose a plane."
 
 
 def full_data(layer: Any) -> Any:
@@ -43,7 +44,7 @@ def world_matrix(layer: Any) -> Array:
 def displayed_axes(layer: Any, viewer: Any) -> tuple[int, int]:
     """The layer's two axes that are on screen, in the order of its data."""
     if viewer.dims.ndisplay != 2:
-        raise InputError("The viewer is in 3D. Switch it to 2D to choose a plane.")
+        raise InputError(IN_3D)
     if not faces_viewer(layer, viewer):
         raise InputError(f"The layer {layer.name!r} is seen edge-on. Roll the axes until it faces you.")
     rows, columns = sorted(axis - (viewer.dims.ndim - layer.ndim) for axis in viewer.dims.displayed)

@@ -32,7 +32,7 @@ from ..history.sides import Side
 from ..history.steps import Step
 from ..layers.outcome import Overlay, Work
 from ..layers.owned import METADATA, is_overlay
-from ..layers.planes import faces_viewer
+from ..layers.planes import IN_3D, faces_viewer
 
 
 def is_picture(layer: Any) -> bool:
@@ -92,7 +92,7 @@ class Panel(Dock):
         listen(self, napari_viewer.layers.events.removed, self._on_removed)
         listen(self, napari_viewer.layers.events.inserted, self._on_inserted)
         listen(self, napari_viewer.dims.events.order, self.follow_image)
-        listen(self, napari_viewer.dims.events.ndisplay, self.follow_image)
+        listen(self, napari_viewer.dims.events.ndisplay, self._on_ndisplay)
         warm(self.warms)
 
     def prepare(self, plane: Side) -> Work:
@@ -289,6 +289,11 @@ class Panel(Dock):
             self.image_changed(plane)
             if self.looks_ahead and self.has_the_mouse:
                 self.sight.look_at(plane)
+
+    def _on_ndisplay(self, event: Any) -> None:
+        if self.runner.message.text() == IN_3D:
+            self.runner.say("")
+        self.follow_image()
 
     def _on_inserted(self, event: Any) -> None:
         """An image that the user has just opened is most likely the one to edit."""

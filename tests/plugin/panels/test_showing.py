@@ -63,6 +63,17 @@ def test_the_status_line_forgets_a_deleted_result(viewer, panel, run):
     assert panel.runner.message.text() == ""
 
 
+def test_the_status_line_forgets_a_refusal_that_no_longer_holds(viewer, panel, run):
+    viewer.dims.ndisplay = 3
+    assert "3D" in run(panel)
+    viewer.dims.ndisplay = 2
+    assert panel.runner.message.text() == ""
+    panel.size_box.sides[1].setValue(0)
+    assert "at least 1" in run(panel)
+    panel.image.choose(viewer.add_image(PHOTO))
+    assert panel.runner.message.text() == ""
+
+
 @pytest.mark.parametrize("name", ["Seam carving", "Scale and stretch"])
 def test_pointing_rings_the_counterpart_on_either_side(window, run, name):
     window.add_image(PHOTO, name="photo")
