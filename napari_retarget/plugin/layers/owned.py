@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Hashable
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 from napari.layers import Layer
@@ -42,6 +43,8 @@ class OwnedLayers:
     def __init__(self, viewer: Any) -> None:
         self._viewer = viewer
         self._layers: dict[Hashable, Any] = {}
+        self._going: WeakSet[Any] = WeakSet()  # they were selected together with a layer that was deleted
+        viewer.layers.events.removing.connect(self._note_removing)
 
     def get(self, key: Hashable) -> Any:
         """The layer, or None if there is none or the user has deleted it."""
@@ -80,8 +83,17 @@ class OwnedLayers:
 
     def delete(self, key: Hashable) -> None:
         layers = self._viewer.layers
-        if (layer := self._layers.pop(key, None)) in layers:
-            active = layers.selection.active
-            layers.remove(layer)
-            if active in layers:
-                layers.selection.active = active
+        if (layer := self._layers.pop(key, None)) not in layers:
+            return
+        if layer in self._going and layer in layers.selection:
+            return  # napari is about to delete it, and fails if it has gone
+        active = layers.selection.active
+        layers.selection.discard(layer)
+        layers.remove(layer)
+        if active in layers:
+            layers.selection.active = active
+
+    def _note_removing(self, event: Any) -> None:
+        layers = self._viewer.layers
+        if layers[event.index] in layers.selection:
+            self._going.update(layer for layer in self._layers.values() if layer in layers.selection)

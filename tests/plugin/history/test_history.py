@@ -248,6 +248,26 @@ def test_deleting_any_layer_loses_no_other_and_leaves_the_panel_usable(
     assert "seams out" in run(panel)
 
 
+@pytest.mark.parametrize("keeps_source", [False, True])
+def test_many_layers_can_be_deleted_at_once(viewer, photo, make, run, keeps_source):
+    panel = make(WarpPanel)
+    panel.outputs.asked |= {"area change", "distortion", "significance"}
+    run(panel)
+    panel.history_box.wipe.setValue(50)
+    viewer.layers.selection = [layer for layer in viewer.layers if not (keeps_source and layer is photo)]
+    viewer.layers.remove_selected()
+    assert list(viewer.layers) == [photo] * keeps_source
+
+
+def test_overlays_that_are_selected_together_go_with_an_undo(viewer, photo, make, run, undo):
+    panel = make(WarpPanel)
+    panel.outputs.asked |= {"area change", "distortion"}
+    run(panel)
+    viewer.layers.select_all()
+    undo(panel)
+    assert [layer.name for layer in viewer.layers] == ["photo", "photo result"]
+
+
 @pytest.mark.parametrize("is_lazy", [False, True])
 def test_steps_beyond_the_limit_lie_on_disk_and_undo_as_the_others(
     viewer, make, run, undo, monkeypatch, is_lazy
