@@ -14,6 +14,7 @@ from ...files.formats import FORMATS
 from ...files.writing import check_destination, write_picture
 from ..layers.picture_files import ORIGIN, LayerData, as_picture, opened, origin_of, suggested_path
 from ..layers.planes import full_data
+from ..layers.room import fit_to_view
 from .run_box import RunBox
 
 FILE_FILTER = f"Pictures ({' '.join('*' + suffix for suffix in FORMATS)});;All files (*)"
@@ -56,7 +57,7 @@ class FilesBox(QWidget):
             if in_place_of is not None:
                 in_place_of.visible = False
             layer = self._viewer.add_layer(Layer.create(*layer_data))
-            self._viewer.fit_to_view(layers=[layer])
+            fit_to_view([layer], self._viewer)
             self._runner.say(" ".join([f"Opened {path.name}.", *layer.metadata[ORIGIN].picture.warnings]))
             self._runner.first_afterwards(lambda: self.opened.emit(layer))
             yield

@@ -19,7 +19,7 @@ from ..layers.owned import METADATA, OwnedLayers
 from ..layers.picture_files import ORIGIN, origin_of
 from ..layers.planes import Plane, displayed_axes, faces_viewer, full_data, placement, plane_matrix
 from ..layers.replay import Replayer, replayer_between
-from ..layers.room import first_free_column, is_in_view
+from ..layers.room import first_free_column, fit_to_view, is_in_view
 from ..layers.script import whole_script
 from . import painted
 from .followers import Copies, Followers
@@ -168,7 +168,7 @@ class History:
     def fit_to_view(self, more: Sequence[Any] = ()) -> None:
         """Fill the view with the source, the result and `more` layers, whatever other pictures are open."""
         own = [layer for layer in (self.source, self.result_layer, *more) if layer in self.viewer.layers]
-        self.viewer.fit_to_view(layers=own)
+        fit_to_view(own, self.viewer)
 
     def lies_on_source(self, layer: Any) -> bool:
         """Whether a layer of pixels covers the source exactly, or any other has an item on it."""

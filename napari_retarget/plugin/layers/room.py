@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from napari.layers import Image
 
+from ...core.types import Array
 from .owned import PLUGIN, is_overlay
 from .planes import Plane, displayed_axes, faces_viewer, plane_matrix, unit_sizes
 
 GAP = 0.04  # between a source and its result, as a share of the source's width
 ROW_GAP = 40  # pixels between a sample and the pictures above it
+FILLED = 0.95  # the share of the canvas that a fitted picture takes, as in napari
 
 
 def first_free_column(plane: Plane, viewer: Any, ignored: Sequence[Any] = ()) -> int:
@@ -36,13 +38,30 @@ def give_sample_a_row(layer: Any, viewer: Any) -> None:
     others = [one for one in viewer.layers if one.source.sample != sample and not is_overlay(one)]
     if bottoms := [one.extent.world[1, -2] for one in others if isinstance(one, Image)]:
         layer.translate = round(max(bottoms) + ROW_GAP), layer.translate[1]
-        viewer.fit_to_view(layers=[one for one in viewer.layers if one.source.sample == sample])
+        fit_to_view([one for one in viewer.layers if one.source.sample == sample], viewer)
+
+
+def fit_to_view(layers: Sequence[Any], viewer: Any) -> None:
+    """napari's own `fit_to_view(layers=)` fails if they have fewer axes than the viewer."""
+    corners = [_corners(layer, viewer) for layer in layers if faces_viewer(layer, viewer)]
+    corners = [pair for pair in corners if np.isfinite(pair).all()]
+    if viewer.dims.ndisplay != 2 or not corners or not np.ptp(np.vstack(corners), axis=0).all():
+        viewer.fit_to_view()
+        return
+    low, high = np.min(corners, axis=(0, 1)), np.max(corners, axis=(0, 1))
+    viewer.scene.camera.center = tuple((low + high) / 2)
+    viewer.scene.camera.zoom = FILLED * np.min(viewer.canvas.size / (high - low))
+
+
+def _corners(layer: Any, viewer: Any) -> Array:
+    """The least and the greatest position of a layer, along the axes on screen."""
+    axes = [axis - viewer.dims.ndim for axis in viewer.dims.displayed]
+    return np.asarray(layer.extent.world * unit_sizes(layer.units, viewer))[:, axes]
 
 
 def is_in_view(layer: Any, viewer: Any) -> bool:
     """Whether all of a layer is on screen, or the user has zoomed in on a part of it."""
-    axes = [axis - viewer.dims.ndim for axis in viewer.dims.displayed]
-    low, high = (layer.extent.world * unit_sizes(layer.units, viewer))[:, axes]
+    low, high = _corners(layer, viewer)
     centre = np.array(viewer.scene.camera.center[-2:])
     reach = np.array(viewer.canvas.size) / viewer.scene.camera.zoom / 2
     is_whole = (low >= centre - reach).all() and (high <= centre + reach).all()

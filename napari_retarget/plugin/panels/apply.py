@@ -16,6 +16,7 @@ from ..controls.pickers import LayerPicker
 from ..layers.marks import OWNER
 from ..layers.owned import METADATA, new_layer
 from ..layers.replay import Replayed, index_like, replay
+from ..layers.room import fit_to_view
 from ..mapping_files import FILE_FILTER, SUFFIX, is_edit, mapping_layers
 
 
@@ -104,7 +105,7 @@ class ApplyPanel(Dock):
         name = result.metadata[METADATA].get("source")
         source = next((one for one in layers if one.name == name), None)
         layers.insert(index_like(self.layer.layer, source, result, self.viewer), layer)
-        self.viewer.fit_to_view(layers=[self.layer.layer, layer])
+        fit_to_view([self.layer.layer, result, layer], self.viewer)
         yield from self._say(f"Added {layer.name}. {replayed.remark}".strip())
 
     def _say(self, text: str) -> Iterator[None]:

@@ -180,7 +180,9 @@ def test_marks_stay_with_their_own_image(viewer, panel, noise):
     assert panel.marks.pickers["remove"].layer == marks
 
 
-def test_each_sample_gets_a_row_with_its_result_beside_it(viewer, panel, run):
+@pytest.mark.parametrize("other_shape", [(9, 9), (3, 9, 9)])
+def test_each_sample_gets_a_row_with_its_result_beside_it(viewer, panel, run, other_shape):
+    viewer.add_image(np.zeros(other_shape))
     first, _ = viewer.open_sample("napari-retarget", "coffee")
     run(panel)
     second, marks = viewer.open_sample("napari-retarget", "rocket")
