@@ -14,11 +14,11 @@ from scores import off_centre, subject_score
 import napari_retarget as nr
 
 
-def photographs():
+def photographs(folder=None):
     """Each photograph's name, pixels and truth."""
     if len(sys.argv) < 2:
         raise SystemExit(__doc__)
-    for truth in sorted(Path(sys.argv[1]).glob("*_truth.png")):
+    for truth in sorted(Path(folder or sys.argv[1]).glob("*_truth.png")):
         name = truth.name.removesuffix("_truth.png")
         path = next(truth.parent.glob(f"{name}.*"))
         yield name, np.asarray(Image.open(path).convert("RGB")), np.asarray(Image.open(truth).convert("L"))

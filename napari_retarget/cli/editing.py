@@ -8,7 +8,7 @@ import typer
 
 from ..methods.registry import DEFAULT_REMOVAL, REMOVE_METHODS
 from ..methods.seams.options import NOT_REMOVING
-from ..methods.shiftmap.options import FOR_REMOVING, FOR_RESIZING, ShiftMap
+from ..methods.shiftmap.options import FOR_HOLES, FOR_REMOVING, FOR_RESIZING, ShiftMap
 from ..methods.tear.options import HANDLE_KINDS, Tear
 from .arguments import MASK, Destination, Protect, Remove, Size, Source, points_option, with_destination
 from .flags import options_from, point, point_lists, with_option_flags
@@ -37,10 +37,13 @@ def remove(
         list[Path] | None, typer.Option(help="Another image to fill from. Repeat it for more.")
     ] = None,
     keep_size: Annotated[bool, typer.Option(help="Put seams back to restore the size.")] = True,
+    line: Annotated[
+        list[str] | None, points_option("Points along something that runs behind the object.")
+    ] = None,
     **flags: Any,
 ) -> None:
     """Take an object out of an image."""
-    options = options_from(method, REMOVE_METHODS, flags)
+    options = options_from(method, REMOVE_METHODS, flags | {"lines": point_lists(line, "--line")})
     from .. import operations
     from .jobs import Job, read_image
 
@@ -79,7 +82,7 @@ def rearrange(
 @commands.command()
 @plain_failures()
 @with_destination
-@with_option_flags(SHIFTMAP, without=(*FOR_RESIZING, *FOR_REMOVING, "margin"))
+@with_option_flags(SHIFTMAP, without=(*FOR_RESIZING, *FOR_REMOVING, *FOR_HOLES))
 def compose(
     sources: Annotated[list[Path], typer.Argument(metavar="IN...", help="The images to compose from.")],
     destination: Destination,

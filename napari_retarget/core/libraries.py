@@ -19,4 +19,5 @@ class Deferred:
 imagecodecs = Deferred("imagecodecs")
 ndimage = Deferred("scipy.ndimage")
 skimage = Deferred("skimage")
+spatial = Deferred("scipy.spatial")
 special = Deferred("scipy.special")

@@ -93,8 +93,8 @@ def _documented(name: str, field: dataclasses.Field[Any]) -> str:
 
 def unused(options: Method, names: Iterable[str], reason: str) -> list[str]:
     """A notice for each of the options `names` that does not have its default."""
-    changed = [name for name, option in options.options() if getattr(options, name) != option.default]
-    return [f"The option {name} has no effect, because {reason}." for name in names if name in changed]
+    changed = [name for name in names if getattr(options, name) != getattr(type(options), name)]
+    return [f"The option {name} has no effect, because {reason}." for name in changed]
 
 
 def point_lists(value: Any, name: str, lengths: range) -> tuple[tuple[tuple[float, float], ...], ...]:

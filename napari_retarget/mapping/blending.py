@@ -15,6 +15,7 @@ from ..core.machine import thread_count
 from ..core.progress import Progress, silent
 from ..core.types import Array, Mask, Shape
 from ..numerics.kernels import PIXELS_PER_THREAD
+from ..numerics.levels import levels
 from ..numerics.multigrid import Poisson
 from .mapping import Mapping
 from .scene import Scene
@@ -24,6 +25,7 @@ JUMP = 0.75  # pixels by which coordinates must leave their course to make a sti
 REACH = 0.05  # how far a correction of the whole image carries, as a share of its longer side
 SOLVED_PIXELS = 2_500_000  # beyond which the correction may be solved for blocks
 BAND_ROWS = 128
+EDGE_STEP = 0.05  # of the colours' range: a step of this height halves the tie between two pixels
 LEAST_SCREENING = 1e-5  # a slight pull towards no correction, so that the solution is unique
 
 
@@ -51,9 +53,11 @@ def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress
         return rendered
     is_whole = region is None and scene.protect is None and usable.all()
     block = _block_side(stitches, mapping.shape) if is_whole else 1
-    poisson = (
-        _poisson_system(scene, mapping, region, usable) if block == 1 else _block_system(mapping.shape, block)
-    )
+    if block > 1:
+        poisson = _block_system(mapping.shape, block)
+    else:
+        strengths = None if region is None else _tie_strengths(rendered, scene.alpha, stitches)
+        poisson = _poisson_system(scene, mapping, region, usable, strengths)
     source = np.atleast_3d(scene.image)
     output = np.atleast_3d(rendered)  # a view, so that blending it changes `rendered`
     blend = partial(_blend_channel, source, output, usable, stitches, poisson, block)
@@ -75,7 +79,9 @@ def _usable_pixels(scene: Scene) -> Mask:
     return usable
 
 
-def _poisson_system(scene: Scene, mapping: Mapping, region: Mask | None, usable: Mask) -> Poisson:
+def _poisson_system(
+    scene: Scene, mapping: Mapping, region: Mask | None, usable: Mask, strengths: list[Array] | None
+) -> Poisson:
     """Without a region, no border holds the correction at zero, so it is made to fade with distance."""
     screening = LEAST_SCREENING
     if region is None:
@@ -85,7 +91,19 @@ def _poisson_system(scene: Scene, mapping: Mapping, region: Mask | None, usable:
         else:
             region = ~mapping.apply_labels(scene.protect)
     usable_output = mapping.apply_labels(usable)
-    return Poisson(region & usable_output, usable_output, screening)
+    return Poisson(region & usable_output, usable_output, screening, strengths)
+
+
+def _tie_strengths(rendered: Array, alpha: bool, stitches: list[Stitches]) -> list[Array]:
+    """Ties across the picture's own edges are weak, so that a correction does not bleed over them."""
+    colours = levels(rendered, alpha, 3)
+    strengths = []
+    for axis, along_axis in enumerate(stitches):
+        steps = abs(np.roll(colours, -1, axis) - colours).max(axis=2)
+        strength = 1 / (1 + (steps / np.float32(EDGE_STEP)) ** 2)
+        strength.flat[along_axis.first] = 1
+        strengths.append(strength)
+    return strengths
 
 
 def _block_side(stitches: list[Stitches], shape: Shape) -> int:
@@ -131,13 +149,13 @@ def _blend_channel(
         return
     correction = poisson.solve(divergence)
     readable = source_plane[usable] if not usable.all() else source_plane
-    low, high = _value_range(readable)
+    low, high = value_range(readable)
     for top in range(0, height, BAND_ROWS):  # a band at a time, to need little memory
         band = output_plane[top : top + BAND_ROWS]
         rows = np.arange(top, top + len(band)) // block
         change = correction[rows].repeat(block, axis=1)[:, :width]
         changed = (change != 0) & np.isfinite(band)
-        np.copyto(band, _within_range(band + change, low, high), where=changed)
+        np.copyto(band, within_range(band + change, low, high), where=changed)
 
 
 def _slope_errors(source: Array, output: Array, stitches: Stitches) -> Array:
@@ -194,12 +212,12 @@ def _neighbour(pixels: Array, usable: Array, axis: int, step: int) -> Array:
     return np.where(usable.flat[neighbours], neighbours, pixels)
 
 
-def _value_range(values: Array) -> tuple[Any, Any]:
+def value_range(values: Array) -> tuple[Any, Any]:
     finite = values[np.isfinite(values)] if values.dtype.kind == "f" else values
     return finite.min(), finite.max()
 
 
-def _within_range(values: Array, low: Any, high: Any) -> Array:
+def within_range(values: Array, low: Any, high: Any) -> Array:
     """`values` from `low` to `high`, in the dtype of those."""
     if low.dtype.kind != "f":
         values = np.rint(values)

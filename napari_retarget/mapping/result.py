@@ -46,11 +46,19 @@ class Edit:
     details: Details | None = None
     warnings: tuple[str, ...] = ()
     picture: Array | None = None  # the result, if it is blended and so more than the mapping gives
+    perception: str | None = None  # what found the subjects, if the method itself looked for them
+    notices: tuple[str, ...] = ()  # about marks that the method had no use for
 
     def then(self, later: "Edit") -> "Edit":
         warnings = tuple(dict.fromkeys(self.warnings + later.warnings))
         details = None if later.details is None else later.details.after(self.mapping)
-        return Edit(self.mapping.then(later.mapping), details, warnings, later.picture)
+        return Edit(
+            self.mapping.then(later.mapping),
+            details,
+            warnings,
+            later.picture,
+            notices=self.notices + later.notices,
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,5 +1,6 @@
 """Poisson's equation on a region of any shape: conjugate gradients, preconditioned by multigrid."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,13 +24,24 @@ class _Level(NamedTuple):
 
 
 class Poisson:
-    """(screening − ∇²) x = b on `region`. x is 0 on the `held` pixels; other edges are free."""
+    """(screening − ∇²) x = b on `region`. x is 0 on the `held` pixels; other edges are free.
 
-    def __init__(self, region: Mask, held: Mask, screening: float) -> None:
-        inside, present = np.pad(region, 1), np.pad(region | held, 1).astype(np.float32)
-        neighbours = sum(np.roll(present, step, axis) for axis in (0, 1) for step in (-1, 1))
-        ties = ((inside & np.roll(inside, -1, axis)).astype(np.float32) for axis in (0, 1))
-        self._levels = [_Level(np.asarray(inside * (neighbours + np.float32(screening)), np.float32), *ties)]
+    `strengths` says how strongly each pixel is tied to the one below it, and to the one on its right.
+    """
+
+    def __init__(
+        self, region: Mask, held: Mask, screening: float, strengths: Sequence[Array] | None = None
+    ) -> None:
+        inside, present = np.pad(region, 1), np.pad(region | held, 1)
+        diagonal = np.full(inside.shape, screening, np.float32)
+        ties = []
+        for axis in (0, 1):
+            tie = (present & np.roll(present, -1, axis)).astype(np.float32)
+            if strengths is not None:
+                tie[1:-1, 1:-1] *= strengths[axis]
+            diagonal += tie + np.roll(tie, 1, axis)
+            ties.append(tie * (inside & np.roll(inside, -1, axis)))
+        self._levels = [_Level(inside * diagonal, *ties)]
         while max(self._levels[-1].diagonal.shape) > 4:
             self._levels.append(_Level(*_coarsened(*self._levels[-1])))
 

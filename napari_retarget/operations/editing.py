@@ -15,7 +15,7 @@ from ..methods.registry import DEFAULT_REMOVAL, REMOVE_METHODS, chosen, only
 from ..methods.seams.options import Seams
 from ..methods.shiftmap import fill
 from ..methods.shiftmap import rearrange as shiftmap
-from ..methods.shiftmap.options import FOR_FILLING, Move, Placement, ShiftMap
+from ..methods.shiftmap.options import FOR_FILLING, FOR_HOLES, Move, Placement, ShiftMap
 from ..methods.tear.options import Tear, TearObject
 from . import notices
 from .finishing import SOLVED, rendered
@@ -187,7 +187,7 @@ def compose(
     report = steady(progress)
     scene = Scene.checked(images[0], alpha)
     edit = shiftmap.compose(images, scene.alpha, placements, shape, options, report)
-    ignored = notices.for_arranging(options) + unused(options, ["margin"], "nothing is removed")
+    ignored = notices.for_arranging(options) + unused(options, FOR_HOLES, "nothing is removed")
     return rendered(scene, edit, options, report, ignored)
 
 

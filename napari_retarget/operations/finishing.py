@@ -23,6 +23,8 @@ def rendered(
     progress(1.0, "Done")
     for warning in edit.warnings:
         warnings.warn(warning, RetargetWarning, stacklevel=3)
+    notices = (*notices, *edit.notices)
     for notice in notices:
         logger.warning(notice)
-    return Result(image, edit.mapping, options, edit.details, edit.warnings, scene.perception, tuple(notices))
+    perception = scene.perception or edit.perception
+    return Result(image, edit.mapping, options, edit.details, edit.warnings, perception, notices)

@@ -89,7 +89,9 @@ def _labelling() -> None:
 
 
 def _remove() -> None:
-    operations.remove(_picture(), _square(30, 90))
+    from ..methods.shiftmap.options import ShiftMap
+
+    operations.remove(_picture(), _square(30, 90), ShiftMap(avoid_subjects=False))  # which needs no weights
 
 
 def _auto() -> None:

@@ -122,15 +122,20 @@ def content_of(image: Array, alpha: bool, progress: Progress) -> Content:
         faces = attention.faces(reduced_levels(image, alpha, FACE_PIXELS))
         subjects = _saliency(image, alpha, (len(faces), faces.shape[1]))
         return Content(subjects, faces, np.zeros_like(faces), np.ones_like(faces), CLASSICAL)
-    content = _read(features)
-    if probes.fitted().photograph(picture_cues(features)) > 0:
+    content = content_in(features)
+    if is_photograph(features):
         return content
     subjects = _saliency(image, alpha, (len(content.heads), content.heads.shape[1]))
     return Content(subjects, np.zeros_like(subjects), content.lettering, np.ones_like(subjects), CLASSICAL)
 
 
+def is_photograph(features: Features) -> bool:
+    return bool(probes.fitted().photograph(picture_cues(features)) > 0)
+
+
 @lru_cache(maxsize=REMEMBERED)
-def _read(features: Features) -> Content:
+def content_in(features: Features) -> Content:
+    """As the network reads it, which suits only photographs."""
     fitted = probes.fitted()
     shape = len(features.view) // REDUCTION, features.view.shape[1] // REDUCTION
     colours = (block_means(features.view, shape) / 255).astype(np.float32)

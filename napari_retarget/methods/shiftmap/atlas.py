@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.boxes import Box
-from ...core.types import Array, Mask
+from ...core.libraries import ndimage
+from ...core.types import Array, Mask, Shape
 from ...mapping.steps import stacked_shape
 from ...numerics.kernels import kernel
 from ...numerics.levels import levels
+from ...numerics.reduce import labels_at
 from .options import ShiftMap
 
 # The states of a pixel. Each allows more than the one before it.
@@ -20,6 +22,8 @@ COPYABLE = 2
 
 FEATURES = 4  # three of colour, and the gradient's magnitude
 GRADIENT = 3  # the gradient's place among the features
+TEXTURE_WINDOW = 5  # pixels
+RESCALINGS = 0.8, 1.25
 ONE_SIDED = 1  # a gradient's lowest bit: it was taken beside a hole or a border, and is not compared
 
 
@@ -50,11 +54,14 @@ class Piece(NamedTuple):
         return self._replace(state=np.where(where, np.minimum(self.state, state), self.state))
 
     def variants(self, options: ShiftMap) -> Iterator["Piece"]:
-        """The piece itself, and then the mirrored and turned copies that `options` asks for."""
+        """The piece itself, and then the mirrored, turned and scaled copies that `options` asks for."""
         directions = (1, -1) if options.mirror else (1,)
         for quarter_turns in range(4 if options.rotate else 1):
             for direction in directions:
                 yield Piece(*(np.rot90(plane, quarter_turns)[:, ::direction] for plane in self))
+        for scale in RESCALINGS if options.rescale else ():
+            height, width = (max(1, round(scale * side)) for side in self.state.shape)
+            yield Piece(*(labels_at(plane, (height, width)) for plane in self))
 
 
 class Level(NamedTuple):
@@ -66,6 +73,16 @@ class Level(NamedTuple):
     def halved(self) -> "Level":
         return Level(*_halved_level(self.features, self.state))
 
+    def textured(self) -> "Level":
+        """The level with its texture, which is the mean gradient nearby, in place of each gradient."""
+        known = (self.state != UNKNOWN).astype(np.float32)
+        # Roots are averaged, so that one strong edge does not pass for texture.
+        total = ndimage.uniform_filter(np.sqrt(self.features[..., GRADIENT] * known), TEXTURE_WINDOW)
+        texture = (total / ndimage.uniform_filter(known, TEXTURE_WINDOW).clip(0.01)) ** 2
+        features = self.features.copy()
+        features[..., GRADIENT] = 2 * np.rint(texture / 2).clip(0, 127)  # an odd one would be ONE_SIDED
+        return Level(features, self.state)
+
 
 @dataclass(frozen=True, eq=False)
 class Atlas:
@@ -75,6 +92,7 @@ class Atlas:
     origin: Array
     tops: list[int]  # the first row of each piece
     finest: Level
+    alpha: bool
 
     @classmethod
     def of(cls, pieces: Sequence[Piece], alpha: bool) -> "Atlas":
@@ -86,7 +104,11 @@ class Atlas:
             for whole_plane, plane in zip(whole, piece, strict=True):
                 whole_plane[top : top + len(plane), : plane.shape[1]] = plane
         features = _features(_colours(whole, alpha), whole.state)
-        return cls(whole.pixels, whole.origin, tops, Level(features, whole.state))
+        return cls(whole.pixels, whole.origin, tops, Level(features, whole.state), alpha)
+
+    @property
+    def shape(self) -> Shape:
+        return len(self.origin), self.origin.shape[1]
 
 
 def halved(plane: Array, combine: np.ufunc) -> Array:

@@ -1,7 +1,10 @@
-"""Choosing the shifts that are worth trying for a hole: those that match its rim, as a whole or in part.
+"""Choosing the shifts that are worth trying for a hole: those that match it, as a whole or in part.
 
 The paper lets every shift be a label. That is too many for graph cuts even on a small image, but each
-shift can still be compared with the rim, and the best few dozen become the labels.
+shift can still be compared with the hole's rim, and the best few dozen become the labels.
+
+Smooth areas match a rim best and are the cheapest to stitch, so a fill would drift there. The rim's colour
+and texture are therefore interpolated across the hole, and a shift must match those too.
 """
 
 from typing import NamedTuple
@@ -10,91 +13,96 @@ import numpy as np
 
 from ...core.libraries import ndimage
 from ...core.types import Array, Mask
+from ...numerics.interpolation import interpolated
 from ...numerics.kernels import kernel
-from .atlas import COPYABLE, FEATURES, GRADIENT, ONE_SIDED, UNKNOWN, Level
+from ...numerics.reduce import labels_at
+from .atlas import COPYABLE, FEATURES, GRADIENT, KNOWN, Level
 from .energy import Shift, as_shifts
+from .options import ShiftMap
 
 RIM_WIDTH = 2  # pixels
-MOST_RIM_SAMPLES = 800  # pixels
-MOST_HOLE_SAMPLES = 200  # pixels
-LEAST_SECTORS = 12
-SAMPLES_PER_SECTOR = 14  # pixels of the rim
-LABELS_FOR_RIM = 10
-LABELS_PER_SECTOR = 6
+MOST_SAMPLES = 600  # pixels of the rim
+SAMPLES_PER_SECTOR = 20  # pixels of the rim
+LABELS_PER_SECTOR = 4
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
 
-# One more rim pixel is taken to differ by this much, so that a match of a few lucky pixels does not win.
+# One more sample is taken to differ by this much, so that a match of a few lucky pixels does not win.
 PRIOR_DIFFERENCE = 800.0  # squared 8-bit levels
-KNOWN_EXPONENT = 0.3  # how fast a mismatch grows as less of the rim lands on known pixels
-COPYABLE_EXPONENT = 0.1  # how fast it grows as less of the hole lands on pixels that may be copied
-DISTANCE_PENALTY = 0.2  # the share by which the longest shift's mismatch is raised
-WHOLE_RIM_SHARE = 0.05  # the share of the whole rim's mismatch that is added to each sector's
+DISTANCE_PENALTY = 0.5  # the share by which the longest shift's mismatch is raised
+WHOLE_SHARE = 0.05  # the share of the whole hole's mismatch that is added to each sector's
+# What is expected in the hole counts this much, against 1 for a colour that is known.
+COLOUR_WEIGHT = 0.25
+TEXTURE_WEIGHT = 16.0
 
-# Stitches are cheapest in smooth areas, so a fill would drift there. The data term therefore holds
-# each pixel of the hole to the colour and the gradient that the best shifts lead one to expect.
-FIT_EXPONENT = 3.0  # how strongly the best shifts dominate what is expected
-EXPECTED_COLOUR_WEIGHT = 0.25
-EXPECTED_GRADIENT_WEIGHT = 8.0
-# Smooth areas also match the rim best, so the expected gradient is raised. More would draw clutter in.
-GRADIENT_GAIN = 1.3
+
+class Hole(NamedTuple):
+    """A hole in a canvas, and what is known around it."""
+
+    mask: Mask  # (h, w)
+    known: Mask
+    features: Array  # (h, w, FEATURES), with texture in place of the gradient
 
 
 class Candidates(NamedTuple):
-    labels: list[Shift]  # those that match the whole rim come first
+    labels: list[Shift]  # those that match the whole hole come first
     expected: Array  # (h, w, 8), for `Terms.expected`
 
 
 class _Samples(NamedTuple):
-    """Pixels of the rim, followed by pixels of the hole. Each belongs to the sector with the nearest seed."""
+    """Pixels of the rim, followed by pixels of the hole."""
 
     pixels: Array  # (N, 2)
+    features: Array  # (N, FEATURES) float32
     rim_count: int
-    seeds: Array  # (sectors, 2): pixels that are spread along the rim
-    sectors: Array  # (N,)
 
     @property
     def centre(self) -> Array:
         return (self.pixels.min(axis=0) + self.pixels.max(axis=0)) // 2
 
-
-class _Comparison(NamedTuple):
-    """How some samples compare with the atlas, with their centre placed on each of its pixels."""
-
-    difference: Array  # summed over the rim's samples
-    known: Array  # how many of the rim's samples land on known pixels
-    copyable: Array  # how many of the hole's samples land on pixels that may be copied
-    rim_count: Array
-    hole_count: Array
-
-    def mismatch(self) -> Array:
-        """The mean difference along the rim, raised where the rim is unknown or the hole cannot be filled."""
-        mean_difference = (self.difference + PRIOR_DIFFERENCE) / (self.known + 1)
-        known_share = (self.known + 0.5) / (self.rim_count + 0.5)
-        copyable_share = (self.copyable + 0.01) / (self.hole_count + 0.01)
-        return mean_difference / (known_share**KNOWN_EXPONENT * copyable_share**COPYABLE_EXPONENT)
+    @property
+    def rim(self) -> Array:
+        return self.pixels[: self.rim_count]
 
 
-def candidates(level: Level, features: Array, known: Mask, hole: Mask, gradient_weight: float) -> Candidates:
-    """The labels for the `hole` of a canvas whose `known` pixels have these `features`."""
-    rim = ndimage.maximum_filter(hole, 2 * RIM_WIDTH + 1) & known
-    if not rim.any():
-        return Candidates([], np.zeros((*hole.shape, 2 * FEATURES), np.float32))
-    samples = _sample(rim, hole)
-    comparison = _compare(level, features, samples, gradient_weight)
-    rim_mismatch, sector_mismatches = _mismatches(comparison, samples.centre)
-    places = _best_places(rim_mismatch, sector_mismatches)
+def candidates(level: Level, hole: Hole, options: ShiftMap) -> Candidates:
+    """The labels for a hole. It is divided into sectors, each around a seed."""
+    expected = np.zeros((*hole.mask.shape, 2 * FEATURES), np.float32)
+    if (samples := _sample(hole)) is None:
+        return Candidates([], expected)
+    seeds = _seeds(samples)
+    sectors = ((samples.pixels[:, None] - seeds) ** 2).sum(axis=2).argmin(axis=1)
+    whole, *parts = _mismatches(level, samples, sectors, options)
+    parts = [part + np.float32(WHOLE_SHARE) * whole for part in parts]
+    places = _best_places(whole, parts)
     labels = places - samples.centre
-    fits = _fits(sector_mismatches, places)
-    return Candidates(as_shifts(labels), _expected(level, hole, labels, samples.seeds, fits))
+
+    # The best matches foretell the colours, but they have too little texture.
+    fits = _fits(parts, places)
+    expected[..., :GRADIENT] = _mean_colours(level.features, level.state, hole.mask, labels, seeds, fits)
+    rim_textures = samples.features[: samples.rim_count, GRADIENT:]
+    expected[hole.mask, GRADIENT] = interpolated(samples.rim, rim_textures, np.argwhere(hole.mask))[:, 0]
+    expected[hole.mask, FEATURES:] = COLOUR_WEIGHT, COLOUR_WEIGHT, COLOUR_WEIGHT, TEXTURE_WEIGHT
+    return Candidates(as_shifts(labels), expected)
 
 
-def _sample(rim: Mask, hole: Mask) -> _Samples:
-    on_rim = _at_most(np.argwhere(rim), MOST_RIM_SAMPLES)
-    in_hole = _at_most(np.argwhere(hole), MOST_HOLE_SAMPLES)
-    pixels = np.vstack([on_rim, in_hole])
-    seeds = _farthest_points(on_rim, max(LEAST_SECTORS, len(on_rim) // SAMPLES_PER_SECTOR))
-    squared_distances = ((pixels[:, None] - seeds) ** 2).sum(axis=2)
-    return _Samples(pixels, len(on_rim), seeds, squared_distances.argmin(axis=1))
+def whole_matches(level: Level, hole: Hole, options: ShiftMap) -> list[Shift]:
+    """Only the few shifts that match the whole hole best."""
+    if (samples := _sample(hole)) is None:
+        return []
+    whole = _mismatches(level, samples, np.zeros(len(samples.pixels), int), options)[0]
+    return as_shifts(np.array(_lowest(whole)) - samples.centre)
+
+
+def _sample(hole: Hole) -> _Samples | None:
+    """None if nothing is known around the hole."""
+    rim = ndimage.maximum_filter(hole.mask, 2 * RIM_WIDTH + 1) & hole.known
+    if not rim.any():
+        return None
+    on_rim = _at_most(np.argwhere(rim), MOST_SAMPLES)
+    in_hole = _at_most(np.argwhere(hole.mask), 1 + len(on_rim) // 2)
+    known = hole.features[tuple(on_rim.T)]
+    features = np.vstack([known, interpolated(on_rim, known, in_hole)]).astype(np.float32)
+    return _Samples(np.vstack([on_rim, in_hole]), features, len(on_rim))
 
 
 def _at_most(pixels: Array, count: int) -> Array:
@@ -104,61 +112,77 @@ def _at_most(pixels: Array, count: int) -> Array:
     return pixels[np.random.default_rng(0).permutation(len(pixels))[:count]]
 
 
-def _farthest_points(pixels: Array, count: int) -> Array:
-    """Up to `count` of `pixels`, each as far as can be from those before it."""
+def _seeds(samples: _Samples) -> Array:
+    """Samples that are each as far as can be from those before: first along the rim, and then inside it.
+
+    The inner ones bring labels for a hole that is too deep for any match of its rim to cover.
+    """
+    pixels = samples.pixels
+    on_rim = 1 + samples.rim_count // SAMPLES_PER_SECTOR
     chosen = [0]
     gaps = ((pixels - pixels[0]) ** 2).sum(axis=1)
-    while len(chosen) < count and gaps.any():
-        chosen.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps, ((pixels - pixels[chosen[-1]]) ** 2).sum(axis=1))
+    for number in range(1, on_rim + on_rim // 5):
+        farthest = int(gaps[: samples.rim_count if number < on_rim else None].argmax())
+        chosen.append(farthest)
+        gaps = np.minimum(gaps, ((pixels - pixels[farthest]) ** 2).sum(axis=1))
     return pixels[chosen]
 
 
-def _compare(level: Level, features: Array, samples: _Samples, gradient_weight: float) -> _Comparison:
-    """Compare the samples with the atlas under every shift. Each array's first axis is the sector."""
-    rim = samples.pixels[: samples.rim_count]
-    rim_features = features[tuple(rim.T)].astype(np.float32)
-    planes = np.ascontiguousarray(np.moveaxis(np.dstack([level.features, level.state]), 2, 0))
+def _mismatches(level: Level, samples: _Samples, sectors: Array, options: ShiftMap) -> list[Array]:
+    """With the samples' centre on each pixel of the atlas: the whole's mismatch, and then each sector's."""
+    is_on_rim = np.arange(len(sectors)) < samples.rim_count
+    weights = np.where(is_on_rim[:, None], (1, options.gradient_weight), (COLOUR_WEIGHT, TEXTURE_WEIGHT))
+    needed_states = np.where(is_on_rim, KNOWN, COPYABLE).astype(np.uint8)
+    planes = np.concatenate([np.moveaxis(level.features, 2, 0), level.state[None]])
     offsets = samples.pixels - samples.centre
-    difference, known, copyable = _sums_by_sector(
-        planes, offsets, samples.sectors, rim_features, np.float32(gradient_weight)
+    sums = _sums_by_sector(
+        np.ascontiguousarray(planes),
+        offsets,
+        sectors,
+        samples.features,
+        weights.astype(np.float32),
+        needed_states,
     )
+    penalty = _penalty(level.state.shape, samples.centre, options.seed)
 
-    def counted(sectors: Array) -> Array:
-        return np.bincount(sectors, minlength=len(samples.seeds)).astype(np.float32)[:, None, None]
+    def mismatch(difference: Array, compared: Array, count: int) -> Array:
+        """The mean difference, raised where few of the samples can be compared."""
+        mean = (difference + np.float32(PRIOR_DIFFERENCE)) / (compared + 1)
+        return mean * np.sqrt(np.float32(count + 1) / (compared + 1)) * penalty
 
-    rim_count = counted(samples.sectors[: samples.rim_count])
-    hole_count = counted(samples.sectors[samples.rim_count :])
-    return _Comparison(difference, known, copyable, rim_count, hole_count)
-
-
-def _mismatches(by_sector: _Comparison, centre: Array) -> tuple[Array, list[Array]]:
-    """At each place in the atlas: the mismatch of the whole rim, and that of each sector."""
-    _, height, width = by_sector.difference.shape
-    rows, columns = np.ogrid[:height, :width]
-    distance = np.hypot(rows - centre[0], columns - centre[1]).astype(np.float32)
-    penalty = 1 + DISTANCE_PENALTY * distance / max(1, distance.max())
-
-    whole_rim = _Comparison(*(sums.sum(axis=0) for sums in by_sector))
-    sectors = [_Comparison(*sums) for sums in zip(*by_sector, strict=True)]
-    rim_mismatch = whole_rim.mismatch() * penalty
-    return rim_mismatch, [sector.mismatch() * penalty + WHOLE_RIM_SHARE * rim_mismatch for sector in sectors]
+    parts = [mismatch(*sector) for sector in zip(*sums, np.bincount(sectors), strict=True)]
+    if len(parts) == 1:
+        return parts * 2
+    differences, compared = sums.sum(axis=1)
+    return [mismatch(differences, compared, len(sectors)), *parts]
 
 
-def _best_places(rim_mismatch: Array, sector_mismatches: list[Array]) -> Array:
-    """(N, 2): the best places for the whole rim, then each sector's best, each one's second best, etc."""
-    places = _lowest(rim_mismatch, LABELS_FOR_RIM)
-    rankings = [_lowest(mismatch, LABELS_PER_SECTOR) for mismatch in sector_mismatches]
-    for equally_ranked in zip(*rankings, strict=True):
+def _penalty(shape: tuple[int, ...], centre: Array, seed: int) -> Array:
+    """A factor for each place's mismatch. Near places are preferred, and a seed spoils half of all places."""
+    rows, columns = (
+        np.arange(side, dtype=np.float32) - np.float32(at) for side, at in zip(shape, centre, strict=True)
+    )
+    distance = np.sqrt(rows[:, None] ** 2 + columns**2)
+    penalty = 1 + distance * (DISTANCE_PENALTY / max(1, distance.max()))
+    if seed:
+        is_spoilt = np.random.default_rng(seed).random((8, 8)) < 0.5
+        penalty[labels_at(is_spoilt, (shape[0], shape[1]))] *= 4
+    return penalty
+
+
+def _best_places(whole: Array, parts: list[Array]) -> Array:
+    """(N, 2): the best places for the whole hole, then each sector's best, each one's second best, etc."""
+    places = _lowest(whole)
+    for equally_ranked in zip(*map(_lowest, parts), strict=True):
         places.extend(equally_ranked)
     return np.array(list(dict.fromkeys(places)))
 
 
-def _lowest(mismatch: Array, count: int) -> list[tuple[int, int]]:
+def _lowest(mismatch: Array) -> list[tuple[int, int]]:
     """The places of least mismatch that are not next to each other."""
     remaining = mismatch.copy()
     places = []
-    for _ in range(count):
+    for _ in range(LABELS_PER_SECTOR):
         y, x = divmod(int(remaining.argmin()), remaining.shape[1])
         places.append((y, x))
         rows = slice(max(y - LABEL_SPACING, 0), y + LABEL_SPACING + 1)
@@ -167,33 +191,24 @@ def _lowest(mismatch: Array, count: int) -> list[tuple[int, int]]:
     return places
 
 
-def _fits(sector_mismatches: list[Array], places: Array) -> Array:
+def _fits(parts: list[Array], places: Array) -> Array:
     """(sectors, labels): how well each label fits each sector, where the best has 1."""
-    mismatches = np.array([mismatch[places[:, 0], places[:, 1]] for mismatch in sector_mismatches])
-    return (mismatches.min(axis=1, keepdims=True) / mismatches) ** FIT_EXPONENT
-
-
-def _expected(level: Level, hole: Mask, labels: Array, seeds: Array, fits: Array) -> Array:
-    """(h, w, 8): the features that are expected at each pixel of the hole, and then their weights."""
-    expected = np.zeros((*hole.shape, 2 * FEATURES), np.float32)
-    expected[..., :FEATURES] = _mean_features(level.features, level.state, hole, labels, seeds, fits)
-    expected[..., GRADIENT] *= GRADIENT_GAIN
-    expected[hole, FEATURES : FEATURES + GRADIENT] = EXPECTED_COLOUR_WEIGHT
-    expected[hole, FEATURES + GRADIENT] = EXPECTED_GRADIENT_WEIGHT
-    return expected
+    mismatches = np.array([part[places[:, 0], places[:, 1]] for part in parts])
+    return (mismatches.min(axis=1, keepdims=True) / mismatches) ** 2
 
 
 @kernel
 def _sums_by_sector(
-    planes: Array, offsets: Array, sectors: Array, rim_features: Array, gradient_weight: float
+    planes: Array, offsets: Array, sectors: Array, features: Array, weights: Array, needed_states: Array
 ) -> Array:
-    """(3, sectors, H, W): the first three fields of `_Comparison`.
+    """(2, sectors, H, W): the samples' summed differences, and how many of them could be compared.
 
-    `planes` (5, H, W) holds the atlas's features and then its state. `offsets` holds each sample's place
-    from the centre. The inner loops run along slices of one row, so that they vectorise.
+    `planes` (5, H, W) holds the atlas's features and then its state. Each sample has an offset from the
+    centre, a sector, features, a weight for colour and one for texture, and a state that it must land on.
+    The inner loop runs along slices of one row, so that it vectorises.
     """
     height, width = planes.shape[1:]
-    sums = np.zeros((3, sectors.max() + 1, height, width), np.float32)
+    sums = np.zeros((2, sectors.max() + 1, height, width), np.float32)
     for y in range(height):
         for sample in range(len(offsets)):
             row = y + offsets[sample, 0]
@@ -202,49 +217,39 @@ def _sums_by_sector(
             stop = min(width - step, width)
             if not (0 <= row < height and first < stop):
                 continue
-            sector = sectors[sample]
-            state = planes[FEATURES, row, first + step :]
-
-            if sample >= len(rim_features):
-                copyable = sums[2, sector, y, first:stop]
-                for x in range(len(copyable)):
-                    copyable[x] += np.float32(state[x] == COPYABLE)
-                continue
-
-            difference = sums[0, sector, y, first:stop]
-            known = sums[1, sector, y, first:stop]
+            difference = sums[0, sectors[sample], y, first:stop]
+            compared = sums[1, sectors[sample], y, first:stop]
             red = planes[0, row, first + step :]
             green = planes[1, row, first + step :]
             blue = planes[2, row, first + step :]
-            gradient = planes[GRADIENT, row, first + step :]
-            rim_red = rim_features[sample, 0]
-            rim_green = rim_features[sample, 1]
-            rim_blue = rim_features[sample, 2]
-            rim_gradient = rim_features[sample, GRADIENT]
-            rim_weight = gradient_weight * np.float32(np.int32(rim_gradient) & ONE_SIDED == 0)
+            texture = planes[GRADIENT, row, first + step :]
+            state = planes[FEATURES, row, first + step :]
+            own_red, own_green, own_blue = features[sample, 0], features[sample, 1], features[sample, 2]
+            own_texture = features[sample, GRADIENT]
+            colour_weight, texture_weight = weights[sample, 0], weights[sample, 1]
+            needed_state = needed_states[sample]
             for x in range(len(difference)):
-                d_red = red[x] - rim_red
-                d_green = green[x] - rim_green
-                d_blue = blue[x] - rim_blue
-                d_gradient = gradient[x] - rim_gradient
+                d_red = red[x] - own_red
+                d_green = green[x] - own_green
+                d_blue = blue[x] - own_blue
+                d_texture = texture[x] - own_texture
                 colour = d_red * d_red + d_green * d_green + d_blue * d_blue
-                weight = rim_weight if gradient[x] & ONE_SIDED == 0 else np.float32(0)
-                is_known = np.float32(state[x] != UNKNOWN)
-                difference[x] += is_known * (colour + weight * d_gradient * d_gradient)
-                known[x] += is_known
+                counts = np.float32(state[x] >= needed_state)
+                difference[x] += counts * (colour_weight * colour + texture_weight * d_texture * d_texture)
+                compared[x] += counts
     return sums
 
 
 @kernel
-def _mean_features(
+def _mean_colours(
     features: Array, state: Array, hole: Array, labels: Array, seeds: Array, fits: Array
 ) -> Array:
-    """(h, w, 4): the mean of the features that the labels would bring to each pixel of the hole.
+    """(h, w, 3): the mean of the colours that the labels would bring to each pixel of the hole.
 
     A label counts by how well it fits the sectors near that pixel.
     """
     height, width = state.shape
-    means = np.zeros((*hole.shape, FEATURES))
+    means = np.zeros((*hole.shape, GRADIENT))
     weights = np.empty(len(labels))
     for y, x in zip(*np.nonzero(hole)):  # noqa: B905 (numba has no strict zip)
         weights[:] = 0
@@ -259,7 +264,7 @@ def _mean_features(
             column = x + labels[label, 1]
             if 0 <= row < height and 0 <= column < width and state[row, column] == COPYABLE:
                 total += weights[label]
-                for feature in range(FEATURES):
+                for feature in range(GRADIENT):
                     mean[feature] += weights[label] * features[row, column, feature]
         if total > 0:
             mean /= total

@@ -9,9 +9,10 @@ from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask
 from .atlas import COPYABLE, FEATURES, UNKNOWN, Atlas, Level, halved
-from .candidates import Candidates, candidates
+from .candidates import Hole, candidates
 from .energy import Shift, Terms, as_shifts
 from .labelling import NUDGES, Labelling, doubled
+from .options import ShiftMap
 
 HOLE = -1
 MOST_SEARCHED_PIXELS = 250_000  # of the atlas, at the coarsest level
@@ -47,18 +48,16 @@ class Canvas(NamedTuple):
         return as_shifts(self.anchors)
 
 
-def complete(
-    atlas: Atlas, canvas: Canvas, hole_pixels: int, gradient_weight: float, progress: Progress
-) -> Array:
+def complete(atlas: Atlas, canvas: Canvas, hole_pixels: int, options: ShiftMap, progress: Progress) -> Array:
     """Minimise Eq. 1 from coarse to fine (§3), and return each canvas pixel's flat position in the atlas.
 
     The pyramid goes up until the holes have about `hole_pixels`.
     """
     levels, canvases = _pyramid(atlas.finest, canvas, hole_pixels)
-    shifts, rim_matches = _solve_coarsest(levels[-1], canvases[-1], gradient_weight, part(progress, 0, 0))
+    shifts, rim_matches = _solve_coarsest(levels[-1], canvases[-1], options, part(progress, 0, 0))
     for depth in reversed(range(len(levels) - 1)):
         done = 1 - (depth + 1) / len(levels)
-        terms = Terms.of(levels[depth], gradient_weight)
+        terms = Terms.of(levels[depth], options.gradient_weight)
         shifts = _finer_guess(shifts, canvases[depth + 1], canvases[depth])
         labelling = Labelling(terms, shifts, canvases[depth].free, part(progress, done, done))
         # The best matches of the whole rim are followed down too: one may be exact only at full size.
@@ -95,36 +94,37 @@ def _pyramid(level: Level, canvas: Canvas, hole_pixels: int) -> tuple[list[Level
 
 
 def _solve_coarsest(
-    level: Level, canvas: Canvas, gradient_weight: float, progress: Progress
+    level: Level, canvas: Canvas, options: ShiftMap, progress: Progress
 ) -> tuple[Array, list[Shift]]:
     """Expand the user's shifts first (§4.2), and then those that match the holes' rims.
 
     Returns the shift-map, and the best of the shifts that match the whole rim.
     """
-    terms = Terms.of(level, gradient_weight)
+    terms = Terms.of(level, options.gradient_weight)
     shifts = canvas.shifts
     labels = canvas.labels
     if (canvas.owner == HOLE).any():
-        found = _candidates_for_holes(level, canvas, gradient_weight)
-        terms = terms._replace(expected=found.expected)
+        level = level.textured()
+        found = candidates(level, _hole_of(canvas, level), options)
+        terms = terms._replace(features=level.features, expected=found.expected)
         labels += found.labels
     labelling = Labelling(terms, shifts, canvas.free, progress)
     labelling.sweep(labels, sweeps=1)
     _mend_invalid_pixels(labelling)
     in_use = sorted(as_shifts(np.unique(shifts[canvas.free], axis=0)))
-    labelling.sweep([*labels[:1], *in_use], sweeps=2)
+    labelling.sweep([*labels[:1], *in_use], sweeps=1)
     # Staying in place matches the rim perfectly, and fills nothing.
     rim_matches = [label for label in labels if not _is_near_an_anchor(label, canvas)]
     return shifts, rim_matches[:RIM_MATCHES]
 
 
-def _candidates_for_holes(level: Level, canvas: Canvas, gradient_weight: float) -> Candidates:
+def _hole_of(canvas: Canvas, level: Level) -> Hole:
     hole = canvas.owner == HOLE
     sources = np.moveaxis(np.indices(hole.shape), 0, -1) + canvas.shifts
     positions = np.ravel_multi_index((sources[..., 0], sources[..., 1]), level.state.shape, mode="clip")
     known = ~hole & (level.state.ravel()[positions] != UNKNOWN)
     features = level.features.reshape(-1, FEATURES)[positions]
-    return candidates(level, features, known, hole, gradient_weight)
+    return Hole(hole, known, features)
 
 
 def _is_near_an_anchor(label: Shift, canvas: Canvas) -> bool:

@@ -1,38 +1,34 @@
 """Inpainting (§4.3): the pixels of a hole take shifts that lead out of it."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.boxes import Box, bounds, grown, widened
+from ...core.boxes import Box, grown, widened
 from ...core.errors import InputError
-from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping
-from ...mapping.result import Edit
+from ...mapping.result import CLASSICAL, NETWORK, Edit
 from ...mapping.scene import Scene
-from .atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
+from ...perception.shadows import shadow_of
+from .atlas import COPYABLE, UNKNOWN, Atlas
 from .canvas import HOLE, Canvas, complete
+from .holes.edges import crossing_edges
+from .holes.kinds import Kinds
+from .holes.rim import RINGS, mixed_rim
+from .holes.specks import is_speck, one_piece
+from .holes.structure import enters, with_lines
+from .holes.surroundings import Cluster, Surroundings, clusters_of
 from .options import ShiftMap
 from .patchwork import Patchwork
 
 HOLE_PIXELS = 2000  # at the coarsest level
-REACH = 3.0  # how far from a hole its fill may come, in multiples of the hole's size
-LEAST_REACH = 48  # pixels
-CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
-SOURCE_MARGIN = 8  # pixels around a source region, with which its stitches are compared
 SOFT_EDGE = 2  # pixels around a transparent area, which are filled too unless they are opaque
+SHARP_SIDE = 1000  # pixels: a picture with a longer side blurs its edges over more pixels
+LOOKED = 0.3  # the share of the progress bar that the network takes
 PLAIN_COPY = ShiftMap(blend=False)
-
-
-class _Cluster(NamedTuple):
-    """Holes that are solved together."""
-
-    box: Box
-    hole: Mask  # within the box
 
 
 def remove(
@@ -58,14 +54,45 @@ def cleared(scene: Scene, progress: Progress, options: ShiftMap = PLAIN_COPY) ->
 
 def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None, progress: Progress) -> None:
     """Fill `hole` from `source`, or from nearby. What is protected is neither moved nor repeated."""
-    if work.options.move_all:
-        clusters = [_Cluster((slice(0, work.shape[0]), slice(0, work.shape[1])), hole)]
+    options = work.options
+    if options.shadow:
+        hole = _with_shadows(work, hole, protect)
+    for number, line in enumerate(options.lines, 1):
+        if not enters(np.array(line), hole):
+            work.notices.append(f"Line {number} has no effect. Draw it from outside the hole into it.")
+
+    clusters = clusters_of(hole)
+    rims = [_mixed_rim(work, cluster, hole) for cluster in clusters]
+    unknown = hole.copy()
+    for rim in rims:
+        unknown[rim.box] |= rim.hole
+    surroundings = Surroundings(work, unknown, protect, source)
+    if options.move_all:
+        clusters = [Cluster((slice(0, work.shape[0]), slice(0, work.shape[1])), unknown)]
     else:
-        clusters = list(_clusters(hole))
+        pairs = zip(clusters, rims, strict=True)
+        clusters = [
+            Cluster(rim.box, rim.hole | cluster.within(rim.box)) if rim.hole.any() else cluster
+            for cluster, rim in pairs
+        ]
+        clusters = [cluster for cluster in clusters if not _is_filled_as_speck(surroundings, cluster)]
+
+    kinds = None
+    if clusters and options.avoid_subjects and source is None and not options.move_all:
+        kinds = kinds_in(work, 0, part(progress, 0, LOOKED))
     for number, cluster in enumerate(clusters):
-        report = part(progress, number / len(clusters), (number + 1) / len(clusters))
-        window, atlas = _surroundings(work, cluster, hole, protect, source)
+        report = part(part(progress, LOOKED, 1), number / len(clusters), (number + 1) / len(clusters))
+        window, atlas = surroundings.of(cluster, kinds)
         _fill_cluster(work, cluster, window, atlas, protect, report)
+    for rim in rims:  # It was filled only so that the hole could be matched with what lies beyond it.
+        work.restore(rim.box, rim.hole)
+
+
+def kinds_in(work: Patchwork, number: int, progress: Progress) -> Kinds:
+    """What the network sees in one of the images."""
+    kinds = Kinds(work.images[number], work.alpha, progress)
+    work.perception = NETWORK if kinds.are_known else CLASSICAL
+    return kinds
 
 
 def _hole(scene: Scene, options: ShiftMap) -> Mask:
@@ -80,80 +107,67 @@ def _hole(scene: Scene, options: ShiftMap) -> Mask:
     return hole
 
 
-def _clusters(hole: Mask) -> Iterator[_Cluster]:
-    rows, columns = bounds(hole)
-    numbers, _ = ndimage.label(ndimage.maximum_filter(hole[rows, columns], CLUSTER_GAP), np.ones((3, 3)))
-    numbers *= hole[rows, columns]
-    for number, (down, across) in enumerate(ndimage.find_objects(numbers), 1):
-        box = (
-            slice(rows.start + down.start, rows.start + down.stop),
-            slice(columns.start + across.start, columns.start + across.stop),
-        )
-        yield _Cluster(box, numbers[down, across] == number)
+def _with_shadows(work: Patchwork, hole: Mask, protect: Mask | None) -> Mask:
+    shadows = np.zeros_like(hole)
+    for cluster in clusters_of(hole):
+        if not is_speck(cluster.pixels):
+            whole = cluster.within((slice(0, work.shape[0]), slice(0, work.shape[1])))
+            shadows |= shadow_of(work.images[0], work.alpha, whole)
+    if protect is not None:
+        shadows &= ~protect
+    if not (shadows & ~hole).any():
+        work.notices.append("No shadow was found. If there is one, mark it too.")
+    return hole | shadows
 
 
-def _surroundings(
-    work: Patchwork, cluster: _Cluster, hole: Mask, protect: Mask | None, source: Mask | None
-) -> tuple[Box, Atlas]:
-    """A window around the cluster that holds enough to copy, and an atlas that starts with it."""
-    area = int(cluster.hole.sum())
-    reach = max(LEAST_REACH, round(REACH * math.sqrt(area)))
-    while True:
-        window = widened(cluster.box, reach, work.shape)
-        pieces = _pieces(work, window, hole, protect, source)
-        copyable = sum(np.count_nonzero(piece.state == COPYABLE) for piece in pieces)
-        is_whole_image = hole[window].shape == work.shape
-        if copyable >= area or source is not None or is_whole_image:
-            return window, Atlas.of(pieces, work.alpha)
-        reach *= 2
+def _mixed_rim(work: Patchwork, cluster: Cluster, hole: Mask) -> Cluster:
+    ring_width = max(1, round(max(work.shape) / SHARP_SIDE))
+    box = widened(cluster.box, RINGS * ring_width + 1, work.shape)
+    piece = work.source(0, box)
+    known = (piece.state != UNKNOWN) & ~hole[box]
+    return Cluster(box, mixed_rim(piece.pixels, cluster.within(box), known, ring_width))
 
 
-def _pieces(
-    work: Patchwork, window: Box, hole: Mask, protect: Mask | None, source: Mask | None
-) -> list[Piece]:
-    """First the hole's surroundings, and then whatever else may be copied."""
-
-    def piece_at(box: Box) -> Piece:
-        piece = work.source(0, box).limited(hole[box], UNKNOWN)
-        if source is not None:
-            piece = piece.limited(~source[box], KNOWN)
-        if protect is not None:
-            piece = piece.limited(protect[box], KNOWN)
-        return piece
-
-    surroundings = piece_at(window)
-    if source is None or source[window].sum() == source.sum():
-        pieces = list(surroundings.variants(work.options))
-    else:
-        distant_source = piece_at(widened(bounds(source), SOURCE_MARGIN, work.shape))
-        pieces = [surroundings, *distant_source.variants(work.options)]
-    for number in range(1, len(work.images)):
-        pieces.extend(work.source(number).variants(work.options))
-    return pieces
+def _is_filled_as_speck(surroundings: Surroundings, cluster: Cluster) -> bool:
+    work, pixels = surroundings.work, cluster.pixels
+    if work.options.lines or not is_speck(pixels):
+        return False
+    window, atlas = surroundings.of(cluster, None)
+    piece = one_piece(atlas, pixels - _corner(window), work.options)
+    if piece is not None:
+        work.origin[tuple(pixels.T)], np.atleast_3d(work.picture)[tuple(pixels.T)] = piece
+    return piece is not None
 
 
 def _fill_cluster(
-    work: Patchwork, cluster: _Cluster, window: Box, atlas: Atlas, protect: Mask | None, progress: Progress
+    work: Patchwork, cluster: Cluster, window: Box, atlas: Atlas, protect: Mask | None, progress: Progress
 ) -> None:
     box = _canvas_box(cluster, window, atlas, work.shape)
-    padding = [
-        (inner.start - outer.start, outer.stop - inner.stop)
-        for inner, outer in zip(cluster.box, box, strict=True)
-    ]
-    hole = np.pad(cluster.hole, padding)
+    hole = cluster.within(box)
+    copyable = atlas.finest.state == COPYABLE
     free = hole
     if work.options.move_all:
-        free = hole | (atlas.finest.state[: len(hole), : hole.shape[1]] == COPYABLE)
+        free = hole | copyable[: len(hole), : hole.shape[1]]
         if protect is not None:
-            free &= ~protect
-    staying_in_place = box[0].start - window[0].start, box[1].start - window[1].start
-    canvas = Canvas(np.where(hole, HOLE, 0).astype(np.int32), free, np.array([staying_in_place]))
-    positions = complete(atlas, canvas, HOLE_PIXELS, work.options.gradient_weight, part(progress, 0, 0.9))
+            free &= ~protect | hole
+    staying_in_place = _corner(box) - _corner(window)
+    canvas = Canvas(np.where(hole, HOLE, 0).astype(np.int32), free, staying_in_place[None])
+
+    lines = [np.array(line) - _corner(window) for line in work.options.lines]
+    if work.options.follow_edges:
+        lines += crossing_edges(atlas.finest, cluster.within(window))
+    canvas = with_lines(canvas, lines, copyable[: window[0].stop - window[0].start])
+
+    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9))
     moved = atlas.origin.ravel()[positions] != work.origin[box]
     work.put(box, atlas, positions, free & moved, part(progress, 0.9, 1))
 
 
-def _canvas_box(cluster: _Cluster, window: Box, atlas: Atlas, shape: Shape) -> Box:
+def _corner(box: Box) -> Array:
+    return np.array([box[0].start, box[1].start])
+
+
+def _canvas_box(cluster: Cluster, window: Box, atlas: Atlas, shape: Shape) -> Box:
     """The cluster's box, with room for its rim at every level of the pyramid.
 
     Its corner is on the pyramid's grid, so that the pixels around the hole line up with the atlas.

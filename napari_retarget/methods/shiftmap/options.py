@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...core.declaration import Declaration, Recipe
-from ...core.options import Method, option
+from ...core.options import Method, free_option, option, point_lists
 
 FOR_RESIZING = ("steps", "importance_weight", "across", "pin_borders", "subject_weight")
-FOR_FILLING = ("margin", "mirror", "rotate")
+FOR_HOLES = ("margin", "shadow", "follow_edges", "lines")  # those that need something to be taken out
+FOR_FILLING = (*FOR_HOLES, "mirror", "rotate", "rescale", "avoid_subjects", "seed")
 FOR_REMOVING = ("move_all", "fill_transparent")
 
 
@@ -58,6 +59,21 @@ class ShiftMap(Method):
         "What a stitch through a subject costs. At 0, as in the paper, pinned borders never yield.",
         bounds=(0, 100),
     )
+    rescale: bool = option(False, "Also fill from a smaller and a larger copy of the image.")
+    avoid_subjects: bool = option(
+        True, "Fill only from what is like the hole's rim, and not from other subjects, heads or lettering."
+    )
+    follow_edges: bool = option(True, "Find the straight edges that run into a hole, and continue them.")
+    shadow: bool = option(False, "Also remove the shadow that an object casts on the ground.")
+    seed: int = option(0, "Each number gives another fill.", bounds=(0, 10**6))
+    lines: Any = free_option(
+        (),
+        "Polylines of (row, column) that cross a hole. What lies along each outside the hole is continued.",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "lines", point_lists(self.lines, "lines", range(2, 10**6)))
 
 
 @dataclass(frozen=True, eq=False)

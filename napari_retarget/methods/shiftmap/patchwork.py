@@ -26,6 +26,8 @@ class Patchwork:
         self.images = images
         self.alpha = alpha
         self.options = options
+        self.perception: str | None = None  # what has looked for subjects, if anything has
+        self.notices: list[str] = []
         self._shapes = tuple((len(image), image.shape[1]) for image in images)
         self._stride = stacked_shape(self._shapes)[1]
         self.shape = shape or self._shapes[0]
@@ -68,8 +70,16 @@ class Patchwork:
             inside = to_blend[near]
             pixels[near][inside] = blended(scene, mapping, inside, progress)[inside]
 
+    def restore(self, window: Box, where: Mask) -> None:
+        """Put the first image's own pixels back."""
+        own = self.source(0, window)
+        self.origin[window][where] = own.origin[where]
+        np.atleast_3d(self.picture)[window][where] = own.pixels[where]
+
     def edit(self, removed: Mask | None = None) -> Edit:
         """The finished result. `removed` marks the pixels of the first image that were taken out."""
         mapping = Mapping(self._shapes, (Copy(stacked_shape(self._shapes), self.origin),))
         details = ShiftDetails(mapping, self.images, self.alpha, removed, self.options.gradient_weight)
-        return Edit(mapping, details, picture=self.picture)
+        return Edit(
+            mapping, details, picture=self.picture, perception=self.perception, notices=tuple(self.notices)
+        )

@@ -84,7 +84,7 @@ def compose(
     work = Patchwork(images, alpha, options, shape)
     atlas = _atlas_of_sources(work, placements, regions)
     canvas = _canvas_of_placements(atlas, placements, regions, shape)
-    positions = complete(atlas, canvas, HOLE_PIXELS, options.gradient_weight, part(progress, 0, 0.8))
+    positions = complete(atlas, canvas, HOLE_PIXELS, options, part(progress, 0, 0.8))
     work.put(EVERYTHING, atlas, positions, np.ones(shape, bool), part(progress, 0.8, 1), pinned=~canvas.free)
     return work.edit()
 
@@ -110,7 +110,7 @@ def _paste(
     free = grown(pinned, surround) & ~fixed[window] & copyable
     canvas = Canvas(pinned.astype(np.int32), free, np.array([(0, 0), (row_shift, column_shift)]))
     canvas = _without_halo(canvas, pinned, atlas)
-    positions = complete(atlas, canvas, 0, work.options.gradient_weight, progress)
+    positions = complete(atlas, canvas, 0, work.options, progress)
     work.put(window, atlas, positions, canvas.free | pinned, progress, pinned=pinned)
 
 

@@ -1,9 +1,10 @@
 """The Remove object panel."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from qtpy.QtWidgets import QCheckBox, QComboBox
+from qtpy.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QWidget
 
 from ... import operations
 from ...core.errors import InputError
@@ -28,7 +29,7 @@ MARGIN = 2  # pixels; a mark usually leaves some of the object's rim
 
 class RemovePanel(Panel):
     sample = "masts"
-    roles = ("remove", "protect", "source")
+    roles = ("remove", "protect", "source", "line")
     warms = ("remove",)
 
     def __init__(self, napari_viewer: Any) -> None:
@@ -38,18 +39,33 @@ class RemovePanel(Panel):
         self.way.setToolTip("A fill changes only the hole. Seams move everything beside it.")
         self.keep_size = QCheckBox("Keep the size", checked=True)
         self.keep_size.setToolTip("Put seams back afterwards, so that the image is as large as before.")
-        self.forms = {FILL: OptionsForm(ShiftMap, FOR_RESIZING), CARVE: OptionsForm(Seams, NOT_REMOVING)}
+        self.forms = {
+            FILL: OptionsForm(ShiftMap, (*FOR_RESIZING, "shadow")),
+            CARVE: OptionsForm(Seams, NOT_REMOVING),
+        }
         self.forms[FILL].fields["margin"].value = MARGIN
         self.other = LayerPicker(napari_viewer, "Another image to fill from.", is_picture, fixed=["no other"])
         self.forms[FILL].layout().addRow("Also from", self.other)
         self.at_once = QCheckBox("Remove as soon as it is marked", checked=True)
         self.at_once.setToolTip("Switch this off to mark first, and then press Run.")
+        self.shadow = QCheckBox("With its shadow")
+        self.shadow.setToolTip("Also remove the darker ground at the object's foot.")
+        self.another_button = QPushButton("Try another")
+        self.another_button.setToolTip("Fill the last hole in another way. It counts up the option Seed.")
+        self._fill_row = QWidget()
+        row = QHBoxLayout(self._fill_row)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.shadow)
+        row.addWidget(self.another_button)
         self.controls.addWidget(self.at_once)
         self.controls.addWidget(self.way)
         self.controls.addWidget(self.keep_size)
+        self.controls.addWidget(self._fill_row)
         for form in self.forms.values():
             self.options.addWidget(form)
         self.way.currentIndexChanged.connect(self._show_way)
+        self.shadow.toggled.connect(lambda *_: self.runner.when_free(self._remove_again))
+        self.another_button.clicked.connect(lambda *_: self.runner.when_free(self._try_another))
         self.marking.added.connect(self._on_added)
         self.marking.corrected.connect(self._on_corrected)
         self.marking.keeps_shapes = lambda role: role != "remove" or not self.at_once.isChecked()
@@ -67,8 +83,9 @@ class RemovePanel(Panel):
             super().run(prepare)
 
     def prepare(self, plane: Side) -> Work:
-        remove, protect, source = (self.marks.reader(role, plane) for role in self.roles)
+        remove, protect, source, lines = (self.marks.reader(role, plane) for role in self.roles)
         options, keep_size = self.forms[self.way.currentText()].value(), self.keep_size.isChecked()
+        has_shadow = self.shadow.isChecked()
         other_layers = [] if self.other.layer is None else [self.other.layer]
         others = [Plane.of(layer, self.viewer) for layer in other_layers]
         written_others = [layer_data(layer.name) for layer in other_layers]
@@ -84,6 +101,7 @@ class RemovePanel(Panel):
                 raise InputError("Nothing is marked. Click what must go, or paint over it.")
             arguments = {"mask": mask, "method": options, "protect": protect.mask(), "alpha": plane.alpha}
             if isinstance(options, ShiftMap):
+                arguments["method"] = replace(options, shadow=has_shadow, lines=lines.polylines())
                 arguments["source"] = source.mask()
                 images = [other.read() for other in others]
                 result = operations.remove(plane.read(), others=images, progress=progress, **arguments)
@@ -110,6 +128,19 @@ class RemovePanel(Panel):
         if self.at_once.isChecked() and mark is not None and mark.role == "remove":
             self.keep()
             self.run()
+        elif self.at_once.isChecked() and self.marks.role == "line":
+            self._remove_again()
+
+    def _remove_again(self) -> None:
+        """Make the last removal anew with the present marks and options, unless it has been kept."""
+        if self.open_step is not None:
+            super().run()
+
+    def _try_another(self) -> None:
+        if self.open_step is None:
+            raise InputError("There is no fill to try again. Remove something first.")
+        self.forms[FILL].fields["seed"].value += 1
+        self._remove_again()
 
     def _on_corrected(self) -> None:
         """A correction to the last removal's mark takes the place of that removal."""
@@ -123,5 +154,6 @@ class RemovePanel(Panel):
     def _show_way(self) -> None:
         self.marks.offer(self.roles if self.way.currentText() == FILL else ("remove", "protect"))
         self.keep_size.setVisible(self.way.currentText() == CARVE)
+        self._fill_row.setVisible(self.way.currentText() == FILL)
         for way, form in self.forms.items():
             form.setVisible(way == self.way.currentText())

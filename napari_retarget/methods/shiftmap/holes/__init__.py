@@ -1,0 +1,1 @@
+"""What is worked out about a hole before graph cuts fill it."""

@@ -1,0 +1,136 @@
+"""Finding the straight edges that run into a hole and come out on its other side."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core.boxes import bounds, widened
+from ....core.libraries import ndimage
+from ....core.types import Array, Mask
+from ..atlas import GRADIENT, UNKNOWN, Level, halved
+
+SEARCHED_AREA = 8000  # pixels: a larger hole is looked at in a reduced picture
+EVIDENCE = 24  # pixels along an edge that are looked at, on each side of the hole
+SEEN_SHARE = 0.6  # of those, which must show the edge
+FAINTEST_SLOPE = 3.0  # 8-bit levels a pixel
+ANGLE_TOLERANCE = 12  # degrees between an edge pixel's own direction and its line's
+DISTANCE_TOLERANCE = 1.0  # pixels between an edge pixel and its line
+MOST_TRIED = 12
+
+
+class _EdgePixels(NamedTuple):
+    points: Array  # (N, 2), to a fraction of a pixel
+    angles: Array  # (N,) degrees: the direction across the edge, from that of the rows
+
+    def on(self, point: Array, normal: Array) -> Mask:
+        """Those that lie on the line through `point`, and run along it."""
+        turn = (self.angles - math.degrees(math.atan2(normal[1], normal[0])) + 90) % 180 - 90
+        return (abs(turn) <= ANGLE_TOLERANCE) & (abs((self.points - point) @ normal) <= DISTANCE_TOLERANCE)
+
+
+def crossing_edges(level: Level, hole: Mask) -> list[Array]:
+    """Each edge as its (2, 2) ends, which lie outside `hole`. The best come first."""
+    zoom = 1
+    while hole.sum() > SEARCHED_AREA:
+        level, hole, zoom = level.halved(), halved(hole, np.logical_or), 2 * zoom
+    box = widened(bounds(hole), EVIDENCE + 4, (len(hole), hole.shape[1]))
+    hole = hole[box]
+    # A slope beside an unknown pixel cannot be measured.
+    readable = ndimage.minimum_filter(level.state[box] != UNKNOWN, 5, mode="constant")
+    edges = _edge_pixels(level.features[box][..., :GRADIENT], readable)
+    corner = np.array([box[0].start, box[1].start])
+    found = []
+    for point, normal in _likely_lines(edges, np.argwhere(hole)):
+        if (on_line := edges.on(point, normal)).sum() < SEEN_SHARE * EVIDENCE:
+            continue
+        point, normal = _fitted(edges.points[on_line])
+        on_line = edges.on(point, normal)
+        if crossings := _crossings(point, normal, edges.points[on_line], hole, readable):
+            found += [(ends + corner + 0.5) * zoom - 0.5 for ends in crossings]
+            edges = _EdgePixels(edges.points[~on_line], edges.angles[~on_line])
+    return found
+
+
+def _edge_pixels(colours: Array, readable: Mask) -> _EdgePixels:
+    """Where the slope of the steepest channel peaks across its edge, as in Canny's detector."""
+    smooth = colours.astype(np.float32)
+    for axis in (0, 1):
+        smooth = ndimage.correlate1d(smooth, [0.25, 0.5, 0.25], axis)
+    down, across = (ndimage.correlate1d(smooth, [-0.5, 0, 0.5], axis) for axis in (0, 1))
+    steepest = (down**2 + across**2).argmax(axis=2)[..., None]
+    down, across = (np.take_along_axis(slopes, steepest, 2)[..., 0] for slopes in (down, across))
+    slope = np.hypot(down, across)
+
+    steep = readable & (slope >= FAINTEST_SLOPE)
+    points, here = np.argwhere(steep), slope[steep]
+    normals = np.column_stack([down[steep], across[steep]]) / here[:, None]
+    before, after = (
+        ndimage.map_coordinates(slope, (points + side * normals).T, order=1, mode="nearest")
+        for side in (-1, 1)
+    )
+    peaks = (here > before) & (here >= after)
+    offsets = (after - before)[peaks] / (4 * here - 2 * before - 2 * after)[peaks]  # of a parabola's top
+    normals = normals[peaks]
+    angles = np.degrees(np.arctan2(normals[:, 1], normals[:, 0]))
+    return _EdgePixels(points[peaks] + offsets[:, None] * normals, angles)
+
+
+def _likely_lines(edges: _EdgePixels, hole_pixels: Array) -> list[tuple[Array, Array]]:
+    """The peaks of a Hough transform, each as a point and a normal. Only lines through the hole count."""
+    if len(edges.points) == 0:
+        return []
+    centre = hole_pixels.mean(axis=0)
+    radians = np.radians(np.arange(180))
+    normals = np.column_stack([np.cos(radians), np.sin(radians)])
+    points = edges.points - centre
+    reach = math.ceil(max(np.hypot(*points.T).max(), np.hypot(*(hole_pixels - centre).T).max())) + 2
+
+    turns = np.arange(-ANGLE_TOLERANCE, ANGLE_TOLERANCE + 1)
+    angles = (np.rint(edges.angles).astype(int)[:, None] + turns) % 180
+    distances = points[:, :1] * normals[angles, 0] + points[:, 1:] * normals[angles, 1]
+    cells = angles * 2 * reach + (distances + reach).astype(int)
+    # A vote counts less as the directions differ, and is shared between the two nearest lines.
+    weights = 1 - abs(turns) / (ANGLE_TOLERANCE + 1)
+    shares = (distances + reach) % 1
+    votes = np.bincount(cells.ravel(), (weights * (1 - shares)).ravel(), 180 * 2 * reach)
+    votes += np.bincount(cells.ravel() + 1, (weights * shares).ravel(), 180 * 2 * reach)
+    votes = votes.reshape(180, -1)
+    lines = np.arange(2 * reach) - reach
+    extents = normals @ (hole_pixels[:: 1 + len(hole_pixels) // 500] - centre).T
+    votes *= (lines > extents.min(axis=1, keepdims=True)) & (lines < extents.max(axis=1, keepdims=True))
+
+    peaks = np.argwhere((votes == ndimage.maximum_filter(votes, (5, 3))) & (votes >= EVIDENCE / 4))
+    best = peaks[np.argsort(-votes[tuple(peaks.T)], kind="stable")[:MOST_TRIED]]
+    return [(centre + lines[line] * normals[angle], normals[angle]) for angle, line in best]
+
+
+def _fitted(points: Array) -> tuple[Array, Array]:
+    """A point of the line that is nearest to all `points`, and its normal."""
+    centre = points.mean(axis=0)
+    return centre, np.linalg.eigh((points - centre).T @ (points - centre))[1][:, 0]
+
+
+def _crossings(point: Array, normal: Array, edge_points: Array, hole: Mask, readable: Mask) -> list[Array]:
+    """The ends of each stretch of a line that crosses the hole, and is seen wherever it can be."""
+    direction = np.array([normal[1], -normal[0]])
+    reach = math.ceil(math.hypot(*hole.shape))
+    path = point + np.arange(-reach, reach + 1)[:, None] * direction
+    pixels = np.rint(path).astype(int)
+    inside = ((pixels >= 0) & (pixels < hole.shape)).all(axis=1)
+    rows, columns = (pixels * inside[:, None]).T
+    is_hidden, is_readable = inside & hole[rows, columns], inside & readable[rows, columns]
+    is_seen = np.zeros(len(path), bool)
+    along = (edge_points - point) @ direction + reach
+    is_seen[np.floor(along).astype(int)] = is_seen[np.ceil(along).astype(int)] = True
+
+    crossings = []
+    for (gap,) in ndimage.find_objects(ndimage.label(is_hidden)[0]):
+        before = np.flatnonzero(is_readable[: gap.start])[-EVIDENCE:]
+        after = gap.stop + np.flatnonzero(is_readable[gap.stop :])[:EVIDENCE]
+        # Where the hole reaches the picture's border, one side is all that there is to go by.
+        sides = [side for side in (before, after) if len(side) >= EVIDENCE / 4]
+        needed = SEEN_SHARE if len(sides) == 2 else 1
+        if sum(map(len, sides)) >= EVIDENCE and all(is_seen[side].mean() >= needed for side in sides):
+            crossings.append(path[[before.min(initial=gap.start), after.max(initial=gap.stop - 1)]])
+    return crossings

@@ -1,0 +1,98 @@
+"""What a fill must not copy, because it is not of the kind that surrounds the hole."""
+
+import numpy as np
+
+from ....core.boxes import Box, bounds, widened
+from ....core.libraries import ndimage
+from ....core.progress import Progress
+from ....core.types import Array, Mask, Shape
+from ....numerics.reduce import stretched
+from ....perception.content import LIKELY, REDUCTION, content_in, is_photograph
+from ....perception.network.features import features_of
+from ....perception.network.transformer import PATCH
+from ..atlas import UNKNOWN, Piece
+
+PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, heads and lettering
+# A hole that has this share of its rim on a thing is a hole in that thing, which may then fill it.
+SUBJECT_SHARE = 0.35
+PART_SHARE = 0.5  # for a head or lettering
+COLOUR_MARGIN = 0.2  # of the range of the colours nearby
+LEAST_LIKENESS = 0.3  # the cosine between a patch's features and those of the rim's most similar patch
+
+
+def other_colours(piece: Piece, hole: Mask) -> Mask:
+    """The areas whose colour lies well outside the range of the rim's, such as the page around a figure."""
+    known = piece.state != UNKNOWN
+    box = widened(bounds(hole), PATCH, (len(hole), hole.shape[1]))
+    rim = ndimage.maximum_filter(hole[box], 9) & known[box]
+    other = np.zeros_like(hole)
+    if rim.any():
+        for channel in np.moveaxis(piece.pixels, 2, 0):
+            low, high = float(channel[box][rim].min()), float(channel[box][rim].max())
+            margin = COLOUR_MARGIN * float(channel[known].max()) - COLOUR_MARGIN * float(channel[known].min())
+            other |= (channel < low - margin) | (channel > high + margin)
+    # Single pixels are a texture's highlights. An area is ruled out together with its edge.
+    return ndimage.maximum_filter(ndimage.minimum_filter(other & known, 5), 9)
+
+
+class Kinds:
+    """What the network sees in a picture. Without the network, nothing is ruled out."""
+
+    def __init__(self, image: Array, alpha: bool, progress: Progress) -> None:
+        self._shape = image.shape[:2]
+        self._features = features_of(image, alpha, progress)
+        self._cells: Shape = 1, 1
+        self._things: list[tuple[Mask, float]] = []
+        if self._features is not None:
+            content = content_in(self._features)
+            self._cells = len(content.heads), content.heads.shape[1]
+            self._things = [(content.heads > LIKELY, PART_SHARE), (content.lettering > LIKELY, PART_SHARE)]
+            if is_photograph(self._features):
+                self._things.append((content.subjects > LIKELY, SUBJECT_SHARE))
+
+    @property
+    def are_known(self) -> bool:
+        return self._features is not None
+
+    def things(self) -> Mask:
+        """The cells of all subjects, heads and lettering."""
+        return np.any([np.zeros(self._cells, bool), *(cells for cells, _ in self._things)], axis=0)
+
+    def foreign_things(self, hole_pixels: Array) -> Mask:
+        """The cells of the subjects, heads and lettering that a hole does not lie in."""
+        distance = ndimage.distance_transform_edt(self._cover(hole_pixels, self._cells) == 0)
+        # The maps are blurred, so what was removed reaches a little beyond its hole.
+        is_clear = distance > PATCH_CELLS / 2
+        rim = is_clear & (distance < PATCH_CELLS)
+        foreign = np.zeros(self._cells, bool)
+        for cells, share in self._things:
+            numbers, count = ndimage.label(cells & is_clear)
+            is_foreign = np.bincount(numbers[rim], minlength=count + 1) <= share * rim.sum()
+            foreign |= is_foreign[numbers] & (numbers > 0)
+        return foreign
+
+    def unlike_the_rim(self, hole_pixels: Array) -> Mask:
+        """The cells that are like no patch beside a hole."""
+        if self._features is None:
+            return np.zeros(self._cells, bool)
+        grid = self._features.grid
+        cover = self._cover(hole_pixels, grid)
+        rim = ndimage.maximum_filter(cover >= min(0.5, cover.max()), 3) & (cover < 0.5)
+        tokens = self._features.tokens - self._features.tokens.mean(axis=0)
+        tokens /= np.linalg.norm(tokens, axis=1, keepdims=True)
+        likeness = (tokens @ tokens[rim.ravel()].T).max(axis=1, initial=-1)
+        return stretched(likeness.reshape(grid), self._cells) < LEAST_LIKENESS
+
+    def in_box(self, cells: Mask, box: Box) -> Mask:
+        """A mask of cells as a mask of the pixels in a box of the picture."""
+        rows, columns = (
+            np.arange(size)[side] * count // size
+            for side, size, count in zip(box, self._shape, self._cells, strict=True)
+        )
+        return cells[rows][:, columns]
+
+    def _cover(self, pixels: Array, grid: Shape) -> Array:
+        """About which share of each square of a grid `pixels` cover."""
+        rows, columns = (pixels * grid // self._shape).T
+        counts = np.bincount(rows * grid[1] + columns, minlength=grid[0] * grid[1])
+        return counts.reshape(grid) * np.prod(np.divide(grid, self._shape))

@@ -1,0 +1,118 @@
+"""Gathering what a hole may be filled from."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core.boxes import Box, bounds, widened
+from ....core.libraries import ndimage
+from ....core.types import Array, Mask
+from ..atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
+from ..patchwork import Patchwork
+from .kinds import Kinds, other_colours
+from .specks import is_speck
+
+CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
+REACH = 3.0  # how far from a hole its fill may come, in multiples of the hole's size
+LEAST_REACH = 48  # pixels
+SOURCE_MARGIN = 8  # pixels around a source region, with which its stitches are compared
+
+
+class Cluster(NamedTuple):
+    """Holes that are solved together."""
+
+    box: Box
+    hole: Mask  # within the box
+
+    @property
+    def pixels(self) -> Array:
+        return np.argwhere(self.hole) + np.array([self.box[0].start, self.box[1].start])
+
+    def within(self, box: Box) -> Mask:
+        """The hole, as a mask of a box that holds its own."""
+        sides = zip(self.box, box, strict=True)
+        return np.pad(self.hole, [(own.start - side.start, side.stop - own.stop) for own, side in sides])
+
+
+def clusters_of(hole: Mask) -> list[Cluster]:
+    rows, columns = bounds(hole)
+    numbers, _ = ndimage.label(ndimage.maximum_filter(hole[rows, columns], CLUSTER_GAP), np.ones((3, 3)))
+    numbers *= hole[rows, columns]
+    clusters = []
+    for number, (down, across) in enumerate(ndimage.find_objects(numbers), 1):
+        box = (
+            slice(rows.start + down.start, rows.start + down.stop),
+            slice(columns.start + across.start, columns.start + across.stop),
+        )
+        clusters.append(Cluster(box, numbers[down, across] == number))
+    return clusters
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """The picture around its holes. The masks have the picture's shape."""
+
+    work: Patchwork
+    unknown: Mask  # all the holes
+    protect: Mask | None
+    source: Mask | None
+
+    def of(self, cluster: Cluster, kinds: Kinds | None) -> tuple[Box, Atlas]:
+        """A window around the cluster that holds enough to copy, and an atlas that starts with it."""
+        area = int(cluster.hole.sum())
+        reach = max(LEAST_REACH, round(REACH * math.sqrt(area)))
+        while True:
+            window = widened(cluster.box, reach, self.work.shape)
+            near = self._piece(window)
+            is_whole_image = near.state.shape == self.work.shape
+            if _copyable(near) >= area or self.source is not None or is_whole_image:
+                break
+            reach *= 2
+        if (
+            self.source is None
+            and self.work.options.avoid_subjects
+            and not self.work.options.move_all
+            and not is_speck(cluster.pixels)
+        ):
+            near = _of_its_kind(near, window, cluster, kinds)
+        return window, Atlas.of(self._pieces(near, window), self.work.alpha)
+
+    def _piece(self, box: Box) -> Piece:
+        piece = self.work.source(0, box).limited(self.unknown[box], UNKNOWN)
+        if self.source is not None:
+            piece = piece.limited(~self.source[box], KNOWN)
+        if self.protect is not None:
+            piece = piece.limited(self.protect[box], KNOWN)
+        return piece
+
+    def _pieces(self, near: Piece, window: Box) -> list[Piece]:
+        """First what is near the hole, and then whatever else may be copied."""
+        work, source = self.work, self.source
+        if source is None or source[window].sum() == source.sum():
+            pieces = list(near.variants(work.options))
+        else:
+            distant_source = self._piece(widened(bounds(source), SOURCE_MARGIN, work.shape))
+            pieces = [near, *distant_source.variants(work.options)]
+        for number in range(1, len(work.images)):
+            pieces.extend(work.source(number).variants(work.options))
+        return pieces
+
+
+def _of_its_kind(near: Piece, window: Box, cluster: Cluster, kinds: Kinds | None) -> Piece:
+    """Rule out other subjects, and then all that is unlike the rim, as long as enough is left to copy."""
+    enough = min(cluster.hole.sum(), _copyable(near) / 8)
+    unwanted = [other_colours(near, cluster.within(window))]
+    if kinds is not None:
+        things, unlike = kinds.foreign_things(cluster.pixels), kinds.unlike_the_rim(cluster.pixels)
+        unwanted = [kinds.in_box(things, window), *unwanted, kinds.in_box(unlike, window)]
+    for mask in unwanted:
+        fewer = near.limited(mask, KNOWN)
+        if _copyable(fewer) >= enough:
+            near = fewer
+    return near
+
+
+def _copyable(piece: Piece) -> int:
+    return int(np.count_nonzero(piece.state == COPYABLE))
