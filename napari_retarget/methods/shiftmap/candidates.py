@@ -85,20 +85,23 @@ def candidates(level: Level, hole: Hole, options: ShiftMap) -> Candidates:
     return Candidates(as_shifts(labels), expected)
 
 
-def whole_matches(level: Level, hole: Hole, options: ShiftMap) -> list[Shift]:
-    """Only the few shifts that match the whole hole best."""
-    if (samples := _sample(hole)) is None:
-        return []
+def best_match(level: Level, hole: Hole, options: ShiftMap) -> Array | None:
+    """The one shift that matches the whole hole best, of those that can fill all of its box."""
+    if (samples := _sample(hole, 3 * SAMPLES_PER_SECTOR)) is None:
+        return None
     whole = _mismatches(level, samples, np.zeros(len(samples.pixels), int), options)[0]
-    return as_shifts(np.array(_lowest(whole)) - samples.centre)
+    reach = abs(np.argwhere(hole.mask) - samples.centre).max(axis=0)
+    whole[ndimage.minimum_filter(level.state, 2 * reach + 1, mode="constant") != COPYABLE] = np.inf
+    place = np.unravel_index(whole.argmin(), whole.shape)
+    return place - samples.centre if np.isfinite(whole[place]) else None
 
 
-def _sample(hole: Hole) -> _Samples | None:
+def _sample(hole: Hole, most: int = MOST_SAMPLES) -> _Samples | None:
     """None if nothing is known around the hole."""
     rim = ndimage.maximum_filter(hole.mask, 2 * RIM_WIDTH + 1) & hole.known
     if not rim.any():
         return None
-    on_rim = _at_most(np.argwhere(rim), MOST_SAMPLES)
+    on_rim = _at_most(np.argwhere(rim), most)
     in_hole = _at_most(np.argwhere(hole.mask), 1 + len(on_rim) // 2)
     known = hole.features[tuple(on_rim.T)]
     features = np.vstack([known, interpolated(on_rim, known, in_hole)]).astype(np.float32)

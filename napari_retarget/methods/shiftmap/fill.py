@@ -18,7 +18,7 @@ from .canvas import HOLE, Canvas, complete
 from .holes.edges import crossing_edges
 from .holes.kinds import Kinds
 from .holes.rim import RINGS, mixed_rim
-from .holes.specks import is_speck, one_piece
+from .holes.specks import one_piece
 from .holes.structure import enters, with_lines
 from .holes.surroundings import Cluster, Surroundings, clusters_of
 from .options import ShiftMap
@@ -72,13 +72,12 @@ def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None,
     else:
         pairs = zip(clusters, rims, strict=True)
         clusters = [
-            Cluster(rim.box, rim.hole | cluster.within(rim.box)) if rim.hole.any() else cluster
-            for cluster, rim in pairs
+            cluster._replace(box=rim.box, hole=rim.hole | cluster.within(rim.box)) for cluster, rim in pairs
         ]
         clusters = [cluster for cluster in clusters if not _is_filled_as_speck(surroundings, cluster)]
 
     kinds = None
-    if clusters and options.avoid_subjects and source is None and not options.move_all:
+    if clusters and surroundings.are_sifted:
         kinds = kinds_in(work, 0, part(progress, 0, LOOKED))
     for number, cluster in enumerate(clusters):
         report = part(part(progress, LOOKED, 1), number / len(clusters), (number + 1) / len(clusters))
@@ -110,7 +109,7 @@ def _hole(scene: Scene, options: ShiftMap) -> Mask:
 def _with_shadows(work: Patchwork, hole: Mask, protect: Mask | None) -> Mask:
     shadows = np.zeros_like(hole)
     for cluster in clusters_of(hole):
-        if not is_speck(cluster.pixels):
+        if not cluster.is_speck:
             whole = cluster.within((slice(0, work.shape[0]), slice(0, work.shape[1])))
             shadows |= shadow_of(work.images[0], work.alpha, whole)
     if protect is not None:
@@ -121,7 +120,7 @@ def _with_shadows(work: Patchwork, hole: Mask, protect: Mask | None) -> Mask:
 
 
 def _mixed_rim(work: Patchwork, cluster: Cluster, hole: Mask) -> Cluster:
-    ring_width = max(1, round(max(work.shape) / SHARP_SIDE))
+    ring_width = 1 if cluster.is_speck else max(1, round(max(work.shape) / SHARP_SIDE))
     box = widened(cluster.box, RINGS * ring_width + 1, work.shape)
     piece = work.source(0, box)
     known = (piece.state != UNKNOWN) & ~hole[box]
@@ -130,7 +129,7 @@ def _mixed_rim(work: Patchwork, cluster: Cluster, hole: Mask) -> Cluster:
 
 def _is_filled_as_speck(surroundings: Surroundings, cluster: Cluster) -> bool:
     work, pixels = surroundings.work, cluster.pixels
-    if work.options.lines or not is_speck(pixels):
+    if work.options.lines or not cluster.is_speck:
         return False
     window, atlas = surroundings.of(cluster, None)
     piece = one_piece(atlas, pixels - _corner(window), work.options)

@@ -29,7 +29,7 @@ ROLES = {
     "object": Role("#cc79a7", "an object that is kept whole"),
     "handle": Role("#e69f00", "where an object touches its surroundings", is_line=True),
     "touch-up": Role("#0072b2", "a bad part of the background overlay, to fill it again"),
-    "line": Role("#f0e442", "a line that must stay straight", is_line=True),
+    "line": Role("#f0e442", "a line that must stay straight, or go on behind an object", is_line=True),
 }
 
 

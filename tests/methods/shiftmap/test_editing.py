@@ -33,10 +33,9 @@ def test_a_periodic_pattern_is_narrowed_exactly(period):
 
 
 @pytest.mark.parametrize("dtype", ["u1", "u2", "f4"])
-@pytest.mark.parametrize(
-    "options", [nr.ShiftMap(), nr.ShiftMap(mirror=True, rotate=True), nr.ShiftMap(move_all=True)]
-)
-def test_what_lay_under_the_mask_has_no_effect(dtype, options):
+@pytest.mark.parametrize("settings", [{}, {"mirror": True, "rotate": True}, {"move_all": True}])
+def test_what_lay_under_the_mask_has_no_effect_but_on_what_the_network_sees(dtype, settings):
+    options = nr.ShiftMap(avoid_subjects=False, **settings)
     hole = CUP | box(PHOTO.shape, (170, 200), (0, 40))
     dark, bright = (np.where(hole[..., None], value, PHOTO // 2).astype(dtype) for value in (0, 255))
     result = nr.remove(dark, hole, options)

@@ -7,16 +7,10 @@ from ....core.libraries import ndimage
 from ....core.types import Array, Mask
 from ....mapping.blending import value_range, within_range
 from ....numerics.interpolation import interpolated
-from ..atlas import COPYABLE, UNKNOWN, Atlas
-from ..candidates import RIM_WIDTH, Hole, whole_matches
+from ..atlas import UNKNOWN, Atlas
+from ..candidates import RIM_WIDTH, Hole, best_match
 from ..options import ShiftMap
 from .structure import values_at
-
-LONGEST_SIDE = 24  # pixels
-
-
-def is_speck(pixels: Array) -> bool:
-    return bool(np.ptp(pixels, axis=0).max() < LONGEST_SIDE)
 
 
 def one_piece(atlas: Atlas, pixels: Array, options: ShiftMap) -> tuple[Array, Array] | None:
@@ -29,16 +23,16 @@ def one_piece(atlas: Atlas, pixels: Array, options: ShiftMap) -> tuple[Array, Ar
     hole = np.zeros_like(known)
     hole[tuple((pixels - corner).T)] = True
 
-    for label in whole_matches(level, Hole(hole, known, level.features[box]), options):
-        shift = label - corner
-        if values_at(level.state == COPYABLE, pixels + shift).all():
-            sources = tuple((pixels + shift).T)
-            values = atlas.pixels[sources]
-            if options.blend:
-                outline = corner + np.argwhere(ndimage.maximum_filter(hole, 3) & known)
-                values = _blended(atlas, values, pixels, outline, shift)
-            return atlas.origin[sources], values
-    return None
+    label = best_match(level, Hole(hole, known, level.features[box]), options)
+    if label is None:
+        return None
+    shift = label - corner
+    sources = tuple((pixels + shift).T)
+    values = atlas.pixels[sources]
+    if options.blend:
+        outline = corner + np.argwhere(ndimage.maximum_filter(hole, 3) & known)
+        values = _blended(atlas, values, pixels, outline, shift)
+    return atlas.origin[sources], values
 
 
 def _blended(atlas: Atlas, values: Array, pixels: Array, outline: Array, shift: Array) -> Array:

@@ -12,11 +12,12 @@ from ....core.types import Array, Mask
 from ..atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
 from ..patchwork import Patchwork
 from .kinds import Kinds, other_colours
-from .specks import is_speck
 
 CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
+SPECK_AREA = 500  # pixels, at most
+SPECK_SIDE = 48  # pixels, at most
 REACH = 3.0  # how far from a hole its fill may come, in multiples of the hole's size
-LEAST_REACH = 48  # pixels
+LEAST_REACH = 32  # pixels
 SOURCE_MARGIN = 8  # pixels around a source region, with which its stitches are compared
 
 
@@ -25,6 +26,7 @@ class Cluster(NamedTuple):
 
     box: Box
     hole: Mask  # within the box
+    is_speck: bool = False  # whether it is small enough to be filled with one piece
 
     @property
     def pixels(self) -> Array:
@@ -33,7 +35,9 @@ class Cluster(NamedTuple):
     def within(self, box: Box) -> Mask:
         """The hole, as a mask of a box that holds its own."""
         sides = zip(self.box, box, strict=True)
-        return np.pad(self.hole, [(own.start - side.start, side.stop - own.stop) for own, side in sides])
+        mask = np.zeros([side.stop - side.start for side in box], bool)
+        mask[tuple(slice(own.start - side.start, own.stop - side.start) for own, side in sides)] = self.hole
+        return mask
 
 
 def clusters_of(hole: Mask) -> list[Cluster]:
@@ -46,7 +50,8 @@ def clusters_of(hole: Mask) -> list[Cluster]:
             slice(rows.start + down.start, rows.start + down.stop),
             slice(columns.start + across.start, columns.start + across.stop),
         )
-        clusters.append(Cluster(box, numbers[down, across] == number))
+        own = numbers[down, across] == number
+        clusters.append(Cluster(box, own, bool(own.sum() <= SPECK_AREA and max(own.shape) <= SPECK_SIDE)))
     return clusters
 
 
@@ -59,10 +64,16 @@ class Surroundings:
     protect: Mask | None
     source: Mask | None
 
+    @property
+    def are_sifted(self) -> bool:
+        """Whether only what is of a rim's own kind may be copied. A source mark says otherwise."""
+        options = self.work.options
+        return options.avoid_subjects and self.source is None and not options.move_all
+
     def of(self, cluster: Cluster, kinds: Kinds | None) -> tuple[Box, Atlas]:
         """A window around the cluster that holds enough to copy, and an atlas that starts with it."""
         area = int(cluster.hole.sum())
-        reach = max(LEAST_REACH, round(REACH * math.sqrt(area)))
+        reach = LEAST_REACH if cluster.is_speck else max(LEAST_REACH, round(REACH * math.sqrt(area)))
         while True:
             window = widened(cluster.box, reach, self.work.shape)
             near = self._piece(window)
@@ -70,12 +81,7 @@ class Surroundings:
             if _copyable(near) >= area or self.source is not None or is_whole_image:
                 break
             reach *= 2
-        if (
-            self.source is None
-            and self.work.options.avoid_subjects
-            and not self.work.options.move_all
-            and not is_speck(cluster.pixels)
-        ):
+        if not cluster.is_speck and self.are_sifted:
             near = _of_its_kind(near, window, cluster, kinds)
         return window, Atlas.of(self._pieces(near, window), self.work.alpha)
 

@@ -1,0 +1,182 @@
+"""What makes a fill hard to spot: no ghost, unbroken lines, smooth shading and the right sources."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy import ndimage
+from skimage import data
+
+import napari_retarget as nr
+from napari_retarget.methods.shiftmap import candidates
+from napari_retarget.methods.shiftmap.atlas import COPYABLE
+from napari_retarget.methods.shiftmap.holes.rim import mixed_rim
+from napari_retarget.numerics.interpolation import interpolated
+from tests.helpers import assert_gone, box, disc, seeds
+
+GRASS = np.dstack([data.grass()[:240, :320] // 2 + 30] * 3)
+HOLE = disc(GRASS.shape, (120, 160), 36)
+ROWS, COLUMNS = np.indices(HOLE.shape)
+
+
+def blanked(image, hole=HOLE):
+    return image * ~hole[..., None]
+
+
+def with_blurred_disc(image, mask):
+    opacity = ndimage.gaussian_filter(mask * 1.0, 1)[..., None]
+    return np.rint(image * (1 - opacity) + opacity * (255, 0, 0)).astype(np.uint8)
+
+
+def redness(image):
+    return (image[..., 0].astype(float) - image[..., 1]) / 255
+
+
+def overlap_with_white(image, pole):
+    found, wanted = image[HOLE].min(axis=1) > 200, pole[HOLE]
+    return (found & wanted).sum() / (found | wanted).sum()
+
+
+@pytest.mark.parametrize("radius", [8, 36])
+def test_a_soft_edge_leaves_no_ghost_and_is_itself_untouched(radius):
+    hole = disc(GRASS.shape, (120, 160), radius)
+    scene = with_blurred_disc(GRASS, hole)
+    result = nr.remove(scene, hole)
+    assert abs(redness(result.image)[hole].mean()) < 0.02
+    np.testing.assert_array_equal(result.image[~hole], scene[~hole])
+    assert not result.details.shifts[~hole].any()
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda scene: nr.rearrange(scene, [nr.Move(HOLE, (0, 110))]),
+        lambda scene: nr.recompose(scene, [nr.TearObject(HOLE, handles="none")], [(0, 110)]),
+    ],
+    ids=["rearrange", "tear"],
+)
+def test_a_moved_object_leaves_no_ghost(edit):
+    assert abs(redness(edit(with_blurred_disc(GRASS, HOLE)).image)[HOLE].mean()) < 0.02
+
+
+def test_only_a_mixed_rim_is_ignored():
+    assert not mixed_rim(GRASS, HOLE, ~HOLE, 1).any()
+    rim = mixed_rim(with_blurred_disc(GRASS, HOLE), HOLE, ~HOLE, 1)
+    assert rim[disc(HOLE.shape, (120, 160), 37) & ~HOLE].all()
+    assert not rim[~disc(HOLE.shape, (120, 160), 41)].any()
+
+
+@pytest.mark.parametrize("degrees", [0, 17, 45, 90, 128])
+def test_a_pole_is_continued(degrees):
+    angle = np.radians(degrees)
+    cover = (4.5 - abs((ROWS - 125) * np.cos(angle) + (COLUMNS - 160) * np.sin(angle))).clip(0, 1)[..., None]
+    image = np.rint(GRASS * (1 - cover) + 240 * cover).astype(np.uint8)
+    assert overlap_with_white(nr.remove(blanked(image), HOLE).image, image.min(axis=2) > 200) > 0.85
+
+
+def test_a_drawn_line_leads_a_wavy_pole_through_the_hole():
+    def wave(columns):
+        return 120 + 14 * np.sin(columns / 13)
+
+    pole = abs(ROWS - wave(COLUMNS)) < 3
+    image = blanked(np.where(pole[..., None], np.uint8(240), GRASS))
+    line = [(wave(column), column) for column in range(20, 300, 2)]
+    guided = nr.remove(image, HOLE, nr.ShiftMap(lines=[line]))
+    assert guided.notices == ()
+    assert overlap_with_white(guided.image, pole) > 0.85
+
+
+@pytest.mark.parametrize("line", [[(5, 5), (5, 90)], [(120, 150), (120, 170)], [(-9, -9), (-9, -90)]])
+def test_a_line_that_does_not_enter_the_hole_is_named(line):
+    (notice,) = nr.remove(GRASS, HOLE, nr.ShiftMap(lines=[line])).notices
+    assert notice.startswith("Line 1 has no effect")
+
+
+def test_lines_without_a_hole_are_named():
+    (notice,) = nr.resize(GRASS[:60, :80], (60, 70), nr.ShiftMap(lines=[[(5, 5), (5, 50)]])).notices
+    assert "option lines has no effect" in notice
+
+
+def test_bricks_stay_in_phase():
+    joints = (ROWS % 14 < 2) | ((COLUMNS + 15 * (ROWS // 14)) % 30 < 2)
+    wall = np.where(joints[..., None], np.uint8(240), GRASS // 2)
+    assert overlap_with_white(nr.remove(blanked(wall), HOLE).image, joints) > 0.9
+
+
+def test_smooth_shading_is_continued_and_the_page_stays_out():
+    bubble, hole = disc(HOLE.shape, (120, 160), 100), disc(HOLE.shape, (120, 160), 75)
+    image = np.where(bubble, 20 + ROWS // 2, 255).astype(np.uint8)
+    result = nr.remove(np.where(hole, np.uint8(255), image), hole)
+    assert abs(result.image[hole].astype(int) - image[hole]).mean() < 3
+    assert result.mapping.apply_labels(bubble)[hole].all()
+
+
+def test_neither_a_fill_nor_an_expansion_copies_a_head():
+    image = data.astronaut()
+    head, beside = nr.importance(image, "heads") > 0.5, box(image.shape, (20, 190), (310, 345))
+    result = nr.remove(image, beside)
+    assert result.perception == "network"
+    assert result.mapping.apply_labels(head).sum() == head.sum() > 3000
+    assert nr.expand(image, (512, 800)).mapping.apply_labels(head).sum() == head.sum()
+
+
+def test_each_seed_gives_its_own_fill_and_gives_it_again():
+    fills = [nr.remove(GRASS, HOLE, nr.ShiftMap(seed=seed)).mapping.nearest[HOLE] for seed in (0, 1, 2, 3, 3)]
+    for first in range(4):
+        for second in range(first):
+            assert (fills[first] != fills[second]).mean() > 0.5
+    np.testing.assert_array_equal(fills[3], fills[4])
+
+
+def test_a_shadow_goes_with_its_object_but_a_dark_patch_elsewhere_stays():
+    ground = GRASS // 4 + 130
+    post, shadow = box(HOLE.shape, (60, 150), (150, 170)), box(HOLE.shape, (138, 152), (170, 250))
+    patch = box(HOLE.shape, (170, 190), (60, 100))
+    image = np.where((shadow | patch)[..., None], ground // 2, ground)
+    result = nr.remove(image, post, nr.ShiftMap(shadow=True))
+    assert_gone(result, post | shadow)
+    np.testing.assert_array_equal(result.image[patch], image[patch])
+    assert nr.remove(ground, post, nr.ShiftMap(shadow=True)).notices[0].startswith("No shadow was found")
+
+
+def test_a_smaller_copy_supplies_what_is_only_there_larger():
+    large = ndimage.zoom(np.random.default_rng(0).integers(0, 256, (20, 20), np.uint8), 5, order=1)
+    picked = (2 * np.arange(80) + 1) * 100 // 160
+    small = large[picked][:, picked]
+    hole = disc(small.shape, (40, 40), 14)
+    for rescale in (False, True):
+        result = nr.remove(small * ~hole, hole, nr.ShiftMap(rescale=rescale), others=[large])
+        assert np.array_equal(result.image, small) == rescale
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "f4"])
+def test_specks_are_healed_without_graph_cuts(dtype, monkeypatch):
+    monkeypatch.setattr("napari_retarget.methods.shiftmap.fill.complete", None)
+    ramp = (ROWS // 2 + COLUMNS // 4).astype(dtype)
+    specks = (ROWS % 40 - 20) ** 2 + (COLUMNS % 40 - 20) ** 2 < 20
+    result = nr.remove(ramp * ~specks, specks)
+    assert_gone(result, specks)
+    assert abs(result.image.astype(float) - ramp).max() <= 1
+
+
+@given(seeds)
+def test_interpolation_is_shepards(seed):
+    points, values, places = np.random.default_rng(seed).uniform(0, 9, (3, 7, 2))
+    weights = (1 + ((places[:, None] - points) ** 2).sum(axis=2)) ** -2
+    np.testing.assert_allclose(interpolated(points, values, places), weights @ values / weights.sum(1)[:, None])
+
+
+@given(seeds)
+def test_the_sums_of_each_sector_are_those_of_its_samples(seed):
+    rng = np.random.default_rng(seed)
+    planes = rng.integers(0, COPYABLE + 1, (5, 5, 6), np.uint8)
+    offsets, sectors = rng.integers(-7, 8, (9, 2)), np.arange(9) % 2
+    features, weights = rng.random((9, 4), np.float32), rng.random((9, 2), np.float32)
+    needed = rng.integers(1, COPYABLE + 1, 9, np.uint8)
+    expected = np.zeros((2, 2, 5, 6))
+    for y, x, n in np.ndindex(5, 6, 9):
+        row, column = offsets[n] + (y, x)
+        if 0 <= row < 5 and 0 <= column < 6 and planes[4, row, column] >= needed[n]:
+            squares = (planes[:4, row, column] - features[n]) ** 2
+            expected[:, sectors[n], y, x] += weights[n] @ (squares[:3].sum(), squares[3]), 1
+    found = candidates._sums_by_sector(planes, offsets, sectors, features, weights, needed)
+    np.testing.assert_allclose(found, expected, rtol=1e-4)
