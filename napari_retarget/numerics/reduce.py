@@ -91,7 +91,7 @@ def reduced_levels(image: Array, alpha: bool, pixels: float) -> Array:
 def labels_at(labels: Array, shape: Shape) -> Array:
     """A mask or a label image at another `shape`, by nearest neighbours."""
     rows, columns = (
-        (2 * np.arange(new) + 1) * old // (2 * new) for new, old in zip(shape, labels.shape, strict=True)
+        (2 * np.arange(new) + 1) * old // (2 * new) for new, old in zip(shape, labels.shape[:2], strict=True)
     )
     if shape[0] < len(labels):
         return labels[rows].take(columns, axis=1)

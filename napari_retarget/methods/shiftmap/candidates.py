@@ -22,6 +22,7 @@ from .options import ShiftMap
 
 RIM_WIDTH = 2  # pixels
 MOST_SAMPLES = 600  # pixels of the rim
+FEW_SAMPLES = 80  # are enough to match the rim as a whole
 SAMPLES_PER_SECTOR = 20  # pixels of the rim
 LABELS_PER_SECTOR = 4
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
@@ -85,15 +86,20 @@ def candidates(level: Level, hole: Hole, options: ShiftMap) -> Candidates:
     return Candidates(as_shifts(labels), expected)
 
 
-def best_match(level: Level, hole: Hole, options: ShiftMap) -> Array | None:
-    """The one shift that matches the whole hole best, of those that can fill all of its box."""
-    if (samples := _sample(hole, 3 * SAMPLES_PER_SECTOR)) is None:
-        return None
-    whole = _mismatches(level, samples, np.zeros(len(samples.pixels), int), options)[0]
-    reach = abs(np.argwhere(hole.mask) - samples.centre).max(axis=0)
-    whole[ndimage.minimum_filter(level.state, 2 * reach + 1, mode="constant") != COPYABLE] = np.inf
-    place = np.unravel_index(whole.argmin(), whole.shape)
-    return place - samples.centre if np.isfinite(whole[place]) else None
+def rim_mismatch(level: Level, hole: Hole, options: ShiftMap) -> tuple[Array, Array]:
+    """How badly the whole rim matches, with its centre on each pixel of the atlas; and that centre.
+
+    Nothing is expected of the hole, except that it can be filled. This finds the repeats of a pattern.
+    """
+    samples = _sample(hole, FEW_SAMPLES)
+    if samples is None:
+        return np.full(level.state.shape, np.inf), np.zeros(2, int)
+    is_in_hole = np.arange(len(samples.pixels)) >= samples.rim_count
+    (difference, _), (compared, copyable) = _sums(level, samples, is_in_hole.astype(int), options)
+    filled = copyable / np.float32(is_in_hole.sum())
+    mismatch = _mean(difference, compared, samples.rim_count) * _penalty(level, samples.centre, options.seed)
+    # Staying in place matches the rim perfectly, and fills nothing.
+    return np.where(filled > 1 / 4, mismatch / filled.clip(1 / 4), np.inf), samples.centre
 
 
 def _sample(hole: Hole, most: int = MOST_SAMPLES) -> _Samples | None:
@@ -133,35 +139,33 @@ def _seeds(samples: _Samples) -> Array:
 
 def _mismatches(level: Level, samples: _Samples, sectors: Array, options: ShiftMap) -> list[Array]:
     """With the samples' centre on each pixel of the atlas: the whole's mismatch, and then each sector's."""
+    differences, compared = _sums(level, samples, sectors, options)
+    whole = _mean(differences.sum(axis=0), compared.sum(axis=0), len(sectors))
+    parts = map(_mean, differences, compared, np.bincount(sectors))
+    penalty = _penalty(level, samples.centre, options.seed)
+    return [mismatch * penalty for mismatch in (whole, *parts)]
+
+
+def _sums(level: Level, samples: _Samples, sectors: Array, options: ShiftMap) -> Array:
     is_on_rim = np.arange(len(sectors)) < samples.rim_count
     weights = np.where(is_on_rim[:, None], (1, options.gradient_weight), (COLOUR_WEIGHT, TEXTURE_WEIGHT))
     needed_states = np.where(is_on_rim, KNOWN, COPYABLE).astype(np.uint8)
-    planes = np.concatenate([np.moveaxis(level.features, 2, 0), level.state[None]])
+    planes = np.ascontiguousarray(np.concatenate([np.moveaxis(level.features, 2, 0), level.state[None]]))
     offsets = samples.pixels - samples.centre
-    sums = _sums_by_sector(
-        np.ascontiguousarray(planes),
-        offsets,
-        sectors,
-        samples.features,
-        weights.astype(np.float32),
-        needed_states,
+    return _sums_by_sector(
+        planes, offsets, sectors, samples.features, weights.astype(np.float32), needed_states
     )
-    penalty = _penalty(level.state.shape, samples.centre, options.seed)
-
-    def mismatch(difference: Array, compared: Array, count: int) -> Array:
-        """The mean difference, raised where few of the samples can be compared."""
-        mean = (difference + np.float32(PRIOR_DIFFERENCE)) / (compared + 1)
-        return mean * np.sqrt(np.float32(count + 1) / (compared + 1)) * penalty
-
-    parts = [mismatch(*sector) for sector in zip(*sums, np.bincount(sectors), strict=True)]
-    if len(parts) == 1:
-        return parts * 2
-    differences, compared = sums.sum(axis=1)
-    return [mismatch(differences, compared, len(sectors)), *parts]
 
 
-def _penalty(shape: tuple[int, ...], centre: Array, seed: int) -> Array:
+def _mean(difference: Array, compared: Array, count: int) -> Array:
+    """The mean difference, raised where few of `count` samples can be compared."""
+    compared = compared + 1
+    return (difference + np.float32(PRIOR_DIFFERENCE)) / compared * np.sqrt(np.float32(count + 1) / compared)
+
+
+def _penalty(level: Level, centre: Array, seed: int) -> Array:
     """A factor for each place's mismatch. Near places are preferred, and a seed spoils half of all places."""
+    shape = level.state.shape
     rows, columns = (
         np.arange(side, dtype=np.float32) - np.float32(at) for side, at in zip(shape, centre, strict=True)
     )
@@ -175,17 +179,17 @@ def _penalty(shape: tuple[int, ...], centre: Array, seed: int) -> Array:
 
 def _best_places(whole: Array, parts: list[Array]) -> Array:
     """(N, 2): the best places for the whole hole, then each sector's best, each one's second best, etc."""
-    places = _lowest(whole)
-    for equally_ranked in zip(*map(_lowest, parts), strict=True):
+    places = lowest(whole, LABELS_PER_SECTOR)
+    for equally_ranked in zip(*(lowest(part, LABELS_PER_SECTOR) for part in parts), strict=True):
         places.extend(equally_ranked)
     return np.array(list(dict.fromkeys(places)))
 
 
-def _lowest(mismatch: Array) -> list[tuple[int, int]]:
+def lowest(mismatch: Array, count: int) -> list[tuple[int, int]]:
     """The places of least mismatch that are not next to each other."""
     remaining = mismatch.copy()
     places = []
-    for _ in range(LABELS_PER_SECTOR):
+    for _ in range(count):
         y, x = divmod(int(remaining.argmin()), remaining.shape[1])
         places.append((y, x))
         rows = slice(max(y - LABEL_SPACING, 0), y + LABEL_SPACING + 1)

@@ -105,7 +105,7 @@ def _solve_coarsest(
     labels = canvas.labels
     if (canvas.owner == HOLE).any():
         level = level.textured()
-        found = candidates(level, _hole_of(canvas, level), options)
+        found = candidates(level, hole_of(canvas, level), options)
         terms = terms._replace(features=level.features, expected=found.expected)
         labels += found.labels
     labelling = Labelling(terms, shifts, canvas.free, progress)
@@ -118,7 +118,7 @@ def _solve_coarsest(
     return shifts, rim_matches[:RIM_MATCHES]
 
 
-def _hole_of(canvas: Canvas, level: Level) -> Hole:
+def hole_of(canvas: Canvas, level: Level) -> Hole:
     hole = canvas.owner == HOLE
     sources = np.moveaxis(np.indices(hole.shape), 0, -1) + canvas.shifts
     positions = np.ravel_multi_index((sources[..., 0], sources[..., 1]), level.state.shape, mode="clip")

@@ -17,6 +17,7 @@ from .atlas import COPYABLE, UNKNOWN, Atlas
 from .canvas import HOLE, Canvas, complete
 from .holes.edges import crossing_edges
 from .holes.kinds import Kinds
+from .holes.repeats import with_repeat
 from .holes.rim import RINGS, mixed_rim
 from .holes.specks import one_piece
 from .holes.structure import enters, with_lines
@@ -153,9 +154,11 @@ def _fill_cluster(
     canvas = Canvas(np.where(hole, HOLE, 0).astype(np.int32), free, staying_in_place[None])
 
     lines = [np.array(line) - _corner(window) for line in work.options.lines]
+    copyable = copyable[: window[0].stop - window[0].start]
+    canvas = with_lines(canvas, lines, copyable)
     if work.options.follow_edges:
-        lines += crossing_edges(atlas.finest, cluster.within(window))
-    canvas = with_lines(canvas, lines, copyable[: window[0].stop - window[0].start])
+        edges = crossing_edges(atlas.finest, cluster.within(window))
+        canvas = with_repeat(canvas, atlas.finest, work.options) or with_lines(canvas, edges, copyable)
 
     positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9))
     moved = atlas.origin.ravel()[positions] != work.origin[box]

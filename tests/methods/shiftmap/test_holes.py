@@ -162,7 +162,9 @@ def test_specks_are_healed_without_graph_cuts(dtype, monkeypatch):
 def test_interpolation_is_shepards(seed):
     points, values, places = np.random.default_rng(seed).uniform(0, 9, (3, 7, 2))
     weights = (1 + ((places[:, None] - points) ** 2).sum(axis=2)) ** -2
-    np.testing.assert_allclose(interpolated(points, values, places), weights @ values / weights.sum(1)[:, None])
+    np.testing.assert_allclose(
+        interpolated(points, values, places), weights @ values / weights.sum(1)[:, None]
+    )
 
 
 @given(seeds)

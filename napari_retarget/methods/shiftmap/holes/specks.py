@@ -7,8 +7,8 @@ from ....core.libraries import ndimage
 from ....core.types import Array, Mask
 from ....mapping.blending import value_range, within_range
 from ....numerics.interpolation import interpolated
-from ..atlas import UNKNOWN, Atlas
-from ..candidates import RIM_WIDTH, Hole, best_match
+from ..atlas import COPYABLE, UNKNOWN, Atlas
+from ..candidates import RIM_WIDTH, Hole, rim_mismatch
 from ..options import ShiftMap
 from .structure import values_at
 
@@ -23,10 +23,12 @@ def one_piece(atlas: Atlas, pixels: Array, options: ShiftMap) -> tuple[Array, Ar
     hole = np.zeros_like(known)
     hole[tuple((pixels - corner).T)] = True
 
-    label = best_match(level, Hole(hole, known, level.features[box]), options)
-    if label is None:
+    mismatch, centre = rim_mismatch(level, Hole(hole, known, level.features[box]), options)
+    reach = abs(pixels - corner - centre).max(axis=0)
+    mismatch[ndimage.minimum_filter(level.state, 2 * reach + 1, mode="constant") != COPYABLE] = np.inf
+    if np.isinf(mismatch.min()):
         return None
-    shift = label - corner
+    shift = np.unravel_index(mismatch.argmin(), mismatch.shape) - centre - corner
     sources = tuple((pixels + shift).T)
     values = atlas.pixels[sources]
     if options.blend:

@@ -1,0 +1,43 @@
+"""Keeping a repeating pattern in phase, such as bricks, windows or a fence."""
+
+import numpy as np
+
+from ....core.boxes import widened
+from ..atlas import COPYABLE, Level
+from ..candidates import lowest, rim_mismatch
+from ..canvas import HOLE, Canvas, hole_of
+from ..options import ShiftMap
+from .structure import values_at
+
+SLIP = 3  # pixels
+MOST_REPEATS = 30
+SHARPNESS = 1.6  # how many times worse a pattern's repeat matches, at least, once it slips in any direction
+LARGEST_ATLAS = 1_000_000  # pixels. A pattern in a larger one is coarse enough to be found in the pyramid
+
+
+def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | None:
+    """The canvas with its hole pinned to repeats of the pattern around it. None if there is no pattern.
+
+    Plain ground, random texture and straight edges all match nearly as well a little further on.
+    """
+    if level.state.size > LARGEST_ATLAS or not (canvas.owner == HOLE).any():
+        return None
+    mismatch, centre = rim_mismatch(level, hole_of(canvas, level), options)
+    places = lowest(mismatch, MOST_REPEATS)
+    row, column = places[0]
+    near = widened((slice(row, row + 1), slice(column, column + 1)), SLIP, mismatch.shape)
+    rows, columns = np.ogrid[near]
+    slipped = mismatch[near][np.maximum(abs(rows - row), abs(columns - column)) >= SLIP - 1]
+    worst = slipped.min(initial=np.inf) / SHARPNESS
+    if not mismatch[row, column] < worst < np.inf:
+        return None
+
+    owner, anchors = canvas.owner.copy(), list(canvas.anchors)
+    copyable = level.state == COPYABLE
+    for place in places:
+        pixels = np.argwhere(owner == HOLE)
+        filled = pixels[values_at(copyable, pixels + place - centre)]
+        if mismatch[place] < worst and len(filled):
+            owner[tuple(filled.T)] = len(anchors)
+            anchors.append(place - centre)
+    return Canvas(owner, canvas.free & (owner == canvas.owner), np.array(anchors))
