@@ -53,8 +53,12 @@ def resize(
     current = filled
     mapping = Mapping.identity(scene.shape)
     for number, step in enumerate(steps):
+        if number == 0 or step.axis != steps[number - 1].axis:
+            side_mapping = Mapping.identity(current.shape)  # all the steps of this side, so far
         report = part(progress, 0.2 + 0.6 * number / len(steps), 0.2 + 0.6 * (number + 1) / len(steps))
-        step_mapping = _resize_one_side(current, step, options, report, guess)
+        step_options = _with_across_left(options, side_mapping, step.axis)
+        step_mapping = _resize_one_side(current, step, step_options, report, guess)
+        side_mapping = side_mapping.then(step_mapping)
         current = current.after(step_mapping)
         mapping = mapping.then(step_mapping)
 
@@ -83,6 +87,15 @@ def _steps(source_shape: Shape, shape: Shape, least_steps: int) -> list[_Step]:
         sizes = np.rint(np.geomspace(old, new, count + 1)).astype(int).tolist()
         steps += [_Step(axis, size) for size in dict.fromkeys(sizes) if size != old]
     return steps
+
+
+def _with_across_left(options: ShiftMap, earlier: Mapping, axis: int) -> ShiftMap:
+    """`across` limits all the steps along `axis` together, so it loses what the `earlier` ones have used."""
+    if options.across == 0:
+        return options
+    places = np.indices(earlier.shape, sparse=True)[1 - axis]
+    used = int(abs(earlier.coordinates[..., 1 - axis] - places).max())
+    return replace(options, across=options.across - used)
 
 
 def _resize_one_side(

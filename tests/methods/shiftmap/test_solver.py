@@ -6,10 +6,11 @@ from hypothesis import given
 from skimage import data
 
 import napari_retarget as nr
+from napari_retarget.core.progress import silent
 from napari_retarget.methods.shiftmap.atlas import COPYABLE
 from napari_retarget.methods.shiftmap.energy import STITCH_COST, Terms
 from napari_retarget.methods.shiftmap.labelling import Labelling, _groups
-from napari_retarget.methods.shiftmap.straight import CROP_SHARE, straight_stitches
+from napari_retarget.methods.shiftmap.straight import CROP_SHARE, Columns, Labels, straight_stitches
 from tests.helpers import disc, seeds
 
 
@@ -94,5 +95,6 @@ def test_straight_stitches_are_the_cheapest_way_to_drop_columns(seed):
         ends = [edge for edge in (columns[0], columns[-1] + 1) if 0 < edge < 8]
         return shown[0, list(columns)].sum() + stitches + sum(500 + CROP_SHARE * cuts[edge] for edge in ends)
 
-    shifts = straight_stitches(terms._replace(cut_costs=fragile), np.arange(4), 5, 1, 500)
+    columns = Columns(terms._replace(cut_costs=fragile), shown, Labels(np.array([0]), np.arange(4)))
+    shifts = straight_stitches(columns, 5, 1, 500, silent)[:, 1]
     assert cost(np.arange(5) + shifts) == pytest.approx(min(map(cost, combinations(range(8), 5))), rel=1e-5)
