@@ -284,4 +284,4 @@ def recompose(
     drags = checked_pairs(drags, "drags")
     shape = scene.shape if shape is None else checked_shape(shape)
     edit = tear.recompose(scene, shape, offsets, drags, options, report)
-    return rendered(scene, edit, options, report)
+    return rendered(scene, edit, options, report, notices.for_tearing(options))

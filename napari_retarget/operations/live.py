@@ -23,6 +23,7 @@ from ..methods.warp.warper import DRAG_STEPS, Warper
 from ..perception.content import perceived
 from ..perception.maps import scene_with_importance
 from .finishing import rendered
+from .notices import for_tearing
 from .points import checked_offsets, checked_pairs
 
 
@@ -253,7 +254,8 @@ class LiveTear:
             A `Result`, whose details are `TearDetails`.
         """
         report = steady(progress)
-        return rendered(self._scene, self._tearer.edit(self._layout, report), self._options, report)
+        edit = self._tearer.edit(self._layout, report)
+        return rendered(self._scene, edit, self._options, report, for_tearing(self._options))
 
     def object_at(self, point: Any) -> int | None:
         """Find the object that is in front at a place in the result.

@@ -11,6 +11,7 @@ from ..mapping.scene import Scene
 from ..mapping.stacks import Guide
 from ..methods.seams.options import NOT_REMOVING, Seams
 from ..methods.shiftmap.options import FOR_FILLING, FOR_REMOVING, FOR_RESIZING, ShiftMap
+from ..methods.tear.options import Tear
 
 
 def for_resizing(options: Method, scene: Scene, shape: Shape) -> list[str]:
@@ -23,7 +24,15 @@ def for_resizing(options: Method, scene: Scene, shape: Shape) -> list[str]:
         return notices + _for_transparency(options, scene)
     if isinstance(options, Seams) and scene.remove is None:
         return _for_carving(options, scene.shape, shape)
+    if isinstance(options, Tear):
+        return for_tearing(options)
     return []
+
+
+def for_tearing(options: Tear) -> list[str]:
+    if any(given.handles != "outline" for given in options.objects):
+        return []
+    return unused(options, ["may_crop"], "protected regions and objects held by their outline stay whole")
 
 
 def _for_carving(options: Seams, source_shape: Shape, shape: Shape) -> list[str]:

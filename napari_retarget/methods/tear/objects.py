@@ -1,7 +1,7 @@
 """The objects once they are cut out, and their handles."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Cutout:
     handles: list[Array]  # polylines
     scale: float
     is_torn: bool  # whether part of its outline may leave the background; not if it is held all around
+    may_crop: bool = False  # whether the result's frame may cut it off
 
     @property
     def window(self) -> tuple[slice, slice]:
@@ -48,11 +49,23 @@ class Cutout:
         """The points of its handles, or the centre of its box if it has none."""
         return np.vstack(self.handles) if self.handles else self.box.mean(axis=0)[None]
 
+    @property
+    def kept_box(self) -> Array:
+        """(2, 2): the part of its box that must stay in the result.
 
-def cut_out(scene: Scene, objects: Sequence[TearObject]) -> list[Cutout]:
+        If it may be cropped, that is only where it is joined to the background, which fills the frame.
+        """
+        if not self.may_crop:
+            return self.box
+        joints = self.anchors if self.is_rigid else self.anchors.mean(axis=0)[None]
+        return np.clip([joints.min(axis=0), joints.max(axis=0)], *self.box)
+
+
+def cut_out(scene: Scene, objects: Sequence[TearObject], may_crop: bool = False) -> list[Cutout]:
     """From back to front: the protected regions, as objects that are held all around, and then `objects`.
 
-    A pixel belongs to the front object that covers it, and a removed pixel to none.
+    A pixel belongs to the front object that covers it, and a removed pixel to none. `may_crop` lets the
+    frame crop all `objects` that can tear, and never a protected region.
     """
     masks = [
         checked_mask(given.mask, scene.shape, f"object {number}") for number, given in enumerate(objects, 1)
@@ -65,7 +78,8 @@ def cut_out(scene: Scene, objects: Sequence[TearObject]) -> list[Cutout]:
         if mask is None or not (mask & ~taken).any():
             raise InputError(f"Object {index + 1} has no pixel of its own. Check its mask.")
         _check_handles(given)
-        front_to_back.append(_cutout(mask & ~taken, given.handles, given.scale))
+        cutout = _cutout(mask & ~taken, given.handles, given.scale)
+        front_to_back.append(replace(cutout, may_crop=cutout.is_torn and (may_crop or given.may_crop)))
         taken |= mask
     if scene.protect is not None:
         regions, count = ndimage.label(scene.protect & ~taken, np.ones((3, 3)))

@@ -25,9 +25,11 @@ class TearObject:
             a relaxed handle, which is attached only at its middle. Or give "foot" for a rigid handle
             along its base, "outline" for one all around, or "none".
         scale: The factor by which it is scaled in the result, from 0.01 to 100.
+        may_crop: Whether the result's frame may cut it off (§6). Its handles stay in the picture.
+            Otherwise it is kept inside, and is shrunk if it does not fit.
 
     Raises:
-        InputError: The handles or the scale cannot be used.
+        InputError: The handles, the scale or `may_crop` cannot be used.
 
     Example:
         >>> rocket = np.zeros((427, 640), bool)
@@ -40,12 +42,20 @@ class TearObject:
     mask: Any
     handles: Any = "foot"
     scale: float = 1.0
+    may_crop: bool = False
 
     def __post_init__(self) -> None:
         if not (isinstance(self.handles, str) and self.handles in HANDLE_KINDS):
             object.__setattr__(self, "handles", point_lists(self.handles, "handles", range(1, 10**6)))
         if not isinstance(self.scale, Real) or not 0.01 <= self.scale <= 100:
             raise InputError(f"An object's scale is {self.scale!r}. Expected a number from 0.01 to 100.")
+        if not isinstance(self.may_crop, bool):
+            raise InputError(f"An object's may_crop is {self.may_crop!r}. Expected True or False.")
+        if self.may_crop and self.handles == "outline":
+            raise InputError(
+                "An object that is held by its whole outline cannot be cropped, because handles stay in the "
+                "picture. Give it another handle, or leave out may_crop."
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +93,9 @@ class Tear(Method):
     source: Any = free_option(None, "(H, W) mask of where the background may be filled from.")
     touch_up: Any = free_option(
         None, "(H, W) mask of parts of that fill to do again, from what surrounds them."
+    )
+    may_crop: bool = option(
+        False, "Let the frame cut off any object, up to its handles, instead of moving or shrinking it."
     )
 
     def __post_init__(self) -> None:

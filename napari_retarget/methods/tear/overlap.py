@@ -56,13 +56,13 @@ def _of_pair(cutouts: Sequence[Cutout], first: int, second: int, shape: Shape) -
 def largest_fit(
     cutouts: Sequence[Cutout], shape: Shape, scales: Array, separations: Sequence[Separation]
 ) -> float:
-    """The largest factor on `scales`, at most 1, at which the boxes fit in `shape`.
+    """The largest factor on `scales`, at most 1, at which the kept boxes fit in `shape`.
 
     The boxes are packed towards the top left, as tightly as the separations allow.
     """
     if not cutouts:
         return 1.0
-    boxes = np.array([cutout.box for cutout in cutouts]) * scales[:, None, None]
+    boxes = np.array([cutout.kept_box for cutout in cutouts]) * scales[:, None, None]
     translations = -boxes[:, 0]
     for _ in cutouts:  # A push may have to pass through every object, as in the Bellman-Ford algorithm.
         for separation in separations:
@@ -72,5 +72,5 @@ def largest_fit(
             translations[second] = max(translations[second], translations[first] + least)
             if separation.is_exact:
                 translations[first] = translations[second] - least
-    packed_shape = (translations + boxes[:, 1]).max(axis=0)
+    packed_shape = (translations + boxes[:, 1]).max(axis=0).clip(1)  # a lone point takes a pixel
     return float(min(1, *(shape / packed_shape)))

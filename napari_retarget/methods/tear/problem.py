@@ -116,10 +116,10 @@ class Problem:
         return Inequalities(self._over_all_unknowns(matrix), lower, np.full(count, np.inf))
 
     def objects_inside(self, axis: int, shape: Shape, scales: Array) -> list[Inequalities]:
-        """The object boundary constraint (§4.2.4): no box leaves the result."""
+        """The object boundary constraint (§4.2.4): no box leaves the result, unless it may be cropped (§6)."""
         blocks = []
         for number, cutout in enumerate(self._cutouts):
-            start, stop = scales[number] * cutout.box[:, axis]
+            start, stop = scales[number] * cutout.kept_box[:, axis]
             lower = -start
             upper = max(lower, shape[axis] - stop)
             blocks.append(Inequalities(self._translation(number), np.array([lower]), np.array([upper])))

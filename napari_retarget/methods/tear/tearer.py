@@ -35,7 +35,7 @@ class Tearer:
         self, scene: Scene, options: Tear, progress: Progress, earlier: "Tearer | None" = None
     ) -> None:
         """The fill of `earlier` is used again, so it must have been made from the same image and masks."""
-        cutouts = cut_out(scene, options.objects)
+        cutouts = cut_out(scene, options.objects, options.may_crop)
         self.layers: Layers
         if earlier is None:
             self.layers = decompose(scene, cutouts, options, progress)

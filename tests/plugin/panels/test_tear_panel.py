@@ -1,5 +1,6 @@
 import numpy as np
 
+from tests.methods.tear import test_cropping
 from tests.methods.tear.test_tear import IMAGE, LEFT
 from tests.plugin import mouse
 
@@ -26,3 +27,14 @@ def test_one_click_cuts_out_and_warps_and_a_drag_moves_the_object(window, run, f
     run(panel)
     assert panel.outputs.layer("background").data is background
     assert result.metadata["retarget"]["mapping"].apply_points([(110, 70)])[0, 1] > before[1] + 35
+
+
+def test_may_crop_keeps_a_wide_object_at_its_size(window, run):
+    window.add_image(test_cropping.IMAGE[:, :140], name="tree")
+    _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Tearable warp")
+    panel.marks.pickers["object"].choose(window.add_labels(test_cropping.LEFT[:, :140].astype(np.uint8)))
+    assert "shrunk" in run(panel)
+    panel.form.fields["may_crop"].value = True
+    assert "shrunk" not in run(panel)
+    mapping = panel.outputs.result_layer.metadata["retarget"]["mapping"]
+    assert mapping.apply_labels(test_cropping.LEFT[:, :140]).any(axis=1).sum() == 80
