@@ -43,7 +43,9 @@ class ShiftMap(Method):
     )
     importance_weight: float = option(1.0, "How strongly resizing keeps what is important.", bounds=(0, 100))
     across: int = option(
-        0, "How many pixels content may shift across the side that is resized.", bounds=(0, 1000)
+        0,
+        "How many pixels content may shift across the side that is resized, to keep slanted lines straight.",
+        bounds=(0, 1000),
     )
     pin_borders: bool = option(
         True, "Keep the image's two ends when resizing, unless that would cut into a subject."
