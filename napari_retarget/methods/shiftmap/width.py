@@ -115,8 +115,9 @@ def _coarse_to_fine(
 def _energy(worth: Array, labelling: Labelling) -> float:
     """Eq. 1, with each pixel's appearances counted. Eq. 3 would reward a margin for repeating a subject."""
     shifts = labelling.shifts
-    rows, columns = np.indices(shifts.shape[:2], np.int32, sparse=True)
-    sources = np.ravel_multi_index((rows + shifts[..., 0], columns + shifts[..., 1]), worth.shape)
+    rows = shifts[..., 0] + np.arange(shifts.shape[0])[:, None]
+    columns = shifts[..., 1] + np.arange(shifts.shape[1])
+    sources = np.ravel_multi_index((rows, columns), worth.shape)
     appearances = np.bincount(sources.ravel(), minlength=worth.size)
     return float(abs(appearances - 1) @ worth.ravel() + stitch_costs(labelling.terms, shifts).sum())
 

@@ -116,7 +116,7 @@ class Problem:
         return Inequalities(self._over_all_unknowns(matrix), lower, np.full(count, np.inf))
 
     def objects_inside(self, axis: int, shape: Shape, scales: Array) -> list[Inequalities]:
-        """The object boundary constraint (§4.2.4): no box leaves the result, unless it may be cropped (§6)."""
+        """The object boundary constraint (§4.2.4): no kept box leaves the result."""
         blocks = []
         for number, cutout in enumerate(self._cutouts):
             start, stop = scales[number] * cutout.kept_box[:, axis]
