@@ -1,6 +1,7 @@
 import numpy as np
 
 from tests.helpers import box
+from tests.methods.tear import test_cropping
 from tests.methods.tear.test_tear import IMAGE, LEFT
 from tests.plugin import mouse
 
@@ -50,3 +51,14 @@ def test_a_drag_heeds_marks_that_came_after_the_run(window, run, finish):
     history.marks.add("object", box(LEFT.shape, (30, 50), (220, 240)), panel.source())
     pull((40, 230), (0, -10))
     assert len(result.metadata["retarget"]["options"]["objects"]) == 2
+
+
+def test_may_crop_keeps_a_wide_object_at_its_size(window, run):
+    window.add_image(test_cropping.IMAGE[:, :140], name="tree")
+    _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Tearable warp")
+    panel.marks.pickers["object"].choose(window.add_labels(test_cropping.LEFT[:, :140].astype(np.uint8)))
+    assert "shrunk" in run(panel)
+    panel.form.fields["may_crop"].value = True
+    assert "shrunk" not in run(panel)
+    mapping = panel.outputs.result_layer.metadata["retarget"]["mapping"]
+    assert mapping.apply_labels(test_cropping.LEFT[:, :140]).any(axis=1).sum() == 80
