@@ -52,13 +52,17 @@ def remove(
 @commands.command()
 @plain_failures()
 @with_destination
-@with_option_flags(SHIFTMAP, without=FOR_RESIZING + FOR_REMOVING)
+@with_option_flags(SHIFTMAP, without=(*FOR_RESIZING, "fill_transparent"))
 def rearrange(
     source: Source,
     destination: Destination,
     move: Annotated[
         list[str] | None,
-        typer.Option(metavar="MASK@ROWS,COLUMNS", help=f"An object, and how far it moves. {MASK}."),
+        typer.Option(
+            metavar="MASK@ROWS,COLUMNS",
+            help=f"An object, and how far it moves. {MASK}. Add ,scale=S or ,angle=DEGREES (anticlockwise) "
+            "or ,flip to change it too.",
+        ),
     ] = None,
     copy: Annotated[
         list[str] | None, typer.Option(metavar="MASK@ROWS,COLUMNS", help="The same, but it also stays.")

@@ -33,9 +33,40 @@ class ObjectFlags(NamedTuple):
 
 
 def rearrange(image: Array, moves: list[str], copies: list[str], **arguments: Any) -> Result:
-    moved = [Move(*_mask_at(text, image, arguments), copy=False) for text in moves]
-    copied = [Move(*_mask_at(text, image, arguments), copy=True) for text in copies]
+    moved = [_move(text, image, arguments, copy=False) for text in moves]
+    copied = [_move(text, image, arguments, copy=True) for text in copies]
     return operations.rearrange(image, moved + copied, **arguments)
+
+
+def _move(text: str, image: Array, arguments: dict[str, Any], copy: bool) -> Move:
+    """The move of `MASK@ROWS,COLUMNS[,scale=S][,angle=A][,flip]`."""
+    path, at, after = text.rpartition("@")
+    words = after.split(",")
+    fields = _pose_fields(words[2:])
+    mask, offset = _mask_at(path + at + ",".join(words[:2]), image, arguments)
+    return Move(mask, offset, copy, **fields)
+
+
+def _pose_fields(words: list[str]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for word in words:
+        name, _, value = word.strip().partition("=")
+        if name in fields:
+            raise InputError(f"A move gives its {name} twice. Give it once.")
+        if word.strip() == "flip":
+            fields[name] = True
+        elif name in ("scale", "angle"):
+            fields[name] = _number(value, name)
+        else:
+            raise InputError(f"After its offset, a move takes scale=S, angle=A and flip, not {word!r}.")
+    return fields
+
+
+def _number(text: str, name: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"The {name} of a move is {text!r}. Expected a number.") from None
 
 
 def compose(image: Array, others: list[Array], places: list[str], size: str, **arguments: Any) -> Result:

@@ -19,4 +19,6 @@ class Deferred:
 imagecodecs = Deferred("imagecodecs")
 ndimage = Deferred("scipy.ndimage")
 skimage = Deferred("skimage")
+sparse = Deferred("scipy.sparse")
+spatial = Deferred("scipy.spatial")
 special = Deferred("scipy.special")

@@ -14,8 +14,9 @@ from ..mapping.scene import Scene
 from ..methods.registry import DEFAULT_REMOVAL, REMOVE_METHODS, chosen, only
 from ..methods.seams.options import Seams
 from ..methods.shiftmap import fill
-from ..methods.shiftmap import rearrange as shiftmap
+from ..methods.shiftmap.compose import compose as compose_canvas
 from ..methods.shiftmap.options import FOR_FILLING, Move, Placement, ShiftMap
+from ..methods.shiftmap.rearrange import rearrange as move_objects
 from ..methods.tear.options import Tear, TearObject
 from . import notices
 from .finishing import SOLVED, rendered
@@ -106,10 +107,13 @@ def rearrange(
 ) -> Result:
     """Move or copy objects, and fill what they leave behind.
 
+    By default, only the objects' old and new places change. With `ShiftMap(move_all=True)`, the whole
+    picture is labelled anew: other things may make room, and a mask need cover only a part of its object.
+
     Args:
         image: (H, W) or (H, W, C), of any real dtype. It is never changed.
-        moves: A `Move` for each object: its mask, its offset in (rows, columns), and whether it is
-            copied.
+        moves: A `Move` for each object: its mask, its offset in (rows, columns), whether it is
+            copied, and its scale, angle and flip.
         protect: (H, W) mask. Nonzero pixels stay as they are.
         remove: (H, W) mask. Nonzero pixels do not appear in the result.
         method: "shiftmap", or `ShiftMap` options.
@@ -121,7 +125,7 @@ def rearrange(
         A `Result`, whose `image` has the input's shape and dtype.
 
     Raises:
-        InputError: An argument cannot be used, or moves collide or leave the canvas.
+        InputError: An argument cannot be used, moves collide, or one leaves the canvas altogether.
 
     References:
         Pritch, Kav-Venaki and Peleg (2009), "Shift-Map Image Editing", §4.2.
@@ -137,8 +141,8 @@ def rearrange(
     options = only(method, ShiftMap)
     scene = Scene.checked(image, alpha, protect, remove)
     report = steady(progress)
-    edit = shiftmap.rearrange(scene, moves, options, report)
-    ignored = notices.for_arranging(options)
+    edit = move_objects(scene, moves, options, report)
+    ignored = notices.for_arranging(replace(options, move_all=False))
     if scene.remove is None and all(move.copy for move in moves):
         ignored += unused(options, FOR_FILLING, "copies leave no hole to fill")
     return rendered(scene, edit, options, report, ignored)
@@ -186,7 +190,7 @@ def compose(
     images = checked_alike(images)
     report = steady(progress)
     scene = Scene.checked(images[0], alpha)
-    edit = shiftmap.compose(images, scene.alpha, placements, shape, options, report)
+    edit = compose_canvas(images, scene.alpha, placements, shape, options, report)
     ignored = notices.for_arranging(options) + unused(options, ["margin"], "nothing is removed")
     return rendered(scene, edit, options, report, ignored)
 

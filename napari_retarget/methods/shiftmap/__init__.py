@@ -2,5 +2,5 @@
 
 Each pixel of the result is a copy of one in the source, and its label is the shift between the two.
 `energy` holds the paper's equations, and `labelling` and `moves` minimise them with graph cuts.
-The applications are `resize` (§4.1), `rearrange` (§4.2, §4.4) and `fill` (§4.3).
+The applications are `resize` (§4.1), `rearrange` (§4.2), `fill` (§4.3) and `compose` (§4.4).
 """

@@ -19,7 +19,8 @@ class ShiftDetails(Details):
     """The shifts and the stitches of a shift-map edit, found in `Result.details`.
 
     Each pixel of the (h, w) result comes from one pixel of a source. Its shift is the step to that pixel,
-    and a stitch lies wherever two neighbours have different shifts.
+    and a stitch lies wherever two neighbours have different shifts. Within an object that was flipped,
+    scaled or turned, the shifts are rounded, and their gradual change is no stitch.
 
     Reference: Pritch, Kav-Venaki and Peleg (2009), "Shift-Map Image Editing", §2.
 
@@ -40,12 +41,14 @@ class ShiftDetails(Details):
     _alpha: bool
     _removed: Mask | None
     _gradient_weight: float
+    _labels: Mapping | None = (
+        None  # from `_images`, if those include redrawn objects and so are not the sources
+    )
 
     @cached_property
     def shifts(self) -> Array:
         """(h, w, 2) int32: how far each pixel's source lies from it, in rows and columns."""
-        places = np.moveaxis(np.indices(self.mapping.shape, np.int32), 0, -1)
-        return self.mapping.coordinates.astype(np.int32) - places
+        return _shifts(self.mapping)
 
     @cached_property
     def stitch_cost(self) -> Array:
@@ -57,11 +60,17 @@ class ShiftDetails(Details):
         if self._removed is not None:
             pieces[0] = pieces[0].limited(self._removed, UNKNOWN)
         atlas = Atlas.of(pieces, self._alpha)
-        shifts = self.shifts.copy()
-        shifts[..., 0] += np.array(atlas.tops, np.int32)[self.mapping.source_index]
+        labels = self._labels or self.mapping
+        shifts = _shifts(labels)
+        shifts[..., 0] += np.array(atlas.tops, np.int32)[labels.source_index]
         return stitch_costs(Terms.of(atlas.finest, self._gradient_weight), shifts).astype(np.float32)
 
     @property
     def stitches(self) -> Mask:
         """(h, w) bool: the pixels on either side of a change of shift."""
         return self.stitch_cost > 0
+
+
+def _shifts(mapping: Mapping) -> Array:
+    places = np.moveaxis(np.indices(mapping.shape, np.int32), 0, -1)
+    return np.rint(mapping.coordinates).astype(np.int32) - places

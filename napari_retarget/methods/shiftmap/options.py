@@ -51,7 +51,7 @@ class ShiftMap(Method):
     margin: int = option(0, "Grow what is removed by this many pixels, to catch its rim.", bounds=(0, 1000))
     mirror: bool = option(False, "Also fill from a mirrored copy of the image.")
     rotate: bool = option(False, "Also fill from copies of the image turned by quarter turns.")
-    move_all: bool = option(False, "Let every pixel move to close the hole, not only those in it.")
+    move_all: bool = option(False, "Let every pixel move, to close a hole or to make room for an object.")
     fill_transparent: bool = option(False, "Fill transparent areas too.")
     subject_weight: float = option(
         1.0,
@@ -64,25 +64,37 @@ class ShiftMap(Method):
 class Move:
     """An object for `rearrange` to move or to copy.
 
+    It is flipped, scaled and turned about the centre of its mask's bounding box, in that order, and then
+    shifted. Unless blending is off, its edge is matted onto the new background.
+
     Reference: Pritch, Kav-Venaki and Peleg (2009), "Shift-Map Image Editing", §4.2.
 
     Attributes:
-        mask: (H, W), true on the object and on a little background around it.
-        offset: How far it moves, in (rows, columns) of pixels. It must stay within the image.
+        mask: (H, W), true on the object. It may hold a little background around it too.
+        offset: How far it moves, in (rows, columns) of pixels. A part of it may leave the image.
         copy: Whether it also stays where it was.
+        scale: Its new size, as a multiple of the old one, from 0.01 to 100.
+        angle: How far it turns, in degrees anticlockwise on screen.
+        flip: Whether its left and right are swapped.
 
     Example:
         >>> image = data.coffee()[::4, ::4]
         >>> mask = np.zeros((100, 150), bool)
         >>> mask[10:30, 10:30] = True
         >>> result = nr.rearrange(image, [nr.Move(mask, (60, 0))])
-        >>> np.array_equal(result.image[70:90, 10:30], image[10:30, 10:30])
+        >>> np.array_equal(result.image[72:88, 12:28], image[12:28, 12:28])  # all but its edge
         True
+        >>> result = nr.rearrange(image, [nr.Move(mask, (60, 0), scale=2, flip=True)])
+        >>> result.mapping.apply_points([(19.5, 15)]).round(1).tolist()
+        [[79.5, 28.5]]
     """
 
     mask: Any
     offset: tuple[int, int]
     copy: bool = False
+    scale: float = 1.0
+    angle: float = 0.0
+    flip: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -125,7 +125,7 @@ def test_protection_that_cannot_hold_warns():
 @pytest.mark.parametrize("offset", [(71, -93), (3, 11), (-45, 124)])
 def test_a_moved_object_arrives_intact_and_only_once(offset):
     result = nr.rearrange(PHOTO, [nr.Move(CUP, offset)])
-    assert_moved_rigidly(result, PHOTO, CUP)
+    assert_moved_rigidly(result, PHOTO, disc(PHOTO.shape, (75, 145), 27))  # all but its matted edge
     np.testing.assert_array_equal(result.mapping.apply_labels(CUP), np.roll(CUP, offset, (0, 1)))
     copied = nr.rearrange(PHOTO, [nr.Move(CUP, offset)], method=COPIES)
     np.testing.assert_array_equal(copied.image, copied.mapping.apply(PHOTO))
@@ -134,7 +134,7 @@ def test_a_moved_object_arrives_intact_and_only_once(offset):
 def test_objects_swap_and_one_is_copied_among_marks():
     spoon, crumb, kept = (disc(PHOTO.shape, centre, 12) for centre in ((150, 200), (30, 30), (75, 190)))
     moves = [nr.Move(CUP, (75, 55)), nr.Move(spoon, (-75, -55)), nr.Move(kept, (90, -140), copy=True)]
-    result = nr.rearrange(PHOTO, moves, protect=kept, remove=crumb)
+    result = nr.rearrange(PHOTO, moves, protect=kept, remove=crumb, method=COPIES)
     assert_moved_rigidly(result, PHOTO, CUP)
     assert_moved_rigidly(result, PHOTO, spoon)
     assert_gone(result, crumb)
@@ -166,7 +166,7 @@ def test_expansion_continues_a_pattern():
         (lambda: nr.remove(PHOTO, CUP, protect=~CUP), "nothing to copy from"),
         (lambda: nr.remove(PHOTO, CUP, others=[PHOTO / 2]), "one dtype"),
         (lambda: nr.remove(PHOTO, CUP, "seams", source=~CUP), "no source"),
-        (lambda: nr.rearrange(PHOTO, [nr.Move(CUP, (0, 140))]), "Move 1 leaves the canvas"),
+        (lambda: nr.rearrange(PHOTO, [nr.Move(CUP, (0, 190))]), "Move 1 leaves the canvas"),
         (
             lambda: nr.rearrange(PHOTO, [nr.Move(CUP, (0, 40)), nr.Move(CUP, (9, 50))]),
             "Moves 1 and 2 collide",
