@@ -75,9 +75,11 @@ class Layers:
         from_layer = origin >= places.size
         # The pixel that stands in under a layer is never shown. The corner is as good as any.
         stacking = Copy(shape, np.vstack([np.where(from_layer, 0, origin), *self._strips]))
-        grid = np.vstack([Mapping.identity(shape).coordinates, *self._grids])
+        height, width = shape
+        unchanged = Mapping.identity((height + 1, width)).coordinates  # with a row that gives the slope
+        grid = np.vstack([unchanged, *self._grids])
         posing = Resample(stacking.shape, grid, smooth=True)
-        selecting = Copy(posing.shape, np.where(from_layer, origin, places))
+        selecting = Copy(posing.shape, np.where(from_layer, origin + width, places))
         mapping = Mapping((shape,), (stacking, posing, selecting))
         assert isinstance(edit.details, ShiftDetails)
         details = replace(edit.details, mapping=mapping, _labels=edit.mapping)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...core.boxes import grown
 from ...core.libraries import ndimage, sparse, spatial
 from ...core.progress import Progress
 from ...core.types import Array, Mask
@@ -32,8 +33,10 @@ class Trimap(NamedTuple):
     def around(cls, mask: Mask, colours: Array, depth: float) -> "Trimap":
         """The band goes `depth` pixels into the mask, and out of it wherever the colours may be hair's."""
         inside = ndimage.distance_transform_edt(mask)
-        is_middle = inside == ndimage.maximum_filter(inside, 3)  # so that a thin part does not vanish
-        rim = mask & (inside <= depth) & ~is_middle
+        core = inside > depth
+        is_thin = ~grown(core, math.ceil(2 * depth))
+        is_middle = inside == ndimage.maximum_filter(inside, 3)
+        rim = mask & ~core & ~(is_thin & is_middle)  # A thin part keeps its middle, or it would vanish.
 
         length = hair_length(mask)
         outside = ndimage.distance_transform_edt(~mask)

@@ -28,13 +28,16 @@ class Pose(NamedTuple):
     @classmethod
     def of(cls, move: Move, mask: Mask, name: str = "the move") -> "Pose":
         """The pose that `move` gives to `mask`, which is its own mask once that has been checked."""
+        return cls.about(corners(bounds(mask)).mean(axis=0), move, name)
+
+    @classmethod
+    def about(cls, centre: Array, move: Move, name: str = "the move") -> "Pose":
         _check_fields(move, name)
         radians = math.radians(move.angle % 360)
         cosine = round(math.cos(radians), EXACT_DIGITS)
         sine = round(math.sin(radians), EXACT_DIGITS)
         turn = np.array([[cosine, -sine], [sine, cosine]])
         flip = np.diag([1, -1 if move.flip else 1])
-        centre = corners(bounds(mask)).mean(axis=0)
         return cls(float(move.scale) * turn @ flip, centre, checked_offset(move.offset, name))
 
     @property

@@ -103,6 +103,12 @@ def test_the_inside_of_a_turned_object_has_shifts_but_no_stitches():
     assert not details.stitches[:, 200:].any()
 
 
+def test_a_picture_of_one_row_replays_a_flip():
+    row = PHOTO[80:81]
+    result = nr.rearrange(row, [nr.Move(SQUARE[80:81], (0, 50), flip=True)], method=COPIES)
+    np.testing.assert_array_equal(result.mapping.apply(row), result.image)
+
+
 @given(images(), seeds, st.sampled_from([1, 0.6, 2.5]), st.sampled_from([0, 90, 33]), st.booleans())
 def test_any_image_is_rearranged(image, seed, scale, angle, move_all):
     random = np.random.default_rng(seed)
