@@ -47,6 +47,11 @@ class Outputs:
         self.asked.discard(offer_name)
         self._delete_unwanted()
 
+    def withdraw(self, *names: str) -> None:
+        """Delete overlays that no longer serve, such as handles, although their result stays."""
+        self._overlays = [overlay for overlay in self._overlays if overlay.name not in names]
+        self._delete_unwanted()
+
     def note_deleted(self, layer: Any) -> None:
         """An overlay that the user has deleted is no longer asked for."""
         self.asked.discard(self._offer_of.get(str(self._layers.key_of(layer)), ""))

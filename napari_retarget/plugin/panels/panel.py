@@ -106,6 +106,10 @@ class Panel(Dock):
         """The panel's own use for a press on the canvas."""
         return None
 
+    def takes_click(self, world: Position) -> bool:
+        """Whether a click there is the panel's own, and so must not mark anything."""
+        return False
+
     def history(self) -> History:
         """That of the chosen image, as it is now."""
         if self.image.layer is None:
@@ -227,7 +231,7 @@ class Panel(Dock):
         return None
 
     def _click(self, world: Position, is_correction: bool) -> None:
-        if self.image.layer is not None and self.viewer.dims.ndisplay == 2:
+        if self.image.layer is not None and self.viewer.dims.ndisplay == 2 and not self.takes_click(world):
             self.marking.click(world, is_correction)
 
     def _on_armed(self) -> None:

@@ -1,21 +1,25 @@
 """The Rearrange panel."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from qtpy.QtWidgets import QComboBox
+from qtpy.QtWidgets import QCheckBox, QComboBox
 
 from ... import operations
 from ...core.errors import InputError
+from ...core.outlines import transformed
 from ...core.progress import Progress
-from ...core.types import Mask
+from ...core.types import Array, Mask
 from ...methods.shiftmap.options import FOR_REMOVING, FOR_RESIZING, Move, Placement, ShiftMap
+from ...methods.shiftmap.pose import Pose
 from ..controls.form import OptionsForm
 from ..controls.marks_box import CLICK, OUTLINE
 from ..controls.mouse.dragging import Gesture, Position
 from ..controls.mouse.lifting import Lift, Lifted
 from ..controls.mouse.marking import nearest_pixel
+from ..controls.mouse.posing import FRAME, HANDLES, Frame, HandleDrag
 from ..controls.size_box import SizeBox
 from ..history.carrying import carried, carried_points
 from ..history.history import history_of
@@ -34,13 +38,14 @@ MOVE, COPY, COMPOSE, EXPAND = (
     "Expand the canvas",
 )
 MARGIN = 2  # pixels; a mark usually leaves some of the object's rim
+HANDLES_HINT = "Drag a square to scale it, or the disc to turn it. Click the diamond to flip it."
 
 
 class Dragged(NamedTuple):
-    """It holds a point of the object and not its mask, so that it outlasts corrections to the outline."""
+    """Each run looks the mask up again by a point of the object, so that a drag outlasts corrections."""
 
     grip: tuple[int, int]  # in the picture that is edited
-    offset: tuple[int, int]
+    move: Move
 
 
 class BroughtIn(NamedTuple):
@@ -58,21 +63,29 @@ class RearrangePanel(Panel):
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
         self._dragged: list[Dragged] = []  # for the open step
+        self._framed: Frame | None = None  # of the last of them, as the result shows it
         self._brought_in: BroughtIn | None = None
         self.task = QComboBox()
         self.task.addItems([MOVE, COPY, COMPOSE, EXPAND])
         self.task.setToolTip("What a drag, or Run, does.")
+        self.make_room = QCheckBox("Let other things make room")
+        self.make_room.setToolTip(
+            "<p>Rework the whole picture. Shadows and unmarked parts come along, "
+            "but anything that is not protected may move, repeat or vanish.</p>"
+        )
         self.size_box = SizeBox()
         self.size_box.set_shape((125, 125))
         self.form = OptionsForm(ShiftMap, FOR_RESIZING + FOR_REMOVING)
         self.form.fields["margin"].value = MARGIN
         self.controls.addWidget(self.task)
+        self.controls.addWidget(self.make_room)
         self.controls.addWidget(self.size_box)
         self.options.addWidget(self.form)
 
         self.task.currentIndexChanged.connect(self._show_task)
+        self.make_room.toggled.connect(lambda *_: self._run_again())
         self.marking.added.connect(self._on_added)
-        self.marking.corrected.connect(self._on_corrected)
+        self.marking.corrected.connect(self._run_again)
         self.marks.take("object", CLICK)
         self._show_task()
         self.follow_image()
@@ -80,7 +93,10 @@ class RearrangePanel(Panel):
 
     def image_changed(self, plane: Side) -> None:
         self.size_box.set_source(plane.shape)
-        self._dragged, self._brought_in = [], None
+        self._dragged = []
+        self._framed = None
+        self.outputs.withdraw(HANDLES, FRAME)
+        self._brought_in = None
 
     def axes_changed(self, is_transposed: bool) -> None:
         self.size_box.set_transposed(is_transposed)
@@ -93,10 +109,13 @@ class RearrangePanel(Panel):
         if task == COMPOSE and self._brought_in is not None:
             return self._composing(plane, self._brought_in, common | {"shape": plane.shape})
         if task != COMPOSE and self._dragged:
-            return self._moving(plane, common)
+            method = replace(self.form.value(), move_all=self.make_room.isChecked())
+            return self._moving(plane, common | {"method": method})
         raise InputError("Nothing has moved yet. Press on an object, and drag it to its new place.")
 
     def grab(self, world: Position) -> Gesture | None:
+        if (handle_drag := self._grab_handle(world)) is not None:
+            return handle_drag
         if self.task.currentText() == EXPAND or (self.marks.role, self.marks.tool) != ("object", CLICK):
             return None
         if self.task.currentText() == COMPOSE:
@@ -104,6 +123,9 @@ class RearrangePanel(Panel):
         if (side := self.history().side_at(world)) is None:
             return None
         return Lift(self.runner, self.outputs, side, self.marks.reader("object", side), world, self._drop)
+
+    def takes_click(self, world: Position) -> bool:
+        return self._grab_handle(world) is not None
 
     def _expanding(self, plane: Side, arguments: dict[str, Any]) -> Work:
         def work(progress: Progress) -> Outcome:
@@ -119,7 +141,7 @@ class RearrangePanel(Panel):
         def work(progress: Progress) -> Outcome:
             masks = [objects.object_at(np.array(one.grip)) for one in dragged]
             moves = [
-                Move(mask, one.offset, is_copy)
+                replace(one.move, mask=mask, copy=is_copy)
                 for one, mask in zip(dragged, masks, strict=True)
                 if mask is not None
             ]
@@ -127,7 +149,12 @@ class RearrangePanel(Panel):
                 raise InputError("The object that was dragged is no longer marked. Drag it again.")
             arguments = {"moves": moves, "protect": protect.mask(), "remove": remove.mask(), **common}
             result = operations.rearrange(plane.read(), progress=progress, **arguments)
-            return inspected(result)._replace(call=Call("rearrange", {"image": plane, **arguments}))
+            call = Call("rearrange", {"image": plane, **arguments})
+            if masks[-1] is None:
+                return inspected(result)._replace(call=call, adopt=partial(self._set_frame, None))
+            frame = Frame.of(moves[-1])
+            outcome = inspected(result, *frame.overlays())
+            return outcome._replace(call=call, summary=HANDLES_HINT, adopt=partial(self._set_frame, frame))
 
         return work
 
@@ -143,6 +170,34 @@ class RearrangePanel(Panel):
 
         return work
 
+    def _set_frame(self, frame: Frame | None) -> None:
+        self._framed = frame
+
+    def _grab_handle(self, world: Position) -> Gesture | None:
+        frame, layer = self._framed, self.outputs.layer(HANDLES)
+        if frame is None or layer is None or not layer.visible or self.marks.is_stroking:
+            return None
+        side = self.history().sides()[-1]
+        pressed = side.position(world)
+        # The centre counts too, so that a small object can be dragged although its handles crowd it.
+        points = np.vstack([frame.handles, frame.centre])
+        distances = np.hypot(*(transformed(side.to_world, points) - transformed(side.to_world, pressed)).T)
+        nearest = int(distances.argmin())
+        if nearest == len(frame.handles) or distances[nearest] > self.dragging.radius:
+            return None
+        return HandleDrag(side.position, pressed, self._pose, frame, nearest)
+
+    def _pose(self, frame: Frame, is_final: bool) -> None:
+        if self._framed is None:  # The edit was undone or kept in the middle of the drag.
+            return
+        if not is_final:
+            self.outputs.show_draft(frame.overlays())
+            self.runner.say(f"Scale {frame.move.scale:.0%}, angle {frame.move.angle:.0f}°.")
+            return
+        self._dragged = [_posed(one, frame.move) for one in self._dragged]
+        self.outputs.show_draft(self._framed.overlays())  # The handles must fit the result if the run fails.
+        self.run()
+
     def _drop(self, lifted: Lifted) -> None:
         if not self._belongs_to_open_step(lifted):
             self.keep()
@@ -151,11 +206,15 @@ class RearrangePanel(Panel):
         grip = carried_points(pressed[None], lifted.side.step, plane.step)[0]
         if not np.isfinite(grip).all():
             raise InputError("An earlier edit has taken that object out. Drag what the result shows.")
-        # Between pictures of one size, the object goes to the place at which it was dropped.
-        offset = lifted.travel + (pressed - grip if lifted.side.shape == plane.shape else 0)
         mask = carried(lifted.mask, lifted.side.step, plane.step)
-        others = [one for one in self._dragged if not mask[one.grip]]
-        self._dragged = [*others, Dragged(nearest_pixel(grip), nearest_pixel(offset))]
+        earlier = self._earlier_drags(lifted)
+        others = [one for one in self._dragged if one not in earlier]
+        dragged = earlier[-1] if earlier else Dragged(nearest_pixel(grip), Move(mask, (0, 0)))
+        if self._framed is not None:  # A pose that failed is not the one that the result shows.
+            dragged = _posed(dragged, self._framed.move)
+        # Between pictures of one size, the point that was pressed goes to the place at which it was dropped.
+        dropped = lifted.travel + (pressed if lifted.side.shape == plane.shape else grip)
+        self._dragged = [*others, dragged._replace(move=_landing(dragged.move, grip, dropped))]
         self.spent_marks += lifted.marked(history.marks)
         history.show_marks()
         self.run()
@@ -164,9 +223,18 @@ class RearrangePanel(Panel):
         """Whether that step has moved this object or covered it. It then moves from its earlier place."""
         if self.open_step is None:
             return False
-        mask = carried(lifted.mask, lifted.side.step, self.source().step)
         shown_at = carried_points(np.array([lifted.pressed]), lifted.side.step, self.open_step)
-        return any(mask[one.grip] for one in self._dragged) or not np.isfinite(shown_at).all()
+        return bool(self._earlier_drags(lifted)) or not np.isfinite(shown_at).all()
+
+    def _earlier_drags(self, lifted: Lifted) -> list[Dragged]:
+        """Those of the same object. Their own grips may have left the canvas, so the new one counts too."""
+        step = self.source().step
+        mask = carried(lifted.mask, lifted.side.step, step)
+        grip = carried_points(np.array([lifted.pressed]), lifted.side.step, step)[0]
+        if not np.isfinite(grip).all():
+            return []
+        pixel = nearest_pixel(grip.clip(0, np.subtract(step.shape, 1)))
+        return [one for one in self._dragged if mask[one.grip] or one.move.mask[pixel]]
 
     def _grab_from_another_image(self, world: Position) -> Gesture | None:
         own = self.history()
@@ -196,7 +264,7 @@ class RearrangePanel(Panel):
             self.marks.take("object", CLICK if self.marks.tool == OUTLINE else self.marks.tool)
             self.runner.say("With the Click tool, drag it to its new place. A Shift-click corrects it.")
 
-    def _on_corrected(self) -> None:
+    def _run_again(self) -> None:
         if self.open_step is not None and self._dragged:
             self.run()
 
@@ -204,5 +272,17 @@ class RearrangePanel(Panel):
         is_moving = self.task.currentText() in (MOVE, COPY)
         if not (is_moving and self._dragged):  # a move can become a copy, but nothing else
             self.keep()
+        self.make_room.setVisible(is_moving)
         self.size_box.setVisible(self.task.currentText() == EXPAND)
         self.marks.offer({COMPOSE: ("object",), EXPAND: ()}.get(self.task.currentText(), self.roles))
+
+
+def _landing(move: Move, point: Array, place: Array) -> Move:
+    """`move`, with the offset that takes a `point` of its object to `place`."""
+    pose = Pose.of(move, move.mask)
+    return replace(move, offset=nearest_pixel(pose.offset + place - pose.to_canvas(point)))
+
+
+def _posed(dragged: Dragged, move: Move) -> Dragged:
+    """`dragged` with `move`, if that is a move of its object."""
+    return dragged._replace(move=move) if move.mask[dragged.grip] else dragged
