@@ -10,7 +10,7 @@ from ...core.types import Array, Mask, Shape
 from .atlas import COPYABLE, UNKNOWN, Atlas
 from .canvas import Canvas, complete
 from .edges import draw_edge
-from .halo import without_halo
+from .halo import without_edges, without_halo
 from .layers import MovedObject
 from .patchwork import Patchwork
 from .regions import moved
@@ -55,6 +55,7 @@ def paste(work: Patchwork, item: MovedObject, target: Mask, fixed: Mask, progres
     cut = Cut.around(work, item, target, fixed)
     pinned = target[cut.window]
     canvas = without_halo(cut.canvas, pinned, cut.atlas)
+    canvas = without_edges(canvas, pinned, cut.atlas)
     positions = complete(cut.atlas, canvas, 0, work.options.gradient_weight, part(progress, 0, 0.4))
     behind = work.picture.copy()
     work.put(cut.window, cut.atlas, positions, canvas.free | pinned, part(progress, 0.4, 0.6), pinned=pinned)

@@ -61,6 +61,13 @@ def test_the_edge_of_a_turned_and_enlarged_object_has_none_of_the_old_background
     assert nr.rearrange(BEFORE, moves).image[:, 160:, 1].max() < 80
 
 
+def test_a_like_background_comes_along_with_a_loose_outline_but_not_with_an_exact_one():
+    image = np.where(HEAD, 200, np.random.default_rng(0).integers(50, 70, SHAPE)).astype(np.uint8)
+    for mask, is_loose in ((HEAD, False), (disc(SHAPE, (80, 80), 64), True)):
+        shifts = nr.rearrange(image, [nr.Move(mask, OFFSET, copy=True)]).details.shifts
+        assert ((shifts[..., 1] < -100).sum() > mask.sum()) == is_loose
+
+
 def test_a_thin_object_keeps_its_middle():
     image = np.random.default_rng(0).integers(0, 100, SHAPE).astype(np.uint8)
     image[:, 160:] += 150
