@@ -21,6 +21,7 @@ def draw_edge(
     shelters the object, its edge is right as it is. `behind` is the picture without the object, and the
     `fixed` pixels beside the object stay as they are.
     """
+    progress(0, "Matting")
     box = _box_in_view(item.region, work.shape)
     window = moved(box, item.region.offset)
     mask = item.region.mask[box]
@@ -33,6 +34,7 @@ def draw_edge(
     trimap = Trimap.around(mask, colours, DEPTH * max(1, item.pose.scale))
     opacity = matte(colours, trimap, progress)
 
+    progress(1, "Matting")
     picture = np.atleast_3d(work.picture)[window]
     background = np.where(mask[..., None], np.atleast_3d(behind)[window], picture)
     is_sheltered = replaced_by_nearest(carried[window], mask)

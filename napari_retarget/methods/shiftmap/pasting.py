@@ -54,7 +54,9 @@ def paste(work: Patchwork, item: MovedObject, target: Mask, fixed: Mask, progres
     """
     cut = Cut.around(work, item, target, fixed)
     pinned = target[cut.window]
+    progress(0, "Cutting")
     canvas = without_halo(cut.canvas, pinned, cut.atlas)
+    progress(0, "Cutting")
     canvas = without_edges(canvas, pinned, cut.atlas)
     positions = complete(cut.atlas, canvas, 0, work.options.gradient_weight, part(progress, 0, 0.4))
     behind = work.picture.copy()

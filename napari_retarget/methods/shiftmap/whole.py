@@ -29,6 +29,7 @@ def relabel(work: Patchwork, request: Request, progress: Progress) -> None:
     """Expand the user's shifts, take what they carry from its old place, and then label every pixel."""
     carried = _expand_users_shifts(work, request, part(progress, 0, 0.3))
     gone = _gone(request, carried, work.options.margin)
+    progress(0.3, "Cutting")
     atlas, anchors = _atlas_and_anchors(work, request, carried, gone)
     canvas = _canvas(request, carried, gone, atlas, anchors)
     positions = complete(atlas, canvas, HOLE_PIXELS, work.options.gradient_weight, part(progress, 0.3, 0.8))

@@ -31,6 +31,7 @@ def test_the_canvas_is_expanded(panel, run, noise):
 
 
 def test_all_parts_of_a_label_move_and_the_drag_outlasts_a_correction(viewer, panel, run, finish, noise):
+    panel.form.fields["blend"].value = False  # so that the edge is not matted
     labels = np.zeros((40, 60), int)
     labels[5:12, 5:12] = labels[20:24, 5:9] = 3
     panel.marks.pickers["object"].choose(layer := viewer.add_labels(labels))
