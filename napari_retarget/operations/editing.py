@@ -145,6 +145,9 @@ def rearrange(
     ignored = notices.for_arranging(replace(options, move_all=False))
     if scene.remove is None and all(move.copy for move in moves):
         ignored += unused(options, FOR_FILLING, "copies leave no hole to fill")
+    elif options.move_all:
+        only_fills = ["shadow", "follow_edges", "lines", "avoid_subjects"]
+        ignored += unused(options, only_fills, "move_all labels the whole picture at once")
     return rendered(scene, edit, options, report, ignored)
 
 

@@ -49,6 +49,10 @@ class Piece(NamedTuple):
         origin = first + rows[:, None] * (stride or width) + columns
         return cls(pixels, known * np.uint8(COPYABLE), origin)
 
+    @property
+    def copyable_area(self) -> int:
+        return int(np.count_nonzero(self.state == COPYABLE))
+
     def limited(self, where: Mask, state: int) -> "Piece":
         """The piece, with the pixels of `where` lowered to `state`."""
         return self._replace(state=np.where(where, np.minimum(self.state, state), self.state))

@@ -14,10 +14,12 @@ from ...core.types import Array, Mask, Shape
 from ...mapping.result import Edit
 from .atlas import KNOWN, Atlas
 from .canvas import HOLE, Canvas, complete
-from .halo import SURROUND, without_halo
+from .holes.kinds import Kinds, kinds_in, sifted
+from .holes.repeats import with_repeat
+from .objects.halo import SURROUND, without_halo
+from .objects.regions import Region, checked_offset, is_list_of, moved, owners
 from .options import Placement, ShiftMap
 from .patchwork import Patchwork
-from .regions import Region, checked_offset, is_list_of, moved, owners
 
 HOLE_PIXELS = 6000  # at the coarsest level
 
@@ -33,19 +35,32 @@ def compose(
     """Pin the placements, let each image run on around its own, and synthesise whatever is left (§4.4)."""
     regions = _checked_placements(placements, images, shape)
     work = Patchwork(images, alpha, options, shape)
-    atlas = _atlas_of_sources(work, placements, regions)
+    atlas = _atlas_of_sources(work, placements, regions, [])
     canvas = _canvas_of_placements(atlas, placements, regions, shape)
+    if options.avoid_subjects and (canvas.owner == HOLE).any():
+        kinds = [kinds_in(work, number, part(progress, 0, 0)) for number in range(len(images))]
+        atlas = _atlas_of_sources(work, placements, regions, kinds)
+        canvas = _pinned_on_subjects(canvas, atlas)
+    placed = ~canvas.free
+    canvas = with_repeat(canvas, atlas.finest, options) or canvas
     positions = complete(atlas, canvas, HOLE_PIXELS, options, part(progress, 0, 0.8))
-    work.put(EVERYTHING, atlas, positions, np.ones(shape, bool), part(progress, 0.8, 1), pinned=~canvas.free)
+    work.put(EVERYTHING, atlas, positions, np.ones(shape, bool), part(progress, 0.8, 1), pinned=placed)
     return work.edit()
 
 
-def _atlas_of_sources(work: Patchwork, placements: Sequence[Placement], regions: Sequence[Region]) -> Atlas:
+def _atlas_of_sources(
+    work: Patchwork, placements: Sequence[Placement], regions: Sequence[Region], kinds: Sequence[Kinds]
+) -> Atlas:
     """The images in their order, and then their mirrored and turned copies."""
     pieces = [work.source(number) for number in range(len(work.images))]
     for placement, region in zip(placements, regions, strict=True):
         if placement.mask is not None:  # An object must appear only where it is placed.
             pieces[placement.source] = pieces[placement.source].limited(region.mask, KNOWN)
+    for number, own in enumerate(kinds):
+        pairs = zip(placements, regions, strict=True)
+        placed = [region.mask for one, region in pairs if one.source == number and one.mask is not None]
+        things = own.in_box(own.things_apart_from(placed), EVERYTHING)
+        pieces[number] = sifted(pieces[number], [things], work.shape[0] * work.shape[1])
     copies = []
     for piece in pieces:
         _, *variants = piece.variants(work.options)
@@ -72,6 +87,14 @@ def _canvas_of_placements(
     free = ((image_owner == HOLE) | near_objects) & ~objects
     canvas = Canvas(np.where(objects, object_owner, image_owner), free, np.array(anchors))
     return without_halo(canvas, objects, atlas)
+
+
+def _pinned_on_subjects(canvas: Canvas, atlas: Atlas) -> Canvas:
+    """A subject may not be copied, so it would be painted out wherever it is free."""
+    shows_subject = canvas.free & (canvas.owner != HOLE)
+    sources = np.argwhere(shows_subject) + canvas.shifts[shows_subject]
+    shows_subject[shows_subject] = atlas.finest.state[tuple(sources.T)] == KNOWN
+    return canvas._replace(free=canvas.free & ~shows_subject)
 
 
 def _checked_placements(

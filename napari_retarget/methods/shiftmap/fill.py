@@ -10,13 +10,13 @@ from ...core.errors import InputError
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping
-from ...mapping.result import CLASSICAL, NETWORK, Edit
+from ...mapping.result import Edit
 from ...mapping.scene import Scene
 from ...perception.shadows import shadow_of
 from .atlas import COPYABLE, UNKNOWN, Atlas
 from .canvas import HOLE, Canvas, complete
 from .holes.edges import crossing_edges
-from .holes.kinds import Kinds
+from .holes.kinds import kinds_in
 from .holes.repeats import with_repeat
 from .holes.rim import RINGS, mixed_rim
 from .holes.specks import one_piece
@@ -86,13 +86,6 @@ def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None,
         _fill_cluster(work, cluster, window, atlas, protect, report)
     for rim in rims:  # It was filled only so that the hole could be matched with what lies beyond it.
         work.restore(rim.box, rim.hole)
-
-
-def kinds_in(work: Patchwork, number: int, progress: Progress) -> Kinds:
-    """What the network sees in one of the images."""
-    kinds = Kinds(work.images[number], work.alpha, progress)
-    work.perception = NETWORK if kinds.are_known else CLASSICAL
-    return kinds
 
 
 def _hole(scene: Scene, options: ShiftMap) -> Mask:

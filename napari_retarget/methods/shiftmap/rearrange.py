@@ -7,11 +7,11 @@ from ...core.progress import Progress, part
 from ...mapping.result import Edit
 from ...mapping.scene import Scene
 from .fill import fill
+from .objects.pasting import paste
+from .objects.request import Request
+from .objects.whole import relabel
 from .options import Move, ShiftMap
-from .pasting import paste
 from .patchwork import Patchwork
-from .request import Request
-from .whole import relabel
 
 
 def rearrange(scene: Scene, moves: Sequence[Move], options: ShiftMap, progress: Progress) -> Edit:
@@ -33,6 +33,7 @@ def _fill_old_places(work: Patchwork, request: Request, progress: Progress) -> N
         fill(filled, hole, request.protected | request.marked, None, progress)
         work.origin = filled.origin
         work.picture = filled.picture
+        work.perception, work.notices = filled.perception, filled.notices
 
 
 def _paste_objects(work: Patchwork, request: Request, progress: Progress) -> None:

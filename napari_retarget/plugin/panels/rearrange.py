@@ -12,8 +12,8 @@ from ...core.errors import InputError
 from ...core.outlines import transformed
 from ...core.progress import Progress
 from ...core.types import Array, Mask
+from ...methods.shiftmap.objects.pose import Pose
 from ...methods.shiftmap.options import FOR_REMOVING, FOR_RESIZING, Move, Placement, ShiftMap
-from ...methods.shiftmap.pose import Pose
 from ..controls.form import OptionsForm
 from ..controls.marks_box import CLICK, OUTLINE
 from ..controls.mouse.dragging import Gesture, Position

@@ -6,7 +6,7 @@ from scipy import ndimage
 
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
-from napari_retarget.methods.shiftmap import matting
+from napari_retarget.methods.shiftmap.objects import matting
 from tests.helpers import box, disc
 
 SHAPE = 160, 320

@@ -161,7 +161,9 @@ def test_a_mark_on_a_part_moves_all_of_the_object_only_in_a_whole_labelling():
 
 
 def test_the_users_shift_carries_what_the_selection_misses(monkeypatch):
-    monkeypatch.setattr("napari_retarget.methods.shiftmap.parts._object_under", lambda scene, mark, _: mark)
+    monkeypatch.setattr(
+        "napari_retarget.methods.shiftmap.objects.parts._object_under", lambda scene, mark, _: mark
+    )
     half = BALL & box(BALL.shape, (0, 60), (0, 240))
     result = nr.rearrange(with_things((BALL, RED)), [nr.Move(half, (5, 120))], method=WHOLE)
     np.testing.assert_array_equal(result.mapping.apply_labels(BALL), np.roll(BALL, (5, 120), (0, 1)))

@@ -1,23 +1,38 @@
 """What a fill must not copy, because it is not of the kind that surrounds the hole."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ....core.boxes import Box, bounds, widened
 from ....core.libraries import ndimage
 from ....core.progress import Progress
 from ....core.types import Array, Mask, Shape
-from ....numerics.reduce import stretched
+from ....mapping.result import CLASSICAL, NETWORK
+from ....numerics.reduce import labels_at, stretched
 from ....perception.content import LIKELY, REDUCTION, content_in, is_photograph
 from ....perception.network.features import features_of
 from ....perception.network.transformer import PATCH
-from ..atlas import UNKNOWN, Piece
+from ..atlas import KNOWN, UNKNOWN, Piece
+from ..patchwork import Patchwork
 
 PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, heads and lettering
 # A hole that has this share of its rim on a thing is a hole in that thing, which may then fill it.
 SUBJECT_SHARE = 0.35
 PART_SHARE = 0.5  # for a head or lettering
+LEAST_LEFT = 1 / 8  # of what could be copied at first
 COLOUR_MARGIN = 0.2  # of the range of the colours nearby
 LEAST_LIKENESS = 0.3  # the cosine between a patch's features and those of the rim's most similar patch
+
+
+def sifted(piece: Piece, unwanted: Sequence[Mask], area: int) -> Piece:
+    """Rule out each of the `unwanted` masks in turn, unless too little would be left to fill `area`."""
+    enough = min(area, LEAST_LEFT * piece.copyable_area)
+    for mask in unwanted:
+        fewer = piece.limited(mask, KNOWN)
+        if fewer.copyable_area >= enough:
+            piece = fewer
+    return piece
 
 
 def other_colours(piece: Piece, hole: Mask) -> Mask:
@@ -54,9 +69,14 @@ class Kinds:
     def are_known(self) -> bool:
         return self._features is not None
 
-    def things(self) -> Mask:
-        """The cells of all subjects, heads and lettering."""
-        return np.any([np.zeros(self._cells, bool), *(cells for cells, _ in self._things)], axis=0)
+    def things_apart_from(self, masks: Sequence[Mask]) -> Mask:
+        """The cells of all subjects, heads and lettering, except those that one of `masks` lies on."""
+        things = np.zeros(self._cells, bool)
+        for cells, _ in self._things:
+            numbers, _ = ndimage.label(cells)
+            marked = [numbers[labels_at(mask, self._cells)] for mask in masks]
+            things |= ~np.isin(numbers, np.concatenate([[0], *marked]))
+        return things
 
     def foreign_things(self, hole_pixels: Array) -> Mask:
         """The cells of the subjects, heads and lettering that a hole does not lie in."""
@@ -96,3 +116,10 @@ class Kinds:
         rows, columns = (pixels * grid // self._shape).T
         counts = np.bincount(rows * grid[1] + columns, minlength=grid[0] * grid[1])
         return counts.reshape(grid) * np.prod(np.divide(grid, self._shape))
+
+
+def kinds_in(work: Patchwork, number: int, progress: Progress) -> Kinds:
+    """Look at one of the images, and note in `work` what did so."""
+    kinds = Kinds(work.images[number], work.alpha, progress)
+    work.perception = NETWORK if kinds.are_known else CLASSICAL
+    return kinds

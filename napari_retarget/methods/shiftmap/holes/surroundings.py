@@ -9,9 +9,9 @@ import numpy as np
 from ....core.boxes import Box, bounds, widened
 from ....core.libraries import ndimage
 from ....core.types import Array, Mask
-from ..atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
+from ..atlas import KNOWN, UNKNOWN, Atlas, Piece
 from ..patchwork import Patchwork
-from .kinds import Kinds, other_colours
+from .kinds import Kinds, other_colours, sifted
 
 CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
 SPECK_AREA = 500  # pixels, at most
@@ -78,7 +78,7 @@ class Surroundings:
             window = widened(cluster.box, reach, self.work.shape)
             near = self._piece(window)
             is_whole_image = near.state.shape == self.work.shape
-            if _copyable(near) >= area or self.source is not None or is_whole_image:
+            if near.copyable_area >= area or self.source is not None or is_whole_image:
                 break
             reach *= 2
         if not cluster.is_speck and self.are_sifted:
@@ -107,18 +107,9 @@ class Surroundings:
 
 
 def _of_its_kind(near: Piece, window: Box, cluster: Cluster, kinds: Kinds | None) -> Piece:
-    """Rule out other subjects, and then all that is unlike the rim, as long as enough is left to copy."""
-    enough = min(cluster.hole.sum(), _copyable(near) / 8)
+    """Rule out other subjects, and then all that is unlike the rim."""
     unwanted = [other_colours(near, cluster.within(window))]
     if kinds is not None:
         things, unlike = kinds.foreign_things(cluster.pixels), kinds.unlike_the_rim(cluster.pixels)
         unwanted = [kinds.in_box(things, window), *unwanted, kinds.in_box(unlike, window)]
-    for mask in unwanted:
-        fewer = near.limited(mask, KNOWN)
-        if _copyable(fewer) >= enough:
-            near = fewer
-    return near
-
-
-def _copyable(piece: Piece) -> int:
-    return int(np.count_nonzero(piece.state == COPYABLE))
+    return sifted(near, unwanted, int(cluster.hole.sum()))

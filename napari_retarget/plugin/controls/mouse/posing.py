@@ -9,8 +9,8 @@ import numpy as np
 
 from ....core.boxes import bounds
 from ....core.types import Array
+from ....methods.shiftmap.objects.pose import LEAST_SCALE, MOST_SCALE, Pose, corners
 from ....methods.shiftmap.options import Move
-from ....methods.shiftmap.pose import LEAST_SCALE, MOST_SCALE, Pose, corners
 from ...layers import overlays
 from ...layers.outcome import Overlay
 from .dragging import Position

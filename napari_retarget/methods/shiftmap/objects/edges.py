@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...core.boxes import Box, bounds, widened
-from ...core.progress import Progress
-from ...core.types import Array, Mask, Shape
-from ...numerics.levels import levels
+from ....core.boxes import Box, bounds, widened
+from ....core.progress import Progress
+from ....core.types import Array, Mask, Shape
+from ....numerics.levels import levels
+from ..patchwork import Patchwork
 from .layers import MovedObject
 from .matting import DEPTH, Trimap, hair_length, matte, unmixed
-from .patchwork import Patchwork
 from .regions import Region, moved, replaced_by_nearest
 
 

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.boxes import EVERYTHING, bounds, grown, widened
-from ...core.progress import Progress, part
-from ...core.types import Array, Mask, Shape
-from .atlas import COPYABLE, KNOWN, UNKNOWN, Atlas
-from .canvas import HOLE, Canvas, complete
+from ....core.boxes import EVERYTHING, bounds, grown, widened
+from ....core.progress import Progress, part
+from ....core.types import Array, Mask, Shape
+from ..atlas import COPYABLE, KNOWN, UNKNOWN, Atlas
+from ..canvas import HOLE, Canvas, complete
+from ..patchwork import Patchwork
 from .edges import draw_edge
 from .layers import MovedObject
 from .matting import DEPTH
 from .pasting import Cut
-from .patchwork import Patchwork
 from .regions import moved, replaced_by_nearest
 from .request import Request
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.boxes import Box
-from ...core.errors import InputError
-from ...core.libraries import ndimage
-from ...core.types import Array, Mask, Shape
-from .canvas import HOLE
+from ....core.boxes import Box
+from ....core.errors import InputError
+from ....core.libraries import ndimage
+from ....core.types import Array, Mask, Shape
+from ..canvas import HOLE
 
 
 class Region(NamedTuple):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...core.boxes import bounds
-from ...core.libraries import ndimage
-from ...core.types import Array, Mask
-from .atlas import GRADIENT, Atlas
-from .canvas import HOLE, Canvas
+from ....core.boxes import bounds
+from ....core.libraries import ndimage
+from ....core.types import Array, Mask
+from ..atlas import GRADIENT, Atlas
+from ..canvas import HOLE, Canvas
 from .regions import replaced_by_nearest
 
 SURROUND = 0.3  # how much background may come along with an object, in multiples of its size

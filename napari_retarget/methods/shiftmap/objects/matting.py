@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.boxes import grown
-from ...core.libraries import ndimage, sparse, spatial
-from ...core.progress import Progress
-from ...core.types import Array, Mask
+from ....core.boxes import grown
+from ....core.libraries import ndimage, sparse, spatial
+from ....core.progress import Progress
+from ....core.types import Array, Mask
 
 DEPTH = 2  # pixels inside an outline that may be mixed with the background
 HAIR = 0.05  # how far hair may reach beyond an outline, in multiples of the object's size

@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.boxes import bounds, widened
-from ...core.progress import Progress
-from ...core.types import Array, Mask
-from ...mapping.mapping import Mapping
-from ...mapping.result import Edit
-from ...mapping.scene import Scene
-from ...mapping.steps import Copy, Resample
-from .details import ShiftDetails
+from ....core.boxes import bounds, widened
+from ....core.progress import Progress
+from ....core.types import Array, Mask
+from ....mapping.mapping import Mapping
+from ....mapping.result import Edit
+from ....mapping.scene import Scene
+from ....mapping.steps import Copy, Resample
+from ..details import ShiftDetails
 from .pose import Pose, corners
 from .regions import Region, replaced_by_nearest
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.checks import checked_mask, size_text
-from ...core.errors import InputError
-from ...core.progress import Progress, part
-from ...core.types import Array, Mask, Shape
-from ...mapping.scene import Scene
-from .canvas import HOLE
+from ....core.checks import checked_mask, size_text
+from ....core.errors import InputError
+from ....core.progress import Progress, part
+from ....core.types import Array, Mask, Shape
+from ....mapping.scene import Scene
+from ..canvas import HOLE
+from ..options import Move
 from .halo import SURROUND
 from .layers import Layers, MovedObject
-from .options import Move
 from .parts import whole_objects
 from .pose import Pose
 from .regions import is_list_of, owners

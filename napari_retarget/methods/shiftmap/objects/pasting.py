@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.boxes import Box, bounds, grown, widened
-from ...core.progress import Progress, part
-from ...core.types import Array, Mask, Shape
-from .atlas import COPYABLE, UNKNOWN, Atlas
-from .canvas import Canvas, complete
+from ....core.boxes import Box, bounds, grown, widened
+from ....core.progress import Progress, part
+from ....core.types import Array, Mask, Shape
+from ..atlas import COPYABLE, UNKNOWN, Atlas
+from ..canvas import Canvas, complete
+from ..patchwork import Patchwork
 from .edges import draw_edge
 from .halo import without_edges, without_halo
 from .layers import MovedObject
-from .patchwork import Patchwork
 from .regions import moved
 
 

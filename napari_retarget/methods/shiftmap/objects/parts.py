@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.boxes import grown
-from ...core.libraries import ndimage
-from ...core.progress import Progress, part
-from ...core.types import Mask
-from ...mapping.scene import Scene
+from ....core.boxes import grown
+from ....core.libraries import ndimage
+from ....core.progress import Progress, part
+from ....core.types import Mask
+from ....mapping.scene import Scene
 from .pose import Pose
 
 LEAST_OVERLAP = 0.8  # the share of a mark that must lie on a selection, to be a part of it

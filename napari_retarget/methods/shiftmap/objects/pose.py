@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.boxes import Box, bounds
-from ...core.errors import InputError
-from ...core.libraries import ndimage
-from ...core.types import Array, Mask
-from .options import Move
+from ....core.boxes import Box, bounds
+from ....core.errors import InputError
+from ....core.libraries import ndimage
+from ....core.types import Array, Mask
+from ..options import Move
 from .regions import checked_offset
 
 LEAST_SCALE = 0.01  # the filter that shrinks an object grows as the scale falls

@@ -1,0 +1,1 @@
+"""What moving and placing objects is made of: their poses, their edges and their new surroundings."""
