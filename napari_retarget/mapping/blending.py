@@ -168,7 +168,7 @@ def _slope_errors(source: Array, output: Array, stitches: Stitches) -> Array:
         second_slope = _difference(source, stitches.before_second_source, stitches.second_source)
         error = (first_slope + second_slope) / slope_count
         error -= _difference(output, stitches.first, stitches.second)
-    error[~np.isfinite(error)] = 0
+    error[~np.isfinite(error) | ~(has_first_slope | has_second_slope)] = 0  # Nothing says what is right.
     return error
 
 

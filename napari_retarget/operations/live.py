@@ -292,7 +292,14 @@ class LiveTear:
 
 def _fingerprint_of_fill(scene: Scene, options: Tear) -> bytes:
     """A digest of all that the fill depends on. The caller may have painted on the same arrays since."""
-    arrays = [scene.image, scene.remove, options.source, options.touch_up, options.blend]
+    arrays = [
+        scene.image,
+        scene.remove,
+        options.source,
+        options.touch_up,
+        options.blend,
+        options.avoid_subjects,
+    ]
     for torn in options.objects:
         arrays += [torn.mask, torn.handles == "outline"]
     digest = hashlib.blake2b()

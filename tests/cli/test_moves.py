@@ -43,3 +43,10 @@ def test_a_malformed_move_is_named(run, after, message):
     outcome = run(f"rearrange in.png -o out.png --move my,mask@2.png@{after}")
     assert outcome.exit_code != 0
     assert message in outcome.stderr
+
+
+def test_a_fill_takes_a_line_and_a_seed(run, noise):
+    run("remove in.png -o out.png --mask my,mask@2.png --line 9,0:9,40 --seed 2")
+    expected = nr.remove(noise, MASK, nr.ShiftMap(lines=[[(9, 0), (9, 40)]], seed=2))
+    np.testing.assert_array_equal(Image.open("out.png"), expected.image)
+    assert expected.details.shifts[9, 10:16, 0].tolist() == [0] * 6

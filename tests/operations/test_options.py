@@ -12,8 +12,11 @@ from tests.helpers import disc
 
 IMAGE = data.coffee()[::4, ::4]
 SHAPE = IMAGE.shape[:2]
-HOLE, OTHER = disc(SHAPE, (60, 40), 9), disc(SHAPE, (55, 110), 22)
+HOLE, OTHER = disc(SHAPE, (60, 40), 14), disc(SHAPE, (55, 110), 22)
 CLEAR = np.dstack([IMAGE, np.where(OTHER, 0, 255).astype(np.uint8)])
+ROOFED = np.where(
+    np.eye(*SHAPE, -20).cumsum(axis=0)[..., None] > 0, IMAGE // 4, IMAGE
+)  # with a straight edge
 PAIR = [nr.TearObject(disc(SHAPE, (50, 40), 30)), nr.TearObject(disc(SHAPE, (50, 110), 30))]
 OPTIONS = [(kind, name) for kind in RESIZE_METHODS.values() for name, _ in kind.options()]
 
@@ -30,6 +33,7 @@ SEAM_JOBS = {
 SHIFTMAP_JOBS = {
     "remove": lambda method: nr.remove(IMAGE, HOLE, method),
     "remove with alpha": lambda method: nr.remove(CLEAR, HOLE, method, alpha=True),
+    "remove from a roof": lambda method: nr.remove(ROOFED, HOLE, method),
     "move": lambda method: nr.rearrange(IMAGE, [nr.Move(HOLE, (0, 50))], method=method),
     "copy": lambda method: nr.rearrange(IMAGE, [nr.Move(HOLE, (0, 50), copy=True)], method=method),
     "expand": lambda method: nr.expand(IMAGE, (110, 180), method=method),
@@ -40,7 +44,16 @@ BESIDE = {
     (nr.Auto, "blend"): {"candidate": "shiftmap"},
     **{(nr.Tear, name): {"objects": PAIR} for name, _ in nr.Tear.options()},
 }
-NUMBERS = {"direct": 9, "indirect": 9, "margin": 3, "across": 6, "steps": 3, "connectivity": 3, "patch": 1}
+NUMBERS = {
+    "direct": 9,
+    "indirect": 9,
+    "margin": 3,
+    "seed": 1,
+    "across": 6,
+    "steps": 3,
+    "connectivity": 3,
+    "patch": 1,
+}
 
 
 def other_values(kind, name):
@@ -75,13 +88,13 @@ def test_every_option_changes_a_result_and_a_notice_means_that_it_did_not(kind, 
                 changed_somewhere = True
                 break
         else:
-            assert kind not in OWN_JOBS or (job_name, name) in SLIGHT, job_name
+            assert kind not in OWN_JOBS or (job_name, name) in SLIGHT or name == "follow_edges", job_name
         if changed_somewhere and kind not in OWN_JOBS:
             break
     assert changed_somewhere
 
 
-# Here the option is used, and this picture comes out the same with it.
+# Here the option is used, and this picture comes out the same with it. Only a roof has an edge to follow.
 SLIGHT = {("enlarge", "pin_borders"), ("enlarge", "subject_weight")}
 
 

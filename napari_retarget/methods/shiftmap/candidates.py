@@ -164,7 +164,7 @@ def _mean(difference: Array, compared: Array, count: int) -> Array:
 
 
 def _penalty(level: Level, centre: Array, seed: int) -> Array:
-    """A factor for each place's mismatch. Near places are preferred, and a seed spoils half of all places."""
+    """A factor for each place's mismatch. Near places are preferred, and a seed spoils most places."""
     shape = level.state.shape
     rows, columns = (
         np.arange(side, dtype=np.float32) - np.float32(at) for side, at in zip(shape, centre, strict=True)
@@ -172,8 +172,8 @@ def _penalty(level: Level, centre: Array, seed: int) -> Array:
     distance = np.sqrt(rows[:, None] ** 2 + columns**2)
     penalty = 1 + distance * (DISTANCE_PENALTY / max(1, distance.max()))
     if seed:
-        is_spoilt = np.random.default_rng(seed).random((8, 8)) < 0.5
-        penalty[labels_at(is_spoilt, (shape[0], shape[1]))] *= 4
+        is_spoilt = np.random.default_rng(seed).random((16, 16)) < 3 / 4
+        penalty[labels_at(is_spoilt, (shape[0], shape[1]))] *= 8
     return penalty
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -48,6 +49,8 @@ def cleared(scene: Scene, progress: Progress, options: ShiftMap = PLAIN_COPY) ->
     """The edit that fills what is marked for removal, and the scene after it. Resizing starts with this."""
     if scene.remove is None:
         return Edit(Mapping.identity(scene.shape)), scene
+    if scene.importance is not None and not scene.is_perceived:  # The caller does without the network.
+        options = replace(options, avoid_subjects=False)
     edit = remove(scene, None, (), options, progress)
     assert edit.picture is not None
     return edit, scene.filled(edit.picture)
@@ -109,7 +112,7 @@ def _with_shadows(work: Patchwork, hole: Mask, protect: Mask | None) -> Mask:
     if protect is not None:
         shadows &= ~protect
     if not (shadows & ~hole).any():
-        work.notices.append("No shadow was found. If there is one, mark it too.")
+        work.notices.append("The option shadow has no effect, because no shadow was found. Mark it too.")
     return hole | shadows
 
 

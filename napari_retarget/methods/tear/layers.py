@@ -53,7 +53,9 @@ def decompose(scene: Scene, cutouts: Sequence[Cutout], options: Tear, progress: 
         if mask is None or not mask.any():
             continue
         unfilled = Scene(background, scene.alpha, remove=mask)
-        edit = fill.remove(unfilled, source, (), ShiftMap(blend=options.blend), report)
+        edit = fill.remove(
+            unfilled, source, (), ShiftMap(blend=options.blend, avoid_subjects=options.avoid_subjects), report
+        )
         assert edit.picture is not None
         filling = filling.then(edit.mapping)
         background = edit.picture

@@ -97,6 +97,9 @@ class Tear(Method):
     may_crop: bool = option(
         False, "Let the frame cut off any object, up to its handles, instead of moving or shrinking it."
     )
+    avoid_subjects: bool = option(
+        True, "Fill only from what is like the hole's rim, and not from other subjects, heads or lettering."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

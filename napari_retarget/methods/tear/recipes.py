@@ -25,5 +25,6 @@ def tear_subjects(task: Task) -> Edit:
     masks = [stretched(mask, scene.shape) > 0.5 for mask in masks if mask.mean() > SMALLEST_OBJECT]
     if not masks or np.mean(pieces > 0) > MOST_TORN or scene.protect is not None:
         return warp(task)
-    options = Tear([TearObject(mask) for mask in masks], blend=task.blend)
+    # Every subject is cut out, so the fill needs no look at the picture to avoid them.
+    options = Tear([TearObject(mask) for mask in masks], blend=task.blend, avoid_subjects=False)
     return replace(resize(scene, task.shape, options, task.progress), warnings=())

@@ -135,7 +135,7 @@ def test_a_shadow_goes_with_its_object_but_a_dark_patch_elsewhere_stays():
     result = nr.remove(image, post, nr.ShiftMap(shadow=True))
     assert_gone(result, post | shadow)
     np.testing.assert_array_equal(result.image[patch], image[patch])
-    assert nr.remove(ground, post, nr.ShiftMap(shadow=True)).notices[0].startswith("No shadow was found")
+    assert "no shadow was found" in nr.remove(ground, post, nr.ShiftMap(shadow=True)).notices[0]
 
 
 def test_a_smaller_copy_supplies_what_is_only_there_larger():

@@ -163,3 +163,26 @@ def test_the_held_key_and_the_wipe_show_the_source_in_the_results_place(window, 
     np.testing.assert_array_equal(window.layers["coins before"].data, coins[:, :96])
     run(panel)
     assert len(window.layers) == 2
+
+
+def test_another_fill_and_a_line_take_the_place_of_the_last_removal(window, coins, finish):
+    panel = dock(window, "Remove object")
+    press(panel.another_button)
+    assert "Remove something first" in finish(panel)
+    mouse.click(window, COIN)
+    finish(panel)
+    result = panel.outputs.result_layer
+    first = result.data
+    press(panel.another_button)
+    finish(panel)
+    assert (result.data != first).sum() > 500
+
+    press(panel.marks.buttons["line"])
+    mouse.drag(window, *map(result.data_to_world, np.linspace((90, 205), (165, 205), 3)))
+    assert "no effect" not in finish(panel)
+    options = result.metadata["retarget"]["options"]
+    np.testing.assert_allclose(options["lines"], [[(90, 205), (165, 205)]], atol=2)
+    assert (options["seed"], panel.history().step_count) == (1, 1)
+    press(panel.shadow)
+    finish(panel)
+    assert result.metadata["retarget"]["options"]["shadow"]

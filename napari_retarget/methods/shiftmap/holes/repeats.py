@@ -40,4 +40,7 @@ def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | Non
         if mismatch[place] < worst and len(filled):
             owner[tuple(filled.T)] = len(anchors)
             anchors.append(place - centre)
-    return Canvas(owner, canvas.free & (owner == canvas.owner), np.array(anchors))
+    pinned = Canvas(owner, canvas.free & (owner == canvas.owner), np.array(anchors))
+    if (owner == HOLE).sum() > (canvas.owner == HOLE).sum() / 2:
+        return pinned
+    return with_repeat(pinned, level, options) or pinned  # for the part that those did not reach

@@ -43,7 +43,7 @@ def whole_objects(
 
 
 def _object_under(scene: Scene, mark: Mask, progress: Progress) -> Mask:
-    from ...perception.selection.objects import select
+    from ....perception.selection.objects import select
 
     depth = ndimage.distance_transform_cdt(np.pad(mark, 1))[1:-1, 1:-1]
     row, column = divmod(int(depth.argmax()), mark.shape[1])
