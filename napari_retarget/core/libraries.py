@@ -13,7 +13,9 @@ class Deferred:
     def __getattr__(self, attribute: str) -> Any:
         if attribute.startswith("__"):  # tools look for these on whatever they meet
             raise AttributeError(attribute)
-        return getattr(import_module(self._name), attribute)
+        found = getattr(import_module(self._name), attribute)
+        setattr(self, attribute, found)  # so that a loop does not ask again
+        return found
 
 
 imagecodecs = Deferred("imagecodecs")

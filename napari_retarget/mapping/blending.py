@@ -25,7 +25,7 @@ JUMP = 0.75  # pixels by which coordinates must leave their course to make a sti
 REACH = 0.05  # how far a correction of the whole image carries, as a share of its longer side
 SOLVED_PIXELS = 2_500_000  # beyond which the correction may be solved for blocks
 BAND_ROWS = 128
-EDGE_STEP = 0.05  # of the colours' range: a step of this height halves the tie between two pixels
+EDGE_STEP = 0.03  # of the colours' range: a step of this height halves the tie between two pixels
 LEAST_SCREENING = 1e-5  # a slight pull towards no correction, so that the solution is unique
 
 

@@ -85,7 +85,6 @@ def _labelling() -> None:
     labelling = Labelling(terms, shifts, _square(9, 30))
     labelling.move_stitches()
     labelling.energy()
-    labelling.best_single_shift([(1, 1)])
 
 
 def _remove() -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from ...core.libraries import ndimage
 from ...core.types import Array, Mask
 from ...numerics.interpolation import interpolated
-from ...numerics.kernels import kernel
+from ...numerics.kernels import bare_kernel, kernel, over_rows
 from ...numerics.reduce import labels_at
 from .atlas import COPYABLE, FEATURES, GRADIENT, KNOWN, Level
 from .energy import Shift, as_shifts
@@ -22,9 +22,9 @@ from .options import ShiftMap
 
 RIM_WIDTH = 2  # pixels
 MOST_SAMPLES = 600  # pixels of the rim
-FEW_SAMPLES = 80  # are enough to match the rim as a whole
+FEW_SAMPLES = 64  # are enough to match the rim as a whole
 SAMPLES_PER_SECTOR = 20  # pixels of the rim
-LABELS_PER_SECTOR = 4
+LABELS_PER_SECTOR = 3
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
 
 # One more sample is taken to differ by this much, so that a match of a few lucky pixels does not win.
@@ -32,8 +32,8 @@ PRIOR_DIFFERENCE = 800.0  # squared 8-bit levels
 DISTANCE_PENALTY = 0.5  # the share by which the longest shift's mismatch is raised
 WHOLE_SHARE = 0.05  # the share of the whole hole's mismatch that is added to each sector's
 # What is expected in the hole counts this much, against 1 for a colour that is known.
-COLOUR_WEIGHT = 0.25
-TEXTURE_WEIGHT = 16.0
+COLOUR_WEIGHT = 0.6
+TEXTURE_WEIGHT = 32.0
 
 
 class Hole(NamedTuple):
@@ -147,14 +147,16 @@ def _mismatches(level: Level, samples: _Samples, sectors: Array, options: ShiftM
 
 
 def _sums(level: Level, samples: _Samples, sectors: Array, options: ShiftMap) -> Array:
+    """(2, sectors, H, W): the samples' summed differences, and how many of them could be compared."""
     is_on_rim = np.arange(len(sectors)) < samples.rim_count
     weights = np.where(is_on_rim[:, None], (1, options.gradient_weight), (COLOUR_WEIGHT, TEXTURE_WEIGHT))
     needed_states = np.where(is_on_rim, KNOWN, COPYABLE).astype(np.uint8)
     planes = np.ascontiguousarray(np.concatenate([np.moveaxis(level.features, 2, 0), level.state[None]]))
     offsets = samples.pixels - samples.centre
-    return _sums_by_sector(
-        planes, offsets, sectors, samples.features, weights.astype(np.float32), needed_states
-    )
+    sums = np.zeros((2, sectors.max() + 1, *level.state.shape), np.float32)
+    arguments = planes, offsets, sectors, samples.features, weights.astype(np.float32), needed_states, sums
+    over_rows(_add_by_sector, range(len(level.state)), level.state.shape[1] * len(sectors) / 4, *arguments)
+    return sums
 
 
 def _mean(difference: Array, compared: Array, count: int) -> Array:
@@ -204,19 +206,26 @@ def _fits(parts: list[Array], places: Array) -> Array:
     return (mismatches.min(axis=1, keepdims=True) / mismatches) ** 2
 
 
-@kernel
-def _sums_by_sector(
-    planes: Array, offsets: Array, sectors: Array, features: Array, weights: Array, needed_states: Array
-) -> Array:
-    """(2, sectors, H, W): the samples' summed differences, and how many of them could be compared.
+@bare_kernel
+def _add_by_sector(
+    top: int,
+    bottom: int,
+    planes: Array,
+    offsets: Array,
+    sectors: Array,
+    features: Array,
+    weights: Array,
+    needed_states: Array,
+    sums: Array,
+) -> None:
+    """Work out some rows of `_sums`.
 
     `planes` (5, H, W) holds the atlas's features and then its state. Each sample has an offset from the
     centre, a sector, features, a weight for colour and one for texture, and a state that it must land on.
     The inner loop runs along slices of one row, so that it vectorises.
     """
     height, width = planes.shape[1:]
-    sums = np.zeros((2, sectors.max() + 1, height, width), np.float32)
-    for y in range(height):
+    for y in range(top, bottom):
         for sample in range(len(offsets)):
             row = y + offsets[sample, 0]
             step = offsets[sample, 1]
@@ -244,7 +253,6 @@ def _sums_by_sector(
                 counts = np.float32(state[x] >= needed_state)
                 difference[x] += counts * (colour_weight * colour + texture_weight * d_texture * d_texture)
                 compared[x] += counts
-    return sums
 
 
 @kernel

@@ -17,7 +17,6 @@ from .options import ShiftMap
 HOLE = -1
 MOST_SEARCHED_PIXELS = 250_000  # of the atlas, at the coarsest level
 MOST_FREE_PIXELS = 10_000  # at the coarsest level: the paper's 100 × 100
-RIM_MATCHES = 4  # how many of the shifts that match the whole rim are tried again at the next level
 NO_SHIFT = -(2**20)  # it leads outside any atlas, so that any other shift is better
 
 
@@ -54,15 +53,18 @@ def complete(atlas: Atlas, canvas: Canvas, hole_pixels: int, options: ShiftMap, 
     The pyramid goes up until the holes have about `hole_pixels`.
     """
     levels, canvases = _pyramid(atlas.finest, canvas, hole_pixels)
-    shifts, rim_matches = _solve_coarsest(levels[-1], canvases[-1], options, part(progress, 0, 0))
+    shifts = _solve_coarsest(levels[-1], canvases[-1], options, part(progress, 0, 0))
+    has_holes = (canvas.owner == HOLE).any()
     for depth in reversed(range(len(levels) - 1)):
         done = 1 - (depth + 1) / len(levels)
         terms = Terms.of(levels[depth], options.gradient_weight)
         shifts = _finer_guess(shifts, canvases[depth + 1], canvases[depth])
         labelling = Labelling(terms, shifts, canvases[depth].free, part(progress, done, done))
-        # The best matches of the whole rim are followed down too: one may be exact only at full size.
-        rim_matches = labelling.best_single_shift([(2 * row, 2 * column) for row, column in rim_matches])
-        labelling.refine(NUDGES, canvases[depth].labels + rim_matches)
+        if has_holes:  # Without the data term, regions that could swap their shifts would take smooth ones.
+            labelling.nudge_groups(NUDGES)
+            labelling.move_stitches()
+        else:
+            labelling.refine(NUDGES, canvases[depth].labels)
         _mend_invalid_pixels(labelling)
     rows, columns = np.ogrid[: len(shifts), : shifts.shape[1]]
     return (rows + shifts[..., 0]) * atlas.origin.shape[1] + columns + shifts[..., 1]
@@ -93,13 +95,8 @@ def _pyramid(level: Level, canvas: Canvas, hole_pixels: int) -> tuple[list[Level
     return levels, canvases
 
 
-def _solve_coarsest(
-    level: Level, canvas: Canvas, options: ShiftMap, progress: Progress
-) -> tuple[Array, list[Shift]]:
-    """Expand the user's shifts first (§4.2), and then those that match the holes' rims.
-
-    Returns the shift-map, and the best of the shifts that match the whole rim.
-    """
+def _solve_coarsest(level: Level, canvas: Canvas, options: ShiftMap, progress: Progress) -> Array:
+    """Expand the user's shifts first (§4.2), and then those that match the holes' rims."""
     terms = Terms.of(level, options.gradient_weight)
     shifts = canvas.shifts
     labels = canvas.labels
@@ -113,9 +110,7 @@ def _solve_coarsest(
     _mend_invalid_pixels(labelling)
     in_use = sorted(as_shifts(np.unique(shifts[canvas.free], axis=0)))
     labelling.sweep([*labels[:1], *in_use], sweeps=1)
-    # Staying in place matches the rim perfectly, and fills nothing.
-    rim_matches = [label for label in labels if not _is_near_an_anchor(label, canvas)]
-    return shifts, rim_matches[:RIM_MATCHES]
+    return shifts
 
 
 def hole_of(canvas: Canvas, level: Level) -> Hole:
@@ -125,11 +120,6 @@ def hole_of(canvas: Canvas, level: Level) -> Hole:
     known = ~hole & (level.state.ravel()[positions] != UNKNOWN)
     features = level.features.reshape(-1, FEATURES)[positions]
     return Hole(hole, known, features)
-
-
-def _is_near_an_anchor(label: Shift, canvas: Canvas) -> bool:
-    distances = abs(canvas.anchors - label).max(axis=1)
-    return bool((distances <= 1).any())
 
 
 def _mend_invalid_pixels(labelling: Labelling) -> None:

@@ -181,18 +181,3 @@ def _set_data_costs(terms: Terms, shifts: Array, pixels: Array, costs: Array) ->
     for n in range(len(pixels)):
         y, x = np.int64(pixels[n, 0]), np.int64(pixels[n, 1])
         costs[n] = data_term(terms, y, x, shift_at(shifts, y, x))
-
-
-@bare_kernel
-def outline_cost(terms: Terms, shifts: Array, free: Array, label: Shift) -> float:
-    """The cost of the stitch around the free pixels, if they all took `label`."""
-    height, width = free.shape
-    total = 0.0
-    for y in range(height):
-        for x in range(width):
-            for y2, x2 in ((min(y + 1, height - 1), x), (y, min(x + 1, width - 1))):
-                if free[y, x] != free[y2, x2]:
-                    shift = label if free[y, x] else shift_at(shifts, y, x)
-                    shift2 = label if free[y2, x2] else shift_at(shifts, y2, x2)
-                    total += smoothness_term(terms, y, x, y2, x2, shift, shift2)
-    return total

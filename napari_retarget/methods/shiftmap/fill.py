@@ -17,7 +17,7 @@ from ...perception.shadows import shadow_of
 from .atlas import COPYABLE, UNKNOWN, Atlas
 from .canvas import HOLE, Canvas, complete
 from .holes.edges import crossing_edges
-from .holes.kinds import kinds_in
+from .holes.kinds import Kinds, kinds_in
 from .holes.repeats import with_repeat
 from .holes.rim import RINGS, mixed_rim
 from .holes.specks import one_piece
@@ -85,8 +85,7 @@ def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None,
         kinds = kinds_in(work, 0, part(progress, 0, LOOKED))
     for number, cluster in enumerate(clusters):
         report = part(part(progress, LOOKED, 1), number / len(clusters), (number + 1) / len(clusters))
-        window, atlas = surroundings.of(cluster, kinds)
-        _fill_cluster(work, cluster, window, atlas, protect, report)
+        _fill_cluster(surroundings, cluster, kinds, report)
     for rim in rims:  # It was filled only so that the hole could be matched with what lies beyond it.
         work.restore(rim.box, rim.hole)
 
@@ -136,25 +135,27 @@ def _is_filled_as_speck(surroundings: Surroundings, cluster: Cluster) -> bool:
 
 
 def _fill_cluster(
-    work: Patchwork, cluster: Cluster, window: Box, atlas: Atlas, protect: Mask | None, progress: Progress
+    surroundings: Surroundings, cluster: Cluster, kinds: Kinds | None, progress: Progress
 ) -> None:
+    work, protect = surroundings.work, surroundings.protect
+    window, atlas = surroundings.of(cluster, kinds)
     box = _canvas_box(cluster, window, atlas, work.shape)
     hole = cluster.within(box)
-    copyable = atlas.finest.state == COPYABLE
     free = hole
     if work.options.move_all:
-        free = hole | copyable[: len(hole), : hole.shape[1]]
+        free = hole | (atlas.finest.state[: len(hole), : hole.shape[1]] == COPYABLE)
         if protect is not None:
             free &= ~protect | hole
     staying_in_place = _corner(box) - _corner(window)
     canvas = Canvas(np.where(hole, HOLE, 0).astype(np.int32), free, staying_in_place[None])
 
     lines = [np.array(line) - _corner(window) for line in work.options.lines]
-    copyable = copyable[: window[0].stop - window[0].start]
+    copyable = surroundings.along_lines(window, kinds)
     canvas = with_lines(canvas, lines, copyable)
     if work.options.follow_edges:
-        edges = crossing_edges(atlas.finest, cluster.within(window))
-        canvas = with_repeat(canvas, atlas.finest, work.options) or with_lines(canvas, edges, copyable)
+        canvas = with_repeat(canvas, atlas.finest, work.options) or with_lines(
+            canvas, crossing_edges(atlas.finest, cluster.within(window)), copyable
+        )
 
     positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9))
     moved = atlas.origin.ravel()[positions] != work.origin[box]

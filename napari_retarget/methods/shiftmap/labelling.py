@@ -8,7 +8,7 @@ import numpy as np
 from ...core.progress import Progress, silent
 from ...core.types import Array, Mask, Shape
 from ...numerics.kernels import bare_kernel, frozen
-from .energy import FORBIDDEN, Shift, Terms, as_shifts, data_costs, outline_cost, stitch_costs
+from .energy import FORBIDDEN, Shift, Terms, as_shifts, data_costs, stitch_costs
 from .moves import NO_NODE, Proposal, move
 
 SWEEPS = 3
@@ -69,17 +69,6 @@ class Labelling:
         self.nudge_groups(nudges)
         self._relabel_groups(labels)
         self.move_stitches()
-
-    def best_single_shift(self, guesses: Sequence[Shift]) -> list[Shift]:
-        """Of `guesses` and their neighbours, the one that would fill the free pixels best by itself.
-
-        It comes in a list, which is empty if there are no guesses.
-        """
-        labels: list[Shift] = []
-        for row, column in guesses:
-            labels += [(row + down, column + across) for down, across in [(0, 0), *NUDGES]]
-        labels.sort(key=lambda label: outline_cost(self.terms, self.shifts, self.free, label))
-        return labels[:1]
 
     def nudge_groups(self, nudges: Iterable[Shift]) -> None:
         """Let all the pixels of one shift change it together, by each of `nudges`."""

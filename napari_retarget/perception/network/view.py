@@ -19,7 +19,8 @@ def view_of(image: Array, alpha: bool) -> Array:
     rows, columns = _grid((image.shape[0], image.shape[1]))
     size = rows * PATCH, columns * PATCH
     height, width = (old // max(1, old // new) for old, new in zip(image.shape, size, strict=False))
-    picture = np.rint(255 * _rgb(image, alpha, (height, width))).astype(np.uint8)
+    is_ready = image.shape == (height, width, 3) and image.dtype == np.uint8 and not alpha
+    picture = image if is_ready else np.rint(255 * _rgb(image, alpha, (height, width))).astype(np.uint8)
     return np.asarray(Image.fromarray(picture).resize(size[::-1], Image.Resampling.BICUBIC))
 
 

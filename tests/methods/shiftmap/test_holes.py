@@ -180,5 +180,6 @@ def test_the_sums_of_each_sector_are_those_of_its_samples(seed):
         if 0 <= row < 5 and 0 <= column < 6 and planes[4, row, column] >= needed[n]:
             squares = (planes[:4, row, column] - features[n]) ** 2
             expected[:, sectors[n], y, x] += weights[n] @ (squares[:3].sum(), squares[3]), 1
-    found = candidates._sums_by_sector(planes, offsets, sectors, features, weights, needed)
+    found = np.zeros(expected.shape, np.float32)
+    candidates._add_by_sector(0, 5, planes, offsets, sectors, features, weights, needed, found)
     np.testing.assert_allclose(found, expected, rtol=1e-4)

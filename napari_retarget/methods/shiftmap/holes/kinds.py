@@ -22,7 +22,7 @@ SUBJECT_SHARE = 0.35
 PART_SHARE = 0.5  # for a head or lettering
 LEAST_LEFT = 1 / 8  # of what could be copied at first
 COLOUR_MARGIN = 0.2  # of the range of the colours nearby
-LEAST_LIKENESS = 0.3  # the cosine between a patch's features and those of the rim's most similar patch
+LEAST_LIKENESS = 0.4  # the cosine between a patch's features and those of the rim's most similar patch
 
 
 def sifted(piece: Piece, unwanted: Sequence[Mask], area: int) -> Piece:
@@ -58,10 +58,12 @@ class Kinds:
         self._features = features_of(image, alpha, progress)
         self._cells: Shape = 1, 1
         self._things: list[tuple[Mask, float]] = []
+        self.parts = np.zeros(self._cells, bool)  # the cells of heads and lettering
         if self._features is not None:
             content = content_in(self._features)
             self._cells = len(content.heads), content.heads.shape[1]
             self._things = [(content.heads > LIKELY, PART_SHARE), (content.lettering > LIKELY, PART_SHARE)]
+            self.parts = np.maximum(content.heads, content.lettering) > LIKELY
             if is_photograph(self._features):
                 self._things.append((content.subjects > LIKELY, SUBJECT_SHARE))
 

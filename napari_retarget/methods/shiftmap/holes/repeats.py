@@ -23,8 +23,7 @@ def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | Non
     if level.state.size > LARGEST_ATLAS or not (canvas.owner == HOLE).any():
         return None
     mismatch, centre = rim_mismatch(level, hole_of(canvas, level), options)
-    places = lowest(mismatch, MOST_REPEATS)
-    row, column = places[0]
+    ((row, column),) = lowest(mismatch, 1)
     near = widened((slice(row, row + 1), slice(column, column + 1)), SLIP, mismatch.shape)
     rows, columns = np.ogrid[near]
     slipped = mismatch[near][np.maximum(abs(rows - row), abs(columns - column)) >= SLIP - 1]
@@ -34,7 +33,7 @@ def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | Non
 
     owner, anchors = canvas.owner.copy(), list(canvas.anchors)
     copyable = level.state == COPYABLE
-    for place in places:
+    for place in lowest(mismatch, MOST_REPEATS):
         pixels = np.argwhere(owner == HOLE)
         filled = pixels[values_at(copyable, pixels + place - centre)]
         if mismatch[place] < worst and len(filled):

@@ -15,7 +15,7 @@ from .structure import values_at
 
 def one_piece(atlas: Atlas, pixels: Array, options: ShiftMap) -> tuple[Array, Array] | None:
     """The origins and the values for a hole's `pixels` (N, 2) in the atlas. None if no piece fits it."""
-    level = atlas.finest.textured()
+    level = atlas.finest
     (top, left), (bottom, right) = pixels.min(axis=0), pixels.max(axis=0) + 1
     box = widened((slice(top, bottom), slice(left, right)), RIM_WIDTH, atlas.shape)
     corner = np.array([box[0].start, box[1].start])

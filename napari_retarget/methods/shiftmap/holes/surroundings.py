@@ -9,7 +9,7 @@ import numpy as np
 from ....core.boxes import Box, bounds, widened
 from ....core.libraries import ndimage
 from ....core.types import Array, Mask
-from ..atlas import KNOWN, UNKNOWN, Atlas, Piece
+from ..atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
 from ..patchwork import Patchwork
 from .kinds import Kinds, other_colours, sifted
 
@@ -84,6 +84,11 @@ class Surroundings:
         if not cluster.is_speck and self.are_sifted:
             near = _of_its_kind(near, window, cluster, kinds)
         return window, Atlas.of(self._pieces(near, window), self.work.alpha)
+
+    def along_lines(self, window: Box, kinds: Kinds | None) -> Mask:
+        """What a line may be copied from. It runs into the hole, so it may be a subject, such as a pole."""
+        copyable = self._piece(window).state == COPYABLE
+        return copyable if kinds is None else copyable & ~kinds.in_box(kinds.parts, window)
 
     def _piece(self, box: Box) -> Piece:
         piece = self.work.source(0, box).limited(self.unknown[box], UNKNOWN)
