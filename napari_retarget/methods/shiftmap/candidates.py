@@ -32,8 +32,8 @@ PRIOR_DIFFERENCE = 800.0  # squared 8-bit levels
 DISTANCE_PENALTY = 0.5  # the share by which the longest shift's mismatch is raised
 WHOLE_SHARE = 0.05  # the share of the whole hole's mismatch that is added to each sector's
 # What is expected in the hole counts this much, against 1 for a colour that is known.
-COLOUR_WEIGHT = 0.6
-TEXTURE_WEIGHT = 32.0
+COLOUR_WEIGHT = 0.25
+TEXTURE_WEIGHT = 16.0
 
 
 class Hole(NamedTuple):

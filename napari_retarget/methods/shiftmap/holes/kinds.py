@@ -17,12 +17,12 @@ from ..atlas import KNOWN, UNKNOWN, Piece
 from ..patchwork import Patchwork
 
 PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, heads and lettering
-# A hole that has this share of its rim on a thing is a hole in that thing, which may then fill it.
+# A hole that has this share of its rim on things of one kind is a hole in those, which may then fill it.
 SUBJECT_SHARE = 0.35
 PART_SHARE = 0.5  # for a head or lettering
 LEAST_LEFT = 1 / 8  # of what could be copied at first
 COLOUR_MARGIN = 0.2  # of the range of the colours nearby
-LEAST_LIKENESS = 0.4  # the cosine between a patch's features and those of the rim's most similar patch
+LEAST_LIKENESS = 0.3  # the cosine between a patch's features and those of the rim's most similar patch
 
 
 def sifted(piece: Piece, unwanted: Sequence[Mask], area: int) -> Piece:
@@ -88,9 +88,9 @@ class Kinds:
         rim = is_clear & (distance < PATCH_CELLS)
         foreign = np.zeros(self._cells, bool)
         for cells, share in self._things:
-            numbers, count = ndimage.label(cells & is_clear)
-            is_foreign = np.bincount(numbers[rim], minlength=count + 1) <= share * rim.sum()
-            foreign |= is_foreign[numbers] & (numbers > 0)
+            numbers, _ = ndimage.label(cells & is_clear)
+            own = numbers[rim] if cells[rim].sum() > share * rim.sum() else []
+            foreign |= (numbers > 0) & ~np.isin(numbers, own)
         return foreign
 
     def unlike_the_rim(self, hole_pixels: Array) -> Mask:
