@@ -24,7 +24,7 @@ RIM_WIDTH = 2  # pixels
 MOST_SAMPLES = 600  # pixels of the rim
 FEW_SAMPLES = 64  # are enough to match the rim as a whole
 SAMPLES_PER_SECTOR = 20  # pixels of the rim
-LABELS_PER_SECTOR = 3
+LABELS_PER_SECTOR = 4
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
 
 # One more sample is taken to differ by this much, so that a match of a few lucky pixels does not win.
@@ -77,11 +77,11 @@ def candidates(level: Level, hole: Hole, options: ShiftMap) -> Candidates:
     places = _best_places(whole, parts)
     labels = places - samples.centre
 
-    # The best matches foretell the colours, but they have too little texture.
     fits = _fits(parts, places)
-    expected[..., :GRADIENT] = _mean_colours(level.features, level.state, hole.mask, labels, seeds, fits)
-    rim_textures = samples.features[: samples.rim_count, GRADIENT:]
-    expected[hole.mask, GRADIENT] = interpolated(samples.rim, rim_textures, np.argwhere(hole.mask))[:, 0]
+    expected[..., :FEATURES] = _mean_features(level.features, level.state, hole.mask, labels, seeds, fits)
+    # The best matches foretell where the texture is, but they have too little. The rim says how much.
+    texture = samples.features[samples.rim_count :, GRADIENT].mean()
+    expected[..., GRADIENT] *= texture / max(expected[hole.mask, GRADIENT].mean(), 1)
     expected[hole.mask, FEATURES:] = COLOUR_WEIGHT, COLOUR_WEIGHT, COLOUR_WEIGHT, TEXTURE_WEIGHT
     return Candidates(as_shifts(labels), expected)
 
@@ -256,15 +256,15 @@ def _add_by_sector(
 
 
 @kernel
-def _mean_colours(
+def _mean_features(
     features: Array, state: Array, hole: Array, labels: Array, seeds: Array, fits: Array
 ) -> Array:
-    """(h, w, 3): the mean of the colours that the labels would bring to each pixel of the hole.
+    """(h, w, 4): the mean of the features that the labels would bring to each pixel of the hole.
 
     A label counts by how well it fits the sectors near that pixel.
     """
     height, width = state.shape
-    means = np.zeros((*hole.shape, GRADIENT))
+    means = np.zeros((*hole.shape, FEATURES))
     weights = np.empty(len(labels))
     for y, x in zip(*np.nonzero(hole)):  # noqa: B905 (numba has no strict zip)
         weights[:] = 0
@@ -279,7 +279,7 @@ def _mean_colours(
             column = x + labels[label, 1]
             if 0 <= row < height and 0 <= column < width and state[row, column] == COPYABLE:
                 total += weights[label]
-                for feature in range(GRADIENT):
+                for feature in range(FEATURES):
                     mean[feature] += weights[label] * features[row, column, feature]
         if total > 0:
             mean /= total
