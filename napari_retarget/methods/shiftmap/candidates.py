@@ -30,6 +30,8 @@ LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
 # One more sample is taken to differ by this much, so that a match of a few lucky pixels does not win.
 PRIOR_DIFFERENCE = 800.0  # squared 8-bit levels
 DISTANCE_PENALTY = 0.5  # the share by which the longest shift's mismatch is raised
+# A scene changes faster upwards than sideways, so a row counts as further away than a column.
+UPRIGHT = 2.5
 WHOLE_SHARE = 0.05  # the share of the whole hole's mismatch that is added to each sector's
 # What is expected in the hole counts this much, against 1 for a colour that is known.
 COLOUR_WEIGHT = 0.25
@@ -110,7 +112,9 @@ def _sample(hole: Hole, most: int = MOST_SAMPLES) -> _Samples | None:
     on_rim = _at_most(np.argwhere(rim), most)
     in_hole = _at_most(np.argwhere(hole.mask), 1 + len(on_rim) // 2)
     known = hole.features[tuple(on_rim.T)]
-    features = np.vstack([known, interpolated(on_rim, known, in_hole)]).astype(np.float32)
+    features = np.vstack([known, interpolated(on_rim * (UPRIGHT, 1), known, in_hole * (UPRIGHT, 1))]).astype(
+        np.float32
+    )
     return _Samples(np.vstack([on_rim, in_hole]), features, len(on_rim))
 
 
@@ -171,8 +175,8 @@ def _penalty(level: Level, centre: Array, seed: int) -> Array:
     rows, columns = (
         np.arange(side, dtype=np.float32) - np.float32(at) for side, at in zip(shape, centre, strict=True)
     )
-    distance = np.sqrt(rows[:, None] ** 2 + columns**2)
-    penalty = 1 + distance * (DISTANCE_PENALTY / max(1, distance.max()))
+    distance = np.sqrt((UPRIGHT * rows[:, None]) ** 2 + columns**2)
+    penalty = 1 + distance * (DISTANCE_PENALTY / np.hypot(abs(rows).max(), abs(columns).max() + 1))
     if seed:
         is_spoilt = np.random.default_rng(seed).random((16, 16)) < 3 / 4
         penalty[labels_at(is_spoilt, (shape[0], shape[1]))] *= 8
