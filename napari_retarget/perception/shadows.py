@@ -37,6 +37,13 @@ def shadow_of(image: Array, alpha: bool, mask: Mask) -> Mask:
     return shadow & ~mask
 
 
+def without_neighbours(shadow: Mask, subjects: Mask) -> Mask:
+    """A neighbour's legs are dark too. They belong to a subject that lies mostly outside the shadow."""
+    numbers, count = ndimage.label(subjects)
+    is_neighbour = 2 * np.bincount(numbers[shadow], minlength=count + 1) < np.bincount(numbers.ravel())
+    return shadow & ~(is_neighbour[numbers] & subjects)
+
+
 def _is_shaded(ratios: Array) -> Mask:
     return (ratios.mean(axis=2) < DARKER) & (ratios.max(axis=2) < MOST_TINT * ratios.min(axis=2))
 

@@ -55,7 +55,7 @@ class Piece(NamedTuple):
 
     def limited(self, where: Mask, state: int) -> "Piece":
         """The piece, with the pixels of `where` lowered to `state`."""
-        return self._replace(state=np.where(where, np.minimum(self.state, state), self.state))
+        return self._replace(state=np.minimum(self.state, state, out=self.state.copy(), where=where))
 
     def variants(self, options: ShiftMap) -> Iterator["Piece"]:
         """The piece itself, and then the mirrored, turned and scaled copies that `options` asks for."""

@@ -22,7 +22,7 @@ from .options import ShiftMap
 
 RIM_WIDTH = 2  # pixels
 MOST_SAMPLES = 600  # pixels of the rim
-FEW_SAMPLES = 64  # are enough to match the rim as a whole
+FEW_SAMPLES = 48  # are enough to match the rim as a whole
 SAMPLES_PER_SECTOR = 20  # pixels of the rim
 LABELS_PER_SECTOR = 4
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over

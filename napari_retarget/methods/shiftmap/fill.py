@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.boxes import Box, grown, widened
+from ...core.boxes import EVERYTHING, Box, grown, widened
 from ...core.errors import InputError
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.result import Edit
 from ...mapping.scene import Scene
-from ...perception.shadows import shadow_of
+from ...perception.shadows import shadow_of, without_neighbours
 from .atlas import COPYABLE, UNKNOWN, Atlas
 from .canvas import HOLE, Canvas, complete
 from .holes.edges import crossing_edges
@@ -22,7 +22,7 @@ from .holes.repeats import with_repeat
 from .holes.rim import RINGS, mixed_rim
 from .holes.specks import one_piece
 from .holes.structure import enters, with_lines
-from .holes.surroundings import Cluster, Surroundings, clusters_of
+from .holes.surroundings import SPECK_AREA, Cluster, Surroundings, clusters_of
 from .options import ShiftMap
 from .patchwork import Patchwork
 
@@ -60,7 +60,7 @@ def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None,
     """Fill `hole` from `source`, or from nearby. What is protected is neither moved nor repeated."""
     options = work.options
     if options.shadow:
-        hole = _with_shadows(work, hole, protect)
+        hole = _with_shadows(work, hole, protect, part(progress, 0, 0))
     for number, line in enumerate(options.lines, 1):
         if not enters(np.array(line), hole):
             work.notices.append(f"Line {number} has no effect. Draw it from outside the hole into it.")
@@ -81,7 +81,7 @@ def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None,
         clusters = [cluster for cluster in clusters if not _is_filled_as_speck(surroundings, cluster)]
 
     kinds = None
-    if clusters and surroundings.are_sifted:
+    if surroundings.are_sifted and any(cluster.hole.sum() > SPECK_AREA for cluster in clusters):
         kinds = kinds_in(work, 0, part(progress, 0, LOOKED))
     for number, cluster in enumerate(clusters):
         report = part(part(progress, LOOKED, 1), number / len(clusters), (number + 1) / len(clusters))
@@ -102,12 +102,18 @@ def _hole(scene: Scene, options: ShiftMap) -> Mask:
     return hole
 
 
-def _with_shadows(work: Patchwork, hole: Mask, protect: Mask | None) -> Mask:
+def _with_shadows(work: Patchwork, hole: Mask, protect: Mask | None, progress: Progress) -> Mask:
     shadows = np.zeros_like(hole)
     for cluster in clusters_of(hole):
         if not cluster.is_speck:
             whole = cluster.within((slice(0, work.shape[0]), slice(0, work.shape[1])))
-            shadows |= shadow_of(work.images[0], work.alpha, whole)
+            shadow = shadow_of(work.images[0], work.alpha, whole)
+            if work.options.avoid_subjects:
+                kinds = kinds_in(work, 0, progress)
+                shadow = without_neighbours(
+                    shadow, kinds.in_box(kinds.foreign_things(cluster.pixels), EVERYTHING)
+                )
+            shadows |= shadow
     if protect is not None:
         shadows &= ~protect
     if not (shadows & ~hole).any():

@@ -21,6 +21,7 @@ PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, h
 SUBJECT_SHARE = 0.35
 PART_SHARE = 0.5  # for a head or lettering
 LEAST_LEFT = 1 / 8  # of what could be copied at first
+COLOUR_PIXELS = 500_000  # beyond which only every other pixel is looked at
 COLOUR_MARGIN = 0.2  # of the range of the colours nearby
 LEAST_LIKENESS = 0.3  # the cosine between a patch's features and those of the rim's most similar patch
 
@@ -37,6 +38,11 @@ def sifted(piece: Piece, unwanted: Sequence[Mask], area: int) -> Piece:
 
 def other_colours(piece: Piece, hole: Mask) -> Mask:
     """The areas whose colour lies well outside the range of the rim's, such as the page around a figure."""
+    if hole.size > COLOUR_PIXELS:
+        halved = other_colours(Piece(*(plane[::2, ::2] for plane in piece)), hole[::2, ::2])
+        return labels_at(halved, (len(hole), hole.shape[1]))
+    if not hole.any():
+        return hole
     known = piece.state != UNKNOWN
     box = widened(bounds(hole), PATCH, (len(hole), hole.shape[1]))
     rim = ndimage.maximum_filter(hole[box], 9) & known[box]
@@ -78,7 +84,7 @@ class Kinds:
             numbers, _ = ndimage.label(cells)
             marked = [numbers[labels_at(mask, self._cells)] for mask in masks]
             things |= ~np.isin(numbers, np.concatenate([[0], *marked]))
-        return things
+        return ndimage.maximum_filter(things, 3)
 
     def foreign_things(self, hole_pixels: Array) -> Mask:
         """The cells of the subjects, heads and lettering that a hole does not lie in."""
@@ -91,7 +97,7 @@ class Kinds:
             numbers, _ = ndimage.label(cells & is_clear)
             own = numbers[rim] if cells[rim].sum() > share * rim.sum() else []
             foreign |= (numbers > 0) & ~np.isin(numbers, own)
-        return foreign
+        return ndimage.maximum_filter(foreign, 3)
 
     def unlike_the_rim(self, hole_pixels: Array) -> Mask:
         """The cells that are like no patch beside a hole."""
