@@ -90,7 +90,11 @@ def methods():
     wider = nr.resize(rocket.image, (427, 800), "seams", rocket.mask("protect")).image
     save(
         "seams",
-        {"Seams": over(rocket.image, seams(carved.details).data), "Narrower": carved.image, "Wider": wider},
+        {
+            "Seams": over(rocket.image, seams(carved.details).overlays[0].data),
+            "Narrower": carved.image,
+            "Wider": wider,
+        },
     )
 
     coffee = samples.coffee()
@@ -99,7 +103,9 @@ def methods():
     save("warp", {"Original": coffee.image, "Narrower": warped.image, "Every other line of its mesh": mesh})
 
     filled = nr.remove(rocket.image, rocket.mask("remove"))
-    direction = next(one.data for one in inspected(filled).overlays if one.name == "shift direction")
+    direction = next(
+        one.overlays[0].data for one in inspected(filled).overlays if one.name == "shift direction"
+    )
     narrower = nr.resize(rocket.image, (427, 480), "shiftmap", samples.towers().mask("protect")).image
     save(
         "shiftmap",
