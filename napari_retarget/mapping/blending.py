@@ -39,6 +39,13 @@ class Stitches(NamedTuple):
     after_first_source: Array  # the next pixel in the source, or `first_source` if there is none to read
     before_second_source: Array
 
+    def with_a_slope(self) -> "Stitches":
+        """Only those at which the source's slope can be read on at least one side."""
+        kept = (self.first_source != self.after_first_source) | (
+            self.second_source != self.before_second_source
+        )
+        return Stitches(*(field[kept] for field in self))
+
 
 def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress: Progress = silent) -> Array:
     """`mapping` applied to the scene, with its stitches smoothed over.
@@ -49,6 +56,8 @@ def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress
     rendered = mapping.apply(scene.image, alpha=scene.alpha)
     usable = _usable_pixels(scene)
     stitches = [_stitches(mapping, usable, axis) for axis in (0, 1)]
+    if region is not None:  # In a fill, a step that no slope speaks against may be the texture's own.
+        stitches = [along_axis.with_a_slope() for along_axis in stitches]
     if not any(len(along_axis.first) for along_axis in stitches):
         return rendered
     is_whole = region is None and scene.protect is None and usable.all()
@@ -168,7 +177,7 @@ def _slope_errors(source: Array, output: Array, stitches: Stitches) -> Array:
         second_slope = _difference(source, stitches.before_second_source, stitches.second_source)
         error = (first_slope + second_slope) / slope_count
         error -= _difference(output, stitches.first, stitches.second)
-    error[~np.isfinite(error) | ~(has_first_slope | has_second_slope)] = 0  # Nothing says what is right.
+    error[~np.isfinite(error)] = 0
     return error
 
 
