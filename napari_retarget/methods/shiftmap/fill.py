@@ -74,10 +74,7 @@ def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None,
     if options.move_all:
         clusters = [Cluster((slice(0, work.shape[0]), slice(0, work.shape[1])), unknown)]
     else:
-        pairs = zip(clusters, rims, strict=True)
-        clusters = [
-            cluster._replace(box=rim.box, hole=rim.hole | cluster.within(rim.box)) for cluster, rim in pairs
-        ]
+        clusters = [cluster.with_rim(rim) for cluster, rim in zip(clusters, rims, strict=True)]
         clusters = [cluster for cluster in clusters if not _is_filled_as_speck(surroundings, cluster)]
 
     kinds = None
@@ -159,9 +156,10 @@ def _fill_cluster(
     copyable = surroundings.along_lines(window, kinds)
     canvas = with_lines(canvas, lines, copyable)
     if work.options.follow_edges:
-        canvas = with_repeat(canvas, atlas.finest, work.options) or with_lines(
-            canvas, crossing_edges(atlas.finest, cluster.within(window)), copyable
-        )
+        if (repeating := with_repeat(canvas, atlas.finest, work.options)) is not None:
+            canvas = repeating
+        else:
+            canvas = with_lines(canvas, crossing_edges(atlas.finest, cluster.within(window)), copyable)
 
     positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9))
     moved = atlas.origin.ravel()[positions] != work.origin[box]

@@ -32,6 +32,10 @@ class Cluster(NamedTuple):
     def pixels(self) -> Array:
         return np.argwhere(self.hole) + np.array([self.box[0].start, self.box[1].start])
 
+    def with_rim(self, rim: "Cluster") -> "Cluster":
+        """The hole together with a rim, whose box holds its own."""
+        return self._replace(box=rim.box, hole=rim.hole | self.within(rim.box))
+
     def within(self, box: Box) -> Mask:
         """The hole, as a mask of a box that holds its own."""
         sides = zip(self.box, box, strict=True)
