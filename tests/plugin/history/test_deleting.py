@@ -1,6 +1,5 @@
 """Deleting the layers of a history."""
 
-
 import numpy as np
 import pytest
 

@@ -1,6 +1,5 @@
 """Layers that follow a picture through its edits."""
 
-
 import numpy as np
 import pytest
 

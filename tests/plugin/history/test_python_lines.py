@@ -1,6 +1,5 @@
 """The Python lines that repeat a history."""
 
-
 import numpy as np
 import pytest
 from skimage import data
