@@ -24,7 +24,7 @@ RIM_WIDTH = 2  # pixels
 MOST_SAMPLES = 600  # pixels of the rim
 FEW_SAMPLES = 48  # are enough to match the rim as a whole
 SAMPLES_PER_SECTOR = 20  # pixels of the rim
-LABELS_PER_SECTOR = 4
+LABELS_PER_SECTOR = 2
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
 
 # One more sample is taken to differ by this much, so that a match of a few lucky pixels does not win.
@@ -36,6 +36,8 @@ WHOLE_SHARE = 0.05  # the share of the whole hole's mismatch that is added to ea
 # What is expected in the hole counts this much, against 1 for a colour that is known.
 COLOUR_WEIGHT = 0.25
 TEXTURE_WEIGHT = 16.0
+# Where all the labels agree on the colour, the graph cut trusts what is expected this many times more.
+TRUST = 8.0
 
 
 class Hole(NamedTuple):
@@ -80,11 +82,14 @@ def candidates(level: Level, hole: Hole, options: ShiftMap) -> Candidates:
     labels = places - samples.centre
 
     fits = _fits(parts, places)
-    expected[..., :FEATURES] = _mean_features(level.features, level.state, hole.mask, labels, seeds, fits)
+    means, variances = _foretold(level.features, level.state, hole.mask, labels, seeds, fits)
+    expected[..., :FEATURES] = means
     # The best matches foretell where the texture is, but they have too little. The rim says how much.
     texture = samples.features[samples.rim_count :, GRADIENT].mean()
     expected[..., GRADIENT] *= texture / max(expected[hole.mask, GRADIENT].mean(), 1)
-    expected[hole.mask, FEATURES:] = COLOUR_WEIGHT, COLOUR_WEIGHT, COLOUR_WEIGHT, TEXTURE_WEIGHT
+    # Where the labels disagree, their mean is no part of any picture, and one whole piece looks better.
+    trust = TRUST * PRIOR_DIFFERENCE / (PRIOR_DIFFERENCE + variances[hole.mask, None])
+    expected[hole.mask, FEATURES:] = trust * (COLOUR_WEIGHT, COLOUR_WEIGHT, COLOUR_WEIGHT, TEXTURE_WEIGHT)
     return Candidates(as_shifts(labels), expected)
 
 
@@ -260,15 +265,16 @@ def _add_by_sector(
 
 
 @kernel
-def _mean_features(
+def _foretold(
     features: Array, state: Array, hole: Array, labels: Array, seeds: Array, fits: Array
-) -> Array:
-    """(h, w, 4): the mean of the features that the labels would bring to each pixel of the hole.
+) -> tuple[Array, Array]:
+    """What the labels would bring to each pixel of the hole: the mean features, and the colour's variance.
 
     A label counts by how well it fits the sectors near that pixel.
     """
     height, width = state.shape
     means = np.zeros((*hole.shape, FEATURES))
+    variances = np.zeros(hole.shape)
     weights = np.empty(len(labels))
     for y, x in zip(*np.nonzero(hole)):  # noqa: B905 (numba has no strict zip)
         weights[:] = 0
@@ -277,6 +283,7 @@ def _mean_features(
             for label in range(len(labels)):
                 weights[label] += nearness * fits[sector, label]
         total = 0.0
+        squares = 0.0
         mean = means[y, x]
         for label in range(len(labels)):
             row = y + labels[label, 0]
@@ -284,7 +291,11 @@ def _mean_features(
             if 0 <= row < height and 0 <= column < width and state[row, column] == COPYABLE:
                 total += weights[label]
                 for feature in range(FEATURES):
-                    mean[feature] += weights[label] * features[row, column, feature]
+                    value = np.float64(features[row, column, feature])
+                    mean[feature] += weights[label] * value
+                    squares += weights[label] * value * value * (feature != GRADIENT)
         if total > 0:
-            mean /= total
-    return means
+            for feature in range(FEATURES):
+                mean[feature] /= total
+            variances[y, x] = squares / total - mean[0] ** 2 - mean[1] ** 2 - mean[2] ** 2
+    return means, variances
