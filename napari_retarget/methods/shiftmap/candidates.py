@@ -25,6 +25,7 @@ MOST_SAMPLES = 600  # pixels of the rim
 FEW_SAMPLES = 48  # are enough to match the rim as a whole
 SAMPLES_PER_SECTOR = 20  # pixels of the rim
 LABELS_PER_SECTOR = 2
+WHOLE_LABELS = 10
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
 
 # One more sample is taken to differ by this much, so that a match of a few lucky pixels does not win.
@@ -37,7 +38,7 @@ WHOLE_SHARE = 0.05  # the share of the whole hole's mismatch that is added to ea
 COLOUR_WEIGHT = 0.25
 TEXTURE_WEIGHT = 16.0
 # Where all the labels agree on the colour, the graph cut trusts what is expected this many times more.
-TRUST = 8.0
+TRUST = 4.0
 
 
 class Hole(NamedTuple):
@@ -190,7 +191,7 @@ def _penalty(level: Level, centre: Array, seed: int) -> Array:
 
 def _best_places(whole: Array, parts: list[Array]) -> Array:
     """(N, 2): the best places for the whole hole, then each sector's best, each one's second best, etc."""
-    places = lowest(whole, LABELS_PER_SECTOR)
+    places = lowest(whole, WHOLE_LABELS)
     for equally_ranked in zip(*(lowest(part, LABELS_PER_SECTOR) for part in parts), strict=True):
         places.extend(equally_ranked)
     return np.array(list(dict.fromkeys(places)))

@@ -17,12 +17,13 @@ from ..atlas import KNOWN, UNKNOWN, Piece
 from ..patchwork import Patchwork
 
 PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, heads and lettering
-# A hole that has this share of its rim on heads, or on lettering, is a hole in those, which may then fill it.
-# A subject needs only to touch the rim, because what the hole hides of it must be completed.
-PART_SHARE = 0.5
+# A hole that has this share of its rim on things of one kind is a hole in those, which may then fill it.
+SUBJECT_SHARE = 0.35
+PART_SHARE = 0.5  # for a head or lettering
 LEAST_LEFT = 1 / 8  # of what could be copied at first
 COLOUR_PIXELS = 500_000  # beyond which only every other pixel is looked at
 COLOUR_MARGIN = 0.2  # of the range of the colours nearby
+LEAST_LIKENESS = 0.25  # the cosine between a patch's features and those of the rim's most similar patch
 
 
 def sifted(piece: Piece, unwanted: Sequence[Mask], area: int) -> Piece:
@@ -70,7 +71,7 @@ class Kinds:
             self._things = [(content.heads > LIKELY, PART_SHARE), (content.lettering > LIKELY, PART_SHARE)]
             self.parts = np.maximum(content.heads, content.lettering) > LIKELY
             if is_photograph(self._features):
-                self._things.append((content.subjects > LIKELY, 0))
+                self._things.append((content.subjects > LIKELY, SUBJECT_SHARE))
 
     @property
     def are_known(self) -> bool:
@@ -99,7 +100,7 @@ class Kinds:
         return ndimage.maximum_filter(foreign, 3)
 
     def unlike_the_rim(self, hole_pixels: Array) -> Mask:
-        """The cells that are less like every patch beside a hole than the picture's mean is."""
+        """The cells that are like no patch beside a hole."""
         if self._features is None:
             return np.zeros(self._cells, bool)
         grid = self._features.grid
@@ -108,7 +109,7 @@ class Kinds:
         tokens = self._features.tokens - self._features.tokens.mean(axis=0)
         tokens /= np.linalg.norm(tokens, axis=1, keepdims=True)
         likeness = (tokens @ tokens[rim.ravel()].T).max(axis=1, initial=-1)
-        return stretched(likeness.reshape(grid), self._cells) < 0
+        return stretched(likeness.reshape(grid), self._cells) < LEAST_LIKENESS
 
     def in_box(self, cells: Mask, box: Box) -> Mask:
         """A mask of cells as a mask of the pixels in a box of the picture."""
