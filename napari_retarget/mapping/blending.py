@@ -25,7 +25,8 @@ JUMP = 0.75  # pixels by which coordinates must leave their course to make a sti
 REACH = 0.05  # how far a correction of the whole image carries, as a share of its longer side
 SOLVED_PIXELS = 2_500_000  # beyond which the correction may be solved for blocks
 BAND_ROWS = 128
-EDGE_STEP = 0.03  # of the colours' range: a step of this height halves the tie between two pixels
+EDGE_STEP = 0.015  # of the colours' range: a step of this height halves the tie between two pixels
+MISMATCH = 0.4  # and a step of this height halves the tie across a stitch
 LEAST_SCREENING = 1e-5  # a slight pull towards no correction, so that the solution is unique
 
 
@@ -62,14 +63,14 @@ def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress
         return rendered
     is_whole = region is None and scene.protect is None and usable.all()
     block = _block_side(stitches, mapping.shape) if is_whole else 1
+    strengths = None if region is None else _tie_strengths(rendered, scene.alpha, stitches)
     if block > 1:
         poisson = _block_system(mapping.shape, block)
     else:
-        strengths = None if region is None else _tie_strengths(rendered, scene.alpha, stitches)
         poisson = _poisson_system(scene, mapping, region, usable, strengths)
     source = np.atleast_3d(scene.image)
     output = np.atleast_3d(rendered)  # a view, so that blending it changes `rendered`
-    blend = partial(_blend_channel, source, output, usable, stitches, poisson, block)
+    blend = partial(_blend_channel, source, output, usable, stitches, strengths, poisson, block)
 
     channels = range(source.shape[2] - 1 if scene.alpha else source.shape[2])
     threads = thread_count() if mapping.shape[0] * mapping.shape[1] > PIXELS_PER_THREAD else 1
@@ -104,13 +105,16 @@ def _poisson_system(
 
 
 def _tie_strengths(rendered: Array, alpha: bool, stitches: list[Stitches]) -> list[Array]:
-    """Ties across the picture's own edges are weak, so that a correction does not bleed over them."""
+    """Ties across edges are weak, so that a correction does not bleed over them.
+
+    A stitch is tied fully, unless its two sides are so unlike that blending would smear one over the other.
+    """
     colours = levels(rendered, alpha, 3)
     strengths = []
     for axis, along_axis in enumerate(stitches):
         steps = abs(np.roll(colours, -1, axis) - colours).max(axis=2)
         strength = 1 / (1 + (steps / np.float32(EDGE_STEP)) ** 2)
-        strength.flat[along_axis.first] = 1
+        strength.flat[along_axis.first] = 1 / (1 + (steps.flat[along_axis.first] / MISMATCH) ** 8)
         strengths.append(strength)
     return strengths
 
@@ -141,6 +145,7 @@ def _blend_channel(
     output: Array,
     usable: Mask,
     stitches: list[Stitches],
+    strengths: list[Array] | None,
     poisson: Poisson,
     block: int,
     channel: int,
@@ -150,8 +155,10 @@ def _blend_channel(
     output_plane = output[..., channel]
     height, width = output_plane.shape
     divergence = np.zeros(_in_blocks(output_plane.shape, block))
-    for along_axis in stitches:
+    for axis, along_axis in enumerate(stitches):
         error = _slope_errors(source_plane, output_plane, along_axis) / block
+        if strengths is not None:
+            error *= strengths[axis].flat[along_axis.first]
         for pixels, sign in ((along_axis.second, 1), (along_axis.first, -1)):
             np.add.at(divergence, (pixels // width // block, pixels % width // block), sign * error)
     if not divergence.any():

@@ -16,7 +16,7 @@ from .kinds import Kinds, other_colours, sifted
 CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
 SPECK_AREA = 500  # pixels, at most
 SPECK_SIDE = 48  # pixels, at most
-REACH = 3.0  # how far from a hole its fill may come, in multiples of the hole's size
+REACH = 2.0  # how far from a hole its fill may come, in multiples of the hole's size
 LEAST_REACH = 28  # pixels
 SOURCE_MARGIN = 8  # pixels around a source region, with which its stitches are compared
 
