@@ -2,14 +2,17 @@
 
 import math
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from .types import Array
 
 BLOCK_BYTES = 32 * 2**20
+
+_FRAME_MAKERS: WeakValueDictionary[str, Callable[[int], Array]] = WeakValueDictionary()  # by array name
 
 
 def is_lazy(array: Any) -> bool:
@@ -54,3 +57,29 @@ def _block_bytes(array: Any, sizes: Mapping[int, int]) -> int:
     for axis, size in sizes.items():
         sides[axis] = max(array.shape[axis], size)
     return math.prod(sides) * array.dtype.itemsize
+
+
+def lazy_frames(make: Callable[[int], Array], shape: tuple[int, ...], dtype: Any) -> Any:
+    """A Dask array whose entry `number` along the first axis is `make(number)`, called when it is read."""
+    import dask.array as da
+
+    def block(block_id: tuple[int, ...]) -> Array:
+        return make(block_id[0])[np.newaxis]
+
+    name = f"retarget-{secrets.token_hex(8)}"
+    chunks = ((1,) * shape[0], *((side,) for side in shape[1:]))
+    frames = da.map_blocks(block, chunks=chunks, meta=np.empty((0,) * len(shape), dtype), name=name)
+    _FRAME_MAKERS[frames.name] = make
+    return frames
+
+
+def frame_of(array: Any, number: int) -> Array:
+    """An entry along the first axis. That of `lazy_frames` is made without Dask, which takes 3 ms to ask."""
+    make = _FRAME_MAKERS.get(getattr(array, "name", ""))
+    return np.asarray(array[number]) if make is None else make(number)
+
+
+def with_axes_moved(array: Any, sources: Sequence[int], destinations: Sequence[int]) -> Any:
+    """`np.moveaxis`, which gives the array itself if no axis moves."""
+    order = np.moveaxis(np.broadcast_to(0, range(array.ndim)), sources, destinations).shape
+    return array if order == tuple(range(array.ndim)) else array.transpose(order)

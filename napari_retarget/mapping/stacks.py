@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.checks import check_pixel_count, real_array
 from ..core.errors import InputError
-from ..core.lazy import as_dask, is_lazy, over_planes
+from ..core.lazy import as_dask, is_lazy, over_planes, with_axes_moved
 from ..core.libraries import ndimage
 from ..core.progress import Progress
 from ..core.types import Array, Shape
@@ -61,7 +61,7 @@ class Stack:
             rows, columns = axes
             named = (rows, columns, channel_axis)
             image_axes = tuple(operator.index(axis) for axis in named if axis is not None)
-            planes = np.moveaxis(array, image_axes, range(-len(image_axes), 0))
+            planes = with_axes_moved(array, image_axes, range(-len(image_axes), 0))
         except (TypeError, ValueError):
             raise InputError(
                 f"axes is {axes!r} and channel_axis is {channel_axis!r}. "
@@ -154,7 +154,7 @@ class Stack:
             yield index, np.asarray(self.planes[index])
 
     def _restored(self, planes: Any) -> Any:
-        return np.moveaxis(planes, range(-len(self.image_axes), 0), self.image_axes)
+        return with_axes_moved(planes, range(-len(self.image_axes), 0), self.image_axes)
 
 
 def _importance_of_change(spread: Array) -> Array:
