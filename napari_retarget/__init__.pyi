@@ -2,6 +2,7 @@ from .core.errors import Cancelled as Cancelled
 from .core.errors import InputError as InputError
 from .core.errors import RetargetWarning as RetargetWarning
 from .mapping.mapping import Mapping as Mapping
+from .mapping.mappings import Mappings as Mappings
 from .mapping.result import Details as Details
 from .mapping.result import Preview as Preview
 from .mapping.result import Result as Result
@@ -39,8 +40,10 @@ from .operations import rearrange as rearrange
 from .operations import recompose as recompose
 from .operations import register as register
 from .operations import remove as remove
+from .operations import remove_stack as remove_stack
 from .operations import resize as resize
 from .operations import resize_stack as resize_stack
 from .operations import segment as segment
 from .operations import select as select
-from .operations.stacks import StackResult as StackResult
+from .operations import track as track
+from .operations.stack_result import StackResult as StackResult

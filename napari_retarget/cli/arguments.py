@@ -23,6 +23,12 @@ Importance = Annotated[
     str | None,
     typer.Option(help=f"An image of what matters, such as a gaze map; or one of {', '.join(KINDS)}."),
 ]
+Frame = Annotated[
+    int | None,
+    typer.Option(
+        min=0, help="The frame that the marks are on, from 0. They are then tracked through the clip."
+    ),
+]
 Quality = Annotated[
     int | None,
     typer.Option(
@@ -46,11 +52,12 @@ class Destination:
     quality: Quality = None
     save_mapping: Annotated[Path | None, typer.Option(help="Also write the mapping, for `apply`.")] = None
     stack: Annotated[
-        str,
+        str | None,
         typer.Option(
-            help="Solve a stack once on a guide, once on the plane at an index (3 or 0,12), or each."
+            help="How to solve a stack: guide, follow, each, or once on the plane at an index (3 or 0,12).",
+            show_default="follow for a video where the edit can, and otherwise guide",
         ),
-    ] = "guide"
+    ] = None
     strip_metadata: StripMetadata = False
 
 

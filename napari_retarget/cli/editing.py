@@ -10,7 +10,19 @@ from ..methods.registry import DEFAULT_REMOVAL, REMOVE_METHODS
 from ..methods.seams.options import NOT_REMOVING
 from ..methods.shiftmap.options import FOR_HOLES, FOR_REMOVING, FOR_RESIZING, ShiftMap
 from ..methods.tear.options import HANDLE_KINDS, Tear
-from .arguments import MASK, Destination, Protect, Remove, Size, Source, points_option, with_destination
+from .arguments import (
+    MASK,
+    Destination,
+    Frame,
+    Output,
+    Overwrite,
+    Protect,
+    Remove,
+    Size,
+    Source,
+    points_option,
+    with_destination,
+)
 from .flags import options_from, point, point_lists, with_option_flags
 from .terminal import plain_failures
 
@@ -40,16 +52,35 @@ def remove(
     line: Annotated[
         list[str] | None, points_option("Points along something that runs behind the object.")
     ] = None,
+    frame: Frame = None,
     **flags: Any,
 ) -> None:
-    """Take an object out of an image."""
+    """Take an object out of an image or a clip."""
     options = options_from(method, REMOVE_METHODS, flags | {"lines": point_lists(line, "--line")})
     from .. import operations
-    from .jobs import Job, read_image
+    from .jobs import Job, follow, read_image
 
     others = [read_image(path)[0] for path in other or ()]
     edit = partial(operations.remove, method=options, keep_size=keep_size, others=others)
-    Job(edit, {"mask": mask, "protect": protect, "source": fill_from}).show(source, destination, options)
+    can_follow = isinstance(options, ShiftMap) and keep_size and not others
+    marks = {"mask": mask, "protect": protect, "source": fill_from}
+    job = Job(edit, marks, partial(follow, "remove", method=options) if can_follow else None, frame)
+    job.show(source, destination, options)
+
+
+@commands.command()
+@plain_failures()
+def track(
+    source: Annotated[Path, typer.Argument(metavar="IN", help="The video or stack.")],
+    output: Output,
+    mask: Annotated[Path, typer.Option(help=f"The object. {MASK}.")],
+    frame: Annotated[int, typer.Option(min=0, help="The frame that the object is marked on, from 0.")] = 0,
+    overwrite: Overwrite = False,
+) -> None:
+    """Follow an object through a clip, and write a stack of its masks."""
+    from .following import write_track
+
+    write_track(source, mask, frame, output, overwrite)
 
 
 @commands.command()

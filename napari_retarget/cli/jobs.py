@@ -10,22 +10,28 @@ from typing import Any, NamedTuple
 from .. import operations
 from ..core.checks import size_text
 from ..core.errors import InputError, RetargetWarning
+from ..core.lazy import is_lazy
 from ..core.options import Method, logger
 from ..core.progress import Progress, part, silent
 from ..core.sizes import parse_size
 from ..core.types import Array, Shape
 from ..files.edited import edited
 from ..files.formats import format_of
+from ..files.picture import Picture
 from ..files.reading import read_picture
 from ..files.writing import check_destination, write_picture
+from ..mapping.mapping import Mapping
+from ..mapping.mappings import Mappings, replayed
 from ..mapping.result import Result
 from ..operations import stacks
+from ..operations.stack_result import StackResult
 from ..operations.warming import SECOND_SHARE, with_second_process
 from .arguments import Destination
-from .marks import read_marks, selected
+from .marks import is_clicks, read_marks, selected
 from .terminal import progress_bar, say
 
 EDITED = 0.95  # the share of the progress bar that comes before writing
+EDITED_CLIP = 0.6  # the same, where frames are made as they are written
 
 logger.addHandler(logging.NullHandler())  # they are printed with the warnings instead
 
@@ -41,6 +47,8 @@ class Job(NamedTuple):
 
     edit: Callable[..., Result]
     marks: dict[str, Any]
+    follow: Callable[..., StackResult] | None = None  # `follow(clip, marks, progress)`, if the edit can
+    frame: int | None = None  # that the marks are on
 
     def show(self, source: Path, destination: Destination, method: Method) -> None:
         """Run it with a progress bar, and say what came of it."""
@@ -61,8 +69,37 @@ class Job(NamedTuple):
                 raise InputError("--save-mapping needs a name of its own.")
         picture = read_picture(source)
         notes: list[str] = []
-        if destination.stack != stacks.GUIDE and not picture.others:
+        with warnings.catch_warnings(action="ignore", category=RetargetWarning):
+            solving = part(progress, 0, EDITED_CLIP if is_lazy(picture.pixels) else EDITED)
+            result = self._solved(picture, destination.stack, notes, solving)
+            mapping = result.followed or (result.mapping if mapping_path else result.solved.mapping)
+            companions = [replace(one, pixels=replayed_on(one, mapping)) for one in picture.companions]
+            picture = edited(replace(picture, companions=tuple(companions)), result.image, mapping)
+            writing = part(progress, EDITED_CLIP if is_lazy(picture.pixels) else EDITED, 1)
+            writing(0, "Writing")
+            lost = write_picture(output, picture, destination.quality, destination.strip_metadata, writing)
+        if mapping_path is not None:
+            mapping.save(mapping_path)
+        progress(1, "Done")
+        remark = f"{result.solved.details}." if result.shared and result.solved.options.name == "auto" else ""
+        return Written(picture.shape, [*picture.warnings, *dict.fromkeys(notes), *lost], remark)
+
+    def _solved(
+        self, picture: Picture, solve: str | None, notes: list[str], progress: Progress
+    ) -> StackResult:
+        """The edit's warnings and notices join the `notes`."""
+        if solve is None:
+            wants_to_follow = picture.clip is not None or self.frame is not None
+            solve = stacks.FOLLOW if wants_to_follow and self.follow is not None else stacks.GUIDE
+        if solve != stacks.GUIDE and not picture.others:
             notes.append("--stack has no effect, because the input is a single image.")
+            solve = stacks.GUIDE if solve == stacks.FOLLOW else solve
+        if solve == stacks.FOLLOW:
+            result = self._followed(picture, progress)
+            notes.extend(result.solved.warnings + result.solved.notices)
+            return result
+        if self.frame is not None:
+            notes.append("--frame has no effect, because this edit does not follow motion.")
 
         def edit(image: Array, **arguments: Any) -> Result:
             marked = selected(arguments, image, picture.alpha, arguments.get("progress", silent))
@@ -70,22 +107,38 @@ class Job(NamedTuple):
             notes.extend(result.warnings + result.notices)
             return result
 
-        with warnings.catch_warnings(action="ignore", category=RetargetWarning):
-            solve = _parse_stack_flag(destination.stack)
-            marks = read_marks(self.marks, picture.shape)
-            result = stacks.edit_stack(picture.stack, edit, solve, part(progress, 0, EDITED), **marks)
-            mapping = result.mapping if mapping_path else result.solved.mapping
-            companions = [
-                replace(companion, pixels=companion.stack.after(mapping)) for companion in picture.companions
-            ]
-            picture = edited(replace(picture, companions=tuple(companions)), result.image, mapping)
-            progress(EDITED, "Writing")
-            lost = write_picture(output, picture, destination.quality, destination.strip_metadata)
-        if mapping_path is not None:
-            mapping.save(mapping_path)
-        progress(1, "Done")
-        remark = f"{result.solved.details}." if result.shared and result.solved.options.name == "auto" else ""
-        return Written(picture.shape, [*picture.warnings, *dict.fromkeys(notes), *lost], remark)
+        marks = read_marks(self.marks, picture.shape)
+        return stacks.edit_stack(picture.stack, edit, _parse_stack_flag(solve), progress, **marks)
+
+    def _followed(self, picture: Picture, progress: Progress) -> StackResult:
+        from . import following
+
+        if self.follow is None:
+            raise InputError(
+                "This edit cannot follow motion. Only resize with the methods auto and crop can, "
+                "and remove with the method shiftmap and no --other."
+            )
+        clip = following.clip_of(picture)
+        marks = following.marks_in(clip, self.marks, self.frame, progress)
+        is_tracked = self.frame is not None or any(map(is_clicks, self.marks.values()))
+        return self.follow(clip, marks, part(progress, following.TRACKED * is_tracked, 1))
+
+
+def replayed_on(picture: Picture, mapping: Mapping | Mappings, is_labels: bool = False) -> Any:
+    """The pixels of `picture` after a mapping with one source, or after one for each frame."""
+    if isinstance(mapping, Mappings):
+        from .following import clip_of
+
+        return replayed(mapping, clip_of(picture), silent, is_labels)
+    axes = len(picture.others), len(picture.others) + 1
+    return mapping.apply_labels(picture.pixels, axes) if is_labels else picture.stack.after(mapping)
+
+
+def follow(name: str, *arguments: Any, **keywords: Any) -> StackResult:
+    """Call a function of `following`, which is imported only when motion is followed."""
+    from . import following
+
+    return getattr(following, name)(*arguments, **keywords)
 
 
 def resize(image: Array, size: str, **arguments: Any) -> Result:

@@ -6,12 +6,13 @@ from typing import Annotated, Any
 
 import typer
 
-from ..methods.registry import DEFAULT_METHOD, RESIZE_METHODS
+from ..methods.registry import DEFAULT_METHOD, FOLLOWING_METHODS, RESIZE_METHODS
 from ..methods.seams.options import NOT_LIVE, Seams
 from ..methods.shiftmap.options import FOR_REMOVING
 from ..perception.kinds import KINDS
 from .arguments import (
     Destination,
+    Frame,
     Importance,
     Output,
     Overwrite,
@@ -48,6 +49,7 @@ def resize(
     protect: Protect = None,
     remove: Remove = None,
     importance: Importance = None,
+    frame: Frame = None,
     line: Annotated[
         list[str] | None, points_option("Two ends of a line that stays straight.", "For warp")
     ] = None,
@@ -73,7 +75,7 @@ def resize(
     ] = None,
     **flags: Any,
 ) -> None:
-    """Resize an image, a stack or a folder without squashing what matters."""
+    """Resize an image, a stack, a video or a folder without squashing what matters."""
     flags |= {"lines": point_lists(line, "--line"), "pins": point_lists(pin, "--pin")}
     options = options_from(method, RESIZE_METHODS, flags)
     from ..files.limits import check_sizes
@@ -84,6 +86,8 @@ def resize(
     job = jobs.Job(
         partial(jobs.resize, size=size, method=options),
         {"protect": protect, "remove": remove, "importance": importance},
+        partial(jobs.follow, "resize", size=size, method=options) if method in FOLLOWING_METHODS else None,
+        frame,
     )
     if batches.is_batch(sources, destination.output) or scheduler or extension:
         batches.resize_all(job, options, sources, destination, extension, workers, scheduler)

@@ -18,25 +18,27 @@ from ..files.reading import read_labels, read_picture
 from ..files.sheet import contact_sheet
 from ..files.writing import check_destination, write_picture
 from ..mapping.mapping import Mapping
+from ..mapping.mappings import Mappings, load_either
 from ..mapping.result import Result
 from ..methods.auto.details import AutoDetails
 from ..methods.seams.details import SeamDetails
 from ..methods.seams.multisize import MultiSize
 from ..methods.seams.options import Seams
 from .arguments import Destination
-from .jobs import announce, read_image, resize
+from .jobs import announce, read_image, replayed_on, resize
 from .marks import marks_on
 from .terminal import progress_bar, say
 
 
 def apply_mapping(path: Path, sources: list[Path], labels: bool, destination: Destination) -> None:
     check_destination(destination.output, destination.overwrite)
-    mapping = Mapping.load(path)
+    mapping = load_either(path)
     read = read_labels if labels else read_picture
     pictures = [read(source) for source in sources]
     shapes = tuple(picture.shape for picture in pictures)
-    if shapes != mapping.source_shapes:
-        wanted = "; ".join(map(size_text, mapping.source_shapes))
+    source_shapes = mapping.source_shapes if isinstance(mapping, Mapping) else (mapping.source_shape,)
+    if shapes != source_shapes:
+        wanted = "; ".join(map(size_text, source_shapes))
         given = "; ".join(map(size_text, shapes))
         raise InputError(f"The mapping is for images {wanted}, but these are {given}.")
 
@@ -45,8 +47,10 @@ def apply_mapping(path: Path, sources: list[Path], labels: bool, destination: De
 
     def replayed(picture: Picture, *more: Picture) -> Picture:
         axes = len(picture.others), len(picture.others) + 1
-        pixels = [source.pixels for source in (picture, *more)] if more else picture.pixels
-        if labels:
+        pixels = [source.pixels for source in (picture, *more)]
+        if isinstance(mapping, Mappings) or not more:
+            moved = replayed_on(picture, mapping, labels)
+        elif labels:
             moved = mapping.apply_labels(pixels, axes)
         else:
             moved = mapping.apply(pixels, axes, alpha=picture.alpha)

@@ -6,8 +6,9 @@ import secrets
 import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -65,30 +66,44 @@ def _prefix(path: Path) -> str:
     return f".{zlib.crc32(os.fsencode(path.name)):08x}-"
 
 
-def write_archive(path: PathLike, kind: str, version: int, arrays: dict[str, Any]) -> None:
-    with replacing(path) as temporary, temporary.open("wb") as file:
-        np.savez_compressed(
-            file, allow_pickle=False, format=f"napari-retarget {kind}", version=version, **arrays
-        )
+def write_archive(path: PathLike, kind: str, version: int, arrays: Iterable[tuple[str, Any]]) -> None:
+    """As `np.savez_compressed`, but each array may be made just before it is written."""
+    header = [("format", f"napari-retarget {kind}"), ("version", version)]
+    with replacing(path) as temporary, zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, array in chain(header, arrays):
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
 
 
 @contextmanager
-def reading_archive(path: PathLike, kind: str, version: int) -> Iterator[dict[str, Array]]:
-    """Yield an archive's arrays. A missing or invalid one, found in the block, means a damaged file."""
+def reading_archive(path: PathLike, kind: str, version: int) -> Iterator[Mapping[str, Array]]:
+    """Yield an archive's arrays, which are read when they are asked for.
+
+    A missing or invalid one, found in the block, means a damaged file.
+    """
     name = repr(os.fspath(path))
     with _opened(path, kind) as archive:
-        if str(archive.get("format")) != f"napari-retarget {kind}":
-            raise InputError(f"{name} is not a napari-retarget {kind} file.")
+        if (held := str(archive.get("format"))) != f"napari-retarget {kind}":
+            remark = f" It is a {held} file." if held.startswith("napari-retarget ") else ""
+            raise InputError(f"{name} is not a napari-retarget {kind} file.{remark}")
         if (found := int(archive["version"])) > version:
             raise InputError(
                 f"{name} is in version {found} of the {kind} format, and this release reads up to "
                 f"version {version}. Upgrade napari-retarget."
             )
-        arrays = dict(archive)
+        try:
+            yield archive
+        except (KeyError, IndexError, ValueError, TypeError) as error:
+            raise InputError(f"{name} is a damaged {kind} file: {error}") from error
+
+
+def has_member(path: PathLike, name: str) -> bool:
+    """Whether it is an archive with an array of that name."""
     try:
-        yield arrays
-    except (KeyError, IndexError, ValueError, TypeError) as error:
-        raise InputError(f"{name} is a damaged {kind} file: {error}") from error
+        with zipfile.ZipFile(path) as archive:
+            return f"{name}.npy" in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return False
 
 
 def check_archive(path: PathLike, kind: str) -> None:

@@ -1,5 +1,6 @@
 """A picture after an edit: its new pixels, and the metadata that is still true of them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ..core.types import Array
 from ..mapping.mapping import Mapping
+from ..mapping.mappings import Mappings, without_borrowing
 from ..mapping.steps import Resample
 from .metadata.model import Metadata
 from .picture import Picture
@@ -15,14 +17,15 @@ LEAST_IN_PLACE = 0.25  # the share of pixels that must not move for an edit to c
 EVEN = 0.01  # pixels; how far the steps between an even scaling's coordinates may differ
 
 
-def edited(picture: Picture, pixels: Any, mapping: Mapping) -> Picture:
+def edited(picture: Picture, pixels: Any, mapping: Mapping | Mappings) -> Picture:
     """`picture` with the `pixels` that `mapping` made of it. Its warnings say what no longer holds."""
     metadata, notes = picture.metadata, list(picture.warnings)
-    if _depends_on_geometry(metadata) and not _keeps_grid(mapping):
+    mappings = without_borrowing(mapping) if isinstance(mapping, Mappings) else [mapping]
+    if _depends_on_geometry(metadata) and not all(map(_keeps_grid, mappings)):
         if metadata.is_georeferenced:
             notes.append("The GeoTIFF tags were left out: the pixels have moved, so they no longer hold.")
         metadata = metadata.displaced()
-        factors = _pixel_size_factors(mapping)
+        factors = _common_factors(mappings)
         if factors is None and metadata.has_pixel_size:
             notes.append("The pixel size no longer holds where the picture was stretched.")
         elif factors not in (None, (1, 1)):
@@ -43,6 +46,13 @@ def _keeps_grid(mapping: Mapping) -> bool:
     rows, columns = np.ogrid[: mapping.shape[0], : mapping.shape[1]]
     in_place = (mapping.coordinates[..., 0] == rows) & (mapping.coordinates[..., 1] == columns)
     return bool(in_place.mean() >= LEAST_IN_PLACE)
+
+
+def _common_factors(mappings: Iterable[Mapping]) -> tuple[float, float] | None:
+    """Those of `_pixel_size_factors`, if every frame has the same."""
+    first, *later = map(_pixel_size_factors, mappings)
+    is_common = first is not None and all(one is not None and np.allclose(one, first, 1e-4) for one in later)
+    return first if is_common else None
 
 
 def _pixel_size_factors(mapping: Mapping) -> tuple[float, float] | None:

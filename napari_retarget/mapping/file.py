@@ -1,6 +1,6 @@
 """The mapping file, as docs/formats.md describes it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ VERSION = 1
 
 
 def write_mapping(path: PathLike, source_shapes: Sequence[Shape], steps: Sequence[Step]) -> None:
-    write_archive(path, "mapping", VERSION, mapping_arrays(source_shapes, steps))
+    write_archive(path, "mapping", VERSION, mapping_arrays(source_shapes, steps).items())
 
 
 def read_mapping(path: PathLike) -> tuple[tuple[Shape, ...], tuple[Step, ...]]:
@@ -29,7 +29,7 @@ def mapping_arrays(source_shapes: Sequence[Shape], steps: Sequence[Step]) -> dic
     return arrays
 
 
-def mapping_parts(arrays: dict[str, Array]) -> tuple[tuple[Shape, ...], tuple[Step, ...]]:
+def mapping_parts(arrays: Mapping[str, Array]) -> tuple[tuple[Shape, ...], tuple[Step, ...]]:
     source_shapes = tuple(checked_shape(shape, "a source") for shape in arrays["source_shapes"])
     if not source_shapes:
         raise ValueError("it has no source")

@@ -13,6 +13,7 @@ Options = TypeVar("Options", bound=Method)
 
 RESIZE_METHODS: dict[str, type[Method]] = {Auto.name: Auto, **{method.name: method for method in LISTED}}
 DEFAULT_METHOD = Auto.name
+FOLLOWING_METHODS = Auto.name, "crop"  # those that can follow motion through a clip
 REMOVE_METHODS: dict[str, type[Method]] = {method.name: method for method in (ShiftMap, Seams)}
 DEFAULT_REMOVAL = ShiftMap.name
 

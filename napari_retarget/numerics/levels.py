@@ -33,7 +33,7 @@ def _stretched(pixels: Array, visible: Array | None) -> Array:
     groups = [slice(None)] if pixels.shape[2] == 3 else [slice(c, c + 1) for c in range(pixels.shape[2])]
     for group in groups:
         channels = pixels[..., group]
-        low, high = _value_range(channels if visible is None else channels[visible])
+        low, high = value_range(channels if visible is None else channels[visible])
         for rows in np.array_split(np.arange(len(pixels)), min(len(pixels), 16)):  # bounds the float64 copy
             band = slice(rows[0], rows[-1] + 1)
             halves = np.clip(channels[band].astype(np.float64), low, high) / 2  # halves cannot overflow
@@ -41,7 +41,7 @@ def _stretched(pixels: Array, visible: Array | None) -> Array:
     return np.nan_to_num(values, copy=False)
 
 
-def _value_range(values: Array) -> tuple[float, float]:
+def value_range(values: Array) -> tuple[float, float]:
     finite = values[np.isfinite(values)] if values.dtype.kind == "f" else values.ravel()
     if finite.size == 0:
         return 0.0, 0.0

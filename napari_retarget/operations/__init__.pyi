@@ -10,6 +10,8 @@ from .editing import recompose as recompose
 from .editing import remove as remove
 from .live import LiveTear as LiveTear
 from .live import LiveWarp as LiveWarp
+from .motion import remove_stack as remove_stack
+from .motion import track as track
 from .resizing import amplify as amplify
 from .resizing import resize as resize
 from .stacks import guide as guide

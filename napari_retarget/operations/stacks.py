@@ -1,7 +1,6 @@
 """Editing a stack: solve once and apply that to every plane, or solve each."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,7 +11,7 @@ from ..core.errors import InputError
 from ..core.options import Method
 from ..core.progress import Progress, part, silent, steady
 from ..core.types import Array, Shape
-from ..mapping.mapping import Mapping
+from ..mapping.clip import Clip
 from ..mapping.result import Result
 from ..mapping.scene import Scene
 from ..mapping.stacks import Guide, Stack
@@ -20,42 +19,12 @@ from ..methods.registry import DEFAULT_METHOD
 from ..perception.maps import importance_map
 from . import resizing
 from .finishing import SOLVED
+from .stack_result import StackResult
 
 GUIDE = "guide"
 EACH = "each"
+FOLLOW = "follow"
 SUMMED_UP = 0.3  # the share of the progress bar that making the guide takes
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class StackResult:
-    """An edited stack, as `resize_stack` returns it.
-
-    Attributes:
-        image: The stack, with its axes in their old order. A lazy one stays lazy.
-        solved: The `Result` on the guide or the chosen plane; or on the first plane, if each was solved.
-        shared: Whether one mapping served every plane.
-
-    Example:
-        >>> stack = np.stack([data.camera()[::8, ::8], data.moon()[::8, ::8]])
-        >>> result = nr.resize_stack(stack, (64, 48), "seams")
-        >>> result.shared, result.mapping
-        (True, <Mapping from (64, 64) to (64, 48)>)
-    """
-
-    image: Any
-    solved: Result
-    shared: bool
-
-    @property
-    def mapping(self) -> Mapping:
-        """The `Mapping` that was applied to every plane.
-
-        Raises:
-            InputError: Each plane was solved by itself, so there is no shared mapping.
-        """
-        if not self.shared:
-            raise InputError("Each plane was solved by itself, so the stack has no one mapping.")
-        return self.solved.mapping
 
 
 def guide(
@@ -108,10 +77,12 @@ def resize_stack(
     channel_axis: int | None = None,
     solve: Any = GUIDE,
     alpha: bool = False,
+    time_axis: int | None = None,
 ) -> StackResult:
     """Resize every plane of a stack, such as a film or a z-series, without squashing what matters.
 
-    Masks and maps have the (H, W) of one plane, and hold for every plane.
+    Masks and maps have the (H, W) of one plane, and hold for every plane. To follow motion, they may also
+    be (T, H, W), and the method is "auto" or "crop".
 
     Args:
         stack: A NumPy, Dask or Zarr array with two or more axes, of any real dtype.
@@ -127,8 +98,11 @@ def resize_stack(
         axes: The axes that are its rows and its columns.
         channel_axis: The axis whose entries belong to one plane, such as colour. None if there is none.
         solve: "guide" to solve once on a summary of all planes; the index of a plane along the remaining
-            axes to solve once on that plane; or "each" to solve every plane by itself, which flickers.
+            axes to solve once on that plane; "follow" to give each frame a mapping that follows the subjects
+            smoothly; or "each" to solve every plane by itself, which flickers.
         alpha: Whether the last entry along `channel_axis` is opacity.
+        time_axis: The axis along which motion is followed. By default, the first other axis with several
+            entries.
 
     Returns:
         A `StackResult`. For a Dask or Zarr stack, its `image` is a Dask array that is rendered when read.
@@ -141,8 +115,16 @@ def resize_stack(
         >>> nr.resize_stack(stack, (64, 48), "seams").image.shape
         (2, 64, 48)
     """
-    edit = partial(resizing.resize, shape=checked_shape(shape), method=method, protect=protect, remove=remove)
+    shape = checked_shape(shape)
     planes = Stack.checked(stack, axes, channel_axis, alpha)
+    if isinstance(solve, str) and solve == FOLLOW:
+        from . import following
+
+        clip = Clip.of(planes, time_axis)
+        return following.resize(clip, shape, method, protect, remove, importance, steady(progress))
+    if time_axis is not None:
+        raise InputError('time_axis applies only to following motion. Leave it out, or pass solve="follow".')
+    edit = partial(resizing.resize, shape=shape, method=method, protect=protect, remove=remove)
     return edit_stack(planes, edit, solve, steady(progress), importance=importance)
 
 
@@ -151,7 +133,9 @@ def edit_stack(
 ) -> StackResult:
     """Call `edit(image, alpha=, progress=, **arguments)`. A guide sets an `importance` that is None."""
     if isinstance(solve, str) and solve not in (GUIDE, EACH):
-        raise InputError(f"The way to solve a stack is {solve!r}. Expected guide, each, or a plane's index.")
+        raise InputError(
+            f"The way to solve a stack is {solve!r}. Expected guide, follow, each, or a plane's index."
+        )
     edit = partial(edit, alpha=stack.alpha, **arguments)
     if np.prod(stack.counts) == 1:
         return _edit_only_plane(stack, edit, progress)

@@ -109,6 +109,14 @@ def _replay() -> None:
     _ = mapping.area_change
 
 
+def _motion() -> None:
+    from ..methods.shiftmap.options import ShiftMap
+
+    frames = np.stack([_picture()[..., 0]] * 2)
+    operations.resize_stack(frames, (SIDE, 99), "crop", importance="e1", solve="follow")
+    operations.remove_stack(frames, _square(30, 90), ShiftMap(avoid_subjects=False))
+
+
 def _other_dtypes() -> None:
     for dtype in OTHER_DTYPES:
         for method in ("seams", "scale"):
@@ -129,6 +137,7 @@ JOBS: dict[str, Callable[[], None]] = {
     "auto": _auto,
     "select": _select,
     "replay": _replay,
+    "motion": _motion,
     "rarities": _rarities,
     "dtypes": _other_dtypes,
     "warp": _warp,

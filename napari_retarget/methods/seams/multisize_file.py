@@ -50,7 +50,7 @@ def write_multisize(path: PathLike, contents: Contents) -> None:
     # An option may be a NumPy number, which JSON cannot write as it is.
     arrays["options"] = json.dumps(asdict(contents.options), default=lambda number: number.item())
     arrays |= mapping_arrays(contents.clearing.source_shapes, contents.clearing.steps)
-    write_archive(path, "multi-size", VERSION, arrays)
+    write_archive(path, "multi-size", VERSION, arrays.items())
 
 
 def read_multisize(path: PathLike) -> Contents:

@@ -14,9 +14,9 @@ PATCHES = 430  # the pass takes a little more than in proportion to this
 BACKDROP = 0.5  # the grey that shows through what is transparent
 
 
-def view_of(image: Array, alpha: bool) -> Array:
-    """(rows × PATCH, columns × PATCH, 3) uint8, with about `PATCHES` patches and the image's proportions."""
-    rows, columns = _grid((image.shape[0], image.shape[1]))
+def view_of(image: Array, alpha: bool, patches: int = PATCHES) -> Array:
+    """(rows × PATCH, columns × PATCH, 3) uint8, with about that many patches and the image's proportions."""
+    rows, columns = _grid((image.shape[0], image.shape[1]), patches)
     size = rows * PATCH, columns * PATCH
     height, width = (old // max(1, old // new) for old, new in zip(image.shape, size, strict=False))
     is_ready = image.shape == (height, width, 3) and image.dtype == np.uint8 and not alpha
@@ -24,9 +24,9 @@ def view_of(image: Array, alpha: bool) -> Array:
     return np.asarray(Image.fromarray(picture).resize(size[::-1], Image.Resampling.BICUBIC))
 
 
-def _grid(shape: Shape) -> Shape:
-    rows = min(max(1, round(math.sqrt(PATCHES * shape[0] / shape[1]))), PATCHES)
-    return rows, round(PATCHES / rows)
+def _grid(shape: Shape, patches: int) -> Shape:
+    rows = min(max(1, round(math.sqrt(patches * shape[0] / shape[1]))), patches)
+    return rows, round(patches / rows)
 
 
 def _rgb(image: Array, alpha: bool, shape: Shape) -> Array:

@@ -89,25 +89,30 @@ class Surroundings:
     def on_image(self, chosen: Mask) -> Mask:
         """`chosen` cells as a mask of the image's pixels."""
         mask = np.zeros(self._image_shape, bool)
-        inside = mask[self.window]
-        inside[:] = labels_at(chosen, self._extent)
-        if self.shape != self._extent:
-            rim = ndimage.maximum_filter(chosen, 3) != ndimage.minimum_filter(chosen, 3)
-            pixels = np.divmod(np.flatnonzero(labels_at(rim, self._extent)), self._extent[1])
-            inside[pixels] = self._votes(chosen, *pixels) > 0
+        mask[self.window] = upsampled(chosen, self._means, self._image[self.window])
         return mask
 
-    def _votes(self, chosen: Mask, rows: Array, columns: Array) -> Array:
-        """Joint bilateral upsampling (Kopf et al. 2007): the cells around a pixel vote, by their likeness."""
-        means = np.nan_to_num(self._means, posinf=0, neginf=0)
-        low = means.min(axis=(0, 1))
-        spread = np.ptp(means, axis=(0, 1)).clip(1e-30)
-        cells = ((means - low) / spread).astype(np.float32)
-        pixels = np.nan_to_num(
-            (computable(self._image[self.window][rows, columns]) - low) / spread, copy=False
-        )
-        places = (np.column_stack([rows, columns]) + 0.5) * self._zoom
-        return votes(*map(frozen, (cells, chosen, pixels.clip(-1, 2).astype(np.float32), places)))
+
+def upsampled(chosen: Mask, means: Array, image: Array) -> Mask:
+    """`chosen` cells as a mask of `image` (H, W, C), of whose blocks they have the `means`."""
+    shape = len(image), image.shape[1]
+    mask = labels_at(chosen, shape)
+    if chosen.shape != shape:
+        rim = ndimage.maximum_filter(chosen, 3) != ndimage.minimum_filter(chosen, 3)
+        pixels = np.divmod(np.flatnonzero(labels_at(rim, shape)), shape[1])
+        places = (np.column_stack(pixels) + 0.5) * np.divide(chosen.shape, shape)
+        mask[pixels] = _votes(chosen, means, image[pixels], places) > 0
+    return mask
+
+
+def _votes(chosen: Mask, means: Array, pixels: Array, places: Array) -> Array:
+    """Joint bilateral upsampling (Kopf et al. 2007): the cells around a pixel vote, by their likeness."""
+    means = np.nan_to_num(means, posinf=0, neginf=0)
+    low = means.min(axis=(0, 1))
+    spread = np.ptp(means, axis=(0, 1)).clip(1e-30)
+    cells = ((means - low) / spread).astype(np.float32)
+    pixels = np.nan_to_num((computable(pixels) - low) / spread, copy=False)
+    return votes(*map(frozen, (cells, chosen, pixels.clip(-1, 2).astype(np.float32), places)))
 
 
 @kernel

@@ -1,0 +1,121 @@
+"""A stack, seen as a series of frames in time."""
+
+import math
+import operator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..core.checks import real_array
+from ..core.errors import InputError
+from ..core.lazy import frame_of, is_lazy, lazy_frames, unlabelled, with_axes_moved
+from ..core.progress import Progress
+from ..core.types import Array, Mask, Shape
+from .stacks import Stack
+
+Frames: TypeAlias = Callable[[int], Array]  # reads or makes the frame with a number
+Masks: TypeAlias = Callable[[int], Mask]
+
+
+@dataclass(frozen=True, eq=False)
+class Clip:
+    """The caller's array, with its time, rows and columns moved to the front.
+
+    All other axes, such as depth, are the channels of a frame. They therefore move together.
+    """
+
+    frames: Any  # (T, H, W, ...): NumPy or Dask
+    order: tuple[int, ...]  # where each of those axes is in the caller's array
+    alpha: bool
+
+    @classmethod
+    def of(cls, stack: Stack, time_axis: int | None = None) -> "Clip":
+        """By default, time is the first of the stack's other axes that has several entries."""
+        count = stack.planes.ndim
+        image_axes = [axis % count for axis in stack.image_axes]
+        others = [axis for axis in range(count) if axis not in image_axes]
+        if not others:
+            raise InputError(
+                f"The frames have shape {stack.planes.shape}, which leaves no axis for time. "
+                "Pass a stack of frames, and name its axes and channel_axis."
+            )
+        if time_axis is None:
+            time = next(
+                (axis for axis, side in zip(others, stack.counts, strict=True) if side > 1), others[0]
+            )
+        else:
+            time = _checked_time_axis(time_axis, others, count)
+        rest = [axis for axis in others if axis != time]
+        order = (time, *image_axes[:2], *rest, *image_axes[2:])
+        now = others + image_axes
+        frames = with_axes_moved(stack.planes, [now.index(axis) for axis in order], range(count))
+        if stack.alpha and math.prod(frames.shape[3:-1]) > 1:
+            raise InputError("Frames with opacity can have only one axis beside rows, columns and channels.")
+        return cls(frames, order, stack.alpha)
+
+    def __len__(self) -> int:
+        return int(self.frames.shape[0])
+
+    @property
+    def shape(self) -> Shape:
+        return self.frames.shape[1], self.frames.shape[2]
+
+    def frame(self, time: int) -> Array:
+        """(H, W) or (H, W, C)."""
+        frame = frame_of(self.frames, time)
+        return frame.reshape(*self.shape, -1) if frame.ndim > 3 else frame
+
+    def made(self, make: Frames, shape: Shape, progress: Progress) -> Any:
+        """A stack like the caller's, with other frames of `shape`. For a lazy clip, it is lazy."""
+        sides = (*shape, *self.frames.shape[3:])
+        frames = self.series(lambda time: make(time).reshape(sides), sides, self.frames.dtype, progress)
+        return with_axes_moved(frames, range(frames.ndim), self.order)
+
+    def series(self, make: Frames, sides: tuple[int, ...], dtype: Any, progress: Progress) -> Any:
+        """(T, *sides): one array for each frame. For a lazy clip, each is made when it is read."""
+        if is_lazy(self.frames):
+            return lazy_frames(make, (len(self), *sides), dtype)
+        frames = np.empty((len(self), *sides), dtype)
+        for time in reported(range(len(self)), progress, "Rendering"):
+            frames[time] = make(time)
+        return frames
+
+    def planes(self, planes: Any, name: str) -> Frames:
+        """A reader of `planes`, which is (T, H, W), or (H, W) for all frames."""
+        planes = unlabelled(planes) if is_lazy(planes) else real_array(planes, name)
+        if planes.shape not in (self.shape, (len(self), *self.shape)):
+            raise InputError(
+                f"{name} has shape {planes.shape}. Expected {(len(self), *self.shape)}, which is (frames, "
+                f"height, width), or {self.shape} for all frames."
+            )
+
+        def read(time: int) -> Array:
+            plane = np.asarray(planes) if planes.ndim == 2 else frame_of(planes, time)
+            if plane.dtype.kind == "f" and not np.isfinite(plane).all():
+                raise InputError(f"{name} holds NaN or infinity. Replace those values with numbers.")
+            return plane
+
+        return read
+
+    def masks(self, masks: Any, name: str) -> Masks:
+        """Like `planes`, where nonzero is marked. None marks nothing."""
+        read = self.planes(np.zeros(self.shape, bool) if masks is None else masks, f"The {name} mask")
+        return lambda time: read(time).astype(bool, copy=False)
+
+
+def reported(times: range, progress: Progress, stage: str) -> Iterator[int]:
+    """Each of `times`, after a report."""
+    for number, time in enumerate(times):
+        progress(number / len(times), stage)
+        yield time
+
+
+def _checked_time_axis(time_axis: Any, others: list[int], count: int) -> int:
+    try:
+        if -count <= operator.index(time_axis) < count and time_axis % count in others:
+            return int(time_axis % count)
+    except TypeError:
+        pass
+    raise InputError(f"time_axis is {time_axis!r}. Expected one of the axes {others}, which are left.")

@@ -1,0 +1,1 @@
+"""Mappings and masks that follow what moves in a clip."""

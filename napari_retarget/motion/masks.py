@@ -1,0 +1,30 @@
+"""Keeping a mask for each frame of a long clip."""
+
+import numpy as np
+
+from ..core.boxes import bounds
+from ..core.spool import Spool
+from ..core.types import Mask, Shape
+
+
+class MaskStore:
+    """Only the box around each mask is kept, at one bit a pixel."""
+
+    def __init__(self, shape: Shape) -> None:
+        self._shape = shape
+        self._spool = Spool()
+
+    def __setitem__(self, time: int, mask: Mask) -> None:
+        rows, columns = bounds(mask) if mask.any() else (slice(0, 0), slice(0, 0))
+        ends = np.array([rows.start, rows.stop, columns.start, columns.stop])
+        self._spool[time] = ends, np.packbits(mask[rows, columns])
+
+    def __len__(self) -> int:
+        return len(self._spool)
+
+    def read(self, time: int) -> Mask:
+        (top, bottom, left, right), bits = self._spool[time]
+        mask = np.zeros(self._shape, bool)
+        box = mask[top:bottom, left:right]
+        box[:] = np.unpackbits(bits, count=box.size).reshape(box.shape)
+        return mask

@@ -1,0 +1,1 @@
+"""Resizing a clip by a window that follows its subjects."""

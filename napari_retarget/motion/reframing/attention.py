@@ -1,0 +1,141 @@
+"""The first pass: a small map of what matters in each frame.
+
+The network looks only at key frames. Between two, its maps glide and fade from one into the other.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ...core.boxes import bounds
+from ...core.libraries import ndimage
+from ...core.progress import Progress, part
+from ...core.spool import Spool
+from ...core.types import Array, Mask, Shape
+from ...mapping.clip import Clip, Frames, Masks, reported
+from ...numerics.reduce import block_means, stretched
+from ..camera import agreement, camera_motion
+from ..colours import Colours
+from ..flow import Flow
+from ..shots import Watcher
+
+KEY_SPACING = 20  # frames, at most
+STALE = 0.4  # the sum of what motion has left unexplained, at which a key frame comes sooner
+HEADS_WORTH = 0.25  # all of them together, against 1 for all the subjects
+SMALL_HEADS = 0.05  # of the subjects. Heads that are smaller are worth less
+POWER = 3  # of the importance, so that the main subject outweighs several lesser ones
+OWN_MOTION = 0.3  # pixels of the thumbnail a frame, against the camera
+MOVING_GAIN = 3.0  # what moves by itself is worth up to this much more
+MAIN_SUBJECT = 0.7  # the importance above which a warp keeps a thing in shape
+POSSIBLE = 0.4  # and that thing reaches as far as this importance does
+
+
+class Sight(NamedTuple):
+    """What is seen in one key frame. The maps have any size, and go from 0 to 1."""
+
+    subjects: Array
+    heads: Array | None = None
+    perception: str | None = None
+
+
+Look: TypeAlias = Callable[[int, Array, Progress], Sight]  # of a frame's number and its pixels
+
+
+class Attention(NamedTuple):
+    maps: Spool  # for each frame: its worth, which sums to 1 or 0, and where its subjects are
+    shots: list[range]
+    protected: Array  # (T, 2, 2): the first and the end of the protected rows and columns, or NaN
+    perception: str | None
+
+
+class _Key(NamedTuple):
+    time: int
+    maps: Array  # (2, h, w): subjects and heads
+
+
+def attention(
+    clip: Clip, read: Frames, look: Look, key_spacing: int, protect: Masks, progress: Progress
+) -> Attention:
+    """`read` gives the frames, which may have been edited since they were those of `clip`."""
+    watcher = Watcher(Colours(clip), clip.shape)
+    maps, starts, perceptions = Spool(), [], []
+    protected = np.full((len(clip), 2, 2), np.nan)
+    activities: dict[int, Array] = {}  # of the frames that wait for the next key frame
+
+    def look_at(time: int, frame: Array, earlier: _Key | None) -> _Key:
+        """Make a key frame, and finish the frames that lead up to it."""
+        sight = look(time, frame, part(progress, time / len(clip), time / len(clip)))
+        perceptions.append(sight.perception)
+        heads = np.zeros(watcher.shape) if sight.heads is None else sight.heads
+        key = _Key(time, np.array([_at_size(plane, watcher.shape) for plane in (sight.subjects, heads)]))
+        for waiting, (subjects, heads) in _up_to(key, earlier):
+            presence = _main_subjects(subjects)
+            if (mask := protect(waiting)).any():
+                protected[waiting] = [(side.start, side.stop) for side in bounds(mask)]
+                presence |= ndimage.maximum_filter(_at_size(mask, watcher.shape) > 0, 3)
+            maps[waiting] = _worth(subjects, heads, activities.pop(waiting)), presence
+        return key
+
+    key, last_frame, staleness = None, np.empty(0), 0.0
+    for time in reported(range(len(clip)), progress, "Watching the clip"):
+        frame = read(time)
+        change = watcher.watch(frame)
+        staleness += change.unexplained
+        if change.is_cut:
+            if activities:  # A shot's last frame is a key frame too.
+                look_at(time - 1, last_frame, key)
+            key = None
+            starts.append(time)
+        activities[time] = np.zeros(watcher.shape) if change.is_cut else _activity(change.flow, watcher.shape)
+        if key is None or staleness > STALE or time - key.time >= key_spacing or time == len(clip) - 1:
+            key, staleness = look_at(time, frame, key), 0.0
+        last_frame = frame
+    return Attention(maps, list(map(range, starts, [*starts[1:], len(clip)])), protected, perceptions[-1])
+
+
+def _up_to(key: _Key, earlier: _Key | None) -> Iterator[tuple[int, Array]]:
+    """The maps of each frame after one key frame, up to and with the next."""
+    if earlier is not None:
+        travel = np.r_[0, _travel(earlier.maps[0], key.maps[0])]
+        for time in range(earlier.time + 1, key.time):
+            share = (time - earlier.time) / (key.time - earlier.time)
+            leaving = ndimage.shift(earlier.maps, share * travel, order=0)
+            coming = ndimage.shift(key.maps, (share - 1) * travel, order=0)
+            yield time, (1 - share) * leaving + share * coming
+    yield key
+
+
+def _travel(first: Array, second: Array) -> Array:
+    """The shift at which two maps overlap most."""
+    size = np.multiply(first.shape, 2)
+    spectra = np.fft.rfft2([first**2, second**2], size.tolist())
+    overlaps = np.fft.irfft2(spectra[0].conj() * spectra[1], size.tolist())
+    return (np.unravel_index(overlaps.argmax(), overlaps.shape) + size // 2) % size - size // 2
+
+
+def _main_subjects(subjects: Array) -> Mask:
+    """With all their fainter parts, such as a neck or a leg."""
+    possible = ndimage.maximum_filter(subjects > POSSIBLE * subjects.max(), 3)
+    return ndimage.binary_propagation(subjects > MAIN_SUBJECT * subjects.max(), mask=possible)
+
+
+def _worth(subjects: Array, heads: Array, activity: Array) -> Array:
+    worth = _shares(subjects**POWER * (1 + MOVING_GAIN * activity))
+    on_heads = max((worth * heads).sum(), SMALL_HEADS)
+    return _shares(worth * (1 + HEADS_WORTH * heads / on_heads)).astype(np.float16)
+
+
+def _activity(flow: Flow, shape: Shape) -> Array:
+    """From 0 to 1: how much each place moves against the camera."""
+    own = flow.vectors - camera_motion(flow, flow.confidence)
+    return stretched(1 - agreement(np.hypot(own[..., 0], own[..., 1]), OWN_MOTION), shape)
+
+
+def _at_size(plane: Array, shape: Shape) -> Array:
+    is_larger = len(plane) >= shape[0] and plane.shape[1] >= shape[1]
+    return block_means(plane, shape)[..., 0] if is_larger else stretched(plane, shape)
+
+
+def _shares(plane: Array) -> Array:
+    return plane / (plane.sum() or 1)

@@ -1,0 +1,1 @@
+"""Filling holes from the frames that show what is behind them."""

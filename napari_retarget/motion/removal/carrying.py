@@ -1,0 +1,111 @@
+"""Carrying the pixels that go behind a hole along with the background, from one frame to the next.
+
+Pixels are only ever copied, so they never blur. Each remembers how far its true place is from the pixel
+that it stands on, so that rounding does not add up either.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.boxes import grown
+from ...core.types import Array, Mask
+from ...numerics.kernels import bare_kernel
+from ..colours import Colours
+from .background import Backdrop
+
+BAND = 3  # pixels around a hole. They are carried too, to be compared with what the frame shows there
+# What `_entries` holds for a pixel that has no entry in the layer.
+OBSERVED = -1
+UNKNOWN = -2
+
+
+class Layer(NamedTuple):
+    """What lies behind the hole of one frame, and its band. Each field has an entry for each pixel."""
+
+    pixels: Array  # flat positions, in rising order
+    values: Array  # (N, C)
+    frames: Array  # the frame that each was copied from
+    places: Array  # its flat position there
+    is_seen: Array  # whether that frame showed this very spot, or only one that looks alike
+    offsets: Array  # (N, 2) float32: its true place, less that of its pixel
+
+    def only(self, chosen: Array) -> "Layer":
+        return Layer(*(field[chosen] for field in self))
+
+    def before(self, other: "Layer") -> "Layer":
+        """With the entries of `other` wherever it has none."""
+        both = Layer(*map(np.concatenate, zip(self, other, strict=True)))
+        return both.only(np.unique(both.pixels, return_index=True)[1])
+
+
+class Moment:
+    """One frame, its hole, and what has been carried into that."""
+
+    def __init__(self, time: int, frame: Array, hole: Mask, alpha: bool, colours: Colours) -> None:
+        self.time = time
+        self.frame = np.atleast_3d(frame)
+        self.hole = hole
+        self.alpha = alpha
+        self.layer = self.observed(np.empty(0, np.int32))
+        self._colours = colours
+        self._backdrop: Backdrop | None = None
+
+    @property
+    def backdrop(self) -> Backdrop:
+        if self._backdrop is None:
+            self._backdrop = Backdrop(self.frame, self.hole, self._colours)
+        return self._backdrop
+
+    def observed(self, pixels: Array) -> Layer:
+        """The frame's own pixels, as a layer."""
+        values = self.frame[np.unravel_index(pixels, self.hole.shape)]
+        frames = np.full(len(pixels), self.time, np.int32)
+        return Layer(
+            pixels,
+            values,
+            frames,
+            pixels.copy(),
+            np.ones(len(pixels), bool),
+            np.zeros((len(pixels), 2), np.float32),
+        )
+
+    def take_from(self, neighbour: "Moment") -> None:
+        """Carry what the frame before, or the one after, shows or has behind its own hole."""
+        if not self.hole.any():
+            return
+        pixels = np.flatnonzero(grown(self.hole, BAND)).astype(np.int32)
+        places = self.backdrop.places_in(
+            neighbour.backdrop, np.column_stack(np.divmod(pixels, self.hole.shape[1]))
+        )
+        entries = np.where(neighbour.hole, np.int32(UNKNOWN), np.int32(OBSERVED))
+        entries.flat[neighbour.layer.pixels] = np.arange(len(neighbour.layer.pixels))
+        sources, offsets = np.empty_like(pixels), np.empty_like(places, order="C")
+        _find_nearest(np.ascontiguousarray(places), entries, neighbour.layer.offsets, sources, offsets)
+
+        is_found = sources >= 0
+        layer = neighbour.observed(sources[is_found])
+        entry = entries.flat[layer.pixels]
+        for field, carried in zip(layer[1:], neighbour.layer[1:], strict=True):
+            field[entry >= 0] = carried[entry[entry >= 0]]
+        self.layer = layer._replace(pixels=pixels[is_found], offsets=offsets[is_found])
+
+
+@bare_kernel
+def _find_nearest(places: Array, entries: Array, true_offsets: Array, sources: Array, offsets: Array) -> None:
+    """For each of `places`, the known pixel whose true place is nearest, or −1 if none is within a pixel."""
+    height, width = entries.shape
+    for number in range(len(places)):
+        down, across = places[number, 0], places[number, 1]
+        row, column = round(down), round(across)
+        sources[number] = -1
+        least = 1.0
+        for y in range(max(row - 1, 0), min(row + 2, height)):
+            for x in range(max(column - 1, 0), min(column + 2, width)):
+                entry = entries[y, x]
+                off_down = y - down + (true_offsets[entry, 0] if entry >= 0 else 0.0)
+                off_across = x - across + (true_offsets[entry, 1] if entry >= 0 else 0.0)
+                distance = off_down * off_down + off_across * off_across
+                if entry != UNKNOWN and distance < least:
+                    least, sources[number] = distance, y * width + x
+                    offsets[number, 0], offsets[number, 1] = off_down, off_across

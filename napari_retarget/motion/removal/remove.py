@@ -1,0 +1,115 @@
+"""Removal in two sweeps. One carries the background back in time, and the other carries it forwards."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.progress import Progress, part
+from ...core.spool import Spool
+from ...core.types import Array, Mask
+from ...mapping.clip import Clip, Frames, Masks, reported
+from ...mapping.mappings import Mappings
+from ...mapping.stages import Borrowing, Patch
+from ...methods.shiftmap.fill import fill
+from ...methods.shiftmap.options import ShiftMap
+from ...methods.shiftmap.patchwork import Patchwork
+from ..colours import Colours
+from ..shots import Watcher
+from .carrying import Layer, Moment
+from .merging import best_of, blend
+
+BACKWARDS_SHARE = 0.35  # of the progress bar
+KEY_SPACING = 20  # frames from one look of the network to the next, at least
+
+
+class Removal(NamedTuple):
+    mappings: Mappings
+    frames: Frames  # as `mappings` makes them, and then blended
+    perception: str | None
+    has_guessed: bool  # whether any spot is seen in no frame
+
+
+def remove(clip: Clip, holes: Masks, protect: Masks, options: ShiftMap, progress: Progress) -> Removal:
+    colours = Colours(clip)
+
+    def moment_at(time: int) -> Moment:
+        return Moment(time, clip.frame(time), holes(time), clip.alpha, colours)
+
+    futures, shot_ends = _sweep_backwards(clip, moment_at, colours, part(progress, 0, BACKWARDS_SHARE))
+
+    patches, values, guesser = Spool(), Spool(), _Guesser(options)
+    earlier, forwards = None, part(progress, BACKWARDS_SHARE, 1)
+    for time in reported(range(len(clip)), forwards, "Filling"):
+        moment = moment_at(time)
+        if earlier is not None and earlier.time not in shot_ends:
+            moment.take_from(earlier)
+        filling = moment.observed(np.empty(0, np.int32))
+        if moment.hole.any():
+            layers = [moment.layer, Layer(*futures[time])]
+            filling, numbers = best_of(layers, moment, colours)
+            if options.blend and len(numbers):
+                filling = filling._replace(values=blend(layers, filling, numbers, moment))
+            guess = guesser.guess(
+                moment, filling, protect(time), part(forwards, time / len(clip), time / len(clip))
+            )
+            filling = filling.before(guess)
+            moment.layer = moment.layer.before(layers[1]).before(guess)
+        patch = Patch(filling.pixels, filling.frames, filling.places, filling.is_seen)
+        patches[time], values[time] = (field.astype(np.int32) for field in patch), [filling.values]
+        earlier = moment
+
+    def frame(time: int) -> Array:
+        pixels = np.atleast_3d(np.array(clip.frame(time)))
+        pixels[np.unravel_index(Patch(*patches[time]).pixels, clip.shape)] = values[time][0]
+        return pixels
+
+    mappings = Mappings(len(clip), clip.shape, (Borrowing(clip.shape, patches),))
+    return Removal(mappings, frame, guesser.perception, guesser.has_guessed)
+
+
+def _sweep_backwards(
+    clip: Clip, moment_at: Callable[[int], Moment], colours: Colours, progress: Progress
+) -> tuple[Spool, set[int]]:
+    """Each frame's layer from the future, and the frames that end a shot."""
+    futures, shot_ends, watcher = Spool(), set(), Watcher(colours, clip.shape)
+    later = None
+    for time in reported(range(len(clip) - 1, -1, -1), progress, "Looking behind the object"):
+        moment = moment_at(time)
+        if watcher.watch(moment.frame).is_cut or later is None:
+            shot_ends.add(time)
+        else:
+            moment.take_from(later)
+        futures[time], later = moment.layer, moment
+    return futures, shot_ends
+
+
+class _Guesser:
+    """Fills what no frame shows, as in a single picture. That is done once, and then carried on."""
+
+    def __init__(self, options: ShiftMap) -> None:
+        self.perception: str | None = None
+        self.has_guessed = False
+        self._options = options
+        self._last_look = -KEY_SPACING
+
+    def guess(self, moment: Moment, known: Layer, protect: Mask, progress: Progress) -> Layer:
+        unknown = moment.hole.copy()
+        unknown.flat[known.pixels] = False
+        pixels = np.flatnonzero(unknown).astype(np.int32)
+        if len(pixels) == 0:
+            return moment.observed(pixels)
+        self.has_guessed = True
+        picture = moment.frame.copy()
+        picture[np.unravel_index(known.pixels, unknown.shape)] = known.values
+        may_look = self._options.avoid_subjects and moment.time - self._last_look >= KEY_SPACING
+        work = Patchwork([picture], moment.alpha, replace(self._options, avoid_subjects=may_look))
+        # What was borrowed is matched, but not copied, so that each pixel has one plain origin.
+        fill(work, unknown, protect | (moment.hole & ~unknown), None, progress)
+        if work.perception is not None:
+            self.perception, self._last_look = work.perception, moment.time
+        guess = moment.observed(pixels)
+        return guess._replace(
+            values=work.picture[unknown], places=work.origin[unknown], is_seen=~guess.is_seen
+        )

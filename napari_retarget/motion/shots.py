@@ -1,0 +1,49 @@
+"""Following a clip at a very small size, and noticing where one shot ends and the next begins."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.types import Array, Shape
+from ..numerics.reduce import shape_within
+from .colours import Colours, grey
+from .flow import Flow, Pyramid, flow, warped
+
+THUMBNAIL_PIXELS = 5200
+CUT = 0.25  # the share of a frame's variance that motion leaves unexplained at a cut, at least
+SUDDEN = 2.5  # and how many times what it left in the frame before
+FLAT = 20.0  # squared 8-bit levels: less variance than this may be noise
+
+
+class Change(NamedTuple):
+    flow: Flow  # where each cell of the thumbnail was in the frame before
+    unexplained: float  # the share of the frame's variance that this motion does not account for
+    is_cut: bool
+
+
+class Watcher:
+    """Is shown one frame after another, in either direction. The first frame counts as a cut."""
+
+    def __init__(self, colours: Colours, frame_shape: Shape) -> None:
+        self.shape = shape_within(frame_shape, THUMBNAIL_PIXELS)
+        self._colours = colours
+        self._step = max(1, frame_shape[0] // self.shape[0] // 4)  # every row would take longer to read
+        self._last: tuple[Array, Pyramid] | None = None
+        self._unexplained = 0.0
+
+    def watch(self, frame: Array) -> Change:
+        thumbnail = self._colours(frame[:: self._step], self.shape)
+        planes, pyramid = np.moveaxis(thumbnail, 2, 0), Pyramid(grey(thumbnail))
+        last_planes, last_pyramid = self._last or (planes, pyramid)
+        backwards = flow(pyramid, last_pyramid)
+        unexplained = _unexplained(planes, warped(last_planes, backwards.dense(self.shape)))
+        is_cut = self._last is None or unexplained > max(CUT, SUDDEN * self._unexplained)
+        self._last, self._unexplained = (planes, pyramid), unexplained
+        return Change(backwards, unexplained, is_cut)
+
+
+def _unexplained(planes: Array, foretold: Array) -> float:
+    """0 for pictures that differ only in brightness and contrast, and about 1 for unrelated ones."""
+    first, second = (one - one.mean(axis=(1, 2), keepdims=True) for one in (planes, foretold))
+    spread = np.sqrt((first**2).mean() * (second**2).mean())
+    return float(1 - ((first * second).mean() + FLAT) / (spread + FLAT))

@@ -1,0 +1,1 @@
+"""Carrying a mask through a clip."""

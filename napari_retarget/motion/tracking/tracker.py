@@ -1,0 +1,172 @@
+"""Following one object from frame to frame.
+
+Optical flow foretells its outline. Its colours and its motion correct that, and on key frames so does the
+network. A graph cut then finds its edge.
+
+All this happens on a small copy of its surroundings, whose pixels are called cells.
+"""
+
+import numpy as np
+
+from ...core.boxes import EVERYTHING, Box, bounds, widened
+from ...core.libraries import ndimage, special
+from ...core.progress import Progress
+from ...core.types import Array, Mask, Shape
+from ...numerics.reduce import block_means, shape_within, stretched
+from ...perception.network.transformer import Transformer
+from ...perception.selection.cut import cut
+from ...perception.selection.outline import upsampled
+from ..camera import camera_motion
+from ..colours import Colours, grey
+from ..flow import Flow, Pyramid, flow, warped
+from .appearance import Histograms, Memory, View
+
+CELLS = 16_000
+VIEW_PIXELS = 50_000
+MARGIN = 0.3  # of the object's size: how far around it the next frame is searched
+LEAST_MARGIN = 24  # pixels
+KEY_SPACING = 10  # frames
+CHANGED = 1.5  # an object that has grown or shrunk this many times gets a key frame at once
+FOUND = 0.8  # the network's chance at which an object, or a part of it, is taken up again
+MOTION_NOISE = 30.0  # squared 8-bit levels
+
+# The evidence is added up as log-odds of the object.
+PER_CELL = 0.5  # for each cell that a place lies inside the outline that was foretold
+MOST_FORETOLD = 2.0
+MOST_BY_COLOUR = 3.0
+MOST_BY_MOTION = 3.0
+NETWORK_WEIGHT = 1.5
+KEY_FORETOLD = 0.3  # the weight of the foretold outline on a key frame
+SURE = 3.0  # a cell beyond this is left out of the cut
+SMOOTHNESS = 4.0
+
+
+class Tracker:
+    def __init__(
+        self, frame: Array, mask: Mask, colours: Colours, network: Transformer | None, progress: Progress
+    ) -> None:
+        self._colours = colours
+        self._network = network
+        self._frame = frame
+        self._mask = mask
+        self._since_key = 0
+        self._area_at_key = np.count_nonzero(mask)
+        self._speed = 0.0  # pixels a frame
+
+        window = around(bounds(mask), mask.shape)
+        shape = shape_within(mask[window].shape, CELLS)
+        self._histograms = Histograms(colours(frame[window], shape), _cover(mask[window], shape) > 0.5)
+        self._memory = Memory()
+        if network is not None:
+            # The whole frame shows what else looks like the object, and so must not be taken for it.
+            for box in (window, EVERYTHING):
+                self._memory.add(self._view(frame[box], progress), mask[box], is_given=True)
+
+    def step(self, frame: Array, is_cut: bool, progress: Progress) -> Mask:
+        """The mask in the next frame."""
+        self._since_key += 1
+        area = np.count_nonzero(self._mask)
+        has_changed = not self._area_at_key / CHANGED <= area <= self._area_at_key * CHANGED
+        is_key = self._network is not None and (is_cut or has_changed or self._since_key >= KEY_SPACING)
+        if area and not is_cut:
+            mask = self._followed(frame, is_key, progress)
+        else:
+            mask = self._searched(frame, progress) if is_key else np.zeros_like(self._mask)
+        if is_key:
+            self._since_key, self._area_at_key = 0, np.count_nonzero(mask)
+        self._frame, self._mask = frame, mask
+        return mask
+
+    def _followed(self, frame: Array, is_key: bool, progress: Progress) -> Mask:
+        window = around(bounds(self._mask), self._mask.shape, self._speed)
+        shape = shape_within(self._mask[window].shape, CELLS)
+        before, now = (self._colours(one[window], shape) for one in (self._frame, frame))
+        backwards = flow(Pyramid(grey(now)), Pyramid(grey(before)))
+        vectors = backwards.dense(shape)
+        foretold = warped(_cover(self._mask[window], shape)[None], vectors, outside=0)[0] > 0.5
+        if not foretold.any():
+            return np.zeros_like(self._mask)
+        cell_size = len(self._mask[window]) / shape[0]
+        self._speed = cell_size * float(np.hypot(*np.median(vectors[:, foretold], axis=1)))
+
+        odds = (PER_CELL * _depth(foretold)).clip(-3 * MOST_FORETOLD, MOST_FORETOLD)
+        by_motion = _motion_odds(grey(now), grey(before), backwards, foretold)
+        if not is_key:
+            return self._cut_out(frame, window, now, odds + by_motion, foretold)
+        view = self._view(frame[window], progress)
+        chances = stretched(self._memory.chances(view), shape)
+        odds = KEY_FORETOLD * odds + by_motion + _network_odds(chances)
+        mask = self._cut_out(frame, window, now, odds, foretold | (chances > FOUND))
+        if mask.any():
+            self._memory.add(view, mask[window])
+        return mask
+
+    def _searched(self, frame: Array, progress: Progress) -> Mask:
+        """Look all over the frame for an object that was lost, and then look closer."""
+        shape: Shape = len(frame), frame.shape[1]
+        chances = self._memory.chances(self._view(frame, progress))
+        if chances.max() < FOUND:
+            return np.zeros(shape, bool)
+        likeliest = ndimage.binary_propagation(chances == chances.max(), mask=chances > 0.5)
+        rough = stretched(likeliest, shape) > 0.5
+        window = around(bounds(rough), shape)
+        cells = shape_within(rough[window].shape, CELLS)
+        odds = _network_odds(stretched(self._memory.chances(self._view(frame[window], progress)), cells))
+        return self._cut_out(
+            frame, window, self._colours(frame[window], cells), odds, _cover(rough[window], cells) > 0
+        )
+
+    def _cut_out(self, frame: Array, window: Box, colours: Array, odds: Array, expected: Mask) -> Mask:
+        """Only pieces that touch the `expected` cells are kept, so that a like object nearby stays out."""
+        odds = odds + self._histograms.odds(colours).clip(-2 * MOST_BY_COLOUR, MOST_BY_COLOUR)
+        free = abs(odds) < SURE
+        chosen = cut(colours, odds > 0, free, -odds[free], SMOOTHNESS)
+        pieces, _ = ndimage.label(chosen, np.ones((3, 3)))
+        chosen &= np.isin(pieces, pieces[expected & chosen])
+        mask = np.zeros_like(self._mask)
+        if chosen.any():
+            self._histograms.learn(colours, chosen)
+            pixels = np.atleast_3d(frame[window])
+            mask[window] = upsampled(chosen, block_means(pixels, (len(chosen), chosen.shape[1])), pixels)
+        return mask
+
+    def _view(self, pixels: Array, progress: Progress) -> View:
+        assert self._network is not None
+        colours = self._colours(pixels, shape_within((len(pixels), pixels.shape[1]), VIEW_PIXELS))
+        return View.of(colours, self._network, progress)
+
+
+def around(box: Box, shape: Shape, speed: float = 0) -> Box:
+    """The surroundings of an object's box."""
+    size = max(side.stop - side.start for side in box)
+    return widened(box, round(max(LEAST_MARGIN, MARGIN * size) + speed), shape)
+
+
+def _cover(mask: Mask, shape: Shape) -> Array:
+    return block_means(mask, shape)[..., 0]
+
+
+def _depth(mask: Mask) -> Array:
+    """How many cells each place lies inside the mask. It is negative outside."""
+    if mask.all():
+        return np.full(mask.shape, max(mask.shape))
+    inside, outside = (ndimage.distance_transform_cdt(side) for side in (mask, ~mask))
+    return np.where(mask, inside - 0.5, 0.5 - outside)
+
+
+def _motion_odds(now: Array, before: Array, backwards: Flow, mask: Mask) -> Array:
+    """Negative where a cell has moved as the surroundings did, and not as the object did.
+
+    The opposite proves nothing, because a shadow or a reflection moves with its object.
+    """
+    inside = stretched(mask, backwards.confidence.shape)
+    errors = []
+    for side in (inside > 0.5, inside == 0):
+        rigid = backwards._replace(vectors=camera_motion(backwards, backwards.confidence * side))
+        difference = warped(before[None], rigid.dense(mask.shape))[0] - now
+        errors.append(ndimage.uniform_filter(difference**2, 3) + MOTION_NOISE)
+    return np.log(errors[1] / errors[0]).clip(-MOST_BY_MOTION, 0)
+
+
+def _network_odds(chances: Array) -> Array:
+    return NETWORK_WEIGHT * special.logit(chances.clip(0.02, 0.98))

@@ -1,0 +1,135 @@
+"""Resizing and removal on a checked `Clip`, for the public calls and the command line."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..core.checks import checked_importance
+from ..core.errors import InputError, RetargetWarning
+from ..core.options import Method, logger, unused
+from ..core.progress import Progress, part
+from ..core.types import Array, Shape
+from ..mapping.clip import Clip, Frames
+from ..mapping.mappings import Mappings, mapping_at, reader_after
+from ..mapping.result import Result
+from ..mapping.scene import Scene
+from ..mapping.stacks import Guide
+from ..methods.auto.options import Auto
+from ..methods.plain.options import Crop
+from ..methods.registry import FOLLOWING_METHODS, RESIZE_METHODS, chosen, only
+from ..methods.shiftmap.options import FOR_RESIZING, ShiftMap
+from ..motion.reframing.attention import KEY_SPACING, Look, Sight, attention
+from ..motion.reframing.follow import follow, harm_to
+from ..motion.removal.holes import holes_of
+from ..motion.removal.remove import Removal
+from ..motion.removal.remove import remove as fill_holes
+from ..perception.content import content_of
+from ..perception.maps import importance_map
+from .stack_result import StackResult
+
+SOLVED = 0.8  # the share of the progress bar that comes before rendering
+FOR_ONE_PICTURE = "lines", "move_all", "fill_transparent"
+FOR_GUESSING = "seed", "mirror", "rotate", "rescale"
+
+
+def resize(
+    clip: Clip,
+    shape: Shape,
+    method: str | Method,
+    protect: Any,
+    remove: Any,
+    importance: Any,
+    progress: Progress,
+) -> StackResult:
+    """A window follows the subjects. Auto may add a warp, and a crop may not."""
+    options = chosen(method, RESIZE_METHODS)
+    if options.name not in FOLLOWING_METHODS:
+        raise InputError(
+            f"The method {options.name} cannot follow motion. "
+            "Use auto or crop, or solve the stack on its guide."
+        )
+    protected = clip.masks(protect, "protect")
+    look, key_spacing = _look(clip, importance)
+    notices = (
+        unused(options, ["candidate"], "motion is followed by a window") if isinstance(options, Auto) else []
+    )
+
+    read: Frames = clip.frame
+    mappings, start = Mappings(len(clip), clip.shape), 0.0
+    if remove is not None:
+        start, fill = SOLVED * 0.8, ShiftMap(blend=getattr(options, "blend", True))
+        removal = _removal(clip, remove, protect, fill, part(progress, 0, start))
+        read, mappings = removal.frames, removal.mappings
+    seen = attention(clip, read, look, key_spacing, protected, part(progress, start, SOLVED))
+
+    scale = max(new / old for new, old in zip(shape, clip.shape, strict=True))
+    if isinstance(options, Crop) and not options.zoom_out:
+        scale = max(scale, 1)
+    framing = follow(seen, clip.shape, shape, scale, may_warp=isinstance(options, Auto))
+    harm = [] if protect is None else harm_to(protected, framing)
+    window = Mappings(len(clip), clip.shape, (framing,))
+    frames = reader_after(window, read, clip.alpha)
+    return _result(clip, frames, mappings.then(window), options, seen.perception, harm, notices, progress)
+
+
+def remove(clip: Clip, masks: Any, method: str | Method, protect: Any, progress: Progress) -> StackResult:
+    options = only(method, ShiftMap)
+    notices = unused(options, FOR_RESIZING, "it applies only to resizing")
+    notices += unused(options, FOR_ONE_PICTURE, "it applies only to a single picture")
+    plain = replace(options, lines=(), move_all=False, fill_transparent=False)
+    removal = _removal(clip, masks, protect, plain, part(progress, 0, 0.95))
+    if not removal.has_guessed:
+        notices += unused(options, FOR_GUESSING, "all that was hidden can be seen in other frames")
+    return _result(clip, removal.frames, removal.mappings, options, removal.perception, [], notices, progress)
+
+
+def _removal(clip: Clip, masks: Any, protect: Any, options: ShiftMap, progress: Progress) -> Removal:
+    marked, protected = clip.masks(masks, "remove"), clip.masks(protect, "protect")
+    holes = holes_of(clip, marked, protected, options, part(progress, 0, 0.05))
+    return fill_holes(clip, holes, protected, options, part(progress, 0.05, 1))
+
+
+def _look(clip: Clip, importance: Any) -> tuple[Look, int]:
+    """How to find what matters in a frame, and the most frames from one look to the next."""
+
+    def by_network(time: int, frame: Array, progress: Progress) -> Sight:
+        content = content_of(frame, clip.alpha, progress)
+        return Sight(content.importance(), content.heads, content.perception)
+
+    def by_kind(time: int, frame: Array, progress: Progress) -> Sight:
+        return Sight(importance_map(Scene(frame, clip.alpha), importance, progress))
+
+    if importance is None or isinstance(importance, str):
+        return by_network if importance is None else by_kind, KEY_SPACING
+    read = clip.planes(
+        importance.importance if isinstance(importance, Guide) else importance, "The importance map"
+    )
+
+    def by_map(time: int, frame: Array, progress: Progress) -> Sight:
+        values = checked_importance(read(time), clip.shape)
+        assert values is not None
+        return Sight(values)
+
+    return by_map, 1
+
+
+def _result(
+    clip: Clip,
+    frames: Frames,
+    mappings: Mappings,
+    options: Method,
+    perception: str | None,
+    harm: Sequence[str],
+    notices: Sequence[str],
+    progress: Progress,
+) -> StackResult:
+    """Its warnings are given in the name of the public call's caller."""
+    image = clip.made(frames, mappings.shape, part(progress, SOLVED, 1))
+    first = Result(frames(0), mapping_at(mappings, 0), options, None, tuple(harm), perception, tuple(notices))
+    progress(1, "Done")
+    for warning in harm:
+        warnings.warn(warning, RetargetWarning, stacklevel=4)
+    for notice in notices:
+        logger.warning(notice)
+    return StackResult(image, first, False, mappings)

@@ -1,0 +1,143 @@
+"""The operations that follow what moves in a clip."""
+
+import operator
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.options import Method
+from ..core.progress import Progress, part, steady
+from ..core.types import Mask
+from ..mapping.clip import Clip
+from ..mapping.stacks import Stack
+from ..methods.shiftmap.options import ShiftMap
+from ..motion.tracking.track import track as track_masks
+from . import following
+from .stack_result import StackResult
+
+TRACKED = 0.98  # the share of the progress bar that comes before the masks are gathered
+
+
+def track(
+    frames: Any,
+    mask: Any,
+    frame: int = 0,
+    *,
+    axes: tuple[int, int] = (-2, -1),
+    channel_axis: int | None = None,
+    time_axis: int | None = None,
+    progress: Progress | None = None,
+    alpha: bool = False,
+) -> Any:
+    """Carry a mask from one frame through a clip, both forwards and backwards.
+
+    To correct it, give masks on more frames. Each frame then follows from the nearest one.
+
+    Args:
+        frames: A NumPy, Dask or Zarr array with three or more axes, of any real dtype.
+        mask: (H, W), where nonzero is the object. Or a dict of such masks by frame number, in which an
+            empty mask says that the object is gone. Or (T, H, W), of which the marked frames count.
+        frame: The number of the frame that an (H, W) mask lies on.
+        axes: The axes that are the rows and the columns.
+        channel_axis: The axis whose entries belong to one plane, such as colour. None if there is none.
+        time_axis: The axis of the frames. By default, the first other axis with several entries.
+        progress: Called with (fraction, stage): a number from 0 to 1, and a short text. It may raise
+            `Cancelled` to stop the work.
+        alpha: Whether the last entry along `channel_axis` is opacity.
+
+    Returns:
+        (T, H, W) bool, which is empty where the object is gone. For lazy frames, it is a Dask array.
+
+    Raises:
+        InputError: An argument cannot be used.
+
+    Example:
+        >>> film = np.zeros((6, 48, 64), np.uint8)
+        >>> for time in range(6):
+        ...     film[time, 20:30, 10 + 4 * time : 20 + 4 * time] = 200
+        >>> np.array_equal(nr.track(film, film[0] > 0), film > 0)
+        True
+    """
+    clip = Clip.of(Stack.checked(frames, axes, channel_axis, alpha), time_axis)
+    report = steady(progress)
+    read = track_masks(clip, _given_masks(clip, mask, frame), part(report, 0, TRACKED))
+    masks = clip.series(read, clip.shape, bool, part(report, TRACKED, 1))
+    report(1, "Done")
+    return masks
+
+
+def remove_stack(
+    frames: Any,
+    masks: Any,
+    method: str | Method = ShiftMap.name,
+    protect: Any = None,
+    *,
+    axes: tuple[int, int] = (-2, -1),
+    channel_axis: int | None = None,
+    time_axis: int | None = None,
+    progress: Progress | None = None,
+    alpha: bool = False,
+) -> StackResult:
+    """Take an object out of a clip, and fill its place from the frames that show what is behind it.
+
+    Only what no frame shows is filled from elsewhere in the picture, as `remove` does. That fill is made
+    once and then moves with the scene, so it does not flicker.
+
+    Args:
+        frames: A NumPy, Dask or Zarr array with three or more axes, of any real dtype.
+        masks: (T, H, W), as `track` gives it, or (H, W) for all frames. Nonzero pixels do not appear in
+            the result.
+        method: "shiftmap", or `ShiftMap` options. Those that matter most are `margin`, `shadow` and `blend`.
+        protect: (T, H, W) or (H, W) mask of what must not be changed.
+        axes: The axes that are the rows and the columns.
+        channel_axis: The axis whose entries belong to one plane, such as colour. None if there is none.
+        time_axis: The axis of the frames. By default, the first other axis with several entries.
+        progress: Called with (fraction, stage): a number from 0 to 1, and a short text. It may raise
+            `Cancelled` to stop the work.
+        alpha: Whether the last entry along `channel_axis` is opacity.
+
+    Returns:
+        A `StackResult`, whose `mappings` say which frame each pixel came from. For lazy frames, its `image`
+        is a Dask array.
+
+    Raises:
+        InputError: An argument cannot be used, or there is nothing to fill from.
+
+    Example:
+        >>> film = np.stack([data.camera()[::8, ::8]] * 3)
+        >>> masks = np.zeros(film.shape, bool)
+        >>> masks[1, 20:30, 20:30] = True
+        >>> result = nr.remove_stack(film * ~masks, masks)
+        >>> np.array_equal(result.image, film)
+        True
+        >>> int(result.mappings.source_frames(1)[25, 25])
+        0
+    """
+    clip = Clip.of(Stack.checked(frames, axes, channel_axis, alpha), time_axis)
+    return following.remove(clip, masks, method, protect, steady(progress))
+
+
+def _given_masks(clip: Clip, mask: Any, frame: int) -> dict[int, Mask]:
+    is_on_one_frame = not isinstance(mask, Mapping) and np.ndim(mask) != 3
+    if frame != 0 and not is_on_one_frame:
+        raise InputError(f"frame is {frame!r}, but these masks name their own frames. Leave it out.")
+    if is_on_one_frame:
+        mask = {frame: mask}
+    if isinstance(mask, Mapping):
+        times = {_checked_frame(time, len(clip)): one for time, one in mask.items()}
+        given = {time: clip.masks(one, "object's")(time) for time, one in times.items()}
+    else:
+        read = clip.masks(mask, "object's")
+        given = {time: one for time in range(len(clip)) if (one := read(time)).any()}
+    if not any(one.any() for one in given.values()):
+        raise InputError("The mask marks no pixel. Mark the object that is to be followed.")
+    return given
+
+
+def _checked_frame(time: Any, count: int) -> int:
+    try:
+        return range(count)[operator.index(time)]
+    except (TypeError, IndexError):
+        raise InputError(f"There is no frame {time!r}. Expected one from 0 to {count - 1}.") from None
