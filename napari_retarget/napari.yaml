@@ -40,6 +40,9 @@ contributions:
     - id: napari-retarget.read_heic
       title: Open a HEIC picture
       python_name: napari_retarget.plugin.image_files:reader
+    - id: napari-retarget.read_clip
+      title: Open a video clip
+      python_name: napari_retarget.plugin.image_files:reader
     - id: napari-retarget.write_picture
       title: Save a picture with its metadata
       python_name: napari_retarget.plugin.image_files:write
@@ -94,12 +97,14 @@ contributions:
       filename_patterns: ["*.mapping", "*.npz"]
     - command: napari-retarget.read_heic
       filename_patterns: ["*.heic", "*.heif"]
+    - command: napari-retarget.read_clip
+      filename_patterns: ["*.mp4", "*.m4v", "*.mov", "*.webm"]
   writers:
     - command: napari-retarget.write_picture
       display_name: picture with its metadata
       # napari prefers writers of fewer layer types. Naming a second one keeps napari's own as the default.
       layer_types: ["image", "surface?"]
-      filename_extensions: [".tif", ".tiff", ".png", ".jpg", ".jpeg", ".jfif", ".webp", ".heic", ".heif", ".gif", ".bmp"]
+      filename_extensions: [".tif", ".tiff", ".png", ".jpg", ".jpeg", ".jfif", ".webp", ".heic", ".heif", ".gif", ".bmp", ".mp4", ".m4v", ".mov", ".webm"]
     - command: napari-retarget.write_mapping
       display_name: mapping
       layer_types: ["image"]

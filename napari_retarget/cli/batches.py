@@ -17,8 +17,9 @@ from ..core.archive import remove_leftovers
 from ..core.errors import InputError
 from ..core.options import Method
 from ..core.progress import Progress, part, silent
-from ..files.formats import FORMATS, format_of
-from ..files.limits import stated_shape
+from ..files.formats import CLIP_FORMATS, FORMATS, GIF, TIFF, format_of
+from ..files.limits import stated_clip_shape, stated_shape
+from ..files.video import containers
 from ..files.writing import check_writable
 from ..perception.kinds import CONTENT_KINDS, KINDS
 from ..perception.network import weights
@@ -71,7 +72,7 @@ def resize_all(
     _check_marks(job.marks)
     if destination.save_mapping is not None:
         raise InputError("--save-mapping takes one input. Leave it out for a batch.")
-    outputs = _outputs(_files(sources), destination.output, extension)
+    outputs = _outputs(_files(sources, _suffixes(extension)), destination.output, extension)
     pending = {
         source: output for source, output in outputs.items() if destination.overwrite or not output.exists()
     }
@@ -127,7 +128,8 @@ def _nearest_existing(folder: Path) -> Path:
 def _process_count(workers: int | None, scheduler: str | None, sources: list[Path]) -> int:
     """How many local processes to start. It warns if --workers cannot be followed."""
     most_pixels = max((math.prod(stated_shape(source)) for source in sources), default=0)
-    count = worker_count(workers, most_pixels)
+    clip_shapes = filter(None, map(stated_clip_shape, sources))
+    count = worker_count(workers, most_pixels, max(map(math.prod, clip_shapes), default=0))
     if workers is not None and scheduler is not None:
         say("Warning: --workers has no effect, because the cluster has its own.", "yellow")
     elif workers is not None and count < workers:
@@ -169,15 +171,26 @@ def _is_pattern(path: Path, output: Path | None = None) -> bool:
     return not path.exists() and any(mark in str(path) for mark in wild)
 
 
-def _files(sources: list[Path]) -> list[Path]:
+def _suffixes(extension: str | None) -> set[str]:
+    """Of the files to take from a folder. Clips are taken if they can be read, and will stay clips."""
+    kind = FORMATS.get("." + extension.lstrip(".").lower()) if extension else None
+    takes_clips = containers.is_installed() and kind in (None, GIF, TIFF, *CLIP_FORMATS.values())
+    return set(FORMATS) if takes_clips else FORMATS.keys() - CLIP_FORMATS.keys()
+
+
+def _files(sources: list[Path], suffixes: set[str]) -> list[Path]:
     files = []
     for source in sources:
         if source.is_dir() or _is_pattern(source):
             found = source.iterdir() if source.is_dir() else map(Path, glob.glob(str(source), recursive=True))  # noqa: PTH207
             visible = sorted(file for file in found if file.is_file() and not file.name.startswith("."))
-            files += [file for file in visible if file.suffix.lower() in FORMATS]
-            if others := [file.name for file in visible if file.suffix.lower() not in FORMATS]:
+            files += [file for file in visible if file.suffix.lower() in suffixes]
+            if others := [file.name for file in visible if file.suffix.lower() not in suffixes]:
                 say(f"Left out for their extensions: {len(others)} in {source}, such as {others[0]}.")
+            if not containers.is_installed() and any(
+                Path(name).suffix.lower() in CLIP_FORMATS for name in others
+            ):
+                say("Clips need the extra [video]. Run: pip install av")
         else:
             files.append(source)
     if not files:

@@ -23,15 +23,20 @@ WORKER_SECONDS = 20  # how long a cluster may stay without any worker, as while 
 MOST_ON_WINDOWS = 61  # it can wait for no more processes at once
 WORKER_BYTES = 600 * 10**6  # for the libraries and the network
 BYTES_PER_PIXEL = 80  # of the hungriest method
+CLIP_BYTES = 200 * 10**6  # for the decoded frames that are kept
+CLIP_BYTES_PER_PIXEL = 200  # for the frames that the decoder and the encoder hold
 DIED = "Its worker died, perhaps for lack of memory."
 
 Task: TypeAlias = Callable[[], Any]
 Finished: TypeAlias = Callable[[int, Any], None]  # a task's number, and its result or its InputError
 
 
-def worker_count(asked: int | None, largest_pixel_count: int) -> int:
-    """By default there is one for each core, as far as memory allows."""
-    fitting = memory_limit() // (WORKER_BYTES + BYTES_PER_PIXEL * largest_pixel_count)
+def worker_count(asked: int | None, largest_pixel_count: int, largest_clip_pixel_count: int = 0) -> int:
+    """By default there is one for each core, as far as memory allows. A clip's pixels are a frame's."""
+    needed = BYTES_PER_PIXEL * largest_pixel_count
+    if largest_clip_pixel_count:
+        needed = max(needed, CLIP_BYTES + (BYTES_PER_PIXEL + CLIP_BYTES_PER_PIXEL) * largest_clip_pixel_count)
+    fitting = memory_limit() // (WORKER_BYTES + needed)
     count = asked or max(1, min(thread_count(), fitting))
     return min(count, MOST_ON_WINDOWS) if sys.platform == "win32" else count
 

@@ -9,17 +9,20 @@ import numpy as np
 
 from ..core.checks import size_text
 from ..core.errors import InputError
+from ..core.lazy import frame_of, lazy_frames
 from ..core.types import Array
 from .codecs import bmp, gif, heif, jpeg, png, webp
 from .codecs.common import Encoded
 from .metadata.model import COMMENT, Metadata
 from .metadata.resolution import NO_UNIT
 from .picture import Picture, peak
+from .timing import with_timing_as_property
+from .video import containers
 
 
 class Format(NamedTuple):
-    name: str  # Pillow's
-    encode: Callable[[Picture, int | None], Encoded] | None  # TIFF is streamed to its file instead
+    name: str  # Pillow's, or that of FFmpeg's muxer
+    encode: Callable[[Picture, int | None], Encoded] | None  # TIFF and video are streamed instead
     holds: tuple[str, ...]
     longest: int = 2**31 - 1  # side, in pixels
 
@@ -34,11 +37,16 @@ WEBP = Format("WEBP", webp.encode, (*_USUAL, "alpha", "frames", "quality"), 16_3
 HEIF = Format("HEIF", heif.encode, (*_USUAL, "nclx", "alpha", "quality"), 32_768)
 GIF = Format("GIF", gif.encode, ("comments", "alpha", "frames"), 65_535)
 BMP = Format("BMP", bmp.encode, ("resolution", "1 bit"))
+MP4 = Format("mp4", None, ("video", "nclx", "quality"), 16_384)
+MOV = MP4._replace(name="mov")
+WEBM = MP4._replace(name="webm")
+CLIP_FORMATS = {".mp4": MP4, ".m4v": MP4, ".mov": MOV, ".webm": WEBM}
 FORMATS = {
     **{".png": PNG, ".webp": WEBP, ".gif": GIF, ".bmp": BMP},
     **dict.fromkeys((".jpg", ".jpeg", ".jfif", ".mpo"), JPEG),
     **dict.fromkeys((".tif", ".tiff"), TIFF),
     **dict.fromkeys((".heic", ".heif"), HEIF),
+    **CLIP_FORMATS,
 }
 
 
@@ -47,6 +55,8 @@ def format_of(path: Path) -> Format:
         raise InputError(f"{path} has no known image extension. Use one of {', '.join(FORMATS)}.")
     if found is HEIF:
         heif.check_installed(path)
+    if "video" in found.holds:
+        containers.check_installed(path)
     return found
 
 
@@ -55,6 +65,10 @@ def check_holds(path: Path, picture: Picture) -> None:
     kind = format_of(path)
     if kind is not TIFF and picture.coding == "plain" and picture.channels - picture.alpha not in (1, 3):
         raise InputError(f"{path} cannot hold {picture.channels} channels. Use .tif, which holds anything.")
+    if "video" in kind.holds and len(picture.others) > 1:
+        raise InputError(
+            f"{path} cannot hold a stack with more than one slider. Use .tif, which holds anything."
+        )
     if max(picture.shape) > kind.longest:
         raise InputError(f"{path} cannot hold an image {size_text(picture.shape)}. Use .png or .tif.")
 
@@ -70,14 +84,38 @@ def check_holds_labels(path: Path, picture: Picture) -> None:
 def fitted(picture: Picture, kind: Format) -> tuple[Picture, list[str]]:
     """`picture` as the format can hold it, and the names of what that loses."""
     lost: list[str] = []
-    if kind is not TIFF:
+    picture = _fit_clip(picture, kind, lost)
+    if "video" in kind.holds:  # its frames are converted as they are written
+        lost += ["the file's other images"] if picture.companions else []
+    elif kind is not TIFF:
         for fit in (_fit_planes, _fit_coding, _fit_depth, _fit_alpha):
             picture = fit(picture, kind, lost)
     else:
-        lost += ["the frames' timing"] if picture.durations else []
+        picture = with_timing_as_property(picture, lost)
         if picture.pixels.dtype == bool and picture.channels > 1:  # it packs bits only in one channel
             picture = _fit_depth(picture, kind, lost)
     return replace(picture, metadata=_fitted_metadata(picture, kind, lost)), lost
+
+
+def _fit_clip(picture: Picture, kind: Format, lost: list[str]) -> Picture:
+    clip = picture.clip
+    if picture.durations and picture.counts != (len(picture.durations),):
+        lost.append("the source's timing and any sound, because it had other frames")
+        return replace(picture, durations=(), clip=None)
+    if clip is None or "video" in kind.holds:
+        return picture
+    lost += ["the sound"] if clip.sound_tracks else []
+    lost += [f"the tags ({', '.join(clip.tags)})"] if clip.tags else []
+    pixels = picture.pixels
+    if "frames" in kind.holds and pixels.dtype == np.uint16:
+        lost.append("uint16 values (they were scaled to 8 bits)")
+        shallow = lazy_frames(lambda number: _high_bytes(frame_of(pixels, number)), pixels.shape, np.uint8)
+        return replace(picture, pixels=shallow)
+    return picture
+
+
+def _high_bytes(frame: Array) -> Array:
+    return (frame >> 8).astype(np.uint8)
 
 
 def _fit_planes(picture: Picture, kind: Format, lost: list[str]) -> Picture:
@@ -86,6 +124,8 @@ def _fit_planes(picture: Picture, kind: Format, lost: list[str]) -> Picture:
     pixels, others = picture.pixels, picture.others
     plane_count = np.prod(picture.counts)
     if "frames" in kind.holds and len(others) == 1 and pixels.dtype.itemsize == 1 and plane_count > 1:
+        if picture.clip is not None:  # its frames are read as they are encoded
+            return picture
         frames = np.asarray(pixels)
         if not picture.durations and any(map(np.array_equal, frames, frames[1:])):
             lost.append("a plane that repeats the one before it")

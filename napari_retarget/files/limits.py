@@ -9,6 +9,7 @@ from PIL import Image
 from ..core.checks import check_pixel_count
 from ..core.sizes import parse_size
 from ..core.types import Shape
+from .video.containers import demuxer_for
 
 
 def stated_shape(source: Path) -> Shape:
@@ -16,6 +17,16 @@ def stated_shape(source: Path) -> Shape:
     with suppress(Exception), catch_warnings(action="ignore"), Image.open(source) as image:
         return image.height, image.width
     return 1, 1
+
+
+def stated_clip_shape(source: Path) -> Shape | None:
+    """Of a clip's frames, from its header. None for any other file, and for a clip that cannot be read."""
+    with suppress(Exception), source.open("rb") as file:
+        if demuxer := demuxer_for(file.read(12)):
+            from .video import reading
+
+            return reading.stated_shape(source, demuxer)
+    return None
 
 
 def check_sizes(source: Path, size: str) -> None:

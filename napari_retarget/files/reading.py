@@ -21,11 +21,13 @@ from .metadata.resolution import INCH, resolution_of
 from .picture import Picture
 from .quality import Compression
 from .shapes import read_shapes
+from .timing import with_timing_from_property
+from .video import containers
 
 AS_STORED = "1", "L", "LA", "RGB", "RGBA", "CMYK", "I", "I;16", "F"
 TIFF_MAGIC = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
 ANIMATED = "GIF", "PNG", "WEBP"
-SOFT_SUFFIXES = ".jpg", ".jpeg", ".webp", ".heic", ".heif"
+SOFT_SUFFIXES = ".jpg", ".jpeg", ".webp", ".heic", ".heif", ".mp4", ".m4v", ".mov", ".webm"
 
 
 def read_picture(path: Path) -> Picture:
@@ -35,12 +37,17 @@ def read_picture(path: Path) -> Picture:
             start = file.read(12)
         if start[4:] in heif.BRANDS:
             heif.check_installed(path)
+        if demuxer := containers.demuxer_for(start):
+            containers.check_installed(path)
+            from .video import reading as video_reading
+
+            return video_reading.read(path, demuxer)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # Pillow's, about odd tags
             if not start.startswith(TIFF_MAGIC):
                 return _read_with_pillow(path)
             from .codecs import tiff_reading  # tifffile is slow to import
 
-            return tiff_reading.read(path)
+            return with_timing_from_property(tiff_reading.read(path))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # decoders raise nearly every kind of error on a damaged file

@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..core.archive import replacing
-from ..core.errors import InputError
-from .formats import TIFF, Format, check_holds, fitted, format_of
+from ..core.errors import Cancelled, InputError
+from ..core.progress import Progress, silent
+from .codecs import gif
+from .formats import GIF, TIFF, Format, check_holds, fitted, format_of
 from .metadata.model import Metadata
 from .picture import Picture
+from .video.source import set_aside
 
 
 def check_destination(path: Path, overwrite: bool) -> None:
@@ -32,11 +35,16 @@ def check_writable(folder: Path) -> None:
 
 
 def write_picture(
-    path: Path, picture: Picture, quality: int | None = None, strip_metadata: bool = False
+    path: Path,
+    picture: Picture,
+    quality: int | None = None,
+    strip_metadata: bool = False,
+    progress: Progress = silent,
 ) -> list[str]:
     """Write `picture` in the format that the extension names, and return notices of all that is lost.
 
     Without a `quality`, a picture from a lossy file is written at about the quality that it had.
+    `progress` is told of each frame of a clip, a TIFF or a clip's GIF. If it raises, nothing is written.
     """
     check_holds(path, picture)
     kind = format_of(path)
@@ -56,37 +64,54 @@ def write_picture(
             f"The quality has no effect, because {path.name} is not written with lossy compression."
         )
 
-    with replacing(path) as temporary, temporary.open("w+b") as file:
-        lost = _write_at_any_cost(file, picture, kind, quality)
+    with replacing(path) as temporary:
+        if "video" in kind.holds:
+            from .video import writing as video_writing
+
+            picture, lost = fitted(picture, kind)
+            notices += video_writing.write(
+                temporary, kind.name, picture, quality, not strip_metadata, lost, progress
+            )
+        else:
+            with temporary.open("w+b") as file:
+                lost = _write_at_any_cost(file, picture, kind, quality, progress)
+        set_aside(path)
     if lost:
         notices.append(f"{path.name} cannot hold {'; '.join(dict.fromkeys(lost))}.")
     return notices
 
 
-def _write_at_any_cost(file: BinaryIO, picture: Picture, kind: Format, quality: int | None) -> list[str]:
+def _write_at_any_cost(
+    file: BinaryIO, picture: Picture, kind: Format, quality: int | None, progress: Progress
+) -> list[str]:
     """Metadata that a library refuses does not cost the user the picture."""
     try:
-        return _write(file, picture, kind, quality)
+        return _write(file, picture, kind, quality, progress)
     except Exception as error:
         is_fault_of_disk = isinstance(error, OSError) and error.errno is not None
-        if is_fault_of_disk or isinstance(error, InputError | MemoryError):
+        if is_fault_of_disk or isinstance(error, InputError | MemoryError | Cancelled):
             raise
         file.seek(0)
         file.truncate()
         plain = replace(_bare(picture), compression=None)
-        return [*_write(file, plain, kind, quality), f"this picture's metadata ({error})"]
+        return [*_write(file, plain, kind, quality, progress), f"this picture's metadata ({error})"]
 
 
-def _write(file: BinaryIO, picture: Picture, kind: Format, quality: int | None) -> list[str]:
+def _write(
+    file: BinaryIO, picture: Picture, kind: Format, quality: int | None, progress: Progress
+) -> list[str]:
     picture, lost = fitted(picture, kind)
     if kind.encode is None:
         from .codecs import tiff_writing  # tifffile is slow to import
 
-        return lost + tiff_writing.write(file, picture, quality)
+        return lost + tiff_writing.write(file, picture, quality, progress)
+    if kind is GIF and picture.clip is not None and picture.others:
+        return lost + gif.write_frames(file, picture, progress)
     encoded = kind.encode(picture, quality)
     file.write(encoded.data)
     return lost + list(encoded.lost)
 
 
 def _bare(picture: Picture) -> Picture:
-    return replace(picture, metadata=Metadata(), companions=tuple(map(_bare, picture.companions)))
+    clip = picture.clip and replace(picture.clip, tags={})
+    return replace(picture, metadata=Metadata(), clip=clip, companions=tuple(map(_bare, picture.companions)))

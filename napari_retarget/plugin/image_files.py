@@ -1,4 +1,4 @@
-"""napari's reader of HEIC files, and its writer of pictures with their metadata."""
+"""napari's reader of HEIC files and clips, and its writer of pictures with their metadata."""
 
 import gc
 from collections.abc import Callable

@@ -10,6 +10,7 @@ from skimage import data
 
 from napari_retarget.plugin.layers.picture_files import opened
 from napari_retarget.plugin.panels.seams import SeamPanel
+from tests.clips import beep_time, frame_times, number_of, numbered_frames, write_clip
 
 UPRIGHT = data.astronaut()[:360:4, 100:340:4]
 PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
@@ -105,3 +106,28 @@ def test_a_heic_file_opens(viewer, portrait, tmp_path):
     napari.save_layers(str(tmp_path / "a.heic"), viewer.open(portrait), plugin="napari-retarget")
     (layer,) = viewer.open(tmp_path / "a.heic", plugin="napari-retarget")
     assert abs(layer.data.astype(int) - UPRIGHT).mean() < 8
+
+
+def test_a_clip_opens_lazily_and_is_saved_with_its_sound(viewer, tmp_path):
+    source = write_clip(tmp_path / "in.mp4", sounds=["aac"])
+    (layer,) = viewer.open(source, plugin="napari-retarget")
+    assert (layer.rgb, layer.data.chunksize) == (True, (1, 64, 96, 3))
+    napari.save_layers(str(tmp_path / "out.mov"), [layer], plugin="napari-retarget")
+    assert beep_time(tmp_path / "out.mov") == pytest.approx(beep_time(source))
+
+
+def test_a_clip_is_opened_edited_and_saved_over_itself(viewer, panel, tmp_path, finish):
+    path = write_clip(tmp_path / "in.mp4", numbered_frames(4), starts=[0, 100, 400, 450], sounds=["aac"])
+    times = frame_times(path)
+    panel.files.open(path)
+    finish(panel)
+    original = panel.image.layer.data
+    panel.size_box.set_shape((64, 80))
+    panel.runner.run_button.click()
+    finish(panel)
+    panel.files.save(path, overwrite=True)
+    assert "Saved" in finish(panel)
+    assert opened(path)[0].shape == (4, 64, 80, 3)
+    assert frame_times(path) == times
+    assert beep_time(path) is not None
+    assert [number_of(frame) for frame in original.compute()] == [0, 1, 2, 3]

@@ -3,11 +3,13 @@
 import io
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image
 
+from ...core.lazy import frame_of
 from ..metadata import exif, iptc, xmp
 from ..metadata.exif import Exif
 from ..metadata.model import Metadata, Text
@@ -17,6 +19,7 @@ from ..picture import Picture
 
 DEFAULT_QUALITY = 95  # for a picture that came from a lossless file
 FRAME_MILLISECONDS = 100  # for planes that have no timing
+GIF_MILLISECONDS = 10  # the unit of its delays
 
 
 class Encoded(NamedTuple):
@@ -73,7 +76,8 @@ def exif_with_resolution(metadata: Metadata) -> Exif:
 
 def frames_of(picture: Picture) -> list[Image.Image]:
     frames = []
-    for plane in picture.pixels if picture.others else [picture.pixels]:
+    for number in range(picture.counts[0] if picture.others else 1):
+        plane = frame_of(picture.pixels, number) if picture.others else picture.pixels
         if picture.coding == "cmyk":
             frames.append(Image.frombytes("CMYK", picture.shape[::-1], plane.tobytes()))
         else:
@@ -83,13 +87,25 @@ def frames_of(picture: Picture) -> list[Image.Image]:
     return frames
 
 
+def rounded_durations(durations: Iterable[float], step: int) -> list[int]:
+    """In whole steps of some milliseconds. It is the frames' ends that are rounded, so no error adds up."""
+    ends = [step * round(end / step) for end in accumulate(durations, initial=0)]
+    return [end - start for start, end in pairwise(ends)]
+
+
+def _durations(picture: Picture, format_name: str) -> list[float] | list[int]:
+    if format_name == "PNG":  # it stores fractions
+        return list(picture.durations)
+    return rounded_durations(picture.durations, GIF_MILLISECONDS if format_name == "GIF" else 1)
+
+
 def encode_frames(picture: Picture, frames: list[Image.Image], name: str, **settings: Any) -> bytes:
     """Encode in memory. Given a real file, Pillow does not notice a last write that falls short."""
     if picture.others:
         settings |= {
             "save_all": True,
             "append_images": frames[1:],
-            "duration": list(picture.durations) or FRAME_MILLISECONDS,
+            "duration": _durations(picture, name) or FRAME_MILLISECONDS,
         }
         if picture.loop is not None:
             settings["loop"] = picture.loop

@@ -1,19 +1,24 @@
 """GIF."""
 
-from typing import Any
+import struct
+from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image
+from PIL import GifImagePlugin, Image
 
+from ...core.lazy import frame_of
+from ...core.progress import Progress
 from ...core.types import Array
 from ..metadata.model import COMMENT, Metadata, Text
 from ..metadata.resolution import NO_UNIT, resolution_of
 from ..picture import Picture
-from .common import Encoded, encode_frames, frames_of, gathered
+from .common import GIF_MILLISECONDS, Encoded, encode_frames, frames_of, gathered, rounded_durations
 
 COLOURS = 256
 PIXEL_ASPECT = 12  # the place of the byte n that makes a pixel (n + 15) / 64 as wide as high, unless it is 0
 XMP_BLOCK = b"XMP DataXMP"
+SHORTEST_MILLISECONDS = 20  # browsers show a shorter frame for a tenth of a second
+TOO_MANY_COLOURS = "more than 256 colours, or partial transparency"
 
 
 def read_metadata(info: dict[Any, Any], data: bytes) -> Metadata:
@@ -31,20 +36,49 @@ def encode(picture: Picture, quality: int | None) -> Encoded:
     for frame in frames_of(picture):
         indexed, is_exact = _indexed(np.asarray(frame.convert("RGBA")))
         frames.append(indexed)
-        lost += [] if is_exact else ["more than 256 colours, or partial transparency"]
+        lost += [] if is_exact else [TOO_MANY_COLOURS]
     settings: dict[str, Any] = {"disposal": 2, "optimize": False} if picture.alpha else {}
     if comment := "\n".join(text.value for text in picture.metadata.texts):
         settings["comment"] = comment.encode("utf-8", "surrogateescape")
     data = bytearray(encode_frames(picture, frames, "GIF", **settings))
+    lost += _set_pixel_aspect(data, picture)
+    return Encoded(bytes(data), tuple(lost))
 
+
+def write_frames(file: BinaryIO, picture: Picture, progress: Progress) -> list[str]:
+    """Write a clip frame by frame, where Pillow would hold them all. Returns what could not be held."""
+    height, width = picture.shape
+    header = bytearray(b"GIF89a" + struct.pack("<HH3x", width, height))
+    lost = _set_pixel_aspect(header, picture)
+    file.write(header)
+    durations = rounded_durations(picture.durations, GIF_MILLISECONDS)
+    duration = 0
+    for number, own_duration in enumerate(durations):
+        progress(number / len(durations), "Writing frames")
+        duration += own_duration
+        if duration < SHORTEST_MILLISECONDS and number < len(durations) - 1:
+            lost.append("more than 50 frames a second (some were left out)")
+            continue
+        frame = Image.fromarray(frame_of(picture.pixels, number))
+        indexed, is_exact = _indexed(np.asarray(frame.convert("RGBA")))
+        lost += [] if is_exact else [TOO_MANY_COLOURS]
+        settings = {"duration": max(duration, SHORTEST_MILLISECONDS), "include_color_table": True}
+        file.writelines(GifImagePlugin.getdata(indexed, (0, 0), **settings))
+        duration = 0
+    file.write(b";")
+    return lost
+
+
+def _set_pixel_aspect(data: bytearray, picture: Picture) -> list[str]:
+    """Returns what could not be held."""
     resolution = picture.metadata.resolution
     if resolution is not None and resolution.across != resolution.down:
         aspect = round(64 * resolution.down / resolution.across) - 15
         if 1 <= aspect <= 255:
             data[:6], data[PIXEL_ASPECT] = b"GIF89a", aspect
         else:
-            lost.append("the pixels' proportions")
-    return Encoded(bytes(data), tuple(lost))
+            return ["the pixels' proportions"]
+    return []
 
 
 def _indexed(rgba: Array) -> tuple[Image.Image, bool]:

@@ -9,6 +9,8 @@ import numpy as np
 import tifffile
 from PIL.ExifTags import Base
 
+from ...core.lazy import frame_of
+from ...core.progress import Progress, silent
 from ...core.types import Array
 from ..metadata import ome
 from ..metadata.directories import ASCII
@@ -21,7 +23,7 @@ CLASSIC_BYTES = 2**32 - 2**26  # more needs BigTIFF
 CAMERA_TAGS = Base.Make, Base.Model, Base.DateTime, Base.Artist, Base.Copyright, Base.ExifVersion
 
 
-def write(file: BinaryIO, picture: Picture, quality: int | None) -> list[str]:
+def write(file: BinaryIO, picture: Picture, quality: int | None, progress: Progress) -> list[str]:
     """Plane by plane, so that a lazy stack streams through. Returns what could not be held."""
     metadata, pictures = picture.metadata, (picture, *picture.companions)
     is_large = sum(one.pixels.nbytes for one in pictures) > CLASSIC_BYTES
@@ -40,7 +42,7 @@ def write(file: BinaryIO, picture: Picture, quality: int | None) -> list[str]:
                 settings["description"] = json.dumps(layout | one.metadata.properties)
             if one is not picture and settings["metadata"] is not None:
                 settings |= _text_settings(one)
-            _write_planes(writer, one, settings)
+            _write_planes(writer, one, settings, progress if one is picture else silent)
     if is_large and not is_big_tiff:
         has_tags = metadata.exif or metadata.xmp or metadata.iptc or metadata.geotiff
         return ["tags beside ImageJ's, in over 4 GB"] if has_tags else []
@@ -51,20 +53,23 @@ def write(file: BinaryIO, picture: Picture, quality: int | None) -> list[str]:
     return ["the EXIF, XMP and IPTC of its further images"] if has_more else []
 
 
-def _write_planes(writer: tifffile.TiffWriter, picture: Picture, settings: dict[str, Any]) -> None:
+def _write_planes(
+    writer: tifffile.TiffWriter, picture: Picture, settings: dict[str, Any], progress: Progress
+) -> None:
     if picture.shape[1] > 1 or picture.channels > 1:
-        writer.write(_planes(picture), **settings)
+        writer.write(_planes(picture, progress), **settings)
         return
     # In a stack that is one pixel wide, tifffile would take the columns for samples.
     settings = settings | {"shape": None, "dtype": None, "compression": None, "compressionargs": None}
-    for plane in _planes(picture):
+    for plane in _planes(picture, progress):
         writer.write(plane.reshape(picture.shape), contiguous=picture.metadata.imagej is not None, **settings)
         settings["description"] = None
 
 
-def _planes(picture: Picture) -> Iterator[Array]:
-    for index in np.ndindex(picture.counts):
-        plane = np.asarray(picture.pixels[index])
+def _planes(picture: Picture, progress: Progress) -> Iterator[Array]:
+    for number, index in enumerate(np.ndindex(picture.counts)):
+        progress(number / math.prod(picture.counts), "Writing planes")
+        plane = frame_of(picture.pixels, number) if len(index) == 1 else np.asarray(picture.pixels[index])
         yield np.ascontiguousarray(np.moveaxis(plane, -1, 0) if picture.is_planar else plane)
 
 

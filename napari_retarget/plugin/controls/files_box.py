@@ -17,7 +17,7 @@ from ..layers.planes import full_data
 from ..layers.room import fit_to_view
 from .run_box import RunBox
 
-FILE_FILTER = f"Pictures ({' '.join('*' + suffix for suffix in FORMATS)});;All files (*)"
+FILE_FILTER = f"Pictures and clips ({' '.join('*' + suffix for suffix in FORMATS)});;All files (*)"
 
 
 class FilesBox(QWidget):
@@ -32,9 +32,11 @@ class FilesBox(QWidget):
         self._to_save = to_save
         self._sideways: Any = None
         self.open_button = QPushButton("Open…")
-        self.open_button.setToolTip("Open a picture upright, and remember its metadata for saving.")
+        self.open_button.setToolTip("Open a picture or a clip upright, and remember its metadata for saving.")
         self.save_button = QPushButton("Save…")
-        self.save_button.setToolTip("Save the result with its source's copyright, colours and resolution.")
+        self.save_button.setToolTip(
+            "Save the result with its source's copyright, colours, resolution and sound."
+        )
         self.turn_button = QPushButton("Turn it upright")
         self.turn_button.setToolTip("napari has opened this picture on its side. Open it again, upright.")
         self.turn_button.hide()
@@ -75,7 +77,7 @@ class FilesBox(QWidget):
             def work(progress: Progress) -> list[str]:
                 progress(0, "Saving")
                 picture = as_picture(data, is_rgb, origin)
-                return [*picture.warnings, *write_picture(path, picture)]
+                return [*picture.warnings, *write_picture(path, picture, progress=progress)]
 
             def show(notices: list[str]) -> Iterator[None]:
                 self._runner.say("\n".join([f"Saved {path}.", *notices]))

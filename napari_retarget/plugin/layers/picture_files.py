@@ -95,6 +95,12 @@ def _laid_out_as(picture: Picture, source: Picture) -> Picture:
     if (picture.channels >= 3) != (source.channels >= 3):  # a profile is for grey or for colour
         metadata = replace(metadata, profile=b"")
     metadata = replace(metadata, ome="", imagej=None)
+    if source.durations and picture.counts == source.counts:
+        picture = replace(picture, durations=source.durations, loop=source.loop, clip=source.clip)
+    elif source.clip is not None:
+        notes.append(
+            "Its timing and any sound were left out, because the layer has other frames than the file."
+        )
     return replace(picture, metadata=metadata, compression=source.compression, warnings=tuple(notes))
 
 

@@ -1,0 +1,1 @@
+"""MP4, MOV and WebM, through the optional PyAV. Only `containers`, `clip` and `source` work without it."""

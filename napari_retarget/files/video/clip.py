@@ -1,0 +1,54 @@
+"""What a clip has beside its pixels."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from .source import Source
+
+BT709, UNSPECIFIED, SRGB = 1, 2, 13  # as ITU-T H.273 numbers matrices, primaries and transfer functions
+LIMITED_RANGE, FULL_RANGE = 1, 2  # as FFmpeg numbers them
+
+
+class Colours(NamedTuple):
+    """How RGB is stored as YUV. The defaults are for pictures that were not."""
+
+    matrix: int = BT709
+    primaries: int = BT709
+    transfer: int = SRGB
+    range: int = LIMITED_RANGE
+    bits: int = 8
+    subsampling: str = "420"
+
+
+class Timing(NamedTuple):
+    tick: Fraction  # in seconds
+    starts: tuple[int, ...]  # of each frame, in ticks
+    end: int  # of the last frame
+
+    @property
+    def lengths(self) -> list[int]:
+        """Of each frame, in ticks."""
+        return [stop - start for start, stop in pairwise((*self.starts, self.end))]
+
+    @property
+    def milliseconds(self) -> tuple[float, ...]:
+        per_tick = float(1000 * self.tick)
+        return tuple(length * per_tick for length in self.lengths)
+
+    @property
+    def rate(self) -> Fraction:
+        """The mean number of frames a second."""
+        return (len(self.starts) / ((self.end - self.starts[0]) * self.tick)).limit_denominator(1001)
+
+
+@dataclass(frozen=True, eq=False)
+class Clip:
+    source: Source
+    codec: str  # FFmpeg's name
+    timing: Timing
+    colours: Colours
+    pixel_aspect: Fraction  # an upright pixel's width over its height
+    sound_tracks: tuple[int, ...]  # the indices of their streams in the source
+    tags: dict[str, str]  # such as the title, the date and the place

@@ -1,0 +1,54 @@
+"""Between a codec's YUV and RGB arrays, without a shift in brightness or hue."""
+
+from typing import Any
+
+import av
+from av.video.reformatter import Interpolation, VideoReformatter
+
+from ...core.types import Array
+from .clip import BT709, FULL_RANGE, LIMITED_RANGE, UNSPECIFIED, Colours
+
+MATRICES = 1, 2, 4, 5, 6, 7, 9  # those of ITU-T H.273 that FFmpeg converts in both directions
+# Without the last two flags, FFmpeg takes a shortcut that darkens 8-bit RGB by one or two levels.
+EXACT = Interpolation.AREA | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
+
+
+def colours_of(frame: av.VideoFrame) -> Colours:
+    bits = max(8, *(component.bits for component in frame.format.components))
+    primaries = int(frame.color_primaries) or UNSPECIFIED  # 0 is reserved
+    transfer = int(frame.color_trc) or UNSPECIFIED
+    if frame.format.is_rgb or frame.format.has_palette:
+        return Colours(BT709, primaries, transfer, LIMITED_RANGE, bits)
+    subsampling = next((name for name in ("444", "422") if name in frame.format.name), "420")
+    return Colours(_matrix(frame), primaries, transfer, frame.color_range, bits, subsampling)
+
+
+def _matrix(frame: av.VideoFrame) -> int:
+    return frame.colorspace if frame.colorspace in MATRICES else UNSPECIFIED
+
+
+class Converter:
+    """Converts frames in one direction, on one thread at a time. It keeps FFmpeg's tables between them."""
+
+    def __init__(self, colours: Colours) -> None:
+        self._colours = colours
+        self._reformatter = VideoReformatter()
+
+    def to_rgb(self, frame: av.VideoFrame, width: int, height: int) -> Array:
+        """(height, width, 3): uint8, or uint16 for more than 8 bits."""
+        # FFmpeg's packed 16-bit RGB overflows in saturated colours, and its planar one does not.
+        layout = "rgb24" if self._colours.bits == 8 else "gbrp16le"
+        frame.colorspace = _matrix(frame)
+        return self._converted(frame, width=width, height=height, format=layout).to_ndarray()
+
+    def to_yuv(self, rgb: Array, layout: str) -> av.VideoFrame:
+        colours = self._colours
+        frame = av.VideoFrame.from_ndarray(rgb, "rgb24" if rgb.itemsize == 1 else "gbrp16le")
+        frame.colorspace = colours.matrix  # the converted frame inherits these
+        frame.color_primaries = colours.primaries
+        frame.color_trc = colours.transfer
+        yuv_range = FULL_RANGE if colours.range == FULL_RANGE else LIMITED_RANGE
+        return self._converted(frame, format=layout, dst_color_range=yuv_range)
+
+    def _converted(self, frame: av.VideoFrame, **settings: Any) -> av.VideoFrame:
+        return self._reformatter.reformat(frame, interpolation=EXACT, threads=1, **settings)

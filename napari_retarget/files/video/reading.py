@@ -1,0 +1,190 @@
+"""Opening a clip as a lazy picture."""
+
+from contextlib import closing
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import av
+import numpy as np
+from av.stream import Disposition
+
+from ...core.checks import check_pixel_count
+from ...core.errors import InputError
+from ...core.lazy import lazy_frames
+from ...core.types import Array, Shape
+from ..metadata.model import Metadata, Nclx
+from ..metadata.previews import may_hide_picture
+from ..metadata.resolution import NO_UNIT, resolution_of
+from ..picture import Picture
+from .clip import Clip, Colours
+from .colours import Converter, colours_of
+from .containers import check_whole
+from .decoding import Decoder, decoded
+from .index import Index, index_of
+from .source import Source
+
+STILLS = Disposition.attached_pic | Disposition.timed_thumbnails
+TAGS_OF_THE_FILE = "major_brand", "minor_version", "compatible_brands", "encoder", "duration", "itunsmpb"
+WIDE_PRIMARIES = 9, 11, 12  # BT.2020 and the two of P3, in ITU-T H.273
+HDR_TRANSFERS = 16, 18  # PQ and HLG
+HDR_SIDE_DATA = "MASTERING_DISPLAY", "CONTENT_LIGHT", "DYNAMIC_HDR", "DOVI"
+OTHER_TRACKS = {
+    "video": "cover art and further video tracks",
+    "audio": "sound in an unknown codec",
+    "subtitle": "subtitles",
+    "attachment": "attachments",
+}
+
+
+class Turn(NamedTuple):
+    """What makes a stored frame upright, in this order."""
+
+    transposes: bool = False
+    row_step: int = 1
+    column_step: int = 1
+
+
+class Frames:
+    """Makes a clip's upright RGB frames, on any thread. Dask can send it to another process."""
+
+    def __init__(self, clip: Clip, index: Index, stored_shape: Shape, turn: Turn) -> None:
+        self._arguments = clip, index, stored_shape, turn
+        self._frame_count = len(index.timing.starts)
+        self._stored_shape = stored_shape
+        self._turn = turn
+        self._decoder = Decoder(clip.source, index)
+        self._converter = Converter(clip.colours)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Frames, self._arguments
+
+    def __call__(self, number: int) -> Array:
+        height, width = self._stored_shape
+        with self._decoder.lock:
+            frame = self._decoder.frame(range(self._frame_count)[number])
+            rgb = self._converter.to_rgb(frame, width, height)
+        if self._turn.transposes:
+            rgb = rgb.swapaxes(0, 1)
+        upright = rgb[:: self._turn.row_step, :: self._turn.column_step]
+        # A frame that was stored as RGB is not converted, and so is the one in the decoder's cache.
+        return upright.copy() if frame.format.is_rgb else np.ascontiguousarray(upright)
+
+
+def read(path: Path, demuxer: str) -> Picture:
+    """Only the first frame is decoded now."""
+    source = Source(path, demuxer)
+    least_packet_count = check_whole(path, demuxer)
+    with source.blamed(), source.open() as container:
+        stream = _main_stream(container, path)
+        check_pixel_count((stream.height, stream.width), str(path))
+        index = index_of(stream, source, least_packet_count)
+        first = _first_frame(source, index)
+        turn = _turn_of(first)
+        aspect = Fraction(stream.sample_aspect_ratio or 1)
+        sound = [track for track in container.streams.audio if track.codec_context is not None]
+        tags, tags_left_out = _lasting_tags(container.metadata)
+        clip = Clip(
+            source,
+            stream.codec_context.name,
+            index.timing,
+            colours_of(first),
+            pixel_aspect=1 / aspect if turn.transposes else aspect,
+            sound_tracks=tuple(track.index for track in sound),
+            tags=tags,
+        )
+        notes = _notes(path, index, first, _left_out(container, stream, sound, first))
+
+    stored_shape = first.height, first.width
+    shape = stored_shape[::-1] if turn.transposes else stored_shape
+    dtype = np.uint8 if clip.colours.bits == 8 else np.uint16
+    pixels = lazy_frames(
+        Frames(clip, index, stored_shape, turn), (len(index.timing.starts), *shape, 3), dtype
+    )
+    metadata = Metadata(
+        nclx=_unusual_colour_space(clip.colours),
+        resolution=resolution_of(clip.pixel_aspect.denominator, clip.pixel_aspect.numerator, NO_UNIT),
+        left_out=tags_left_out,
+    )
+    durations = index.timing.milliseconds
+    return Picture(pixels, others="T", metadata=metadata, durations=durations, clip=clip, warnings=notes)
+
+
+def stated_shape(path: Path, demuxer: str) -> Shape:
+    """Of a frame as it is stored, from the file's header."""
+    with Source(path, demuxer).open() as container:
+        stream = _main_stream(container, path)
+        return stream.height, stream.width
+
+
+def _main_stream(container: Any, path: Path) -> Any:
+    streams = [stream for stream in container.streams.video if not stream.disposition & STILLS]
+    if not streams:
+        raise InputError(f"{path} cannot be read: it has no video track.")
+    main = max(streams, key=lambda stream: bool(stream.disposition & Disposition.default))
+    if main.codec_context is None:
+        raise InputError(f"{path} cannot be read: PyAV has no decoder for its video.")
+    return main
+
+
+def _first_frame(source: Source, index: Index) -> av.VideoFrame:
+    with closing(decoded(source, index, index.key_frame_for(index.timing.starts[0]))) as frames:
+        if (first := next(frames, None)) is None or first.is_corrupt:
+            raise source.damaged("its first frame")
+        return first
+
+
+def _turn_of(frame: av.VideoFrame) -> Turn:
+    """The display matrix moves the point (x, y) to (a x + c y, b x + d y)."""
+    matrix = frame.side_data.get("DISPLAYMATRIX")
+    if matrix is None:
+        return Turn()
+    a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+    if abs(b) > abs(a):
+        return Turn(True, -1 if b < 0 else 1, -1 if c < 0 else 1)
+    return Turn(False, -1 if d < 0 else 1, -1 if a < 0 else 1)
+
+
+def _lasting_tags(tags: dict[str, str]) -> tuple[dict[str, str], tuple[str, ...]]:
+    """Those that hold for an edited clip, and the names of those that may hide a picture."""
+    kept, left_out = {}, []
+    for name, value in tags.items():
+        if may_hide_picture(value.encode()):
+            left_out.append(f"the tag {name!r}")
+        elif name.lower() not in TAGS_OF_THE_FILE:
+            kept[name] = value
+    return kept, tuple(left_out)
+
+
+def _unusual_colour_space(colours: Colours) -> Nclx | None:
+    """One in which the frames would look wrong as sRGB."""
+    if colours.primaries in WIDE_PRIMARIES or colours.transfer in HDR_TRANSFERS:
+        return Nclx(colours.primaries, colours.transfer)
+    return None
+
+
+def _left_out(container: Any, main: Any, sound: list[Any], first: av.VideoFrame) -> list[str]:
+    used = {stream.index for stream in (main, *sound)}
+    others = [stream for stream in container.streams if stream.index not in used]
+    names = [OTHER_TRACKS.get(stream.type, "data tracks, such as a timecode") for stream in others]
+    if container.chapters():
+        names.append("chapters")
+    has_alpha_plane = any(component.is_alpha for component in first.format.components)
+    if has_alpha_plane or "alpha_mode" in map(str.lower, main.metadata):
+        names.append("transparency")
+    if any(kind.name.startswith(HDR_SIDE_DATA) for kind in first.side_data):
+        names.append("HDR brightness metadata")
+    return list(dict.fromkeys(names))
+
+
+def _notes(path: Path, index: Index, first: av.VideoFrame, left_out: list[str]) -> tuple[str, ...]:
+    notes = [f"Left out of {path.name}: {'; '.join(left_out)}."] if left_out else []
+    if index.repeat_count:
+        notes.append(
+            f"{index.repeat_count} frames of {path.name} have the time of another, and were left out."
+        )
+    if first.rotation % 90:
+        notes.append(f"{path.name} is to be turned by {first.rotation}°. The nearest right angle was taken.")
+    if first.interlaced_frame:
+        notes.append(f"{path.name} is interlaced. Each pair of fields is taken as one frame.")
+    return tuple(notes)
