@@ -1,1 +1,1 @@
-"""MP4, MOV and WebM, through the optional PyAV. Only `containers`, `clip` and `source` work without it."""
+"""MP4, MOV and WebM. PyAV is optional, so `reading` and `writing` are imported only for a clip."""

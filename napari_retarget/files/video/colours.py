@@ -36,8 +36,8 @@ class Converter:
 
     def to_rgb(self, frame: av.VideoFrame, width: int, height: int) -> Array:
         """(height, width, 3): uint8, or uint16 for more than 8 bits."""
-        # FFmpeg's packed 16-bit RGB overflows in saturated colours, and its planar one does not.
-        layout = "rgb24" if self._colours.bits == 8 else "gbrp16le"
+        # FFmpeg makes packed RGB at half the speed of planar, and in 16 bits it overflows.
+        layout = "gbrp" if self._colours.bits == 8 else "gbrp16le"
         frame.colorspace = _matrix(frame)
         return self._converted(frame, width=width, height=height, format=layout).to_ndarray()
 

@@ -60,7 +60,8 @@ class Decoder:
         self.lock = Lock()
         self._source = source
         self._index = index
-        self._cache: OrderedDict[int, av.VideoFrame] = OrderedDict()  # by number; the longest unused first
+        # By number. The oldest goes first even if it is in use, as it keeps all its decoder's buffers alive.
+        self._cache: OrderedDict[int, av.VideoFrame] = OrderedDict()
         self._frames: Generator[av.VideoFrame, None, None] | None = None
         self._next_number = 0  # of the frame that `_frames` gives next
         self._last_use = 0.0
@@ -73,7 +74,6 @@ class Decoder:
             except BaseException:
                 self.close()
                 raise
-        self._cache.move_to_end(number)
         self._last_use = time.monotonic()
         return self._cache[number]
 

@@ -31,7 +31,7 @@ class Encoder(NamedTuple):
 
 
 def encoder_for(
-    muxer: str, shape: Shape, colours: Colours, source_codec: str, quality: int | None
+    muxer: str, frame_count: int, shape: Shape, colours: Colours, source_codec: str, quality: int | None
 ) -> Encoder:
     threads = str(min(thread_count(), MOST_THREADS))
     bits = 8 if colours.bits == 8 else 10 if colours.bits <= 10 else 12
@@ -47,6 +47,8 @@ def encoder_for(
     options = {"crf": _factor(quality, H26X_FACTORS), "preset": "veryfast"}
     if bits > 8 and min(shape) >= LEAST_SIDE:  # few players take H.264 of more than 8 bits
         options["x265-params"] = f"log-level=none:pools={threads}"
+        if frame_count <= 2:  # x265 would leave their decoding times unset
+            options["x265-params"] += ":bframes=0"
         return Encoder("libx265", subsampling, bits, options, tag="hvc1")  # Apple's players want this tag
     return Encoder("libx264", subsampling, min(bits, 10), options | {"threads": threads})
 

@@ -28,7 +28,7 @@ STILLS = Disposition.attached_pic | Disposition.timed_thumbnails
 TAGS_OF_THE_FILE = "major_brand", "minor_version", "compatible_brands", "encoder", "duration", "itunsmpb"
 WIDE_PRIMARIES = 9, 11, 12  # BT.2020 and the two of P3, in ITU-T H.273
 HDR_TRANSFERS = 16, 18  # PQ and HLG
-HDR_SIDE_DATA = "MASTERING_DISPLAY", "CONTENT_LIGHT", "DYNAMIC_HDR", "DOVI"
+HDR_SIDE_DATA = "MASTERING_DISPLAY_METADATA", "CONTENT_LIGHT_LEVEL", "DYNAMIC_HDR_PLUS", "DOVI_METADATA"
 OTHER_TRACKS = {
     "video": "cover art and further video tracks",
     "audio": "sound in an unknown codec",
@@ -66,9 +66,7 @@ class Frames:
             rgb = self._converter.to_rgb(frame, width, height)
         if self._turn.transposes:
             rgb = rgb.swapaxes(0, 1)
-        upright = rgb[:: self._turn.row_step, :: self._turn.column_step]
-        # A frame that was stored as RGB is not converted, and so is the one in the decoder's cache.
-        return upright.copy() if frame.format.is_rgb else np.ascontiguousarray(upright)
+        return np.ascontiguousarray(rgb[:: self._turn.row_step, :: self._turn.column_step])
 
 
 def read(path: Path, demuxer: str) -> Picture:
@@ -172,7 +170,7 @@ def _left_out(container: Any, main: Any, sound: list[Any], first: av.VideoFrame)
     has_alpha_plane = any(component.is_alpha for component in first.format.components)
     if has_alpha_plane or "alpha_mode" in map(str.lower, main.metadata):
         names.append("transparency")
-    if any(kind.name.startswith(HDR_SIDE_DATA) for kind in first.side_data):
+    if any(first.side_data.get(name) is not None for name in HDR_SIDE_DATA):
         names.append("HDR brightness metadata")
     return list(dict.fromkeys(names))
 

@@ -42,7 +42,9 @@ def write(
     clip = picture.clip
     colours = _colours(picture)
     timing = timing_of(picture)
-    encoder = encoder_for(muxer, picture.shape, colours, clip.codec if clip else "", quality)
+    encoder = encoder_for(
+        muxer, len(timing.starts), picture.shape, colours, clip.codec if clip else "", quality
+    )
     tags = clip.tags if clip is not None else {}
     lost += [f"more than {encoder.bits} bits"] if encoder.bits < colours.bits else []
     if muxer == "webm" and abs(_pixel_aspect(picture) - 1) > NEARLY_SQUARE:  # PyAV cannot state them
