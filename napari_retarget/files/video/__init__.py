@@ -1,0 +1,1 @@
+"""MP4, MOV and WebM. PyAV is optional, so `reading` and `writing` are imported only for a clip."""
