@@ -1,12 +1,13 @@
 """napari's reader and writer of mappings."""
 
-import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ..core.archive import has_member
 from ..core.errors import InputError
 from ..mapping.mapping import Mapping
+from ..mapping.mappings import load_either, without_borrowing
 from .layers.overlays import area_change
 from .layers.owned import METADATA
 from .layers.replay import room_beside
@@ -26,17 +27,15 @@ def reader(path: str | list[str]) -> Callable[[str], list[Any]] | None:
         return None
     if Path(path).suffix.lower() == SUFFIX:
         return mapping_layers
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return mapping_layers if {"format.npy", "steps.npy"} <= set(archive.namelist()) else None
-    except (OSError, zipfile.BadZipFile):
-        return None
+    is_ours = has_member(path, "format") and (has_member(path, "steps") or has_member(path, "stages"))
+    return mapping_layers if is_ours else None
 
 
 def mapping_layers(path: str) -> list[Any]:
     """A mapping has no pixels, so its layer shows the change of area, beside where its source would be."""
-    mapping = Mapping.load(path)
-    overlay, about = area_change(mapping).overlays[0], {METADATA: {"mapping": mapping}}
+    mapping = load_either(path)
+    first = mapping if isinstance(mapping, Mapping) else without_borrowing(mapping)[0]
+    overlay, about = area_change(first).overlays[0], {METADATA: {"mapping": mapping}}
     place = {"translate": (0, room_beside(mapping)), "multiscale": False}
     return [(overlay.data, {"name": Path(path).stem, "metadata": about, **overlay.look, **place}, "image")]
 

@@ -45,7 +45,7 @@ class HistoryBox(QWidget):
         self.python_button = _button("Python", "Show the lines that repeat these edits.", self._show_script)
         self.follow_button = QPushButton("Follow")
         self.follow_button.setToolTip(
-            "Choose the labels, points, shapes and channels that follow every edit."
+            "Choose the labels, points, shapes, tracks and channels that follow every edit."
         )
         self.follow_menu = QMenu(self)
         self.follow_button.setMenu(self.follow_menu)

@@ -19,18 +19,24 @@ THIS, GUIDE, EACH, ONLY = (
     "Solve each plane",
     "Edit this plane only",
 )
+FOLLOW = "Follow motion"
 MOST_SOLVES = 2000
 
 
 class StackBox(QComboBox):
-    def __init__(self) -> None:
+    def __init__(self, can_follow: bool) -> None:
         super().__init__()
         self._summed: Side | None = None
-        self.addItems([GUIDE, THIS, EACH, ONLY])
+        self.addItems([GUIDE, *[FOLLOW] * can_follow, THIS, EACH, ONLY])
         self.setToolTip(
-            "<p>The first two apply one mapping to every plane, so nothing flickers. Solving on all planes "
-            "reads the whole stack, and keeps moving subjects safe.</p>"
+            "<p>Solving on all planes or on this one gives them all one mapping, so nothing flickers. "
+            "Solving on all planes reads the whole stack, and keeps moving subjects safe.</p>"
+            "<p>Auto resize and Remove object can also follow motion along the first slider. "
+            "What you click or paint is then tracked, and shapes stay where they are.</p>"
         )
+
+    def follows(self, plane: Side) -> bool:
+        return plane.is_stack and self.currentText() == FOLLOW
 
     def plane_to_solve(self, plane: Side) -> Side:
         """`plane`, or the one that stands for its whole stack."""
@@ -42,6 +48,8 @@ class StackBox(QComboBox):
         return last
 
     def solving(self, plane: Side, prepare: Callable[[Side], Work]) -> Work:
+        if self.follows(plane):
+            return prepare(replace(plane, follows=True))
         if not plane.is_stack or self.currentText() in (THIS, ONLY):
             return self.replaying(plane, prepare(plane))
         if self.currentText() == EACH:

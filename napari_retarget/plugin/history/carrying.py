@@ -5,6 +5,7 @@ import numpy as np
 from ...core.boxes import bounds
 from ...core.types import Array, Mask
 from ...mapping.mapping import Mapping
+from ...mapping.mappings import Mappings, reader_after
 from ...mapping.steps import stacked_shape
 from .steps import Step
 
@@ -14,30 +15,33 @@ def common_step(first: Step, second: Step) -> Step:
     return [one for one, other in zip(first.lineage, second.lineage, strict=False) if one is other][-1]
 
 
-def carried(values: Array, start: Step, end: Step) -> Array:
-    """A mask on the picture of `start`, as it lies on that of `end`. Any values can be carried forwards."""
+def carried(values: Array, start: Step, end: Step, time: int) -> Array:
+    """A mask on a frame of `start`, as it lies on that of `end`. Any values can be carried forwards."""
     common = common_step(start, end)
     if start is not common:
-        values = _backwards(values, start.chain_from(common))
-    if end is not common:
-        mapping = end.chain_from(common)
-        others = [np.zeros(shape, values.dtype) for shape in mapping.source_shapes[1:]]
-        values = mapping.apply_labels([values, *others] if others else values)
-    return values
+        values = _backwards(values, start.chain_at(common, time))
+    if end is common:
+        return values
+    mapping = end.chain_from(common)
+    if isinstance(mapping, Mappings):
+        nothing = np.zeros_like(values)
+        return reader_after(mapping, lambda frame: values if frame == time else nothing, False, True)(time)
+    others = [np.zeros(shape, values.dtype) for shape in mapping.source_shapes[1:]]
+    return mapping.apply_labels([values, *others] if others else values)
 
 
-def carried_points(points: Array, start: Step, end: Step) -> Array:
+def carried_points(points: Array, start: Step, end: Step, time: int) -> Array:
     """The same for (N, 2) points. One that has no counterpart is NaN."""
     common, points = common_step(start, end), np.asarray(points, float)
     if start is not common:
-        mapping = start.chain_from(common)
+        mapping = start.chain_at(common, time)
         pixels = tuple(np.rint(points).astype(int).clip(0, np.subtract(start.shape, 1)).T)
         is_own = mapping.source_index[pixels] == 0
         points = np.where(is_own[:, None], mapping.coordinates[pixels], np.nan)
     if end is not common:
         is_known = np.isfinite(points).all(axis=1)
         points = points.copy()
-        points[is_known] = end.chain_from(common).apply_points(points[is_known])
+        points[is_known] = end.chain_at(common, time).apply_points(points[is_known])
     return points
 
 

@@ -1,6 +1,7 @@
 """From a panel's work to a step that is ready to be shown."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...core.progress import Progress, part
@@ -33,14 +34,16 @@ def editing(work: Work, plane: Side, outputs: Outputs) -> Callable[[Progress], E
         outcome = work(part(progress, 0, SOLVING_SHARE))
         if isinstance(outcome.result, Preview):
             return Edited(outcome, None, None)
-        outcome = outcome._replace(overlays=[*outcome.overlays, area_change(outcome.result.mapping)])
+        if outcome.mappings is None:
+            outcome = outcome._replace(overlays=[*outcome.overlays, area_change(outcome.result.mapping)])
         for offer in outputs.asked_offers(outcome):
             _ = offer.overlays
 
         assert outcome.call is not None
         number = plane.step.number + 1
         if outcome.shared:
-            lines = step_lines(outcome.call, number, plane, outcome.stack is not None, selections)
+            edited = replace(plane, follows=outcome.mappings is not None)
+            lines = step_lines(outcome.call, number, edited, outcome.stack is not None, selections)
         else:
             lines = each_plane_lines(outcome.plane_calls, number)
         state = stage(plane.step.next(plane, outcome, lines), part(progress, SOLVING_SHARE, 1))

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-from napari.layers import Image, Labels, Points, Shapes
+from napari.layers import Image, Labels, Points, Shapes, Tracks
 
 from ...core.errors import InputError
 from ...core.progress import Progress, part
 from ...mapping.mapping import Mapping
+from ...mapping.mappings import Mappings
 from ..layers.marks import OWNER
 from ..layers.owned import METADATA, OwnedLayers, assign
 from ..layers.planes import checksum
@@ -24,7 +25,7 @@ Copies = list[tuple["Follower", int, Replayed | InputError]]  # each with the re
 def can_follow(layer: Any) -> bool:
     """Whether it is a layer of the user's that a mapping can be replayed on."""
     is_users = not {METADATA, OWNER} & layer.metadata.keys()
-    return is_users and isinstance(layer, Image | Labels | Points | Shapes)
+    return is_users and isinstance(layer, Image | Labels | Points | Shapes | Tracks)
 
 
 class Follower:
@@ -69,7 +70,7 @@ class Followers:
         self,
         viewer: Any,
         replayer: Callable[[Any], Replayer],
-        shown: Callable[[], tuple[Any, Any, Mapping | None]],
+        shown: Callable[[], tuple[Any, Any, Mapping | Mappings | None]],
     ) -> None:
         self._viewer = viewer
         self._replayer = replayer
@@ -115,11 +116,11 @@ class Followers:
 
     def copying(
         self, followers: list[Follower] | None = None
-    ) -> Callable[[Mapping | None, Progress], Copies]:
+    ) -> Callable[[Mapping | Mappings | None, Progress], Copies]:
         """Note the layers now. The returned function makes their copies, on any thread."""
         noted = [(one, one.revision, self._noted(one.layer)) for one in followers or self._followers]
 
-        def copy(mapping: Mapping | None, progress: Progress) -> Copies:
+        def copy(mapping: Mapping | Mappings | None, progress: Progress) -> Copies:
             copies: Copies = []
             for number, (follower, revision, replay) in enumerate(noted):
                 try:
@@ -170,6 +171,8 @@ class Followers:
 
     def _put(self, follower: Follower, copy: Replayed) -> None:
         source, result, _ = self._shown()
+        if copy.kind == "tracks":  # new data would wipe its features and its graph
+            self._copies.delete(follower)
         layer, arguments = self._copies.get(follower), dict(copy.arguments)
         changing = {name: arguments.pop(name) for name in (*GEOMETRY, *LOOKS) if name in arguments}
         if layer is None or copy.kind in ("image", "labels"):

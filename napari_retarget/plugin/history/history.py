@@ -12,6 +12,7 @@ from ...core.outlines import transformed
 from ...core.progress import Progress
 from ...core.types import Array, Shape
 from ...mapping.mapping import Mapping
+from ...mapping.mappings import Mappings
 from ...mapping.result import Preview
 from ..layers.outcome import Outcome, Overlay
 from ..layers.overlays import put_overlay
@@ -38,7 +39,7 @@ class State(NamedTuple):
     """A step, with all that is needed to show it."""
 
     step: Step
-    chain: Mapping  # from the source
+    chain: Mapping | Mappings  # from the source
     copies: Copies
 
 
@@ -77,6 +78,9 @@ class History:
         # napari holds a method weakly and a function strongly, so this is what keeps the history alive.
         self._listener = lambda event: self._on_removed(event.value)
         viewer.layers.events.removed.connect(self._listener)
+        self._time = plane.time
+        self._frame_chain: tuple[Step, int, Mapping] | None = None
+        viewer.dims.events.point.connect(self._on_slider)
         _OPEN.add(self)
 
     @property
@@ -107,6 +111,14 @@ class History:
     def script(self) -> str:
         steps = [step.lines for step in self.current.lineage[1:]]
         return whole_script(self.source, steps, is_deleted=self.source not in self.viewer.layers)
+
+    def chain_on_screen(self) -> Mapping:
+        """`chain` for the frame that is shown. The last one is kept, because the mouse asks at each move."""
+        if isinstance(self.chain, Mapping):
+            return self.chain
+        if self._frame_chain is None or self._frame_chain[:2] != (self.current, self._time):
+            self._frame_chain = self.current, self._time, self.current.chain_at(self.first, self._time)
+        return self._frame_chain[2]
 
     def side(self, step: Step, left: int = 0) -> Side:
         return Side.showing(step, Plane.of(self.source, self.viewer, self.axes), left)
@@ -189,7 +201,7 @@ class History:
         """Show an overlay that begins at `corner`, which is counted from the source's."""
         put_overlay(layers, overlay, self.source, self.side(self.first), (0, 0) if corner is None else corner)
 
-    def _shown(self) -> tuple[Any, Any, Mapping | None]:
+    def _shown(self) -> tuple[Any, Any, Mapping | Mappings | None]:
         return self.source, self.result_layer, self.chain if self.current.is_shared else None
 
     def _own_copies(self) -> list[Any]:
@@ -198,7 +210,7 @@ class History:
     def _replayer(self, layer: Any) -> Replayer:
         source, result = self.side(self.first), self.side(self.first, self._left)
         return replayer_between(
-            layer, self._axes_from_the_end(), source.to_world, result.to_world, self.viewer
+            layer, self._axes_from_the_end(), source.to_world, result.to_world, self.source, self.viewer
         )
 
     def _axes_from_the_end(self) -> tuple[int, int]:
@@ -230,6 +242,15 @@ class History:
         look = {name: getattr(self.source, name) for name in LOOK}
         return self._layers.put(RESULT, "image", data, fixed, place | look | {"visible": True}, position)
 
+    def _on_slider(self, event: Any) -> None:
+        """The marks are one flat picture, so those that move are drawn again for each frame."""
+        if not self.can_go_on or (time := self.side(self.first).time) == self._time:
+            return
+        self._time = time
+        has_moved = isinstance(self.chain, Mappings)
+        if self.marks_layer is not None and any(has_moved or mark.is_tracked for mark in self.marks.all):
+            self.show_marks()
+
     def _on_removed(self, layer: Any) -> None:
         """Without its result the history is back at the source, and Redo brings the steps back."""
         self.followers.note_deleted(layer)
@@ -245,4 +266,5 @@ class History:
             self.changed()
         if self.source not in self.viewer.layers and self.result_layer is None:
             self.viewer.layers.events.removed.disconnect(self._listener)
+            self.viewer.dims.events.point.disconnect(self._on_slider)
             _OPEN.discard(self)

@@ -1,7 +1,7 @@
 """The marks that are made by a click or the brush. They are pixels, and belong to a step's picture."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from napari.utils import Colormap
@@ -17,6 +17,7 @@ from ..layers.script import Selection
 from .carrying import carried, common_step
 from .sides import Side
 from .steps import Step
+from .tracks import Track
 
 NAME = "painted marks"
 RIVALS = {"protect": "remove", "remove": "protect"}  # no pixel can have both roles
@@ -37,13 +38,43 @@ class Mark:
     exclude: tuple[Click, ...] = ()
     polyline: Array | None = None  # of a handle or a line
     shows_foot: bool = False  # whether a handle is proposed where it stands
+    time: int = 0  # the frame that the mask lies on
+    earlier: dict[int, Mask] = field(default_factory=dict)  # the user's masks on other frames
+    _track: Track | None = None
 
-    def on(self, step: Step) -> Mask:
-        return carried(self.mask, self.step, step)
+    @property
+    def track(self) -> Track:
+        if self._track is None or self._track.given.get(self.time) is not self.mask:
+            self._track = Track(self.earlier | {self.time: self.mask})
+        return self._track
 
-    def repaint(self, mask: Mask, step: Step) -> None:
+    @property
+    def is_tracked(self) -> bool:
+        return self.track.read is not None
+
+    def on(self, step: Step, time: int) -> Mask:
+        """Until it is tracked, it stays in one place in all frames."""
+        read = self.track.read
+        return carried(self.mask if read is None else read(time), self.step, step, time)
+
+    def move_to(self, time: int) -> None:
+        """Make another frame of a tracked mark the one that is being worked on."""
+        if (read := self.track.read) is not None and time != self.time:
+            self.earlier = self.track.given
+            self.mask, self.time = read(time), time
+            self._track = Track(self.earlier | {time: self.mask}, read)
+            self.include, self.exclude = (_deepest(self.mask),) if self.mask.any() else (), ()
+
+    def repaint(self, mask: Mask, step: Step, time: int) -> None:
+        self.move_to(time)
+        self.earlier = {frame: carried(old, self.step, step, frame) for frame, old in self.earlier.items()}
         self.mask, self.step = mask, step
         self.include = self.exclude = ()
+
+
+def _deepest(mask: Mask) -> Click:
+    depth = ndimage.distance_transform_cdt(np.pad(mask, 1))[1:-1, 1:-1]
+    return divmod(int(depth.argmax()), mask.shape[1])
 
 
 class PaintedMarks:
@@ -63,24 +94,30 @@ class PaintedMarks:
     def add(self, role: str, mask: Mask, side: Side) -> Mark:
         if role in RIVALS:
             self.erase(mask, side, RIVALS[role])
-        self.all.append(Mark(role, mask, side.step, side.is_result))
+        self.all.append(Mark(role, mask, side.step, side.is_result, time=side.time))
         return self.all[-1]
 
     def paint(self, role: str, stroke: Mask, side: Side) -> Mark:
         """Add a stroke. It becomes one mark with those of its role that it touches."""
         mask = stroke
+        earlier: dict[int, Mask] = {}
         for mark in self.shown_on(side):
-            if mark.role == role and ((own := mark.on(side.step)) & stroke).any():
+            if mark.role == role and ((own := mark.on(side.step, side.time)) & stroke).any():
                 mask = mask | own
+                mark.repaint(own, side.step, side.time)
+                for time, old in mark.earlier.items():
+                    earlier[time] = earlier.get(time, False) | old
                 self.all.remove(mark)
-        return self.add(role, mask, side)
+        joined = self.add(role, mask, side)
+        joined.earlier = earlier
+        return joined
 
     def erase(self, stroke: Mask, side: Side, role: str | None = None) -> None:
         """Take a stroke from the marks of one role, or of all. A handle or a line that it touches goes."""
         for mark in self.shown_on(side):
-            if role in (None, mark.role) and ((own := mark.on(side.step)) & stroke).any():
-                mark.repaint(own & ~stroke, side.step)
-                if mark.polyline is not None or not mark.mask.any():
+            if role in (None, mark.role) and ((own := mark.on(side.step, side.time)) & stroke).any():
+                mark.repaint(own & ~stroke, side.step, side.time)
+                if mark.polyline is not None or not any(one.any() for one in mark.track.given.values()):
                     self.all.remove(mark)
 
     def discard(self, marks: Iterable[Mark]) -> None:
@@ -91,7 +128,7 @@ class PaintedMarks:
         """Move the marks of steps that do not lead to `last`, so that those steps can be freed."""
         for mark in self.all:
             if (common := common_step(mark.step, last)) is not mark.step and mark.polyline is None:
-                mark.repaint(mark.on(common), common)
+                mark.repaint(mark.on(common, mark.time), common, mark.time)
 
     def leave_result(self) -> None:
         """They still count without it, so they must be seen on the source."""
@@ -105,7 +142,7 @@ class PaintedMarks:
         edge_width = max(1, round(EDGE_SHARE * max(sides[0].shape)))
         for side in sides:
             for mark in self.shown_on(side):
-                if (mask := mark.on(side.step)).any():
+                if (mask := mark.on(side.step, side.time)).any():
                     box = bounds(mask)
                     inner = ndimage.minimum_filter(mask[box], 2 * edge_width + 1, mode="constant")
                     covered = shades[:, side.left :][box]

@@ -26,6 +26,10 @@ class Side(Plane):
         return cls(**values | {"data": step.data}, step=step, left=left)
 
     @property
+    def time(self) -> int:
+        return super().time if self.step.index is None else self.step.time
+
+    @property
     def is_result(self) -> bool:
         return self.left > 0
 

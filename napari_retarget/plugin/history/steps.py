@@ -11,6 +11,7 @@ from ...core.errors import InputError
 from ...core.lazy import is_lazy
 from ...core.types import Array, Shape
 from ...mapping.mapping import Mapping
+from ...mapping.mappings import Mappings, mapping_at
 from ...mapping.result import Result
 from ...mapping.steps import Copy, Resample
 from ..layers.outcome import Outcome
@@ -25,12 +26,13 @@ class Step:
 
     parent: "Step | None"
     data: Any  # with all the source's axes
-    own_mapping: Mapping
+    own_mapping: Mapping | Mappings
     index: tuple[int | slice, ...] | None = None  # the source's plane, if only that one was edited
     is_shared: bool = True  # whether one chain of mappings holds for all its planes
     about: dict[str, Any] = field(default_factory=dict)  # for the result's metadata
     lines: str = ""  # of Python, which repeat the edit
     memory: int = 0  # the bytes that it and the steps before it hold in memory
+    time: int = 0  # the frame of the plane at `index`
 
     @classmethod
     def first(cls, plane: Plane) -> "Step":
@@ -48,27 +50,32 @@ class Step:
         """The step that `outcome` makes of this one, whose `plane` was edited."""
         result = outcome.result
         assert isinstance(result, Result)
-        mapping = result.mapping
         data, index = self.data_after(plane, outcome)
-        size = sum(_array(step).nbytes for step in mapping.steps) + (0 if is_lazy(data) else data.nbytes)
+        steps = () if outcome.mappings else result.mapping.steps  # those of many frames are on disk already
+        mapping = outcome.mappings or result.mapping
+        size = sum(_array(step).nbytes for step in steps) + (0 if is_lazy(data) else data.nbytes)
         if self.memory + size > MEMORY_BYTES:
             size = 0
-            mapping = replace(mapping, steps=tuple(map(_step_on_disk, mapping.steps)))
-            data = plane.stack.after(mapping) if is_lazy(data) else _on_disk(data)
+            if isinstance(mapping, Mapping):
+                mapping = replace(mapping, steps=tuple(map(_step_on_disk, steps)))
+                data = plane.stack.after(mapping) if is_lazy(data) else data
+            data = data if is_lazy(data) else _on_disk(data)
         about = {
             "method": result.options.name,
             "options": {one.name: getattr(result.options, one.name) for one in fields(result.options)},
             "perception": result.perception,
         }
         is_shared = self.is_shared and outcome.shared
-        return Step(self, data, replace(mapping), index, is_shared, about, lines, self.memory + size)
+        return Step(
+            self, data, replace(mapping), index, is_shared, about, lines, self.memory + size, plane.time
+        )
 
     @property
     def shape(self) -> Shape:
         return self.own_mapping.shape
 
     @property
-    def mapping(self) -> Mapping:
+    def mapping(self) -> Mapping | Mappings:
         """From the parent's picture. It is a copy, so that the arrays that it caches are not kept."""
         return replace(self.own_mapping)
 
@@ -85,10 +92,24 @@ class Step:
         """How many edits lead to it."""
         return len(self.lineage) - 1
 
-    def chain_from(self, earlier: "Step") -> Mapping:
-        """The mapping from the picture of a step in its lineage to its own."""
+    @property
+    def follows(self) -> bool:
+        """Whether its edit followed motion."""
+        return isinstance(self.own_mapping, Mappings)
+
+    def chain_from(self, earlier: "Step") -> Mapping | Mappings:
+        """The mapping from the picture of a step in its lineage to its own, or one for each frame."""
         mappings = [step.mapping for step in self.lineage[earlier.number + 1 :]]
-        return reduce(_chained, mappings) if mappings else Mapping.identity(self.shape)
+        count = next((len(one) for one in mappings if isinstance(one, Mappings)), None)
+        if count is None or self.index is not None:
+            return self.chain_at(earlier, self.time)
+        return reduce(Mappings.then, mappings, Mappings(count, earlier.shape))
+
+    def chain_at(self, earlier: "Step", time: int) -> Mapping:
+        """The same for one frame. Where it borrowed from other frames, those are further sources."""
+        mappings = [step.mapping for step in self.lineage[earlier.number + 1 :]]
+        singles = [mapping_at(one, time) if isinstance(one, Mappings) else one for one in mappings]
+        return reduce(_chained, singles) if singles else Mapping.identity(self.shape)
 
 
 def _chained(earlier: Mapping, later: Mapping) -> Mapping:

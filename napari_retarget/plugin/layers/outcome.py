@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from ...core.progress import Progress
 from ...core.types import Array
+from ...mapping.mappings import Mappings
 from ...mapping.result import Preview, Result
 from .planes import Plane
 from .script import Call
@@ -23,6 +24,7 @@ class Overlay:
     style: dict[str, Any] = field(default_factory=dict)  # set at every update
     look: dict[str, Any] = field(default_factory=dict)  # set once
     left: float = 0  # how far to the right of its place it lies, in the source's pixels
+    is_stack: bool = False  # whether it has all the source's sliders
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +51,11 @@ class Outcome(NamedTuple):
     call: Call | None = None  # what a script would do to get the result
     stack: Any = None  # shown in place of the result's one plane
     plane_calls: Sequence[tuple[Plane, Call]] = ()  # if each plane of the stack was solved by itself
+    mappings: Mappings | None = None  # if the edit followed motion
 
     @property
     def shared(self) -> bool:
-        """Whether the result's mapping holds for all that is shown."""
+        """Whether the edit can be replayed on all that is shown."""
         return not self.plane_calls
 
 

@@ -18,8 +18,14 @@ def put_overlay(layers: OwnedLayers, overlay: Overlay, source: Any, plane: Plane
     fixed = {"name": f"{overlay.name} of {source.name}", **overlay.look, **overlay_metadata(overlay.name)}
     if overlay.kind == "image":
         fixed = {"rgb": overlay.data.ndim == 3, "multiscale": False, "interpolation2d": "linear"} | fixed
-    data = embedded(overlay.data, overlay.kind, plane)
-    layers.put(overlay.name, overlay.kind, data, fixed, placement(source, plane, corner) | overlay.style)
+    data = overlay.data if overlay.is_stack else embedded(overlay.data, overlay.kind, plane)
+    layers.put(
+        overlay.name,
+        overlay.kind,
+        data,
+        fixed,
+        placement(source, plane, corner, whole=overlay.is_stack) | overlay.style,
+    )
 
 
 def heat_map(name: str, values: Array, place: Place = "input") -> Overlay:

@@ -14,6 +14,7 @@ from ...files.metadata.model import Metadata
 from ...files.picture import Picture
 from ...files.reading import read_picture, stated_orientation
 from ...mapping.mapping import Mapping
+from ...mapping.mappings import Mappings
 
 ORIGIN = "retarget origin"  # the key of an `Origin` in a layer's metadata
 
@@ -25,14 +26,14 @@ class Origin(NamedTuple):
 
     path: Path
     picture: Picture | None = None  # None if napari's own reader opened the file, and left its metadata there
-    mappings: tuple[Mapping, ...] = ()
+    mappings: tuple[Mapping | Mappings, ...] = ()
 
     @property
     def orientation(self) -> int:
         """EXIF's number for the turn that the layer still lacks. napari's own reader ignores it."""
         return 1 if self.picture is not None else stated_orientation(self.path)
 
-    def after(self, mapping: Mapping) -> "Origin":
+    def after(self, mapping: Mapping | Mappings) -> "Origin":
         return self._replace(mappings=(*self.mappings, mapping))
 
 
@@ -41,6 +42,11 @@ def origin_of(layer: Any) -> Origin | None:
         return layer.metadata[ORIGIN]
     path = Path(layer.source.path or "")
     return Origin(path) if path.suffix.lower() in FORMATS else None
+
+
+def is_video(layer: Any) -> bool:
+    origin = layer.metadata.get(ORIGIN)
+    return origin is not None and origin.picture is not None and origin.picture.clip is not None
 
 
 def opened(path: Path) -> LayerData:

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from scipy import ndimage
@@ -13,6 +13,7 @@ from ...core.errors import InputError
 from ...core.lazy import as_dask, is_lazy, unlabelled
 from ...core.progress import Progress, silent
 from ...core.types import Array, Shape
+from ...mapping.clip import Clip
 from ...mapping.stacks import Guide, Stack
 from ...operations.stacks import summed_up
 
@@ -99,6 +100,7 @@ class Plane:
     units: Sequence[Any]
     viewer: Any
     summed: bool = False  # whether it stands for all the layer's planes, and reads as their guide
+    follows: bool = False  # whether an edit of it is to follow motion through the layer's frames
     _guides: list[Guide] = field(default_factory=list, init=False)
 
     @classmethod
@@ -131,6 +133,16 @@ class Plane:
         return any(self.data.shape[axis] > 1 for axis in self.others)
 
     @property
+    def time_axis(self) -> int | None:
+        """The first slider that has several planes."""
+        return next((axis for axis in self.others if self.data.shape[axis] > 1), None)
+
+    @property
+    def time(self) -> int:
+        """The number of its frame."""
+        return 0 if self.time_axis is None else cast(int, self.index[self.time_axis])
+
+    @property
     def is_sideways(self) -> bool:
         """napari puts a 2D layer on the last two axes, so one that is to lie on this plane needs them all."""
         return self.axes[0] < len(self.others)
@@ -153,6 +165,20 @@ class Plane:
     @property
     def stack(self) -> Stack:
         return Stack.checked(self.whole, self.axes, -1 if self.rgb else None, self.alpha)
+
+    @property
+    def stack_arguments(self) -> dict[str, Any]:
+        """For a public call on `whole`."""
+        return {"axes": self.axes, "channel_axis": -1 if self.rgb else None, "alpha": self.alpha}
+
+    @property
+    def clip(self) -> Clip:
+        return Clip.of(self.stack)
+
+    def at_time(self, time: int) -> Self:
+        return self.at(
+            [time if axis == self.time_axis else cast(int, self.index[axis]) for axis in self.others]
+        )
 
     def at(self, position: Sequence[int]) -> Self:
         """Another plane of the layer, by its place along the `others`."""

@@ -26,6 +26,15 @@ class LayerValues(NamedTuple):
     """Stands for the pixels of a layer that lies on the source, as the earlier steps leave them."""
 
     name: str
+    followed: tuple[bool, ...]  # for each earlier step, whether it followed motion
+
+
+class MovingMask(NamedTuple):
+    """Stands for masks (T, H, W), which are the union of these."""
+
+    tracked: list[dict[int, Mask]]  # for each object, its masks by frame
+    still: Mask | None
+    layer: LayerValues | None  # with a plane for each frame
 
 
 GUIDE = Code("guide")
@@ -70,7 +79,9 @@ def step_lines(
     """
     writer = _Writer(number, plane, selections)
     expression = f"nr.{writer.call(call)}"
-    if is_replayed:
+    if plane.follows:
+        edited = f"step_{number}.image"
+    elif is_replayed:
         edited = f"step_{number}.mapping.apply(image, {plane.axes}{_alpha(plane)})"
     elif plane.others:
         edited = f"np.expand_dims(step_{number}.image, {plane.others})  # one plane only"
@@ -123,9 +134,9 @@ class _Writer:
         if isinstance(value, Plane):
             return self._picture(value)
         if isinstance(value, LayerValues):
-            later = "".join(f".then(step_{number}.mapping)" for number in range(2, self._number))
-            pixels = layer_data(value.name)
-            return pixels if self._number == 1 else f"step_1.mapping{later}.apply_labels({pixels})"
+            return self._layer(value)
+        if isinstance(value, MovingMask):
+            return self._moving_mask(value)
         if isinstance(value, np.ndarray) and value.dtype == bool:
             return self._mask(value)
         if isinstance(value, np.ndarray | np.generic):
@@ -136,6 +147,38 @@ class _Writer:
             entries = ", ".join(map(self._text, value))
             return f"({entries})" if isinstance(value, tuple) and len(value) > 1 else f"[{entries}]"
         return repr(value)
+
+    def _layer(self, layer: LayerValues) -> str:
+        text: str = layer_data(layer.name)
+        for number, has_followed in enumerate(layer.followed, 1):
+            mapping = f"mappings[{self._plane.time}]" if has_followed else "mapping"
+            text = f"step_{number}.{mapping}.apply_labels({text})"
+        return text
+
+    def _moving_mask(self, masks: MovingMask) -> str:
+        parts = [] if masks.still is None else [self._mask(masks.still)]
+        for given in masks.tracked:
+            entries = ", ".join(f"{time}: {self._mask(mask)}" for time, mask in given.items())
+            arguments = {
+                "frames": Code("image"),
+                "mask": Code(f"{{{entries}}}"),
+                **self._plane.stack_arguments,
+            }
+            parts.append(f"nr.{self.call(Call('track', arguments))}")
+        if masks.layer is not None:
+            parts.append(f"({self._frames_of(masks.layer)} != 0)")
+        return " | ".join(parts)
+
+    def _frames_of(self, layer: LayerValues) -> str:
+        """A layer that has the source's axes, as (T, H, W)."""
+        plane = self._plane
+        text: str = layer_data(layer.name)
+        for number, has_followed in enumerate(layer.followed, 1):
+            text = f"step_{number}.mapping{'s' * has_followed}.apply_labels({text}, {plane.axes})"
+        if (plane.others, plane.time_axis) == ((0,), 0):
+            return text
+        index = [":" if axis == plane.time_axis else str(plane.index[axis]) for axis in plane.others]
+        return f"np.moveaxis({text}, {plane.axes}, (-2, -1))[{', '.join(index)}]"
 
     def _picture(self, plane: Plane) -> str:
         if plane.summed:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from napari.layers import Image, Labels, Layer, Points, Shapes
+from napari.layers import Image, Labels, Layer, Points, Shapes, Tracks
 from qtpy.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QPushButton
 
 from ...core.errors import InputError
@@ -28,9 +28,9 @@ class ApplyPanel(Dock):
         self.mapping = LayerPicker(napari_viewer, "A result, or a mapping from a file.", is_edit, is_edit)
         self.layer = LayerPicker(
             napari_viewer,
-            "The Image, Labels, Points or Shapes layer to carry through the edit.",
+            "The Image, Labels, Points, Shapes or Tracks layer to carry through the edit.",
             accepts=lambda layer: (
-                isinstance(layer, Image | Labels | Points | Shapes)
+                isinstance(layer, Image | Labels | Points | Shapes | Tracks)
                 and "overlay" not in layer.metadata.get(METADATA, ())
             ),
             prefers=lambda layer: not {METADATA, OWNER} & layer.metadata.keys(),

@@ -11,11 +11,12 @@ from qtpy.QtGui import QIcon, QImage, QPixmap
 from qtpy.QtWidgets import QListView, QListWidget, QListWidgetItem
 
 from ... import operations
-from ...core.progress import Progress
+from ...core.progress import Progress, part
 from ...files.sheet import viewable
 from ...methods.auto.details import AutoDetails, Candidate
 from ...methods.auto.options import BEST, Auto
 from ..history.sides import Side
+from ..layers.following import followed
 from ..layers.outcome import Offer, Outcome, Overlay, Work
 from .resizing import ResizePanel
 
@@ -27,6 +28,7 @@ class AutoPanel(ResizePanel):
     sample = "astronaut"
     warms = ("auto",)
     method = Auto
+    can_follow = True
     unused_options = ("candidate",)
 
     def __init__(self, napari_viewer: Any) -> None:
@@ -47,6 +49,7 @@ class AutoPanel(ResizePanel):
         self.gallery.itemClicked.connect(self._pick)
         self.gallery.currentItemChanged.connect(self._pick)
         self.size_box.changed.connect(self.gallery.hide)
+        self.stack_box.currentIndexChanged.connect(self.gallery.hide)
         self.findings.addWidget(self.gallery)
 
     def image_changed(self, plane: Side) -> None:
@@ -54,6 +57,8 @@ class AutoPanel(ResizePanel):
         self.gallery.hide()
 
     def prepare(self, plane: Side, name: str = BEST) -> Work:
+        if plane.follows:
+            return self._following(plane)
         read, shape = self.inputs(plane), self.size_box.shape
         options = replace(self.form.value(), candidate=name)
 
@@ -70,6 +75,20 @@ class AutoPanel(ResizePanel):
                 return Outcome(result, [damage], summary, call=call)
             listing = partial(self._list, result.details.candidates, plane.alpha)
             return Outcome(result, [Offer.of(damage)], f"{result.details}.", listing, call)
+
+        return work
+
+    def _following(self, plane: Side) -> Work:
+        readers = {role: self.marks.reader(role, plane) for role in self.roles}
+        read_importance = self.importance_reader(plane)
+        settings = {"shape": self.size_box.shape, "method": self.form.value(), "solve": "follow"}
+
+        def work(progress: Progress) -> Outcome:
+            arguments = {role: reader.masks(part(progress, 0, 0)) for role, reader in readers.items()}
+            written: dict[str, Any] = {role: reader.written_masks() for role, reader in readers.items()}
+            arguments["importance"], written["importance"] = read_importance()
+            outcome = followed("resize_stack", plane, settings | arguments, written, progress)
+            return outcome._replace(summary="The frame follows the subjects.", adopt=self.gallery.hide)
 
         return work
 

@@ -10,6 +10,7 @@ from qtpy.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout
 from superqt import QCollapsible
 
 from ...core.errors import InputError
+from ...core.progress import Progress, part
 from ...mapping.result import Preview
 from ..controls.dock import Dock
 from ..controls.files_box import FilesBox
@@ -23,7 +24,7 @@ from ..controls.mouse.pointing import Pointing
 from ..controls.pickers import LayerPicker
 from ..controls.show_box import ShowBox
 from ..controls.sight_box import SightBox, content_overlays
-from ..controls.stack_box import StackBox
+from ..controls.stack_box import FOLLOW, StackBox
 from ..history.editing import Edited, editing
 from ..history.history import History, history_of
 from ..history.outputs import Outputs
@@ -32,6 +33,7 @@ from ..history.sides import Side
 from ..history.steps import Step
 from ..layers.outcome import Overlay, Work
 from ..layers.owned import METADATA, is_overlay
+from ..layers.picture_files import is_video
 from ..layers.planes import IN_3D, faces_viewer
 
 
@@ -55,6 +57,7 @@ class Panel(Dock):
     roles: ClassVar[tuple[str, ...]] = ()
     warms: ClassVar[tuple[str, ...]] = ()  # the jobs of `operations.warming` that compile its kernels
     looks_ahead: ClassVar[bool] = True  # whether its work uses the network without being asked to
+    can_follow: ClassVar[bool] = False  # whether `prepare` takes a plane that follows motion
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
@@ -65,7 +68,7 @@ class Panel(Dock):
         self.marks = MarksBox(napari_viewer, self.roles)
         self.marking = Marking(self.marks, self.runner, self.history)
         self.dragging = Dragging(self, self._grab, self._click)
-        self.stack_box = StackBox()
+        self.stack_box = StackBox(self.can_follow)
         self.sight = SightBox()
         self.history_box = HistoryBox(self, self.history)
         self.content_button = QPushButton("Show subjects, heads and lettering")
@@ -83,6 +86,9 @@ class Panel(Dock):
         self._lay_out()
 
         self.files.opened.connect(self.image.choose)
+        self.marking.keeps_shapes = lambda role: not self.is_following
+        for changed in (self.marking.added, self.marking.corrected, self.stack_box.currentIndexChanged):
+            changed.connect(lambda *_: self.runner.when_free(self._track_marks))
         self.marks.armed.connect(self._on_armed)
         self.content_button.clicked.connect(lambda *_: self._show_content())
         self.released.connect(self.sight.stop)
@@ -109,6 +115,20 @@ class Panel(Dock):
     def takes_click(self, world: Position) -> bool:
         """Whether a click there is the panel's own, and so must not mark anything."""
         return False
+
+    @property
+    def is_following(self) -> bool:
+        """Whether a run would follow motion."""
+        history = self.outputs.history
+        return (
+            history is not None
+            and history.can_go_on
+            and self.stack_box.follows(history.side(history.current))
+        )
+
+    def tracks_ahead(self, mark: Mark) -> bool:
+        """Whether a mark is tracked as soon as it is made. Otherwise, that waits for the run."""
+        return mark.role in self.roles and mark.polyline is None
 
     def history(self) -> History:
         """That of the chosen image, as it is now."""
@@ -213,6 +233,26 @@ class Panel(Dock):
         notices = [*result.notices, *self.marks.notices(), *history.followers.remarks]
         self.runner.describe_result("\n".join([done, *warnings, *notices]))
 
+    def _track_marks(self) -> None:
+        """Mark on every frame what has been marked on one."""
+        if not self.is_following:
+            return
+        history = self.history()
+        marks = [mark for mark in history.marks.all if self.tracks_ahead(mark) and not mark.is_tracked]
+        tracks = [(mark.track, history.side(mark.step)) for mark in marks]
+
+        def work(progress: Progress) -> None:
+            for number, (track, side) in enumerate(tracks):
+                track.follow(side.clip, part(progress, number / len(tracks), (number + 1) / len(tracks)))
+
+        def show(_: None) -> Iterator[None]:
+            history.show_marks()
+            self.runner.say("It is marked on every frame. Shift-click or paint on any frame to correct it.")
+            yield
+
+        if tracks:
+            self.runner.start(work, show)
+
     def _show_content(self) -> None:
         def show(overlays: list[Overlay]) -> Iterator[None]:
             self.sight.refresh()
@@ -262,6 +302,8 @@ class Panel(Dock):
         self.history_box.refresh(history)
         if history is not None:
             listen(self, history.changed, self._on_history_changed)
+            if self.can_follow and is_video(history.source):
+                self.stack_box.setCurrentText(FOLLOW)
             self._start_afresh()
 
     def _on_history_changed(self, event: Any) -> None:

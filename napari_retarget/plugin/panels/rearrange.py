@@ -203,10 +203,10 @@ class RearrangePanel(Panel):
             self.keep()
         history, plane = self.history(), self.source()
         pressed = np.array(lifted.pressed)
-        grip = carried_points(pressed[None], lifted.side.step, plane.step)[0]
+        grip = carried_points(pressed[None], lifted.side.step, plane.step, plane.time)[0]
         if not np.isfinite(grip).all():
             raise InputError("An earlier edit has taken that object out. Drag what the result shows.")
-        mask = carried(lifted.mask, lifted.side.step, plane.step)
+        mask = carried(lifted.mask, lifted.side.step, plane.step, plane.time)
         earlier = self._earlier_drags(lifted)
         others = [one for one in self._dragged if one not in earlier]
         dragged = earlier[-1] if earlier else Dragged(nearest_pixel(grip), Move(mask, (0, 0)))
@@ -223,14 +223,16 @@ class RearrangePanel(Panel):
         """Whether that step has moved this object or covered it. It then moves from its earlier place."""
         if self.open_step is None:
             return False
-        shown_at = carried_points(np.array([lifted.pressed]), lifted.side.step, self.open_step)
+        shown_at = carried_points(
+            np.array([lifted.pressed]), lifted.side.step, self.open_step, lifted.side.time
+        )
         return bool(self._earlier_drags(lifted)) or not np.isfinite(shown_at).all()
 
     def _earlier_drags(self, lifted: Lifted) -> list[Dragged]:
         """Those of the same object. Their own grips may have left the canvas, so the new one counts too."""
         step = self.source().step
-        mask = carried(lifted.mask, lifted.side.step, step)
-        grip = carried_points(np.array([lifted.pressed]), lifted.side.step, step)[0]
+        mask = carried(lifted.mask, lifted.side.step, step, lifted.side.time)
+        grip = carried_points(np.array([lifted.pressed]), lifted.side.step, step, lifted.side.time)[0]
         if not np.isfinite(grip).all():
             return []
         pixel = nearest_pixel(grip.clip(0, np.subtract(step.shape, 1)))

@@ -8,7 +8,7 @@ from qtpy.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QWidg
 
 from ... import operations
 from ...core.errors import InputError
-from ...core.progress import Progress
+from ...core.progress import Progress, part
 from ...methods.seams.details import SeamDetails
 from ...methods.seams.options import NOT_REMOVING, Seams
 from ...methods.shiftmap.options import FOR_RESIZING, ShiftMap
@@ -18,6 +18,8 @@ from ..controls.pickers import LayerPicker
 from ..history.painted import Mark
 from ..history.sides import Side
 from ..layers import overlays, shift_overlays
+from ..layers.following import followed
+from ..layers.frame_overlays import borrowing
 from ..layers.outcome import Outcome, Work
 from ..layers.planes import Plane
 from ..layers.script import Call, Code, layer_data
@@ -25,12 +27,15 @@ from .panel import Panel, is_picture
 
 FILL, CARVE = "Fill the hole (shift-map)", "Close the gap (seams)"
 MARGIN = 2  # pixels; a mark usually leaves some of the object's rim
+TRACKED = 0.25  # the share of the progress bar that following the marks takes
+NOTHING_MARKED = "Nothing is marked. Click what must go, or paint over it."
 
 
 class RemovePanel(Panel):
     sample = "masts"
     roles = ("remove", "protect", "source", "line")
     warms = ("remove",)
+    can_follow = True
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
@@ -68,7 +73,7 @@ class RemovePanel(Panel):
         self.another_button.clicked.connect(lambda *_: self.runner.when_free(self._try_another))
         self.marking.added.connect(self._on_added)
         self.marking.corrected.connect(self._on_corrected)
-        self.marking.keeps_shapes = lambda role: role != "remove" or not self.at_once.isChecked()
+        self.marking.keeps_shapes = lambda role: not (self.is_following or self._goes_at_once(role))
         self.marks.take("remove", CLICK)
         self._show_way()
         self.follow_image()
@@ -95,10 +100,33 @@ class RemovePanel(Panel):
             self.spent_marks = spent
             self.runner.first_afterwards(self._look_at_result)
 
+        def follow(progress: Progress) -> Outcome:
+            if not isinstance(options, ShiftMap):
+                raise InputError(
+                    "Seams cannot follow motion. Choose to fill the hole, or solve on all planes."
+                )
+            if remove.is_empty:
+                raise InputError(NOTHING_MARKED)
+            masks = {
+                "masks": remove.masks(part(progress, 0, TRACKED)),
+                "protect": protect.masks(part(progress, 0, 0)),
+            }
+            written = {"masks": remove.written_masks(), "protect": protect.written_masks()}
+            method = replace(options, shadow=has_shadow, lines=lines.polylines())
+            outcome = followed(
+                "remove_stack", plane, masks | {"method": method}, written, part(progress, TRACKED, 1)
+            )
+            assert outcome.mappings is not None
+            is_unused = source.mask() is not None or bool(others)
+            summary = "Source marks and other images have no effect when motion is followed." * is_unused
+            return outcome._replace(
+                overlays=[borrowing(outcome.mappings, plane)], summary=summary, adopt=adopt
+            )
+
         def work(progress: Progress) -> Outcome:
             mask = remove.mask()
             if mask is None and not (plane.alpha and getattr(options, "fill_transparent", False)):
-                raise InputError("Nothing is marked. Click what must go, or paint over it.")
+                raise InputError(NOTHING_MARKED)
             arguments = {"mask": mask, "method": options, "protect": protect.mask(), "alpha": plane.alpha}
             if isinstance(options, ShiftMap):
                 arguments["method"] = replace(options, shadow=has_shadow, lines=lines.polylines())
@@ -118,7 +146,13 @@ class RemovePanel(Panel):
                 arguments["mask"] = Code("None")
             return outcome._replace(adopt=adopt, call=Call("remove", {"image": plane, **arguments}))
 
-        return work
+        return follow if plane.follows else work
+
+    def tracks_ahead(self, mark: Mark) -> bool:
+        return super().tracks_ahead(mark) and not self._goes_at_once(mark.role)
+
+    def _goes_at_once(self, role: str) -> bool:
+        return role == "remove" and self.at_once.isChecked()
 
     def _look_at_result(self) -> None:
         """The next click is likely to be on the result, and needs its features."""

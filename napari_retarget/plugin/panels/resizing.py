@@ -79,17 +79,11 @@ class ResizePanel(Panel):
     def inputs(self, plane: Side) -> Callable[[], Inputs]:
         """Note the layers now. The returned function reads them."""
         protect, remove = self.marks.reader("protect", plane), self.marks.reader("remove", plane)
-        layer, choice = self.importance.layer, self.importance.currentText()
-        graded = None if layer is None else Plane.of(layer, self.viewer)
-        source = None if layer is None else self.history().sides()[0]
+        read_importance = self.importance_reader(plane)
 
         def read() -> Inputs:
-            importance: Any = None if choice == AUTOMATIC else choice
-            written = importance
-            if graded is not None and source is not None:
-                importance = carried(graded.seen_from(source), source.step, plane.step)
-                written = LayerValues(choice)
-            elif importance is None and plane.summed:
+            importance, written = read_importance()
+            if importance is None and plane.summed:
                 importance, written = plane.guide(), GUIDE
             common = {"protect": protect.mask(), "remove": remove.mask(), "alpha": plane.alpha}
             return Inputs(
@@ -98,3 +92,12 @@ class ResizePanel(Panel):
             )
 
         return read
+
+    def importance_reader(self, plane: Side) -> Callable[[], tuple[Any, Any]]:
+        """The returned function gives the chosen importance, and the same as a script names it."""
+        layer, choice = self.importance.layer, self.importance.currentText()
+        if layer is None:
+            return lambda: (None, None) if choice == AUTOMATIC else (choice, choice)
+        graded, source = Plane.of(layer, self.viewer), self.history().sides()[0]
+        written = LayerValues(choice, tuple(step.follows for step in plane.step.lineage[1:]))
+        return lambda: (carried(graded.seen_from(source), source.step, plane.step, plane.time), written)

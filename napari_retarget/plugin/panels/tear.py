@@ -168,7 +168,9 @@ class TearPanel(Panel):
             raise InputError(f"The object scales are {self.scales.text()!r}. Expected numbers.") from None
 
     def _drop(self, lifted: Lifted) -> None:
-        grip = carried_points(np.array([lifted.pressed]), lifted.side.step, self.source().step)[0]
+        grip = carried_points(
+            np.array([lifted.pressed]), lifted.side.step, self.source().step, lifted.side.time
+        )[0]
         if not np.isfinite(grip).all():
             raise InputError("An earlier edit has taken that object out. Drag what the result shows.")
         lifted.marked(self.history().marks)
@@ -187,7 +189,7 @@ class TearPanel(Panel):
         history, plane = self.history(), self.source()
         marks = history.marks.of("object")
         with suppress(InputError):  # a handle that belongs to no object is reported by the run
-            masks = [mark.on(plane.step) for mark in marks]
+            masks = [mark.on(plane.step, plane.time) for mark in marks]
             handles = self.marks.reader("handle", plane).polylines()
             objects = with_handles(masks, handles, self.handles.currentText(), [1])
             for mark, held in zip(marks, objects, strict=True):

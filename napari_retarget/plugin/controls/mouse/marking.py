@@ -70,7 +70,9 @@ class Marking(QObject):
             return
         pixel = nearest_pixel(side.position(world))
         marked = [
-            one for one in history.marks.shown_on(side) if one.role == role and one.on(side.step)[pixel]
+            one
+            for one in history.marks.shown_on(side)
+            if one.role == role and one.on(side.step, side.time)[pixel]
         ]
         if marked:
             history.marks.discard(marked)
@@ -93,12 +95,13 @@ class Marking(QObject):
         history = self._history()
         if (side := history.side_at(world)) is None:
             return
-        clicked = [mark for mark in history.marks.of(role) if mark.include]
+        clicked = [mark for mark in history.marks.of(role) if mark.include or mark.is_tracked]
         if not clicked:
             raise InputError("Shift-click corrects the object that was clicked last. Click one first.")
         mark, point = clicked[-1], side.position(world)
+        mark.move_to(side.time)
         if side.shape != mark.step.shape:  # otherwise the user points at a place, even if it was filled since
-            point = carried_points(point[None], side.step, mark.step)[0]
+            point = carried_points(point[None], side.step, mark.step, side.time)[0]
         if not np.isfinite(point).all():
             raise InputError("That point is not in the picture on which the object was clicked.")
         pixel = nearest_pixel(point)
@@ -194,6 +197,8 @@ class Marking(QObject):
 
 
 def selected(side: Side, include: tuple[Click, ...], exclude: tuple[Click, ...], progress: Progress) -> Mask:
+    if not include:
+        return np.zeros(side.shape, bool)
     return operations.select(side.read(), include, exclude, progress=progress, alpha=side.alpha)
 
 
@@ -204,7 +209,7 @@ def nearest_pixel(point: Array) -> Click:
 
 def _outlines(mark: Mark, side: Side) -> list[Outline]:
     if mark.polyline is None:
-        return polygons(mark.on(side.step))
-    points = carried_points(mark.polyline, mark.step, side.step)
+        return polygons(mark.on(side.step, side.time))
+    points = carried_points(mark.polyline, mark.step, side.step, side.time)
     points = points[np.isfinite(points).all(axis=1)]
     return [Outline("path", points)] if len(points) > 1 else []

@@ -38,7 +38,7 @@ class Pointing:
 
 def _counterpart(history: History, position: Position) -> Array:
     """None or one (row, column), counted from the source's corner."""
-    side, chain = history.side_at(position), history.chain
+    side, chain = history.side_at(position), history.chain_on_screen()
     if side is None:
         return NOWHERE
     point = side.position(position)

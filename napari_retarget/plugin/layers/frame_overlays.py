@@ -1,0 +1,54 @@
+"""The overlays of a removal that followed motion. They have a plane for each frame."""
+
+from typing import Any
+
+import numpy as np
+from napari.utils import Colormap
+
+from ...core.lazy import lazy_frames, with_axes_moved
+from ...core.types import Array
+from ...mapping.clip import Frames
+from ...mapping.mappings import Mappings
+from .outcome import Offer, Overlay
+from .planes import Plane
+
+FURTHEST = 25  # frames: from here on, a pixel has the strongest colour
+EARLIER_OR_LATER = Colormap(
+    ["#0072b2", "#bfe3f7", "#ffe2a8", "#d55e00"], controls=[0, 0.49, 0.51, 1], name="frames"
+)
+GUESSED = Colormap([(0, 0, 0, 0), (1, 0, 1, 1)], name="guessed")
+
+
+def borrowing(mappings: Mappings, plane: Plane) -> Offer:
+    """How many frames away each borrowed pixel was seen, and in magenta what no frame shows."""
+
+    def frames_away(time: int) -> Array:
+        away = (mappings.source_frames(time) - time).astype(np.float32)
+        return np.where(away == 0, np.float32(np.nan), away)
+
+    def overlay(name: str, make: Frames, dtype: Any, colours: Colormap, limits: list[int]) -> Overlay:
+        look = {"colormap": colours, "contrast_limits": limits, "opacity": 0.7, "interpolation2d": "nearest"}
+        frames = lazy_frames(make, (len(mappings), *mappings.shape), dtype)
+        return Overlay(
+            name, _along_sliders(frames, plane), "result", look=look | {"rgb": False}, is_stack=True
+        )
+
+    furthest = min(FURTHEST, len(mappings))
+    return Offer(
+        "borrowed pixels",
+        lambda: [
+            overlay("frames away", frames_away, np.float32, EARLIER_OR_LATER, [-furthest, furthest]),
+            overlay(
+                "guessed", lambda time: mappings.is_guessed(time).view(np.uint8), np.uint8, GUESSED, [0, 1]
+            ),
+        ],
+    )
+
+
+def _along_sliders(frames: Any, plane: Plane) -> Any:
+    """(T, H, W) with the axes of the plane's layer. Along other sliders than time, it repeats."""
+    assert plane.time_axis is not None
+    rest = [axis for axis in plane.others if axis != plane.time_axis]
+    if rest:
+        frames = np.broadcast_to(frames, [*(plane.data.shape[axis] for axis in rest), *frames.shape])
+    return with_axes_moved(frames, range(frames.ndim), [*rest, plane.time_axis, *plane.axes])
