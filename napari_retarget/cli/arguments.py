@@ -34,12 +34,12 @@ Quality = Annotated[
     typer.Option(
         min=1,
         max=100,
-        help="For JPEG, WebP and HEIC. By default, a lossy input's own; otherwise 95, and WebP is lossless.",
+        help="For JPEG, WebP, HEIC and video. A lossy picture keeps its own by default.",
     ),
 ]
 StripMetadata = Annotated[
     bool,
-    typer.Option("--strip-metadata", help="Write no EXIF, XMP, IPTC, text, colour profile or calibration."),
+    typer.Option("--strip-metadata", help="Write no EXIF, XMP, IPTC, text, tags, profile or calibration."),
 ]
 
 

@@ -29,19 +29,21 @@ def clip_of(picture: Picture) -> Clip:
     return Clip.of(picture.stack, picture.others.index("T") if "T" in picture.others else None)
 
 
-def resize(clip: Clip, marks: dict[str, Any], progress: Progress, size: str, method: Method) -> StackResult:
-    shape = parse_size(size, clip.shape)
+def resize(
+    picture: Picture, marks: dict[str, Any], progress: Progress, size: str, method: Method
+) -> StackResult:
+    clip, shape = clip_of(picture), parse_size(size, picture.shape, picture.video is not None)
     return following.resize(
         clip, shape, method, marks["protect"], marks["remove"], marks["importance"], progress
     )
 
 
-def remove(clip: Clip, marks: dict[str, Any], progress: Progress, method: Method) -> StackResult:
+def remove(picture: Picture, marks: dict[str, Any], progress: Progress, method: Method) -> StackResult:
     if marks["source"] is not None:
         raise InputError(
             "Following motion fills from other frames. Leave out --source, or add --stack guide."
         )
-    return following.remove(clip, marks["mask"], method, marks["protect"], progress)
+    return following.remove(clip_of(picture), marks["mask"], method, marks["protect"], progress)
 
 
 def marks_in(clip: Clip, marks: dict[str, Any], frame: int | None, progress: Progress) -> dict[str, Any]:
@@ -89,7 +91,7 @@ def _mask_series(given: Path | None, frame: int | None) -> Any:
             f"{given} has a mask for each frame, so there is nothing to track. Leave out --frame."
         )
     masks = clip_of(picture)
-    threshold = peak(picture.pixels.dtype) / 2 if picture.clip is not None else 0
+    threshold = peak(picture.pixels.dtype) / 2 if picture.video is not None else 0
 
     def read(time: int) -> Any:
         marked = np.atleast_3d(masks.frame(time)) > threshold

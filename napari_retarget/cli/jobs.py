@@ -47,7 +47,7 @@ class Job(NamedTuple):
 
     edit: Callable[..., Result]
     marks: dict[str, Any]
-    follow: Callable[..., StackResult] | None = None  # `follow(clip, marks, progress)`, if the edit can
+    follow: Callable[..., StackResult] | None = None  # `follow(picture, marks, progress)`, if the edit can
     frame: int | None = None  # that the marks are on
 
     def show(self, source: Path, destination: Destination, method: Method) -> None:
@@ -89,7 +89,7 @@ class Job(NamedTuple):
     ) -> StackResult:
         """The edit's warnings and notices join the `notes`."""
         if solve is None:
-            wants_to_follow = picture.clip is not None or self.frame is not None
+            wants_to_follow = picture.video is not None or self.frame is not None
             solve = stacks.FOLLOW if wants_to_follow and self.follow is not None else stacks.GUIDE
         if solve != stacks.GUIDE and not picture.others:
             notes.append("--stack has no effect, because the input is a single image.")
@@ -118,10 +118,9 @@ class Job(NamedTuple):
                 "This edit cannot follow motion. Only resize with the methods auto and crop can, "
                 "and remove with the method shiftmap and no --other."
             )
-        clip = following.clip_of(picture)
-        marks = following.marks_in(clip, self.marks, self.frame, progress)
+        marks = following.marks_in(following.clip_of(picture), self.marks, self.frame, progress)
         is_tracked = self.frame is not None or any(map(is_clicks, self.marks.values()))
-        return self.follow(clip, marks, part(progress, following.TRACKED * is_tracked, 1))
+        return self.follow(picture, marks, part(progress, following.TRACKED * is_tracked, 1))
 
 
 def replayed_on(picture: Picture, mapping: Mapping | Mappings, is_labels: bool = False) -> Any:

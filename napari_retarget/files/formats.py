@@ -98,10 +98,10 @@ def fitted(picture: Picture, kind: Format) -> tuple[Picture, list[str]]:
 
 
 def _fit_clip(picture: Picture, kind: Format, lost: list[str]) -> Picture:
-    clip = picture.clip
+    clip = picture.video
     if picture.durations and picture.counts != (len(picture.durations),):
         lost.append("the source's timing and any sound, because it had other frames")
-        return replace(picture, durations=(), clip=None)
+        return replace(picture, durations=(), video=None)
     if clip is None or "video" in kind.holds:
         return picture
     lost += ["the sound"] if clip.sound_tracks else []
@@ -124,7 +124,7 @@ def _fit_planes(picture: Picture, kind: Format, lost: list[str]) -> Picture:
     pixels, others = picture.pixels, picture.others
     plane_count = np.prod(picture.counts)
     if "frames" in kind.holds and len(others) == 1 and pixels.dtype.itemsize == 1 and plane_count > 1:
-        if picture.clip is not None:  # its frames are read as they are encoded
+        if picture.video is not None:  # its frames are read as they are encoded
             return picture
         frames = np.asarray(pixels)
         if not picture.durations and any(map(np.array_equal, frames, frames[1:])):

@@ -10,7 +10,7 @@ from PIL import Image, ImageCms
 from ..mapping.stacks import Stack
 from .metadata.model import Metadata
 from .quality import Compression
-from .video.clip import Clip
+from .video.details import VideoDetails
 
 # How the stored numbers differ from plain grey or RGB. They are edited as they are.
 Coding = Literal["plain", "cmyk", "inverted", "premultiplied"]
@@ -25,7 +25,7 @@ class Picture:
     metadata: Metadata = field(default_factory=Metadata)
     durations: tuple[float, ...] = ()  # of each frame, in milliseconds
     loop: int | None = None  # how many times the frames are played; 0 is for ever
-    clip: Clip | None = None  # the exact timing, the colour coding and the sound of a video
+    video: VideoDetails | None = None  # the exact timing, the colour coding and the sound of a video
     palette: tuple[int, ...] = ()  # only for labels, whose pixels are then its indices
     compression: Compression | None = None  # if its file is lossy
     is_planar: bool = False  # whether its TIFF stores one channel after another

@@ -105,7 +105,7 @@ def _write(
         from .codecs import tiff_writing  # tifffile is slow to import
 
         return lost + tiff_writing.write(file, picture, quality, progress)
-    if kind is GIF and picture.clip is not None and picture.others:
+    if kind is GIF and picture.video is not None and picture.others:
         return lost + gif.write_frames(file, picture, progress)
     encoded = kind.encode(picture, quality)
     file.write(encoded.data)
@@ -113,5 +113,5 @@ def _write(
 
 
 def _bare(picture: Picture) -> Picture:
-    clip = picture.clip and replace(picture.clip, tags={})
-    return replace(picture, metadata=Metadata(), clip=clip, companions=tuple(map(_bare, picture.companions)))
+    clip = picture.video and replace(picture.video, tags={})
+    return replace(picture, metadata=Metadata(), video=clip, companions=tuple(map(_bare, picture.companions)))

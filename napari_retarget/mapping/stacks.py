@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.checks import check_pixel_count, real_array
 from ..core.errors import InputError
-from ..core.lazy import as_dask, is_lazy, over_planes, with_axes_moved
+from ..core.lazy import as_dask, frame_of, is_lazy, over_planes, with_axes_moved
 from ..core.libraries import ndimage
 from ..core.progress import Progress
 from ..core.types import Array, Shape
@@ -151,7 +151,7 @@ class Stack:
     def _read(self, progress: Progress, stage: str) -> Iterator[tuple[tuple[int, ...], Array]]:
         for number, index in enumerate(np.ndindex(self.counts)):
             progress(number / math.prod(self.counts), stage)
-            yield index, np.asarray(self.planes[index])
+            yield index, frame_of(self.planes, *index) if len(index) == 1 else np.asarray(self.planes[index])
 
     def _restored(self, planes: Any) -> Any:
         return with_axes_moved(planes, range(-len(self.image_axes), 0), self.image_axes)

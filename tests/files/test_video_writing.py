@@ -99,8 +99,8 @@ def test_prores_is_written_at_any_size(tmp_path, name, shape):
     notices = write_picture(tmp_path / name, replace(picture, pixels=pixels))
     written = read_picture(tmp_path / name)
     assert written.shape == shape
-    assert (written.clip.codec == "prores") == (name == "out.mov")
-    assert written.clip.colours.bits >= 10 or "more than 8 bits" in "".join(notices)
+    assert (written.video.codec == "prores") == (name == "out.mov")
+    assert written.video.colours.bits >= 10 or "more than 8 bits" in "".join(notices)
 
 
 def test_a_turned_clip_with_wide_pixels_is_shown_as_before(tmp_path):
@@ -155,7 +155,7 @@ def test_a_further_picture_in_the_file_does_not_survive(tmp_path, clip):
 
 
 def test_tags_are_kept_unless_stripped(clip):
-    assert read_picture(copied(clip, "out.mp4")[0]).clip.tags == {"title": "Dog"}
+    assert read_picture(copied(clip, "out.mp4")[0]).video.tags == {"title": "Dog"}
     stripped, _ = copied(clip, "bare.mp4", strip_metadata=True)
     assert b"Dog" not in stripped.read_bytes()
     assert beep_time(stripped) is not None

@@ -6,7 +6,7 @@ import av
 from av.video.reformatter import Interpolation, VideoReformatter
 
 from ...core.types import Array
-from .clip import BT709, FULL_RANGE, LIMITED_RANGE, UNSPECIFIED, Colours
+from .details import BT709, FULL_RANGE, LIMITED_RANGE, UNSPECIFIED, Colours
 
 MATRICES = 1, 2, 4, 5, 6, 7, 9  # those of ITU-T H.273 that FFmpeg converts in both directions
 # Without the last two flags, FFmpeg takes a shortcut that darkens 8-bit RGB by one or two levels.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.machine import thread_count
 from ...core.types import Shape
-from .clip import Colours
+from .details import Colours
 
 DEFAULT_QUALITY = 75  # at which a second generation is hard to tell from the first
 QUALITIES = 1, DEFAULT_QUALITY, 100

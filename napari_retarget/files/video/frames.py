@@ -12,7 +12,7 @@ from ...core.progress import Progress, part
 from ...core.types import Array
 from ..codecs.common import FRAME_MILLISECONDS
 from ..picture import Picture, peak
-from .clip import Timing
+from .details import Timing
 
 TICKS_PER_MILLISECOND = 90  # MPEG's clock, in which the usual frame rates are whole
 MEASURED = 0.3  # the share of the progress that finding one scale for all frames takes
@@ -23,8 +23,8 @@ def frame_count(picture: Picture) -> int:
 
 
 def timing_of(picture: Picture) -> Timing:
-    if picture.clip is not None:
-        return picture.clip.timing
+    if picture.video is not None:
+        return picture.video.timing
     durations = picture.durations or (0,) * frame_count(picture)
     ends = accumulate(max(1, duration or FRAME_MILLISECONDS) for duration in durations)
     *starts, end = (round(TICKS_PER_MILLISECOND * time) for time in (0, *ends))
@@ -38,7 +38,7 @@ def rgb_frames(picture: Picture, bits: int, lost: list[str], progress: Progress)
     black, white = 0.0, peak(picture.pixels.dtype)
     if is_scaled:
         lost.append(f"{picture.pixels.dtype} values (they were scaled to {bits} bits)")
-    if is_scaled and not (picture.clip is not None and picture.pixels.dtype.kind == "u"):
+    if is_scaled and not (picture.video is not None and picture.pixels.dtype.kind == "u"):
         black, white = _black_and_white(picture, part(progress, 0, MEASURED))
         progress = part(progress, MEASURED, 1)
     if picture.coding == "cmyk":

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from ...core.errors import InputError
-from .clip import Timing
+from .details import Timing
 from .source import Source
 
 VP8_IS_SHOWN = 0x10  # a bit of a packet's first byte

@@ -17,10 +17,10 @@ from ..metadata.model import Metadata, Nclx
 from ..metadata.previews import may_hide_picture
 from ..metadata.resolution import NO_UNIT, resolution_of
 from ..picture import Picture
-from .clip import Clip, Colours
 from .colours import Converter, colours_of
 from .containers import check_whole
 from .decoding import Decoder, decoded
+from .details import Colours, VideoDetails
 from .index import Index, index_of
 from .source import Source
 
@@ -48,7 +48,7 @@ class Turn(NamedTuple):
 class Frames:
     """Makes a clip's upright RGB frames, on any thread. Dask can send it to another process."""
 
-    def __init__(self, clip: Clip, index: Index, stored_shape: Shape, turn: Turn) -> None:
+    def __init__(self, clip: VideoDetails, index: Index, stored_shape: Shape, turn: Turn) -> None:
         self._arguments = clip, index, stored_shape, turn
         self._frame_count = len(index.timing.starts)
         self._stored_shape = stored_shape
@@ -82,7 +82,7 @@ def read(path: Path, demuxer: str) -> Picture:
         aspect = Fraction(stream.sample_aspect_ratio or 1)
         sound = [track for track in container.streams.audio if track.codec_context is not None]
         tags, tags_left_out = _lasting_tags(container.metadata)
-        clip = Clip(
+        clip = VideoDetails(
             source,
             stream.codec_context.name,
             index.timing,
@@ -105,7 +105,7 @@ def read(path: Path, demuxer: str) -> Picture:
         left_out=tags_left_out,
     )
     durations = index.timing.milliseconds
-    return Picture(pixels, others="T", metadata=metadata, durations=durations, clip=clip, warnings=notes)
+    return Picture(pixels, others="T", metadata=metadata, durations=durations, video=clip, warnings=notes)
 
 
 def stated_shape(path: Path, demuxer: str) -> Shape:

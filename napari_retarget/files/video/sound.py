@@ -5,7 +5,7 @@ from typing import Any
 
 import av
 
-from .clip import Clip
+from .details import VideoDetails
 
 _IN_MP4_AND_MOV = "aac", "mp3", "ac3", "eac3", "alac"
 COPIED = {  # how the names of the codecs that each container holds begin
@@ -23,7 +23,7 @@ TRACK_TAGS = "language", "title", "name"
 class Sound:
     """Adds the tracks of `clip`, whose file is open as `container`, to `output`."""
 
-    def __init__(self, clip: Clip, container: Any, output: Any, keeps_tags: bool) -> None:
+    def __init__(self, clip: VideoDetails, container: Any, output: Any, keeps_tags: bool) -> None:
         self.notices: list[str] = []
         self._source = clip.source
         self._output = output

@@ -14,8 +14,8 @@ from ...core.progress import Progress
 from ...core.types import Array
 from ..metadata.resolution import rational
 from ..picture import Picture
-from .clip import Colours, Timing
 from .colours import Converter
+from .details import Colours, Timing
 from .encoders import Encoder, encoder_for
 from .frames import rgb_frames, timing_of
 from .sound import Sound
@@ -39,7 +39,7 @@ def write(
     progress: Progress,
 ) -> list[str]:
     """Adds the names of what the file cannot hold to `lost`, and returns other notices."""
-    clip = picture.clip
+    clip = picture.video
     colours = _colours(picture)
     timing = timing_of(picture)
     encoder = encoder_for(
@@ -76,8 +76,8 @@ def write(
 
 
 def _colours(picture: Picture) -> Colours:
-    if picture.clip is not None:
-        colours = picture.clip.colours
+    if picture.video is not None:
+        colours = picture.video.colours
         return colours._replace(bits=8) if picture.pixels.dtype.itemsize == 1 else colours
     if (nclx := picture.metadata.nclx) is not None:
         return Colours(primaries=nclx.color_primaries, transfer=nclx.transfer_characteristics)
@@ -85,8 +85,8 @@ def _colours(picture: Picture) -> Colours:
 
 
 def _pixel_aspect(picture: Picture) -> Fraction:
-    if picture.clip is not None:
-        return picture.clip.pixel_aspect
+    if picture.video is not None:
+        return picture.video.pixel_aspect
     if (resolution := picture.metadata.resolution) is not None:
         return Fraction(*rational(resolution.down / resolution.across, LARGEST_ASPECT_TERM))
     return Fraction(1)

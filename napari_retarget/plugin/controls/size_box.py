@@ -24,6 +24,7 @@ class SizeBox(QWidget):
         super().__init__()
         self._source: Shape = (100, 100)  # as it is on screen
         self._is_transposed = False
+        self.is_for_video = False
         self._shares = [1.0, 0.75]  # of the source's height and width; they outlast a change of image
         self.sides = QDoubleSpinBox(), QDoubleSpinBox()
         self.unit, self.preset = QComboBox(), QComboBox()
@@ -82,7 +83,7 @@ class SizeBox(QWidget):
 
     def _take_preset(self) -> None:
         if self.preset.currentIndex() > 0:
-            self._set(parse_size(self.preset.currentText(), self._source))
+            self._set(parse_size(self.preset.currentText(), self._source, self.is_for_video))
 
     def _take_side(self, axis: int, value: float) -> None:
         self._shares[axis] = value / (100 if self.unit.currentText() == PER_CENT else self._source[axis])

@@ -46,7 +46,7 @@ def origin_of(layer: Any) -> Origin | None:
 
 def is_video(layer: Any) -> bool:
     origin = layer.metadata.get(ORIGIN)
-    return origin is not None and origin.picture is not None and origin.picture.clip is not None
+    return origin is not None and origin.picture is not None and origin.picture.video is not None
 
 
 def opened(path: Path) -> LayerData:
@@ -102,8 +102,8 @@ def _laid_out_as(picture: Picture, source: Picture) -> Picture:
         metadata = replace(metadata, profile=b"")
     metadata = replace(metadata, ome="", imagej=None)
     if source.durations and picture.counts == source.counts:
-        picture = replace(picture, durations=source.durations, loop=source.loop, clip=source.clip)
-    elif source.clip is not None:
+        picture = replace(picture, durations=source.durations, loop=source.loop, video=source.video)
+    elif source.video is not None:
         notes.append(
             "Its timing and any sound were left out, because the layer has other frames than the file."
         )

@@ -14,6 +14,7 @@ from ..controls.size_box import SizeBox
 from ..history.carrying import carried
 from ..history.sides import Side
 from ..layers.outcome import Outcome, Work
+from ..layers.picture_files import is_video
 from ..layers.planes import Plane
 from ..layers.script import GUIDE, Call, LayerValues
 from .panel import Panel, is_picture
@@ -71,6 +72,7 @@ class ResizePanel(Panel):
         return Outcome(result)
 
     def image_changed(self, plane: Side) -> None:
+        self.size_box.is_for_video = is_video(self.history().source)
         self.size_box.set_source(plane.shape)
 
     def axes_changed(self, is_transposed: bool) -> None:

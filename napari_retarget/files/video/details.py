@@ -44,7 +44,7 @@ class Timing(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Clip:
+class VideoDetails:
     source: Source
     codec: str  # FFmpeg's name
     timing: Timing

@@ -1,0 +1,116 @@
+"""`nr.remove_stack`."""
+
+import dask.array as da
+import numpy as np
+import pytest
+from scipy import ndimage
+from skimage import data
+
+import napari_retarget as nr
+from napari_retarget.motion.removal import carrying
+from tests.scenes import RGB, discs, ground, rolling_ball, texture, with_ball
+
+pytestmark = pytest.mark.usefixtures("no_network")
+
+
+@pytest.mark.parametrize("pan", [0, 3])
+def test_the_true_background_comes_back_and_the_mappings_say_from_where(pan):
+    frames, masks, empty = rolling_ball(pan=pan)
+    result = nr.remove_stack(frames, masks, **RGB)
+    np.testing.assert_array_equal(result.image, empty)
+    np.testing.assert_array_equal(result.mappings.apply(frames), empty)
+    np.testing.assert_array_equal(result.mappings.source_frames(5) != 5, masks[5])
+    assert not result.mappings.is_guessed(5).any()
+    sources = frames[result.mappings.sources(5)]
+    np.testing.assert_array_equal(result.mappings[5].apply(list(sources)), empty[5])
+
+
+def test_rounding_does_not_add_up_behind_a_logo_in_a_slow_pan():
+    wide = texture((60, 120)).astype(np.float32)
+    truth = np.array([ndimage.shift(wide, (0, -0.4 * time))[:, :90] for time in range(50)])
+    logo = discs([(30, 45)], (60, 90), 6)[0]
+    result = nr.remove_stack(truth * ~logo, logo, nr.ShiftMap(blend=False))
+    assert abs(result.image - truth)[:, logo].mean() < abs(np.diff(truth, axis=2)).mean() / 2
+    np.testing.assert_array_equal(result.image, result.mappings.apply(truth))
+
+
+def test_what_no_frame_shows_is_guessed_once_and_does_not_flicker():
+    masks = discs([(45, 78 + time % 5) for time in range(8)], radius=16)
+    frames = with_ball(ground(8), masks)
+    result = nr.remove_stack(frames, masks, **RGB)
+    never_seen = masks.all(axis=0)
+    np.testing.assert_array_equal(result.mappings.is_guessed(6), never_seen)
+    assert not result.mappings.apply_labels(masks).any()
+    assert abs(np.diff(result.image[:, never_seen].astype(int), axis=0)).mean() < 1
+    assert (nr.remove_stack(frames, masks, nr.ShiftMap(seed=1), **RGB).image != result.image).any()
+
+
+def test_a_change_of_light_is_blended_away():
+    frames, masks, empty = rolling_ball()
+    light = np.arange(12).reshape(-1, 1, 1, 1) * 6.0
+    blended, plain = (
+        abs(nr.remove_stack(frames + light, masks, nr.ShiftMap(blend=blend), **RGB).image - empty - light)[
+            masks
+        ]
+        for blend in (True, False)
+    )
+    assert blended.mean() < plain.mean() / 5
+
+
+def test_nothing_is_borrowed_across_a_cut():
+    frames, masks = ground(6), np.zeros((6, 90, 160), bool)
+    frames[3:] = data.astronaut()[:90, 150:310]
+    masks[3:] = discs([(45, 80)])
+    result = nr.remove_stack(frames, masks, **RGB)
+    assert min(result.mappings.sources(4)) == 3
+    assert result.mappings.is_guessed(4)[masks[4]].all()
+
+
+def test_lazy_16_bit_frames_with_many_channels():
+    _, masks, empty = rolling_ball()
+    truth = (empty[..., :1].astype(np.uint16) * np.arange(20, 25, dtype=np.uint16)).transpose(0, 3, 1, 2)
+    frames = da.from_array(np.where(masks[:, None], np.uint16(5000), truth), chunks=(1, -1, -1, -1))
+    result = nr.remove_stack(frames, da.from_array(masks), channel_axis=1)
+    assert isinstance(result.image, da.Array)
+    np.testing.assert_array_equal(result.image, truth)
+
+
+def test_margin_protection_and_notices():
+    frames, masks, _ = rolling_ball()
+    protect = np.zeros((90, 160), bool)
+    protect[57:] = True
+    result = nr.remove_stack(frames, masks, nr.ShiftMap(margin=3, move_all=True, seed=2), protect, **RGB)
+    rows = np.flatnonzero((result.mappings.source_frames(5) != 5).any(axis=1))
+    assert (rows[0], rows[-1]) == (31, 56)
+    assert [notice.split()[2] for notice in result.solved.notices] == ["move_all", "seed"]
+
+
+@pytest.mark.parametrize(
+    ("masks", "arguments", "message"),
+    [
+        (np.zeros((90, 160)), {}, "marks no pixel"),
+        (np.ones((90, 160)), {}, "nothing to copy"),
+        (np.eye(90, 160), {"protect": np.eye(90, 160)}, "overlap in frame 0"),
+        (np.eye(90, 160), {"method": "seams"}, "Expected one of shiftmap"),
+    ],
+)
+def test_bad_arguments_are_named(masks, arguments, message):
+    with pytest.raises(nr.InputError, match=message):
+        nr.remove_stack(ground(2), masks, **arguments, **RGB)
+
+
+def test_the_nearest_true_place_matches_a_search_of_all(rng):
+    entries = rng.integers(-2, 5, (9, 9)).astype(np.int32)
+    true_offsets = rng.uniform(-0.45, 0.45, (5, 2)).astype(np.float32)
+    places = rng.uniform(-2, 10, (200, 2)).astype(np.float32)
+    sources, offsets = np.empty(200, np.int32), np.empty_like(places)
+    carrying._find_nearest(places, entries, true_offsets, sources, offsets)
+
+    true_places = np.argwhere(np.ones((9, 9))) + np.where(
+        entries[..., None] >= 0, true_offsets[entries], 0
+    ).reshape(-1, 2)
+    distances = np.hypot(*(true_places - places[:, None]).T).T + 9 * (entries.ravel() == carrying.UNKNOWN)
+    np.testing.assert_array_equal(sources, np.where(distances.min(axis=1) < 1, distances.argmin(axis=1), -1))
+    np.testing.assert_allclose(
+        (true_places[sources] - places)[sources >= 0], offsets[sources >= 0], atol=1e-5
+    )
