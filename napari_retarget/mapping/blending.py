@@ -6,7 +6,7 @@ so is solved for and added to the rendered image.
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from ..core.machine import thread_count
 from ..core.progress import Progress, silent
 from ..core.types import Array, Mask, Shape
+from ..numerics.banded import BandedPoisson, is_small
 from ..numerics.kernels import PIXELS_PER_THREAD
 from ..numerics.levels import levels
 from ..numerics.multigrid import Poisson
@@ -64,6 +65,7 @@ def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress
     is_whole = region is None and scene.protect is None and usable.all()
     block = _block_side(stitches, mapping.shape) if is_whole else 1
     strengths = None if region is None else _tie_strengths(rendered, scene.alpha, stitches)
+    poisson: Poisson | BandedPoisson
     if block > 1:
         poisson = _block_system(mapping.shape, block)
     else:
@@ -77,7 +79,9 @@ def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress
     with ThreadPoolExecutor(threads) as pool:
         for first in channels[::threads]:
             progress(first / len(channels), "Blending")
-            list(pool.map(blend, channels[first : first + threads]))
+            others = pool.map(blend, channels[first + 1 : first + threads])
+            blend(first)
+            list(others)
     return rendered
 
 
@@ -91,7 +95,7 @@ def _usable_pixels(scene: Scene) -> Mask:
 
 def _poisson_system(
     scene: Scene, mapping: Mapping, region: Mask | None, usable: Mask, strengths: list[Array] | None
-) -> Poisson:
+) -> Poisson | BandedPoisson:
     """Without a region, no border holds the correction at zero, so it is made to fade with distance."""
     screening = LEAST_SCREENING
     if region is None:
@@ -101,7 +105,10 @@ def _poisson_system(
         else:
             region = ~mapping.apply_labels(scene.protect)
     usable_output = mapping.apply_labels(usable)
-    return Poisson(region & usable_output, usable_output, screening, strengths)
+    region = region & usable_output
+    if strengths is not None and is_small(region):
+        return BandedPoisson(region, usable_output, screening, strengths)
+    return Poisson(region, usable_output, screening, strengths)
 
 
 def _tie_strengths(rendered: Array, alpha: bool, stitches: list[Stitches]) -> list[Array]:
@@ -112,7 +119,7 @@ def _tie_strengths(rendered: Array, alpha: bool, stitches: list[Stitches]) -> li
     colours = levels(rendered, alpha, 3)
     strengths = []
     for axis, along_axis in enumerate(stitches):
-        steps = abs(np.roll(colours, -1, axis) - colours).max(axis=2)
+        steps = reduce(np.maximum, np.moveaxis(abs(np.roll(colours, -1, axis) - colours), 2, 0))
         strength = 1 / (1 + (steps / np.float32(EDGE_STEP)) ** 2)
         strength.flat[along_axis.first] = 1 / (1 + (steps.flat[along_axis.first] / MISMATCH) ** 8)
         strengths.append(strength)
@@ -146,7 +153,7 @@ def _blend_channel(
     usable: Mask,
     stitches: list[Stitches],
     strengths: list[Array] | None,
-    poisson: Poisson,
+    poisson: Poisson | BandedPoisson,
     block: int,
     channel: int,
 ) -> None:

@@ -77,8 +77,8 @@ def candidates(level: Level, hole: Hole, options: ShiftMap) -> Candidates:
         return Candidates([], expected)
     seeds = _seeds(samples)
     sectors = ((samples.pixels[:, None] - seeds) ** 2).sum(axis=2).argmin(axis=1)
-    whole, *parts = _mismatches(level, samples, sectors, options)
-    parts = [part + np.float32(WHOLE_SHARE) * whole for part in parts]
+    whole, parts = _mismatches(level, samples, sectors, options)
+    parts += np.float32(WHOLE_SHARE) * whole
     places = _best_places(whole, parts)
     labels = places - samples.centre
 
@@ -103,9 +103,9 @@ def rim_mismatch(level: Level, hole: Hole, options: ShiftMap) -> tuple[Array, Ar
     if samples is None:
         return np.full(level.state.shape, np.inf), np.zeros(2, int)
     is_in_hole = np.arange(len(samples.pixels)) >= samples.rim_count
-    (difference, _), (compared, copyable) = _sums(level, samples, is_in_hole.astype(int), options)
+    (mismatch, _), (compared, copyable) = _sums(level, samples, is_in_hole.astype(int), options)
     filled = copyable / np.float32(is_in_hole.sum())
-    mismatch = _mean(difference, compared, samples.rim_count) * _penalty(level, samples.centre, options.seed)
+    _average(mismatch, compared, samples.rim_count, _penalty(level, samples.centre, options.seed))
     # Staying in place matches the rim perfectly, and fills nothing.
     return np.where(filled > 1 / 4, mismatch / filled.clip(1 / 4), np.inf), samples.centre
 
@@ -147,13 +147,15 @@ def _seeds(samples: _Samples) -> Array:
     return pixels[chosen]
 
 
-def _mismatches(level: Level, samples: _Samples, sectors: Array, options: ShiftMap) -> list[Array]:
+def _mismatches(level: Level, samples: _Samples, sectors: Array, options: ShiftMap) -> tuple[Array, Array]:
     """With the samples' centre on each pixel of the atlas: the whole's mismatch, and then each sector's."""
     differences, compared = _sums(level, samples, sectors, options)
-    whole = _mean(differences.sum(axis=0), compared.sum(axis=0), len(sectors))
-    parts = map(_mean, differences, compared, np.bincount(sectors))
     penalty = _penalty(level, samples.centre, options.seed)
-    return [mismatch * penalty for mismatch in (whole, *parts)]
+    whole = differences.sum(axis=0)
+    _average(whole, compared.sum(axis=0), len(sectors), penalty)
+    for sector, count in enumerate(np.bincount(sectors).tolist()):
+        _average(differences[sector], compared[sector], count, penalty)
+    return whole, differences
 
 
 def _sums(level: Level, samples: _Samples, sectors: Array, options: ShiftMap) -> Array:
@@ -169,10 +171,14 @@ def _sums(level: Level, samples: _Samples, sectors: Array, options: ShiftMap) ->
     return sums
 
 
-def _mean(difference: Array, compared: Array, count: int) -> Array:
-    """The mean difference, raised where few of `count` samples can be compared."""
-    compared = compared + 1
-    return (difference + np.float32(PRIOR_DIFFERENCE)) / compared * np.sqrt(np.float32(count + 1) / compared)
+@bare_kernel
+def _average(difference: Array, compared: Array, count: int, penalty: Array) -> None:
+    """Turn each summed `difference` into a mean, raised where few of `count` samples can be compared."""
+    for y in range(len(difference)):
+        for x in range(difference.shape[1]):
+            seen = compared[y, x] + np.float32(1)
+            mean = (difference[y, x] + np.float32(PRIOR_DIFFERENCE)) / seen
+            difference[y, x] = mean * np.sqrt(np.float32(count + 1) / seen) * penalty[y, x]
 
 
 def _penalty(level: Level, centre: Array, seed: int) -> Array:
@@ -189,7 +195,7 @@ def _penalty(level: Level, centre: Array, seed: int) -> Array:
     return penalty
 
 
-def _best_places(whole: Array, parts: list[Array]) -> Array:
+def _best_places(whole: Array, parts: Array) -> Array:
     """(N, 2): the best places for the whole hole, then each sector's best, each one's second best, etc."""
     places = lowest(whole, WHOLE_LABELS)
     for equally_ranked in zip(*(lowest(part, LABELS_PER_SECTOR) for part in parts), strict=True):
@@ -210,9 +216,9 @@ def lowest(mismatch: Array, count: int) -> list[tuple[int, int]]:
     return places
 
 
-def _fits(parts: list[Array], places: Array) -> Array:
+def _fits(parts: Array, places: Array) -> Array:
     """(sectors, labels): how well each label fits each sector, where the best has 1."""
-    mismatches = np.array([part[places[:, 0], places[:, 1]] for part in parts])
+    mismatches = parts[:, places[:, 0], places[:, 1]]
     return (mismatches.min(axis=1, keepdims=True) / mismatches) ** 2
 
 

@@ -42,11 +42,14 @@ def move(terms: Terms, shifts: Array, node_map: Array, proposal: Proposal) -> fl
     pairs = np.zeros((2, most_pairs), np.int32)
     pair_costs = np.zeros((3, most_pairs))
     pair_count = _add_costs(terms, shifts, node_map, proposal, nodes, node_costs, pairs, pair_costs)
-    used = np.flatnonzero(pairs[0, :pair_count] != pairs[1, :pair_count])
-    pairs, pair_costs = pairs.take(used, axis=1), pair_costs.take(used, axis=1)
+    if len(proposal.groups):
+        used = np.flatnonzero(pairs[0] != pairs[1])
+        pairs, pair_costs = pairs.take(used, axis=1), pair_costs.take(used, axis=1)
+    else:
+        pairs, pair_costs = pairs[:, :pair_count].copy(), pair_costs[:, :pair_count].copy()
 
     terminal_capacities = node_costs.copy()
-    edge_capacities = np.empty((2, len(used)))
+    edge_capacities = np.empty(pairs.shape)
     _set_capacities(pairs, pair_costs, terminal_capacities, edge_capacities)
     if terminal_capacities.min() >= 0:  # No node gains by moving.
         return 0.0
@@ -59,7 +62,7 @@ def _minimum_cut(terminal_capacities: Array, pairs: Array, edge_capacities: Arra
     graph = maxflow.GraphFloat(len(terminal_capacities), pairs.shape[1])
     nodes = graph.add_nodes(len(terminal_capacities))
     graph.add_edges(*pairs, *edge_capacities)
-    graph.add_grid_tedges(nodes, terminal_capacities.clip(0), (-terminal_capacities).clip(0))
+    graph.add_grid_tedges(nodes, np.maximum(terminal_capacities, 0), np.maximum(-terminal_capacities, 0))
     graph.maxflow()
     return graph.get_grid_segments(nodes)
 
@@ -112,7 +115,7 @@ def _add_costs(
     pairs: Array,
     pair_costs: Array,
 ) -> int:
-    """Work out the change of energy, as a function of which nodes move. Returns the number of pairs.
+    """Work out the change of energy, as a function of which nodes move. Returns the ungrouped pairs' count.
 
     It fills in what each node pays to move, the pairs of neighbouring nodes (2, P), and their table of
     costs (3, P). Then it clears `node_map`.
@@ -151,7 +154,6 @@ def _add_costs(
                 continue
             if is_grouped:
                 pair = node * len(node_costs) + node2
-                pair_count = pairs.shape[1]
             else:
                 pair = pair_count
                 pair_count += 1

@@ -4,11 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ....core.boxes import bounds, widened
 from ....core.libraries import ndimage
 from ....core.types import Array, Mask
+from ....numerics.kernels import bare_kernel
 from ..atlas import GRADIENT, UNKNOWN, Level, halved
+from .structure import runs, values_at
 
 SEARCHED_AREA = 8000  # pixels: a larger hole is looked at in a reduced picture
 EVIDENCE = 24  # pixels along an edge that are looked at, on each side of the hole
@@ -21,12 +24,12 @@ MOST_TRIED = 12
 
 class _EdgePixels(NamedTuple):
     points: Array  # (N, 2), to a fraction of a pixel
-    angles: Array  # (N,) degrees: the direction across the edge, from that of the rows
+    normals: Array  # (N, 2): unit vectors across the edge
 
     def on(self, point: Array, normal: Array) -> Mask:
         """Those that lie on the line through `point`, and run along it."""
-        turn = (self.angles - math.degrees(math.atan2(normal[1], normal[0])) + 90) % 180 - 90
-        return (abs(turn) <= ANGLE_TOLERANCE) & (abs((self.points - point) @ normal) <= DISTANCE_TOLERANCE)
+        is_near = abs(self.points @ normal - point @ normal) <= DISTANCE_TOLERANCE
+        return is_near & (abs(self.normals @ normal) >= math.cos(math.radians(ANGLE_TOLERANCE)))
 
 
 def crossing_edges(level: Level, hole: Mask) -> list[Array]:
@@ -48,7 +51,7 @@ def crossing_edges(level: Level, hole: Mask) -> list[Array]:
         on_line = edges.on(point, normal)
         if crossings := _crossings(point, normal, edges.points[on_line], hole, readable):
             found += [(ends + corner + 0.5) * zoom - 0.5 for ends in crossings]
-            edges = _EdgePixels(edges.points[~on_line], edges.angles[~on_line])
+            edges = _EdgePixels(edges.points[~on_line], edges.normals[~on_line])
     return found
 
 
@@ -58,8 +61,9 @@ def _edge_pixels(colours: Array, readable: Mask) -> _EdgePixels:
     for axis in (0, 1):
         smooth = ndimage.correlate1d(smooth, [0.25, 0.5, 0.25], axis)
     down, across = (ndimage.correlate1d(smooth, [-0.5, 0, 0.5], axis) for axis in (0, 1))
-    steepest = (down**2 + across**2).argmax(axis=2)[..., None]
-    down, across = (np.take_along_axis(slopes, steepest, 2)[..., 0] for slopes in (down, across))
+    steepest = (down**2 + across**2).argmax(axis=2)
+    steepest += np.arange(0, down.size, down.shape[2]).reshape(steepest.shape)
+    down, across = down.take(steepest), across.take(steepest)
     slope = np.hypot(down, across)
 
     steep = readable & (slope >= FAINTEST_SLOPE)
@@ -72,8 +76,7 @@ def _edge_pixels(colours: Array, readable: Mask) -> _EdgePixels:
     peaks = (here > before) & (here >= after)
     offsets = (after - before)[peaks] / (4 * here - 2 * before - 2 * after)[peaks]  # of a parabola's top
     normals = normals[peaks]
-    angles = np.degrees(np.arctan2(normals[:, 1], normals[:, 0]))
-    return _EdgePixels(points[peaks] + offsets[:, None] * normals, angles)
+    return _EdgePixels(points[peaks] + offsets[:, None] * normals, normals.astype(float))
 
 
 def _likely_lines(edges: _EdgePixels, hole_pixels: Array) -> list[tuple[Array, Array]]:
@@ -86,29 +89,50 @@ def _likely_lines(edges: _EdgePixels, hole_pixels: Array) -> list[tuple[Array, A
     points = edges.points - centre
     reach = math.ceil(max(np.hypot(*points.T).max(), np.hypot(*(hole_pixels - centre).T).max())) + 2
 
-    turns = np.arange(-ANGLE_TOLERANCE, ANGLE_TOLERANCE + 1)
-    angles = (np.rint(edges.angles).astype(int)[:, None] + turns) % 180
-    distances = points[:, :1] * normals[angles, 0] + points[:, 1:] * normals[angles, 1]
-    cells = angles * 2 * reach + (distances + reach).astype(int)
-    # A vote counts less as the directions differ, and is shared between the two nearest lines.
-    weights = 1 - abs(turns) / (ANGLE_TOLERANCE + 1)
-    shares = (distances + reach) % 1
-    votes = np.bincount(cells.ravel(), (weights * (1 - shares)).ravel(), 180 * 2 * reach)
-    votes += np.bincount(cells.ravel() + 1, (weights * shares).ravel(), 180 * 2 * reach)
-    votes = votes.reshape(180, -1)
+    votes = np.zeros((len(normals), 2 * reach))
+    angles = np.degrees(np.arctan2(edges.normals[:, 1], edges.normals[:, 0]))
+    _add_votes(points, np.rint(angles).astype(np.int64), normals, votes)
     lines = np.arange(2 * reach) - reach
     extents = normals @ (hole_pixels[:: 1 + len(hole_pixels) // 500] - centre).T
     votes *= (lines > extents.min(axis=1, keepdims=True)) & (lines < extents.max(axis=1, keepdims=True))
 
-    peaks = np.argwhere((votes == ndimage.maximum_filter(votes, (5, 3))) & (votes >= EVIDENCE / 4))
+    peaks = _peaks(votes, EVIDENCE / 4)
     best = peaks[np.argsort(-votes[tuple(peaks.T)], kind="stable")[:MOST_TRIED]]
     return [(centre + lines[line] * normals[angle], normals[angle]) for angle, line in best]
+
+
+@bare_kernel
+def _add_votes(points: Array, angles: Array, normals: Array, votes: Array) -> None:
+    """Let each point vote for the lines through it. `votes` is by degrees and by signed distance.
+
+    A vote counts less as the directions differ, and is shared between the two nearest lines.
+    """
+    reach = votes.shape[1] // 2
+    for n in range(len(points)):
+        for turn in range(-ANGLE_TOLERANCE, ANGLE_TOLERANCE + 1):
+            angle = (angles[n] + turn) % 180
+            distance = points[n, 0] * normals[angle, 0] + points[n, 1] * normals[angle, 1] + reach
+            line = int(distance)
+            share = distance - line
+            weight = 1 - abs(turn) / (ANGLE_TOLERANCE + 1)
+            votes[angle, line] += weight * (1 - share)
+            votes[angle, line + 1] += weight * share
+
+
+def _peaks(votes: Array, least: float) -> Array:
+    """(N, 2): the cells with `least` votes that have no better one within two degrees and one pixel."""
+    cells = np.flatnonzero(votes >= least)
+    angles, lines = np.divmod(cells, votes.shape[1])
+    around = sliding_window_view(np.pad(votes, ((2, 2), (1, 1))), (5, 3))[angles, lines]
+    return np.column_stack([angles, lines])[votes.flat[cells] == around.max(axis=(1, 2))]
 
 
 def _fitted(points: Array) -> tuple[Array, Array]:
     """A point of the line that is nearest to all `points`, and its normal."""
     centre = points.mean(axis=0)
-    return centre, np.linalg.eigh((points - centre).T @ (points - centre))[1][:, 0]
+    (down, mixed), (_, across) = (points - centre).T @ (points - centre)
+    direction = math.atan2(2 * mixed, down - across) / 2  # of the principal axis
+    return centre, np.array([-math.sin(direction), math.cos(direction)])
 
 
 def _crossings(point: Array, normal: Array, edge_points: Array, hole: Mask, readable: Mask) -> list[Array]:
@@ -116,16 +140,13 @@ def _crossings(point: Array, normal: Array, edge_points: Array, hole: Mask, read
     direction = np.array([normal[1], -normal[0]])
     reach = math.ceil(math.hypot(*hole.shape))
     path = point + np.arange(-reach, reach + 1)[:, None] * direction
-    pixels = np.rint(path).astype(int)
-    inside = ((pixels >= 0) & (pixels < hole.shape)).all(axis=1)
-    rows, columns = (pixels * inside[:, None]).T
-    is_hidden, is_readable = inside & hole[rows, columns], inside & readable[rows, columns]
+    is_hidden, is_readable = values_at(hole, path), values_at(readable, path)
     is_seen = np.zeros(len(path), bool)
     along = (edge_points - point) @ direction + reach
     is_seen[np.floor(along).astype(int)] = is_seen[np.ceil(along).astype(int)] = True
 
     crossings = []
-    for (gap,) in ndimage.find_objects(ndimage.label(is_hidden)[0]):
+    for gap in runs(is_hidden):
         before = np.flatnonzero(is_readable[: gap.start])[-EVIDENCE:]
         after = gap.stop + np.flatnonzero(is_readable[gap.stop :])[:EVIDENCE]
         # Where the hole reaches the picture's border, one side is all that there is to go by.

@@ -45,15 +45,27 @@ def other_colours(piece: Piece, hole: Mask) -> Mask:
         return hole
     known = piece.state != UNKNOWN
     box = widened(bounds(hole), PATCH, (len(hole), hole.shape[1]))
-    rim = ndimage.maximum_filter(hole[box], 9) & known[box]
+    rim = _dilated(hole[box], 4) & known[box]
     other = np.zeros_like(hole)
     if rim.any():
-        for channel in np.moveaxis(piece.pixels, 2, 0):
-            low, high = float(channel[box][rim].min()), float(channel[box][rim].max())
-            margin = COLOUR_MARGIN * float(channel[known].max()) - COLOUR_MARGIN * float(channel[known].min())
+        for channel in map(np.ascontiguousarray, np.moveaxis(piece.pixels, 2, 0)):
+            on_rim, nearby = channel[box][rim], channel[known]
+            low, high = float(on_rim.min()), float(on_rim.max())
+            margin = COLOUR_MARGIN * float(nearby.max()) - COLOUR_MARGIN * float(nearby.min())
             other |= (channel < low - margin) | (channel > high + margin)
     # Single pixels are a texture's highlights. An area is ruled out together with its edge.
-    return ndimage.maximum_filter(ndimage.minimum_filter(other & known, 5), 9)
+    areas = ~_dilated(~(other & known), 2)
+    return _dilated(areas, 4)
+
+
+def _dilated(mask: Mask, radius: int) -> Mask:
+    """A square maximum filter. For a small `radius`, this is ten times as fast as SciPy's."""
+    mask = mask.copy()
+    for before, after in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
+        for _ in range(radius):
+            mask[before] |= mask[after]
+            mask[after] |= mask[before]
+    return mask
 
 
 class Kinds:
@@ -84,7 +96,7 @@ class Kinds:
             numbers, _ = ndimage.label(cells)
             marked = [numbers[labels_at(mask, self._cells)] for mask in masks]
             things |= ~np.isin(numbers, np.concatenate([[0], *marked]))
-        return ndimage.maximum_filter(things, 3)
+        return _dilated(things, 1)
 
     def foreign_things(self, hole_pixels: Array) -> Mask:
         """The cells of the subjects, heads and lettering that a hole does not lie in."""
@@ -97,7 +109,7 @@ class Kinds:
             numbers, _ = ndimage.label(cells & is_clear)
             own = numbers[rim] if cells[rim].sum() > share * rim.sum() else []
             foreign |= (numbers > 0) & ~np.isin(numbers, own)
-        return ndimage.maximum_filter(foreign, 3)
+        return _dilated(foreign, 1)
 
     def unlike_the_rim(self, hole_pixels: Array) -> Mask:
         """The cells that are like no patch beside a hole."""

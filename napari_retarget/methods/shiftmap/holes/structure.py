@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ....core.libraries import ndimage, spatial
+from ....core.libraries import spatial
 from ....core.types import Array, Mask
 from ..canvas import HOLE, Canvas
 
@@ -65,16 +65,21 @@ def pixel_steps(line: Array) -> Array:
 
 def values_at(mask: Mask, points: Array) -> Mask:
     """`mask` at the nearest pixel of each point, and False outside it."""
-    pixels = np.rint(points).astype(int)
-    inside: Mask = np.all((pixels >= 0) & (pixels < mask.shape), axis=1)
-    return inside & mask[tuple((pixels * inside[:, None]).T)]
+    rows, columns = np.rint(points).astype(int).T
+    inside: Mask = (rows >= 0) & (rows < len(mask)) & (columns >= 0) & (columns < mask.shape[1])
+    return inside & mask[rows * inside, columns * inside]
+
+
+def runs(flags: Mask) -> list[slice]:
+    """The stretches in which `flags` (N,) is true."""
+    ends = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return [slice(start, stop) for start, stop in ends.reshape(-1, 2).tolist()]
 
 
 def _pieces(path: Array, is_hidden: Mask, is_copyable: Mask) -> Iterator[tuple[slice, Array]]:
     """Stretches of the path that are hidden, each with the shift to a visible stretch of the same shape."""
-    gaps = [gap for (gap,) in ndimage.find_objects(ndimage.label(is_hidden)[0])]
     # Each gap is filled from both of its ends, so that the line meets the rim exactly at each.
-    waiting = [half for gap in gaps for half in _halves(gap)]
+    waiting = [half for gap in runs(is_hidden) for half in _halves(gap)]
     while waiting:
         piece = waiting.pop()
         misfit, shift = _best_copy(path, piece, is_copyable)
