@@ -95,3 +95,10 @@ def test_an_edge_over_transparency_fades_and_takes_no_hidden_colour():
     result = nr.rearrange(np.dstack([BEFORE, opacity]), [nr.Move(HEAD, OFFSET)], alpha=True).image[NEAR]
     np.testing.assert_allclose(result[:, 3], 255 * np.roll(OPACITY, 160, axis=1)[NEAR], atol=25)
     assert abs(result[result[:, 3] > 50, :3] - (200, 60, 40)).max() < 25
+
+
+def test_an_outline_through_a_plain_colour_does_not_follow_its_noise():
+    noise = ndimage.gaussian_filter(np.random.default_rng(0).normal(0, 6, (*SHAPE, 3)), (1, 1, 0))
+    image = np.where(np.arange(320)[:, None] < 160, 200 + noise, 20).astype(np.uint8)
+    result = nr.rearrange(image, [nr.Move(box(SHAPE, (40, 120), (40, 120)), OFFSET)]).image
+    assert result[34:46, 210:270].std(axis=1).max() < 4
