@@ -36,7 +36,7 @@ def compose(
     regions = _checked_placements(placements, images, shape)
     work = Patchwork(images, alpha, options, shape)
     atlas = _atlas_of_sources(work, placements, regions, [])
-    canvas = _canvas_of_placements(atlas, placements, regions, shape)
+    canvas = _canvas_of_placements(atlas, placements, regions, shape, part(progress, 0, 0))
     if options.avoid_subjects and (canvas.owner == HOLE).any():
         kinds = [kinds_in(work, number, part(progress, 0, 0)) for number in range(len(images))]
         atlas = _atlas_of_sources(work, placements, regions, kinds)
@@ -69,7 +69,7 @@ def _atlas_of_sources(
 
 
 def _canvas_of_placements(
-    atlas: Atlas, placements: Sequence[Placement], regions: Sequence[Region], shape: Shape
+    atlas: Atlas, placements: Sequence[Placement], regions: Sequence[Region], shape: Shape, progress: Progress
 ) -> Canvas:
     """Objects lie over whole images, and a later whole image over an earlier one."""
     image_owner = np.full(shape, HOLE, np.int32)
@@ -86,7 +86,7 @@ def _canvas_of_placements(
     near_objects = grown(objects, round(SURROUND * math.sqrt(objects.sum())))
     free = ((image_owner == HOLE) | near_objects) & ~objects
     canvas = Canvas(np.where(objects, object_owner, image_owner), free, np.array(anchors))
-    return without_halo(canvas, objects, atlas)
+    return without_halo(canvas, objects, atlas, progress)
 
 
 def _pinned_on_subjects(canvas: Canvas, atlas: Atlas) -> Canvas:

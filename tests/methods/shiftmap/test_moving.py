@@ -8,6 +8,7 @@ from scipy import ndimage
 from skimage import data
 
 import napari_retarget as nr
+from napari_retarget.core import libraries
 from tests.helpers import assert_gone, assert_moved_rigidly, box, disc, images, seeds
 
 COPIES = nr.ShiftMap(blend=False)
@@ -189,3 +190,18 @@ def test_a_whole_labelling_does_not_pan_the_picture():
     shifts = nr.rearrange(PHOTO, [nr.Move(SQUARE, (0, 20))], method=WHOLE).details.shifts
     assert not shifts[-1].any()
     assert not shifts[:, [0, -1]].any()
+
+
+def test_a_move_can_be_cancelled_between_any_two_blurs(monkeypatch):
+    """Each takes a tenth of a second or more around a large object."""
+    events, blur = [], ndimage.gaussian_filter
+
+    def noted_blur(values, *arguments, **keywords):
+        events.extend("b" * np.atleast_3d(values).shape[2])
+        return blur(values, *arguments, **keywords)
+
+    monkeypatch.setattr(libraries.ndimage, "gaussian_filter", noted_blur)
+    move = nr.Move(disc((120, 240), (60, 60), 20), (0, 100), copy=True, scale=1.5)
+    nr.rearrange(lawn(), [move], progress=lambda *_: events.append("p"))
+    assert "b" in events
+    assert "bb" not in "".join(events)

@@ -30,18 +30,20 @@ def draw_edge(
     if mask.all() or not (mask & is_readable).any():
         return
     pixels = replaced_by_nearest(pixels, ~is_readable)
+    progress(0, "Matting")
     colours = levels(pixels, work.alpha, 3)
-    trimap = Trimap.around(mask, colours, DEPTH * max(1, item.pose.scale))
+    trimap = Trimap.around(mask, colours, DEPTH * max(1, item.pose.scale), progress)
     opacity = matte(colours, trimap, progress)
 
     progress(1, "Matting")
     picture = np.atleast_3d(work.picture)[window]
     background = np.where(mask[..., None], np.atleast_3d(behind)[window], picture)
     is_sheltered = replaced_by_nearest(carried[window], mask)
+    progress(1, "Matting")
     may_change = (mask | ~fixed[window]) & is_readable & np.isfinite(background).all(axis=2)
     band = (opacity != mask) & may_change & ~is_sheltered
     if band.any():
-        picture[band] = _mixed(pixels, opacity, band, background[band], work.alpha)
+        picture[band] = _mixed(pixels, opacity, band, background[band], work.alpha, progress)
 
 
 def _box_in_view(region: Region, shape: Shape) -> Box:
@@ -52,15 +54,18 @@ def _box_in_view(region: Region, shape: Shape) -> Box:
     return moved(on_canvas, -region.offset)
 
 
-def _mixed(pixels: Array, opacity: Array, band: Mask, background: Array, alpha: bool) -> Array:
+def _mixed(
+    pixels: Array, opacity: Array, band: Mask, background: Array, alpha: bool, progress: Progress
+) -> Array:
     """(N, C): aF + (1 − a)B in the band, within the range and the dtype of what is mixed."""
     front = unmixed(_premultiplied(pixels, alpha), opacity, band)
+    progress(1, "Matting")
     back = _premultiplied(background, alpha)
     mixed = back + opacity[band][:, None] * (front - back)
     if alpha:
         np.divide(mixed[:, :-1], mixed[:, -1:], out=mixed[:, :-1], where=mixed[:, -1:] > 0)
-    low = np.minimum(pixels.min(axis=(0, 1)), background.min(axis=0))
-    high = np.maximum(pixels.max(axis=(0, 1)), background.max(axis=0))
+    low = np.minimum(pixels.min(axis=0).min(axis=0), background.min(axis=0))
+    high = np.maximum(pixels.max(axis=0).max(axis=0), background.max(axis=0))
     if pixels.dtype.kind != "f":
         mixed = np.rint(mixed)
     with np.errstate(invalid="ignore", over="ignore"):

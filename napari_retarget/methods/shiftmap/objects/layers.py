@@ -54,12 +54,14 @@ class Layers:
         box = widened(bounds(mask), math.ceil((reach + FILTER_RADIUS) / pose.scale), (height, width))
         rows = _rows_on_canvas(pose.to_canvas(corners(box)), height)
         coordinates = pose.to_source(np.stack(np.meshgrid(rows, np.arange(width), indexing="ij"), axis=-1))
+        progress(0, "Posing")
         first, _, last, _ = corners(box)
         is_outside = ((coordinates <= first) | (coordinates >= last)).any(axis=2)
         coordinates = coordinates.clip(first, last)
         nearest = np.rint(coordinates).astype(int).clip(0, (height - 1, width - 1))
         shown = nearest[..., 0], nearest[..., 1]
 
+        progress(0, "Posing")
         self._draw(coordinates, box[0], unwanted, pose.scale, progress)
         is_unwanted = unwanted[shown] | is_outside
         region = Region(mask[shown] & ~is_outside, np.array([rows[0], 0]))
@@ -95,6 +97,7 @@ class Layers:
         strip_top = shape[0] + sum(map(len, self._strips))
         places = Mapping.identity(shape).nearest
         self._strips.append(replaced_by_nearest(places[strip_rows], unwanted[strip_rows]))
+        progress(0, "Posing")
         grid = (coordinates + np.array([strip_top + margin - rows.start, 0])).astype(np.float32)
         self._grids.append(grid)
         stacking = Copy(shape, np.vstack([places, *self._strips]))

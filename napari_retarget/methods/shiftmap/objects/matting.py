@@ -30,16 +30,19 @@ class Trimap(NamedTuple):
     unknown: Mask  # the band along the outline in which the matte is solved
 
     @classmethod
-    def around(cls, mask: Mask, colours: Array, depth: float) -> "Trimap":
+    def around(cls, mask: Mask, colours: Array, depth: float, progress: Progress) -> "Trimap":
         """The band goes `depth` pixels into the mask, and out of it wherever the colours may be hair's."""
         inside = ndimage.distance_transform_edt(mask)
+        progress(0, "Matting")
         core = inside > depth
         is_thin = ~grown(core, math.ceil(2 * depth))
         is_middle = inside == ndimage.maximum_filter(inside, 3)
         rim = mask & ~core & ~(is_thin & is_middle)  # A thin part keeps its middle, or it would vanish.
 
+        progress(0, "Matting")
         length = hair_length(mask)
         outside = ndimage.distance_transform_edt(~mask)
+        progress(0, "Matting")
         near = ~mask & (outside <= depth)
         further = (outside > depth) & (outside <= length)
         background = (outside > length) & (outside <= 2 * length)

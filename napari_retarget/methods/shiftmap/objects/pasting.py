@@ -52,12 +52,13 @@ def paste(work: Patchwork, item: MovedObject, target: Mask, fixed: Mask, progres
 
     The `fixed` pixels of the result stay.
     """
+    progress(0, "Cutting")
     cut = Cut.around(work, item, target, fixed)
     pinned = target[cut.window]
     progress(0, "Cutting")
-    canvas = without_halo(cut.canvas, pinned, cut.atlas)
+    canvas = without_halo(cut.canvas, pinned, cut.atlas, progress)
+    canvas = without_edges(canvas, pinned, cut.atlas, progress)
     progress(0, "Cutting")
-    canvas = without_edges(canvas, pinned, cut.atlas)
     positions = complete(cut.atlas, canvas, 0, work.options, part(progress, 0, 0.4))
     behind = work.picture.copy()
     work.put(cut.window, cut.atlas, positions, canvas.free | pinned, part(progress, 0.4, 0.6), pinned=pinned)
