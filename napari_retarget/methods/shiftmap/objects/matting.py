@@ -18,7 +18,7 @@ DEPTH = 2  # pixels inside an outline that may be mixed with the background
 HAIR = 0.05  # how far hair may reach beyond an outline, in multiples of the object's size
 LONGEST_HAIR = 16  # pixels; it bounds the work
 SAME_COLOUR = 0.05  # in 0..1: a pixel that is this near to a colour of the background is no hair
-NOISE = 1e-5  # the variance of colours in 0..1 that tells nothing about the matte: about one 8-bit level
+NOISE = 3e-4  # the variance of colours in 0..1 that tells nothing about the matte: about four 8-bit levels
 TRUST = 0.01  # the pull towards the mask, which decides where the colours cannot
 WINDOWS_AT_ONCE = 20_000  # each needs about 3 kB
 TOLERANCE = 1e-4  # of the first residual
@@ -30,16 +30,19 @@ class Trimap(NamedTuple):
     unknown: Mask  # the band along the outline in which the matte is solved
 
     @classmethod
-    def around(cls, mask: Mask, colours: Array, depth: float) -> "Trimap":
+    def around(cls, mask: Mask, colours: Array, depth: float, progress: Progress) -> "Trimap":
         """The band goes `depth` pixels into the mask, and out of it wherever the colours may be hair's."""
         inside = ndimage.distance_transform_edt(mask)
+        progress(0, "Matting")
         core = inside > depth
         is_thin = ~grown(core, math.ceil(2 * depth))
         is_middle = inside == ndimage.maximum_filter(inside, 3)
         rim = mask & ~core & ~(is_thin & is_middle)  # A thin part keeps its middle, or it would vanish.
 
+        progress(0, "Matting")
         length = hair_length(mask)
         outside = ndimage.distance_transform_edt(~mask)
+        progress(0, "Matting")
         near = ~mask & (outside <= depth)
         further = (outside > depth) & (outside <= length)
         background = (outside > length) & (outside <= 2 * length)
