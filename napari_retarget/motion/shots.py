@@ -29,17 +29,25 @@ class Watcher:
         self._colours = colours
         self._step = max(1, frame_shape[0] // self.shape[0] // 4)  # every row would take longer to read
         self._last: tuple[Array, Pyramid] | None = None
-        self._unexplained = 0.0
+        self._widespread = 0.0
 
     def watch(self, frame: Array) -> Change:
         thumbnail = self._colours(frame[:: self._step], self.shape)
         planes, pyramid = np.moveaxis(thumbnail, 2, 0), Pyramid(grey(thumbnail))
         last_planes, last_pyramid = self._last or (planes, pyramid)
         backwards = flow(pyramid, last_pyramid)
-        unexplained = _unexplained(planes, warped(last_planes, backwards.dense(self.shape)))
-        is_cut = self._last is None or unexplained > max(CUT, SUDDEN * self._unexplained)
-        self._last, self._unexplained = (planes, pyramid), unexplained
-        return Change(backwards, unexplained, is_cut)
+        foretold = warped(last_planes, backwards.dense(self.shape))
+        widespread = _unexplained(_tamed(planes), _tamed(foretold))
+        is_cut = self._last is None or widespread > max(CUT, SUDDEN * self._widespread)
+        self._last, self._widespread = (planes, pyramid), widespread
+        return Change(backwards, _unexplained(planes, foretold), is_cut)
+
+
+def _tamed(planes: Array) -> Array:
+    """With small things that stand out toned down. One bright thing that darts about makes no cut."""
+    deviations = planes - np.median(planes[:, ::2, ::2], axis=(1, 2), keepdims=True)
+    limit = max(np.quantile(abs(deviations[:, ::2, ::2]), 0.75), FLAT**0.5)
+    return deviations.clip(-limit, limit)
 
 
 def _unexplained(planes: Array, foretold: Array) -> float:

@@ -1,0 +1,124 @@
+"""Follow motion, with real events."""
+
+import numpy as np
+import pytest
+
+import napari_retarget as nr
+from napari_retarget.plugin.controls.stack_box import FOLLOW
+from napari_retarget.plugin.panels.apply import ApplyPanel
+from napari_retarget.plugin.panels.auto import AutoPanel
+from napari_retarget.plugin.panels.remove import RemovePanel
+from tests.clips import frame_times, write_clip
+from tests.plugin import mouse
+from tests.plugin.mouse import dock, press
+from tests.scenes import discs, overlap, rolling_ball, with_ball
+
+FRAMES, MASKS, EMPTY = rolling_ball()
+CENTRES = np.column_stack([range(12), np.full(12, 45), np.linspace(25, 135, 12)])
+
+
+def replayed(script, viewer):
+    exec(script, names := {"viewer": viewer})
+    return names["image"]
+
+
+def test_one_click_removes_it_from_every_frame_and_an_overlay_says_from_where(window, finish, show):
+    window.add_image(FRAMES, name="film")
+    panel = dock(window, "Remove object")
+    panel.stack_box.setCurrentText(FOLLOW)
+    window.dims.set_point(0, 4)
+    mouse.click(window, CENTRES[4, 1:])
+    assert finish(panel).startswith("160 wide and 90 high")
+    history = panel.history()
+    np.testing.assert_array_equal(history.result_layer.data, EMPTY)
+    np.testing.assert_array_equal(replayed(history.script, window), EMPTY)
+
+    window.dims.set_point(0, 9)
+    assert overlap(history.marks_layer.data[:, :160] > 0, MASKS[9]) > 0.9
+    show(panel, "borrowed pixels")
+    away = np.asarray(panel.outputs.layer("frames away").data[9])
+    assert np.isfinite(away[MASKS[9]]).all()
+    assert np.isnan(away[:, :60]).all()
+
+    press(panel.history_box.undo_button)
+    finish(panel)
+    np.testing.assert_array_equal(history.result_layer.data, FRAMES)
+
+
+def test_a_mark_is_tracked_at_once_and_corrected_on_another_frame(window, finish):
+    other = discs([(15, 80)] * 12, radius=9)
+    window.add_image(with_ball(FRAMES, other, (20, 60, 240)))
+    panel = dock(window, "Auto resize")
+    panel.stack_box.setCurrentText(FOLLOW)
+    window.dims.set_point(0, 0)
+    press(panel.marks.buttons["protect"])
+    mouse.click(window, CENTRES[0, 1:])
+    assert finish(panel).startswith("It is marked on every frame")
+    window.dims.set_point(0, 11)
+    mouse.click(window, (15, 80), shift=True)
+    finish(panel)
+    (mark,) = panel.history().marks.all
+    assert sorted(mark.track.given) == [0, 11]
+    assert overlap(mark.on(mark.step, 2), MASKS[2]) > 0.9
+    assert mark.on(mark.step, 10)[[15, 45], [80, 125]].all()
+
+
+def test_labels_points_and_tracks_follow_through_a_chain_of_edits(viewer, make, run, finish):
+    scale = 5, 2, 2
+    viewer.add_image(FRAMES, name="film", scale=scale)
+    labels = viewer.add_labels(MASKS.astype(np.uint8), name="cells", scale=scale)
+    points = viewer.add_points(CENTRES * scale, name="spots")
+    ids = np.repeat([1, 2], 6)
+    tracks = viewer.add_tracks(np.c_[ids, CENTRES], graph={2: [1]}, features={"age": range(12)}, scale=scale)
+    flat = viewer.add_points([(9, 9)], name="flat")
+    panel = make(AutoPanel)
+    panel.stack_box.setCurrentText(FOLLOW)
+    panel.marks.pickers["protect"].choose(labels)
+    panel.history_box.set_following([labels, points, tracks, flat])
+    panel.size_box.set_shape((90, 50))
+    assert "flat: The layer 'flat' has no frames" in run(panel)
+    panel.keep()
+    panel.stack_box.setCurrentIndex(0)
+    panel.size_box.set_shape((90, 44))
+    assert run(panel).startswith("44 wide")
+
+    history = panel.history()
+    chain = history.result_layer.metadata["retarget"]["mapping"]
+    assert isinstance(chain, nr.Mappings)
+    np.testing.assert_array_equal(history.result_layer.data, chain.apply(FRAMES))
+    cells, spots, paths = map(history.followers.copy_of, (labels, points, tracks))
+    for spot, vertex in zip(spots.data, paths.data[:, 1:], strict=True):
+        np.testing.assert_allclose(paths.data_to_world(vertex), spot)
+        assert cells.data[tuple(np.rint(cells.world_to_data(spot)).astype(int))] == 1
+    assert (paths.graph, list(paths.features["age"])) == ({2: [1]}, list(range(12)))
+
+    panel.history_box.undo()
+    finish(panel)
+    np.testing.assert_array_equal(replayed(history.script, viewer), history.result_layer.data)
+
+
+def test_saved_mappings_open_and_apply(viewer, make, run, finish, tmp_path, no_network):
+    mappings = nr.resize_stack(MASKS, (90, 50), importance=MASKS, solve="follow").mappings
+    mappings.save(tmp_path / "edit.mapping")
+    labels = viewer.add_labels(MASKS.astype(np.uint8))
+    panel = make(ApplyPanel)
+    panel.open(tmp_path / "edit.mapping")
+    finish(panel)
+    panel.layer.choose(labels)
+    run(panel)
+    np.testing.assert_array_equal(viewer.layers[-1].data, mappings.apply_labels(labels.data))
+
+
+@pytest.mark.usefixtures("no_network")
+def test_a_video_opens_ready_to_follow_and_saves_with_its_timing(viewer, make, run, finish, tmp_path):
+    path = write_clip(tmp_path / "ball.mp4", FRAMES, starts=[50 * time**2 for time in range(12)])
+    panel = make(RemovePanel)
+    panel.files.open(path)
+    finish(panel)
+    assert panel.stack_box.currentText() == FOLLOW
+    assert run(panel).startswith("Nothing is marked")
+    panel.marks.pickers["remove"].choose(viewer.add_labels(MASKS.astype(np.uint8)))
+    assert run(panel).startswith("160 wide")
+    panel.files.save(tmp_path / "gone.mp4")
+    assert finish(panel).startswith("Saved")
+    assert frame_times(tmp_path / "gone.mp4") == frame_times(path)
