@@ -45,18 +45,16 @@ def measure(count):
     length = unit()
     ffmpeg, _ = run("ffmpeg -y -i in.mp4 -vf crop=404:720 cropped.mp4")
     taken, memory = run(f"{OURS} resize in.mp4 --size 9:16 -o tall.mp4")
-    print(
-        f"Reframing: {taken:.1f} s, {taken / ffmpeg:.2f} times FFmpeg's {ffmpeg:.1f} s (target 4), {memory:.0f} MB"
-    )
+    print(f"FFmpeg: {ffmpeg:.1f} s")
+    print(f"Reframing: {taken:.1f} s, {taken / ffmpeg:.2f} times that (target 4), {memory:.0f} MB")
     jobs = {
         "Tracking": ("track in.mp4 --mask first.png -o masks.tif", 0.1),
         "Removal": ("remove in.mp4 --mask masks.tif --margin 4 -o gone.mp4", 0.5),
     }
     for name, (line, target) in jobs.items():
         taken, memory = run(f"{OURS} {line}")
-        print(
-            f"{name}: {taken:.1f} s, {taken / count / length:.3f} L a frame (target {target}), {memory:.0f} MB"
-        )
+        per_frame = taken / count / length
+        print(f"{name}: {taken:.1f} s, {per_frame:.3f} L a frame (target {target}), {memory:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -14,6 +15,8 @@ from ..core.lazy import frame_of, is_lazy, lazy_frames, unlabelled, with_axes_mo
 from ..core.progress import Progress
 from ..core.types import Array, Mask, Shape
 from .stacks import Stack
+
+FRAMES_AHEAD = 2
 
 Frames: TypeAlias = Callable[[int], Array]  # reads or makes the frame with a number
 Masks: TypeAlias = Callable[[int], Mask]
@@ -110,6 +113,16 @@ def reported(times: range, progress: Progress, stage: str) -> Iterator[int]:
     for number, time in enumerate(times):
         progress(number / len(times), stage)
         yield time
+
+
+def read_ahead(read: Frames, times: range, progress: Progress, stage: str) -> Iterator[tuple[int, Array]]:
+    """Each of `times` with its frame. Another thread reads the next ones meanwhile, as decoding is slow."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = {time: pool.submit(read, time) for time in times[:FRAMES_AHEAD]}
+        for time in reported(times, progress, stage):
+            if (later := time + FRAMES_AHEAD * times.step) in times:
+                coming[later] = pool.submit(read, later)
+            yield time, coming.pop(time).result()
 
 
 def _checked_time_axis(time_axis: Any, others: list[int], count: int) -> int:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.libraries import ndimage
 from ..core.types import Array, Mask, Scalar, Shape
+from ..numerics.interpolation import bilinear
 from ..numerics.kernels import helper, kernel
 from ..numerics.reduce import stretched
 
@@ -66,12 +66,10 @@ def flow(first: Pyramid, second: Pyramid, wanted: Mask | None = None) -> Flow:
     return Flow(vectors, confidence)
 
 
-def warped(planes: Array, vectors: Array, outside: float | None = None) -> Array:
+def warped(planes: Array, vectors: Array) -> Array:
     """(C, h, w) `planes` of the second picture, as they lie in the first. `vectors` is `Flow.dense`."""
     places = np.indices(vectors.shape[1:], np.float32) + vectors
-    mode = "nearest" if outside is None else "grid-constant"
-    sample = partial(ndimage.map_coordinates, coordinates=places, order=1, mode=mode, cval=outside or 0)
-    return np.array([sample(plane) for plane in planes])
+    return bilinear(np.moveaxis(planes, 0, 2), places.reshape(2, -1).T).T.reshape(planes.shape)
 
 
 def _framed(level: Array) -> Array:

@@ -1,9 +1,9 @@
-"""Spreading the values at scattered points smoothly over others."""
+"""Finding values between scattered points, or between the pixels of a picture."""
 
 import numpy as np
 
 from ..core.types import Array
-from .kernels import bare_kernel
+from .kernels import bare_kernel, frozen
 
 
 def interpolated(points: Array, values: Array, places: Array) -> Array:
@@ -30,3 +30,24 @@ def _interpolate(points: Array, values: Array, places: Array, found: Array) -> N
                 found[place, channel] += weight * values[point, channel]
         for channel in range(values.shape[1]):
             found[place, channel] /= total
+
+
+def bilinear(image: Array, places: Array) -> Array:
+    """(M, C) float32: `image` (H, W, C) at `places` (M, 2). Beyond its edge, the edge's values go on."""
+    found = np.empty((len(places), image.shape[2]), np.float32)
+    image, places = (frozen(array.astype(np.float32, copy=False)) for array in (image, places))
+    _mix_neighbours(image, places, found)
+    return found
+
+
+@bare_kernel
+def _mix_neighbours(image: Array, places: Array, found: Array) -> None:
+    last_row, last_column = len(image) - 1, image.shape[1] - 1
+    for place in range(len(places)):
+        y, x = min(max(places[place, 0], 0), last_row), min(max(places[place, 1], 0), last_column)
+        top, left = min(max(int(y), 0), last_row), min(max(int(x), 0), last_column)  # even for NaN
+        bottom, right = min(top + 1, last_row), min(left + 1, last_column)
+        for channel in range(image.shape[2]):
+            upper = image[top, left, channel] * (left + 1 - x) + image[top, right, channel] * (x - left)
+            lower = image[bottom, left, channel] * (left + 1 - x) + image[bottom, right, channel] * (x - left)
+            found[place, channel] = upper + (y - top) * (lower - upper)

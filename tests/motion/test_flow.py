@@ -12,6 +12,7 @@ from napari_retarget.motion.camera import camera_motion
 from napari_retarget.motion.colours import Colours
 from napari_retarget.motion.flow import Flow, Pyramid, flow
 from napari_retarget.motion.shots import Watcher
+from napari_retarget.numerics.interpolation import bilinear
 from tests.scenes import texture
 
 
@@ -42,6 +43,12 @@ def test_the_comparison_of_a_patch_matches_its_definition(rng):
     forgiven = differences - flows.SHADING * differences.mean()
     expected = [(forgiven * factor).mean() for factor in (differences, *patch[2:, weights == 1])]
     np.testing.assert_allclose(flows._compare(patch, level, 3.25, 5.5), expected, rtol=1e-3)
+
+
+def test_bilinear_sampling_matches_scipy(rng):
+    image, places = rng.random((7, 9, 2)), rng.uniform(-2, 11, (50, 2))
+    expected = [ndimage.map_coordinates(image[..., one], places.T, order=1, mode="nearest") for one in (0, 1)]
+    np.testing.assert_allclose(bilinear(image, places).T, expected, atol=1e-5)
 
 
 def test_the_camera_is_not_misled_by_a_large_thing_that_moves():

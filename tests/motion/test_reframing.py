@@ -83,7 +83,7 @@ def test_the_network_sees_only_key_frames(monkeypatch):
     seen, content_of = [], following.content_of
     monkeypatch.setattr(following, "content_of", lambda *given: seen.append(1) or content_of(*given))
     follow(ground(45, pan=1))
-    assert len(seen) == 4
+    assert len(seen) == 3
 
 
 def test_a_lazy_clip_stays_lazy_and_other_axes_move_together(no_network):

@@ -13,15 +13,15 @@ from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.spool import Spool
 from ...core.types import Array, Mask, Shape
-from ...mapping.clip import Clip, Frames, Masks, reported
+from ...mapping.clip import Clip, Frames, Masks, read_ahead
 from ...numerics.reduce import block_means, stretched
 from ..camera import agreement, camera_motion
 from ..colours import Colours
 from ..flow import Flow
 from ..shots import Watcher
 
-KEY_SPACING = 20  # frames, at most
-STALE = 0.4  # the sum of what motion has left unexplained, at which a key frame comes sooner
+KEY_SPACING = 30  # frames, at most
+STALE = 0.6  # the sum of what motion has left unexplained, at which a key frame comes sooner
 HEADS_WORTH = 0.25  # all of them together, against 1 for all the subjects
 SMALL_HEADS = 0.05  # of the subjects. Heads that are smaller are worth less
 POWER = 3  # of the importance, so that the main subject outweighs several lesser ones
@@ -78,8 +78,7 @@ def attention(
         return key
 
     key, last_frame, staleness = None, np.empty(0), 0.0
-    for time in reported(range(len(clip)), progress, "Watching the clip"):
-        frame = read(time)
+    for time, frame in read_ahead(read, range(len(clip)), progress, "Watching the clip"):
         change = watcher.watch(frame)
         staleness += change.unexplained
         if change.is_cut:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.libraries import ndimage
 from ...core.types import Array, Mask, Shape
-from ...numerics.interpolation import interpolated
+from ...numerics.interpolation import bilinear, interpolated
 from ...numerics.reduce import block_means, shape_within
 from ..camera import agreement, camera_motion
 from ..colours import Colours, grey
@@ -47,9 +47,5 @@ class Backdrop:
             vectors[tuple(inside.T)] += spread[:, :2] / (spread[:, 2:] + DOUBT)
 
         zoom = np.divide(self._hole.shape, self._frame_shape)
-        in_cells = ((pixels + 0.5) * zoom / CELL - 0.5).T
-        moves = [
-            ndimage.map_coordinates(plane, in_cells, order=1, mode="nearest")
-            for plane in np.moveaxis(vectors, 2, 0)
-        ]
-        return (pixels + np.column_stack(moves) / zoom).astype(np.float32)
+        in_cells = (pixels + 0.5) * (zoom / CELL) - 0.5
+        return (pixels + bilinear(vectors / zoom, in_cells)).astype(np.float32)

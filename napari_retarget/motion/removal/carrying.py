@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.boxes import grown
+from ...core.boxes import bounds, widened
+from ...core.libraries import ndimage
 from ...core.types import Array, Mask
 from ...numerics.kernels import bare_kernel
 from ..colours import Colours
 from .background import Backdrop
 
 BAND = 3  # pixels around a hole. They are carried too, to be compared with what the frame shows there
-# What `_entries` holds for a pixel that has no entry in the layer.
+MOST_SAMPLES = 2000  # pixels of the band
+# What a map of entries holds for a pixel that has no entry in the layer.
 OBSERVED = -1
 UNKNOWN = -2
 
@@ -29,12 +31,27 @@ class Layer(NamedTuple):
     places: Array  # its flat position there
     is_seen: Array  # whether that frame showed this very spot, or only one that looks alike
     offsets: Array  # (N, 2) float32: its true place, less that of its pixel
+    light: Array  # (N, C): how much brighter the scene has become since then
 
     def only(self, chosen: Array) -> "Layer":
-        return Layer(*(field[chosen] for field in self))
+        entries = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        return Layer(*(field.take(entries, axis=0) for field in self))
+
+    def packed(self) -> list[Array]:
+        """At half the size, for a temporary file. All pixels from one frame have the same light."""
+        frames, firsts = np.unique(self.frames, return_index=True)
+        return [*self[:5], self.offsets.astype(np.float16), frames, self.light[firsts]]
+
+    @classmethod
+    def unpacked(cls, arrays: list[Array]) -> "Layer":
+        pixels, values, frames, places, is_seen, offsets, lit_frames, lights = arrays
+        light = lights[lit_frames.searchsorted(frames)]
+        return cls(pixels, values, frames, places, is_seen, offsets.astype(np.float32), light)
 
     def before(self, other: "Layer") -> "Layer":
         """With the entries of `other` wherever it has none."""
+        if len(other.pixels) == 0:
+            return self
         both = Layer(*map(np.concatenate, zip(self, other, strict=True)))
         return both.only(np.unique(both.pixels, return_index=True)[1])
 
@@ -44,7 +61,7 @@ class Moment:
 
     def __init__(self, time: int, frame: Array, hole: Mask, alpha: bool, colours: Colours) -> None:
         self.time = time
-        self.frame = np.atleast_3d(frame)
+        self.frame = np.ascontiguousarray(np.atleast_3d(frame))
         self.hole = hole
         self.alpha = alpha
         self.layer = self.observed(np.empty(0, np.int32))
@@ -59,22 +76,20 @@ class Moment:
 
     def observed(self, pixels: Array) -> Layer:
         """The frame's own pixels, as a layer."""
-        values = self.frame[np.unravel_index(pixels, self.hole.shape)]
+        values = self.frame.reshape(self.hole.size, -1).take(pixels, axis=0)
         frames = np.full(len(pixels), self.time, np.int32)
-        return Layer(
-            pixels,
-            values,
-            frames,
-            pixels.copy(),
-            np.ones(len(pixels), bool),
-            np.zeros((len(pixels), 2), np.float32),
-        )
+        is_seen, offsets = np.ones(len(pixels), bool), np.zeros((len(pixels), 2), np.float32)
+        light = np.zeros(values.shape, np.result_type(values, np.float32))
+        return Layer(pixels, values, frames, pixels.copy(), is_seen, offsets, light)
 
     def take_from(self, neighbour: "Moment") -> None:
         """Carry what the frame before, or the one after, shows or has behind its own hole."""
         if not self.hole.any():
             return
-        pixels = np.flatnonzero(grown(self.hole, BAND)).astype(np.int32)
+        box = widened(bounds(self.hole), BAND, (len(self.hole), self.hole.shape[1]))
+        with_band = np.zeros_like(self.hole)
+        with_band[box] = ndimage.maximum_filter(self.hole[box], 2 * BAND + 1)
+        pixels = np.flatnonzero(with_band).astype(np.int32)
         places = self.backdrop.places_in(
             neighbour.backdrop, np.column_stack(np.divmod(pixels, self.hole.shape[1]))
         )
@@ -85,10 +100,22 @@ class Moment:
 
         is_found = sources >= 0
         layer = neighbour.observed(sources[is_found])
-        entry = entries.flat[layer.pixels]
-        for field, carried in zip(layer[1:], neighbour.layer[1:], strict=True):
-            field[entry >= 0] = carried[entry[entry >= 0]]
-        self.layer = layer._replace(pixels=pixels[is_found], offsets=offsets[is_found])
+        entry = entries.take(layer.pixels)
+        hidden = np.flatnonzero(entry >= 0)
+        for field, carried in zip(layer[1:], neighbour.layer.only(entry[hidden])[1:], strict=True):
+            field[hidden] = carried
+        light = layer.light + self._light_since(neighbour, pixels[is_found], sources[is_found])
+        self.layer = layer._replace(pixels=pixels[is_found], offsets=offsets[is_found], light=light)
+
+    def _light_since(self, neighbour: "Moment", pixels: Array, sources: Array) -> Array:
+        """(C,): how much brighter the band has become, by the mean of the middle half of its changes."""
+        both_show = np.flatnonzero(~self.hole.take(pixels) & ~neighbour.hole.take(sources))
+        both_show = both_show[:: len(both_show) // MOST_SAMPLES + 1]
+        now, then = self.observed(pixels[both_show]), neighbour.observed(sources[both_show])
+        with np.errstate(invalid="ignore", over="ignore"):
+            changes = np.nan_to_num(now.values.astype(now.light.dtype) - then.values, posinf=0, neginf=0)
+        middle = np.sort(changes, axis=0)[len(changes) // 4 : len(changes) - len(changes) // 4]
+        return (middle / max(1, len(middle))).sum(axis=0)
 
 
 @bare_kernel

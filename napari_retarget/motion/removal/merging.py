@@ -1,80 +1,90 @@
-"""Making one fill of what was carried from the past and from the future."""
+"""Making one fill of what was carried from the past and from the future.
+
+Each layer reaches a little beyond the hole, where it is compared with the frame. The differences there say
+how far it can be trusted, and how the light has changed since it was seen.
+"""
+
+import math
 
 import numpy as np
 
-from ...core.boxes import Box, bounds, widened
+from ...core.boxes import bounds
+from ...core.libraries import ndimage
 from ...core.types import Array
-from ...mapping.blending import blended
-from ...mapping.mapping import Mapping
-from ...mapping.scene import Scene
-from ...mapping.steps import Copy
+from ...mapping.blending import value_range, within_range
 from ...numerics.interpolation import interpolated
-from ...numerics.reduce import stretched
+from ...numerics.reduce import block_means, stretched
+from ..camera import agreement
 from ..colours import Colours
-from .carrying import BAND, Layer, Moment
+from .carrying import Layer, Moment
 
-MOST_SAMPLES = 500  # pixels of the band
-LATTICE = 24  # places along each side of a hole, at which a layer's mismatch is estimated
-REACH = 10  # pixels along the rim, over which its mismatch is averaged
+MOST_SAMPLES = 1200  # pixels of the band
+LATTICE = 20  # places across a hole, at which the band's differences are interpolated
+REACH = 10  # pixels along the band, over which they are averaged
 NOISE = 30.0  # squared 8-bit levels
-AGEING = 0.5  # the power of a pixel's distance in frames, by which its mismatch is raised
+OTHER_THING = 60.0  # 8-bit levels: a difference far beyond this is something that passes by, and not light
+GUESS_COST = 1e12  # so that any pixel that was seen comes first
 
 
-def best_of(layers: list[Layer], moment: Moment, colours: Colours) -> tuple[Layer, Array]:
-    """Each pixel of the hole from the layer that fits its rim best; and the number of that layer."""
-    layers_in_hole = [layer.only(moment.hole.flat[layer.pixels]) for layer in layers]
-    costs = [_costs(layer, own, moment, colours) for layer, own in zip(layers, layers_in_hole, strict=True)]
-    numbers = np.repeat(np.arange(len(layers)), list(map(len, costs)))
-    both = Layer(*map(np.concatenate, zip(*layers_in_hole, strict=True)))
-    order = np.lexsort((np.concatenate(costs), ~both.is_seen, both.pixels))
-    best = order[np.unique(both.pixels[order], return_index=True)[1]]
-    return both.only(best), numbers[best]
+def merged(layers: list[Layer], moment: Moment, colours: Colours, blend: bool) -> Layer:
+    """Each pixel of the hole from the layer that fits best there. Of equal fits, the nearer in time wins."""
+    least = np.full(moment.hole.size, np.inf, np.float32)
+    candidates = []
+    for layer in layers:
+        candidate, mismatch = _fitted(layer, moment, colours, blend)
+        age = np.sqrt(1 + abs(candidate.frames - moment.time), dtype=np.float32)
+        costs = age * np.where(candidate.is_seen, NOISE + mismatch, np.float32(GUESS_COST))
+        least[candidate.pixels] = np.minimum(least[candidate.pixels], costs)
+        candidates.append((candidate, costs))
+    past, future = (layer.only(costs <= least[layer.pixels]) for layer, costs in candidates)
+    return past.before(future)
 
 
-def _costs(layer: Layer, in_hole: Layer, moment: Moment, colours: Colours) -> Array:
-    """How much the layer differs from the frame on the nearby rim, and how old it is."""
-    age = (1.0 + abs(in_hole.frames - moment.time)) ** AGEING
-    band = layer.only(~moment.hole.flat[layer.pixels])
-    band = band.only(np.arange(0, len(band.pixels), len(band.pixels) // MOST_SAMPLES + 1))
-    if len(band.pixels) == 0 or len(in_hole.pixels) == 0:
-        return age * 255**2
-    carried, observed = (
-        colours(one[None], (1, len(one)))[0] for one in (band.values, moment.observed(band.pixels).values)
+def _fitted(layer: Layer, moment: Moment, colours: Colours, blend: bool) -> tuple[Layer, Array]:
+    """The part of a layer that is in the hole, with its light adjusted; and its mismatch at each pixel."""
+    is_in_hole = moment.hole.ravel()[layer.pixels]
+    on_band = np.flatnonzero(~is_in_hole)
+    inside, band = layer.only(is_in_hole), layer.only(on_band[:: len(on_band) // MOST_SAMPLES + 1])
+    if len(band.pixels) == 0 or len(inside.pixels) == 0:
+        return inside, np.full(len(inside.pixels), 255**2, np.float32)
+
+    observed = moment.observed(band.pixels).values
+    here, there = (colours(values[None], (1, len(values)))[0] for values in (observed, band.values))
+    errors = ((here - there) ** 2).mean(axis=1, keepdims=True)
+    if not blend:
+        return inside, _spread(errors, band, inside, moment)[0]
+
+    with np.errstate(invalid="ignore", over="ignore"):
+        differences = np.nan_to_num(observed.astype(float) - band.values - band.light, posinf=0, neginf=0)
+    differences *= agreement(np.sqrt(errors), OTHER_THING)
+    unit = abs(differences).max() or 1  # float32 must hold them
+    colour_count = differences.shape[1] - moment.alpha
+    mismatch, *changes = _spread(
+        np.hstack([errors, differences[:, :colour_count] / unit]), band, inside, moment
     )
-    errors = ((carried - observed) ** 2).mean(axis=1, keepdims=True)
+    for channel, change in enumerate(changes):
+        values, change = inside.values[:, channel], change * unit + inside.light[:, channel]
+        if (is_changed := (change != 0) & np.isfinite(values)).any():
+            # A change of light makes no value that lies beyond those of the picture.
+            seen = np.r_[
+                values, moment.frame[::4, ::4, channel][~moment.hole[::4, ::4]], observed[:, channel]
+            ]
+            np.copyto(values, within_range(values + change, *value_range(seen)), where=is_changed)
+    return inside, mismatch
 
+
+def _spread(values: Array, band: Layer, inside: Layer, moment: Moment) -> list[Array]:
+    """Each column of the band's `values`, interpolated over the pixels `inside` the hole."""
     box = bounds(moment.hole)
-    lattice = np.stack(
-        np.meshgrid(*(np.linspace(side.start, side.stop - 1, LATTICE) for side in box), indexing="ij"), 2
-    )
-    rim = np.column_stack(np.unravel_index(band.pixels, moment.hole.shape))
-    coarse = interpolated(rim / REACH, errors, lattice.reshape(-1, 2) / REACH).reshape(LATTICE, LATTICE)
-    mismatch = stretched(coarse, moment.hole[box].shape)[_within(box, in_hole.pixels, moment.hole.shape)]
-    return age * (NOISE + mismatch)
+    corner, hole = np.array([box[0].start, box[1].start]), moment.hole[box]
+    spacing = max(1.0, math.sqrt(len(inside.pixels)) / LATTICE)
+    shape = math.ceil(len(hole) / spacing), math.ceil(hole.shape[1] / spacing)
+    is_needed = ndimage.maximum_filter(block_means(hole, shape)[..., 0] > 0, 3)
+    places = corner + (np.argwhere(is_needed) + 0.5) * np.divide(hole.shape, shape) - 0.5
+    samples = np.column_stack(np.divmod(band.pixels, moment.hole.shape[1]))
+    lattice = np.zeros((values.shape[1], *shape))
+    lattice[:, is_needed] = interpolated(samples / REACH, values, places / REACH).T
 
-
-def blend(layers: list[Layer], best: Layer, numbers: Array, moment: Moment) -> Array:
-    """The values of `best`, with its stitches to the frame and between the layers smoothed over."""
-    shape = moment.hole.shape
-    box = widened(bounds(moment.hole), BAND, (shape[0], shape[1]))
-    height, width = moment.hole[box].shape
-    # The frame and the layers stand above each other, with an unknown row under each.
-    sheets = np.zeros((1 + len(layers), height + 1, width, moment.frame.shape[2]), moment.frame.dtype)
-    is_known = np.zeros(sheets.shape[:3], bool)
-    sheets[0, :height], is_known[0, :height] = moment.frame[box], ~moment.hole[box]
-    for number, layer in enumerate(layers, 1):
-        places = _within(box, layer.pixels, shape)
-        sheets[number][places], is_known[number][places] = layer.values, True
-
-    places = _within(box, best.pixels, shape)
-    index = np.arange(height * width, dtype=np.int32).reshape(height, width)
-    index[places] += (1 + numbers) * (height + 1) * width
-    region = np.zeros((height, width), bool)
-    region[places] = True
-    scene = Scene(np.vstack(list(sheets)), moment.alpha, remove=~np.vstack(list(is_known)))
-    return blended(scene, Mapping.of(Copy(scene.shape, index)), region)[places]
-
-
-def _within(box: Box, pixels: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
-    rows, columns = np.divmod(pixels, shape[1])
-    return rows - box[0].start, columns - box[1].start
+    rows, columns = np.divmod(inside.pixels, moment.hole.shape[1])
+    index = (rows - corner[0]) * hole.shape[1] + columns - corner[1]
+    return [stretched(plane, (len(hole), hole.shape[1])).take(index) for plane in lattice]

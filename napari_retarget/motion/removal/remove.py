@@ -9,7 +9,7 @@ import numpy as np
 from ...core.progress import Progress, part
 from ...core.spool import Spool
 from ...core.types import Array, Mask
-from ...mapping.clip import Clip, Frames, Masks, reported
+from ...mapping.clip import Clip, Frames, Masks, read_ahead
 from ...mapping.mappings import Mappings
 from ...mapping.stages import Borrowing, Patch
 from ...methods.shiftmap.fill import fill
@@ -18,7 +18,7 @@ from ...methods.shiftmap.patchwork import Patchwork
 from ..colours import Colours
 from ..shots import Watcher
 from .carrying import Layer, Moment
-from .merging import best_of, blend
+from .merging import merged
 
 BACKWARDS_SHARE = 0.35  # of the progress bar
 KEY_SPACING = 20  # frames from one look of the network to the next, at least
@@ -34,23 +34,21 @@ class Removal(NamedTuple):
 def remove(clip: Clip, holes: Masks, protect: Masks, options: ShiftMap, progress: Progress) -> Removal:
     colours = Colours(clip)
 
-    def moment_at(time: int) -> Moment:
-        return Moment(time, clip.frame(time), holes(time), clip.alpha, colours)
+    def moment_at(time: int, frame: Array) -> Moment:
+        return Moment(time, frame, holes(time), clip.alpha, colours)
 
     futures, shot_ends = _sweep_backwards(clip, moment_at, colours, part(progress, 0, BACKWARDS_SHARE))
 
     patches, values, guesser = Spool(), Spool(), _Guesser(options)
     earlier, forwards = None, part(progress, BACKWARDS_SHARE, 1)
-    for time in reported(range(len(clip)), forwards, "Filling"):
-        moment = moment_at(time)
+    for time, pixels in read_ahead(clip.frame, range(len(clip)), forwards, "Filling"):
+        moment = moment_at(time, pixels)
         if earlier is not None and earlier.time not in shot_ends:
             moment.take_from(earlier)
         filling = moment.observed(np.empty(0, np.int32))
         if moment.hole.any():
-            layers = [moment.layer, Layer(*futures[time])]
-            filling, numbers = best_of(layers, moment, colours)
-            if options.blend and len(numbers):
-                filling = filling._replace(values=blend(layers, filling, numbers, moment))
+            layers = [moment.layer, Layer.unpacked(futures[time])]
+            filling = merged(layers, moment, colours, options.blend)
             guess = guesser.guess(
                 moment, filling, protect(time), part(forwards, time / len(clip), time / len(clip))
             )
@@ -70,18 +68,18 @@ def remove(clip: Clip, holes: Masks, protect: Masks, options: ShiftMap, progress
 
 
 def _sweep_backwards(
-    clip: Clip, moment_at: Callable[[int], Moment], colours: Colours, progress: Progress
+    clip: Clip, moment_at: Callable[[int, Array], Moment], colours: Colours, progress: Progress
 ) -> tuple[Spool, set[int]]:
     """Each frame's layer from the future, and the frames that end a shot."""
     futures, shot_ends, watcher = Spool(), set(), Watcher(colours, clip.shape)
     later = None
-    for time in reported(range(len(clip) - 1, -1, -1), progress, "Looking behind the object"):
-        moment = moment_at(time)
+    for time, frame in read_ahead(clip.frame, range(len(clip))[::-1], progress, "Looking behind the object"):
+        moment = moment_at(time, frame)
         if watcher.watch(moment.frame).is_cut or later is None:
             shot_ends.add(time)
         else:
             moment.take_from(later)
-        futures[time], later = moment.layer, moment
+        futures[time], later = moment.layer.packed(), moment
     return futures, shot_ends
 
 

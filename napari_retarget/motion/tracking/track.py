@@ -8,7 +8,7 @@ import numpy as np
 from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Mask
-from ...mapping.clip import Clip, Masks
+from ...mapping.clip import Clip, Masks, read_ahead
 from ...perception.network import weights
 from ...perception.network.features import SMALLEST_SIDE
 from ..colours import Colours
@@ -37,9 +37,8 @@ def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
             frame, watcher = clip.frame(start), Watcher(colours, clip.shape)
             watcher.watch(frame)
             trackers = [Tracker(frame, one, colours, network, report) for one in _objects(given[start])]
-            for time in times:
-                report(0, STAGE)
-                frame, mask = clip.frame(time), np.zeros(clip.shape, bool)
+            for time, frame in read_ahead(clip.frame, times, report, STAGE):
+                mask = np.zeros(clip.shape, bool)
                 is_cut = watcher.watch(frame).is_cut
                 for tracker in trackers:
                     mask |= tracker.step(frame, is_cut, report)

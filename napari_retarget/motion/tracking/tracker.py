@@ -83,7 +83,7 @@ class Tracker:
         before, now = (self._colours(one[window], shape) for one in (self._frame, frame))
         backwards = flow(Pyramid(grey(now)), Pyramid(grey(before)))
         vectors = backwards.dense(shape)
-        foretold = warped(_cover(self._mask[window], shape)[None], vectors, outside=0)[0] > 0.5
+        foretold = warped(_cover(self._mask[window], shape)[None], vectors)[0] > 0.5
         if not foretold.any():
             return np.zeros_like(self._mask)
         cell_size = len(self._mask[window]) / shape[0]
