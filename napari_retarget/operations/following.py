@@ -21,10 +21,10 @@ from ..methods.registry import FOLLOWING_METHODS, RESIZE_METHODS, chosen, only
 from ..methods.shiftmap.options import FOR_RESIZING, ShiftMap
 from ..motion.reframing.attention import KEY_SPACING, Look, Sight, attention
 from ..motion.reframing.follow import follow, harm_to
+from ..motion.reframing.subjects import Subjects
 from ..motion.removal.holes import holes_of
 from ..motion.removal.remove import Removal
 from ..motion.removal.remove import remove as fill_holes
-from ..perception.content import content_of
 from ..perception.maps import importance_map
 from .stack_result import StackResult
 
@@ -93,15 +93,11 @@ def _removal(clip: Clip, masks: Any, protect: Any, options: ShiftMap, progress: 
 def _look(clip: Clip, importance: Any) -> tuple[Look, int]:
     """How to find what matters in a frame, and the most frames from one look to the next."""
 
-    def by_network(time: int, frame: Array, progress: Progress) -> Sight:
-        content = content_of(frame, clip.alpha, progress)
-        return Sight(content.importance(), content.heads, content.perception)
-
     def by_kind(time: int, frame: Array, progress: Progress) -> Sight:
         return Sight(importance_map(Scene(frame, clip.alpha), importance, progress))
 
     if importance is None or isinstance(importance, str):
-        return by_network if importance is None else by_kind, KEY_SPACING
+        return Subjects(clip.alpha).look if importance is None else by_kind, KEY_SPACING
     read = clip.planes(
         importance.importance if isinstance(importance, Guide) else importance, "The importance map"
     )

@@ -8,8 +8,7 @@ import pytest
 from skimage import data
 
 import napari_retarget as nr
-from napari_retarget.motion.reframing import path
-from napari_retarget.operations import following
+from napari_retarget.motion.reframing import path, subjects
 from tests.scenes import RGB, discs, ground, rolling_ball, with_ball
 
 
@@ -80,8 +79,8 @@ def test_a_crop_follows_along_both_axes_at_full_size_and_auto_scales_first():
 
 
 def test_the_network_sees_only_key_frames(monkeypatch):
-    seen, content_of = [], following.content_of
-    monkeypatch.setattr(following, "content_of", lambda *given: seen.append(1) or content_of(*given))
+    seen, content_of = [], subjects.content_of
+    monkeypatch.setattr(subjects, "content_of", lambda *given: seen.append(1) or content_of(*given))
     follow(ground(45, pan=1))
     assert len(seen) == 3
 

@@ -20,7 +20,7 @@ from ..colours import Colours
 from ..flow import Flow
 from ..shots import Watcher
 
-KEY_SPACING = 30  # frames, at most
+KEY_SPACING = 24  # frames, at most
 STALE = 0.6  # the sum of what motion has left unexplained, at which a key frame comes sooner
 HEADS_WORTH = 0.25  # all of them together, against 1 for all the subjects
 SMALL_HEADS = 0.05  # of the subjects. Heads that are smaller are worth less

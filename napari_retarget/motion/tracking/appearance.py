@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.libraries import ndimage
 from ...core.progress import Progress
 from ...core.types import Array, Mask, Shape
 from ...perception.cues import unit_rows
@@ -40,10 +41,14 @@ class Memory:
         self._given: list[tuple[Array, Array]] = []
         self._recent: deque[tuple[Array, Array]] = deque(maxlen=RECENT_VIEWS)
 
-    def add(self, view: View, mask: Mask, is_given: bool = False) -> None:
-        (self._given if is_given else self._recent).append(
-            (view.tokens, patch_cover(mask, view.grid).ravel())
-        )
+    def give(self, view: View, mask: Mask) -> None:
+        self._given.append((view.tokens, patch_cover(mask, view.grid).ravel()))
+
+    def learn(self, view: View, mask: Mask) -> None:
+        """The patches beside the mask are left out. They may be parts of the object that it has missed."""
+        cover = patch_cover(mask, view.grid)
+        is_sure = ((cover > 0.5) | (ndimage.maximum_filter(cover, 5) == 0)).ravel()
+        self._recent.append((view.tokens[is_sure], cover.ravel()[is_sure]))
 
     def chances(self, view: View) -> Array:
         """(rows, columns): that each patch shows the object. The patches that are most like it vote."""

@@ -25,20 +25,21 @@ CELLS = 16_000
 VIEW_PIXELS = 50_000
 MARGIN = 0.3  # of the object's size: how far around it the next frame is searched
 LEAST_MARGIN = 24  # pixels
-KEY_SPACING = 10  # frames
+KEY_REACH = 0.4  # of its size: how much further a key frame is searched
+KEY_SPACING = 14  # frames
 CHANGED = 1.5  # an object that has grown or shrunk this many times gets a key frame at once
-FOUND = 0.8  # the network's chance at which an object, or a part of it, is taken up again
+FOUND = 0.7  # the network's chance at which an object, or a part of it, is taken up again
 MOTION_NOISE = 30.0  # squared 8-bit levels
 
 # The evidence is added up as log-odds of the object.
-PER_CELL = 0.5  # for each cell that a place lies inside the outline that was foretold
+PER_CELL = 0.4  # for each cell that a place lies inside the outline that was foretold
 MOST_FORETOLD = 2.0
 MOST_BY_COLOUR = 3.0
-MOST_BY_MOTION = 3.0
-NETWORK_WEIGHT = 1.5
-KEY_FORETOLD = 0.3  # the weight of the foretold outline on a key frame
+MOST_BY_MOTION = 2.0
+NETWORK_WEIGHT = 2.0
+KEY_FORETOLD = 0.15  # the weight of the foretold outline on a key frame
 SURE = 3.0  # a cell beyond this is left out of the cut
-SMOOTHNESS = 4.0
+SMOOTHNESS = 3.0
 
 
 class Tracker:
@@ -60,7 +61,7 @@ class Tracker:
         if network is not None:
             # The whole frame shows what else looks like the object, and so must not be taken for it.
             for box in (window, EVERYTHING):
-                self._memory.add(self._view(frame[box], progress), mask[box], is_given=True)
+                self._memory.give(self._view(frame[box], progress), mask[box])
 
     def step(self, frame: Array, is_cut: bool, progress: Progress) -> Mask:
         """The mask in the next frame."""
@@ -78,7 +79,9 @@ class Tracker:
         return mask
 
     def _followed(self, frame: Array, is_key: bool, progress: Progress) -> Mask:
-        window = around(bounds(self._mask), self._mask.shape, self._speed)
+        # The network can win back a part that was lost, so it is shown more.
+        reach = self._speed + is_key * KEY_REACH * np.count_nonzero(self._mask) ** 0.5
+        window = around(bounds(self._mask), self._mask.shape, reach)
         shape = shape_within(self._mask[window].shape, CELLS)
         before, now = (self._colours(one[window], shape) for one in (self._frame, frame))
         backwards = flow(Pyramid(grey(now)), Pyramid(grey(before)))
@@ -90,15 +93,15 @@ class Tracker:
         self._speed = cell_size * float(np.hypot(*np.median(vectors[:, foretold], axis=1)))
 
         odds = (PER_CELL * _depth(foretold)).clip(-3 * MOST_FORETOLD, MOST_FORETOLD)
-        by_motion = _motion_odds(grey(now), grey(before), backwards, foretold)
         if not is_key:
+            by_motion = _motion_odds(grey(now), grey(before), backwards, foretold)
             return self._cut_out(frame, window, now, odds + by_motion, foretold)
         view = self._view(frame[window], progress)
         chances = stretched(self._memory.chances(view), shape)
-        odds = KEY_FORETOLD * odds + by_motion + _network_odds(chances)
+        odds = KEY_FORETOLD * odds + _network_odds(chances)
         mask = self._cut_out(frame, window, now, odds, foretold | (chances > FOUND))
         if mask.any():
-            self._memory.add(view, mask[window])
+            self._memory.learn(view, mask[window])
         return mask
 
     def _searched(self, frame: Array, progress: Progress) -> Mask:
@@ -136,10 +139,10 @@ class Tracker:
         return View.of(colours, self._network, progress)
 
 
-def around(box: Box, shape: Shape, speed: float = 0) -> Box:
+def around(box: Box, shape: Shape, further: float = 0) -> Box:
     """The surroundings of an object's box."""
     size = max(side.stop - side.start for side in box)
-    return widened(box, round(max(LEAST_MARGIN, MARGIN * size) + speed), shape)
+    return widened(box, round(max(LEAST_MARGIN, MARGIN * size) + further), shape)
 
 
 def _cover(mask: Mask, shape: Shape) -> Array:
