@@ -13,12 +13,14 @@ import napari_retarget as nr
 from napari_retarget.cli.app import app
 from napari_retarget.core.options import Method
 from napari_retarget.mapping import file as mapping_file
+from napari_retarget.mapping import mappings_file
 from napari_retarget.methods.seams import multisize_file
 
 FOLDER = Path(__file__).parent / "promises"
 INTERNAL = {
     "Mapping.of",
     "Mapping.steps",
+    "Mappings.stages",
     "Assessment.of",
     "MultiSize.scene",
     "MultiSize.clearing",
@@ -83,6 +85,14 @@ def test_a_saved_mapping_of_every_version_loads(version):
     with np.load(FOLDER / "expected.npz") as expected:
         np.testing.assert_allclose(mapping.coordinates, expected["coordinates"], atol=1e-3)
         np.testing.assert_allclose(mapping.apply([expected["image"]] * 2), expected["mapped"], atol=1)
+
+
+@pytest.mark.parametrize("version", range(1, mappings_file.VERSION + 1))
+def test_saved_mappings_of_every_version_load(version):
+    mappings = nr.Mappings.load(FOLDER / f"frames-{version}.mapping")
+    with np.load(FOLDER / "expected-frames.npz") as expected:
+        np.testing.assert_allclose(mappings.apply(expected["frames"]), expected["mapped"], atol=1)
+        np.testing.assert_array_equal(mappings.source_frames(1), expected["source_frames"])
 
 
 @pytest.mark.parametrize("version", range(1, multisize_file.VERSION + 1))

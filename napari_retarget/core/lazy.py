@@ -32,7 +32,20 @@ def as_dask(array: Any, chunks: Any = None) -> Any:
         return array
     # Without a name of its own, Dask would read all of the array to make one.
     nothing = np.empty((0,) * len(array.shape), array.dtype)
-    return da.from_array(array, chunks or array.chunks, name=False, asarray=True, fancy=False, meta=nothing)
+    return da.from_array(
+        _Uncopied(array), chunks or array.chunks, name=False, asarray=True, fancy=False, meta=nothing
+    )
+
+
+class _Uncopied:
+    """Stands for an array. Dask would copy all of one that has a method for that."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array
+        self.shape, self.dtype, self.ndim = array.shape, array.dtype, len(array.shape)
+
+    def __getitem__(self, index: Any) -> Array:
+        return np.asarray(self._array[index])
 
 
 def over_planes(

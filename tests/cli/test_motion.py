@@ -5,6 +5,8 @@ import pytest
 import tifffile
 
 import napari_retarget as nr
+from napari_retarget.files.codecs import tiff_reading
+from napari_retarget.files.reading import read_picture
 from tests.clips import BEEP_SECONDS, beep_time, decoded_frames, frame_times, write_clip
 from tests.scenes import overlap, rolling_ball
 
@@ -73,3 +75,19 @@ def test_a_folder_of_clips_follows_on_the_workers(run, ball, tmp_path, no_networ
 )
 def test_what_cannot_be_done_is_said(run, ball, no_network, line, message):
     assert message in " ".join(run(f"{line} -o out.tif").output.split())
+
+
+@pytest.mark.parametrize("axes", ["TYX", "TZYX", "TCYX", "TSYX"])
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_a_long_tiff_is_read_page_by_page(tmp_path, monkeypatch, rng, axes, compression):
+    monkeypatch.setattr(tiff_reading, "IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(tifffile.TiffPageSeries, "asarray", None)  # which would read them all
+    pixels = rng.integers(0, 999, (5, *[3] * (len(axes) - 3), 8, 9), np.uint16)
+    layout = (
+        {"photometric": "rgb", "planarconfig": "separate"} if "S" in axes else {"photometric": "minisblack"}
+    )
+    tifffile.imwrite(
+        tmp_path / "long.tif", pixels, compression=compression, metadata={"axes": axes}, **layout
+    )
+    found = read_picture(tmp_path / "long.tif").pixels
+    np.testing.assert_array_equal(found, np.moveaxis(pixels, 1, -1) if "S" in axes else pixels)

@@ -1,12 +1,13 @@
 """Reading TIFF, with OME's and ImageJ's axes and pixel sizes."""
 
 import logging
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from threading import get_ident
-from typing import Any, BinaryIO
+from threading import Lock, get_ident
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 import tifffile
@@ -15,7 +16,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from ...core.checks import check_pixel_count, size_text
 from ...core.errors import InputError
-from ...core.lazy import as_dask
+from ...core.lazy import as_dask, lazy_frames, with_axes_moved
 from ...core.types import Array
 from ..metadata import xmp
 from ..metadata.model import Metadata
@@ -23,7 +24,7 @@ from ..picture import Coding, Picture
 from ..quality import Compression
 from .tiff_metadata import read_metadata
 
-IN_MEMORY_BYTES = 256 * 2**20  # a larger stack is mapped from disk, and streams through
+IN_MEMORY_BYTES = 256 * 2**20  # a larger stack streams from disk
 CODINGS: dict[int, Coding] = {PHOTOMETRIC.SEPARATED: "cmyk", PHOTOMETRIC.MINISWHITE: "inverted"}
 JPEG_COMPRESSIONS = COMPRESSION.OJPEG, COMPRESSION.JPEG
 
@@ -140,16 +141,42 @@ def _pixels(series: Any) -> tuple[Any, str]:
     if any(one is None for one in series.pages):
         raise ValueError("some of its planes are missing")
     is_large = series.nbytes > IN_MEMORY_BYTES and series.ndim > page.ndim
-    pixels = series.asarray(out="memmap" if is_large else None)
+    is_page_by_page = (
+        series.shape[-page.ndim :] == page.shape and len(series.pages) * page.size == series.size
+    )
+    if is_large and is_page_by_page and not series.is_multifile:
+        pixels = _lazy_pages(series)
+    else:
+        pixels = series.asarray(out="memmap" if is_large else None)
     if "Y" not in axes or "X" not in axes:  # tifffile squeezes a side of one pixel away
         is_stack = pixels.size > page.size
         axes = "Q" + page.axes if is_stack else page.axes
         pixels = pixels.reshape((-1, *page.shape) if is_stack else page.shape)
     other_axes = [number for number, letter in enumerate(axes) if letter not in "YXS"]
-    pixels = pixels.transpose(other_axes + [axes.index(letter) for letter in "YXS" if letter in axes])
+    order = other_axes + [axes.index(letter) for letter in "YXS" if letter in axes]
+    pixels = with_axes_moved(pixels, order, range(len(order)))
     if is_large:
         pixels = as_dask(pixels, (1,) * len(other_axes) + pixels.shape[len(other_axes) :])
     return pixels, "".join(axes[number] for number in other_axes)
+
+
+def _lazy_pages(series: Any) -> Any:
+    """Each page is read when it is asked for. The file stays open for as long as the array lasts."""
+    path, page = series.parent.filehandle.path, series.keyframe
+    number = series.parent.series.index(series)
+    tiff, lock = tifffile.TiffFile(path), Lock()
+    pages = tiff.series[number].pages
+
+    def read(index: int) -> Array:
+        try:
+            with lock:
+                return cast(Any, pages[index]).asarray()
+        except Exception as error:  # decoders raise nearly every kind of error on a damaged file
+            raise InputError(f"{path} cannot be read: plane {index} is damaged ({error}).") from error
+
+    weakref.finalize(read, tiff.close)
+    planes = lazy_frames(read, (len(pages), *page.shape), series.dtype)
+    return planes if planes.shape == series.shape else planes.reshape(series.shape)
 
 
 def _is_converted(tiff: Any, page: Any) -> bool:
