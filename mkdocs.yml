@@ -40,6 +40,7 @@ nav:
       - perception.md
       - importance.md
       - stacks.md
+      - motion.md
       - api.md
       - command-line.md
   - Reference:

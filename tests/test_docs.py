@@ -17,7 +17,9 @@ from typer.testing import CliRunner
 
 import napari_retarget as nr
 from napari_retarget.cli.app import app
+from tests.clips import write_clip
 from tests.helpers import box, moving_dot
+from tests.scenes import rolling_ball
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", "benchmarks/README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
@@ -39,6 +41,7 @@ def _files(tmp_path, monkeypatch):
         Image.fromarray(photo).save(name)
     Image.fromarray(box(photo.shape, (60, 200), (150, 172))).save("mask.png")
     tifffile.imwrite("cells.ome.tif", stack, metadata={"axes": "TYX"})
+    write_clip(Path("clip.mp4"), rolling_ball()[0])
     tifffile.imwrite("labels.tif", dots.astype(np.uint8))
     corners = "\n".join(
         f"0,polygon,{n},{y},{x}" for n, (y, x) in enumerate([(55, 145), (55, 178), (205, 178), (205, 145)])
