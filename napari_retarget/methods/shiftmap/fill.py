@@ -108,7 +108,7 @@ def _with_shadows(work: Patchwork, hole: Mask, protect: Mask | None, progress: P
             if work.options.avoid_subjects:
                 kinds = kinds_in(work, 0, progress)
                 shadow = without_neighbours(
-                    shadow, kinds.in_box(kinds.foreign_things(cluster.pixels), EVERYTHING)
+                    shadow, kinds.in_box(kinds.things_beside(cluster.pixels), EVERYTHING)
                 )
             shadows |= shadow
     if protect is not None:
@@ -161,7 +161,12 @@ def _fill_cluster(
         else:
             canvas = with_lines(canvas, crossing_edges(atlas.finest, cluster.within(window)), copyable)
 
-    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9))
+    def costs(origins: Array) -> Array:
+        if kinds is None:
+            return np.zeros(origins.shape, np.float32)
+        return kinds.at(kinds.costs(cluster.pixels), *work.places(origins))
+
+    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9), costs)
     moved = atlas.origin.ravel()[positions] != work.origin[box]
     work.put(box, atlas, positions, free & moved, part(progress, 0.9, 1))
 

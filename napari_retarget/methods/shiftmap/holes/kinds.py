@@ -1,4 +1,4 @@
-"""What a fill must not copy, because it is not of the kind that surrounds the hole."""
+"""What a fill must not copy, or should not, because it is not of the kind that surrounds the hole."""
 
 from collections.abc import Sequence
 
@@ -17,9 +17,12 @@ from ..atlas import KNOWN, UNKNOWN, Piece
 from ..patchwork import Patchwork
 
 PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, heads and lettering
-# A hole that has this share of its rim on things of one kind is a hole in those, which may then fill it.
-SUBJECT_SHARE = 0.35
-PART_SHARE = 0.5  # for a head or lettering
+# A hole that has this share of its rim on heads, or on lettering, is a hole in those, which may then fill it.
+# A subject needs only to touch the rim, because what the hole hides of it must be completed.
+PART_SHARE = 0.5
+# What a fill pays for each pixel, in squared 8-bit levels. Bans would sometimes leave only worse sources.
+SUBJECT_COST = 1000.0  # of a subject. It falls as more of the rim lies on subjects
+UNLIKE_COST = 300.0  # of what is like no part of the rim
 LEAST_LEFT = 1 / 8  # of what could be copied at first
 COLOUR_PIXELS = 500_000  # beyond which only every other pixel is looked at
 COLOUR_MARGIN = 0.2  # of the range of the colours nearby
@@ -76,6 +79,7 @@ class Kinds:
         self._features = features_of(image, alpha, progress)
         self._cells: Shape = 1, 1
         self._things: list[tuple[Mask, float]] = []
+        self._subjects = np.zeros(self._cells, bool)
         self.parts = np.zeros(self._cells, bool)  # the cells of heads and lettering
         if self._features is not None:
             content = content_in(self._features)
@@ -83,7 +87,8 @@ class Kinds:
             self._things = [(content.heads > LIKELY, PART_SHARE), (content.lettering > LIKELY, PART_SHARE)]
             self.parts = np.maximum(content.heads, content.lettering) > LIKELY
             if is_photograph(self._features):
-                self._things.append((content.subjects > LIKELY, SUBJECT_SHARE))
+                self._things.append((content.subjects > LIKELY, 0))
+                self._subjects = content.subjects > LIKELY
 
     @property
     def are_known(self) -> bool:
@@ -100,10 +105,7 @@ class Kinds:
 
     def foreign_things(self, hole_pixels: Array) -> Mask:
         """The cells of the subjects, heads and lettering that a hole does not lie in."""
-        distance = ndimage.distance_transform_edt(self._cover(hole_pixels, self._cells) == 0)
-        # The maps are blurred, so what was removed reaches a little beyond its hole.
-        is_clear = distance > PATCH_CELLS / 2
-        rim = is_clear & (distance < PATCH_CELLS)
+        is_clear, rim = self._around(hole_pixels)
         foreign = np.zeros(self._cells, bool)
         for cells, share in self._things:
             numbers, _ = ndimage.label(cells & is_clear)
@@ -111,7 +113,34 @@ class Kinds:
             foreign |= (numbers > 0) & ~np.isin(numbers, own)
         return _dilated(foreign, 1)
 
-    def unlike_the_rim(self, hole_pixels: Array) -> Mask:
+    def things_beside(self, hole_pixels: Array) -> Mask:
+        """The cells of all subjects, heads and lettering that are clear of a hole."""
+        is_clear, _ = self._around(hole_pixels)
+        return _dilated((self._subjects | self.parts) & is_clear, 1)
+
+    def costs(self, hole_pixels: Array) -> Array:
+        """What a hole pays for each pixel that it copies from each cell."""
+        _, rim = self._around(hole_pixels)
+        costs = np.float32(UNLIKE_COST) * self._unlike_the_rim(hole_pixels)
+        if self._subjects.any():
+            on_ground = 1 - self._subjects[rim].sum() / max(1, rim.sum())
+            costs += np.float32(SUBJECT_COST * on_ground) * self._subjects
+        return costs
+
+    def at(self, cells: Array, rows: Array, columns: Array) -> Array:
+        """The values of `cells` at pixels of the picture. Those beyond it have 0."""
+        height, width = self._shape
+        values = cells[rows % height * len(cells) // height, columns % width * cells.shape[1] // width]
+        return values * (rows < height)
+
+    def _around(self, hole_pixels: Array) -> tuple[Mask, Mask]:
+        """The cells that are clear of a hole, and those of them that are its rim."""
+        distance = ndimage.distance_transform_edt(self._cover(hole_pixels, self._cells) == 0)
+        # The maps are blurred, so what was removed reaches a little beyond its hole.
+        is_clear = distance > PATCH_CELLS / 2
+        return is_clear, is_clear & (distance < PATCH_CELLS)
+
+    def _unlike_the_rim(self, hole_pixels: Array) -> Mask:
         """The cells that are like no patch beside a hole."""
         if self._features is None:
             return np.zeros(self._cells, bool)

@@ -116,9 +116,8 @@ class Surroundings:
 
 
 def _of_its_kind(near: Piece, window: Box, cluster: Cluster, kinds: Kinds | None) -> Piece:
-    """Rule out other subjects, and then all that is unlike the rim."""
+    """Rule out other subjects, and then other colours."""
     unwanted = [other_colours(near, cluster.within(window))]
     if kinds is not None:
-        things, unlike = kinds.foreign_things(cluster.pixels), kinds.unlike_the_rim(cluster.pixels)
-        unwanted = [kinds.in_box(things, window), *unwanted, kinds.in_box(unlike, window)]
+        unwanted.insert(0, kinds.in_box(kinds.foreign_things(cluster.pixels), window))
     return sifted(near, unwanted, int(cluster.hole.sum()))
