@@ -22,7 +22,8 @@ from ..shots import Watcher
 
 KEY_SPACING = 24  # frames, at most
 STALE = 0.6  # the sum of what motion has left unexplained, at which a key frame comes sooner
-HEADS_WORTH = 0.25  # all of them together, against 1 for all the subjects
+SWERVING = 2.0  # what straying from an even motion, by the whole frame, adds to that sum
+HEADS_WORTH = 0.4  # all of them together, against 1 for all the subjects
 SMALL_HEADS = 0.05  # of the subjects. Heads that are smaller are worth less
 POWER = 3  # of the importance, so that the main subject outweighs several lesser ones
 OWN_MOTION = 0.3  # pixels of the thumbnail a frame, against the camera
@@ -77,10 +78,12 @@ def attention(
             maps[waiting] = _worth(subjects, heads, activities.pop(waiting)), presence
         return key
 
-    key, last_frame, staleness = None, np.empty(0), 0.0
+    key, last_frame, staleness, key_speed = None, np.empty(0), 0.0, np.zeros(2)
     for time, frame in read_ahead(read, range(len(clip)), progress, "Watching the clip"):
         change = watcher.watch(frame)
-        staleness += change.unexplained
+        # Maps glide evenly between key frames, so a change of speed makes them stale too.
+        speed = change.flow.vectors.mean(axis=(0, 1)) / max(watcher.shape)
+        staleness += change.unexplained + SWERVING * np.hypot(*(speed - key_speed))
         if change.is_cut:
             if activities:  # A shot's last frame is a key frame too.
                 look_at(time - 1, last_frame, key)
@@ -88,7 +91,7 @@ def attention(
             starts.append(time)
         activities[time] = np.zeros(watcher.shape) if change.is_cut else _activity(change.flow, watcher.shape)
         if key is None or staleness > STALE or time - key.time >= key_spacing or time == len(clip) - 1:
-            key, staleness = look_at(time, frame, key), 0.0
+            key, staleness, key_speed = look_at(time, frame, key), 0.0, speed
         last_frame = frame
     return Attention(maps, list(map(range, starts, [*starts[1:], len(clip)])), protected, perceptions[-1])
 

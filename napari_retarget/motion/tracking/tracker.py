@@ -29,6 +29,7 @@ KEY_REACH = 0.4  # of its size: how much further a key frame is searched
 KEY_SPACING = 14  # frames
 CHANGED = 1.5  # an object that has grown or shrunk this many times gets a key frame at once
 FOUND = 0.7  # the network's chance at which an object, or a part of it, is taken up again
+GAPS = 0.01  # of its area
 MOTION_NOISE = 30.0  # squared 8-bit levels
 
 # The evidence is added up as log-odds of the object.
@@ -57,6 +58,8 @@ class Tracker:
         window = around(bounds(mask), mask.shape)
         shape = shape_within(mask[window].shape, CELLS)
         self._histograms = Histograms(colours(frame[window], shape), _cover(mask[window], shape) > 0.5)
+        # If the user's mask has no gaps to speak of, a window or a highlight is a part of the object too.
+        self._is_solid = ndimage.binary_fill_holes(mask[window]).sum() <= (1 + GAPS) * self._area_at_key
         self._memory = Memory()
         if network is not None:
             # The whole frame shows what else looks like the object, and so must not be taken for it.
@@ -126,6 +129,8 @@ class Tracker:
         chosen = cut(colours, odds > 0, free, -odds[free], SMOOTHNESS)
         pieces, _ = ndimage.label(chosen, np.ones((3, 3)))
         chosen &= np.isin(pieces, pieces[expected & chosen])
+        if self._is_solid:
+            chosen = ndimage.binary_fill_holes(chosen)
         mask = np.zeros_like(self._mask)
         if chosen.any():
             self._histograms.learn(colours, chosen)
