@@ -39,6 +39,7 @@ MOST_BY_COLOUR = 3.0
 MOST_BY_MOTION = 2.0
 NETWORK_WEIGHT = 2.0
 KEY_FORETOLD = 0.15  # the weight of the foretold outline on a key frame
+LEANING = 0.5  # towards the object, because a graph cut shrinks an outline a little in every frame
 SURE = 3.0  # a cell beyond this is left out of the cut
 SMOOTHNESS = 3.0
 
@@ -124,7 +125,7 @@ class Tracker:
 
     def _cut_out(self, frame: Array, window: Box, colours: Array, odds: Array, expected: Mask) -> Mask:
         """Only pieces that touch the `expected` cells are kept, so that a like object nearby stays out."""
-        odds = odds + self._histograms.odds(colours).clip(-2 * MOST_BY_COLOUR, MOST_BY_COLOUR)
+        odds = odds + LEANING + self._histograms.odds(colours).clip(-2 * MOST_BY_COLOUR, MOST_BY_COLOUR)
         free = abs(odds) < SURE
         chosen = cut(colours, odds > 0, free, -odds[free], SMOOTHNESS)
         pieces, _ = ndimage.label(chosen, np.ones((3, 3)))
