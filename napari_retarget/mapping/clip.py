@@ -34,8 +34,8 @@ class Clip:
     alpha: bool
 
     @classmethod
-    def of(cls, stack: Stack, time_axis: int | None = None) -> "Clip":
-        """By default, time is the first of the stack's other axes that has several entries."""
+    def of(cls, stack: Stack, time_axis: int | None = None, frame_count: int | None = None) -> "Clip":
+        """By default, time is the first other axis with `frame_count` entries, or else with several."""
         count = stack.planes.ndim
         image_axes = [axis % count for axis in stack.image_axes]
         others = [axis for axis in range(count) if axis not in image_axes]
@@ -44,12 +44,14 @@ class Clip:
                 f"The frames have shape {stack.planes.shape}, which leaves no axis for time. "
                 "Pass a stack of frames, and name its axes and channel_axis."
             )
-        if time_axis is None:
+        if time_axis is not None:
+            time = _checked_time_axis(time_axis, others, count)
+        elif frame_count in stack.counts:
+            time = others[stack.counts.index(frame_count)]
+        else:
             time = next(
                 (axis for axis, side in zip(others, stack.counts, strict=True) if side > 1), others[0]
             )
-        else:
-            time = _checked_time_axis(time_axis, others, count)
         rest = [axis for axis in others if axis != time]
         order = (time, *image_axes[:2], *rest, *image_axes[2:])
         now = others + image_axes

@@ -154,7 +154,7 @@ class Mappings(Sequence[Mapping]):
         Args:
             stack: A NumPy, Dask or Zarr array of any real dtype, with as many frames of `source_shape`.
             axes: The axes that are its rows and its columns.
-            time_axis: The axis of its frames. By default, the first other axis with several entries.
+            time_axis: The axis of its frames. By default, the first other axis with an entry for each frame.
             alpha: Whether the last entry of the last axis is opacity.
             progress: Called with (fraction, stage). It may raise `Cancelled` to stop the work.
 
@@ -164,7 +164,7 @@ class Mappings(Sequence[Mapping]):
         Raises:
             InputError: The stack has another number of frames, or another size.
         """
-        clip = Clip.of(Stack.checked(stack, axes, -1 if alpha else None, alpha), time_axis)
+        clip = Clip.of(Stack.checked(stack, axes, -1 if alpha else None, alpha), time_axis, len(self))
         return replayed(self, clip, steady(progress))
 
     def apply_labels(
@@ -175,7 +175,7 @@ class Mappings(Sequence[Mapping]):
         Args:
             labels: A NumPy, Dask or Zarr array of any real dtype, with as many frames of `source_shape`.
             axes: The axes that are its rows and its columns.
-            time_axis: The axis of its frames. By default, the first other axis with several entries.
+            time_axis: The axis of its frames. By default, the first other axis with an entry for each frame.
 
         Returns:
             An array of the same dtype, with `shape` along `axes`. A lazy stack gives a Dask array.
@@ -183,7 +183,8 @@ class Mappings(Sequence[Mapping]):
         Raises:
             InputError: The labels have another number of frames, or another size.
         """
-        return replayed(self, Clip.of(Stack.checked(labels, axes), time_axis), silent, is_labels=True)
+        clip = Clip.of(Stack.checked(labels, axes), time_axis, len(self))
+        return replayed(self, clip, silent, is_labels=True)
 
     def apply_points(self, points: Any) -> Array:
         """Find where points end up, each in its own frame.

@@ -71,3 +71,11 @@ def test_a_damaged_file_is_refused(scene, tmp_path, damage):
 def test_a_stack_of_another_length_is_refused(scene):
     with pytest.raises(nr.InputError, match="has 11 frames"):
         scene[-1].apply(scene[0][1:])
+
+
+@pytest.mark.parametrize(("shape", "axes"), [((1, 4, 6, 3), (1, 2)), ((2, 5, 4, 6), (2, 3))])
+def test_time_is_the_axis_that_has_an_entry_for_each_frame(shape, axes):
+    mapping, stack = nr.Mapping.scaling((4, 6), (4, 3)), np.arange(np.prod(shape)).reshape(shape)
+    mappings = nr.Mappings.repeating(mapping, shape[axes[0] - 1])
+    np.testing.assert_array_equal(mappings.apply(stack, axes), mapping.apply(stack, axes))
+    np.testing.assert_array_equal(mappings.apply_labels(stack, axes), mapping.apply_labels(stack, axes))
