@@ -23,12 +23,12 @@ from ..motion.reframing.attention import KEY_SPACING, Look, Sight, attention
 from ..motion.reframing.follow import follow, harm_to
 from ..motion.reframing.subjects import Subjects
 from ..motion.removal.holes import holes_of
-from ..motion.removal.remove import Removal
 from ..motion.removal.remove import remove as fill_holes
 from ..perception.maps import importance_map
 from .stack_result import StackResult
 
 SOLVED = 0.8  # the share of the progress bar that comes before rendering
+HOLES_FOUND = 0.04  # the share that comes before any hole is filled
 FOR_ONE_PICTURE = "lines", "move_all", "fill_transparent"
 FOR_GUESSING = "seed", "mirror", "rotate", "rescale"
 
@@ -57,17 +57,22 @@ def resize(
 
     read: Frames = clip.frame
     mappings, start = Mappings(len(clip), clip.shape), 0.0
+    harm: list[str] = []
     if remove is not None:
-        start, fill = SOLVED * 0.8, ShiftMap(blend=getattr(options, "blend", True))
-        removal = _removal(clip, remove, protect, fill, part(progress, 0, start))
-        read, mappings = removal.frames, removal.mappings
+        fill = ShiftMap(blend=getattr(options, "blend", True))
+        start = HOLES_FOUND
+        holes = holes_of(clip, clip.masks(remove, "remove"), protected, fill, part(progress, 0, start))
+        if not holes.is_empty:
+            start = SOLVED * 0.8
+            removal = fill_holes(clip, holes.read, protected, fill, part(progress, HOLES_FOUND, start))
+            read, mappings, harm = removal.frames, removal.mappings, holes.warnings
     seen = attention(clip, read, look, key_spacing, protected, part(progress, start, SOLVED))
 
     scale = max(new / old for new, old in zip(shape, clip.shape, strict=True))
     if isinstance(options, Crop) and not options.zoom_out:
         scale = max(scale, 1)
     framing = follow(seen, clip.shape, shape, scale, may_warp=isinstance(options, Auto))
-    harm = [] if protect is None else harm_to(protected, framing)
+    harm += [] if protect is None else harm_to(protected, framing)
     window = Mappings(len(clip), clip.shape, (framing,))
     frames = reader_after(window, read, clip.alpha)
     return _result(clip, frames, mappings.then(window), options, seen.perception, harm, notices, progress)
@@ -78,16 +83,16 @@ def remove(clip: Clip, masks: Any, method: str | Method, protect: Any, progress:
     notices = unused(options, FOR_RESIZING, "it applies only to resizing")
     notices += unused(options, FOR_ONE_PICTURE, "it applies only to a single picture")
     plain = replace(options, lines=(), move_all=False, fill_transparent=False)
-    removal = _removal(clip, masks, protect, plain, part(progress, 0, 0.95))
+    protected = clip.masks(protect, "protect")
+    holes = holes_of(clip, clip.masks(masks, "remove"), protected, plain, part(progress, 0, HOLES_FOUND))
+    if holes.is_empty:
+        raise InputError("The remove mask marks no pixel in any frame. Mark the object that is to go.")
+    removal = fill_holes(clip, holes.read, protected, plain, part(progress, HOLES_FOUND, 0.95))
     if not removal.has_guessed:
         notices += unused(options, FOR_GUESSING, "all that was hidden can be seen in other frames")
-    return _result(clip, removal.frames, removal.mappings, options, removal.perception, [], notices, progress)
-
-
-def _removal(clip: Clip, masks: Any, protect: Any, options: ShiftMap, progress: Progress) -> Removal:
-    marked, protected = clip.masks(masks, "remove"), clip.masks(protect, "protect")
-    holes = holes_of(clip, marked, protected, options, part(progress, 0, 0.05))
-    return fill_holes(clip, holes, protected, options, part(progress, 0.05, 1))
+    return _result(
+        clip, removal.frames, removal.mappings, options, removal.perception, holes.warnings, notices, progress
+    )
 
 
 def _look(clip: Clip, importance: Any) -> tuple[Look, int]:

@@ -90,7 +90,8 @@ def remove_stack(
         masks: (T, H, W), as `track` gives it, or (H, W) for all frames. Nonzero pixels do not appear in
             the result.
         method: "shiftmap", or `ShiftMap` options. Those that matter most are `margin`, `shadow` and `blend`.
-        protect: (T, H, W) or (H, W) mask of what must not be changed.
+        protect: (T, H, W) or (H, W) mask of what must not be changed. Where the object passes over it,
+            the object is removed all the same, with a `RetargetWarning`.
         axes: The axes that are the rows and the columns.
         channel_axis: The axis whose entries belong to one plane, such as colour. None if there is none.
         time_axis: The axis of the frames. By default, the first other axis with several entries.

@@ -114,3 +114,19 @@ def test_the_nearest_true_place_matches_a_search_of_all(rng):
     np.testing.assert_allclose(
         (true_places[sources] - places)[sources >= 0], offsets[sources >= 0], atol=1e-5
     )
+
+
+def test_an_object_that_passes_over_what_is_protected_goes_with_a_warning():
+    frames, masks, empty = rolling_ball()
+    with pytest.warns(nr.RetargetWarning, match="partly filled in 4 frames, from frame 4 on"):
+        result = nr.remove_stack(frames, masks, protect=discs([(45, 80)], radius=8)[0], **RGB)
+    np.testing.assert_array_equal(result.image, empty)
+
+
+def test_resizing_takes_a_remove_mask_that_marks_nothing():
+    frames, masks, _ = rolling_ball()
+    plain, marked = (
+        nr.resize_stack(frames, (90, 50), remove=remove, importance=masks, solve="follow", **RGB)
+        for remove in (None, np.zeros_like(masks))
+    )
+    np.testing.assert_array_equal(marked.image, plain.image)

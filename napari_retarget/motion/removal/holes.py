@@ -1,5 +1,7 @@
 """The hole of each frame: what is marked, with its margin and its shadow."""
 
+from typing import NamedTuple
+
 from ...core.boxes import grown
 from ...core.errors import InputError
 from ...core.progress import Progress
@@ -10,24 +12,40 @@ from ...perception.shadows import shadow_of
 from ..masks import MaskStore
 
 
-def holes_of(clip: Clip, marked: Masks, protected: Masks, options: ShiftMap, progress: Progress) -> Masks:
-    """All the masks are checked here, before the slow work starts."""
-    holes, has_any = MaskStore(clip.shape), False
+class Holes(NamedTuple):
+    read: Masks
+    is_empty: bool  # whether no frame has one
+    warnings: list[str]
+
+
+def holes_of(clip: Clip, marked: Masks, protected: Masks, options: ShiftMap, progress: Progress) -> Holes:
+    """All the masks are checked here, before the slow work starts.
+
+    An object may pass over what is protected, and is removed there too. Marks that never part are a mistake.
+    """
+    holes, marked_count, overlapping = MaskStore(clip.shape), 0, []
     whole = slice(0, clip.shape[0]), slice(0, clip.shape[1])
     for time in reported(range(len(clip)), progress, "Reading the masks"):
         mask, protect = marked(time), protected(time)
         if (mask & protect).any():
-            raise InputError(
-                f"The protect and remove marks overlap in frame {time}. Delete or redraw one of them."
-            )
+            overlapping.append(time)
         hole = grown(mask, options.margin)
         if options.shadow and hole.any():
             frame = clip.frame(time)
             for cluster in clusters_of(hole):
                 if not cluster.is_speck:
                     hole = hole | shadow_of(frame, clip.alpha, cluster.within(whole))
-        holes[time] = hole & ~protect
-        has_any = has_any or bool(mask.any())
-    if not has_any:
-        raise InputError("The remove mask marks no pixel in any frame. Mark the object that is to go.")
-    return holes.read
+        holes[time] = mask | (hole & ~protect)
+        marked_count += bool(mask.any())
+    if not overlapping:
+        return Holes(holes.read, marked_count == 0, [])
+    if len(overlapping) == marked_count:
+        raise InputError(
+            f"The protect and remove marks overlap in frame {overlapping[0]}, and wherever else something is "
+            "to be removed. Delete or redraw one of them."
+        )
+    warning = (
+        f"The protected region was partly filled in {len(overlapping)} frames, from frame {overlapping[0]} "
+        "on: what is removed passes over it."
+    )
+    return Holes(holes.read, False, [warning])
