@@ -81,7 +81,7 @@ class MarkReader:
         return lazy_frames(read, (frame_count, *self._step.shape), bool)
 
     def written_masks(self) -> MovingMask | None:
-        """`masks`, as a script writes them."""
+        """`masks`, as a script writes them. Marks that an earlier edit has removed are left out."""
         if self.is_empty:
             return None
         tracked = [
@@ -91,6 +91,9 @@ class MarkReader:
         is_stack = self._labels is not None and self._labels.is_stack
         still = self._mask_at(self._plane.time, None if is_stack else self._labels, with_painted=False)
         layer = LayerValues(self._layer_name, tuple(step.follows for step in self._step.lineage[1:]))
+        tracked = [given for given in tracked if any(mask.any() for mask in given.values())]
+        if not (tracked or still.any() or is_stack):
+            return None
         return MovingMask(tracked, still if still.any() else None, layer if is_stack else None)
 
     def _mask_at(self, time: int, labels: Plane | None, with_painted: bool = True) -> Mask:

@@ -160,10 +160,18 @@ class RemovePanel(Panel):
 
     def _on_added(self, mark: Mark | None) -> None:
         if self.at_once.isChecked() and mark is not None and mark.role == "remove":
-            self.keep()
-            self.run()
+            if self._has_joined_last_mark():
+                self._remove_again()
+            else:
+                self.keep()
+                self.run()
         elif self.at_once.isChecked() and self.marks.role == "line":
             self._remove_again()
+
+    def _has_joined_last_mark(self) -> bool:
+        """Whether a stroke has merged with the tracked mark of the last removal, and so corrects it."""
+        marks = self.history().marks.all
+        return self.is_following and any(mark not in marks for mark in self.spent_marks)
 
     def _remove_again(self) -> None:
         """Make the last removal anew with the present marks and options, unless it has been kept."""

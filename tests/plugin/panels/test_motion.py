@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import napari_retarget as nr
+from napari_retarget.plugin.controls.marks_box import BRUSH
 from napari_retarget.plugin.controls.stack_box import FOLLOW
 from napari_retarget.plugin.panels.apply import ApplyPanel
 from napari_retarget.plugin.panels.auto import AutoPanel
@@ -122,3 +123,33 @@ def test_a_video_opens_ready_to_follow_and_saves_with_its_timing(viewer, make, r
     panel.files.save(tmp_path / "gone.mp4")
     assert finish(panel).startswith("Saved")
     assert frame_times(tmp_path / "gone.mp4") == frame_times(path)
+
+
+@pytest.fixture
+def ball_removed(window, finish):
+    window.add_image(FRAMES, name="film")
+    panel = dock(window, "Remove object")
+    panel.stack_box.setCurrentText(FOLLOW)
+    window.dims.set_point(0, 0)
+    mouse.click(window, CENTRES[0, 1:])
+    finish(panel)
+    return panel
+
+
+def test_a_stroke_that_joins_the_tracked_mark_corrects_the_removal(window, ball_removed, finish):
+    window.dims.set_point(0, 11)
+    ball_removed.marks.take("remove", BRUSH)
+    mouse.drag(window, CENTRES[11, 1:], (60, 135), (70, 135))
+    finish(ball_removed)
+    history = ball_removed.history()
+    assert history.step_count == 1
+    assert (history.current.mapping.source_frames(11)[[45, 70], 135] != 11).all()
+
+
+def test_a_clip_is_reframed_straight_after_a_removal(window, ball_removed, run):
+    panel = dock(window, "Auto resize")
+    panel.stack_box.setCurrentText(FOLLOW)
+    panel.size_box.set_shape((90, 50))
+    assert run(panel).startswith("50 wide")
+    history = panel.history()
+    np.testing.assert_array_equal(replayed(history.script, window), history.result_layer.data)
