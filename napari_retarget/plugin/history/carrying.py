@@ -4,6 +4,7 @@ import numpy as np
 
 from ...core.boxes import bounds
 from ...core.types import Array, Mask
+from ...mapping.clip import Frames
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings, reader_after
 from ...mapping.steps import stacked_shape
@@ -15,17 +16,22 @@ def common_step(first: Step, second: Step) -> Step:
     return [one for one, other in zip(first.lineage, second.lineage, strict=False) if one is other][-1]
 
 
-def carried(values: Array, start: Step, end: Step, time: int) -> Array:
-    """A mask on a frame of `start`, as it lies on that of `end`. Any values can be carried forwards."""
+def carried(values: Array, start: Step, end: Step, time: int, read: Frames | None = None) -> Array:
+    """A mask on a frame of `start`, as it lies on that of `end`. Any values can be carried forwards.
+
+    `read` gives the mask on other frames of `start`, for the pixels that an edit has borrowed from those.
+    """
     common = common_step(start, end)
     if start is not common:
         values = _backwards(values, start.chain_at(common, time))
+        read = None
     if end is common:
         return values
     mapping = end.chain_from(common)
     if isinstance(mapping, Mappings):
         nothing = np.zeros_like(values)
-        return reader_after(mapping, lambda frame: values if frame == time else nothing, False, True)(time)
+        read = read or (lambda frame: values if frame == time else nothing)
+        return reader_after(mapping, read, alpha=False, is_labels=True)(time)
     others = [np.zeros(shape, values.dtype) for shape in mapping.source_shapes[1:]]
     return mapping.apply_labels([values, *others] if others else values)
 

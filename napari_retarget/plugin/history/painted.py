@@ -55,7 +55,7 @@ class Mark:
     def on(self, step: Step, time: int) -> Mask:
         """Until it is tracked, it stays in one place in all frames."""
         read = self.track.read
-        return carried(self.mask if read is None else read(time), self.step, step, time)
+        return carried(self.mask if read is None else read(time), self.step, step, time, read)
 
     def move_to(self, time: int) -> None:
         """Make another frame of a tracked mark the one that is being worked on."""

@@ -14,9 +14,10 @@ from ...core.progress import Progress, part
 from ...core.types import Array, Mask
 from ..layers.marks import outlines
 from ..layers.planes import Plane
-from ..layers.script import LayerValues, MovingMask
+from ..layers.script import LayerValues, MovingMask, TrackedMask
 from .carrying import carried, carried_points
 from .history import History
+from .painted import Mark
 from .sides import Side
 
 
@@ -81,23 +82,27 @@ class MarkReader:
         return lazy_frames(read, (frame_count, *self._step.shape), bool)
 
     def written_masks(self) -> MovingMask | None:
-        """`masks`, as a script writes them. Marks that an earlier edit has removed are left out."""
+        """`masks`, as a script writes them."""
         if self.is_empty:
             return None
-        tracked = [
-            {time: carried(mask, mark.step, self._step, time) for time, mask in mark.track.given.items()}
-            for mark in self._painted
-        ]
+        written = map(self._written_track, self._painted)
+        tracked = [one for one in written if any(mask.any() for mask in one.given.values())]
         is_stack = self._labels is not None and self._labels.is_stack
         still = self._mask_at(self._plane.time, None if is_stack else self._labels, with_painted=False)
         layer = LayerValues(self._layer_name, tuple(step.follows for step in self._step.lineage[1:]))
-        tracked = [given for given in tracked if any(mask.any() for mask in given.values())]
         if not (tracked or still.any() or is_stack):
             return None
         return MovingMask(tracked, still if still.any() else None, layer if is_stack else None)
 
+    def _written_track(self, mark: Mark) -> TrackedMask:
+        given, lineage = mark.track.given, self._step.lineage
+        if mark.step in lineage and self._step.is_shared:
+            return TrackedMask(given, tuple(step.follows for step in lineage[mark.step.number + 1 :]))
+        # The script has no chain of mappings from the mark's picture, so it tracks in the present one.
+        return TrackedMask({time: carried(mask, mark.step, self._step, time) for time, mask in given.items()})
+
     def _mask_at(self, time: int, labels: Plane | None, with_painted: bool = True) -> Mask:
-        parts = [(mark.on(mark.step, time), mark.step) for mark in self._painted if with_painted]
+        parts = [(mark.on(self._step, time), self._step) for mark in self._painted if with_painted]
         for side in self._sides:
             if drawn := [outline for its_side, outline in self._drawn if its_side is side]:
                 parts.append((rasterise(drawn, side.shape), side.step))

@@ -29,10 +29,17 @@ class LayerValues(NamedTuple):
     followed: tuple[bool, ...]  # for each earlier step, whether it followed motion
 
 
+class TrackedMask(NamedTuple):
+    """Stands for the masks of one object, as the steps since it was marked leave them."""
+
+    given: dict[int, Mask]  # by frame
+    followed: tuple[bool, ...] = ()  # for each of those steps, whether it followed motion
+
+
 class MovingMask(NamedTuple):
     """Stands for masks (T, H, W), which are the union of these."""
 
-    tracked: list[dict[int, Mask]]  # for each object, its masks by frame
+    tracked: list[TrackedMask]
     still: Mask | None
     layer: LayerValues | None  # with a plane for each frame
 
@@ -67,7 +74,15 @@ def whole_script(source: Any, steps: Sequence[str], is_deleted: bool) -> str:
         parts.append(MASK_READER)
     remark = "  # that layer was deleted: open it again first" if is_deleted else ""
     parts.append(f"image = {layer_data(source.name)}{'[0]' if source.multiscale else ''}{remark}")
-    return "\n\n".join([*parts, *steps]) + "\n"
+    for number, lines in enumerate(steps, 1):
+        is_needed_later = any(f"={_before(number)}," in later for later in steps[number:])
+        parts.append(f"{_before(number)} = image\n{lines}" if is_needed_later else lines)
+    return "\n\n".join(parts) + "\n"
+
+
+def _before(number: int) -> Code:
+    """The variable that keeps the picture which step `number` edited."""
+    return Code(f"before_step_{number}")
 
 
 def step_lines(
@@ -157,17 +172,24 @@ class _Writer:
 
     def _moving_mask(self, masks: MovingMask) -> str:
         parts = [] if masks.still is None else [self._mask(masks.still)]
-        for given in masks.tracked:
-            entries = ", ".join(f"{time}: {self._mask(mask)}" for time, mask in given.items())
-            arguments = {
-                "frames": Code("image"),
-                "mask": Code(f"{{{entries}}}"),
-                **self._plane.stack_arguments,
-            }
-            parts.append(f"nr.{self.call(Call('track', arguments))}")
+        parts += map(self._tracked_mask, masks.tracked)
         if masks.layer is not None:
             parts.append(f"({self._frames_of(masks.layer)} != 0)")
         return " | ".join(parts)
+
+    def _tracked_mask(self, masks: TrackedMask) -> str:
+        """It is tracked in the picture that it was marked on."""
+        first = self._number - len(masks.followed)
+        entries = ", ".join(f"{time}: {self._mask(mask)}" for time, mask in masks.given.items())
+        arguments = {
+            "frames": _before(first) if masks.followed else Code("image"),
+            "mask": Code(f"{{{entries}}}"),
+            **self._plane.stack_arguments,
+        }
+        text = f"nr.{self.call(Call('track', arguments))}"
+        for number, has_followed in enumerate(masks.followed, first):
+            text = f"step_{number}.mapping{'s' * has_followed}.apply_labels({text}, (1, 2))"
+        return text
 
     def _frames_of(self, layer: LayerValues) -> str:
         """A layer that has the source's axes, as (T, H, W)."""

@@ -153,3 +153,20 @@ def test_a_clip_is_reframed_straight_after_a_removal(window, ball_removed, run):
     assert run(panel).startswith("50 wide")
     history = panel.history()
     np.testing.assert_array_equal(replayed(history.script, window), history.result_layer.data)
+
+
+def test_the_script_tracks_a_mark_in_the_picture_that_it_was_made_on(window, run, finish):
+    window.add_image(FRAMES, name="film")
+    resizing = dock(window, "Auto resize")
+    resizing.stack_box.setCurrentText(FOLLOW)
+    resizing.size_box.set_shape((45, 50))
+    run(resizing)
+    panel = dock(window, "Remove object")
+    panel.stack_box.setCurrentText(FOLLOW)
+    window.dims.set_point(0, 4)
+    mouse.click(window, CENTRES[4, 1:])
+    finish(panel)
+    history = panel.history()
+    assert history.step_count == 2
+    assert "nr.track(frames=before_step_1," in history.script
+    np.testing.assert_array_equal(replayed(history.script, window), history.result_layer.data)
