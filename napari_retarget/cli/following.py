@@ -17,6 +17,7 @@ from ..mapping.clip import Clip
 from ..motion.tracking.track import track
 from ..operations import following
 from ..operations.stack_result import StackResult
+from ..perception.kinds import KINDS
 from .marks import Clicks, is_clicks, read_marks, selected
 from .terminal import progress_bar, say
 
@@ -52,7 +53,8 @@ def marks_in(clip: Clip, marks: dict[str, Any], frame: int | None, progress: Pro
         raise InputError(f"--frame is {frame}. Expected one from 0 to {len(clip) - 1}.")
     found = {}
     for role, given in marks.items():
-        if role != "importance" and (series := _mask_series(given, frame)) is not None:
+        series = _importance_series(given) if role == "importance" else _mask_series(given, frame)
+        if series is not None:
             found[role] = series
             continue
         mark = read_marks({role: given}, clip.shape)[role]
@@ -79,6 +81,22 @@ def write_track(source: Path, mask: Path, frame: int, output: Path, overwrite: b
     say(f"Wrote {output}, with a mask for each of {len(clip)} frames.")
 
 
+def _importance_series(given: str | None) -> Any:
+    """(T, H, W), if the file has a map for each frame. Of several channels, the brightest counts."""
+    if given is None or given in KINDS or not Path(given).exists():
+        return None
+    picture = read_picture(Path(given))
+    if not picture.others.strip("C"):
+        return None
+    maps = clip_of(picture)
+
+    def read(time: int) -> Any:
+        values = np.atleast_3d(maps.frame(time))
+        return values[..., :-1].max(axis=2) * (values[..., -1] > 0) if maps.alpha else values.max(axis=2)
+
+    return lazy_frames(read, (len(maps), *maps.shape), maps.frames.dtype)
+
+
 def _mask_series(given: Path | None, frame: int | None) -> Any:
     """(T, H, W), if the file has a mask for each frame. In a lossy one, the brighter half is marked."""
     if given is None or is_clicks(given) or given.suffix.lower() == ".csv":
@@ -88,7 +106,8 @@ def _mask_series(given: Path | None, frame: int | None) -> Any:
         return None
     if frame is not None:
         raise InputError(
-            f"{given} has a mask for each frame, so there is nothing to track. Leave out --frame."
+            f"{given} has a mask for each frame, so there is nothing to track. "
+            "Give the mask of one frame, or use these as they are, without --frame."
         )
     masks = clip_of(picture)
     threshold = peak(picture.pixels.dtype) / 2 if picture.video is not None else 0

@@ -53,6 +53,12 @@ def test_track_writes_masks_that_remove_takes(run, ball, no_network):
     assert len(nr.Mappings.load("gone.mapping")) == 30
 
 
+def test_an_importance_stack_counts_frame_by_frame(run, ball, no_network):
+    masks, _ = ball
+    run("resize masks.tif --stack follow --method crop --size 50x90 --importance masks.tif -o tall.tif")
+    assert np.count_nonzero(tifffile.imread("tall.tif")) > 0.95 * masks.sum()
+
+
 def test_a_folder_of_clips_follows_on_the_workers(run, ball, tmp_path, no_network):
     (tmp_path / "in").mkdir()
     (tmp_path / "ball.mp4").rename(tmp_path / "in" / "ball.mp4")
