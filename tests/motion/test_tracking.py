@@ -76,3 +76,13 @@ def test_lazy_frames_give_lazy_masks(no_network):
 def test_bad_arguments_are_named(mask, frame, message):
     with pytest.raises(nr.InputError, match=message):
         nr.track(ground(2), mask, frame, **RGB)
+
+
+@pytest.mark.parametrize("start", [0, 11])
+def test_an_object_that_was_hidden_is_marked_from_the_frame_where_it_comes_back(start):
+    frames, masks, empty = rolling_ball()
+    frames[:, :, 62:98] = empty[:, ::-1, :36] // 2
+    masks[:, :, 62:98] = False
+    found = nr.track(frames, masks[start], start, **RGB)
+    assert overlap(found, masks) > 0.9
+    assert not found[5:7].any()

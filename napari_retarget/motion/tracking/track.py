@@ -29,6 +29,12 @@ def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
     def report(fraction: float, stage: str) -> None:
         progress(len(masks) / len(clip), STAGE)
 
+    def add_overlooked(tracker: Tracker, time: int, direction: int) -> None:
+        """A lost object is searched for only on key frames, so it may have come back before `time`."""
+        passed = [time - direction * back for back in range(1, tracker.overlooked + 1)]
+        for earlier, mask in zip(passed, tracker.retraced(map(clip.frame, passed), report), strict=False):
+            masks[earlier] = masks.read(earlier) | mask
+
     for start, (first, stop) in zip(starts, pairwise(ends), strict=True):
         masks[start] = given[start]
         for times in (range(start + 1, stop), range(start - 1, first - 1, -1)):
@@ -41,7 +47,8 @@ def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
                 mask = np.zeros(clip.shape, bool)
                 is_cut = watcher.watch(frame).is_cut
                 for tracker in trackers:
-                    mask |= tracker.step(frame, is_cut, report)
+                    mask |= tracker.step(frame, is_cut, report, is_last=time == times[-1])
+                    add_overlooked(tracker, time, times.step)
                 masks[time] = mask
     return masks.read
 

@@ -6,6 +6,9 @@ network. A graph cut then finds its edge.
 All this happens on a small copy of its surroundings, whose pixels are called cells.
 """
 
+import copy
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from ...core.boxes import EVERYTHING, Box, bounds, widened
@@ -53,6 +56,8 @@ class Tracker:
         self._since_key = 0
         self._area_at_key = np.count_nonzero(mask)
         self._speed = 0.0  # pixels a frame
+        self._unsearched = 0  # frames since the last search for an object that is lost
+        self.overlooked = 0  # if the last step found it again: the frames before that which may show it too
 
         window = around(bounds(mask), mask.shape)
         shape = shape_within(mask[window].shape, CELLS)
@@ -63,20 +68,33 @@ class Tracker:
             for box in (window, EVERYTHING):
                 self._memory.give(self._view(frame[box], progress), mask[box])
 
-    def step(self, frame: Array, is_cut: bool, progress: Progress) -> Mask:
-        """The mask in the next frame."""
+    def step(self, frame: Array, is_cut: bool, progress: Progress, is_last: bool = False) -> Mask:
+        """The mask in the next frame. In the last one, an object that is lost is searched for once more."""
         self._since_key += 1
         area = np.count_nonzero(self._mask)
         has_changed = not self._area_at_key / CHANGED <= area <= self._area_at_key * CHANGED
-        is_key = self._network is not None and (is_cut or has_changed or self._since_key >= KEY_SPACING)
+        is_due = self._since_key >= KEY_SPACING or (is_last and not area)
+        is_key = self._network is not None and (is_cut or has_changed or is_due)
         if area and not is_cut:
             mask = self._followed(frame, is_key, progress)
         else:
             mask = self._searched(frame, progress) if is_key else np.zeros_like(self._mask)
         if is_key:
             self._since_key, self._area_at_key = 0, np.count_nonzero(mask)
+        self.overlooked = self._unsearched if mask.any() and not is_cut else 0
+        self._unsearched = 0 if area or is_key else self._unsearched + 1
         self._frame, self._mask = frame, mask
         return mask
+
+    def retraced(self, frames: Iterable[Array], progress: Progress) -> Iterator[Mask]:
+        """The masks in the `frames` that led up to this one, latest first, as long as the object shows."""
+        twin = copy.copy(self)
+        twin._histograms = copy.deepcopy(self._histograms)
+        twin._network = None
+        for frame in frames:
+            if not (mask := twin.step(frame, False, progress)).any():
+                return
+            yield mask
 
     def _followed(self, frame: Array, is_key: bool, progress: Progress) -> Mask:
         # The network can win back a part that was lost, so it is shown more.
