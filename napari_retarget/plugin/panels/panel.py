@@ -88,7 +88,7 @@ class Panel(Dock):
         self.files.opened.connect(self.image.choose)
         self.marking.keeps_shapes = lambda role: not self.is_following
         for changed in (self.marking.added, self.marking.corrected, self.stack_box.currentIndexChanged):
-            changed.connect(lambda *_: self.runner.when_free(self._track_marks))
+            changed.connect(lambda *_: self._track_when_free())
         self.marks.armed.connect(self._on_armed)
         self.content_button.clicked.connect(lambda *_: self._show_content())
         self.released.connect(self.sight.stop)
@@ -233,12 +233,20 @@ class Panel(Dock):
         notices = [*result.notices, *self.marks.notices(), *history.followers.remarks]
         self.runner.describe_result("\n".join([done, *warnings, *notices]))
 
+    def _untracked_marks(self) -> list[Mark]:
+        marks = self.history().marks.all if self.is_following else []
+        return [mark for mark in marks if self.tracks_ahead(mark) and not mark.is_tracked]
+
+    def _track_when_free(self) -> None:
+        """Asking the runner sets off the clicks that wait, ahead of the run that a new mark is to start."""
+        if self._untracked_marks():
+            self.runner.when_free(self._track_marks)
+
     def _track_marks(self) -> None:
         """Mark on every frame what has been marked on one."""
-        if not self.is_following:
+        if not (marks := self._untracked_marks()):
             return
         history = self.history()
-        marks = [mark for mark in history.marks.all if self.tracks_ahead(mark) and not mark.is_tracked]
         tracks = [(mark.track, history.side(mark.step)) for mark in marks]
 
         def work(progress: Progress) -> None:
@@ -250,8 +258,7 @@ class Panel(Dock):
             self.runner.say("It is marked on every frame. Shift-click or paint on any frame to correct it.")
             yield
 
-        if tracks:
-            self.runner.start(work, show)
+        self.runner.start(work, show)
 
     def _show_content(self) -> None:
         def show(overlays: list[Overlay]) -> Iterator[None]:
