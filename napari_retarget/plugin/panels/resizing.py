@@ -1,6 +1,7 @@
 """What the panels that resize have in common."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple
 
 from ... import operations
@@ -102,4 +103,12 @@ class ResizePanel(Panel):
             return lambda: (None, None) if choice == AUTOMATIC else (choice, choice)
         graded, source = Plane.of(layer, self.viewer), self.history().sides()[0]
         written = LayerValues(choice, tuple(step.follows for step in plane.step.lineage[1:]))
-        return lambda: (carried(graded.seen_from(source), source.step, plane.step, plane.time), written)
+
+        def read() -> tuple[Any, Any]:
+            """Step by step, as the script does. One chain of them all would round differently."""
+            values = graded.seen_from(source)
+            for earlier, later in pairwise(plane.step.lineage):
+                values = carried(values, earlier, later, plane.time)
+            return values, written
+
+        return read
