@@ -49,7 +49,7 @@ def measure(count):
     print(f"Reframing: {taken:.1f} s, {taken / ffmpeg:.2f} times that (target 4), {memory:.0f} MB")
     jobs = {
         "Tracking": ("track in.mp4 --mask first.png -o masks.tif", 0.1),
-        "Removal": ("remove in.mp4 --mask masks.tif --margin 4 -o gone.mp4", 0.5),
+        "Removal": ("remove in.mp4 --mask masks.tif --margin 12 -o gone.mp4", 0.5),
     }
     for name, (line, target) in jobs.items():
         taken, memory = run(f"{OURS} {line}")

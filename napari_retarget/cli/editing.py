@@ -59,12 +59,16 @@ def remove(
     options = options_from(method, REMOVE_METHODS, flags | {"lines": point_lists(line, "--line")})
     from .. import operations
     from .jobs import Job, follow, read_image
+    from .marks import is_clicks
 
     others = [read_image(path)[0] for path in other or ()]
     edit = partial(operations.remove, method=options, keep_size=keep_size, others=others)
     can_follow = isinstance(options, ShiftMap) and keep_size and not others
     marks = {"mask": mask, "protect": protect, "source": fill_from}
-    job = Job(edit, marks, partial(follow, "remove", method=options) if can_follow else None, frame)
+    is_tracked = frame is not None or is_clicks(mask)
+    margin_frame = (frame or 0) if is_tracked and flags["margin"] is None else None
+    following = partial(follow, "remove", method=options, margin_frame=margin_frame)
+    job = Job(edit, marks, following if can_follow else None, frame)
     job.show(source, destination, options)
 
 

@@ -1,5 +1,6 @@
 """Edits that follow motion, as the command line describes them."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from ..files.picture import Picture, peak
 from ..files.reading import read_picture
 from ..files.writing import check_destination, write_picture
 from ..mapping.clip import Clip
+from ..methods.shiftmap.options import ShiftMap
+from ..motion.removal.holes import tracking_margin
 from ..motion.tracking.track import track
 from ..operations import following
 from ..operations.stack_result import StackResult
@@ -39,7 +42,12 @@ def resize(
     )
 
 
-def remove(picture: Picture, marks: dict[str, Any], progress: Progress, method: Method) -> StackResult:
+def remove(
+    picture: Picture, marks: dict[str, Any], progress: Progress, method: ShiftMap, margin_frame: int | None
+) -> StackResult:
+    """With a `margin_frame`, the size of the object in that frame sets the margin."""
+    if margin_frame is not None and marks["mask"] is not None:
+        method = replace(method, margin=tracking_margin(frame_of(marks["mask"], margin_frame)))
     if marks["source"] is not None:
         raise InputError(
             "Following motion fills from other frames. Leave out --source, or add --stack guide."

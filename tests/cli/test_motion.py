@@ -5,6 +5,7 @@ import pytest
 import tifffile
 
 import napari_retarget as nr
+from napari_retarget.core.boxes import grown
 from napari_retarget.files.codecs import tiff_reading
 from napari_retarget.files.reading import read_picture
 from tests.clips import BEEP_SECONDS, beep_time, decoded_frames, frame_times, write_clip
@@ -39,7 +40,11 @@ def test_a_video_is_reframed_by_default_and_its_mappings_replay_on_labels(run, b
 
 
 def test_a_click_removes_the_object_from_every_frame(run, ball):
-    assert run("remove ball.mp4 --mask 45,82 --frame 15 --margin 2 -o gone.webm").exit_code == 0
+    assert (
+        run("remove ball.mp4 --mask 45,82 --frame 15 -o gone.webm --save-mapping gone.mapping").exit_code == 0
+    )
+    is_filled = nr.Mappings.load("gone.mapping").source_frames(15) != 15
+    assert is_filled[grown(ball[0][15], 1)].all()  # with a margin, although none was asked for
     assert not redness("gone.webm").any()
 
 

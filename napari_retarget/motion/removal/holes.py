@@ -2,20 +2,31 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...core.boxes import grown
 from ...core.errors import InputError
 from ...core.progress import Progress
+from ...core.types import Mask
 from ...mapping.clip import Clip, Masks, reported
 from ...methods.shiftmap.holes.surroundings import clusters_of
 from ...methods.shiftmap.options import ShiftMap
 from ...perception.shadows import shadow_of
 from ..masks import MaskStore
 
+TRACKING_SLACK = 0.08  # of the root of an object's area
+MOST_MARGIN = 50  # pixels
+
 
 class Holes(NamedTuple):
     read: Masks
     is_empty: bool  # whether no frame has one
     warnings: list[str]
+
+
+def tracking_margin(mask: Mask) -> int:
+    """A margin for a mask that is tracked. What that misses would be borrowed as background, and spread."""
+    return min(round(TRACKING_SLACK * np.count_nonzero(mask) ** 0.5), MOST_MARGIN)
 
 
 def holes_of(clip: Clip, marked: Masks, protected: Masks, options: ShiftMap, progress: Progress) -> Holes:

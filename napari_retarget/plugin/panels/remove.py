@@ -12,6 +12,7 @@ from ...core.progress import Progress, part
 from ...methods.seams.details import SeamDetails
 from ...methods.seams.options import NOT_REMOVING, Seams
 from ...methods.shiftmap.options import FOR_RESIZING, ShiftMap
+from ...motion.removal.holes import tracking_margin
 from ..controls.form import OptionsForm
 from ..controls.marks_box import CLICK
 from ..controls.pickers import LayerPicker
@@ -113,6 +114,10 @@ class RemovePanel(Panel):
             }
             written = {"masks": remove.written_masks(), "protect": protect.written_masks()}
             method = replace(options, shadow=has_shadow, lines=lines.polylines())
+            if options.margin == MARGIN:  # unless the user has chosen another
+                method = replace(
+                    method, margin=max([MARGIN, *map(tracking_margin, remove.painted_objects())])
+                )
             outcome = followed(
                 "remove_stack", plane, masks | {"method": method}, written, part(progress, TRACKED, 1)
             )
