@@ -210,6 +210,52 @@ def _resample_rows(
                 output[row, column, channel] = value
 
 
+def resample_lines(pixels: Array, grid: Array) -> Array:
+    """`resample` for three channels of integers, and a grid whose rows and columns stay straight.
+
+    The filter's weights are then the same all along each line. Working them out once halves the time.
+    """
+    source, grid = frozen(pixels), frozen(grid)
+    filters = []
+    for axis, size in enumerate(source.shape[:2]):
+        widest = max(np.abs(np.diff(grid[0, :, 1] if axis else grid[:, 0, 0])).max(initial=0), 1)
+        taps = size if grid.shape[axis] == 1 else min(size, math.ceil(4 * widest) + 2)
+        filters += [np.empty((grid.shape[axis], 2), np.intp), np.empty((grid.shape[axis], taps))]
+        _line_filters(grid, axis, size, *filters[-2:])
+    output = np.empty((*grid.shape[:2], 3), source.dtype)
+    over_rows(_filter_lines, range(len(grid)), 4 * grid.shape[1], source, *filters, output)
+    return output
+
+
+@bare_kernel
+def _line_filters(grid: Array, axis: int, size: int, spans: Array, weights: Array) -> None:
+    """For each row or column: its first source pixel and its number of taps, and their weights."""
+    for line in range(len(spans)):
+        row, column = line * (1 - axis), line * axis
+        a, b = gradient(grid, row, column, axis, size)
+        spans[line, 0], spans[line, 1] = _taps(
+            grid[row, column, axis], math.sqrt(a * a + b * b), size, weights[line]
+        )
+
+
+@bare_kernel
+def _filter_lines(
+    first: int,
+    stop: int,
+    source: Array,
+    rows: Array,
+    down: Array,
+    columns: Array,
+    across: Array,
+    output: Array,
+) -> None:
+    for row in range(first, stop):
+        top, upright = np.uintp(rows[row, 0]), down[row, : rows[row, 1]]
+        for column in range(len(columns)):
+            window = source, top, np.uintp(columns[column, 0]), upright, across[column, : columns[column, 1]]
+            _filter_colour(window, output[row, column])
+
+
 @inline
 def _filtered(window: Footprint, channel: int, by_opacity: bool, whole: bool, nearest: Scalar) -> Scalar:
     """The weighted mean of one channel, held within the range of what it averages."""

@@ -10,6 +10,7 @@ from ..core.types import Array, Shape
 from .clip import Frames
 from .geometry import to_source
 from .mapping import Mapping
+from .render import resample_lines
 from .steps import Copy, Resample
 
 
@@ -63,6 +64,13 @@ class Framing(_WithinFrames):
         grid = np.empty((*self.shape, 2), np.float32)
         grid[..., 0], grid[..., 1] = rows[:, None], columns
         return Mapping.of(Resample(self.source_shape, grid, smooth=True))
+
+    def render(self, read: Frames, alpha: bool, is_labels: bool, time: int) -> Array:
+        mapping, frame = self.mapping(time), read(time)
+        is_video = frame.dtype == np.uint8 and frame.shape[2:] == (3,) and not (alpha or is_labels)
+        if is_video and isinstance(step := mapping.steps[0], Resample):
+            return resample_lines(frame, step.grid)
+        return super().render(lambda _: frame, alpha, is_labels, time)
 
 
 def _is_crop(coordinates: Array) -> bool:

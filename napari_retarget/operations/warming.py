@@ -21,6 +21,7 @@ from ..core.machine import thread_count
 from ..core.progress import Progress, steady
 from ..core.types import Array
 from ..mapping.mapping import Mapping
+from ..mapping.render import resample_lines
 from ..numerics.compiler import on_first_miss
 
 SIDE = 120  # pixels
@@ -114,6 +115,7 @@ def _motion() -> None:
 
     frames = np.stack([_picture()[..., 0]] * 2)
     operations.resize_stack(frames, (SIDE, 99), "crop", importance="e1", solve="follow")
+    resample_lines(_picture(), Mapping.scaling((SIDE, SIDE), (9, 9)).coordinates)
     operations.remove_stack(frames, _square(30, 90), ShiftMap(avoid_subjects=False))
 
 

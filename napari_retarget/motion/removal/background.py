@@ -15,7 +15,7 @@ NEAR = 10  # cells around a hole, whose motion is measured closely
 RIM = 4  # cells around a hole, whose own motion is continued into it
 OWN_MOTION = 2.0  # pixels: what differs from the camera's motion by much more is taken to pass in front
 DOUBT = 0.05  # the confidence at which half of the rim's own motion is believed
-MOST_SAMPLES = 800  # cells of the rim
+MOST_SAMPLES = 400  # cells of the rim
 
 
 class Backdrop:

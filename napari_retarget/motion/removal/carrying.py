@@ -50,10 +50,11 @@ class Layer(NamedTuple):
 
     def before(self, other: "Layer") -> "Layer":
         """With the entries of `other` wherever it has none."""
-        if len(other.pixels) == 0:
+        is_new = ~np.isin(other.pixels, self.pixels, kind="table")
+        if not is_new.any():
             return self
-        both = Layer(*map(np.concatenate, zip(self, other, strict=True)))
-        return both.only(np.unique(both.pixels, return_index=True)[1])
+        both = Layer(*map(np.concatenate, zip(self, other.only(is_new), strict=True)))
+        return both.only(both.pixels.argsort(kind="stable"))
 
 
 class Moment:

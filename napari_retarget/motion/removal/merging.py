@@ -18,7 +18,7 @@ from ..camera import agreement
 from ..colours import Colours
 from .carrying import Layer, Moment
 
-MOST_SAMPLES = 1200  # pixels of the band
+MOST_SAMPLES = 600  # pixels of the band
 LATTICE = 20  # places across a hole, at which the band's differences are interpolated
 REACH = 10  # pixels along the band, over which they are averaged
 NOISE = 30.0  # squared 8-bit levels
