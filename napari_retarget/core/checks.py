@@ -63,6 +63,14 @@ def checked_shape(shape: Any, name: str = "The target size") -> Shape:
     return height, width
 
 
+def checked_frame(time: Any, count: int) -> int:
+    """The number of one of `count` frames. A negative one counts from the end."""
+    try:
+        return range(count)[operator.index(time)]
+    except (TypeError, IndexError):
+        raise InputError(f"There is no frame {time!r}. Expected one from 0 to {count - 1}.") from None
+
+
 def checked_mask(mask: Any, shape: Shape, name: str) -> Mask | None:
     """`mask` as booleans, or None if nothing is marked."""
     if mask is None:

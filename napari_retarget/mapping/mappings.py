@@ -1,6 +1,5 @@
 """`Mappings`: one mapping for each frame of a clip."""
 
-import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -9,7 +8,7 @@ from typing import Any, overload
 import numpy as np
 
 from ..core.archive import PathLike, has_member
-from ..core.checks import real_array, size_text
+from ..core.checks import checked_frame, real_array, size_text
 from ..core.errors import InputError
 from ..core.progress import Progress, silent, steady
 from ..core.types import Array, Shape
@@ -31,7 +30,7 @@ class Mappings(Sequence[Mapping]):
     """An edit that changes from frame to frame. It can be replayed, chained and saved, as a `Mapping` can.
 
     It is a sequence with one `Mapping` for each frame. Each is made when it is asked for, and the numbers
-    wait in a temporary file, so a long clip takes no more memory than a short one.
+    wait in a temporary file, so a long clip needs little memory.
 
     After `remove_stack`, a frame has pixels of other frames. Its `Mapping` then has several sources, which
     are the frames that `sources` lists.
@@ -115,7 +114,7 @@ class Mappings(Sequence[Mapping]):
         Returns:
             `time` itself, and then the other frames that it has pixels of.
         """
-        time = self._checked_time(time)
+        time = checked_frame(time, len(self))
         return self._sources(self.source_frames(time), time)
 
     def source_frames(self, time: int) -> Array:
@@ -127,7 +126,7 @@ class Mappings(Sequence[Mapping]):
         Returns:
             (height, width) int32. It is `time` wherever nothing was borrowed.
         """
-        return self._traced(self._checked_time(time))[0]
+        return self._traced(checked_frame(time, len(self)))[0]
 
     def is_guessed(self, time: int) -> Array:
         """Say which pixels of one frame fill a spot that no frame shows, and so are copied from elsewhere.
@@ -138,7 +137,7 @@ class Mappings(Sequence[Mapping]):
         Returns:
             (height, width) bool.
         """
-        return self._traced(self._checked_time(time))[2]
+        return self._traced(checked_frame(time, len(self)))[2]
 
     def apply(
         self,
@@ -282,12 +281,6 @@ class Mappings(Sequence[Mapping]):
 
     def __repr__(self) -> str:
         return f"<Mappings of {len(self)} frames from {self.source_shape} to {self.shape}>"
-
-    def _checked_time(self, time: int) -> int:
-        try:
-            return range(len(self))[operator.index(time)]
-        except (TypeError, IndexError):
-            raise InputError(f"There is no frame {time!r}. Expected one from 0 to {len(self) - 1}.") from None
 
     def _sources(self, frames: Array, time: int) -> list[int]:
         others = [frame for frame in np.unique(frames).tolist() if frame != time]

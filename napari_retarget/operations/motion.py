@@ -1,11 +1,11 @@
 """The operations that follow what moves in a clip."""
 
-import operator
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from ..core.checks import checked_frame
 from ..core.errors import InputError
 from ..core.options import Method
 from ..core.progress import Progress, part, steady
@@ -127,7 +127,7 @@ def _given_masks(clip: Clip, mask: Any, frame: int) -> dict[int, Mask]:
     if is_on_one_frame:
         mask = {frame: mask}
     if isinstance(mask, Mapping):
-        times = {_checked_frame(time, len(clip)): one for time, one in mask.items()}
+        times = {checked_frame(time, len(clip)): one for time, one in mask.items()}
         given = {time: clip.masks(one, "object's")(time) for time, one in times.items()}
     else:
         read = clip.masks(mask, "object's")
@@ -135,10 +135,3 @@ def _given_masks(clip: Clip, mask: Any, frame: int) -> dict[int, Mask]:
     if not any(one.any() for one in given.values()):
         raise InputError("The mask marks no pixel. Mark the object that is to be followed.")
     return given
-
-
-def _checked_frame(time: Any, count: int) -> int:
-    try:
-        return range(count)[operator.index(time)]
-    except (TypeError, IndexError):
-        raise InputError(f"There is no frame {time!r}. Expected one from 0 to {count - 1}.") from None

@@ -10,7 +10,7 @@ from napari.layers import Shapes
 from ...core.errors import InputError
 from ...core.lazy import lazy_frames
 from ...core.outlines import Outline, rasterise, transformed
-from ...core.progress import Progress, part
+from ...core.progress import Progress
 from ...core.types import Array, Mask
 from ..layers.marks import outlines
 from ..layers.planes import Plane
@@ -19,6 +19,7 @@ from .carrying import carried, carried_points
 from .history import History
 from .painted import Mark
 from .sides import Side
+from .tracks import follow_all
 
 
 class MarkReader:
@@ -67,9 +68,8 @@ class MarkReader:
         """(T, H, W), lazily, or None. Painted marks are tracked, and shapes stay where they were drawn."""
         if self.is_empty:
             return None
-        count = len(self._painted)
-        for number, (mark, side) in enumerate(zip(self._painted, self._sources, strict=True)):
-            mark.track.follow(side.clip, part(progress, number / count, (number + 1) / count))
+        tracks = [mark.track for mark in self._painted]
+        follow_all(list(zip(tracks, self._sources, strict=True)), progress)
         labels, frame_count = self._labels, len(self._plane.clip)
         if labels is not None and labels.is_stack and len(labels.clip) != frame_count:
             raise InputError(

@@ -1,11 +1,13 @@
 """A painted mark, carried through all the frames of a stack."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...core.progress import Progress
+from ...core.progress import Progress, part
 from ...core.types import Mask
 from ...mapping.clip import Clip, Masks
 from ...motion.tracking.track import track
+from ..layers.planes import Plane
 
 
 @dataclass(eq=False)
@@ -20,3 +22,9 @@ class Track:
         if self.read is None:
             self.read = track(clip, self.given, progress)
         return self.read
+
+
+def follow_all(tracks: Sequence[tuple[Track, Plane]], progress: Progress) -> None:
+    """Follow each track through the stack of its plane."""
+    for number, (one, plane) in enumerate(tracks):
+        one.follow(plane.clip, part(progress, number / len(tracks), (number + 1) / len(tracks)))

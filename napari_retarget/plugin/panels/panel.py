@@ -10,7 +10,6 @@ from qtpy.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout
 from superqt import QCollapsible
 
 from ...core.errors import InputError
-from ...core.progress import Progress, part
 from ...mapping.result import Preview
 from ..controls.dock import Dock
 from ..controls.files_box import FilesBox
@@ -31,6 +30,7 @@ from ..history.outputs import Outputs
 from ..history.painted import Mark
 from ..history.sides import Side
 from ..history.steps import Step
+from ..history.tracks import follow_all
 from ..layers.outcome import Overlay, Work
 from ..layers.owned import METADATA, is_overlay
 from ..layers.picture_files import is_video
@@ -249,16 +249,12 @@ class Panel(Dock):
         history = self.history()
         tracks = [(mark.track, history.side(mark.step)) for mark in marks]
 
-        def work(progress: Progress) -> None:
-            for number, (track, side) in enumerate(tracks):
-                track.follow(side.clip, part(progress, number / len(tracks), (number + 1) / len(tracks)))
-
         def show(_: None) -> Iterator[None]:
             history.show_marks()
             self.runner.say("It is marked on every frame. Shift-click or paint on any frame to correct it.")
             yield
 
-        self.runner.start(work, show)
+        self.runner.start(partial(follow_all, tracks), show)
 
     def _show_content(self) -> None:
         def show(overlays: list[Overlay]) -> Iterator[None]:

@@ -10,3 +10,9 @@ def paint(panel, role, rows, columns):
 
 def mapping_of(panel):
     return panel.outputs.result_layer.metadata["retarget"]["mapping"]
+
+
+def run_script(panel):
+    variables = {"viewer": panel.viewer}
+    exec(panel.history().script, variables)
+    return variables["image"]

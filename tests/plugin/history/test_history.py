@@ -15,15 +15,9 @@ from napari_retarget.plugin.panels.remove import RemovePanel
 from napari_retarget.plugin.panels.seams import SeamPanel
 from napari_retarget.plugin.panels.warp import WarpPanel
 from tests.helpers import box, moving_dot
-from tests.plugin.history.helpers import mapping_of, paint
+from tests.plugin.history.helpers import mapping_of, paint, run_script
 
 FILM, DOTS = moving_dot()
-
-
-def run_script(panel):
-    variables = {"viewer": panel.viewer}
-    exec(panel.history().script, variables)
-    return variables["image"]
 
 
 def test_an_edit_goes_on_in_another_panel_and_the_mapping_is_the_whole_chain(viewer, photo, make, run, undo):

@@ -14,15 +14,9 @@ from napari_retarget.plugin.panels.shiftmap import ShiftMapPanel
 from napari_retarget.plugin.panels.tear import TearPanel
 from napari_retarget.plugin.panels.warp import WarpPanel
 from tests.helpers import box, moving_dot
-from tests.plugin.history.helpers import paint
+from tests.plugin.history.helpers import paint, run_script
 
 FILM, DOTS = moving_dot()
-
-
-def run_script(panel):
-    variables = {"viewer": panel.viewer}
-    exec(panel.history().script, variables)
-    return variables["image"]
 
 
 def test_the_python_lines_repeat_the_edits_of_every_panel(viewer, photo, make, run, finish):
