@@ -28,6 +28,7 @@ SOLVED_PIXELS = 2_500_000  # beyond which the correction may be solved for block
 BAND_ROWS = 128
 EDGE_STEP = 0.015  # of the colours' range: a step of this height halves the tie between two pixels
 MISMATCH = 0.4  # and a step of this height halves the tie across a stitch
+RIM_MISMATCH = 0.12  # or across a stitch on the rim of a region
 LEAST_SCREENING = 1e-5  # a slight pull towards no correction, so that the solution is unique
 
 
@@ -64,7 +65,7 @@ def blended(scene: Scene, mapping: Mapping, region: Mask | None = None, progress
         return rendered
     is_whole = region is None and scene.protect is None and usable.all()
     block = _block_side(stitches, mapping.shape) if is_whole else 1
-    strengths = None if region is None else _tie_strengths(rendered, scene.alpha, stitches)
+    strengths = None if region is None else _tie_strengths(rendered, scene.alpha, stitches, region)
     poisson: Poisson | BandedPoisson
     if block > 1:
         poisson = _block_system(mapping.shape, block)
@@ -111,17 +112,20 @@ def _poisson_system(
     return Poisson(region, usable_output, screening, strengths)
 
 
-def _tie_strengths(rendered: Array, alpha: bool, stitches: list[Stitches]) -> list[Array]:
+def _tie_strengths(rendered: Array, alpha: bool, stitches: list[Stitches], region: Mask) -> list[Array]:
     """Ties across edges are weak, so that a correction does not bleed over them.
 
     A stitch is tied fully, unless its two sides are so unlike that blending would smear one over the other.
+    The rim of the region is let go sooner, because a neighbour may well end where a removed object began.
     """
     colours = levels(rendered, alpha, 3)
     strengths = []
     for axis, along_axis in enumerate(stitches):
         steps = reduce(np.maximum, np.moveaxis(abs(np.roll(colours, -1, axis) - colours), 2, 0))
         strength = 1 / (1 + (steps / np.float32(EDGE_STEP)) ** 2)
-        strength.flat[along_axis.first] = 1 / (1 + (steps.flat[along_axis.first] / MISMATCH) ** 8)
+        is_on_rim = region.flat[along_axis.first] != region.flat[along_axis.second]
+        mismatch = steps.flat[along_axis.first] / np.where(is_on_rim, RIM_MISMATCH, MISMATCH)
+        strength.flat[along_axis.first] = 1 / (1 + mismatch**8)
         strengths.append(strength)
     return strengths
 

@@ -16,7 +16,7 @@ from ...core.types import Array, Mask
 from ...numerics.interpolation import interpolated
 from ...numerics.kernels import bare_kernel, kernel, over_rows
 from ...numerics.reduce import labels_at
-from .atlas import COPYABLE, FEATURES, GRADIENT, KNOWN, TEXTURE_WINDOW, Level
+from .atlas import COPYABLE, FEATURES, GRADIENT, KNOWN, Level
 from .energy import Shift, as_shifts
 from .options import ShiftMap
 
@@ -24,7 +24,7 @@ RIM_WIDTH = 2  # pixels
 MOST_SAMPLES = 600  # pixels of the rim
 FEW_SAMPLES = 48  # are enough to match the rim as a whole
 SAMPLES_PER_SECTOR = 20  # pixels of the rim
-LABELS_PER_SECTOR = 2
+LABELS_PER_SECTOR = 3
 WHOLE_LABELS = 10
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
 
@@ -70,19 +70,14 @@ class _Samples(NamedTuple):
         return self.pixels[: self.rim_count]
 
 
-def candidates(level: Level, hole: Hole, costs: Array, options: ShiftMap) -> Candidates:
-    """The labels for a hole. It is divided into sectors, each around a seed.
-
-    `costs` are those of copying each pixel of the atlas.
-    """
+def candidates(level: Level, hole: Hole, options: ShiftMap) -> Candidates:
+    """The labels for a hole. It is divided into sectors, each around a seed."""
     expected = np.zeros((*hole.mask.shape, 2 * FEATURES), np.float32)
     if (samples := _sample(hole)) is None:
         return Candidates([], expected)
     seeds = _seeds(samples)
     sectors = ((samples.pixels[:, None] - seeds) ** 2).sum(axis=2).argmin(axis=1)
     whole, parts = _mismatches(level, samples, sectors, options)
-    if costs.any():
-        _add_costs(whole, parts, costs / np.float32(TRUST), seeds - samples.centre)
     parts += np.float32(WHOLE_SHARE) * whole
     places = _best_places(whole, parts)
     labels = places - samples.centre
@@ -161,15 +156,6 @@ def _mismatches(level: Level, samples: _Samples, sectors: Array, options: ShiftM
     for sector, count in enumerate(np.bincount(sectors).tolist()):
         _average(differences[sector], compared[sector], count, penalty)
     return whole, differences
-
-
-def _add_costs(whole: Array, parts: Array, costs: Array, offsets: Array) -> None:
-    """Raise each mismatch by the mean cost of what it would copy. Each sector lies at one of `offsets`."""
-    reach = abs(offsets).max(axis=0)
-    whole += ndimage.uniform_filter(costs, 2 * reach + 1)
-    nearby = np.pad(ndimage.uniform_filter(costs, 2 * TEXTURE_WINDOW - 1), reach[:, None])
-    for part, (top, left) in zip(parts, offsets + reach, strict=True):
-        part += nearby[top : top + len(part), left : left + part.shape[1]]
 
 
 def _sums(level: Level, samples: _Samples, sectors: Array, options: ShiftMap) -> Array:

@@ -1,6 +1,5 @@
 """Completing a canvas of which parts are given: the solver under filling, moving and composing."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +36,14 @@ class Canvas(NamedTuple):
         owner = np.where(free, any_owner, pinned_owner)
         return Canvas(np.where(hole, HOLE, owner), free, self.anchors // 2)
 
+    def before(self, other: "Canvas") -> "Canvas":
+        """The canvas, with its holes as they are in `other`."""
+        is_taken = (self.owner == HOLE) & (other.owner != HOLE)
+        owner = np.where(is_taken, other.owner + len(self.anchors), self.owner)
+        return Canvas(
+            owner, np.where(is_taken, other.free, self.free), np.vstack([self.anchors, other.anchors])
+        )
+
     @property
     def shifts(self) -> Array:
         """(h, w, 2): the shift that each pixel starts with."""
@@ -48,23 +55,13 @@ class Canvas(NamedTuple):
         return as_shifts(self.anchors)
 
 
-def complete(
-    atlas: Atlas,
-    canvas: Canvas,
-    hole_pixels: int,
-    options: ShiftMap,
-    progress: Progress,
-    costs: Callable[[Array], Array] = np.zeros_like,
-) -> Array:
+def complete(atlas: Atlas, canvas: Canvas, hole_pixels: int, options: ShiftMap, progress: Progress) -> Array:
     """Minimise Eq. 1 from coarse to fine (§3), and return each canvas pixel's flat position in the atlas.
 
-    The pyramid goes up until the holes have about `hole_pixels`. `costs` gives S of Eq. 3 for pixels of
-    the atlas, from their origins.
+    The pyramid goes up until the holes have about `hole_pixels`.
     """
     levels, canvases = _pyramid(atlas.finest, canvas, hole_pixels)
-    step = 2 ** (len(levels) - 1)
-    pixel_costs = np.ascontiguousarray(costs(atlas.origin[::step, ::step]), np.float32)
-    shifts = _solve_coarsest(levels[-1], canvases[-1], pixel_costs, options, part(progress, 0, 0))
+    shifts = _solve_coarsest(levels[-1], canvases[-1], options, part(progress, 0, 0))
     has_holes = (canvas.owner == HOLE).any()
     for depth in reversed(range(len(levels) - 1)):
         done = 1 - (depth + 1) / len(levels)
@@ -106,17 +103,15 @@ def _pyramid(level: Level, canvas: Canvas, hole_pixels: int) -> tuple[list[Level
     return levels, canvases
 
 
-def _solve_coarsest(
-    level: Level, canvas: Canvas, costs: Array, options: ShiftMap, progress: Progress
-) -> Array:
+def _solve_coarsest(level: Level, canvas: Canvas, options: ShiftMap, progress: Progress) -> Array:
     """Expand the user's shifts first (§4.2), and then those that match the holes' rims."""
     terms = Terms.of(level, options.gradient_weight)
     shifts = canvas.shifts
     labels = canvas.labels
     if (canvas.owner == HOLE).any():
         level = level.textured()
-        found = candidates(level, hole_of(canvas, level), costs, options)
-        terms = terms._replace(features=level.features, expected=found.expected, pixel_costs=costs)
+        found = candidates(level, hole_of(canvas, level), options)
+        terms = terms._replace(features=level.features, expected=found.expected)
         labels += found.labels
     labelling = Labelling(terms, shifts, canvas.free, progress)
     labelling.sweep(labels, sweeps=1)

@@ -18,7 +18,7 @@ from .atlas import COPYABLE, UNKNOWN, Atlas
 from .canvas import HOLE, Canvas, complete
 from .holes.edges import crossing_edges
 from .holes.kinds import Kinds, kinds_in
-from .holes.repeats import with_repeat
+from .holes.repeats import is_broken, with_repeat
 from .holes.rim import RINGS, mixed_rim
 from .holes.specks import one_piece
 from .holes.structure import enters, with_lines
@@ -156,17 +156,14 @@ def _fill_cluster(
     copyable = surroundings.along_lines(window, kinds)
     canvas = with_lines(canvas, lines, copyable)
     if work.options.follow_edges:
-        if (repeating := with_repeat(canvas, atlas.finest, work.options)) is not None:
-            canvas = repeating
-        else:
-            canvas = with_lines(canvas, crossing_edges(atlas.finest, cluster.within(window)), copyable)
+        edges = crossing_edges(atlas.finest, cluster.within(window))
+        if (repeating := with_repeat(canvas, atlas.finest, work.options)) is None:
+            canvas = with_lines(canvas, edges, copyable)
+        else:  # An edge that is no part of the pattern passes in front of it.
+            in_front = [edge for edge in edges if is_broken(edge, repeating, atlas.finest)]
+            canvas = with_lines(canvas, in_front, copyable).before(repeating)
 
-    def costs(origins: Array) -> Array:
-        if kinds is None:
-            return np.zeros(origins.shape, np.float32)
-        return kinds.at(kinds.costs(cluster.pixels), *work.places(origins))
-
-    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9), costs)
+    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9))
     moved = atlas.origin.ravel()[positions] != work.origin[box]
     work.put(box, atlas, positions, free & moved, part(progress, 0.9, 1))
 

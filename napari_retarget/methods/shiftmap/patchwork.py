@@ -45,10 +45,6 @@ class Patchwork:
         first = sum(height for height, _ in self._shapes[:number]) * self._stride
         return Piece.of(self.images[number], window, self.alpha, first, self._stride)
 
-    def places(self, origins: Array) -> tuple[Array, Array]:
-        """The rows and the columns of `origins`. The first image's come first."""
-        return np.divmod(origins, self._stride)
-
     def so_far(self, window: Box) -> Piece:
         """A window of the result as it is now."""
         return Piece.of(self.picture, window, self.alpha)._replace(origin=self.origin[window])

@@ -7,8 +7,11 @@ from scipy import ndimage
 from skimage import data
 
 import napari_retarget as nr
+from napari_retarget.core.boxes import EVERYTHING
+from napari_retarget.core.progress import silent
 from napari_retarget.methods.shiftmap import candidates
 from napari_retarget.methods.shiftmap.atlas import COPYABLE
+from napari_retarget.methods.shiftmap.holes.kinds import Kinds
 from napari_retarget.methods.shiftmap.holes.rim import mixed_rim
 from napari_retarget.numerics.interpolation import interpolated
 from tests.helpers import assert_gone, box, disc, seeds
@@ -102,12 +105,37 @@ def test_bricks_stay_in_phase():
     assert overlap_with_white(nr.remove(blanked(wall), HOLE).image, joints) > 0.9
 
 
+def test_a_repeating_pattern_does_not_break_a_pole_in_front_of_it():
+    pole = abs(ROWS - 120 - 0.6 * (COLUMNS - 160)) < 3
+    pattern = 80 + 70 * np.sin(ROWS * np.pi / 11) * np.sin(COLUMNS * np.pi / 13)
+    image = np.dstack([np.where(pole, 255, pattern).astype(np.uint8)] * 3)
+    assert overlap_with_white(nr.remove(blanked(image), HOLE).image, pole) > 0.8
+
+
 def test_smooth_shading_is_continued_and_the_page_stays_out():
     bubble, hole = disc(HOLE.shape, (120, 160), 100), disc(HOLE.shape, (120, 160), 75)
     image = np.where(bubble, 20 + ROWS // 2, 255).astype(np.uint8)
     result = nr.remove(np.where(hole, np.uint8(255), image), hole)
     assert abs(result.image[hole].astype(int) - image[hole]).mean() < 3
     assert result.mapping.apply_labels(bubble)[hole].all()
+
+
+def test_a_neighbour_that_ends_at_the_rim_is_not_smeared_into_the_fill():
+    ground = np.full(HOLE.shape, 100, np.uint8)
+    neighbour = box(HOLE.shape, (100, 140), (160, 230)) & ~HOLE
+    image = np.where(neighbour, np.uint8(170), ground)
+    result = nr.remove(image, HOLE, nr.ShiftMap(follow_edges=False), protect=neighbour)
+    assert abs(result.image[HOLE].astype(int) - 100).mean() < 3
+
+
+def test_a_subject_on_the_rim_lends_only_what_looks_like_the_rim():
+    image = data.astronaut()
+    kinds = Kinds(image, False, silent)
+    on_the_sleeve = np.argwhere(box(image.shape, (330, 370), (30, 70)))
+    foreign = kinds.in_box(kinds.foreign_things(on_the_sleeve), EVERYTHING)
+    sleeve, collar = box(image.shape, (290, 320), (60, 90)), box(image.shape, (225, 250), (190, 270))
+    assert foreign[sleeve].mean() < 0.2
+    assert foreign[collar].mean() > 0.8
 
 
 def test_neither_a_fill_nor_an_expansion_copies_a_head():

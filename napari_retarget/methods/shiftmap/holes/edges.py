@@ -25,6 +25,7 @@ MOST_TRIED = 12
 class _EdgePixels(NamedTuple):
     points: Array  # (N, 2), to a fraction of a pixel
     normals: Array  # (N, 2): unit vectors across the edge
+    slopes: Array  # (N,)
 
     def on(self, point: Array, normal: Array) -> Mask:
         """Those that lie on the line through `point`, and run along it."""
@@ -33,7 +34,7 @@ class _EdgePixels(NamedTuple):
 
 
 def crossing_edges(level: Level, hole: Mask) -> list[Array]:
-    """Each edge as its (2, 2) ends, which lie outside `hole`. The best come first."""
+    """Each edge as its (2, 2) ends, which lie outside `hole`. The strongest come first."""
     zoom = 1
     while hole.sum() > SEARCHED_AREA:
         level, hole, zoom = level.halved(), halved(hole, np.logical_or), 2 * zoom
@@ -50,9 +51,10 @@ def crossing_edges(level: Level, hole: Mask) -> list[Array]:
         point, normal = _fitted(edges.points[on_line])
         on_line = edges.on(point, normal)
         if crossings := _crossings(point, normal, edges.points[on_line], hole, readable):
-            found += [(ends + corner + 0.5) * zoom - 0.5 for ends in crossings]
-            edges = _EdgePixels(edges.points[~on_line], edges.normals[~on_line])
-    return found
+            slope = np.median(edges.slopes[on_line])
+            found += [(slope, (ends + corner + 0.5) * zoom - 0.5) for ends in crossings]
+            edges = _EdgePixels(*(field[~on_line] for field in edges))
+    return [ends for _, ends in sorted(found, key=lambda edge: -edge[0])]
 
 
 def _edge_pixels(colours: Array, readable: Mask) -> _EdgePixels:
@@ -76,7 +78,7 @@ def _edge_pixels(colours: Array, readable: Mask) -> _EdgePixels:
     peaks = (here > before) & (here >= after)
     offsets = (after - before)[peaks] / (4 * here - 2 * before - 2 * after)[peaks]  # of a parabola's top
     normals = normals[peaks]
-    return _EdgePixels(points[peaks] + offsets[:, None] * normals, normals.astype(float))
+    return _EdgePixels(points[peaks] + offsets[:, None] * normals, normals.astype(float), here[peaks])
 
 
 def _likely_lines(edges: _EdgePixels, hole_pixels: Array) -> list[tuple[Array, Array]]:
@@ -91,7 +93,8 @@ def _likely_lines(edges: _EdgePixels, hole_pixels: Array) -> list[tuple[Array, A
 
     votes = np.zeros((len(normals), 2 * reach))
     angles = np.degrees(np.arctan2(edges.normals[:, 1], edges.normals[:, 0]))
-    _add_votes(points, np.rint(angles).astype(np.int64), normals, votes)
+    strengths = np.sqrt(edges.slopes / edges.slopes.mean(), dtype=float)
+    _add_votes(points, np.rint(angles).astype(np.int64), strengths, normals, votes)
     lines = np.arange(2 * reach) - reach
     extents = normals @ (hole_pixels[:: 1 + len(hole_pixels) // 500] - centre).T
     votes *= (lines > extents.min(axis=1, keepdims=True)) & (lines < extents.max(axis=1, keepdims=True))
@@ -102,10 +105,10 @@ def _likely_lines(edges: _EdgePixels, hole_pixels: Array) -> list[tuple[Array, A
 
 
 @bare_kernel
-def _add_votes(points: Array, angles: Array, normals: Array, votes: Array) -> None:
+def _add_votes(points: Array, angles: Array, strengths: Array, normals: Array, votes: Array) -> None:
     """Let each point vote for the lines through it. `votes` is by degrees and by signed distance.
 
-    A vote counts less as the directions differ, and is shared between the two nearest lines.
+    A vote counts by its strength, and less as the directions differ. The two nearest lines share it.
     """
     reach = votes.shape[1] // 2
     for n in range(len(points)):
@@ -114,7 +117,7 @@ def _add_votes(points: Array, angles: Array, normals: Array, votes: Array) -> No
             distance = points[n, 0] * normals[angle, 0] + points[n, 1] * normals[angle, 1] + reach
             line = int(distance)
             share = distance - line
-            weight = 1 - abs(turn) / (ANGLE_TOLERANCE + 1)
+            weight = strengths[n] * (1 - abs(turn) / (ANGLE_TOLERANCE + 1))
             votes[angle, line] += weight * (1 - share)
             votes[angle, line + 1] += weight * share
 

@@ -1,4 +1,4 @@
-"""What a fill must not copy, or should not, because it is not of the kind that surrounds the hole."""
+"""What a fill must not copy, because it is not of the kind that surrounds the hole."""
 
 from collections.abc import Sequence
 
@@ -20,13 +20,11 @@ PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, h
 # A hole that has this share of its rim on heads, or on lettering, is a hole in those, which may then fill it.
 # A subject needs only to touch the rim, because what the hole hides of it must be completed.
 PART_SHARE = 0.5
-# What a fill pays for each pixel, in squared 8-bit levels. Bans would sometimes leave only worse sources.
-SUBJECT_COST = 1000.0  # of a subject. It falls as more of the rim lies on subjects
-UNLIKE_COST = 300.0  # of what is like no part of the rim
 LEAST_LEFT = 1 / 8  # of what could be copied at first
 COLOUR_PIXELS = 500_000  # beyond which only every other pixel is looked at
 COLOUR_MARGIN = 0.2  # of the range of the colours nearby
-LEAST_LIKENESS = 0.25  # the cosine between a patch's features and those of the rim's most similar patch
+LEAST_LIKENESS = 0.5  # the cosine between a patch's features and those of the rim's most similar patch
+CLEAR_COVER = 0.1  # the most that a hole may cover of a patch which stands for the rim
 
 
 def sifted(piece: Piece, unwanted: Sequence[Mask], area: int) -> Piece:
@@ -104,34 +102,24 @@ class Kinds:
         return _dilated(things, 1)
 
     def foreign_things(self, hole_pixels: Array) -> Mask:
-        """The cells of the subjects, heads and lettering that a hole does not lie in."""
+        """The cells of all subjects, heads and lettering, except what may complete one that a hole cuts into.
+
+        That must be joined to the rim, and look like it. So a hand on the rim does not let a shirt in.
+        """
         is_clear, rim = self._around(hole_pixels)
         foreign = np.zeros(self._cells, bool)
         for cells, share in self._things:
             numbers, _ = ndimage.label(cells & is_clear)
-            own = numbers[rim] if cells[rim].sum() > share * rim.sum() else []
-            foreign |= (numbers > 0) & ~np.isin(numbers, own)
+            own = np.zeros(self._cells, bool)
+            if cells[rim].sum() > share * rim.sum():
+                own = np.isin(numbers, numbers[rim]) & self._like(cells & rim, hole_pixels)
+            foreign |= (numbers > 0) & ~own
         return _dilated(foreign, 1)
 
     def things_beside(self, hole_pixels: Array) -> Mask:
         """The cells of all subjects, heads and lettering that are clear of a hole."""
         is_clear, _ = self._around(hole_pixels)
         return _dilated((self._subjects | self.parts) & is_clear, 1)
-
-    def costs(self, hole_pixels: Array) -> Array:
-        """What a hole pays for each pixel that it copies from each cell."""
-        _, rim = self._around(hole_pixels)
-        costs = np.float32(UNLIKE_COST) * self._unlike_the_rim(hole_pixels)
-        if self._subjects.any():
-            on_ground = 1 - self._subjects[rim].sum() / max(1, rim.sum())
-            costs += np.float32(SUBJECT_COST * on_ground) * self._subjects
-        return costs
-
-    def at(self, cells: Array, rows: Array, columns: Array) -> Array:
-        """The values of `cells` at pixels of the picture. Those beyond it have 0."""
-        height, width = self._shape
-        values = cells[rows % height * len(cells) // height, columns % width * cells.shape[1] // width]
-        return values * (rows < height)
 
     def _around(self, hole_pixels: Array) -> tuple[Mask, Mask]:
         """The cells that are clear of a hole, and those of them that are its rim."""
@@ -140,17 +128,17 @@ class Kinds:
         is_clear = distance > PATCH_CELLS / 2
         return is_clear, is_clear & (distance < PATCH_CELLS)
 
-    def _unlike_the_rim(self, hole_pixels: Array) -> Mask:
-        """The cells that are like no patch beside a hole."""
-        if self._features is None:
-            return np.zeros(self._cells, bool)
+    def _like(self, rim: Mask, hole_pixels: Array) -> Mask:
+        """The cells that look like one of the cells of `rim`. Patches that show the hole are left out."""
+        assert self._features is not None
         grid = self._features.grid
-        cover = self._cover(hole_pixels, grid)
-        rim = ndimage.maximum_filter(cover >= min(0.5, cover.max()), 3) & (cover < 0.5)
+        patches = np.zeros(grid, bool)
+        patches[tuple((np.argwhere(rim) * grid // self._cells).T)] = True
+        patches &= self._cover(hole_pixels, grid) < CLEAR_COVER
         tokens = self._features.tokens - self._features.tokens.mean(axis=0)
         tokens /= np.linalg.norm(tokens, axis=1, keepdims=True)
-        likeness = (tokens @ tokens[rim.ravel()].T).max(axis=1, initial=-1)
-        return stretched(likeness.reshape(grid), self._cells) < LEAST_LIKENESS
+        likeness = (tokens @ tokens[patches.ravel()].T).max(axis=1, initial=-1)
+        return stretched(likeness.reshape(grid), self._cells) >= LEAST_LIKENESS
 
     def in_box(self, cells: Mask, box: Box) -> Mask:
         """A mask of cells as a mask of the pixels in a box of the picture."""

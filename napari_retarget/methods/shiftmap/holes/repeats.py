@@ -3,11 +3,12 @@
 import numpy as np
 
 from ....core.boxes import widened
-from ..atlas import COPYABLE, Level
+from ....core.types import Array
+from ..atlas import COPYABLE, GRADIENT, UNKNOWN, Level
 from ..candidates import lowest, rim_mismatch
 from ..canvas import HOLE, Canvas, hole_of
 from ..options import ShiftMap
-from .structure import values_at
+from .structure import pixel_steps, values_at
 
 SLIP = 3  # pixels
 MOST_REPEATS = 30
@@ -43,3 +44,16 @@ def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | Non
     if (owner == HOLE).sum() > (canvas.owner == HOLE).sum() / 2:
         return pinned
     return with_repeat(pinned, level, options) or pinned  # for the part that those did not reach
+
+
+def is_broken(edge: Array, canvas: Canvas, level: Level) -> bool:
+    """Whether what is pinned in the hole fails to carry on an edge, whose ends are given in the atlas."""
+    path = np.rint(pixel_steps(edge)).astype(int)
+    places = path - canvas.anchors[0]
+    pinned = values_at(canvas.owner > 0, places)
+    seen = values_at(level.state != UNKNOWN, path)
+    if not (pinned.any() and seen.any()):
+        return False
+    sources = places[pinned] + canvas.anchors[canvas.owner[tuple(places[pinned].T)]]
+    gradients = level.features[..., GRADIENT]
+    return bool(gradients[tuple(sources.T)].mean() < gradients[tuple(path[seen].T)].mean() / 2)
