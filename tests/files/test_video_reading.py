@@ -60,11 +60,14 @@ def test_frames_that_an_edit_list_hides_are_left_out(tmp_path):
 
 def test_a_sweep_backwards_decodes_each_stretch_once(clip, monkeypatch):
     pixels = read_picture(clip).pixels
-    starts, decoded = [], decoding.decoded
-    monkeypatch.setattr(decoding, "decoded", lambda *given: starts.append(given[2]) or decoded(*given))
+    seeks, frames_from = [], decoding.Reader.frames_from
+    monkeypatch.setattr(
+        decoding.Reader, "frames_from", lambda *given: seeks.append(given) or frames_from(*given)
+    )
     for number in reversed(range(30)):
         frame_of(pixels, number)
-    assert len(starts) == len(set(starts))
+    assert len(seeks) == len({key_frame for _, key_frame in seeks}) > 2
+    assert len({reader for reader, _ in seeks}) == 2  # the first closes at the clip's end
 
 
 @pytest.mark.parametrize("is_mirrored", [False, True])

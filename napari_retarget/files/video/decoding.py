@@ -3,10 +3,9 @@
 import time
 import weakref
 from collections import OrderedDict
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from itertools import chain
 from threading import Event, Lock, Thread
-from typing import Any
 
 import av
 
@@ -19,35 +18,40 @@ MOST_THREADS = 8  # each holds frames of its own
 IDLE_SECONDS = 5.0  # after which the file is closed and the decoder's threads end
 
 
-def decoded(source: Source, index: Index, key_frame: int) -> Generator[av.VideoFrame, None, None]:
-    """The frames from a key frame's time to the end. Closing the generator closes the file."""
-    with source.open() as container:
-        stream = container.streams[index.stream]
-        decoder = stream.codec_context
+class Reader:
+    """An open file and its decoder. Seeking in it uses the decoder's buffers again, and opening does not."""
+
+    def __init__(self, source: Source, index: Index) -> None:
+        self._index = index
+        self._container = source.open()
+        self._stream = self._container.streams[index.stream]
+        self._is_at_start = True
+        decoder = self._stream.codec_context
         decoder.thread_type = "AUTO"
         decoder.thread_count = min(thread_count(), MOST_THREADS)
         if decoder.name != "h264":  # which marks its damaged frames, and would stop at harmless flaws too
             decoder.options = {"err_detect": "explode"}
-        for packet in _packets_from(stream, index, key_frame):
-            for frame in packet.decode():
-                if frame.pts is not None and frame.pts >= key_frame:
-                    yield frame
 
+    def close(self) -> None:
+        self._container.close()
 
-def _packets_from(stream: Any, index: Index, key_frame: int) -> Iterator[Any]:
-    """A seek may land before the key frame, or, in a file with a poor index, after it."""
-    if key_frame == index.key_frames[0]:
-        seek_times: tuple[int | None, ...] = (None,)
-    else:
-        seek_times = key_frame, index.key_frames[0]
-    for seek_time in seek_times:
-        if seek_time is not None:
-            stream.container.seek(seek_time, stream=stream)
-        packets = stream.container.demux(stream)
-        first = next((packet for packet in packets if packet.is_keyframe and packet.pts >= key_frame), None)
-        if first is not None and first.pts == key_frame:
-            return chain([first], packets)
-    return iter(())
+    def frames_from(self, key_frame: int) -> Iterator[av.VideoFrame] | None:
+        """The frames from a key frame's time to the end. None if the key frame cannot be reached from here.
+
+        A seek may land before the key frame, or, in a file with a poor index, after it.
+        """
+        first_key_frame = self._index.key_frames[0]
+        needs_seek = key_frame != first_key_frame or not self._is_at_start
+        self._is_at_start = False
+        for seek_time in key_frame, first_key_frame:
+            if needs_seek:
+                self._container.seek(seek_time, stream=self._stream)
+            packets = self._container.demux(self._stream)
+            first = next((one for one in packets if one.is_keyframe and one.pts >= key_frame), None)
+            if first is not None and first.pts == key_frame:
+                frames = (frame for packet in chain([first], packets) for frame in packet.decode())
+                return (frame for frame in frames if frame.pts is not None and frame.pts >= key_frame)
+        return None
 
 
 class Decoder:
@@ -62,7 +66,8 @@ class Decoder:
         self._index = index
         # By number. The oldest goes first even if it is in use, as it keeps all its decoder's buffers alive.
         self._cache: OrderedDict[int, av.VideoFrame] = OrderedDict()
-        self._frames: Generator[av.VideoFrame, None, None] | None = None
+        self._reader: Reader | None = None
+        self._frames: Iterator[av.VideoFrame] | None = None
         self._next_number = 0  # of the frame that `_frames` gives next
         self._last_use = 0.0
         self._closed = Event()
@@ -79,9 +84,10 @@ class Decoder:
 
     def close(self) -> None:
         """Let go of the file, until a frame needs it again."""
-        if self._frames is not None:
-            self._frames.close()
+        if self._reader is not None:
             self._frames = None
+            self._reader.close()
+            self._reader = None
             self._closed.set()
 
     def _decode_up_to(self, number: int) -> None:
@@ -97,11 +103,18 @@ class Decoder:
             self.close()
 
     def _start_at(self, key_frame: int) -> None:
-        self.close()
-        self._frames = decoded(self._source, self._index, key_frame)
         self._next_number = self._index.first_frame_from(key_frame)
+        with self._source.blamed(f"frame {self._next_number}, or one near it,"):
+            self._frames = None if self._reader is None else self._reader.frames_from(key_frame)
+            if self._frames is None:
+                self._frames = self._opened_afresh().frames_from(key_frame)
+
+    def _opened_afresh(self) -> Reader:
+        self.close()
+        self._reader = Reader(self._source, self._index)
         self._closed = Event()
         Thread(target=_close_when_idle, args=(weakref.ref(self), self._closed), daemon=True).start()
+        return self._reader
 
     def _next_frame(self) -> av.VideoFrame:
         start = self._index.timing.starts[self._next_number]

@@ -19,7 +19,7 @@ from ..metadata.resolution import NO_UNIT, resolution_of
 from ..picture import Picture
 from .colours import Converter, colours_of
 from .containers import check_whole
-from .decoding import Decoder, decoded
+from .decoding import Decoder, Reader
 from .details import Colours, VideoDetails
 from .index import Index, index_of
 from .source import Source
@@ -126,7 +126,8 @@ def _main_stream(container: Any, path: Path) -> Any:
 
 
 def _first_frame(source: Source, index: Index) -> av.VideoFrame:
-    with closing(decoded(source, index, index.key_frame_for(index.timing.starts[0]))) as frames:
+    with closing(Reader(source, index)) as reader:
+        frames = reader.frames_from(index.key_frame_for(index.timing.starts[0])) or iter(())
         if (first := next(frames, None)) is None or first.is_corrupt:
             raise source.damaged("its first frame")
         return first
