@@ -13,7 +13,11 @@ from ..perception.kinds import KINDS
 from .flags import add_parameters
 
 MASK = "A mask image, a Shapes CSV, or clicks as ROW,COLUMN:not=ROW,COLUMN"
+BATCH = "For a folder or a pattern"
 Source = Annotated[Path, typer.Argument(metavar="IN", help="The image or stack to edit.")]
+Sources = Annotated[
+    list[Path], typer.Argument(metavar="IN...", help="An image or a clip; or several, a folder or a pattern.")
+]
 Output = Annotated[Path, typer.Option("--output", "-o", help="Where to write the result.")]
 Size = Annotated[str, typer.Option(help="Width x height: 800x600, 75%x100%, 800x (height kept) or 16:9.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the output if it exists.")]
@@ -40,6 +44,23 @@ Quality = Annotated[
 StripMetadata = Annotated[
     bool,
     typer.Option("--strip-metadata", help="Write no EXIF, XMP, IPTC, text, tags, profile or calibration."),
+]
+Extension = Annotated[
+    str | None,
+    typer.Option("--format", help="The outputs' extension, if not each input's.", rich_help_panel=BATCH),
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        min=1,
+        help="How many local processes.",
+        show_default="one a core, as memory allows",
+        rich_help_panel=BATCH,
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.", rich_help_panel=BATCH),
 ]
 
 

@@ -1,4 +1,4 @@
-"""Resizing folders and patterns."""
+"""Editing folders and patterns."""
 
 import glob
 import math
@@ -55,11 +55,29 @@ class Tally:
         self.progress(finished / len(self.sources), f"{finished} of {len(self.sources)} files")
 
 
-def is_batch(sources: list[Path], output: Path) -> bool:
+def run(
+    job: Job,
+    options: Method,
+    sources: list[Path],
+    destination: Destination,
+    extension: str | None,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
+    """Edit one file in this process, or a batch of them on workers."""
+    if _is_batch(sources, destination.output) or scheduler or extension:
+        _run_batch(job, options, sources, destination, extension, workers, scheduler)
+        return
+    if workers is not None:
+        say("Warning: --workers has no effect, because there is only one file.", "yellow")
+    job.show(sources[0], destination, options)
+
+
+def _is_batch(sources: list[Path], output: Path) -> bool:
     return len(sources) > 1 or sources[0].is_dir() or _is_pattern(sources[0], output) or output.is_dir()
 
 
-def resize_all(
+def _run_batch(
     job: Job,
     options: Method,
     sources: list[Path],
@@ -82,14 +100,14 @@ def resize_all(
 
     marks = {role: _absolute(given) for role, given in job.marks.items()}
     tasks = [
-        partial(_run, job._replace(marks=marks), source, replace(destination, output=output))
+        partial(_run_file, job._replace(marks=marks), source, replace(destination, output=output))
         for source, output in pending.items()
     ]
     with progress_bar() as progress:
         tally = Tally(list(pending), progress)
         progress(0 if tasks else 1, f"0 of {len(tasks)} files")
         try:
-            needs_weights = bool(tasks) and _uses_network(options, job.marks)
+            needs_weights = bool(tasks) and _uses_network(options, job)
             if scheduler is not None:
                 run_on_cluster(
                     tasks, scheduler, tally.record, _fetch_on_worker if needs_weights else None, say
@@ -145,11 +163,12 @@ def _shortened(path: Path) -> str:
         return str(path)
 
 
-def _uses_network(options: Method, marks: dict[str, Any]) -> bool:
+def _uses_network(options: Method, job: Job) -> bool:
     """If so, the weights are fetched before the workers start, so that they do not each download them."""
-    importance = marks["importance"]
+    importance = job.marks.get("importance")
     perceives = options.declaration.perceives and importance is None
-    return perceives or importance in CONTENT_KINDS or any(map(is_clicks, marks.values()))
+    selects_or_tracks = job.frame is not None or any(map(is_clicks, job.marks.values()))
+    return perceives or importance in CONTENT_KINDS or selects_or_tracks
 
 
 def _fetch_on_worker() -> str:
@@ -157,7 +176,7 @@ def _fetch_on_worker() -> str:
     return weights.notice()
 
 
-def _run(job: Job, source: Path, destination: Destination) -> Written:
+def _run_file(job: Job, source: Path, destination: Destination) -> Written:
     """A cluster runs a task again if its worker died, even after it had written its file."""
     if destination.output.exists() and not destination.overwrite:
         return Written((0, 0), [])

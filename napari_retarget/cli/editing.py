@@ -13,13 +13,17 @@ from ..methods.tear.options import HANDLE_KINDS, Tear
 from .arguments import (
     MASK,
     Destination,
+    Extension,
     Frame,
     Output,
     Overwrite,
     Protect,
     Remove,
+    Scheduler,
     Size,
     Source,
+    Sources,
+    Workers,
     points_option,
     with_destination,
 )
@@ -37,7 +41,7 @@ commands = typer.Typer()
 @with_destination
 @with_option_flags(REMOVE_METHODS, without=FOR_RESIZING + NOT_REMOVING)
 def remove(
-    source: Source,
+    source: Sources,
     destination: Destination,
     mask: Annotated[
         Path | None, typer.Option(help=f"The object. {MASK}. Without it, transparent areas.")
@@ -53,11 +57,15 @@ def remove(
         list[str] | None, points_option("Points along something that runs behind the object.")
     ] = None,
     frame: Frame = None,
+    extension: Extension = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     **flags: Any,
 ) -> None:
-    """Take an object out of an image or a clip."""
+    """Take an object out of an image, a clip or a folder of them."""
     options = options_from(method, REMOVE_METHODS, flags | {"lines": point_lists(line, "--line")})
     from .. import operations
+    from . import batches
     from .jobs import Job, follow, read_image
     from .marks import is_clicks
 
@@ -69,7 +77,7 @@ def remove(
     margin_frame = (frame or 0) if is_tracked and flags["margin"] is None else None
     following = partial(follow, "remove", method=options, margin_frame=margin_frame)
     job = Job(edit, marks, following if can_follow else None, frame)
-    job.show(source, destination, options)
+    batches.run(job, options, source, destination, extension, workers, scheduler)
 
 
 @commands.command()

@@ -12,6 +12,7 @@ from ..methods.shiftmap.options import FOR_REMOVING
 from ..perception.kinds import KINDS
 from .arguments import (
     Destination,
+    Extension,
     Frame,
     Importance,
     Output,
@@ -19,17 +20,19 @@ from .arguments import (
     Protect,
     Quality,
     Remove,
+    Scheduler,
     Size,
     Source,
+    Sources,
     StripMetadata,
+    Workers,
     points_option,
     with_destination,
 )
 from .flags import options_from, point_lists, with_option_flags
-from .terminal import plain_failures, say
+from .terminal import plain_failures
 
 SEAMS = {Seams.name: Seams}
-BATCH = "For a folder or a pattern"
 
 commands = typer.Typer()
 multisize = typer.Typer(help="Find all of an image's seams once, and take any size from them.")
@@ -40,9 +43,7 @@ multisize = typer.Typer(help="Find all of an image's seams once, and take any si
 @with_destination
 @with_option_flags(RESIZE_METHODS, without=FOR_REMOVING)
 def resize(
-    sources: Annotated[
-        list[Path], typer.Argument(metavar="IN...", help="An image; or several, a folder or a pattern.")
-    ],
+    sources: Sources,
     destination: Destination,
     size: Size,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(RESIZE_METHODS)}.")] = DEFAULT_METHOD,
@@ -56,23 +57,9 @@ def resize(
     pin: Annotated[
         list[str] | None, points_option("A point of the image, and its place in the result.", "For warp")
     ] = None,
-    extension: Annotated[
-        str | None,
-        typer.Option("--format", help="The outputs' extension, if not each input's.", rich_help_panel=BATCH),
-    ] = None,
-    workers: Annotated[
-        int | None,
-        typer.Option(
-            min=1,
-            help="How many local processes.",
-            show_default="one a core, as memory allows",
-            rich_help_panel=BATCH,
-        ),
-    ] = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.", rich_help_panel=BATCH),
-    ] = None,
+    extension: Extension = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     **flags: Any,
 ) -> None:
     """Resize an image, a stack, a video or a folder without squashing what matters."""
@@ -89,12 +76,7 @@ def resize(
         partial(jobs.follow, "resize", size=size, method=options) if method in FOLLOWING_METHODS else None,
         frame,
     )
-    if batches.is_batch(sources, destination.output) or scheduler or extension:
-        batches.resize_all(job, options, sources, destination, extension, workers, scheduler)
-    else:
-        if workers is not None:
-            say("Warning: --workers has no effect, because there is only one file.", "yellow")
-        job.show(sources[0], destination, options)
+    batches.run(job, options, sources, destination, extension, workers, scheduler)
 
 
 @commands.command()

@@ -8,12 +8,16 @@ from functools import partial
 from pathlib import Path, PureWindowsPath
 
 import distributed
+import numpy as np
 import psutil
 import pytest
+import tifffile
 from PIL import Image
 
 from napari_retarget.cli import batches, workers
 from napari_retarget.cli.workers import run_locally
+from tests.clips import write_clip
+from tests.scenes import rolling_ball
 
 
 @pytest.fixture
@@ -98,6 +102,21 @@ def test_a_cluster_finishes_though_a_worker_is_killed(run, noise):
     assert finished_before[0] < 16
     assert outcome.exit_code == 0
     assert sizes("out") == {f"{number}.png": (300, 300) for number in range(16)}
+
+
+@pytest.mark.parametrize("edit", ["resize --size 9:16 --protect ball.tif", "remove --mask ball.tif"])
+def test_a_cluster_follows_motion_in_a_folder_as_one_process_does(run, no_network, edit):
+    frames, masks, _ = rolling_ball()
+    Path("clips").mkdir()
+    write_clip("clips/a.mp4", frames)
+    write_clip("clips/b.mp4", frames[:8])
+    tifffile.imwrite("ball.tif", masks[0].astype(np.uint8))
+    options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(processes=False, protocol="tcp://", **options) as cluster:
+        outcome = run(f"{edit} clips --frame 0 -o out --format tif --scheduler {cluster.scheduler_address}")
+    assert "2 written" in outcome.stderr
+    run(f"{edit} clips/a.mp4 --frame 0 -o alone.tif")
+    np.testing.assert_array_equal(tifffile.imread("out/a.tif"), tifffile.imread("alone.tif"))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
