@@ -24,13 +24,13 @@ from ..controls.pickers import LayerPicker
 from ..controls.show_box import ShowBox
 from ..controls.sight_box import SightBox, content_overlays
 from ..controls.stack_box import FOLLOW, StackBox
+from ..controls.tracking import Tracking
 from ..history.editing import Edited, editing
 from ..history.history import History, history_of
 from ..history.outputs import Outputs
 from ..history.painted import Mark
 from ..history.sides import Side
 from ..history.steps import Step
-from ..history.tracks import follow_all
 from ..layers.outcome import Overlay, Work
 from ..layers.owned import METADATA, is_overlay
 from ..layers.picture_files import is_video
@@ -69,6 +69,7 @@ class Panel(Dock):
         self.marking = Marking(self.marks, self.runner, self.history)
         self.dragging = Dragging(self, self._grab, self._click)
         self.stack_box = StackBox(self.can_follow)
+        self.tracking = Tracking(self.runner, self.outputs, self.stack_box, self.tracks_ahead)
         self.sight = SightBox()
         self.history_box = HistoryBox(self, self.history)
         self.content_button = QPushButton("Show subjects, heads and lettering")
@@ -86,9 +87,9 @@ class Panel(Dock):
         self._lay_out()
 
         self.files.opened.connect(self.image.choose)
-        self.marking.keeps_shapes = lambda role: not self.is_following
+        self.marking.keeps_shapes = lambda role: not self.tracking.is_on
         for changed in (self.marking.added, self.marking.corrected, self.stack_box.currentIndexChanged):
-            changed.connect(lambda *_: self._track_when_free())
+            changed.connect(lambda *_: self.tracking.track_when_free())
         self.marks.armed.connect(self._on_armed)
         self.content_button.clicked.connect(lambda *_: self._show_content())
         self.released.connect(self.sight.stop)
@@ -115,16 +116,6 @@ class Panel(Dock):
     def takes_click(self, world: Position) -> bool:
         """Whether a click there is the panel's own, and so must not mark anything."""
         return False
-
-    @property
-    def is_following(self) -> bool:
-        """Whether a run would follow motion."""
-        history = self.outputs.history
-        return (
-            history is not None
-            and history.can_go_on
-            and self.stack_box.follows(history.side(history.current))
-        )
 
     def tracks_ahead(self, mark: Mark) -> bool:
         """Whether a mark is tracked as soon as it is made. Otherwise, that waits for the run."""
@@ -232,29 +223,6 @@ class Panel(Dock):
         warnings = [f"Warning: {warning}" for warning in result.warnings]
         notices = [*result.notices, *self.marks.notices(), *history.followers.remarks]
         self.runner.describe_result("\n".join([done, *warnings, *notices]))
-
-    def _untracked_marks(self) -> list[Mark]:
-        marks = self.history().marks.all if self.is_following else []
-        return [mark for mark in marks if self.tracks_ahead(mark) and not mark.is_tracked]
-
-    def _track_when_free(self) -> None:
-        """Asking the runner sets off the clicks that wait, ahead of the run that a new mark is to start."""
-        if self._untracked_marks():
-            self.runner.when_free(self._track_marks)
-
-    def _track_marks(self) -> None:
-        """Mark on every frame what has been marked on one."""
-        if not (marks := self._untracked_marks()):
-            return
-        history = self.history()
-        tracks = [(mark.track, history.side(mark.step)) for mark in marks]
-
-        def show(_: None) -> Iterator[None]:
-            history.show_marks()
-            self.runner.say("It is marked on every frame. Shift-click or paint on any frame to correct it.")
-            yield
-
-        self.runner.start(partial(follow_all, tracks), show)
 
     def _show_content(self) -> None:
         def show(overlays: list[Overlay]) -> Iterator[None]:

@@ -74,7 +74,7 @@ class RemovePanel(Panel):
         self.another_button.clicked.connect(lambda *_: self.runner.when_free(self._try_another))
         self.marking.added.connect(self._on_added)
         self.marking.corrected.connect(self._on_corrected)
-        self.marking.keeps_shapes = lambda role: not (self.is_following or self._goes_at_once(role))
+        self.marking.keeps_shapes = lambda role: not (self.tracking.is_on or self._goes_at_once(role))
         self.marks.take("remove", CLICK)
         self._show_way()
         self.follow_image()
@@ -176,7 +176,7 @@ class RemovePanel(Panel):
     def _has_joined_last_mark(self) -> bool:
         """Whether a stroke has merged with the tracked mark of the last removal, and so corrects it."""
         marks = self.history().marks.all
-        return self.is_following and any(mark not in marks for mark in self.spent_marks)
+        return self.tracking.is_on and any(mark not in marks for mark in self.spent_marks)
 
     def _remove_again(self) -> None:
         """Make the last removal anew with the present marks and options, unless it has been kept."""
