@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from importlib import import_module
@@ -111,7 +111,7 @@ def run_on_cluster(
             '--scheduler needs the extra [cluster]. Run: pip install "dask[distributed]"'
         ) from None
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
     with client:
@@ -120,8 +120,8 @@ def run_on_cluster(
             machines = {worker.rpartition(":")[0]: worker for worker in client.nthreads()}
             for notice in set(client.run(prepare, workers=list(machines.values())).values()) - {""}:
                 say(notice)
-        numbers = {future: n for n, future in enumerate(client.map(_guarded, tasks, pure=False))}
-        for future in distributed.as_completed(numbers):
+        numbers = {future: n for n, future in enumerate(client.map(_on_own_thread, tasks, pure=False))}
+        for future in distributed.as_completed(numbers, loop=client.loop):
             try:
                 result = future.result()
             except Exception as error:
@@ -156,6 +156,12 @@ def _check_cluster(client: Any, address: str, say: Callable[[str], None]) -> Non
         lacking.insert(0, "the scheduler")
     if lacking:
         raise InputError(f"napari-retarget is not installed on {', '.join(lacking)}. Install it there.")
+
+
+def _on_own_thread(task: Task) -> Any:
+    """On a worker's thread, Dask would send each read of a lazy frame back to the cluster as a task."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(_guarded, task).result()
 
 
 def _guarded(task: Task) -> Any:

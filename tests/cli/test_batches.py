@@ -104,8 +104,15 @@ def test_a_cluster_finishes_though_a_worker_is_killed(run, noise):
     assert sizes("out") == {f"{number}.png": (300, 300) for number in range(16)}
 
 
-@pytest.mark.parametrize("edit", ["resize --size 9:16 --protect ball.tif", "remove --mask ball.tif"])
-def test_a_cluster_follows_motion_in_a_folder_as_one_process_does(run, no_network, edit):
+@pytest.mark.parametrize(
+    "edit",
+    [
+        "resize --size 9:16 --protect ball.tif",
+        "remove --mask ball.tif",
+        "resize --size 50x --method scale --stack guide",
+    ],
+)
+def test_a_cluster_edits_each_clip_in_one_task_as_one_process_does(run, no_network, edit):
     frames, masks, _ = rolling_ball()
     Path("clips").mkdir()
     write_clip("clips/a.mp4", frames)
@@ -114,6 +121,7 @@ def test_a_cluster_follows_motion_in_a_folder_as_one_process_does(run, no_networ
     options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(processes=False, protocol="tcp://", **options) as cluster:
         outcome = run(f"{edit} clips --frame 0 -o out --format tif --scheduler {cluster.scheduler_address}")
+        assert cluster.scheduler.n_tasks == 2
     assert "2 written" in outcome.stderr
     run(f"{edit} clips/a.mp4 --frame 0 -o alone.tif")
     np.testing.assert_array_equal(tifffile.imread("out/a.tif"), tifffile.imread("alone.tif"))
