@@ -25,6 +25,7 @@ from .marks import Clicks, is_clicks, read_marks, selected
 from .terminal import progress_bar, say
 
 TRACKED = 0.25  # the share of the progress bar that following the marks takes
+MOST_SHARE = 0.9  # of a frame; a click that selects more has found the background
 
 
 def clip_of(picture: Picture) -> Clip:
@@ -69,6 +70,11 @@ def marks_in(clip: Clip, marks: dict[str, Any], frame: int | None, progress: Pro
         if role != "importance" and mark is not None and (frame is not None or isinstance(mark, Clicks)):
             start = frame or 0
             mask = selected({role: mark}, clip.frame(start), clip.alpha, progress)[role]
+            if isinstance(mark, Clicks) and mask.mean() > MOST_SHARE:
+                raise InputError(
+                    f"The click for --{role} selects nearly the whole frame. "
+                    "Click on an object, or give a mask."
+                )
             read = track(clip, {start: clip.masks(mask, role)(start)}, part(progress, 0, TRACKED))
             mark = lazy_frames(read, (len(clip), *clip.shape), bool)
         found[role] = mark
