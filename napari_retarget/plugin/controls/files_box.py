@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from napari.layers import Layer
+import numpy as np
+from napari.layers import Image, Layer
 from qtpy.QtCore import Qt, Signal
 from qtpy.QtWidgets import QFileDialog, QHBoxLayout, QMessageBox, QPushButton, QWidget
 
 from ...core.errors import InputError
+from ...core.lazy import is_lazy
 from ...core.progress import Progress
 from ...files.formats import FORMATS
 from ...files.writing import check_destination, write_picture
@@ -64,7 +66,7 @@ class FilesBox(QWidget):
             self._runner.first_afterwards(lambda: self.opened.emit(layer))
             yield
 
-        self._runner.start(lambda progress: opened(path), show)
+        self._runner.start(lambda progress: _ready_to_show(opened(path)), show)
 
     def save(self, path: Path, overwrite: bool = False) -> None:
         with self._runner.reporting():
@@ -119,3 +121,13 @@ class FilesBox(QWidget):
         question.setStandardButtons(QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.No)
         question.setDefaultButton(QMessageBox.StandardButton.No)
         return bool(question.exec() == QMessageBox.StandardButton.Yes)
+
+
+def _ready_to_show(layer_data: LayerData) -> LayerData:
+    """napari's first layer and Dask's first read load libraries for seconds. That is done here, ahead."""
+    Image(np.zeros((2, 2), np.uint8))
+    pixels, settings, _ = layer_data
+    if is_lazy(pixels):
+        slider_count = pixels.ndim - 2 - settings["rgb"]
+        np.asarray(pixels[(0,) * slider_count])
+    return layer_data

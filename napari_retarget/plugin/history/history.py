@@ -8,6 +8,7 @@ import numpy as np
 from napari.layers import Image, Labels
 from napari.utils.events import EventEmitter
 
+from ...core.lazy import is_lazy
 from ...core.outlines import transformed
 from ...core.progress import Progress
 from ...core.types import Array, Shape
@@ -79,7 +80,6 @@ class History:
         self._listener = lambda event: self._on_removed(event.value)
         viewer.layers.events.removed.connect(self._listener)
         self._time = plane.time
-        self._frame_chain: tuple[Step, int, Mapping] | None = None
         viewer.dims.events.point.connect(self._on_slider)
         _OPEN.add(self)
 
@@ -112,14 +112,6 @@ class History:
         steps = [step.lines for step in self.current.lineage[1:]]
         return whole_script(self.source, steps, is_deleted=self.source not in self.viewer.layers)
 
-    def chain_on_screen(self) -> Mapping:
-        """`chain` for the frame that is shown. The last one is kept, because the mouse asks at each move."""
-        if isinstance(self.chain, Mapping):
-            return self.chain
-        if self._frame_chain is None or self._frame_chain[:2] != (self.current, self._time):
-            self._frame_chain = self.current, self._time, self.current.chain_at(self.first, self._time)
-        return self._frame_chain[2]
-
     def side(self, step: Step, left: int = 0) -> Side:
         return Side.showing(step, Plane.of(self.source, self.viewer, self.axes), left)
 
@@ -137,9 +129,13 @@ class History:
         if self.result_layer is None:
             self._left = first_free_column(self.side(self.first), self.viewer, self._own_copies())
         copy = self.followers.copying()
+        source = self.side(self.first)
 
         def stage(step: Step, progress: Progress) -> State:
             chain = step.chain_from(self.first)
+            if isinstance(chain, Mappings) and is_lazy(step.data):
+                # This decodes the frames and loads the kernels that the main thread is about to need.
+                Side.showing(step, source, 0).read()
             return State(step, chain, copy(chain if step.is_shared else None, progress))
 
         return stage

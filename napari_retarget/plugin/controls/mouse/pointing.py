@@ -5,10 +5,13 @@ from typing import Any
 import numpy as np
 
 from ....core.types import Array
+from ....mapping.mapping import Mapping
+from ....mapping.mappings import Mappings
 from ...history.history import History
 from ...history.outputs import Outputs
 from ...layers.overlays import ring
 from ..dock import Dock
+from ..listening import listen
 from .dragging import Position, while_docked
 
 NOWHERE = np.empty((0, 2))
@@ -22,6 +25,7 @@ class Pointing:
         self._dock = dock
         self._outputs = outputs
         while_docked(dock, dock.viewer.mouse_move_callbacks, self.on_move)
+        listen(dock, dock.viewer.dims.events.point, self._on_slider)
 
     def switch(self, is_on: bool) -> None:
         self.is_on = is_on
@@ -35,16 +39,42 @@ class Pointing:
         if viewer.dims.ndisplay == 2 and history.current.is_shared:
             self._outputs.sketch(ring(_counterpart(history, event.position), max(history.first.shape)))
 
+    def _on_slider(self, event: Any) -> None:
+        """The ring was for another frame."""
+        if self.is_on and (history := self._outputs.history) is not None and history.can_go_on:
+            self._outputs.sketch(ring(NOWHERE, max(history.first.shape)))
+
 
 def _counterpart(history: History, position: Position) -> Array:
     """None or one (row, column), counted from the source's corner."""
-    side, chain = history.side_at(position), history.chain_on_screen()
-    if side is None:
+    if (side := history.side_at(position)) is None:
         return NOWHERE
-    point = side.position(position)
+    point, chain = side.position(position), history.chain
     if side.is_result:
-        pixel = tuple(np.rint(point).astype(int))
-        is_from_source = len(chain.source_shapes) == 1 or chain.source_index[pixel] == 0
-        return chain.coordinates[pixel][None] if is_from_source else NOWHERE
-    went = chain.apply_points([point])
+        pixel = np.rint(point)
+        return (
+            _came_from(chain, pixel)
+            if isinstance(chain, Mapping)
+            else _came_from_frame(chain, side.time, pixel)
+        )
+    if isinstance(chain, Mapping):
+        went = chain.apply_points([point])
+    else:
+        went = chain.apply_points([(side.time, *point)])[:, 1:]
     return went + history.sides()[-1].corner if np.isfinite(went).all() else NOWHERE
+
+
+def _came_from(mapping: Mapping, pixel: Array) -> Array:
+    """A pixel of another image has no place in the source."""
+    index = tuple(pixel.astype(int))
+    is_from_source = len(mapping.source_shapes) == 1 or mapping.source_index[index] == 0
+    return mapping.coordinates[index][None] if is_from_source else NOWHERE
+
+
+def _came_from_frame(mappings: Mappings, time: int, pixel: Array) -> Array:
+    """A pixel of another frame has no place in the one on screen."""
+    frame, places = time, pixel[None]
+    for stage in reversed(mappings.stages):
+        frames, places = stage.to_source(frame, places)
+        frame = int(frames[0])
+    return places if frame == time else NOWHERE
