@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from qtpy.QtWidgets import QMenu, QPushButton
+from qtpy.QtWidgets import QLabel, QMenu, QPushButton
 
 from ..history.outputs import Outputs
 from .mouse.pointing import Pointing
@@ -20,6 +20,9 @@ class ShowBox(QPushButton):
         self._pointing = pointing
         self._runner = runner
         self.setToolTip("Add or take away overlays that explain the result.")
+        self.legend = QLabel(wordWrap=True)  # the panel places it
+        self.legend.hide()
+        outputs.changed = self._explain
         self.entries = QMenu(self)
         self.setMenu(self.entries)
         self.entries.aboutToShow.connect(self._list)
@@ -43,6 +46,11 @@ class ShowBox(QPushButton):
                 self._outputs.bring_into_view()
 
         self._runner.follow(lambda progress: [offer.overlays for offer in offers], show)
+
+    def _explain(self) -> None:
+        legends = [offer.legend for offer in self._outputs.asked_offers() if offer.legend]
+        self.legend.setText("\n".join(legends))
+        self.legend.setVisible(bool(legends))
 
     def _list(self) -> None:
         self.entries.clear()

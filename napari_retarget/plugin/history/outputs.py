@@ -1,6 +1,6 @@
 """The overlays of one panel: those that explain its last result, and its sketches."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ class Outputs:
     def __init__(self, viewer: Any) -> None:
         self.history: History | None = None
         self.asked: set[str] = set()  # names of offers
+        self.changed: Callable[[], None] = lambda: None  # it is told when other overlays are shown
         self._layers = OwnedLayers(viewer)
         self._sketches = OwnedLayers(viewer)
         self._input: Overlay | None = None  # the picture that was edited, unless that is the source
@@ -54,6 +55,7 @@ class Outputs:
     def note_deleted(self, layer: Any) -> None:
         """An overlay that the user has deleted is no longer asked for."""
         self.asked.discard(self._offer_of.get(str(self._layers.key_of(layer)), ""))
+        self.changed()
 
     def switch_to(self, history: History | None) -> None:
         self.clear()
@@ -128,6 +130,7 @@ class Outputs:
 
     def _delete_unwanted(self) -> None:
         self._layers.delete_all(but={overlay.name for overlay in self._wanted()})
+        self.changed()
 
     def _corner(self, overlay: Overlay) -> Array:
         """From top to bottom lie the source, the input if that is another picture, and what is "below"."""

@@ -9,6 +9,7 @@ from ...core.lazy import lazy_frames, with_axes_moved
 from ...core.types import Array
 from ...mapping.clip import Frames
 from ...mapping.mappings import Mappings
+from ...mapping.stages import Borrowing
 from .outcome import Offer, Overlay
 from .planes import Plane
 
@@ -17,14 +18,27 @@ EARLIER_OR_LATER = Colormap(
     ["#0072b2", "#bfe3f7", "#ffe2a8", "#d55e00"], controls=[0, 0.49, 0.51, 1], name="frames"
 )
 GUESSED = Colormap([(0, 0, 0, 0), (1, 0, 1, 1)], name="guessed")
+LEGEND = (
+    "Blue pixels are borrowed from earlier frames, and orange ones from later frames: the darker, "
+    "the further away. Magenta is guessed, because no frame shows it."
+)
 
 
 def borrowing(mappings: Mappings, plane: Plane) -> Offer:
     """How many frames away each borrowed pixel was seen, and in magenta what no frame shows."""
+    # `mappings.source_frames` follows every pixel of a frame, which is too slow for the time slider.
+    (stage,) = mappings.stages
+    assert isinstance(stage, Borrowing)
 
     def frames_away(time: int) -> Array:
-        away = (mappings.source_frames(time) - time).astype(np.float32)
-        return np.where(away == 0, np.float32(np.nan), away)
+        patch, away = stage.patch(time), np.full(stage.shape, np.nan, np.float32)
+        away.flat[patch.pixels] = np.where(patch.frames == time, np.nan, patch.frames - time)
+        return away
+
+    def guessed(time: int) -> Array:
+        patch, is_guessed = stage.patch(time), np.zeros(stage.shape, np.uint8)
+        is_guessed.flat[patch.pixels] = patch.is_seen == 0
+        return is_guessed
 
     def overlay(name: str, make: Frames, dtype: Any, colours: Colormap, limits: list[int]) -> Overlay:
         look = {"colormap": colours, "contrast_limits": limits, "opacity": 0.7, "interpolation2d": "nearest"}
@@ -38,10 +52,9 @@ def borrowing(mappings: Mappings, plane: Plane) -> Offer:
         "borrowed pixels",
         lambda: [
             overlay("frames away", frames_away, np.float32, EARLIER_OR_LATER, [-furthest, furthest]),
-            overlay(
-                "guessed", lambda time: mappings.is_guessed(time).view(np.uint8), np.uint8, GUESSED, [0, 1]
-            ),
+            overlay("guessed", guessed, np.uint8, GUESSED, [0, 1]),
         ],
+        LEGEND,
     )
 
 

@@ -33,6 +33,7 @@ class Offer:
 
     name: str
     make: Callable[[], Sequence[Overlay]]
+    legend: str = ""  # what its colours mean
 
     @classmethod
     def of(cls, overlay: Overlay) -> "Offer":

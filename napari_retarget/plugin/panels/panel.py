@@ -88,6 +88,7 @@ class Panel(Dock):
 
         self.files.opened.connect(self.image.choose)
         self.marking.keeps_shapes = lambda role: not self.tracking.is_on
+        self.marking.is_tracked = lambda: self.tracking.is_on
         for changed in (self.marking.added, self.marking.corrected, self.stack_box.currentIndexChanged):
             changed.connect(lambda *_: self.tracking.track_when_free())
         self.marks.armed.connect(self._on_armed)
@@ -189,6 +190,7 @@ class Panel(Dock):
         self.column.addWidget(self.runner)
         self.column.addWidget(self.history_box)
         self.column.addLayout(row)
+        self.column.addWidget(self.show_box.legend)
         self.column.addLayout(self.findings)
         self.column.addWidget(self.options)
         self.column.addStretch()
@@ -273,7 +275,8 @@ class Panel(Dock):
         self.history_box.refresh(history)
         if history is not None:
             listen(self, history.changed, self._on_history_changed)
-            if self.can_follow and is_video(history.source):
+            has_followed = any(step.follows for step in history.current.lineage)
+            if self.can_follow and (has_followed or is_video(history.source)):
                 self.stack_box.setCurrentText(FOLLOW)
             self._start_afresh()
 

@@ -1,10 +1,15 @@
 """Follow motion, with real events."""
 
+import threading
+
+import dask.array as da
 import numpy as np
 import pytest
 
 import napari_retarget as nr
-from napari_retarget.plugin.controls.marks_box import BRUSH
+from napari_retarget.plugin.controls.marks_box import BRUSH, CLICK
+from napari_retarget.plugin.controls.mouse import marking
+from napari_retarget.plugin.controls.show_box import POINTING
 from napari_retarget.plugin.controls.stack_box import FOLLOW
 from napari_retarget.plugin.panels.apply import ApplyPanel
 from napari_retarget.plugin.panels.auto import AutoPanel
@@ -40,10 +45,15 @@ def test_one_click_removes_it_from_every_frame_and_an_overlay_says_from_where(wi
     away = np.asarray(panel.outputs.layer("frames away").data[9])
     assert np.isfinite(away[MASKS[9]]).all()
     assert np.isnan(away[:, :60]).all()
+    np.testing.assert_array_equal(np.nan_to_num(away) + 9, history.chain.source_frames(9))
+    np.testing.assert_array_equal(panel.outputs.layer("guessed").data[9], history.chain.is_guessed(9))
+    assert panel.show_box.legend.isVisible()
+    assert "earlier frames" in panel.show_box.legend.text()
 
     press(panel.history_box.undo_button)
     finish(panel)
     np.testing.assert_array_equal(history.result_layer.data, FRAMES)
+    assert not panel.show_box.legend.isVisible()
 
 
 def test_a_mark_is_tracked_at_once_and_corrected_on_another_frame(window, finish):
@@ -146,9 +156,61 @@ def test_a_stroke_that_joins_the_tracked_mark_corrects_the_removal(window, ball_
     assert (history.current.mapping.source_frames(11)[[45, 70], 135] != 11).all()
 
 
+def test_pointing_rings_only_what_the_frame_on_screen_shows(window, ball_removed):
+    ball_removed.show_box.switch(POINTING)
+    corner = ball_removed.history().sides()[-1].corner
+
+    def ring_at(place):
+        mouse.hover(window, place)
+        return ball_removed.outputs.layer("ring").data
+
+    np.testing.assert_allclose(ring_at((20, 100)), [corner + np.array((20, 100))], atol=1)
+    assert not len(ring_at(CENTRES[0, 1:]))  # it was removed
+    assert not len(ring_at(corner + CENTRES[0, 1:]))  # it was borrowed
+    np.testing.assert_allclose(ring_at(corner + np.array((20, 100))), [(20, 100)], atol=1)
+    window.dims.set_point(0, 5)
+    assert not len(ball_removed.outputs.layer("ring").data)
+
+
+def test_a_click_on_the_background_or_on_what_is_protected_marks_nothing(viewer, make, finish, monkeypatch):
+    viewer.add_image(FRAMES)
+    panel = make(RemovePanel)
+    panel.stack_box.setCurrentText(FOLLOW)
+    viewer.dims.set_point(0, 0)
+    panel.marks.pickers["protect"].choose(viewer.add_labels(MASKS.astype(np.uint8)))
+    panel.marking.click(CENTRES[0], False)
+    assert finish(panel).startswith("That is protected")
+    monkeypatch.setattr(marking, "selected", lambda *_: ~MASKS[0])
+    for role in ("remove", "protect"):
+        panel.marks.take(role, CLICK)
+        panel.marking.click((0, 5, 5), False)
+        assert "nearly the whole picture" in finish(panel)
+    assert not panel.history().marks.all
+
+
+@pytest.mark.usefixtures("no_network")
+def test_the_first_read_of_a_clip_and_of_its_result_is_off_the_main_thread(
+    make, run, finish, monkeypatch, tmp_path
+):
+    first_readers = {}  # for each width of frame
+    compute = da.Array.compute
+
+    def noting(array, **options):
+        first_readers.setdefault(array.shape[1:2], threading.current_thread())
+        return compute(array, **options)
+
+    monkeypatch.setattr(da.Array, "compute", noting)
+    panel = make(AutoPanel)
+    panel.files.open(write_clip(tmp_path / "ball.mp4", FRAMES))
+    finish(panel)
+    panel.size_box.set_shape((90, 50))
+    run(panel)
+    assert threading.main_thread() not in (first_readers[160,], first_readers[50,])
+
+
 def test_a_clip_is_reframed_straight_after_a_removal(window, ball_removed, run):
     panel = dock(window, "Auto resize")
-    panel.stack_box.setCurrentText(FOLLOW)
+    assert panel.stack_box.currentText() == FOLLOW
     panel.size_box.set_shape((90, 50))
     assert run(panel).startswith("50 wide")
     history = panel.history()

@@ -15,6 +15,7 @@ from ....core.types import Array, Mask
 from ...history.carrying import carried_points
 from ...history.history import History
 from ...history.painted import Click, Mark, edge_shade, face_shade
+from ...history.reading import MarkReader
 from ...history.shapes import polygons
 from ...history.sides import Side
 from ...layers.marks import ROLES
@@ -24,6 +25,11 @@ from .dragging import Gesture, Position
 from .strokes import Stroke
 
 PEN_WIDTH = 3  # screen pixels; it is also how far a drawn line may be straightened
+MOST_SHARE = 0.9  # of the picture; a click that selects more has found the background
+PROTECTED = (
+    "That is protected, so it was not marked for removal. To take the protection away, "
+    "press Protect and click the blue mark, or delete its shape or label."
+)
 
 
 class Marking(QObject):
@@ -36,6 +42,7 @@ class Marking(QObject):
     def __init__(self, box: MarksBox, runner: RunBox, history: Callable[[], History]) -> None:
         super().__init__(box)
         self.keeps_shapes: Callable[[str], bool] = lambda role: True
+        self.is_tracked: Callable[[], bool] = lambda: False  # whether a new mark will be
         self._box = box
         self._runner = runner
         self._history = history
@@ -80,6 +87,19 @@ class Marking(QObject):
             self._runner.say("That is no longer marked.")
             self.corrected.emit()
             return
+        protected = self._protection(side, pixel) if role == "remove" else None
+        must_be_object = role == "remove" or self.is_tracked()
+
+        def work(progress: Progress) -> Mask:
+            if protected is not None and (kept := protected.mask()) is not None and kept[pixel]:
+                raise InputError(PROTECTED)
+            mask = selected(side, (pixel,), (), progress)
+            if must_be_object and mask.mean() > MOST_SHARE:
+                raise InputError(
+                    "That click selects nearly the whole picture, so nothing was marked. "
+                    "Click on an object, or use the Brush or the Outline."
+                )
+            return mask
 
         def show(mask: Mask) -> Iterator[None]:
             mark = history.marks.add(role, mask, side)
@@ -89,7 +109,15 @@ class Marking(QObject):
             self._runner.first_afterwards(lambda: self.added.emit(mark))
             yield
 
-        self._runner.start(partial(selected, side, (pixel,), ()), show)
+        self._runner.start(work, show)
+
+    def _protection(self, side: Side, pixel: Click) -> MarkReader | None:
+        """The protect marks, unless the one at `pixel` will give way to a new mark there."""
+        gives_way = any(
+            mark.role == "protect" and not mark.is_tracked and mark.on(side.step, side.time)[pixel]
+            for mark in self._history().marks.shown_on(side)
+        )
+        return None if gives_way or "protect" not in self._box.pickers else self._box.reader("protect", side)
 
     def _correct(self, world: Position, role: str) -> None:
         history = self._history()
