@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from .stacks import Stack
 
 FRAMES_AHEAD = 2
 
+T = TypeVar("T")
 Frames: TypeAlias = Callable[[int], Array]  # reads or makes the frame with a number
 Masks: TypeAlias = Callable[[int], Mask]
 
@@ -117,8 +118,10 @@ def reported(times: range, progress: Progress, stage: str) -> Iterator[int]:
         yield time
 
 
-def read_ahead(read: Frames, times: range, progress: Progress, stage: str) -> Iterator[tuple[int, Array]]:
-    """Each of `times` with its frame. Another thread reads the next ones meanwhile, as decoding is slow."""
+def read_ahead(
+    read: Callable[[int], T], times: range, progress: Progress, stage: str
+) -> Iterator[tuple[int, T]]:
+    """Each of `times` with what `read` gives. Another thread reads the next ones meanwhile, in order."""
     with ThreadPoolExecutor(1) as pool:
         coming = {time: pool.submit(read, time) for time in times[:FRAMES_AHEAD]}
         for time in reported(times, progress, stage):

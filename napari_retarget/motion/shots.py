@@ -1,10 +1,13 @@
 """Following a clip at a very small size, and noticing where one shot ends and the next begins."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ..core.progress import Progress
 from ..core.types import Array, Shape
+from ..mapping.clip import Frames, read_ahead
 from ..numerics.reduce import shape_within
 from .colours import Colours, grey
 from .flow import Flow, Pyramid, flow, warped
@@ -30,6 +33,18 @@ class Watcher:
         self._step = max(1, frame_shape[0] // self.shape[0] // 4)  # every row would take longer to read
         self._last: tuple[Array, Pyramid] | None = None
         self._widespread = 0.0
+
+    def along(
+        self, read: Frames, times: range, progress: Progress, stage: str
+    ) -> Iterator[tuple[int, Array, Change]]:
+        """Each of `times` with its frame and its change. The next frames are watched meanwhile."""
+
+        def watched(time: int) -> tuple[Array, Change]:
+            frame = read(time)
+            return frame, self.watch(frame)
+
+        for time, (frame, change) in read_ahead(watched, times, progress, stage):
+            yield time, frame, change
 
     def watch(self, frame: Array) -> Change:
         thumbnail = self._colours(frame[:: self._step], self.shape)

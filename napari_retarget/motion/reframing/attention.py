@@ -1,9 +1,11 @@
 """The first pass: a small map of what matters in each frame.
 
-The network looks only at key frames. Between two, its maps glide and fade from one into the other.
+The network looks only at key frames. Between two, the optical flow carries the maps of both, and they fade
+from one into the other.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,16 +15,15 @@ from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.spool import Spool
 from ...core.types import Array, Mask, Shape
-from ...mapping.clip import Clip, Frames, Masks, read_ahead
+from ...mapping.clip import Clip, Frames, Masks
 from ...numerics.reduce import block_means, stretched
 from ..camera import agreement, camera_motion
 from ..colours import Colours
-from ..flow import Flow
+from ..flow import Flow, warped
 from ..shots import Watcher
 
 KEY_SPACING = 24  # frames, at most
 STALE = 0.6  # the sum of what motion has left unexplained, at which a key frame comes sooner
-SWERVING = 2.0  # what straying from an even motion, by the whole frame, adds to that sum
 HEADS_WORTH = 0.4  # all of them together, against 1 for all the subjects
 SMALL_HEADS = 0.05  # of the subjects. Heads that are smaller are worth less
 POWER = 3  # of the importance, so that the main subject outweighs several lesser ones
@@ -62,7 +63,7 @@ def attention(
     watcher = Watcher(Colours(clip), clip.shape)
     maps, starts, perceptions = Spool(), [], []
     protected = np.full((len(clip), 2, 2), np.nan)
-    activities: dict[int, Array] = {}  # of the frames that wait for the next key frame
+    flows: dict[int, Flow] = {}  # of the frames that wait for the next key frame
 
     def look_at(time: int, frame: Array, earlier: _Key | None) -> _Key:
         """Make a key frame, and finish the frames that lead up to it."""
@@ -70,50 +71,50 @@ def attention(
         perceptions.append(sight.perception)
         heads = np.zeros(watcher.shape) if sight.heads is None else sight.heads
         key = _Key(time, np.array([_at_size(plane, watcher.shape) for plane in (sight.subjects, heads)]))
-        for waiting, (subjects, heads) in _up_to(key, earlier):
+        for waiting, (subjects, heads) in _up_to(key, earlier, flows):
             presence = _main_subjects(subjects)
             if (mask := protect(waiting)).any():
                 protected[waiting] = [(side.start, side.stop) for side in bounds(mask)]
                 presence |= ndimage.maximum_filter(_at_size(mask, watcher.shape) > 0, 3)
-            maps[waiting] = _worth(subjects, heads, activities.pop(waiting)), presence
+            activity = (
+                np.zeros(watcher.shape) if earlier is None else _activity(flows[waiting], watcher.shape)
+            )
+            maps[waiting] = _worth(subjects, heads, activity), presence
+        flows.clear()
         return key
 
-    key, last_frame, staleness, key_speed = None, np.empty(0), 0.0, np.zeros(2)
-    for time, frame in read_ahead(read, range(len(clip)), progress, "Watching the clip"):
-        change = watcher.watch(frame)
-        # Maps glide evenly between key frames, so a change of speed makes them stale too.
-        speed = change.flow.vectors.mean(axis=(0, 1)) / max(watcher.shape)
-        staleness += change.unexplained + SWERVING * np.hypot(*(speed - key_speed))
+    key, last_frame, staleness = None, np.empty(0), 0.0
+    for time, frame, change in watcher.along(read, range(len(clip)), progress, "Watching the clip"):
+        staleness += change.unexplained
         if change.is_cut:
-            if activities:  # A shot's last frame is a key frame too.
+            if flows:  # A shot's last frame is a key frame too.
                 look_at(time - 1, last_frame, key)
             key = None
             starts.append(time)
-        activities[time] = np.zeros(watcher.shape) if change.is_cut else _activity(change.flow, watcher.shape)
+        flows[time] = change.flow
         if key is None or staleness > STALE or time - key.time >= key_spacing or time == len(clip) - 1:
-            key, staleness, key_speed = look_at(time, frame, key), 0.0, speed
+            key, staleness = look_at(time, frame, key), 0.0
         last_frame = frame
     return Attention(maps, list(map(range, starts, [*starts[1:], len(clip)])), protected, perceptions[-1])
 
 
-def _up_to(key: _Key, earlier: _Key | None) -> Iterator[tuple[int, Array]]:
+def _up_to(key: _Key, earlier: _Key | None, flows: dict[int, Flow]) -> Iterator[tuple[int, Array]]:
     """The maps of each frame after one key frame, up to and with the next."""
     if earlier is not None:
-        travel = np.r_[0, _travel(earlier.maps[0], key.maps[0])]
-        for time in range(earlier.time + 1, key.time):
-            share = (time - earlier.time) / (key.time - earlier.time)
-            leaving = ndimage.shift(earlier.maps, share * travel, order=0)
-            coming = ndimage.shift(key.maps, (share - 1) * travel, order=0)
-            yield time, (1 - share) * leaving + share * coming
+        shape = key.maps.shape[1], key.maps.shape[2]
+        to_before = [flows[time].dense(shape) for time in range(earlier.time + 1, key.time + 1)]
+        to_after = [-warped(vectors, -vectors) for vectors in to_before[1:]]
+        leaving, coming = _carried(earlier.maps, to_before[:-1]), _carried(key.maps, to_after[::-1])[::-1]
+        for number, (old, new) in enumerate(zip(leaving, coming, strict=True), 1):
+            share = number / (key.time - earlier.time)
+            yield earlier.time + number, (1 - share) * old + share * new
     yield key
 
 
-def _travel(first: Array, second: Array) -> Array:
-    """The shift at which two maps overlap most."""
-    size = np.multiply(first.shape, 2)
-    spectra = np.fft.rfft2([first**2, second**2], size.tolist())
-    overlaps = np.fft.irfft2(spectra[0].conj() * spectra[1], size.tolist())
-    return (np.unravel_index(overlaps.argmax(), overlaps.shape) + size // 2) % size - size // 2
+def _carried(maps: Array, steps: list[Array]) -> list[Array]:
+    """The maps in each further frame. Steps are added up first, as warping again and again would blur."""
+    journeys = accumulate(steps, lambda journey, step: step + warped(journey, step))
+    return [warped(maps.astype(np.float32), journey) for journey in journeys]
 
 
 def _main_subjects(subjects: Array) -> Mask:

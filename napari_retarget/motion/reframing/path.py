@@ -13,7 +13,7 @@ MOST_PLACES = 160
 TRAVEL = 0.6  # the cost of moving by the window's whole length, against 1 for all the worth of one frame
 MARGIN = 0.12  # of the window: things this near to its edge count less
 CENTRING = 0.05  # the share of its worth that a thing loses between the window's middle and its edge
-EASING = 5.0  # frames: the standard deviation of the smoothing
+EASING = 6.0  # frames: the standard deviation of the smoothing
 
 
 def shares_shown(cell_count: int, length: int, span: float) -> tuple[Array, Array]:

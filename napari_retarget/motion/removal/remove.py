@@ -73,9 +73,10 @@ def _sweep_backwards(
     """Each frame's layer from the future, and the frames that end a shot."""
     futures, shot_ends, watcher = Spool(), set(), Watcher(colours, clip.shape)
     later = None
-    for time, frame in read_ahead(clip.frame, range(len(clip))[::-1], progress, "Looking behind the object"):
+    backwards = range(len(clip))[::-1]
+    for time, frame, change in watcher.along(clip.frame, backwards, progress, "Looking behind the object"):
         moment = moment_at(time, frame)
-        if watcher.watch(moment.frame).is_cut or later is None:
+        if change.is_cut or later is None:
             shot_ends.add(time)
         else:
             moment.take_from(later)

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Mask
-from ...mapping.clip import Clip, Masks, read_ahead
+from ...mapping.clip import Clip, Masks
 from ...perception.network import weights
 from ...perception.network.features import SMALLEST_SIDE
 from ..colours import Colours
@@ -43,11 +43,10 @@ def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
             frame, watcher = clip.frame(start), Watcher(colours, clip.shape)
             watcher.watch(frame)
             trackers = [Tracker(frame, one, colours, network, report) for one in _objects(given[start])]
-            for time, frame in read_ahead(clip.frame, times, report, STAGE):
+            for time, frame, change in watcher.along(clip.frame, times, report, STAGE):
                 mask = np.zeros(clip.shape, bool)
-                is_cut = watcher.watch(frame).is_cut
                 for tracker in trackers:
-                    mask |= tracker.step(frame, is_cut, report, is_last=time == times[-1])
+                    mask |= tracker.step(frame, change.is_cut, report, is_last=time == times[-1])
                     add_overlooked(tracker, time, times.step)
                 masks[time] = mask
     return masks.read

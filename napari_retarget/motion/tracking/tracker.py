@@ -29,7 +29,8 @@ VIEW_PIXELS = 50_000
 MARGIN = 0.3  # of the object's size: how far around it the next frame is searched
 LEAST_MARGIN = 24  # pixels
 KEY_REACH = 0.4  # of its size: how much further a key frame is searched
-KEY_SPACING = 14  # frames
+KEY_SPACING = 20  # frames, at most
+DRIFT = 1.2  # areas of the object: once the flow has been corrected by this much, a key frame comes sooner
 CHANGED = 1.5  # an object that has grown or shrunk this many times gets a key frame at once
 FOUND = 0.7  # the network's chance at which an object, or a part of it, is taken up again
 GAPS = 0.01  # of its area
@@ -56,6 +57,7 @@ class Tracker:
         self._frame = frame
         self._mask = mask
         self._since_key = 0
+        self._drift = 0.0  # since the last key frame
         self._area_at_key = np.count_nonzero(mask)
         self._speed = 0.0  # pixels a frame
         self._unsearched = 0  # frames since the last search for an object that is lost
@@ -77,14 +79,14 @@ class Tracker:
         self._since_key += 1
         area = np.count_nonzero(self._mask)
         has_changed = not self._area_at_key / CHANGED <= area <= self._area_at_key * CHANGED
-        is_due = self._since_key >= KEY_SPACING or (is_last and not area)
+        is_due = self._since_key >= KEY_SPACING or self._drift > DRIFT or (is_last and not area)
         is_key = self._network is not None and (is_cut or has_changed or is_due)
         if area and not is_cut:
             mask = self._followed(frame, is_key, progress)
         else:
             mask = self._searched(frame, progress) if is_key else np.zeros_like(self._mask)
         if is_key:
-            self._since_key, self._area_at_key = 0, np.count_nonzero(mask)
+            self._since_key, self._drift, self._area_at_key = 0, 0.0, np.count_nonzero(mask)
         self.overlooked = self._unsearched if mask.any() and not is_cut else 0
         self._unsearched = 0 if area or is_key else self._unsearched + 1
         self._frame, self._mask = frame, mask
@@ -148,6 +150,7 @@ class Tracker:
         chosen = cut(colours, odds > 0, free, -odds[free], SMOOTHNESS)
         pieces, _ = ndimage.label(chosen, np.ones((3, 3)))
         chosen &= np.isin(pieces, pieces[expected & chosen])
+        self._drift += (chosen != expected).sum() / max(1, (chosen | expected).sum())
         if self._is_solid:
             chosen = ndimage.binary_fill_holes(chosen)
         mask = np.zeros_like(self._mask)
