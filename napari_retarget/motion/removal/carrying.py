@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.boxes import bounds, widened
-from ...core.libraries import ndimage
+from ...core.boxes import bounds, dilated, widened
 from ...core.types import Array, Mask
 from ...numerics.kernels import bare_kernel
 from ..colours import Colours
@@ -68,6 +67,7 @@ class Moment:
         self.layer = self.observed(np.empty(0, np.int32))
         self._colours = colours
         self._backdrop: Backdrop | None = None
+        self._alignment: tuple[Array, Array] | None = None  # pixels, and their places in the neighbour
 
     @property
     def backdrop(self) -> Backdrop:
@@ -83,17 +83,24 @@ class Moment:
         light = np.zeros(values.shape, np.result_type(values, np.float32))
         return Layer(pixels, values, frames, pixels.copy(), is_seen, offsets, light)
 
-    def take_from(self, neighbour: "Moment") -> None:
-        """Carry what the frame before, or the one after, shows or has behind its own hole."""
+    def align_with(self, neighbour: "Moment") -> None:
+        """Find where the hole and its band lie in the frame before, or in the one after."""
         if not self.hole.any():
             return
         box = widened(bounds(self.hole), BAND, (len(self.hole), self.hole.shape[1]))
         with_band = np.zeros_like(self.hole)
-        with_band[box] = ndimage.maximum_filter(self.hole[box], 2 * BAND + 1)
+        with_band[box] = dilated(self.hole[box], BAND)
         pixels = np.flatnonzero(with_band).astype(np.int32)
         places = self.backdrop.places_in(
             neighbour.backdrop, np.column_stack(np.divmod(pixels, self.hole.shape[1]))
         )
+        self._alignment = pixels, places
+
+    def take_from(self, neighbour: "Moment") -> None:
+        """Carry what the neighbour shows, or has behind its own hole. Without an alignment, nothing is."""
+        if self._alignment is None:
+            return
+        pixels, places = self._alignment
         entries = np.where(neighbour.hole, np.int32(UNKNOWN), np.int32(OBSERVED))
         entries.flat[neighbour.layer.pixels] = np.arange(len(neighbour.layer.pixels))
         sources, offsets = np.empty_like(pixels), np.empty_like(places, order="C")

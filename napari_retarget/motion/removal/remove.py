@@ -1,6 +1,6 @@
 """Removal in two sweeps. One carries the background back in time, and the other carries it forwards."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -33,18 +33,24 @@ class Removal(NamedTuple):
 
 def remove(clip: Clip, holes: Masks, protect: Masks, options: ShiftMap, progress: Progress) -> Removal:
     colours = Colours(clip)
+    watcher, shot_ends = Watcher(colours, clip.shape), set()
 
-    def moment_at(time: int, frame: Array) -> Moment:
-        return Moment(time, frame, holes(time), clip.alpha, colours)
+    def ends_a_shot(time: int, frame: Array) -> bool:
+        if watcher.watch(frame).is_cut:
+            shot_ends.add(time)
+        return time in shot_ends
 
-    futures, shot_ends = _sweep_backwards(clip, moment_at, colours, part(progress, 0, BACKWARDS_SHARE))
+    def starts_a_shot(time: int, frame: Array) -> bool:
+        return time - 1 in shot_ends
+
+    times, futures = range(len(clip)), Spool()
+    backwards, forwards = part(progress, 0, BACKWARDS_SHARE), part(progress, BACKWARDS_SHARE, 1)
+    for moment in _sweep(clip, holes, colours, times[::-1], ends_a_shot, backwards):
+        futures[moment.time] = moment.layer.packed()
 
     patches, values, guesser = Spool(), Spool(), _Guesser(options)
-    earlier, forwards = None, part(progress, BACKWARDS_SHARE, 1)
-    for time, pixels in read_ahead(clip.frame, range(len(clip)), forwards, "Filling"):
-        moment = moment_at(time, pixels)
-        if earlier is not None and earlier.time not in shot_ends:
-            moment.take_from(earlier)
+    for moment in _sweep(clip, holes, colours, times, starts_a_shot, forwards):
+        time = moment.time
         filling = moment.observed(np.empty(0, np.int32))
         if moment.hole.any():
             layers = [moment.layer, Layer.unpacked(futures[time])]
@@ -56,7 +62,6 @@ def remove(clip: Clip, holes: Masks, protect: Masks, options: ShiftMap, progress
             moment.layer = moment.layer.before(layers[1]).before(guess)
         patch = Patch(filling.pixels, filling.frames, filling.places, filling.is_seen)
         patches[time], values[time] = (field.astype(np.int32) for field in patch), [filling.values]
-        earlier = moment
 
     def frame(time: int) -> Array:
         pixels = np.atleast_3d(np.array(clip.frame(time)))
@@ -67,21 +72,32 @@ def remove(clip: Clip, holes: Masks, protect: Masks, options: ShiftMap, progress
     return Removal(mappings, frame, guesser.perception, guesser.has_guessed)
 
 
-def _sweep_backwards(
-    clip: Clip, moment_at: Callable[[int, Array], Moment], colours: Colours, progress: Progress
-) -> tuple[Spool, set[int]]:
-    """Each frame's layer from the future, and the frames that end a shot."""
-    futures, shot_ends, watcher = Spool(), set(), Watcher(colours, clip.shape)
-    later = None
-    backwards = range(len(clip))[::-1]
-    for time, frame, change in watcher.along(clip.frame, backwards, progress, "Looking behind the object"):
-        moment = moment_at(time, frame)
-        if change.is_cut or later is None:
-            shot_ends.add(time)
-        else:
-            moment.take_from(later)
-        futures[time], later = moment.layer.packed(), moment
-    return futures, shot_ends
+def _sweep(
+    clip: Clip,
+    holes: Masks,
+    colours: Colours,
+    times: range,
+    is_cut: Callable[[int, Array], bool],
+    progress: Progress,
+) -> Iterator[Moment]:
+    """Each frame, with what was carried from the one before it. The next ones are aligned meanwhile."""
+    last_aligned: Moment | None = None
+
+    def aligned(time: int) -> Moment:
+        nonlocal last_aligned
+        moment = Moment(time, clip.frame(time), holes(time), clip.alpha, colours)
+        if not is_cut(time, moment.frame) and last_aligned is not None:
+            moment.align_with(last_aligned)
+        last_aligned = moment
+        return moment
+
+    previous = None
+    stage = "Filling" if times.step > 0 else "Looking behind the object"
+    for _, moment in read_ahead(aligned, times, progress, stage):
+        if previous is not None:
+            moment.take_from(previous)
+        yield moment
+        previous = moment
 
 
 class _Guesser:

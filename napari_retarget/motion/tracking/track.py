@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...core.boxes import dilated
 from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Mask
@@ -17,6 +18,8 @@ from ..shots import Watcher
 from .tracker import Tracker, around
 
 STAGE = "Following the object"
+NEW_PART = 0.01  # of an object: a smaller part that was overlooked is not followed further back
+EDGE = 4  # pixels around a mask, within which nothing counts as a new part
 
 
 def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
@@ -30,10 +33,13 @@ def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
         progress(len(masks) / len(clip), STAGE)
 
     def add_overlooked(tracker: Tracker, time: int, direction: int) -> None:
-        """A lost object is searched for only on key frames, so it may have come back before `time`."""
-        passed = [time - direction * back for back in range(1, tracker.overlooked + 1)]
+        """Only key frames find an object, or a limb, that was lost. It may have shown before `time` too."""
+        passed = [time - direction * back for back in range(1, tracker.unchecked + 1)]
         for earlier, mask in zip(passed, tracker.retraced(map(clip.frame, passed), report), strict=False):
-            masks[earlier] = masks.read(earlier) | mask
+            known = masks.read(earlier)
+            if np.count_nonzero(mask & ~dilated(known, EDGE)) < NEW_PART * np.count_nonzero(mask):
+                return
+            masks[earlier] = known | mask
 
     for start, (first, stop) in zip(starts, pairwise(ends), strict=True):
         masks[start] = given[start]

@@ -30,7 +30,7 @@ MARGIN = 0.3  # of the object's size: how far around it the next frame is search
 LEAST_MARGIN = 24  # pixels
 KEY_REACH = 0.4  # of its size: how much further a key frame is searched
 KEY_SPACING = 20  # frames, at most
-DRIFT = 1.2  # areas of the object: once the flow has been corrected by this much, a key frame comes sooner
+DRIFT = 1.0  # areas of the object: once the flow has been corrected by this much, a key frame comes sooner
 CHANGED = 1.5  # an object that has grown or shrunk this many times gets a key frame at once
 FOUND = 0.7  # the network's chance at which an object, or a part of it, is taken up again
 GAPS = 0.01  # of its area
@@ -43,7 +43,7 @@ MOST_BY_COLOUR = 3.0
 MOST_BY_MOTION = 2.0
 NETWORK_WEIGHT = 2.0
 KEY_FORETOLD = 0.15  # the weight of the foretold outline on a key frame
-LEANING = 0.5  # towards the object, because a graph cut shrinks an outline a little in every frame
+LEANING = 0.6  # towards the object, because a graph cut shrinks an outline a little in every frame
 SURE = 3.0  # a cell beyond this is left out of the cut
 SMOOTHNESS = 3.0
 
@@ -60,8 +60,7 @@ class Tracker:
         self._drift = 0.0  # since the last key frame
         self._area_at_key = np.count_nonzero(mask)
         self._speed = 0.0  # pixels a frame
-        self._unsearched = 0  # frames since the last search for an object that is lost
-        self.overlooked = 0  # if the last step found it again: the frames before that which may show it too
+        self.unchecked = 0  # if the last step was a key frame: the frames between it and the one before
 
         window = around(bounds(mask), mask.shape)
         shape = shape_within(mask[window].shape, CELLS)
@@ -85,10 +84,9 @@ class Tracker:
             mask = self._followed(frame, is_key, progress)
         else:
             mask = self._searched(frame, progress) if is_key else np.zeros_like(self._mask)
+        self.unchecked = self._since_key - 1 if is_key and mask.any() and not is_cut else 0
         if is_key:
             self._since_key, self._drift, self._area_at_key = 0, 0.0, np.count_nonzero(mask)
-        self.overlooked = self._unsearched if mask.any() and not is_cut else 0
-        self._unsearched = 0 if area or is_key else self._unsearched + 1
         self._frame, self._mask = frame, mask
         return mask
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.boxes import Box, bounds, widened
+from ...core.boxes import Box, bounds, dilated, widened
 from ...core.libraries import ndimage
 from ...core.types import Array, Mask, Shape
 from ...numerics.kernels import computable, frozen, kernel
@@ -98,7 +98,7 @@ def upsampled(chosen: Mask, means: Array, image: Array) -> Mask:
     shape = len(image), image.shape[1]
     mask = labels_at(chosen, shape)
     if chosen.shape != shape:
-        rim = ndimage.maximum_filter(chosen, 3) != ndimage.minimum_filter(chosen, 3)
+        rim = dilated(chosen, 1) & dilated(~chosen, 1)
         pixels = np.divmod(np.flatnonzero(labels_at(rim, shape)), shape[1])
         places = (np.column_stack(pixels) + 0.5) * np.divide(chosen.shape, shape)
         mask[pixels] = _votes(chosen, means, image[pixels], places) > 0

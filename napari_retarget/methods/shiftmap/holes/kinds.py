@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....core.boxes import Box, bounds, widened
+from ....core.boxes import Box, bounds, dilated, widened
 from ....core.libraries import ndimage
 from ....core.progress import Progress
 from ....core.types import Array, Mask, Shape
@@ -46,7 +46,7 @@ def other_colours(piece: Piece, hole: Mask) -> Mask:
         return hole
     known = piece.state != UNKNOWN
     box = widened(bounds(hole), PATCH, (len(hole), hole.shape[1]))
-    rim = _dilated(hole[box], 4) & known[box]
+    rim = dilated(hole[box], 4) & known[box]
     other = np.zeros_like(hole)
     if rim.any():
         for channel in map(np.ascontiguousarray, np.moveaxis(piece.pixels, 2, 0)):
@@ -55,18 +55,8 @@ def other_colours(piece: Piece, hole: Mask) -> Mask:
             margin = COLOUR_MARGIN * float(nearby.max()) - COLOUR_MARGIN * float(nearby.min())
             other |= (channel < low - margin) | (channel > high + margin)
     # Single pixels are a texture's highlights. An area is ruled out together with its edge.
-    areas = ~_dilated(~(other & known), 2)
-    return _dilated(areas, 4)
-
-
-def _dilated(mask: Mask, radius: int) -> Mask:
-    """A square maximum filter. For a small `radius`, this is ten times as fast as SciPy's."""
-    mask = mask.copy()
-    for before, after in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
-        for _ in range(radius):
-            mask[before] |= mask[after]
-            mask[after] |= mask[before]
-    return mask
+    areas = ~dilated(~(other & known), 2)
+    return dilated(areas, 4)
 
 
 class Kinds:
@@ -99,7 +89,7 @@ class Kinds:
             numbers, _ = ndimage.label(cells)
             marked = [numbers[labels_at(mask, self._cells)] for mask in masks]
             things |= ~np.isin(numbers, np.concatenate([[0], *marked]))
-        return _dilated(things, 1)
+        return dilated(things, 1)
 
     def foreign_things(self, hole_pixels: Array) -> Mask:
         """The cells of all subjects, heads and lettering, except what may complete one that a hole cuts into.
@@ -114,12 +104,12 @@ class Kinds:
             if cells[rim].sum() > share * rim.sum():
                 own = np.isin(numbers, numbers[rim]) & self._like(cells & rim, hole_pixels)
             foreign |= (numbers > 0) & ~own
-        return _dilated(foreign, 1)
+        return dilated(foreign, 1)
 
     def things_beside(self, hole_pixels: Array) -> Mask:
         """The cells of all subjects, heads and lettering that are clear of a hole."""
         is_clear, _ = self._around(hole_pixels)
-        return _dilated((self._subjects | self.parts) & is_clear, 1)
+        return dilated((self._subjects | self.parts) & is_clear, 1)
 
     def _around(self, hole_pixels: Array) -> tuple[Mask, Mask]:
         """The cells that are clear of a hole, and those of them that are its rim."""
