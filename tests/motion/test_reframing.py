@@ -8,8 +8,11 @@ import pytest
 from skimage import data
 
 import napari_retarget as nr
-from napari_retarget.motion.reframing import path, subjects
-from tests.scenes import RGB, discs, ground, rolling_ball, with_ball
+from napari_retarget.core.progress import silent
+from napari_retarget.mapping.clip import Clip
+from napari_retarget.mapping.stacks import Stack
+from napari_retarget.motion.reframing import attention, path, subjects
+from tests.scenes import RGB, discs, ground, rolling_ball, texture, with_ball
 
 
 def follow(frames, shape=(90, 50), method="auto", **arguments):
@@ -32,6 +35,26 @@ def test_a_subject_that_travels_stays_in_a_window_that_moves_smoothly():
     assert abs(np.diff(lefts(result), 2)).mean() < 0.3
     np.testing.assert_array_equal(result.image, result.mappings.apply(frames))
     np.testing.assert_array_equal(result.image[17], result.mappings[17].apply(frames[17]))
+
+
+def test_a_subject_that_turns_back_between_key_frames_is_followed_there(monkeypatch):
+    monkeypatch.setattr(attention, "STALE", np.inf)
+    columns = 130 - 30 * np.cos(np.arange(25) * np.pi / 12)
+    masks = discs([(45, column) for column in columns.round()], (90, 260), 20)
+    fur = np.array([np.roll(texture((90, 260)), int(column), 1) for column in columns.round()])
+    frames = np.where(masks[..., None], fur[..., None], ground(25, (90, 260)) // 3)
+    clip = Clip.of(Stack.checked(frames, (1, 2), 3))
+    seen = attention.attention(
+        clip,
+        clip.frame,
+        lambda time, *_: attention.Sight(masks[time] * 1.0),
+        24,
+        clip.masks(None, ""),
+        silent,
+    )
+    worths = np.array([worth.sum(axis=0, dtype=float) for worth, _ in seen.maps])
+    centres = worths @ (np.arange(worths.shape[1]) + 0.5) * 260 / worths.shape[1]
+    assert abs(centres - columns).max() < 12
 
 
 def test_it_holds_still_and_copies_exactly_while_the_subject_only_fidgets():

@@ -39,6 +39,14 @@ def test_an_object_that_comes_back_is_found_again():
     assert overlap(found[-1], masks[-1]) > 0.9
 
 
+def test_a_part_that_a_key_frame_finds_is_marked_in_the_frames_before_it():
+    body, limb = discs([(45, 70)] * 22, radius=20), discs([(45, 104)] * 22, radius=11)
+    limb[1:8] = False  # It is hidden for a while, and comes back apart from the body.
+    found = nr.track(with_ball(ground(22), body | limb), body[0] | limb[0], **RGB)
+    assert found[8:][limb[8:]].mean() > 0.9
+    assert found[2:7][discs([(45, 104)] * 5, radius=11)].mean() < 0.1
+
+
 def test_one_cell_is_not_taken_for_its_twin(either_way, rng):
     own = discs([(30, 30 + 3 * time) for time in range(13)], radius=7)
     twin = discs([(52, 66 - 3 * time) for time in range(13)], radius=7)

@@ -1,11 +1,11 @@
 """From masks on some frames to masks on all."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import closing
 from itertools import pairwise
 
 import numpy as np
 
-from ...core.boxes import dilated
 from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Mask
@@ -15,11 +15,10 @@ from ...perception.network.features import SMALLEST_SIDE
 from ..colours import Colours
 from ..masks import MaskStore
 from ..shots import Watcher
+from .retracing import Retracer
 from .tracker import Tracker, around
 
 STAGE = "Following the object"
-NEW_PART = 0.01  # of an object: a smaller part that was overlooked is not followed further back
-EDGE = 4  # pixels around a mask, within which nothing counts as a new part
 
 
 def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
@@ -32,15 +31,6 @@ def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
     def report(fraction: float, stage: str) -> None:
         progress(len(masks) / len(clip), STAGE)
 
-    def add_overlooked(tracker: Tracker, time: int, direction: int) -> None:
-        """Only key frames find an object, or a limb, that was lost. It may have shown before `time` too."""
-        passed = [time - direction * back for back in range(1, tracker.unchecked + 1)]
-        for earlier, mask in zip(passed, tracker.retraced(map(clip.frame, passed), report), strict=False):
-            known = masks.read(earlier)
-            if np.count_nonzero(mask & ~dilated(known, EDGE)) < NEW_PART * np.count_nonzero(mask):
-                return
-            masks[earlier] = known | mask
-
     for start, (first, stop) in zip(starts, pairwise(ends), strict=True):
         masks[start] = given[start]
         for times in (range(start + 1, stop), range(start - 1, first - 1, -1)):
@@ -49,12 +39,14 @@ def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
             frame, watcher = clip.frame(start), Watcher(colours, clip.shape)
             watcher.watch(frame)
             trackers = [Tracker(frame, one, colours, network, report) for one in _objects(given[start])]
-            for time, frame, change in watcher.along(clip.frame, times, report, STAGE):
-                mask = np.zeros(clip.shape, bool)
-                for tracker in trackers:
-                    mask |= tracker.step(frame, change.is_cut, report, is_last=time == times[-1])
-                    add_overlooked(tracker, time, times.step)
-                masks[time] = mask
+            with closing(Retracer(clip, masks)) as retracer:
+                for time, frame, change in watcher.along(clip.frame, times, report, STAGE):
+                    mask = np.zeros(clip.shape, bool)
+                    for tracker in trackers:
+                        mask |= tracker.step(frame, change.is_cut, report, is_last=time == times[-1])
+                        retracer.start(tracker, time, times.step)
+                    masks[time] = mask
+                retracer.wait()
     return masks.read
 
 

@@ -7,7 +7,6 @@ All this happens on a small copy of its surroundings, whose pixels are called ce
 """
 
 import copy
-from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -90,15 +89,12 @@ class Tracker:
         self._frame, self._mask = frame, mask
         return mask
 
-    def retraced(self, frames: Iterable[Array], progress: Progress) -> Iterator[Mask]:
-        """The masks in the `frames` that led up to this one, latest first, as long as the object shows."""
+    def twin(self) -> "Tracker":
+        """One that goes its own way from this frame, without the network."""
         twin = copy.copy(self)
         twin._histograms = copy.deepcopy(self._histograms)
         twin._network = None
-        for frame in frames:
-            if not (mask := twin.step(frame, False, progress)).any():
-                return
-            yield mask
+        return twin
 
     def _followed(self, frame: Array, is_key: bool, progress: Progress) -> Mask:
         # The network can win back a part that was lost, so it is shown more.
