@@ -57,6 +57,11 @@ def test_a_subject_that_turns_back_between_key_frames_is_followed_there(monkeypa
     assert abs(centres - columns).max() < 12
 
 
+def test_a_small_subject_on_a_wide_ground_is_followed():
+    masks = discs([(90, 30 + 4 * time) for time in range(70)], (180, 340), 9)
+    assert share_kept(follow(with_ball(ground(70, (180, 340)), masks), (180, 90)), masks) > 0.9
+
+
 def test_it_holds_still_and_copies_exactly_while_the_subject_only_fidgets():
     masks = discs([(45, 110 + 3 * (time % 3)) for time in range(12)])
     frames = with_ball(ground(12), masks)

@@ -70,7 +70,8 @@ def attention(
         sight = look(time, frame, part(progress, time / len(clip), time / len(clip)))
         perceptions.append(sight.perception)
         heads = np.zeros(watcher.shape) if sight.heads is None else sight.heads
-        key = _Key(time, np.array([_at_size(plane, watcher.shape) for plane in (sight.subjects, heads)]))
+        subjects = _standing_out(_at_size(sight.subjects, watcher.shape))
+        key = _Key(time, np.array([subjects, _at_size(heads, watcher.shape)]))
         for waiting, (subjects, heads) in _up_to(key, earlier, flows):
             presence = _main_subjects(subjects)
             if (mask := protect(waiting)).any():
@@ -104,9 +105,14 @@ def _up_to(key: _Key, earlier: _Key | None, flows: dict[int, Flow]) -> Iterator[
         shape = key.maps.shape[1], key.maps.shape[2]
         to_before = [flows[time].dense(shape) for time in range(earlier.time + 1, key.time + 1)]
         to_after = [-warped(vectors, -vectors) for vectors in to_before[1:]]
-        leaving, coming = _carried(earlier.maps, to_before[:-1]), _carried(key.maps, to_after[::-1])[::-1]
+        *leaving, arrived = _carried(earlier.maps, to_before)
+        coming = _carried(key.maps, to_after[::-1])[::-1]
+        # The flow misses a small subject. What it leaves of the way is taken at an even pace.
+        rest = np.r_[0, _travel(arrived[0], key.maps[0])]
         for number, (old, new) in enumerate(zip(leaving, coming, strict=True), 1):
             share = number / (key.time - earlier.time)
+            old = ndimage.shift(old, share * rest, order=0)
+            new = ndimage.shift(new, (share - 1) * rest, order=0)
             yield earlier.time + number, (1 - share) * old + share * new
     yield key
 
@@ -115,6 +121,20 @@ def _carried(maps: Array, steps: list[Array]) -> list[Array]:
     """The maps in each further frame. Steps are added up first, as warping again and again would blur."""
     journeys = accumulate(steps, lambda journey, step: step + warped(journey, step))
     return [warped(maps.astype(np.float32), journey) for journey in journeys]
+
+
+def _travel(first: Array, second: Array) -> Array:
+    """The shift at which two maps overlap most."""
+    size = np.multiply(first.shape, 2)
+    spectra = np.fft.rfft2([first**2, second**2], size.tolist())
+    overlaps = np.fft.irfft2(spectra[0].conj() * spectra[1], size.tolist())
+    return (np.unravel_index(overlaps.argmax(), overlaps.shape) + size // 2) % size - size // 2
+
+
+def _standing_out(subjects: Array) -> Array:
+    """A map above its usual level. A wide, faint ground would otherwise outweigh a small subject."""
+    excess = (subjects - np.median(subjects)).clip(0)
+    return excess * (subjects.max() / excess.max()) if excess.any() else subjects
 
 
 def _main_subjects(subjects: Array) -> Mask:
