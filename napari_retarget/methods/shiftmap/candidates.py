@@ -7,11 +7,12 @@ Smooth areas match a rim best and are the cheapest to stitch, so a fill would dr
 and texture are therefore interpolated across the hole, and a shift must match those too.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.libraries import ndimage
+from ...core.boxes import dilated
 from ...core.types import Array, Mask
 from ...numerics.interpolation import interpolated
 from ...numerics.kernels import bare_kernel, kernel, over_rows
@@ -112,7 +113,7 @@ def rim_mismatch(level: Level, hole: Hole, options: ShiftMap) -> tuple[Array, Ar
 
 def _sample(hole: Hole, most: int = MOST_SAMPLES) -> _Samples | None:
     """None if nothing is known around the hole."""
-    rim = ndimage.maximum_filter(hole.mask, 2 * RIM_WIDTH + 1) & hole.known
+    rim = dilated(hole.mask, RIM_WIDTH) & hole.known
     if not rim.any():
         return None
     on_rim = _at_most(np.argwhere(rim), most)
@@ -128,7 +129,13 @@ def _at_most(pixels: Array, count: int) -> Array:
     """A random choice of `pixels`, which is the same on every run."""
     if len(pixels) <= count:
         return pixels
-    return pixels[np.random.default_rng(0).permutation(len(pixels))[:count]]
+    return pixels[_shuffled(len(pixels))[:count]]
+
+
+@lru_cache(64)
+def _shuffled(count: int) -> Array:
+    """Specks ask for the same few orders again and again."""
+    return np.random.default_rng(0).permutation(count)
 
 
 def _seeds(samples: _Samples) -> Array:

@@ -10,7 +10,8 @@ import napari_retarget as nr
 from napari_retarget.core.boxes import EVERYTHING
 from napari_retarget.core.progress import silent
 from napari_retarget.methods.shiftmap import candidates
-from napari_retarget.methods.shiftmap.atlas import COPYABLE
+from napari_retarget.methods.shiftmap.atlas import COPYABLE, UNKNOWN, Atlas, Piece
+from napari_retarget.methods.shiftmap.holes.edges import crossing_edges
 from napari_retarget.methods.shiftmap.holes.kinds import Kinds
 from napari_retarget.methods.shiftmap.holes.rim import mixed_rim
 from napari_retarget.numerics.interpolation import interpolated
@@ -97,6 +98,14 @@ def test_a_line_that_does_not_enter_the_hole_is_named(line):
 def test_lines_without_a_hole_are_named():
     (notice,) = nr.resize(GRASS[:60, :80], (60, 70), nr.ShiftMap(lines=[[(5, 5), (5, 50)]])).notices
     assert "option lines has no effect" in notice
+
+
+@pytest.mark.parametrize(("left", "is_continued"), [(280, True), (160, False)])
+def test_an_edge_that_is_seen_on_one_side_only_is_not_carried_far(left, is_continued):
+    hole = box(HOLE.shape, (100, 140), (left, 320))
+    piece = Piece.of(np.where(ROWS < 120, np.uint8(40), np.uint8(200)), EVERYTHING, False)
+    level = Atlas.of([piece.limited(hole, UNKNOWN)], False).finest
+    assert len(crossing_edges(level, hole)) == is_continued
 
 
 def test_bricks_stay_in_phase():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....core.boxes import widened
+from ....core.boxes import dilated, widened
 from ....core.libraries import ndimage
 from ....core.types import Array, Mask
 from ....mapping.blending import value_range, within_range
@@ -32,7 +32,7 @@ def one_piece(atlas: Atlas, pixels: Array, options: ShiftMap) -> tuple[Array, Ar
     sources = tuple((pixels + shift).T)
     values = atlas.pixels[sources]
     if options.blend:
-        outline = corner + np.argwhere(ndimage.maximum_filter(hole, 3) & known)
+        outline = corner + np.argwhere(dilated(hole, 1) & known)
         values = _blended(atlas, values, pixels, outline, shift)
     return atlas.origin[sources], values
 
