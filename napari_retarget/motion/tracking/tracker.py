@@ -42,7 +42,7 @@ MOST_BY_COLOUR = 3.0
 MOST_BY_MOTION = 2.0
 NETWORK_WEIGHT = 2.0
 KEY_FORETOLD = 0.15  # the weight of the foretold outline on a key frame
-LEANING = 0.6  # towards the object, because a graph cut shrinks an outline a little in every frame
+LEANING = 0.5  # towards the object, because a graph cut shrinks an outline a little in every frame
 SURE = 3.0  # a cell beyond this is left out of the cut
 SMOOTHNESS = 3.0
 
