@@ -64,29 +64,16 @@ def run(
     workers: int | None,
     scheduler: str | None,
 ) -> None:
-    """Edit one file in this process, or a batch of them on workers."""
-    if _is_batch(sources, destination.output) or scheduler or extension:
-        _run_batch(job, options, sources, destination, extension, workers, scheduler)
+    """Edit one file in this process, or a batch of them on workers.
+
+    In a batch, a file whose output exists is finished, because outputs are written whole or not at all.
+    """
+    if not (_is_batch(sources, destination.output) or scheduler or extension):
+        if workers is not None:
+            say("Warning: --workers has no effect, because there is only one file.", "yellow")
+        job.show(sources[0], destination, options)
         return
-    if workers is not None:
-        say("Warning: --workers has no effect, because there is only one file.", "yellow")
-    job.show(sources[0], destination, options)
 
-
-def _is_batch(sources: list[Path], output: Path) -> bool:
-    return len(sources) > 1 or sources[0].is_dir() or _is_pattern(sources[0], output) or output.is_dir()
-
-
-def _run_batch(
-    job: Job,
-    options: Method,
-    sources: list[Path],
-    destination: Destination,
-    extension: str | None,
-    workers: int | None,
-    scheduler: str | None,
-) -> None:
-    """A file whose output exists is finished, because outputs are written whole or not at all."""
     _check_marks(job.marks)
     if destination.save_mapping is not None:
         raise InputError("--save-mapping takes one input. Leave it out for a batch.")
@@ -182,6 +169,10 @@ def _run_file(job: Job, source: Path, destination: Destination) -> Written:
         return Written((0, 0), [])
     destination.output.parent.mkdir(parents=True, exist_ok=True)
     return job.run(source, destination, silent)
+
+
+def _is_batch(sources: list[Path], output: Path) -> bool:
+    return len(sources) > 1 or sources[0].is_dir() or _is_pattern(sources[0], output) or output.is_dir()
 
 
 def _is_pattern(path: Path, output: Path | None = None) -> bool:
