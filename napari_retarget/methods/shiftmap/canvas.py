@@ -8,11 +8,13 @@ from ...core.errors import InputError
 from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask
+from . import guidance
 from .atlas import COPYABLE, FEATURES, UNKNOWN, Atlas, Level, halved
-from .candidates import Hole, candidates
 from .energy import Shift, Terms, as_shifts
 from .labelling import NUDGES, Labelling, doubled
+from .matching import Hole
 from .options import ShiftMap
+from .patches import Strangeness
 
 HOLE = -1
 MOST_SEARCHED_PIXELS = 250_000  # of the atlas, at the coarsest level
@@ -55,13 +57,23 @@ class Canvas(NamedTuple):
         return as_shifts(self.anchors)
 
 
-def complete(atlas: Atlas, canvas: Canvas, hole_pixels: int, options: ShiftMap, progress: Progress) -> Array:
+def complete(
+    atlas: Atlas,
+    canvas: Canvas,
+    hole_pixels: int,
+    options: ShiftMap,
+    progress: Progress,
+    strangeness: Strangeness | None = None,
+) -> Array:
     """Minimise Eq. 1 from coarse to fine (§3), and return each canvas pixel's flat position in the atlas.
 
     The pyramid goes up until the holes have about `hole_pixels`.
     """
     levels, canvases = _pyramid(atlas.finest, canvas, hole_pixels)
-    shifts = _solve_coarsest(levels[-1], canvases[-1], options, part(progress, 0, 0))
+    strangeness = strangeness or Strangeness.none(atlas.shape)
+    shifts = _solve_coarsest(
+        levels[-1], canvases[-1], strangeness.at_depth(len(levels) - 1), options, part(progress, 0, 0)
+    )
     has_holes = (canvas.owner == HOLE).any()
     for depth in reversed(range(len(levels) - 1)):
         done = 1 - (depth + 1) / len(levels)
@@ -70,6 +82,15 @@ def complete(atlas: Atlas, canvas: Canvas, hole_pixels: int, options: ShiftMap, 
         labelling = Labelling(terms, shifts, canvases[depth].free, part(progress, done, done))
         if has_holes:  # Without the data term, regions that could swap their shifts would take smooth ones.
             labelling.nudge_groups(NUDGES)
+            if 0 < depth == len(levels) - 2:  # At full size, mending would cost more detail than it gains.
+                level = levels[depth].textured()
+                guidance.mend(
+                    labelling,
+                    level,
+                    hole_of(canvases[depth], level, shifts),
+                    strangeness.at_depth(depth),
+                    options,
+                )
             labelling.move_stitches()
         else:
             labelling.refine(NUDGES, canvases[depth].labels)
@@ -103,31 +124,30 @@ def _pyramid(level: Level, canvas: Canvas, hole_pixels: int) -> tuple[list[Level
     return levels, canvases
 
 
-def _solve_coarsest(level: Level, canvas: Canvas, options: ShiftMap, progress: Progress) -> Array:
-    """Expand the user's shifts first (§4.2), and then those that match the holes' rims."""
-    terms = Terms.of(level, options.gradient_weight)
+def _solve_coarsest(
+    level: Level, canvas: Canvas, strangeness: Strangeness, options: ShiftMap, progress: Progress
+) -> Array:
+    """Expand the user's shifts first (§4.2), and then those that match what is around the holes."""
     shifts = canvas.shifts
-    labels = canvas.labels
+    labelling = Labelling(Terms.of(level, options.gradient_weight), shifts, canvas.free, progress)
+    labelling.sweep(canvas.labels, sweeps=1)
     if (canvas.owner == HOLE).any():
         level = level.textured()
-        found = candidates(level, hole_of(canvas, level), options)
-        terms = terms._replace(features=level.features, expected=found.expected)
-        labels += found.labels
-    labelling = Labelling(terms, shifts, canvas.free, progress)
-    labelling.sweep(labels, sweeps=1)
+        guidance.start(labelling, level, hole_of(canvas, level, canvas.shifts), strangeness, options)
     _mend_invalid_pixels(labelling)
     in_use = sorted(as_shifts(np.unique(shifts[canvas.free], axis=0)))
-    labelling.sweep([*labels[:1], *in_use], sweeps=1)
+    labelling.sweep([*canvas.labels[:1], *in_use], sweeps=1)
     return shifts
 
 
-def hole_of(canvas: Canvas, level: Level) -> Hole:
+def hole_of(canvas: Canvas, level: Level, shifts: Array) -> Hole:
+    """The canvas's holes, and the features that `shifts` bring to each pixel."""
     hole = canvas.owner == HOLE
-    sources = np.moveaxis(np.indices(hole.shape), 0, -1) + canvas.shifts
+    sources = np.moveaxis(np.indices(hole.shape), 0, -1) + shifts
     positions = np.ravel_multi_index((sources[..., 0], sources[..., 1]), level.state.shape, mode="clip")
     known = ~hole & (level.state.ravel()[positions] != UNKNOWN)
     features = level.features.reshape(-1, FEATURES)[positions]
-    return Hole(hole, known, features)
+    return Hole(hole, known, features, canvas.anchors[0])
 
 
 def _mend_invalid_pixels(labelling: Labelling) -> None:

@@ -44,6 +44,7 @@ class Terms(NamedTuple):
     largest_row_shift: int = 2**30
     # (H, W): the cost of parting each pixel from a neighbour.
     cut_costs: Array = np.empty((0, 0), np.float32)
+    stitch_cost: float = STITCH_COST
 
     @classmethod
     def of(cls, level: Level, gradient_weight: float) -> "Terms":
@@ -129,7 +130,7 @@ def smoothness_term(terms: Terms, y: int, x: int, y2: int, x2: int, shift: Shift
         difference = 2 * max(here, there)  # The side that can be compared stands for both.
     else:
         difference = here + there
-    cost = STITCH_COST + difference
+    cost = terms.stitch_cost + difference
 
     if terms.cut_costs.size:
         for dy, dx in (shift, shift2):

@@ -163,7 +163,10 @@ def _fill_cluster(
             in_front = [edge for edge in edges if is_broken(edge, repeating, atlas.finest)]
             canvas = with_lines(canvas, in_front, copyable).before(repeating)
 
-    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9))
+    strangeness = None
+    if kinds is not None and len(work.images) == 1:
+        strangeness = kinds.strangeness(cluster.pixels, atlas.origin)
+    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9), strangeness)
     moved = atlas.origin.ravel()[positions] != work.origin[box]
     work.put(box, atlas, positions, free & moved, part(progress, 0.9, 1))
 

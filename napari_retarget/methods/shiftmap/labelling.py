@@ -51,6 +51,11 @@ class Labelling:
         batches = (pixels[first : first + LARGEST_CUT] for first in range(0, len(pixels), LARGEST_CUT))
         return sum(self._move(Proposal(batch, _UNGROUPED, label, relative=False)) for batch in batches)
 
+    def expand_around(self, label: Shift, pixels: Array, reach: int) -> None:
+        """One alpha-expansion, over the free pixels within `reach` of `pixels`."""
+        band = np.empty((min(self.free.size, len(pixels) * (2 * reach + 1) ** 2), 2), np.int32)
+        self.expand(label, band[: _list_band(pixels, reach, self.free, self._node_map, band)])
+
     def shift_by(self, nudge: Shift) -> float:
         """Let each free pixel add `nudge` to its shift. Returns the fall in energy."""
         return self._move(Proposal(self.pixels[:LARGEST_CUT], _UNGROUPED, nudge, relative=True))
@@ -72,13 +77,13 @@ class Labelling:
 
     def nudge_groups(self, nudges: Iterable[Shift]) -> None:
         """Let all the pixels of one shift change it together, by each of `nudges`."""
-        groups = _groups(self.shifts, self.pixels)
+        groups = grouped(self.shifts, self.pixels)
         for nudge in nudges:
             self._move(Proposal(self.pixels, groups.numbers, nudge, relative=True))
 
     def _relabel_groups(self, labels: Iterable[Shift]) -> None:
         """Let all the pixels of one shift take one of `labels`, or one of the two commonest shifts."""
-        groups = _groups(self.shifts, self.pixels)
+        groups = grouped(self.shifts, self.pixels)
         commonest = as_shifts(groups.labels[np.argsort(-groups.sizes)[:2]])
         for label in dict.fromkeys([*labels, *commonest]):
             self._move(Proposal(self.pixels, groups.numbers, label, relative=False))
@@ -86,12 +91,12 @@ class Labelling:
     def move_stitches(self) -> None:
         """Expand each shift into a band around the pixels that have it."""
         rim_pixels = _rims(self.shifts, self.free)
-        groups = _groups(self.shifts, rim_pixels, len(rim_pixels))
+        groups = grouped(self.shifts, rim_pixels, len(rim_pixels))
         order = np.argsort(groups.numbers, kind="stable")
         starts = np.flatnonzero(np.diff(groups.numbers[order])) + 1
         rims = np.split(rim_pixels[order], starts)
         for label, rim in zip(as_shifts(groups.labels), rims, strict=False):
-            self.expand(label, _band(rim, self.free, self._node_map))
+            self.expand_around(label, rim, BAND)
 
     def _move(self, proposal: Proposal) -> float:
         self._progress(0, "Cutting")
@@ -105,7 +110,7 @@ def doubled(shifts: Array, shape: Shape) -> Array:
     return np.ascontiguousarray((2 * shifts).repeat(2, axis=1).repeat(2, axis=0)[: shape[0], : shape[1]])
 
 
-class _Groups(NamedTuple):
+class Groups(NamedTuple):
     """Pixels, grouped by their shift. The largest group comes first."""
 
     labels: Array  # (G, 2): each group's shift
@@ -113,7 +118,7 @@ class _Groups(NamedTuple):
     sizes: Array  # (G,) in pixels
 
 
-def _groups(shifts: Array, pixels: Array, most: int = MOST_GROUPS) -> _Groups:
+def grouped(shifts: Array, pixels: Array, most: int = MOST_GROUPS) -> Groups:
     """Group `pixels`. Those outside the `most` largest groups get the number `NO_NODE`."""
     keys = _keys(shifts)[pixels[:, 0], pixels[:, 1]]
     # Sorting runs of one shift is far quicker than sorting pixels.
@@ -127,7 +132,7 @@ def _groups(shifts: Array, pixels: Array, most: int = MOST_GROUPS) -> _Groups:
     numbers = np.full(len(values), NO_NODE, np.int32)
     numbers[kept] = np.arange(len(kept))
     labels = values[kept].view(np.int32).reshape(-1, 2)
-    return _Groups(labels, numbers[runs].repeat(lengths), sizes[kept])
+    return Groups(labels, numbers[runs].repeat(lengths), sizes[kept])
 
 
 def positions(mask: Mask) -> Array:
@@ -163,19 +168,14 @@ def _keys(shifts: Array) -> Array:
     return shifts.view(np.int64)[..., 0]
 
 
-def _band(rim: Array, free: Mask, node_map: Array) -> Array:
-    """The free pixels within `BAND` of `rim`. `node_map` is borrowed to mark those already listed."""
-    pixels = np.empty((min(free.size, len(rim) * (2 * BAND + 1) ** 2), 2), np.int32)
-    return pixels[: _list_band(rim, free, node_map, pixels)]
-
-
 @bare_kernel
-def _list_band(rim: Array, free: Array, node_map: Array, pixels: Array) -> int:
+def _list_band(rim: Array, reach: int, free: Array, node_map: Array, pixels: Array) -> int:
+    """List the free pixels within `reach` of `rim`. `node_map` is borrowed to mark those already listed."""
     height, width = free.shape
     count = 0
     for n in range(len(rim)):
-        for y in range(max(rim[n, 0] - BAND, 0), min(rim[n, 0] + BAND + 1, height)):
-            for x in range(max(rim[n, 1] - BAND, 0), min(rim[n, 1] + BAND + 1, width)):
+        for y in range(max(rim[n, 0] - reach, 0), min(rim[n, 0] + reach + 1, height)):
+            for x in range(max(rim[n, 1] - reach, 0), min(rim[n, 1] + reach + 1, width)):
                 if free[y, x] and node_map[y, x] < 0:
                     node_map[y, x] = 0
                     pixels[count, 0], pixels[count, 1] = y, x

@@ -9,8 +9,7 @@ from skimage import data
 import napari_retarget as nr
 from napari_retarget.core.boxes import EVERYTHING
 from napari_retarget.core.progress import silent
-from napari_retarget.methods.shiftmap import candidates
-from napari_retarget.methods.shiftmap.atlas import COPYABLE, UNKNOWN, Atlas, Piece
+from napari_retarget.methods.shiftmap.atlas import UNKNOWN, Atlas, Piece
 from napari_retarget.methods.shiftmap.holes.edges import crossing_edges
 from napari_retarget.methods.shiftmap.holes.kinds import Kinds
 from napari_retarget.methods.shiftmap.holes.rim import mixed_rim
@@ -100,12 +99,12 @@ def test_lines_without_a_hole_are_named():
     assert "option lines has no effect" in notice
 
 
-@pytest.mark.parametrize(("left", "is_continued"), [(280, True), (160, False)])
-def test_an_edge_that_is_seen_on_one_side_only_is_not_carried_far(left, is_continued):
-    hole = box(HOLE.shape, (100, 140), (left, 320))
+@pytest.mark.parametrize(("right", "is_carried"), [(280, True), (320, False)])
+def test_only_an_edge_that_is_seen_on_both_sides_is_carried_across(right, is_carried):
+    hole = box(HOLE.shape, (100, 140), (240, right))
     piece = Piece.of(np.where(ROWS < 120, np.uint8(40), np.uint8(200)), EVERYTHING, False)
     level = Atlas.of([piece.limited(hole, UNKNOWN)], False).finest
-    assert len(crossing_edges(level, hole)) == is_continued
+    assert len(crossing_edges(level, hole)) == is_carried
 
 
 def test_bricks_stay_in_phase():
@@ -202,21 +201,3 @@ def test_interpolation_is_shepards(seed):
     np.testing.assert_allclose(
         interpolated(points, values, places), weights @ values / weights.sum(1)[:, None]
     )
-
-
-@given(seeds)
-def test_the_sums_of_each_sector_are_those_of_its_samples(seed):
-    rng = np.random.default_rng(seed)
-    planes = rng.integers(0, COPYABLE + 1, (5, 5, 6), np.uint8)
-    offsets, sectors = rng.integers(-7, 8, (9, 2)), np.arange(9) % 2
-    features, weights = rng.random((9, 4), np.float32), rng.random((9, 2), np.float32)
-    needed = rng.integers(1, COPYABLE + 1, 9, np.uint8)
-    expected = np.zeros((2, 2, 5, 6))
-    for y, x, n in np.ndindex(5, 6, 9):
-        row, column = offsets[n] + (y, x)
-        if 0 <= row < 5 and 0 <= column < 6 and planes[4, row, column] >= needed[n]:
-            squares = (planes[:4, row, column] - features[n]) ** 2
-            expected[:, sectors[n], y, x] += weights[n] @ (squares[:3].sum(), squares[3]), 1
-    found = np.zeros(expected.shape, np.float32)
-    candidates._add_by_sector(0, 5, planes, offsets, sectors, features, weights, needed, found)
-    np.testing.assert_allclose(found, expected, rtol=1e-4)

@@ -9,7 +9,7 @@ import napari_retarget as nr
 from napari_retarget.core.progress import silent
 from napari_retarget.methods.shiftmap.atlas import COPYABLE
 from napari_retarget.methods.shiftmap.energy import STITCH_COST, Terms
-from napari_retarget.methods.shiftmap.labelling import Labelling, _groups
+from napari_retarget.methods.shiftmap.labelling import Labelling, grouped
 from napari_retarget.methods.shiftmap.straight import CROP_SHARE, Columns, Labels, straight_stitches
 from tests.helpers import disc, seeds
 
@@ -77,7 +77,7 @@ def test_free_pixels_are_listed_and_grouped_as_numpy_would(seed):
     free, shifts = rng.random((5, 6)) < rng.random(), rng.integers(-1, 1, (5, 6, 2), np.int32)
     pixels = Labelling(random_terms(rng), shifts, free).pixels
     np.testing.assert_array_equal(pixels, np.argwhere(free))
-    labels, groups, sizes = _groups(shifts, pixels)
+    labels, groups, sizes = grouped(shifts, pixels)
     np.testing.assert_array_equal(labels[groups], shifts[free])
     assert list(sizes) == sorted(np.unique(shifts[free], axis=0, return_counts=True)[1], reverse=True)
 

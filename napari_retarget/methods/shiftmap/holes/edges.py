@@ -16,7 +16,6 @@ from .structure import runs, values_at
 SEARCHED_AREA = 8000  # pixels: a larger hole is looked at in a reduced picture
 EVIDENCE = 24  # pixels along an edge that are looked at, on each side of the hole
 SEEN_SHARE = 0.6  # of those, which must show the edge
-FURTHEST_GUESS = 3 * EVIDENCE  # pixels that an edge is carried on, if it is seen on one side only
 FAINTEST_SLOPE = 3.0  # 8-bit levels a pixel
 ANGLE_TOLERANCE = 12  # degrees between an edge pixel's own direction and its line's
 DISTANCE_TOLERANCE = 1.0  # pixels between an edge pixel and its line
@@ -140,7 +139,7 @@ def _fitted(points: Array) -> tuple[Array, Array]:
 
 
 def _crossings(point: Array, normal: Array, edge_points: Array, hole: Mask, readable: Mask) -> list[Array]:
-    """The ends of each stretch of a line that crosses the hole, and is seen wherever it can be."""
+    """The ends of each stretch of a line that crosses the hole, and is seen on both sides of it."""
     direction = np.array([normal[1], -normal[0]])
     reach = math.ceil(math.hypot(*hole.shape))
     path = point + np.arange(-reach, reach + 1)[:, None] * direction
@@ -153,11 +152,7 @@ def _crossings(point: Array, normal: Array, edge_points: Array, hole: Mask, read
     for gap in runs(is_hidden):
         before = np.flatnonzero(is_readable[: gap.start])[-EVIDENCE:]
         after = gap.stop + np.flatnonzero(is_readable[gap.stop :])[:EVIDENCE]
-        # Where the hole reaches the picture's border, one side is all that there is to go by.
-        sides = [side for side in (before, after) if len(side) >= EVIDENCE / 4]
-        if len(sides) < 2 and gap.stop - gap.start > FURTHEST_GUESS:
-            continue
-        needed = SEEN_SHARE if len(sides) == 2 else 1
-        if sum(map(len, sides)) >= EVIDENCE and all(is_seen[side].mean() >= needed for side in sides):
-            crossings.append(path[[before.min(initial=gap.start), after.max(initial=gap.stop - 1)]])
+        is_judged = min(len(before), len(after)) >= EVIDENCE / 4 and len(before) + len(after) >= EVIDENCE
+        if is_judged and min(is_seen[before].mean(), is_seen[after].mean()) >= SEEN_SHARE:
+            crossings.append(path[[before[0], after[-1]]])
     return crossings

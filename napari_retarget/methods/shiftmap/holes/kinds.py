@@ -14,7 +14,9 @@ from ....perception.content import LIKELY, REDUCTION, content_in, is_photograph
 from ....perception.network.features import features_of
 from ....perception.network.transformer import PATCH
 from ..atlas import KNOWN, UNKNOWN, Piece
+from ..patches import Strangeness
 from ..patchwork import Patchwork
+from .likeness import CLEAR_COVER, LEAST_LIKENESS, Likeness, share_covered
 
 PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, heads and lettering
 # A hole that has this share of its rim on heads, or on lettering, is a hole in those, which may then fill it.
@@ -23,8 +25,6 @@ PART_SHARE = 0.5
 LEAST_LEFT = 1 / 8  # of what could be copied at first
 COLOUR_PIXELS = 500_000  # beyond which only every other pixel is looked at
 COLOUR_MARGIN = 0.2  # of the range of the colours nearby
-LEAST_LIKENESS = 0.5  # the cosine between a patch's features and those of the rim's most similar patch
-CLEAR_COVER = 0.1  # the most that a hole may cover of a patch which stands for the rim
 
 
 def sifted(piece: Piece, unwanted: Sequence[Mask], area: int) -> Piece:
@@ -63,24 +63,25 @@ class Kinds:
     """What the network sees in a picture. Without the network, nothing is ruled out."""
 
     def __init__(self, image: Array, alpha: bool, progress: Progress) -> None:
-        self._shape = image.shape[:2]
-        self._features = features_of(image, alpha, progress)
+        self._shape = len(image), image.shape[1]
+        features = features_of(image, alpha, progress)
+        self._likeness = None if features is None else Likeness(features, self._shape)
         self._cells: Shape = 1, 1
         self._things: list[tuple[Mask, float]] = []
         self._subjects = np.zeros(self._cells, bool)
         self.parts = np.zeros(self._cells, bool)  # the cells of heads and lettering
-        if self._features is not None:
-            content = content_in(self._features)
+        if features is not None:
+            content = content_in(features)
             self._cells = len(content.heads), content.heads.shape[1]
             self._things = [(content.heads > LIKELY, PART_SHARE), (content.lettering > LIKELY, PART_SHARE)]
             self.parts = np.maximum(content.heads, content.lettering) > LIKELY
-            if is_photograph(self._features):
+            if is_photograph(features):
                 self._things.append((content.subjects > LIKELY, 0))
                 self._subjects = content.subjects > LIKELY
 
     @property
     def are_known(self) -> bool:
-        return self._features is not None
+        return self._likeness is not None
 
     def things_apart_from(self, masks: Sequence[Mask]) -> Mask:
         """The cells of all subjects, heads and lettering, except those that one of `masks` lies on."""
@@ -111,24 +112,27 @@ class Kinds:
         is_clear, _ = self._around(hole_pixels)
         return dilated((self._subjects | self.parts) & is_clear, 1)
 
+    def strangeness(self, hole_pixels: Array, origin: Array) -> Strangeness | None:
+        """How strange each pixel of an atlas would be in each part of a hole."""
+        if self._likeness is None:
+            return None
+        return self._likeness.strangeness(hole_pixels, self._subjects | self.parts, origin)
+
     def _around(self, hole_pixels: Array) -> tuple[Mask, Mask]:
         """The cells that are clear of a hole, and those of them that are its rim."""
-        distance = ndimage.distance_transform_edt(self._cover(hole_pixels, self._cells) == 0)
+        distance = ndimage.distance_transform_edt(share_covered(hole_pixels, self._shape, self._cells) == 0)
         # The maps are blurred, so what was removed reaches a little beyond its hole.
         is_clear = distance > PATCH_CELLS / 2
         return is_clear, is_clear & (distance < PATCH_CELLS)
 
     def _like(self, rim: Mask, hole_pixels: Array) -> Mask:
-        """The cells that look like one of the cells of `rim`. Patches that show the hole are left out."""
-        assert self._features is not None
-        grid = self._features.grid
-        patches = np.zeros(grid, bool)
-        patches[tuple((np.argwhere(rim) * grid // self._cells).T)] = True
-        patches &= self._cover(hole_pixels, grid) < CLEAR_COVER
-        tokens = self._features.tokens - self._features.tokens.mean(axis=0)
-        tokens /= np.linalg.norm(tokens, axis=1, keepdims=True)
-        likeness = (tokens @ tokens[patches.ravel()].T).max(axis=1, initial=-1)
-        return stretched(likeness.reshape(grid), self._cells) >= LEAST_LIKENESS
+        """The cells that look like one of the cells of `rim`. Tiles that show the hole are left out."""
+        assert self._likeness is not None
+        grid = self._likeness.grid
+        tiles = np.zeros(grid, bool)
+        tiles[tuple((np.argwhere(rim) * grid // self._cells).T)] = True
+        tiles &= share_covered(hole_pixels, self._shape, grid) < CLEAR_COVER
+        return stretched(self._likeness.to(tiles).max(axis=0, initial=-1), self._cells) >= LEAST_LIKENESS
 
     def in_box(self, cells: Mask, box: Box) -> Mask:
         """A mask of cells as a mask of the pixels in a box of the picture."""
@@ -137,12 +141,6 @@ class Kinds:
             for side, size, count in zip(box, self._shape, self._cells, strict=True)
         )
         return cells[rows][:, columns]
-
-    def _cover(self, pixels: Array, grid: Shape) -> Array:
-        """About which share of each square of a grid `pixels` cover."""
-        rows, columns = (pixels * grid // self._shape).T
-        counts = np.bincount(rows * grid[1] + columns, minlength=grid[0] * grid[1])
-        return counts.reshape(grid) * np.prod(np.divide(grid, self._shape))
 
 
 def kinds_in(work: Patchwork, number: int, progress: Progress) -> Kinds:

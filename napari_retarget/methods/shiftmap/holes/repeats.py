@@ -5,8 +5,9 @@ import numpy as np
 from ....core.boxes import widened
 from ....core.types import Array
 from ..atlas import COPYABLE, GRADIENT, UNKNOWN, Level
-from ..candidates import lowest, rim_mismatch
 from ..canvas import HOLE, Canvas, hole_of
+from ..labelling import NUDGES
+from ..matching import Hole, lowest, rim_mismatch
 from ..options import ShiftMap
 from .structure import pixel_steps, values_at
 
@@ -23,13 +24,14 @@ def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | Non
     """
     if level.state.size > LARGEST_ATLAS or not (canvas.owner == HOLE).any():
         return None
-    mismatch, centre = rim_mismatch(level, hole_of(canvas, level), options)
+    hole = hole_of(canvas, level, canvas.shifts)
+    mismatch, centre = rim_mismatch(level, hole, options)
     ((row, column),) = lowest(mismatch, 1)
     near = widened((slice(row, row + 1), slice(column, column + 1)), SLIP, mismatch.shape)
     rows, columns = np.ogrid[near]
     slipped = mismatch[near][np.maximum(abs(rows - row), abs(columns - column)) >= SLIP - 1]
     worst = slipped.min(initial=np.inf) / SHARPNESS
-    if not mismatch[row, column] < worst < np.inf:
+    if not mismatch[row, column] < worst < np.inf or not _is_repeat(hole, level, (row, column) - centre):
         return None
 
     owner, anchors = canvas.owner.copy(), list(canvas.anchors)
@@ -44,6 +46,20 @@ def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | Non
     if (owner == HOLE).sum() > (canvas.owner == HOLE).sum() / 2:
         return pinned
     return with_repeat(pinned, level, options) or pinned  # for the part that those did not reach
+
+
+def _is_repeat(hole: Hole, level: Level, shift: Array) -> bool:
+    """Whether the whole rim agrees. Among so many places, some match a few samples of it by chance."""
+    rim = hole.rim
+    slips = np.array([(0, 0), *NUDGES]) * (SLIP - 1)
+    places = rim + shift + slips[:, None]
+    is_compared = values_at(level.state != UNKNOWN, places.reshape(-1, 2)).reshape(len(slips), -1).all(axis=0)
+    if is_compared.mean() < 1 / 4:
+        return False
+    own = hole.features[tuple(rim[is_compared].T)].astype(float)
+    differences = level.features[tuple(np.moveaxis(places[:, is_compared], 2, 0))] - own
+    exact, *slipped = (differences**2).mean(axis=(1, 2))
+    return bool(SHARPNESS * exact < min(slipped))
 
 
 def is_broken(edge: Array, canvas: Canvas, level: Level) -> bool:

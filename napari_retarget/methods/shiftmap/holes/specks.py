@@ -8,7 +8,7 @@ from ....core.types import Array, Mask
 from ....mapping.blending import value_range, within_range
 from ....numerics.interpolation import interpolated
 from ..atlas import COPYABLE, UNKNOWN, Atlas
-from ..candidates import RIM_WIDTH, Hole, rim_mismatch
+from ..matching import RIM_WIDTH, Hole, rim_mismatch
 from ..options import ShiftMap
 from .structure import values_at
 
@@ -23,7 +23,7 @@ def one_piece(atlas: Atlas, pixels: Array, options: ShiftMap) -> tuple[Array, Ar
     hole = np.zeros_like(known)
     hole[tuple((pixels - corner).T)] = True
 
-    mismatch, centre = rim_mismatch(level, Hole(hole, known, level.features[box]), options)
+    mismatch, centre = rim_mismatch(level, Hole(hole, known, level.features[box], corner), options)
     reach = abs(pixels - corner - centre).max(axis=0)
     mismatch[ndimage.minimum_filter(level.state, 2 * reach + 1, mode="constant") != COPYABLE] = np.inf
     if np.isinf(mismatch.min()):
