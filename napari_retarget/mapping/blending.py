@@ -28,7 +28,7 @@ SOLVED_PIXELS = 2_500_000  # beyond which the correction may be solved for block
 BAND_ROWS = 128
 EDGE_STEP = 0.015  # of the colours' range: a step of this height halves the tie between two pixels
 MISMATCH = 0.4  # and a step of this height halves the tie across a stitch
-RIM_MISMATCH = 0.12  # or across a stitch on the rim of a region
+RIM_MISMATCH = 0.16  # or across a stitch on the rim of a region
 LEAST_SCREENING = 1e-5  # a slight pull towards no correction, so that the solution is unique
 
 

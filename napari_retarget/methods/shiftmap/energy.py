@@ -73,8 +73,9 @@ def data_term(terms: Terms, y: int, x: int, shift: Shift) -> float:
     cost = np.float64(terms.pixel_costs[row, column]) if terms.pixel_costs.size else 0.0
     if terms.expected.size:
         for feature in range(FEATURES):
-            weight = terms.expected[y, x, FEATURES + feature]
-            cost += weight * (terms.expected[y, x, feature] - terms.features[row, column, feature]) ** 2
+            lack = terms.expected[y, x, feature] - terms.features[row, column, feature]
+            if feature != GRADIENT or lack > 0:  # A fill drifts only towards less texture, so more is free.
+                cost += terms.expected[y, x, FEATURES + feature] * lack**2
     return cost
 
 

@@ -16,7 +16,7 @@ from .energy import STITCH_COST, Shift, Terms, as_shifts
 from .labelling import Labelling, grouped, positions
 from .matching import UPRIGHT, Hole, at_most, lowest, rim_mismatch
 from .options import ShiftMap
-from .patches import MOST_KIN, SIDE, WEIGHTS, Guess, Strangeness, improved
+from .patches import FEATURE_WEIGHTS, INSIDE_A_THING, SIDE, Guess, Strangeness, improved
 
 RIM_SAMPLES = 96  # pixels
 WHOLE_LABELS = 10  # this many match the whole rim, and as many of the patches' are tried on the whole hole
@@ -54,16 +54,16 @@ def mend(labelling: Labelling, level: Level, hole: Hole, strangeness: Strangenes
 def _from_the_rim(level: Level, hole: Hole, strangeness: Strangeness) -> Array:
     """(h, w, FEATURES): the rim's colour and texture, interpolated across the hole.
 
-    Things like the one that is removed are left out, because it is their background that is wanted.
+    If one of several things is removed, their background is wanted, so the rim's things are left out.
     """
     features = np.zeros(hole.features.shape)
     rim = at_most(hole.rim, RIM_SAMPLES)
     if len(rim) == 0:
         return features + level.features[level.state == COPYABLE].mean(axis=0)
     places = np.ravel_multi_index(tuple((rim + hole.home).T), level.state.shape, mode="clip")
-    is_kin = strangeness.is_kin[strangeness.tiles.flat[places]]
-    if is_kin.mean() < MOST_KIN:
-        rim = rim[~is_kin]
+    is_unwanted = strangeness.is_unwanted[strangeness.tiles.flat[places]]
+    if is_unwanted.mean() < INSIDE_A_THING:
+        rim = rim[~is_unwanted]
     stretch = UPRIGHT, 1
     known = hole.features[tuple(rim.T)]
     features[hole.mask] = interpolated(rim * stretch, known, np.argwhere(hole.mask) * stretch)
@@ -72,7 +72,7 @@ def _from_the_rim(level: Level, hole: Hole, strangeness: Strangeness) -> Array:
 
 def _guided(terms: Terms, level: Level, guess: Guess, hole: Mask) -> Terms:
     """The worse the patches match, the more a stitch costs. Few large pieces then look better than many."""
-    expected = np.dstack([guess.features, hole[..., None] * WEIGHTS]).astype(np.float32)
+    expected = np.dstack([guess.features, hole[..., None] * FEATURE_WEIGHTS]).astype(np.float32)
     return terms._replace(
         features=level.features, expected=expected, stitch_cost=STITCH_COST + guess.mismatch
     )

@@ -23,12 +23,12 @@ from .matching import DISTANCE_PENALTY, PRIOR_DIFFERENCE, UPRIGHT, Hole, seed_fa
 SIDE = 12  # pixels: a patch's width and height
 STEP = 3  # pixels from one patch to the next
 GUESS_WEIGHT = 0.1  # what a guessed pixel counts for, against 1 for one that is known
-WEIGHTS = np.array([1, 1, 1, 16])  # of the colours and of the texture
+FEATURE_WEIGHTS = np.array([1, 1, 1, 16])  # of the colours and of the texture
 COHERENCE = 0.95  # a mismatch is multiplied by this for each neighbour that has the same shift
-FALL = 1.3  # how many times less a patch's vote counts, for each pixel that it lies inside the hole
-DRAWS = 4  # places from anywhere that a patch tries in each search
-MOST_KIN = 0.75  # of a rim. A hole with more is inside one thing, which must then fill it
-NOT_COPYABLE = -1.0  # in place of a feature
+VOTE_DECAY = 1.3  # how many times less a patch's vote counts, for each pixel that it lies inside the hole
+RANDOM_PLACES = 4  # places from anywhere that a patch tries in each search
+INSIDE_A_THING = 0.75  # if more of a rim is on things, the hole is inside one, which must then fill it
+NO_FEATURE = -1.0  # stands where nothing may be copied. Every real feature is 0 or more
 
 _UNPADDED = np.s_[SIDE // 2 : -SIDE // 2, SIDE // 2 : -SIDE // 2]
 
@@ -38,7 +38,7 @@ class Strangeness(NamedTuple):
 
     tiles: Array  # (H, W) int32: in which of the network's tiles each pixel of the atlas lies
     factors: Array  # (tiles, tiles) float32: by the tile that is filled, and then by the one that is copied
-    is_kin: Mask  # (tiles,): the subjects, if what is removed is one of several alike
+    is_unwanted: Mask  # (tiles,): all subjects, heads and lettering, if what is removed is one of several
 
     @classmethod
     def none(cls, shape: Shape) -> "Strangeness":
@@ -52,11 +52,14 @@ class Strangeness(NamedTuple):
 class Guess(NamedTuple):
     features: Array  # (h, w, FEATURES), of which only the hole's are read
     shifts: Array  # (h, w, 2) int32: the shift to the match of the patch around each pixel
-    mismatch: float = 0.0  # what a pixel of a patch differs by from its match, on average
+    mismatch: float = 0.0  # the mean cost of a match for each of its pixels, with all the search's factors
 
 
 class _Search(NamedTuple):
-    """What patches are compared by. The pictures are padded, so a patch's corner has its centre's index."""
+    """What patches are compared by.
+
+    The pictures are padded. Their pixel (y, x) is the top left corner of the patch whose centre is (y, x).
+    """
 
     atlas: Array  # (H + SIDE, (W + SIDE) × FEATURES) float32
     canvas: Array  # (h + SIDE, (w + SIDE) × FEATURES) float32
@@ -78,12 +81,12 @@ class _Matches(NamedTuple):
 def improved(
     guess: Guess, level: Level, hole: Hole, strangeness: Strangeness, searches: Sequence[int], seed: int
 ) -> Guess:
-    """Vote once for each of `searches`, which says how often the patches look for a match before that."""
+    """Let the patches look for matches `searches[k]` times before vote number k."""
     is_copyable = level.state == COPYABLE
-    atlas = _padded(level.features, NOT_COPYABLE)
-    atlas[_UNPADDED][~is_copyable] = NOT_COPYABLE
+    atlas = _padded(level.features, NO_FEATURE)
+    atlas[_UNPADDED][~is_copyable] = NO_FEATURE
     canvas = _padded(np.where(hole.mask[..., None], guess.features, hole.features), 0)
-    weights = _padded((hole.known + GUESS_WEIGHT * hole.mask)[..., None] * WEIGHTS, 0)
+    weights = _padded((hole.known + GUESS_WEIGHT * hole.mask)[..., None] * FEATURE_WEIGHTS, 0)
     search = _Search(
         atlas=atlas.reshape(len(atlas), -1),
         canvas=canvas.reshape(len(canvas), -1),
@@ -96,7 +99,7 @@ def improved(
     on_grid = np.s_[::STEP, ::STEP]
     in_hole = dilated(hole.mask, STEP - 1)[on_grid].copy()
     matches = _Matches(in_hole, guess.shifts[on_grid].copy(), np.zeros(in_hole.shape, np.float32))
-    nearness = in_hole * FALL ** -ndimage.distance_transform_edt(hole.mask)[on_grid]
+    rim_weights = in_hole * VOTE_DECAY ** -ndimage.distance_transform_edt(hole.mask)[on_grid]
 
     features = canvas[_UNPADDED]
     texture = features[hole.mask, GRADIENT].mean()
@@ -107,15 +110,15 @@ def improved(
     for count in searches:
         for _ in range(count):
             patches = patches[::-1].copy()  # Good shifts then spread in both directions.
-            far = places[random.integers(len(places), size=(len(patches), DRAWS))]
+            far = places[random.integers(len(places), size=(len(patches), RANDOM_PLACES))]
             near = np.rint((2 * random.random((len(patches), len(reaches), 2)) - 1) * reaches[:, None])
             _look_for_matches(search, matches, patches, far, near.astype(np.int64))
         upper_quartile = np.sort(matches.mismatches[in_hole])[3 * in_hole.sum() // 4]
         fit = np.exp(-matches.mismatches / (2 * upper_quartile + 1)).clip(1e-6)
-        _vote(atlas, matches.shifts, nearness * fit, hole.mask, canvas)
+        _vote(atlas, matches.shifts, rim_weights * fit, hole.mask, canvas)
         # Smooth patches match a blurred guess best, so the texture would fade with each vote.
         features[hole.mask, GRADIENT] *= texture / max(features[hole.mask, GRADIENT].mean(), 1)
-    mismatch = np.average(matches.mismatches, weights=nearness) / SIDE**2
+    mismatch = np.average(matches.mismatches, weights=rim_weights) / SIDE**2
     return Guess(features, _nearest_patches(matches.shifts, hole.mask), float(mismatch))
 
 
@@ -138,7 +141,8 @@ def _nearest_patches(values: Array, hole: Mask) -> Array:
 def _look_for_matches(search: _Search, matches: _Matches, patches: Array, far: Array, near: Array) -> None:
     """Each of `patches` (N, 2) tries its neighbours' shifts, and then random ones.
 
-    `far` (N, DRAWS) holds flat places in the atlas. `near` (N, M, 2) holds steps from the best match so far.
+    `far` (N, RANDOM_PLACES) holds flat places in the atlas.
+    `near` (N, M, 2) holds steps from the best match so far.
     """
     shifts = matches.shifts
     for n in range(len(patches)):

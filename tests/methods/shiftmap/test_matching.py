@@ -1,20 +1,27 @@
 """Matching a hole's rim and its patches, against slow and obvious references."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from skimage import data
 
 import napari_retarget as nr
 from napari_retarget.core.boxes import EVERYTHING
+from napari_retarget.core.progress import silent
 from napari_retarget.methods.shiftmap import matching, patches
 from napari_retarget.methods.shiftmap.atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Level, Piece
+from napari_retarget.methods.shiftmap.energy import Terms, data_costs
+from napari_retarget.methods.shiftmap.holes import repeats
+from napari_retarget.methods.shiftmap.holes.likeness import Likeness
+from napari_retarget.methods.shiftmap.labelling import positions
 from napari_retarget.methods.shiftmap.matching import Hole
 from napari_retarget.methods.shiftmap.patches import SIDE, STEP, Guess, Strangeness, improved
+from napari_retarget.perception.network.features import features_of
 from tests.helpers import box, disc, seeds
 
 
-def hole_in(level, mask, home=(0, 0)):
-    return Hole(mask, ~mask, level.features, np.array(home))
+def hole_in(level, mask):
+    return Hole(mask, ~mask, level.features, np.zeros(2, int))
 
 
 @given(seeds)
@@ -77,7 +84,7 @@ def test_a_patch_takes_the_best_of_the_places_that_it_tries(seed):
 def test_a_vote_is_the_weighted_mean_of_what_can_be_copied(seed):
     rng = np.random.default_rng(seed)
     atlas = rng.random((10 + SIDE, 10 + SIDE, 4), np.float32)
-    atlas[rng.random(atlas.shape[:2]) < 0.2] = patches.NOT_COPYABLE
+    atlas[rng.random(atlas.shape[:2]) < 0.2] = patches.NO_FEATURE
     shifts, votes = rng.integers(0, 5, (2, 2, 2), np.int32), rng.random((2, 2))
     hole = rng.random((5, 5)) < 0.7
     canvas = rng.random((5 + SIDE, 5 + SIDE, 4), np.float32)
@@ -102,12 +109,40 @@ def test_the_guess_completes_an_outline_with_a_sharp_edge():
     assert abs(guess.features[mask, 0] - image[mask]).mean() < 30  # The grey start is 80 away.
 
 
-def test_the_others_of_a_row_do_not_take_the_place_of_one_that_is_removed():
-    image = np.dstack([data.grass()[:300, :480] // 2 + 60] * 3)
-    cup, inside = data.coffee()[20:320:3, 140:440:3], disc((100, 100), (50, 50), 48)
-    cups = np.zeros(image.shape[:2], int)
-    for number, left in enumerate(range(10, 380, 90), 1):
-        image[100:200, left : left + 100][inside] = cup[inside]
-        cups[100:200, left : left + 100][inside] = number
-    hole = cups == 3
-    assert (nr.remove(image, hole).mapping.apply_labels(cups)[hole] > 0).mean() < 0.3
+def strangeness_around(image, hole, things):
+    likeness = Likeness(features_of(image, False, silent), hole.shape)
+    return likeness.strangeness(np.argwhere(hole), things, np.arange(hole.size).reshape(hole.shape))
+
+
+@pytest.mark.parametrize("is_alike", [True, False])
+def test_other_things_are_unwanted_if_what_is_removed_is_one_of_several(is_alike):
+    image = np.dstack([data.grass()[:300, :480]] * 3)
+    hole, other = box(image.shape, (100, 200), (60, 160)), box(image.shape, (100, 200), (300, 400))
+    cup, face = data.coffee()[20:320:3, 140:440:3], data.astronaut()[20:220:2, 120:320:2]
+    image[hole], image[other] = cup.reshape(-1, 3), (cup if is_alike else face).reshape(-1, 3)
+    strangeness = strangeness_around(image, hole, hole | other)
+    assert strangeness.is_unwanted[strangeness.tiles[150, 350]] == is_alike
+
+
+def test_what_is_unlike_the_rim_is_strange():
+    image = np.dstack([np.hstack([data.grass()[:300, :280], data.brick()[:300, :200]])] * 3)
+    hole = disc(image.shape, (150, 80), 35)
+    tiles, factors, _ = strangeness_around(image, hole, np.zeros_like(hole))
+    in_hole = factors[tiles[150, 80]]
+    assert in_hole[tiles[:, 320:]].mean() > 1.5 * in_hole[tiles[:, 150:240]].mean()
+
+
+def test_another_colour_and_too_little_texture_cost_but_more_texture_is_free():
+    features = np.array([[(10, 10, 10, 20), (13, 10, 6, 20), (10, 10, 10, 14), (10, 10, 10, 90)]], np.uint8)
+    expected = np.tile(np.float32([10, 10, 10, 20, 1, 1, 1, 2]), (1, 4, 1))
+    terms = Terms(features, np.full((1, 4), COPYABLE, np.uint8), 2.0, expected=expected)
+    costs = data_costs(terms, np.zeros((1, 4, 2), np.int32), positions(np.ones((1, 4), bool)))
+    assert costs.tolist() == [0, 25, 72, 0]
+
+
+@pytest.mark.parametrize(("shift", "is_repeat"), [((0, 30), True), ((3, 37), False)])
+def test_a_repeat_must_hold_along_the_whole_rim(shift, is_repeat):
+    image = np.tile(np.random.default_rng(0).integers(0, 256, (60, 30), np.uint8), 3)
+    mask = box(image.shape, (20, 35), (10, 25))
+    level = Atlas.of([Piece.of(image, EVERYTHING, False).limited(mask, UNKNOWN)], False).finest
+    assert repeats._is_repeat(hole_in(level, mask), level, np.array(shift)) == is_repeat

@@ -10,13 +10,13 @@ from ....core.libraries import ndimage
 from ....core.types import Array, Mask, Shape
 from ....numerics.reduce import labels_at
 from ....perception.network.features import Features
-from ..patches import MOST_KIN, Strangeness
+from ..patches import INSIDE_A_THING, Strangeness
 
 CLEAR_COVER = 0.1  # the most that a hole may cover of a tile which stands for its rim
-STRANGENESS = 2.0  # a tile that is nothing like the rim matches e to this power times worse
+STRANGENESS = 2.0  # a mismatch is multiplied by exp(STRANGENESS × (1 − likeness))
 DETOUR = 0.3  # the likeness that a tile of the rim loses, for being a hole's width further away
 LEAST_LIKENESS = 0.5  # from which two tiles show the same kind of thing
-KIN_FACTOR = 5.0  # how many times worse a subject matches, if what is removed is one of several
+THING_FACTOR = 5.0  # how many times worse any thing matches, if what is removed is one of several
 
 
 class Likeness:
@@ -33,8 +33,9 @@ class Likeness:
         return (self._directions[tiles.ravel()] @ self._directions.T).reshape(-1, *self.grid)
 
     def strangeness(self, hole_pixels: Array, things: Mask, origin: Array) -> Strangeness | None:
-        """What belongs in each part of a hole. `things` marks the subjects, and `origin` is the atlas's.
+        """What belongs in each part of a hole.
 
+        `things` marks the subjects, heads and lettering, and `origin` is the atlas's.
         A part should be like the tiles of the rim that are near it.
         If what is removed is one of several, as in a row of shoes, the others must not take its place.
         """
@@ -49,15 +50,17 @@ class Likeness:
         likeness = (self.to(rim) - DETOUR * detours.astype(np.float32)[..., None, None]).max(axis=1)
 
         things = labels_at(things, self.grid)
-        is_inside_a_thing = things[rim].mean() > MOST_KIN
-        kin = things & (not is_inside_a_thing and self._has_kin(cover, things))
+        is_inside_a_thing = things[rim].mean() > INSIDE_A_THING
+        unwanted = things & (not is_inside_a_thing and self._is_one_of_several(cover, things))
         factors = np.ones((cover.size, *self.grid), np.float32)
-        factors[filled.ravel()] = np.exp(STRANGENESS * (1 - likeness)) * np.where(kin, KIN_FACTOR, 1)
+        factors[filled.ravel()] = np.exp(STRANGENESS * (1 - likeness)) * np.where(unwanted, THING_FACTOR, 1)
         # A tile that is mostly in the hole says nothing of the rim, so the nearest other one speaks for it.
         _, nearest = ndimage.distance_transform_edt(cover > 1 / 3, return_indices=True)
-        return Strangeness(self._tiles(origin), factors.reshape(cover.size, -1), kin[tuple(nearest)].ravel())
+        return Strangeness(
+            self._tiles(origin), factors.reshape(cover.size, -1), unwanted[tuple(nearest)].ravel()
+        )
 
-    def _has_kin(self, cover: Array, things: Mask) -> bool:
+    def _is_one_of_several(self, cover: Array, things: Mask) -> bool:
         """Whether what a hole covers is one of several alike."""
         likeness = self.to(cover > 1 - 2 * CLEAR_COVER)[:, things & (cover < CLEAR_COVER)]
         return bool(likeness.size and likeness.max(axis=1).mean() >= LEAST_LIKENESS)
