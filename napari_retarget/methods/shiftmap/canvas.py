@@ -84,13 +84,8 @@ def complete(
             labelling.nudge_groups(NUDGES)
             if 0 < depth == len(levels) - 2:  # At full size, mending would cost more detail than it gains.
                 level = levels[depth].textured()
-                guidance.mend(
-                    labelling,
-                    level,
-                    hole_of(canvases[depth], level, shifts),
-                    strangeness.at_depth(depth),
-                    options,
-                )
+                hole = hole_of(canvases[depth], level, shifts)
+                guidance.mend(labelling, level, hole, strangeness.at_depth(depth), options)
             labelling.move_stitches()
         else:
             labelling.refine(NUDGES, canvases[depth].labels)

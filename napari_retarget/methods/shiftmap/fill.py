@@ -164,7 +164,7 @@ def _fill_cluster(
             canvas = with_lines(canvas, in_front, copyable).before(repeating)
 
     strangeness = None
-    if kinds is not None and len(work.images) == 1:
+    if kinds is not None and len(work.images) == 1:  # The tiles of two pictures are not compared.
         strangeness = kinds.strangeness(cluster.pixels, atlas.origin)
     positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9), strangeness)
     moved = atlas.origin.ravel()[positions] != work.origin[box]

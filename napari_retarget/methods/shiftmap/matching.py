@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.boxes import dilated
 from ...core.types import Array, Mask, Shape
-from ...numerics.kernels import bare_kernel, over_rows
+from ...numerics.kernels import bare_kernel, inline, over_rows
 from ...numerics.reduce import labels_at
 from .atlas import COPYABLE, FEATURES, GRADIENT, KNOWN, Level
 from .options import ShiftMap
@@ -101,6 +101,15 @@ def _distance_factors(shape: Shape, centre: Array) -> Array:
     return 1 + distance * np.float32(DISTANCE_PENALTY / np.hypot(*shape))
 
 
+@inline
+def _columns_inside(planes: Array, row: int, step: int) -> tuple[int, int]:
+    """The range of columns from which a sample, `step` further along `row`, lies inside the atlas."""
+    height, width = planes.shape[1:]
+    if not 0 <= row < height:
+        return 0, 0
+    return max(-step, 0), min(width - step, width)
+
+
 @bare_kernel
 def _add_samples(
     top: int,
@@ -118,12 +127,11 @@ def _add_samples(
     be copied. `planes` (5, H, W) holds the atlas's features and then its state.
     The inner loops run along slices of one row, so that they vectorise.
     """
-    height, width = planes.shape[1:]
     for y in range(top, bottom):
         for sample in range(len(on_rim)):
             row, step = y + on_rim[sample, 0], on_rim[sample, 1]
-            first, stop = max(-step, 0), min(width - step, width)
-            if not (0 <= row < height and first < stop):
+            first, stop = _columns_inside(planes, row, step)
+            if first >= stop:
                 continue
             difference = sums[0, y, first:stop]
             compared = sums[1, y, first:stop]
@@ -145,8 +153,8 @@ def _add_samples(
                 compared[x] += counts
         for sample in range(len(in_hole)):
             row, step = y + in_hole[sample, 0], in_hole[sample, 1]
-            first, stop = max(-step, 0), min(width - step, width)
-            if not (0 <= row < height and first < stop):
+            first, stop = _columns_inside(planes, row, step)
+            if first >= stop:
                 continue
             copyable = sums[2, y, first:stop]
             state = planes[FEATURES, row, first + step :]

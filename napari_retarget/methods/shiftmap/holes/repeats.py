@@ -31,7 +31,8 @@ def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | Non
     rows, columns = np.ogrid[near]
     slipped = mismatch[near][np.maximum(abs(rows - row), abs(columns - column)) >= SLIP - 1]
     worst = slipped.min(initial=np.inf) / SHARPNESS
-    if not mismatch[row, column] < worst < np.inf or not _is_repeat(hole, level, (row, column) - centre):
+    is_sharp = mismatch[row, column] < worst < np.inf
+    if not is_sharp or not _is_repeat(hole, level, (row, column) - centre):
         return None
 
     owner, anchors = canvas.owner.copy(), list(canvas.anchors)
