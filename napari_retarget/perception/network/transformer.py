@@ -6,16 +6,16 @@ for the whole picture. Twelve blocks then mix the tokens by attention.
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from ...core.machine import thread_count
 from ...core.progress import Progress
 from ...core.types import Array, Shape
+from ...numerics.blas import one_blas_thread
 
 PATCH = 14  # pixels
 WIDTH = 384  # numbers in a token
@@ -94,7 +94,7 @@ class Transformer:
         projected = np.empty((3, HEADS, len(tokens), WIDTH // HEADS), np.float32)
         outputs = np.empty((BLOCKS, *tokens.shape), np.float32)
         attention = np.empty((BLOCKS, HEADS, len(tokens)), np.float32)
-        with _blas().limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
+        with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
             for number, block in enumerate(self._blocks):
                 progress(number / BLOCKS, "Looking at the picture")
                 list(pool.map(partial(_project, block, tokens, projected), bands))
@@ -190,9 +190,3 @@ def _block(tensors: Mapping[str, Array], name: str) -> Block:
         mlp_output=Linear(*_pair(tensors, f"{name}.mlp.fc2")),
         mlp_scale=tensors[f"{name}.layer_scale2.lambda1"],
     )
-
-
-@cache
-def _blas() -> ThreadpoolController:
-    """Finding the loaded libraries takes milliseconds, so it is done once."""
-    return ThreadpoolController()
