@@ -29,6 +29,7 @@ BAND_ROWS = 128
 EDGE_STEP = 0.015  # of the colours' range: a step of this height halves the tie between two pixels
 MISMATCH = 0.4  # and a step of this height halves the tie across a stitch
 RIM_MISMATCH = 0.16  # or across a stitch on the rim of a region
+TEXTURE_SCREENING = 1e-3  # the pull towards no correction in a region's texture
 LEAST_SCREENING = 1e-5  # a slight pull towards no correction, so that the solution is unique
 
 
@@ -97,8 +98,13 @@ def _usable_pixels(scene: Scene) -> Mask:
 def _poisson_system(
     scene: Scene, mapping: Mapping, region: Mask | None, usable: Mask, strengths: list[Array] | None
 ) -> Poisson | BandedPoisson:
-    """Without a region, no border holds the correction at zero, so it is made to fade with distance."""
-    screening = LEAST_SCREENING
+    """Without a region, no border holds the correction at zero, so it is made to fade with distance.
+
+    In a region it fades in texture only. Texture hides a short fade, but not a tint that spreads over it.
+    """
+    screening: float | Array = LEAST_SCREENING
+    if strengths is not None:
+        screening += TEXTURE_SCREENING * (1 - (strengths[0] + strengths[1]) / 2)
     if region is None:
         screening += 1 / (REACH * max(mapping.shape)) ** 2
         if scene.protect is None:

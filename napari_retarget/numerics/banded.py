@@ -19,7 +19,9 @@ def is_small(region: Mask) -> bool:
 class BandedPoisson:
     """The equation of `multigrid.Poisson`, with the same arguments, solved exactly."""
 
-    def __init__(self, region: Mask, held: Mask, screening: float, strengths: Sequence[Array]) -> None:
+    def __init__(
+        self, region: Mask, held: Mask, screening: float | Array, strengths: Sequence[Array]
+    ) -> None:
         # Pixels are numbered along the shorter side, so that neighbours' numbers differ least.
         is_wide = region.shape[1] > region.shape[0]
         self._pixels = np.nonzero(region.T)[::-1] if is_wide else np.nonzero(region)

@@ -26,14 +26,15 @@ class _Level(NamedTuple):
 class Poisson:
     """(screening − ∇²) x = b on `region`. x is 0 on the `held` pixels; other edges are free.
 
+    `screening` is one number, or one for each pixel.
     `strengths` says how strongly each pixel is tied to the one below it, and to the one on its right.
     """
 
     def __init__(
-        self, region: Mask, held: Mask, screening: float, strengths: Sequence[Array] | None = None
+        self, region: Mask, held: Mask, screening: float | Array, strengths: Sequence[Array] | None = None
     ) -> None:
         inside, present = np.pad(region, 1), np.pad(region | held, 1)
-        diagonal = np.full(inside.shape, screening, np.float32)
+        diagonal = np.pad(np.full(region.shape, screening, np.float32), 1)
         ties = []
         for axis in (0, 1):
             tie = (present & np.roll(present, -1, axis)).astype(np.float32)
