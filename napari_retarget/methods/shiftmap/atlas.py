@@ -1,7 +1,7 @@
 """The atlas: all that may be copied from, as one image, so that a shift also chooses the source (§4.4)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -113,6 +113,12 @@ class Atlas:
     @property
     def shape(self) -> Shape:
         return len(self.origin), self.origin.shape[1]
+
+    def without(self, unwanted: Mask) -> "Atlas":
+        """The atlas, in which the `unwanted` pixels must not be copied."""
+        state = self.finest.state.copy()
+        np.minimum(state, KNOWN, out=state, where=unwanted)
+        return replace(self, finest=self.finest._replace(state=state))
 
 
 def halved(plane: Array, combine: np.ufunc) -> Array:

@@ -14,7 +14,6 @@ from .energy import Shift, Terms, as_shifts
 from .labelling import NUDGES, Labelling, doubled
 from .matching import Hole
 from .options import ShiftMap
-from .patches import Strangeness
 
 HOLE = -1
 MOST_SEARCHED_PIXELS = 250_000  # of the atlas, at the coarsest level
@@ -63,17 +62,15 @@ def complete(
     hole_pixels: int,
     options: ShiftMap,
     progress: Progress,
-    strangeness: Strangeness | None = None,
+    shunned: Mask | None = None,
 ) -> Array:
     """Minimise Eq. 1 from coarse to fine (§3), and return each canvas pixel's flat position in the atlas.
 
     The pyramid goes up until the holes have about `hole_pixels`.
+    The pixels of the atlas that are `shunned` are left out of the prediction of what a hole hides.
     """
     levels, canvases = _pyramid(atlas.finest, canvas, hole_pixels)
-    strangeness = strangeness or Strangeness.none(atlas.shape)
-    shifts = _solve_coarsest(
-        levels[-1], canvases[-1], strangeness.at_depth(len(levels) - 1), options, part(progress, 0, 0)
-    )
+    shifts = _solve_coarsest(levels, canvases[-1], shunned, options, part(progress, 0, 0))
     has_holes = (canvas.owner == HOLE).any()
     for depth in reversed(range(len(levels) - 1)):
         done = 1 - (depth + 1) / len(levels)
@@ -82,10 +79,6 @@ def complete(
         labelling = Labelling(terms, shifts, canvases[depth].free, part(progress, done, done))
         if has_holes:  # Without the data term, regions that could swap their shifts would take smooth ones.
             labelling.nudge_groups(NUDGES)
-            if 0 < depth == len(levels) - 2:  # At full size, mending would cost more detail than it gains.
-                level = levels[depth].textured()
-                hole = hole_of(canvases[depth], level, shifts)
-                guidance.mend(labelling, level, hole, strangeness.at_depth(depth), options)
             labelling.move_stitches()
         else:
             labelling.refine(NUDGES, canvases[depth].labels)
@@ -120,25 +113,29 @@ def _pyramid(level: Level, canvas: Canvas, hole_pixels: int) -> tuple[list[Level
 
 
 def _solve_coarsest(
-    level: Level, canvas: Canvas, strangeness: Strangeness, options: ShiftMap, progress: Progress
+    levels: list[Level], canvas: Canvas, shunned: Mask | None, options: ShiftMap, progress: Progress
 ) -> Array:
     """Expand the user's shifts first (§4.2), and then those that match what is around the holes."""
+    level = levels[-1]
+    depth = len(levels) - 1
     shifts = canvas.shifts
     labelling = Labelling(Terms.of(level, options.gradient_weight), shifts, canvas.free, progress)
     labelling.sweep(canvas.labels, sweeps=1)
     if (canvas.owner == HOLE).any():
-        level = level.textured()
-        guidance.start(labelling, level, hole_of(canvas, level, canvas.shifts), strangeness, options)
+        if shunned is not None:
+            level = level._replace(state=np.where(shunned[:: 2**depth, :: 2**depth], UNKNOWN, level.state))
+        guidance.start(labelling, level, hole_of(canvas, level), depth, options.seed)
     _mend_invalid_pixels(labelling)
-    in_use = sorted(as_shifts(np.unique(shifts[canvas.free], axis=0)))
-    labelling.sweep([*canvas.labels[:1], *in_use], sweeps=1)
+    if (canvas.free & (canvas.owner != HOLE)).any():  # What is free outside the holes has tried few shifts.
+        in_use = sorted(as_shifts(np.unique(shifts[canvas.free], axis=0)))
+        labelling.sweep([*canvas.labels[:1], *in_use], sweeps=1)
     return shifts
 
 
-def hole_of(canvas: Canvas, level: Level, shifts: Array) -> Hole:
-    """The canvas's holes, and the features that `shifts` bring to each pixel."""
+def hole_of(canvas: Canvas, level: Level) -> Hole:
+    """The canvas's holes, and the features that it shows around them."""
     hole = canvas.owner == HOLE
-    sources = np.moveaxis(np.indices(hole.shape), 0, -1) + shifts
+    sources = np.moveaxis(np.indices(hole.shape), 0, -1) + canvas.shifts
     positions = np.ravel_multi_index((sources[..., 0], sources[..., 1]), level.state.shape, mode="clip")
     known = ~hole & (level.state.ravel()[positions] != UNKNOWN)
     features = level.features.reshape(-1, FEATURES)[positions]

@@ -60,7 +60,7 @@ def _atlas_of_sources(
         pairs = zip(placements, regions, strict=True)
         placed = [region.mask for one, region in pairs if one.source == number and one.mask is not None]
         things = own.in_box(own.things_apart_from(placed), EVERYTHING)
-        pieces[number] = sifted(pieces[number], [things], work.shape[0] * work.shape[1])
+        pieces[number] = sifted(pieces[number], things, work.shape[0] * work.shape[1])
     copies = []
     for piece in pieces:
         _, *variants = piece.variants(work.options)

@@ -1,87 +1,110 @@
 """Guiding the graph cuts in a hole: which shifts are tried, where, and what they should bring there.
 
-The paper lets every shift be a label. That is too many for graph cuts even on a small image, so the labels
-are the shifts that match the whole rim best, and those that match a patch of the hole best.
-
 Stitches are cheapest in smooth areas, so a fill would drift there. A data term therefore draws it towards
-the colour and the texture that the patches have guessed.
+the colour and the texture that are predicted from the hole's surroundings.
+
+The paper lets every shift be a label. That is too many for graph cuts even on a small image, so the labels
+are the shifts that best match the rim and the prediction: in the whole hole, and in ever smaller parts of it.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.types import Array, Mask
-from ...numerics.interpolation import interpolated
-from .atlas import COPYABLE, Level
-from .energy import STITCH_COST, Shift, Terms, as_shifts
-from .labelling import Labelling, grouped, positions
-from .matching import UPRIGHT, Hole, at_most, lowest, rim_mismatch
-from .options import ShiftMap
-from .patches import FEATURE_WEIGHTS, INSIDE_A_THING, SIDE, Guess, Strangeness, improved
+from ...core.boxes import dilated
+from ...core.types import Array
+from ...perception.hidden import Prediction, predicted
+from .atlas import COPYABLE, GRADIENT, Level
+from .energy import STITCH_COST, Shift, as_shifts
+from .labelling import Labelling
+from .matching import RIM_WIDTH, Hole, Matcher
 
-RIM_SAMPLES = 96  # pixels
-WHOLE_LABELS = 10  # this many match the whole rim, and as many of the patches' are tried on the whole hole
-PATCH_LABELS = 50
-FIRST_SEARCHES = 12, 1, 1, 1, 1  # before each vote
-LATER_SEARCHES = 2, 1, 1
-
-
-def start(
-    labelling: Labelling, level: Level, hole: Hole, strangeness: Strangeness, options: ShiftMap
-) -> None:
-    """Give the hole its first shifts. `level` has texture in place of gradients."""
-    mismatch, centre = rim_mismatch(level, hole, options, RIM_SAMPLES)
-    whole = (np.array(lowest(mismatch, WHOLE_LABELS)) - centre).astype(np.int32)
-    guess = Guess(_from_the_rim(level, hole, strangeness), np.tile(whole[0], (*hole.mask.shape, 1)))
-    guess = improved(guess, level, hole, strangeness, FIRST_SEARCHES, options.seed)
-    labelling.terms = _guided(labelling.terms, level, guess, hole.mask)
-    labels = _labels(guess, hole.mask)
-    for label in [*as_shifts(whole), *(label for label, _ in labels[:WHOLE_LABELS])]:
-        labelling.expand(label)
-    for label, pixels in labels[WHOLE_LABELS:]:
-        labelling.expand_around(label, pixels, SIDE // 2)
+PART_COUNTS = 1, 4, 16  # a hole is matched as a whole, in quarters and in sixteenths
+LABELS = 16  # for each of those, and for each halving of the picture
+INSIDE_WEIGHT = 0.3  # what a predicted pixel counts for in a match, against 1 for a known one
+DATA_WEIGHT = 3.0  # against 1 for the stitches
+TRUST_POWER = 3  # how steeply both fall, as the prediction's error outgrows its texture
+TEXTURE_WEIGHT = 16.0  # against 1 for each colour
+TEXTURE_GAIN = 1.2  # Blending smooths a fill, so a little more texture is asked for than is predicted.
 
 
-def mend(labelling: Labelling, level: Level, hole: Hole, strangeness: Strangeness, options: ShiftMap) -> None:
-    """Let the patches of a finished fill look for better matches. Those across a stitch find some."""
-    guess = Guess(hole.features, labelling.shifts)
-    guess = improved(guess, level, hole, strangeness, LATER_SEARCHES, options.seed)
-    plain, labelling.terms = labelling.terms, _guided(labelling.terms, level, guess, hole.mask)
-    for label, pixels in _labels(guess, hole.mask):
-        labelling.expand_around(label, pixels, SIDE // 2)
-    labelling.terms = plain
+class Candidate(NamedTuple):
+    """A shift that suits one part of a hole."""
+
+    shift: Shift
+    part: Array  # (N, 2): its pixels, with their share of the rim
+    mismatch: float
 
 
-def _from_the_rim(level: Level, hole: Hole, strangeness: Strangeness) -> Array:
-    """(h, w, FEATURES): the rim's colour and texture, interpolated across the hole.
+def start(labelling: Labelling, level: Level, hole: Hole, depth: int, seed: int) -> None:
+    """Give the hole its first shifts, and leave `labelling` with the terms that guide it.
 
-    If one of several things is removed, their background is wanted, so the rim's things are left out.
+    The level has been halved `depth` times. A wrong piece is magnified as often, so more labels are tried.
     """
-    features = np.zeros(hole.features.shape)
-    rim = at_most(hole.rim, RIM_SAMPLES)
-    if len(rim) == 0:
-        return features + level.features[level.state == COPYABLE].mean(axis=0)
-    places = np.ravel_multi_index(tuple((rim + hole.home).T), level.state.shape, mode="clip")
-    is_unwanted = strangeness.is_unwanted[strangeness.tiles.flat[places]]
-    if is_unwanted.mean() < INSIDE_A_THING:
-        rim = rim[~is_unwanted]
-    stretch = UPRIGHT, 1
-    known = hole.features[tuple(rim.T)]
-    features[hole.mask] = interpolated(rim * stretch, known, np.argwhere(hole.mask) * stretch)
-    return features
+    prediction = predicted(hole.features[..., :GRADIENT], hole.features[..., GRADIENT], hole.known)
+    trust = _trust(prediction, hole)
+    hole = _as_predicted(hole, prediction)
+    level = level.textured()
+    matcher = Matcher(level, hole, TEXTURE_WEIGHT, seed, trust * INSIDE_WEIGHT)
+    pixels = hole.pixels.astype(np.int32)
+    labels = LABELS * max(1, depth)
+    rounds = [_candidates(matcher, _parts(pixels, count), labels // count) for count in PART_COUNTS]
 
-
-def _guided(terms: Terms, level: Level, guess: Guess, hole: Mask) -> Terms:
-    """The worse the patches match, the more a stitch costs. Few large pieces then look better than many."""
-    expected = np.dstack([guess.features, hole[..., None] * FEATURE_WEIGHTS]).astype(np.float32)
-    return terms._replace(
-        features=level.features, expected=expected, stitch_cost=STITCH_COST + guess.mismatch
+    weights = hole.mask[..., None] * trust * DATA_WEIGHT * [1, 1, 1, TEXTURE_WEIGHT]
+    labelling.terms = labelling.terms._replace(
+        features=level.features,
+        expected=np.dstack([hole.features, weights]).astype(np.float32),
+        stitch_cost=_stitch_cost(rounds[-1]),
     )
+    for candidate in rounds[0]:
+        labelling.expand(candidate.shift)
+    for candidates in rounds[1:]:
+        for shift, part, _ in candidates:
+            labelling.expand_around(shift, part, reach=math.isqrt(len(part)) // 2)
 
 
-def _labels(guess: Guess, hole: Mask) -> list[tuple[Shift, Array]]:
-    """The commonest shifts of the patches, each with its pixels (N, 2)."""
-    pixels = positions(hole)
-    groups = grouped(guess.shifts, pixels, PATCH_LABELS)
-    return [
-        (label, pixels[groups.numbers == number]) for number, label in enumerate(as_shifts(groups.labels))
-    ]
+def _as_predicted(hole: Hole, prediction: Prediction) -> Hole:
+    """The hole with texture in place of gradients, and with the prediction inside it."""
+    around = Level(hole.features, hole.known * np.uint8(COPYABLE)).textured().features
+    inside = np.dstack([prediction.colours, TEXTURE_GAIN * prediction.texture])
+    return hole._replace(features=np.where(hole.mask[..., None], inside, around))
+
+
+def _candidates(matcher: Matcher, parts: list[Array], count: int) -> list[Candidate]:
+    """The best `count` shifts for each of `parts`."""
+    candidates = []
+    for part in parts:
+        matches = matcher(part)
+        places = matches.best_places(count)
+        for shift, place in zip(as_shifts(places - matches.centre), places, strict=True):
+            candidates.append(Candidate(shift, part, float(matches.mismatch[tuple(place)])))
+    return [candidate for candidate in candidates if math.isfinite(candidate.mismatch)]
+
+
+def _parts(pixels: Array, count: int) -> list[Array]:
+    """Halve `pixels` (N, 2) across their longer extent, until there are `count` parts."""
+    if count == 1 or len(pixels) == 1:
+        return [pixels]
+    order = np.argsort(pixels[:, pixels.std(axis=0).argmax()], kind="stable")
+    first, second = np.array_split(pixels[order], 2)
+    return _parts(first, count // 2) + _parts(second, count // 2)
+
+
+def _trust(prediction: Prediction, hole: Hole) -> float:
+    """From 0 to 1: how closely a fill should follow the prediction.
+
+    In foliage or gravel, the prediction errs only by the texture, and that texture hides many stitches.
+    Among outlines it errs by more, and a few large pieces look better than many that follow its blur.
+    It is also poor where the hole is open to one side, as at the picture's border.
+    """
+    texture = prediction.texture[hole.mask].mean() + 1
+    error = prediction.error[hole.mask].mean() + 1
+    padded = np.pad(hole.mask, RIM_WIDTH)
+    enclosure = len(hole.rim) / np.count_nonzero(dilated(padded, RIM_WIDTH) & ~padded)
+    return float(enclosure * min(1, texture / error) ** TRUST_POWER)
+
+
+def _stitch_cost(candidates: list[Candidate]) -> float:
+    """Where nothing matches well, every stitch shows, and so it costs more."""
+    return STITCH_COST + sum(candidate.mismatch for candidate in candidates) / max(len(candidates), 1)

@@ -1,24 +1,22 @@
-"""Comparing the rim of a hole, as a whole, with every place in the atlas."""
+"""Comparing a hole, or a part of one, with every place in the atlas."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.boxes import dilated
 from ...core.types import Array, Mask, Shape
-from ...numerics.kernels import bare_kernel, inline, over_rows
+from ...numerics.kernels import bare_kernel, helper, over_rows
 from ...numerics.reduce import labels_at
 from .atlas import COPYABLE, FEATURES, GRADIENT, KNOWN, Level
-from .options import ShiftMap
 
 RIM_WIDTH = 2  # pixels
-SAMPLES = 48  # pixels of the rim, and half as many of the hole
+SAMPLES = 32  # pixels of a rim, and half as many inside the hole
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
-PRIOR_DIFFERENCE = 800.0  # squared 8-bit levels: what a pixel that cannot be compared is taken to differ by
-DISTANCE_PENALTY = 1.0  # the share by which a mismatch is raised, for a shift as long as the atlas's diagonal
-# A scene changes faster upwards than sideways, so a row counts as further away than a column.
-UPRIGHT = 2.5
+LEAST_DIFFERENCE = 16.0  # squared 8-bit levels. It is added to each, so that a few lucky pixels do not win
+LEAST_FILLED = 1 / 4  # of the hole. Staying in place matches the rim perfectly, and fills nothing
+RUN = 2048  # places that are compared at a time, so that their sums stay in the cache
 
 
 class Hole(NamedTuple):
@@ -34,53 +32,100 @@ class Hole(NamedTuple):
         """(N, 2): the known pixels around it."""
         return np.argwhere(dilated(self.mask, RIM_WIDTH) & self.known)
 
-
-def rim_mismatch(level: Level, hole: Hole, options: ShiftMap, samples: int = SAMPLES) -> tuple[Array, Array]:
-    """How badly the rim matches, with its centre on each pixel of the atlas; and that centre."""
-    shape = len(level.state), level.state.shape[1]
-    on_rim = at_most(hole.rim, samples)
-    if len(on_rim) == 0:
-        return np.full(shape, np.inf), np.zeros(2, int)
-    in_hole = at_most(np.argwhere(hole.mask), 1 + len(on_rim) // 2)
-    centre = (on_rim.min(axis=0) + on_rim.max(axis=0)) // 2
-
-    planes = np.ascontiguousarray(np.concatenate([np.moveaxis(level.features, 2, 0), level.state[None]]))
-    features = hole.features[tuple(on_rim.T)].astype(np.float32)
-    sums = np.zeros((3, *shape), np.float32)
-    arguments = planes, on_rim - centre, in_hole - centre, features, np.float32(options.gradient_weight), sums
-    over_rows(_add_samples, range(shape[0]), shape[1] * len(on_rim) / 4, *arguments)
-    difference, compared, copyable = sums
-
-    # One more sample is taken to differ, so that a match of a few lucky pixels does not win.
-    mismatch = (difference + PRIOR_DIFFERENCE) / (compared + 1) * np.sqrt((len(on_rim) + 1) / (compared + 1))
-    mismatch *= _distance_factors(shape, centre + hole.home) * seed_factors(shape, options.seed)
-    # Staying in place matches the rim perfectly, and fills nothing.
-    filled = copyable / len(in_hole)
-    return np.where(filled > 1 / 4, mismatch / filled.clip(1 / 4), np.inf), centre
+    @property
+    def pixels(self) -> Array:
+        """(N, 2): its rim, and then its own pixels."""
+        return np.vstack([self.rim, np.argwhere(self.mask)])
 
 
-def lowest(mismatch: Array, count: int) -> list[tuple[int, int]]:
-    """The places of least mismatch that are not next to each other."""
-    remaining = mismatch.copy()
-    places = []
-    for _ in range(count):
-        y, x = divmod(int(remaining.argmin()), remaining.shape[1])
-        places.append((y, x))
-        rows = slice(max(y - LABEL_SPACING, 0), y + LABEL_SPACING + 1)
-        columns = slice(max(x - LABEL_SPACING, 0), x + LABEL_SPACING + 1)
-        remaining[rows, columns] = np.inf
-    return places
+class Matches(NamedTuple):
+    mismatch: Array  # (H, W): how badly some pixels match, with their centre on each pixel of the atlas
+    centre: Array  # (2,), in the canvas
+
+    def best_places(self, count: int) -> Array:
+        """(count, 2): the places of least mismatch that are not next to each other."""
+        remaining = self.mismatch.copy()
+        places = np.empty((count, 2), int)
+        for place in places:
+            place[:] = y, x = divmod(int(remaining.argmin()), remaining.shape[1])
+            rows = slice(max(y - LABEL_SPACING, 0), y + LABEL_SPACING + 1)
+            columns = slice(max(x - LABEL_SPACING, 0), x + LABEL_SPACING + 1)
+            remaining[rows, columns] = np.inf
+        return places
 
 
-def seed_factors(shape: Shape, seed: int) -> Array:
+class _Samples(NamedTuple):
+    steps: Array  # (N,): from their centre, in the flattened atlas
+    in_hole: Mask  # (N,)
+    features: Array  # (N, FEATURES) float32
+    weights: Array  # (N,) float32, which add up to 1
+    gradient_weight: np.float32
+
+
+class Matcher:
+    """Finds what in a level of the atlas is like a hole's rim.
+
+    The features inside the hole count too, if they are given an `inside_weight`, against 1 for the rim.
+    """
+
+    def __init__(
+        self, level: Level, hole: Hole, gradient_weight: float, seed: int, inside_weight: float = 0
+    ) -> None:
+        self._hole = hole
+        self._gradient_weight = np.float32(gradient_weight)
+        self._inside_weight = inside_weight
+        self._shape = height, width = len(level.state), level.state.shape[1]
+        self._seed_factors = _seed_factors(self._shape, seed)
+        # With unknown columns after each row, a sample that runs off one side does not meet the other.
+        self._stride = width + hole.mask.shape[1] // 2 + 1
+        planes = np.zeros((FEATURES + 1, height, self._stride), np.uint8)
+        planes[:FEATURES, :, :width] = np.moveaxis(level.features, 2, 0)
+        planes[FEATURES, :, :width] = level.state
+        self._planes = planes.reshape(FEATURES + 1, -1)
+
+    def __call__(self, pixels: Array) -> Matches:
+        """Match `pixels` (N, 2) of the hole and its rim.
+
+        A mismatch is doubled for a shift as long as the atlas's diagonal.
+        """
+        samples, centre = self._samples(pixels)
+        height, width = self._shape
+        mismatch = np.empty(height * self._stride, np.float32)
+        runs = range(-(-mismatch.size // RUN))
+        over_rows(partial(_match_runs, self._planes, samples, mismatch), runs, RUN * len(samples.steps) / 4)
+        mismatch = mismatch.reshape(height, -1)[:, :width] * _distance_factors(
+            self._shape, centre + self._hole.home
+        )
+        return Matches(mismatch * self._seed_factors, centre)
+
+    def _samples(self, pixels: Array) -> tuple[_Samples, Array]:
+        """A few of `pixels`, which stand for them all, and their centre."""
+        is_inside = self._hole.mask[tuple(pixels.T)]
+        rim, inside = pixels[~is_inside], pixels[is_inside]
+        on_rim, in_hole = _at_most(rim, SAMPLES), _at_most(inside, SAMPLES // 2)
+        counts = np.array([len(on_rim), len(in_hole)])
+        weights = np.repeat([len(rim), self._inside_weight * len(inside)] / counts.clip(1), counts)
+        chosen = np.vstack([on_rim, in_hole])
+        centre = (chosen.min(axis=0) + chosen.max(axis=0)) // 2
+        samples = _Samples(
+            steps=(chosen - centre) @ (self._stride, 1),
+            in_hole=np.repeat([False, True], counts),
+            features=self._hole.features[tuple(chosen.T)].astype(np.float32),
+            weights=(weights / (weights.sum() or 1)).astype(np.float32),
+            gradient_weight=self._gradient_weight,
+        )
+        return samples, centre
+
+
+def _seed_factors(shape: Shape, seed: int) -> Array | int:
     """A factor for each place's mismatch. Any seed but 0 spoils most places, so that others are chosen."""
     if not seed:
-        return np.ones(shape, np.float32)
+        return 1
     is_spoilt = np.random.default_rng(seed).random((16, 16)) < 3 / 4
     return np.where(labels_at(is_spoilt, shape), np.float32(8), np.float32(1))
 
 
-def at_most(pixels: Array, count: int) -> Array:
+def _at_most(pixels: Array, count: int) -> Array:
     """A random choice of `pixels`, which is the same on every run."""
     if len(pixels) <= count:
         return pixels
@@ -94,69 +139,66 @@ def _shuffled(count: int) -> Array:
 
 
 def _distance_factors(shape: Shape, centre: Array) -> Array:
+    diagonal = np.hypot(*shape)
     rows, columns = (
-        np.arange(side, dtype=np.float32) - np.float32(at) for side, at in zip(shape, centre, strict=True)
+        ((np.arange(side) - at) / diagonal).astype(np.float32) for side, at in zip(shape, centre, strict=True)
     )
-    distance = np.sqrt((UPRIGHT * rows[:, None]) ** 2 + columns**2)
-    return 1 + distance * np.float32(DISTANCE_PENALTY / np.hypot(*shape))
+    return 1 + np.sqrt(rows[:, None] ** 2 + columns**2)
 
 
-@inline
-def _columns_inside(planes: Array, row: int, step: int) -> tuple[int, int]:
-    """The range of columns from which a sample, `step` further along `row`, lies inside the atlas."""
-    height, width = planes.shape[1:]
-    if not 0 <= row < height:
-        return 0, 0
-    return max(-step, 0), min(width - step, width)
+def _match_runs(planes: Array, samples: _Samples, mismatch: Array, first_run: int, stop_run: int) -> None:
+    _set_mismatches(planes, samples, first_run, stop_run, np.empty((3, RUN), np.float32), mismatch)
 
 
 @bare_kernel
-def _add_samples(
-    top: int,
-    bottom: int,
-    planes: Array,
-    on_rim: Array,
-    in_hole: Array,
-    features: Array,
-    gradient_weight: float,
-    sums: Array,
+def _set_mismatches(
+    planes: Array, samples: _Samples, first_run: int, stop_run: int, sums: Array, mismatch: Array
 ) -> None:
-    """Work out some rows of three sums, with the samples' centre on each pixel of the atlas.
+    """Work out some runs of the flattened `mismatch`. `planes` (5, N) holds the features and then the state.
 
-    They are the rim's differences, the rim's samples that can be compared, and the hole's samples that can
-    be copied. `planes` (5, H, W) holds the atlas's features and then its state.
-    The inner loops run along slices of one row, so that they vectorise.
+    A mismatch is the samples' mean difference. It is raised as fewer of them can be compared, and as fewer of
+    those in the hole can be copied. `sums` (3, RUN) is working memory.
     """
-    for y in range(top, bottom):
-        for sample in range(len(on_rim)):
-            row, step = y + on_rim[sample, 0], on_rim[sample, 1]
-            first, stop = _columns_inside(planes, row, step)
-            if first >= stop:
-                continue
-            difference = sums[0, y, first:stop]
-            compared = sums[1, y, first:stop]
-            red = planes[0, row, first + step :]
-            green = planes[1, row, first + step :]
-            blue = planes[2, row, first + step :]
-            gradient = planes[GRADIENT, row, first + step :]
-            state = planes[FEATURES, row, first + step :]
-            own_red, own_green, own_blue = features[sample, 0], features[sample, 1], features[sample, 2]
-            own_gradient = features[sample, GRADIENT]
-            for x in range(len(difference)):
-                d_red = red[x] - own_red
-                d_green = green[x] - own_green
-                d_blue = blue[x] - own_blue
-                d_gradient = gradient[x] - own_gradient
-                colour = d_red * d_red + d_green * d_green + d_blue * d_blue
-                counts = np.float32(state[x] >= KNOWN)
-                difference[x] += counts * (colour + gradient_weight * d_gradient * d_gradient)
-                compared[x] += counts
-        for sample in range(len(in_hole)):
-            row, step = y + in_hole[sample, 0], in_hole[sample, 1]
-            first, stop = _columns_inside(planes, row, step)
-            if first >= stop:
-                continue
-            copyable = sums[2, y, first:stop]
-            state = planes[FEATURES, row, first + step :]
-            for x in range(len(copyable)):
-                copyable[x] += np.float32(state[x] == COPYABLE)
+    hole_samples = np.float32(0)
+    for is_in_hole in samples.in_hole:
+        hole_samples += np.float32(is_in_hole)
+    difference, compared, copyable = sums[0], sums[1], sums[2]
+    for run in range(first_run, stop_run):
+        found = mismatch[run * RUN : (run + 1) * RUN]
+        for n in range(RUN):
+            difference[n], compared[n], copyable[n] = LEAST_DIFFERENCE, 0, 0
+        for sample in range(len(samples.steps)):
+            start = run * RUN + samples.steps[sample]
+            first = min(max(-start, 0), RUN)
+            count = min(RUN, planes.shape[1] - start) - first
+            _add_sample(planes, start + first, count, samples, sample, sums, first)
+        for n in range(len(found)):
+            filled = copyable[n] / hole_samples if hole_samples else np.float32(1)
+            mean = difference[n] / (compared[n] * np.sqrt(compared[n]) * filled)
+            found[n] = mean if filled > LEAST_FILLED else np.float32(np.inf)
+
+
+@partial(helper, fastmath=True)
+def _add_sample(
+    planes: Array, start: int, count: int, samples: _Samples, sample: int, sums: Array, first: int
+) -> None:
+    """Compare one sample with `count` pixels from `start` on, and add to the sums from `first` on.
+
+    The loop runs along slices, so that it vectorises.
+    """
+    red, green, blue = planes[0, start:], planes[1, start:], planes[2, start:]
+    gradient, state = planes[GRADIENT, start:], planes[FEATURES, start:]
+    difference, compared, copyable = sums[0, first:], sums[1, first:], sums[2, first:]
+    own = samples.features[sample]
+    own_red, own_green, own_blue, own_gradient = own[0], own[1], own[2], own[GRADIENT]
+    weight, is_in_hole = samples.weights[sample], samples.in_hole[sample]
+    least_state = np.uint8(COPYABLE if is_in_hole else KNOWN)
+    if weight > 0:
+        for n in range(count):
+            colour = (red[n] - own_red) ** 2 + (green[n] - own_green) ** 2 + (blue[n] - own_blue) ** 2
+            counts = weight * np.float32(state[n] >= least_state)
+            difference[n] += counts * (colour + samples.gradient_weight * (gradient[n] - own_gradient) ** 2)
+            compared[n] += counts
+    if is_in_hole:
+        for n in range(count):
+            copyable[n] += np.float32(state[n] == COPYABLE)

@@ -1,135 +1,95 @@
-"""Matching a hole's rim and its patches, against slow and obvious references."""
+"""Matching a hole with the atlas, and the guidance that follows from it."""
 
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from skimage import data
 
-import napari_retarget as nr
 from napari_retarget.core.boxes import EVERYTHING
 from napari_retarget.core.progress import silent
-from napari_retarget.methods.shiftmap import matching, patches
+from napari_retarget.methods.shiftmap import guidance, matching
 from napari_retarget.methods.shiftmap.atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Level, Piece
 from napari_retarget.methods.shiftmap.energy import Terms, data_costs
 from napari_retarget.methods.shiftmap.holes import repeats
 from napari_retarget.methods.shiftmap.holes.likeness import Likeness
 from napari_retarget.methods.shiftmap.labelling import positions
-from napari_retarget.methods.shiftmap.matching import Hole
-from napari_retarget.methods.shiftmap.patches import SIDE, STEP, Guess, Strangeness, improved
+from napari_retarget.methods.shiftmap.matching import Hole, Matcher
+from napari_retarget.perception.hidden import Prediction
 from napari_retarget.perception.network.features import features_of
-from tests.helpers import box, disc, seeds
+from tests.helpers import box, seeds
 
 
 def hole_in(level, mask):
     return Hole(mask, ~mask, level.features, np.zeros(2, int))
 
 
-@given(seeds)
-def test_the_sums_are_those_of_the_samples(seed):
+def slow_mismatch(level, hole, inside_weight, shift):
+    weights = np.where(hole.mask, inside_weight, 1)
+    weights = weights / weights.sum()
+    difference, compared, filled = matching.LEAST_DIFFERENCE, 0, 0
+    for pixel in np.ndindex(hole.mask.shape):
+        place = tuple(shift + pixel)
+        if not all(0 <= at < side for at, side in zip(place, level.state.shape, strict=True)):
+            continue
+        if level.state[place] >= (COPYABLE if hole.mask[pixel] else KNOWN):
+            squares = (level.features[place].astype(float) - hole.features[pixel]) ** 2
+            difference += weights[pixel] * squares @ (1, 1, 1, 2)
+            compared += weights[pixel]
+            filled += hole.mask[pixel] / hole.mask.sum()
+    if filled <= matching.LEAST_FILLED or compared == 0:
+        return np.inf
+    distance = np.hypot(*(shift - hole.home)) / np.hypot(*level.state.shape)
+    return difference / compared**1.5 / filled * (1 + distance)
+
+
+@given(seeds, st.sampled_from([0, 0.3]), st.sampled_from([(5, 6), (2, 2), (70, 31)]))
+def test_a_mismatch_is_that_of_the_pixels_one_by_one(seed, inside_weight, shape):
     rng = np.random.default_rng(seed)
-    planes = rng.integers(0, COPYABLE + 1, (5, 5, 6), np.uint8)
-    on_rim, in_hole = rng.integers(-7, 8, (2, 9, 2))
-    features = rng.random((9, 4), np.float32)
-    expected = np.zeros((3, 5, 6))
-    for y, x, n in np.ndindex(5, 6, 9):
-        row, column = on_rim[n] + (y, x)
-        if 0 <= row < 5 and 0 <= column < 6 and planes[4, row, column] >= KNOWN:
-            expected[:2, y, x] += (planes[:4, row, column] - features[n]) ** 2 @ (1, 1, 1, 2), 1
-        row, column = in_hole[n] + (y, x)
-        expected[2, y, x] += 0 <= row < 5 and 0 <= column < 6 and planes[4, row, column] == COPYABLE
-    found = np.zeros(expected.shape, np.float32)
-    matching._add_samples(0, 5, planes, on_rim, in_hole, features, np.float32(2), found)
-    np.testing.assert_allclose(found, expected, rtol=1e-4)
+    level = Level(rng.integers(0, 256, (*shape, 4), np.uint8), rng.integers(1, 4, shape, np.uint8) % 3)
+    mask = box((5, 6), (1, 4), (1, 4))
+    hole = Hole(mask, ~mask, rng.integers(0, 256, (5, 6, 4), np.uint8), rng.integers(0, 3, 2))
+    mismatch, centre = Matcher(level, hole, 2, 0, inside_weight)(hole.pixels)
+    for place in [(0, 0), np.subtract(shape, 1), *rng.integers(shape, size=(20, 2))]:
+        expected = slow_mismatch(level, hole, inside_weight, place - centre)
+        assert mismatch[tuple(place)] == pytest.approx(expected, rel=1e-4)
 
 
 def test_nearness_is_measured_from_where_the_hole_is_in_the_atlas():
     level = Level(np.zeros((100, 100, 4), np.uint8), np.full((100, 100), COPYABLE, np.uint8))
     mask = box((20, 20), (8, 12), (8, 12))
     hole = Hole(mask, ~mask, level.features[:20, :20], home=np.array([50, 60]))
-    mismatch, centre = matching.rim_mismatch(level, hole, nr.ShiftMap())
-    assert matching.lowest(mismatch, 1) == [tuple(centre + hole.home)]
+    matches = Matcher(level, hole, 2, 0)(hole.pixels)
+    np.testing.assert_array_equal(matches.best_places(1), [matches.centre + hole.home])
 
 
-@given(seeds)
-def test_a_patch_takes_the_best_of_the_places_that_it_tries(seed):
-    rng = np.random.default_rng(seed)
-    atlas = rng.integers(-1, 9, (6 + SIDE, 7 + SIDE, 4)).astype(np.float32)
-    canvas, weights = rng.random((2, SIDE, SIDE, 4), np.float32)
-    factors = 1 + rng.random((6, 7), np.float32)
-    factors[0, 0] = 0
-    strangeness = Strangeness(
-        rng.integers(0, 3, (6, 7), np.int32), 1 + rng.random((3, 3), np.float32), np.zeros(3, bool)
-    )
-    expected = np.full((6, 7), np.inf)
-    for y, x in np.argwhere(factors):
-        other = atlas[y : y + SIDE, x : x + SIDE]
-        squares = np.where(other < 0, 2 * matching.PRIOR_DIFFERENCE, (canvas - other) ** 2)
-        expected[y, x] = (weights * squares).sum() * factors[y, x]
-        expected[y, x] *= 1 + 0.1 * np.hypot(matching.UPRIGHT * (y - 2), x - 3)
-        expected[y, x] *= strangeness.factors[strangeness.tiles[2, 3], strangeness.tiles[y, x]]
-
-    flat = (picture.reshape(len(picture), -1) for picture in (atlas, canvas, weights))
-    search = patches._Search(*flat, factors, strangeness, (2, 3), 0.1)
-    matches = patches._Matches(
-        np.ones((1, 1), bool), np.zeros((1, 1, 2), np.int32), np.zeros((1, 1), np.float32)
-    )
-    everywhere, no_steps = np.arange(6 * 7)[None], np.zeros((1, 0, 2), int)
-    patches._look_for_matches(search, matches, np.zeros((1, 2), int), everywhere, no_steps)
-    np.testing.assert_allclose(
-        [matches.mismatches[0, 0], expected[tuple(matches.shifts[0, 0])]], expected.min(), rtol=1e-4
-    )
+def test_the_parts_of_a_hole_are_compact_and_hold_each_pixel_once():
+    pixels = positions(np.ones((8, 32), bool))
+    parts = guidance._parts(pixels, 16)
+    assert [np.ptp(part, axis=0).tolist() for part in parts] == [[3, 3]] * 16
+    assert len(np.unique(np.vstack(parts), axis=0)) == len(pixels)
 
 
-@given(seeds)
-def test_a_vote_is_the_weighted_mean_of_what_can_be_copied(seed):
-    rng = np.random.default_rng(seed)
-    atlas = rng.random((10 + SIDE, 10 + SIDE, 4), np.float32)
-    atlas[rng.random(atlas.shape[:2]) < 0.2] = patches.NO_FEATURE
-    shifts, votes = rng.integers(0, 5, (2, 2, 2), np.int32), rng.random((2, 2))
-    hole = rng.random((5, 5)) < 0.7
-    canvas = rng.random((5 + SIDE, 5 + SIDE, 4), np.float32)
-    expected = canvas.copy()
-    for pixel in np.argwhere(hole) + SIDE // 2:
-        shown = np.array([atlas[tuple(pixel + shift)] for shift in shifts.reshape(-1, 2)])
-        counts = (shown[:, 0] >= 0) & (pixel >= STEP * np.argwhere(votes)).all(axis=1)
-        if counts.any():
-            expected[tuple(pixel)] = np.average(shown[counts], 0, votes.ravel()[counts])
-    patches._vote(atlas, shifts, votes, hole, canvas)
-    np.testing.assert_allclose(canvas, expected, rtol=1e-4)
+def trust(texture, error, mask):
+    prediction = Prediction(None, np.full(mask.shape, texture), np.full(mask.shape, error))
+    return guidance._trust(prediction, Hole(mask, ~mask, None, None))
 
 
-def test_the_guess_completes_an_outline_with_a_sharp_edge():
-    image = np.where(
-        disc((90, 90), (45, 45), 25) | disc((90, 90), (20, 110), 40), np.uint8(200), np.uint8(40)
-    )
-    mask = box(image.shape, (35, 55), (12, 30))
-    level = Atlas.of([Piece.of(image, EVERYTHING, False).limited(mask, UNKNOWN)], False).finest.textured()
-    grey = Guess(np.full(level.features.shape, (120, 120, 120, 0)), np.zeros((90, 90, 2), np.int32))
-    guess = improved(grey, level, hole_in(level, mask), Strangeness.none(image.shape), [12, 1, 1, 1, 1], 0)
-    assert abs(guess.features[mask, 0] - image[mask]).mean() < 30  # The grey start is 80 away.
-
-
-def strangeness_around(image, hole, things):
-    likeness = Likeness(features_of(image, False, silent), hole.shape)
-    return likeness.strangeness(np.argwhere(hole), things, np.arange(hole.size).reshape(hole.shape))
+def test_a_prediction_is_trusted_less_among_outlines_and_at_the_border():
+    enclosed, at_the_border = box((30, 30), (10, 20), (10, 20)), box((30, 30), (0, 10), (0, 10))
+    assert trust(30, 20, enclosed) == 1
+    assert trust(10, 30, enclosed) < 0.1
+    assert 0.4 < trust(30, 20, at_the_border) < 0.6
 
 
 @pytest.mark.parametrize("is_alike", [True, False])
-def test_other_things_are_unwanted_if_what_is_removed_is_one_of_several(is_alike):
+def test_a_thing_is_one_of_several_only_if_another_looks_like_it(is_alike):
     image = np.dstack([data.grass()[:300, :480]] * 3)
     hole, other = box(image.shape, (100, 200), (60, 160)), box(image.shape, (100, 200), (300, 400))
     cup, face = data.coffee()[20:320:3, 140:440:3], data.astronaut()[20:220:2, 120:320:2]
     image[hole], image[other] = cup.reshape(-1, 3), (cup if is_alike else face).reshape(-1, 3)
-    strangeness = strangeness_around(image, hole, hole | other)
-    assert strangeness.is_unwanted[strangeness.tiles[150, 350]] == is_alike
-
-
-def test_what_is_unlike_the_rim_is_strange():
-    image = np.dstack([np.hstack([data.grass()[:300, :280], data.brick()[:300, :200]])] * 3)
-    hole = disc(image.shape, (150, 80), 35)
-    tiles, factors, _ = strangeness_around(image, hole, np.zeros_like(hole))
-    in_hole = factors[tiles[150, 80]]
-    assert in_hole[tiles[:, 320:]].mean() > 1.5 * in_hole[tiles[:, 150:240]].mean()
+    likeness = Likeness(features_of(image, False, silent), hole.shape)
+    assert likeness.is_one_of_several(np.argwhere(hole), hole | other) == is_alike
 
 
 def test_another_colour_and_too_little_texture_cost_but_more_texture_is_free():

@@ -10,11 +10,10 @@ from ....core.progress import Progress
 from ....core.types import Array, Mask, Shape
 from ....mapping.result import CLASSICAL, NETWORK
 from ....numerics.reduce import labels_at, stretched
-from ....perception.content import LIKELY, REDUCTION, content_in, is_photograph
+from ....perception.content import LIKELY, REDUCTION, SURE, content_in, is_photograph
 from ....perception.network.features import features_of
 from ....perception.network.transformer import PATCH
 from ..atlas import KNOWN, UNKNOWN, Piece
-from ..patches import Strangeness
 from ..patchwork import Patchwork
 from .likeness import CLEAR_COVER, LEAST_LIKENESS, Likeness, share_covered
 
@@ -22,19 +21,20 @@ PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, h
 # A hole that has this share of its rim on heads, or on lettering, is a hole in those, which may then fill it.
 # A subject needs only to touch the rim, because what the hole hides of it must be completed.
 PART_SHARE = 0.5
+INSIDE_A_THING = 0.6  # if more of a rim is on things, the hole is inside one, which must then fill it
 LEAST_LEFT = 1 / 8  # of what could be copied at first
 COLOUR_PIXELS = 500_000  # beyond which only every other pixel is looked at
 COLOUR_MARGIN = 0.2  # of the range of the colours nearby
 
 
-def sifted(piece: Piece, unwanted: Sequence[Mask], area: int) -> Piece:
-    """Rule out each of the `unwanted` masks in turn, unless too little would be left to fill `area`."""
-    enough = min(area, LEAST_LEFT * piece.copyable_area)
-    for mask in unwanted:
-        fewer = piece.limited(mask, KNOWN)
-        if fewer.copyable_area >= enough:
-            piece = fewer
-    return piece
+def is_spare(unwanted: Mask, piece: Piece, area: int) -> bool:
+    """Whether enough of a piece is left to fill `area`, without what is `unwanted`."""
+    return piece.limited(unwanted, KNOWN).copyable_area >= min(area, LEAST_LEFT * piece.copyable_area)
+
+
+def sifted(piece: Piece, unwanted: Mask, area: int) -> Piece:
+    """Forbid copying what is `unwanted`, unless too little would be left to fill `area`."""
+    return piece.limited(unwanted, KNOWN) if is_spare(unwanted, piece, area) else piece
 
 
 def other_colours(piece: Piece, hole: Mask) -> Mask:
@@ -68,16 +68,17 @@ class Kinds:
         self._likeness = None if features is None else Likeness(features, self._shape)
         self._cells: Shape = 1, 1
         self._things: list[tuple[Mask, float]] = []
-        self._subjects = np.zeros(self._cells, bool)
+        self._probabilities = np.zeros(self._cells)  # that a cell shows any of those
         self.parts = np.zeros(self._cells, bool)  # the cells of heads and lettering
         if features is not None:
             content = content_in(features)
             self._cells = len(content.heads), content.heads.shape[1]
             self._things = [(content.heads > LIKELY, PART_SHARE), (content.lettering > LIKELY, PART_SHARE)]
-            self.parts = np.maximum(content.heads, content.lettering) > LIKELY
+            self._probabilities = np.maximum(content.heads, content.lettering)
+            self.parts = self._probabilities > LIKELY
             if is_photograph(features):
                 self._things.append((content.subjects > LIKELY, 0))
-                self._subjects = content.subjects > LIKELY
+                self._probabilities = np.maximum(self._probabilities, content.subjects)
 
     @property
     def are_known(self) -> bool:
@@ -110,13 +111,19 @@ class Kinds:
     def things_beside(self, hole_pixels: Array) -> Mask:
         """The cells of all subjects, heads and lettering that are clear of a hole."""
         is_clear, _ = self._around(hole_pixels)
-        return dilated((self._subjects | self.parts) & is_clear, 1)
+        return dilated((self._probabilities > LIKELY) & is_clear, 1)
 
-    def strangeness(self, hole_pixels: Array, origin: Array) -> Strangeness | None:
-        """How strange each pixel of an atlas would be in each part of a hole."""
-        if self._likeness is None:
-            return None
-        return self._likeness.strangeness(hole_pixels, self._subjects | self.parts, origin)
+    def others_of_several(self, hole_pixels: Array) -> Mask:
+        """The cells of the other things, if a hole covers one of several alike, such as a shoe in a row."""
+        things = self._probabilities > SURE
+        is_clear, rim = self._around(hole_pixels)
+        is_inside_a_thing = things[rim].sum() >= INSIDE_A_THING * rim.sum()
+        likeness = self._likeness
+        if likeness is None or is_inside_a_thing or not likeness.is_one_of_several(hole_pixels, things):
+            return np.zeros_like(things)
+        # Beside the hole the map shows the removed thing, so the nearest clear cell speaks for it.
+        _, nearest = ndimage.distance_transform_edt(~is_clear, return_indices=True)
+        return things[tuple(nearest)]
 
     def _around(self, hole_pixels: Array) -> tuple[Mask, Mask]:
         """The cells that are clear of a hole, and those of them that are its rim."""
@@ -132,7 +139,7 @@ class Kinds:
         tiles = np.zeros(grid, bool)
         tiles[tuple((np.argwhere(rim) * grid // self._cells).T)] = True
         tiles &= share_covered(hole_pixels, self._shape, grid) < CLEAR_COVER
-        return stretched(self._likeness.to(tiles).max(axis=0, initial=-1), self._cells) >= LEAST_LIKENESS
+        return stretched(self._likeness.to(tiles), self._cells) >= LEAST_LIKENESS
 
     def in_box(self, cells: Mask, box: Box) -> Mask:
         """A mask of cells as a mask of the pixels in a box of the picture."""

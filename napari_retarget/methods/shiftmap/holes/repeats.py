@@ -7,7 +7,7 @@ from ....core.types import Array
 from ..atlas import COPYABLE, GRADIENT, UNKNOWN, Level
 from ..canvas import HOLE, Canvas, hole_of
 from ..labelling import NUDGES
-from ..matching import Hole, lowest, rim_mismatch
+from ..matching import Hole, Matcher
 from ..options import ShiftMap
 from .structure import pixel_steps, values_at
 
@@ -24,9 +24,10 @@ def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | Non
     """
     if level.state.size > LARGEST_ATLAS or not (canvas.owner == HOLE).any():
         return None
-    hole = hole_of(canvas, level, canvas.shifts)
-    mismatch, centre = rim_mismatch(level, hole, options)
-    ((row, column),) = lowest(mismatch, 1)
+    hole = hole_of(canvas, level)
+    matches = Matcher(level, hole, options.gradient_weight, options.seed)(hole.pixels)
+    mismatch, centre = matches
+    ((row, column),) = matches.best_places(1)
     near = widened((slice(row, row + 1), slice(column, column + 1)), SLIP, mismatch.shape)
     rows, columns = np.ogrid[near]
     slipped = mismatch[near][np.maximum(abs(rows - row), abs(columns - column)) >= SLIP - 1]
@@ -37,10 +38,10 @@ def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | Non
 
     owner, anchors = canvas.owner.copy(), list(canvas.anchors)
     copyable = level.state == COPYABLE
-    for place in lowest(mismatch, MOST_REPEATS):
+    for place in matches.best_places(MOST_REPEATS):
         pixels = np.argwhere(owner == HOLE)
         filled = pixels[values_at(copyable, pixels + place - centre)]
-        if mismatch[place] < worst and len(filled):
+        if mismatch[tuple(place)] < worst and len(filled):
             owner[tuple(filled.T)] = len(anchors)
             anchors.append(place - centre)
     pinned = Canvas(owner, canvas.free & (owner == canvas.owner), np.array(anchors))

@@ -8,7 +8,7 @@ from ....core.types import Array, Mask
 from ....mapping.blending import value_range, within_range
 from ....numerics.interpolation import interpolated
 from ..atlas import COPYABLE, UNKNOWN, Atlas
-from ..matching import RIM_WIDTH, Hole, rim_mismatch
+from ..matching import RIM_WIDTH, Hole, Matcher
 from ..options import ShiftMap
 from .structure import values_at
 
@@ -20,10 +20,10 @@ def one_piece(atlas: Atlas, pixels: Array, options: ShiftMap) -> tuple[Array, Ar
     box = widened((slice(top, bottom), slice(left, right)), RIM_WIDTH, atlas.shape)
     corner = np.array([box[0].start, box[1].start])
     known = level.state[box] != UNKNOWN
-    hole = np.zeros_like(known)
-    hole[tuple((pixels - corner).T)] = True
+    hole = Hole(np.zeros_like(known), known, level.features[box], corner)
+    hole.mask[tuple((pixels - corner).T)] = True
 
-    mismatch, centre = rim_mismatch(level, Hole(hole, known, level.features[box], corner), options)
+    mismatch, centre = Matcher(level, hole, options.gradient_weight, options.seed)(hole.pixels)
     reach = abs(pixels - corner - centre).max(axis=0)
     mismatch[ndimage.minimum_filter(level.state, 2 * reach + 1, mode="constant") != COPYABLE] = np.inf
     if np.isinf(mismatch.min()):
@@ -32,7 +32,7 @@ def one_piece(atlas: Atlas, pixels: Array, options: ShiftMap) -> tuple[Array, Ar
     sources = tuple((pixels + shift).T)
     values = atlas.pixels[sources]
     if options.blend:
-        outline = corner + np.argwhere(dilated(hole, 1) & known)
+        outline = corner + np.argwhere(dilated(hole.mask, 1) & known)
         values = _blended(atlas, values, pixels, outline, shift)
     return atlas.origin[sources], values
 

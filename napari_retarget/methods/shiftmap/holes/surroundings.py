@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.boxes import Box, bounds, widened
+from ....core.boxes import EVERYTHING, Box, bounds, widened
 from ....core.libraries import ndimage
 from ....core.types import Array, Mask
 from ..atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
 from ..patchwork import Patchwork
-from .kinds import Kinds, other_colours, sifted
+from .kinds import Kinds, is_spare, other_colours, sifted
 
 CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
 SPECK_AREA = 500  # pixels, at most
@@ -117,7 +117,14 @@ class Surroundings:
 
 def _of_its_kind(near: Piece, window: Box, cluster: Cluster, kinds: Kinds | None) -> Piece:
     """Rule out other subjects, and then other colours."""
-    unwanted = [other_colours(near, cluster.within(window))]
+    area = int(cluster.hole.sum())
     if kinds is not None:
-        unwanted.insert(0, kinds.in_box(kinds.foreign_things(cluster.pixels), window))
-    return sifted(near, unwanted, int(cluster.hole.sum()))
+        near = sifted(near, kinds.in_box(kinds.foreign_things(cluster.pixels), window), area)
+    return sifted(near, other_colours(near, cluster.within(window)), area)
+
+
+def others_of_several(atlas: Atlas, cluster: Cluster, kinds: Kinds) -> Mask:
+    """The pixels of the other things, if one of several alike is removed, and if enough else can fill it."""
+    whole = Piece(atlas.pixels, atlas.finest.state, atlas.origin)
+    others = kinds.in_box(kinds.others_of_several(cluster.pixels), EVERYTHING).take(atlas.origin)
+    return others & is_spare(others, whole, int(cluster.hole.sum()))
