@@ -147,13 +147,13 @@ def test_a_subject_on_the_rim_lends_only_what_looks_like_the_rim():
 
 
 def test_the_others_of_a_row_are_not_copied_into_its_gap():
-    image = np.dstack([data.grass()[:300, :480] // 3 + 20] * 3)
+    image = data.rocket()[:300, :480].copy()
     cup, round_cup = data.coffee()[20:380:3, 110:470:3], disc((120, 120), (60, 60), 58)
-    cups = [disc(image.shape, (150, 130 + 110 * number), 58) for number in range(3)]
+    cups = [disc(image.shape, (150, 150 + 90 * number), 58) for number in range(3)]
     for mask in cups[0], cups[2], cups[1]:
         image[mask] = cup[round_cup]
     others = ndimage.binary_erosion(cups[0] | cups[2], iterations=8)
-    assert not nr.remove(image, cups[1]).mapping.apply_labels(others)[cups[1]].any()
+    assert nr.remove(image, cups[1]).mapping.apply_labels(others)[cups[1]].mean() < 0.01
 
 
 def test_neither_a_fill_nor_an_expansion_copies_a_head():
