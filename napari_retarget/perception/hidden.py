@@ -67,7 +67,10 @@ class Cues(NamedTuple):
         return cls(np.concatenate([smooth, weights], axis=3), mean, contrast)
 
     def prediction(self, outputs: Array) -> Prediction:
-        """Read the U-Net's `outputs`, which correct the planes."""
+        """Read the U-Net's `outputs`, which are added to the planes.
+
+        The last plane is 0 in a hole, so there the last output is the root of the error.
+        """
         corrected = self.planes + outputs
         contrast = self.contrast[..., 0]
         return Prediction(
@@ -78,7 +81,10 @@ class Cues(NamedTuple):
 
 
 def u_net(planes: Array, layer: Layer, depth: int = 1) -> Array:
-    """Halve the planes, work on them with the help of the next depth, and double them again."""
+    """Halve the planes, work on them with the help of the next depth, and double them again.
+
+    `layer` does the convolutions, so that fitting can supply ones that it can differentiate.
+    """
 
     def with_block(name: str, values: Array) -> Array:
         inner = layer(f"{name}.first", values * (values > 0))

@@ -67,7 +67,7 @@ def complete(
     """Minimise Eq. 1 from coarse to fine (§3), and return each canvas pixel's flat position in the atlas.
 
     The pyramid goes up until the holes have about `hole_pixels`.
-    The pixels of the atlas that are `shunned` are left out of the prediction of what a hole hides.
+    The pixels of the atlas that are `shunned` are left out when a hole is predicted and matched.
     """
     levels, canvases = _pyramid(atlas.finest, canvas, hole_pixels)
     shifts = _solve_coarsest(levels, canvases[-1], shunned, options, part(progress, 0, 0))

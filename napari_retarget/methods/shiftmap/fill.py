@@ -22,7 +22,7 @@ from .holes.repeats import is_broken, with_repeat
 from .holes.rim import RINGS, mixed_rim
 from .holes.specks import one_piece
 from .holes.structure import enters, with_lines
-from .holes.surroundings import SPECK_AREA, Cluster, Surroundings, clusters_of, others_of_several
+from .holes.surroundings import SPECK_AREA, Cluster, Surroundings, clusters_of, companions_in
 from .options import ShiftMap
 from .patchwork import Patchwork
 
@@ -142,10 +142,11 @@ def _fill_cluster(
 ) -> None:
     work, protect = surroundings.work, surroundings.protect
     window, atlas = surroundings.of(cluster, kinds)
-    others = None
+    companions = None
     if kinds is not None and len(work.images) == 1:  # The tiles of two pictures are not compared.
-        others = others_of_several(atlas, cluster, kinds)
-        atlas = atlas.without(others)
+        companions = companions_in(atlas, cluster, kinds)
+    if companions is not None:
+        atlas = atlas.without(companions)
     box = _canvas_box(cluster, window, atlas, work.shape)
     hole = cluster.within(box)
     free = hole
@@ -167,7 +168,7 @@ def _fill_cluster(
             in_front = [edge for edge in edges if is_broken(edge, repeating, atlas.finest)]
             canvas = with_lines(canvas, in_front, copyable).before(repeating)
 
-    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9), others)
+    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9), companions)
     moved = atlas.origin.ravel()[positions] != work.origin[box]
     work.put(box, atlas, positions, free & moved, part(progress, 0.9, 1))
 

@@ -21,7 +21,7 @@ from .labelling import Labelling
 from .matching import RIM_WIDTH, Hole, Matcher
 
 PART_COUNTS = 1, 4, 16  # a hole is matched as a whole, in quarters and in sixteenths
-LABELS = 16  # for each of those, and for each halving of the picture
+LABELS = 16  # shared among the parts in each of those rounds
 INSIDE_WEIGHT = 0.3  # what a predicted pixel counts for in a match, against 1 for a known one
 DATA_WEIGHT = 3.0  # against 1 for the stitches
 TRUST_POWER = 3  # how steeply both fall, as the prediction's error outgrows its texture
@@ -49,7 +49,10 @@ def start(labelling: Labelling, level: Level, hole: Hole, depth: int, seed: int)
     matcher = Matcher(level, hole, TEXTURE_WEIGHT, seed, trust * INSIDE_WEIGHT)
     pixels = hole.pixels.astype(np.int32)
     labels = LABELS * max(1, depth)
-    rounds = [_candidates(matcher, _parts(pixels, count), labels // count) for count in PART_COUNTS]
+    rounds = []
+    for count in PART_COUNTS:
+        parts = [part for part in _parts(pixels, count) if hole.mask[tuple(part.T)].any()]
+        rounds.append(_candidates(matcher, parts, labels // count))
 
     weights = hole.mask[..., None] * trust * DATA_WEIGHT * [1, 1, 1, TEXTURE_WEIGHT]
     labelling.terms = labelling.terms._replace(
@@ -98,11 +101,12 @@ def _trust(prediction: Prediction, hole: Hole) -> float:
     Among outlines it errs by more, and a few large pieces look better than many that follow its blur.
     It is also poor where the hole is open to one side, as at the picture's border.
     """
+    # One level is added to each, so that a flat picture has a ratio too.
     texture = prediction.texture[hole.mask].mean() + 1
     error = prediction.error[hole.mask].mean() + 1
     padded = np.pad(hole.mask, RIM_WIDTH)
-    enclosure = len(hole.rim) / np.count_nonzero(dilated(padded, RIM_WIDTH) & ~padded)
-    return float(enclosure * min(1, texture / error) ** TRUST_POWER)
+    known_share = len(hole.rim) / np.count_nonzero(dilated(padded, RIM_WIDTH) & ~padded)
+    return float(known_share * min(1, texture / error) ** TRUST_POWER)
 
 
 def _stitch_cost(candidates: list[Candidate]) -> float:

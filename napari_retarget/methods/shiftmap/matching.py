@@ -14,7 +14,9 @@ from .atlas import COPYABLE, FEATURES, GRADIENT, KNOWN, Level
 RIM_WIDTH = 2  # pixels
 SAMPLES = 32  # pixels of a rim, and half as many inside the hole
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
-LEAST_DIFFERENCE = 16.0  # squared 8-bit levels. It is added to each, so that a few lucky pixels do not win
+LEAST_DIFFERENCE = (
+    16.0  # squared 8-bit levels. Every place starts with it, so that a few lucky pixels do not win
+)
 LEAST_FILLED = 1 / 4  # of the hole. Staying in place matches the rim perfectly, and fills nothing
 RUN = 2048  # places that are compared at a time, so that their sums stay in the cache
 
@@ -65,6 +67,7 @@ class _Samples(NamedTuple):
 class Matcher:
     """Finds what in a level of the atlas is like a hole's rim.
 
+    `gradient_weight` is that of the last feature, which is the gradient or the texture.
     The features inside the hole count too, if they are given an `inside_weight`, against 1 for the rim.
     """
 
@@ -129,13 +132,13 @@ def _at_most(pixels: Array, count: int) -> Array:
     """A random choice of `pixels`, which is the same on every run."""
     if len(pixels) <= count:
         return pixels
-    return pixels[_shuffled(len(pixels))[:count]]
+    return pixels[_chosen(len(pixels), count)]
 
 
 @lru_cache(64)
-def _shuffled(count: int) -> Array:
-    """Specks ask for the same few orders again and again."""
-    return np.random.default_rng(0).permutation(count)
+def _chosen(total: int, count: int) -> Array:
+    """Specks ask for the same few choices again and again."""
+    return np.random.default_rng(0).permutation(total)[:count].copy()
 
 
 def _distance_factors(shape: Shape, centre: Array) -> Array:
@@ -174,8 +177,9 @@ def _set_mismatches(
             _add_sample(planes, start + first, count, samples, sample, sums, first)
         for n in range(len(found)):
             filled = copyable[n] / hole_samples if hole_samples else np.float32(1)
-            mean = difference[n] / (compared[n] * np.sqrt(compared[n]) * filled)
-            found[n] = mean if filled > LEAST_FILLED else np.float32(np.inf)
+            mean = difference[n] / compared[n]
+            raised = mean / (np.sqrt(compared[n]) * filled)
+            found[n] = raised if filled > LEAST_FILLED else np.float32(np.inf)
 
 
 @partial(helper, fastmath=True)

@@ -27,14 +27,14 @@ COLOUR_PIXELS = 500_000  # beyond which only every other pixel is looked at
 COLOUR_MARGIN = 0.2  # of the range of the colours nearby
 
 
-def is_spare(unwanted: Mask, piece: Piece, area: int) -> bool:
+def can_do_without(unwanted: Mask, piece: Piece, area: int) -> bool:
     """Whether enough of a piece is left to fill `area`, without what is `unwanted`."""
     return piece.limited(unwanted, KNOWN).copyable_area >= min(area, LEAST_LEFT * piece.copyable_area)
 
 
 def sifted(piece: Piece, unwanted: Mask, area: int) -> Piece:
     """Forbid copying what is `unwanted`, unless too little would be left to fill `area`."""
-    return piece.limited(unwanted, KNOWN) if is_spare(unwanted, piece, area) else piece
+    return piece.limited(unwanted, KNOWN) if can_do_without(unwanted, piece, area) else piece
 
 
 def other_colours(piece: Piece, hole: Mask) -> Mask:
@@ -113,7 +113,7 @@ class Kinds:
         is_clear, _ = self._around(hole_pixels)
         return dilated((self._probabilities > LIKELY) & is_clear, 1)
 
-    def others_of_several(self, hole_pixels: Array) -> Mask:
+    def companions(self, hole_pixels: Array) -> Mask:
         """The cells of the other things, if a hole covers one of several alike, such as a shoe in a row."""
         things = self._probabilities > SURE
         is_clear, rim = self._around(hole_pixels)
@@ -140,6 +140,12 @@ class Kinds:
         tiles[tuple((np.argwhere(rim) * grid // self._cells).T)] = True
         tiles &= share_covered(hole_pixels, self._shape, grid) < CLEAR_COVER
         return stretched(self._likeness.to(tiles), self._cells) >= LEAST_LIKENESS
+
+    def at(self, cells: Mask, origin: Array) -> Mask:
+        """A mask of cells, read at flat positions in the picture."""
+        height, width = self._shape
+        rows, columns = np.divmod(origin.astype(np.int64), width)
+        return cells[rows * len(cells) // height, columns * cells.shape[1] // width]
 
     def in_box(self, cells: Mask, box: Box) -> Mask:
         """A mask of cells as a mask of the pixels in a box of the picture."""

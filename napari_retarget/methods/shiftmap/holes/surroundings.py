@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.boxes import EVERYTHING, Box, bounds, widened
+from ....core.boxes import Box, bounds, widened
 from ....core.libraries import ndimage
 from ....core.types import Array, Mask
 from ..atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
 from ..patchwork import Patchwork
-from .kinds import Kinds, is_spare, other_colours, sifted
+from .kinds import Kinds, can_do_without, other_colours, sifted
 
 CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
 SPECK_AREA = 500  # pixels, at most
@@ -123,8 +123,11 @@ def _of_its_kind(near: Piece, window: Box, cluster: Cluster, kinds: Kinds | None
     return sifted(near, other_colours(near, cluster.within(window)), area)
 
 
-def others_of_several(atlas: Atlas, cluster: Cluster, kinds: Kinds) -> Mask:
+def companions_in(atlas: Atlas, cluster: Cluster, kinds: Kinds) -> Mask | None:
     """The pixels of the other things, if one of several alike is removed, and if enough else can fill it."""
+    cells = kinds.companions(cluster.pixels)
+    if not cells.any():
+        return None
+    companions = kinds.at(cells, atlas.origin)
     whole = Piece(atlas.pixels, atlas.finest.state, atlas.origin)
-    others = kinds.in_box(kinds.others_of_several(cluster.pixels), EVERYTHING).take(atlas.origin)
-    return others & is_spare(others, whole, int(cluster.hole.sum()))
+    return companions if can_do_without(companions, whole, int(cluster.hole.sum())) else None
