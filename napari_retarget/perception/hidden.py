@@ -118,9 +118,20 @@ def _unfolded(planes: Array) -> Array:
 def _convolved(name: str, planes: Array) -> Array:
     weights = _fitted()[name]  # (side, side, inputs, outputs)
     side = len(weights)
-    padded = np.pad(planes, ((0, 0), (side // 2, side // 2), (side // 2, side // 2), (0, 0)))
-    windows = sliding_window_view(padded, (side, side), axis=(1, 2))
-    return np.tensordot(np.moveaxis(windows, 3, 5), weights, 3) + _fitted()[f"{name}.bias"]
+    if side > 1:
+        planes = _neighbourhoods(planes, side)
+    sums = planes.reshape(-1, planes.shape[3]) @ weights.reshape(planes.shape[3], -1)
+    return sums.reshape(*planes.shape[:3], -1) + _fitted()[f"{name}.bias"]
+
+
+def _neighbourhoods(planes: Array, side: int) -> Array:
+    """Each pixel with the channels of the whole square around it, row by row. Beyond the edge they are 0."""
+    count, height, width, channels = planes.shape
+    reach = side // 2
+    padded = np.zeros((count, height + 2 * reach, width + 2 * reach, channels), planes.dtype)
+    padded[:, reach:-reach, reach:-reach] = planes
+    windows = sliding_window_view(padded, (side, side, channels), axis=(1, 2, 3))
+    return windows.reshape(count, height, width, -1)
 
 
 @cache

@@ -8,11 +8,15 @@ are the shifts that best match the rim and the prediction: in the whole hole, an
 """
 
 import math
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.boxes import dilated
+from ...core.machine import thread_count
 from ...core.types import Array
 from ...perception.hidden import Prediction, predicted
 from .atlas import COPYABLE, GRADIENT, Level
@@ -29,12 +33,12 @@ TEXTURE_WEIGHT = 16.0  # against 1 for each colour
 TEXTURE_GAIN = 1.2  # Blending smooths a fill, so a little more texture is asked for than is predicted.
 
 
-class Candidate(NamedTuple):
-    """A shift that suits one part of a hole."""
+class Candidates(NamedTuple):
+    """The shifts that suit one part of a hole, the best first."""
 
-    shift: Shift
     part: Array  # (N, 2): its pixels, with their share of the rim
-    mismatch: float
+    shifts: list[Shift]
+    mismatches: Array
 
 
 def start(labelling: Labelling, level: Level, hole: Hole, depth: int, seed: int) -> None:
@@ -50,21 +54,24 @@ def start(labelling: Labelling, level: Level, hole: Hole, depth: int, seed: int)
     pixels = hole.pixels.astype(np.int32)
     labels = LABELS * max(1, depth)
     rounds = []
-    for count in PART_COUNTS:
-        parts = [part for part in _parts(pixels, count) if hole.mask[tuple(part.T)].any()]
-        rounds.append(_candidates(matcher, parts, labels // count))
+    with ThreadPoolExecutor(thread_count()) as pool:
+        for count in PART_COUNTS:
+            parts = [part for part in _parts(pixels, count) if hole.mask[tuple(part.T)].any()]
+            rounds.append(pool.map(partial(_candidates, matcher, labels // count), parts))
+    (whole,), *finer_rounds = map(list, rounds)
 
     weights = hole.mask[..., None] * trust * DATA_WEIGHT * [1, 1, 1, TEXTURE_WEIGHT]
     labelling.terms = labelling.terms._replace(
         features=level.features,
         expected=np.dstack([hole.features, weights]).astype(np.float32),
-        stitch_cost=_stitch_cost(rounds[-1]),
+        stitch_cost=_stitch_cost(finer_rounds[-1]),
     )
-    for candidate in rounds[0]:
-        labelling.expand(candidate.shift)
-    for candidates in rounds[1:]:
-        for shift, part, _ in candidates:
-            labelling.expand_around(shift, part, reach=math.isqrt(len(part)) // 2)
+    for shift in whole.shifts:
+        labelling.expand(shift)
+    for part, shifts, _ in chain(*finer_rounds):
+        near = labelling.free_around(part, reach=math.isqrt(len(part)) // 2)
+        for shift in shifts:
+            labelling.expand(shift, near)
 
 
 def _as_predicted(hole: Hole, prediction: Prediction) -> Hole:
@@ -74,15 +81,12 @@ def _as_predicted(hole: Hole, prediction: Prediction) -> Hole:
     return hole._replace(features=np.where(hole.mask[..., None], inside, around))
 
 
-def _candidates(matcher: Matcher, parts: list[Array], count: int) -> list[Candidate]:
-    """The best `count` shifts for each of `parts`."""
-    candidates = []
-    for part in parts:
-        matches = matcher(part)
-        places = matches.best_places(count)
-        for shift, place in zip(as_shifts(places - matches.centre), places, strict=True):
-            candidates.append(Candidate(shift, part, float(matches.mismatch[tuple(place)])))
-    return [candidate for candidate in candidates if math.isfinite(candidate.mismatch)]
+def _candidates(matcher: Matcher, count: int, part: Array) -> Candidates:
+    matches = matcher(part)
+    places = matches.best_places(count)
+    mismatches = matches.mismatch[tuple(places.T)].astype(float)
+    fits = np.isfinite(mismatches)
+    return Candidates(part, as_shifts(places[fits] - matches.centre), mismatches[fits])
 
 
 def _parts(pixels: Array, count: int) -> list[Array]:
@@ -109,6 +113,7 @@ def _trust(prediction: Prediction, hole: Hole) -> float:
     return float(known_share * min(1, texture / error) ** TRUST_POWER)
 
 
-def _stitch_cost(candidates: list[Candidate]) -> float:
+def _stitch_cost(parts: list[Candidates]) -> float:
     """Where nothing matches well, every stitch shows, and so it costs more."""
-    return STITCH_COST + sum(candidate.mismatch for candidate in candidates) / max(len(candidates), 1)
+    mismatches = np.concatenate([candidates.mismatches for candidates in parts])
+    return STITCH_COST + float(mismatches.sum()) / max(len(mismatches), 1)

@@ -51,10 +51,10 @@ class Labelling:
         batches = (pixels[first : first + LARGEST_CUT] for first in range(0, len(pixels), LARGEST_CUT))
         return sum(self._move(Proposal(batch, _UNGROUPED, label, relative=False)) for batch in batches)
 
-    def expand_around(self, label: Shift, pixels: Array, reach: int) -> None:
-        """One alpha-expansion, over the free pixels within `reach` of `pixels`."""
+    def free_around(self, pixels: Array, reach: int) -> Array:
+        """(N, 2): the free pixels within `reach` of `pixels`."""
         band = np.empty((min(self.free.size, len(pixels) * (2 * reach + 1) ** 2), 2), np.int32)
-        self.expand(label, band[: _list_band(pixels, reach, self.free, self._node_map, band)])
+        return band[: _list_band(pixels, reach, self.free, self._node_map, band)]
 
     def shift_by(self, nudge: Shift) -> float:
         """Let each free pixel add `nudge` to its shift. Returns the fall in energy."""
@@ -96,7 +96,7 @@ class Labelling:
         starts = np.flatnonzero(np.diff(groups.numbers[order])) + 1
         rims = np.split(rim_pixels[order], starts)
         for label, rim in zip(as_shifts(groups.labels), rims, strict=False):
-            self.expand_around(label, rim, BAND)
+            self.expand(label, self.free_around(rim, BAND))
 
     def _move(self, proposal: Proposal) -> float:
         self._progress(0, "Cutting")

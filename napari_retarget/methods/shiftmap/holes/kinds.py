@@ -116,10 +116,10 @@ class Kinds:
     def companions(self, hole_pixels: Array) -> Mask:
         """The cells of the other things, if a hole covers one of several alike, such as a shoe in a row."""
         things = self._probabilities > SURE
+        if self._likeness is None or not self._likeness.is_one_of_several(hole_pixels, things):
+            return np.zeros_like(things)
         is_clear, rim = self._around(hole_pixels)
-        is_inside_a_thing = things[rim].sum() >= INSIDE_A_THING * rim.sum()
-        likeness = self._likeness
-        if likeness is None or is_inside_a_thing or not likeness.is_one_of_several(hole_pixels, things):
+        if things[rim].sum() >= INSIDE_A_THING * rim.sum():
             return np.zeros_like(things)
         # Beside the hole the map shows the removed thing, so the nearest clear cell speaks for it.
         _, nearest = ndimage.distance_transform_edt(~is_clear, return_indices=True)
