@@ -19,7 +19,7 @@ from ...core.boxes import dilated
 from ...core.machine import thread_count
 from ...core.types import Array
 from ...perception.hidden import Prediction, predicted
-from .atlas import COPYABLE, GRADIENT, Level
+from .atlas import COPYABLE, FEATURES, GRADIENT, Level
 from .energy import STITCH_COST, Shift, as_shifts
 from .labelling import Labelling
 from .matching import RIM_WIDTH, Hole, Matcher
@@ -29,6 +29,7 @@ LABELS = 16  # shared among the parts in each of those rounds
 INSIDE_WEIGHT = 0.3  # what a predicted pixel counts for in a match, against 1 for a known one
 DATA_WEIGHT = 3.0  # against 1 for the stitches
 TRUST_POWER = 3  # how steeply both fall, as the prediction's error outgrows its texture
+MATCH_SHARE = 0.4  # of what is expected in a hole. The rest is the prediction
 TEXTURE_WEIGHT = 16.0  # against 1 for each colour
 TEXTURE_GAIN = 1.2  # Blending smooths a fill, so a little more texture is asked for than is predicted.
 
@@ -60,10 +61,11 @@ def start(labelling: Labelling, level: Level, hole: Hole, depth: int, seed: int)
             rounds.append(pool.map(partial(_candidates, matcher, labels // count), parts))
     (whole,), *finer_rounds = map(list, rounds)
 
+    expected = _with_matches(hole, level, [whole, *finer_rounds[0]])
     weights = hole.mask[..., None] * trust * DATA_WEIGHT * [1, 1, 1, TEXTURE_WEIGHT]
     labelling.terms = labelling.terms._replace(
         features=level.features,
-        expected=np.dstack([hole.features, weights]).astype(np.float32),
+        expected=np.dstack([expected, weights]).astype(np.float32),
         stitch_cost=_stitch_cost(finer_rounds[-1]),
     )
     for shift in whole.shifts:
@@ -87,6 +89,24 @@ def _candidates(matcher: Matcher, count: int, part: Array) -> Candidates:
     mismatches = matches.mismatch[tuple(places.T)].astype(float)
     fits = np.isfinite(mismatches)
     return Candidates(part, as_shifts(places[fits] - matches.centre), mismatches[fits])
+
+
+def _with_matches(hole: Hole, level: Level, parts: list[Candidates]) -> Array:
+    """The hole's features, drawn towards the mean of what the parts' shifts would bring.
+
+    The predictor sees only a short way. The matches know of bands and rows that run on further off.
+    """
+    sums = np.zeros(hole.features.shape)
+    counts = np.zeros(hole.mask.shape)
+    for part, shifts, _ in parts:
+        sources = (part + np.array(shifts, int).reshape(-1, 1, 2)).transpose(2, 0, 1)
+        places = np.ravel_multi_index(tuple(sources), level.state.shape, mode="clip")
+        is_shown = level.state.take(places) == COPYABLE
+        shown = level.features.reshape(-1, FEATURES).take(places, axis=0) * is_shown[..., None]
+        sums[tuple(part.T)] += shown.sum(axis=0)
+        counts[tuple(part.T)] += is_shown.sum(axis=0)
+    matched = sums / counts.clip(1)[..., None] * [1, 1, 1, TEXTURE_GAIN]
+    return hole.features + MATCH_SHARE * (counts > 0)[..., None] * (matched - hole.features)
 
 
 def _parts(pixels: Array, count: int) -> list[Array]:

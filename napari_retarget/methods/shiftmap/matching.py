@@ -18,6 +18,8 @@ LEAST_DIFFERENCE = (
     16.0  # squared 8-bit levels. Every place starts with it, so that a few lucky pixels do not win
 )
 LEAST_FILLED = 1 / 4  # of the hole. Staying in place matches the rim perfectly, and fills nothing
+# A scene changes faster upwards than sideways, so a row counts as further away than a column.
+UPRIGHT = 2.5
 RUN = 2048  # places that are compared at a time, so that their sums stay in the cache
 
 
@@ -146,7 +148,7 @@ def _distance_factors(shape: Shape, centre: Array) -> Array:
     rows, columns = (
         ((np.arange(side) - at) / diagonal).astype(np.float32) for side, at in zip(shape, centre, strict=True)
     )
-    return 1 + np.sqrt(rows[:, None] ** 2 + columns**2)
+    return 1 + np.sqrt((UPRIGHT * rows[:, None]) ** 2 + columns**2)
 
 
 def _match_runs(planes: Array, samples: _Samples, mismatch: Array, first_run: int, stop_run: int) -> None:

@@ -8,8 +8,8 @@ from ....numerics.reduce import labels_at
 from ....perception.network.features import Features
 
 CLEAR_COVER = 0.1  # the most that a hole may cover of a tile which stands for its rim
-RESEMBLANCE = 0.4  # the likeness from which two tiles show related things
-LEAST_LIKENESS = 0.5  # from which they show the same kind of thing
+LEAST_LIKENESS = 0.3  # below which two tiles show unrelated things
+RESEMBLANCE = 0.4  # the likeness from which they show the same kind of thing
 TWIN_LIKENESS = 0.6  # and from which they show the same part of it
 
 
