@@ -8,15 +8,11 @@ are the shifts that best match the rim and the prediction: in the whole hole, an
 """
 
 import math
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.boxes import dilated
-from ...core.machine import thread_count
 from ...core.types import Array
 from ...perception.hidden import Prediction, predicted
 from .atlas import COPYABLE, FEATURES, GRADIENT, Level
@@ -24,8 +20,7 @@ from .energy import STITCH_COST, Shift, as_shifts
 from .labelling import Labelling
 from .matching import RIM_WIDTH, Hole, Matcher
 
-PART_COUNTS = 1, 4, 16  # a hole is matched as a whole, in quarters and in sixteenths
-LABELS = 16  # shared among the parts in each of those rounds
+LABELS = 16  # for the whole hole. Its quarters share as many, and so do its sixteenths
 INSIDE_WEIGHT = 0.3  # what a predicted pixel counts for in a match, against 1 for a known one
 DATA_WEIGHT = 3.0  # against 1 for the stitches
 TRUST_POWER = 3  # how steeply both fall, as the prediction's error outgrows its texture
@@ -52,26 +47,22 @@ def start(labelling: Labelling, level: Level, hole: Hole, depth: int, seed: int)
     hole = _as_predicted(hole, prediction)
     level = level.textured()
     matcher = Matcher(level, hole, TEXTURE_WEIGHT, seed, trust * INSIDE_WEIGHT)
-    pixels = hole.pixels.astype(np.int32)
     labels = LABELS * max(1, depth)
-    rounds = []
-    with ThreadPoolExecutor(thread_count()) as pool:
-        for count in PART_COUNTS:
-            parts = [part for part in _parts(pixels, count) if hole.mask[tuple(part.T)].any()]
-            rounds.append(pool.map(partial(_candidates, matcher, labels // count), parts))
-    (whole,), *finer_rounds = map(list, rounds)
+    whole = hole.pixels.astype(np.int32)
+    quarters = _quartered([whole])
+    sixteenths = _quartered(quarters)
+    coarse = _candidates(matcher, hole, [whole], labels) + _candidates(matcher, hole, quarters, labels // 4)
+    fine = _candidates(matcher, hole, sixteenths, labels // 16)
 
-    expected = _with_matches(hole, level, [whole, *finer_rounds[0]])
+    expected = _with_matches(hole, level, coarse)
     weights = hole.mask[..., None] * trust * DATA_WEIGHT * [1, 1, 1, TEXTURE_WEIGHT]
     labelling.terms = labelling.terms._replace(
         features=level.features,
         expected=np.dstack([expected, weights]).astype(np.float32),
-        stitch_cost=_stitch_cost(finer_rounds[-1]),
+        stitch_cost=_stitch_cost(fine),
     )
-    for shift in whole.shifts:
-        labelling.expand(shift)
-    for part, shifts, _ in chain(*finer_rounds):
-        near = labelling.free_around(part, reach=math.isqrt(len(part)) // 2)
+    for part, shifts, _ in coarse + fine:
+        near = None if part is whole else labelling.free_around(part, reach=math.isqrt(len(part)) // 2)
         for shift in shifts:
             labelling.expand(shift, near)
 
@@ -83,12 +74,17 @@ def _as_predicted(hole: Hole, prediction: Prediction) -> Hole:
     return hole._replace(features=np.where(hole.mask[..., None], inside, around))
 
 
-def _candidates(matcher: Matcher, count: int, part: Array) -> Candidates:
-    matches = matcher(part)
-    places = matches.best_places(count)
-    mismatches = matches.mismatch[tuple(places.T)].astype(float)
-    fits = np.isfinite(mismatches)
-    return Candidates(part, as_shifts(places[fits] - matches.centre), mismatches[fits])
+def _candidates(matcher: Matcher, hole: Hole, parts: list[Array], count: int) -> list[Candidates]:
+    """The best `count` shifts for each part that is more than rim."""
+    candidates = []
+    for part in parts:
+        if hole.mask[tuple(part.T)].any():
+            matches = matcher(part)
+            places = matches.best_places(count)
+            mismatches = matches.mismatch[tuple(places.T)].astype(float)
+            fits = np.isfinite(mismatches)
+            candidates.append(Candidates(part, as_shifts(places[fits] - matches.centre), mismatches[fits]))
+    return candidates
 
 
 def _with_matches(hole: Hole, level: Level, parts: list[Candidates]) -> Array:
@@ -109,13 +105,19 @@ def _with_matches(hole: Hole, level: Level, parts: list[Candidates]) -> Array:
     return hole.features + MATCH_SHARE * (counts > 0)[..., None] * (matched - hole.features)
 
 
-def _parts(pixels: Array, count: int) -> list[Array]:
-    """Halve `pixels` (N, 2) across their longer extent, until there are `count` parts."""
-    if count == 1 or len(pixels) == 1:
+def _quartered(parts: list[Array]) -> list[Array]:
+    """Halve each part across its longer extent, and then each half."""
+    for _ in range(2):
+        parts = [half for part in parts for half in _halves(part)]
+    return parts
+
+
+def _halves(pixels: Array) -> list[Array]:
+    if len(pixels) == 1:
         return [pixels]
-    order = np.argsort(pixels[:, pixels.std(axis=0).argmax()], kind="stable")
-    first, second = np.array_split(pixels[order], 2)
-    return _parts(first, count // 2) + _parts(second, count // 2)
+    ordered = pixels[np.argsort(pixels[:, pixels.var(axis=0).argmax()], kind="stable")]
+    middle = (len(pixels) + 1) // 2
+    return [ordered[:middle], ordered[middle:]]
 
 
 def _trust(prediction: Prediction, hole: Hole) -> float:

@@ -176,7 +176,7 @@ def _list_band(rim: Array, reach: int, free: Array, node_map: Array, pixels: Arr
     for n in range(len(rim)):
         for y in range(max(rim[n, 0] - reach, 0), min(rim[n, 0] + reach + 1, height)):
             for x in range(max(rim[n, 1] - reach, 0), min(rim[n, 1] + reach + 1, width)):
-                if free[y, x] and node_map[y, x] < 0:
+                if node_map[np.uintp(y), np.uintp(x)] < 0 and free[np.uintp(y), np.uintp(x)]:
                     node_map[y, x] = 0
                     pixels[count, 0], pixels[count, 1] = y, x
                     count += 1

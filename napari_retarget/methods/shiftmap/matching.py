@@ -98,10 +98,10 @@ class Matcher:
         mismatch = np.empty(height * self._stride, np.float32)
         runs = range(-(-mismatch.size // RUN))
         over_rows(partial(_match_runs, self._planes, samples, mismatch), runs, RUN * len(samples.steps) / 4)
-        mismatch = mismatch.reshape(height, -1)[:, :width] * _distance_factors(
-            self._shape, centre + self._hole.home
-        )
-        return Matches(mismatch * self._seed_factors, centre)
+        raised = _distance_factors(self._shape, centre + self._hole.home)
+        raised *= mismatch.reshape(height, -1)[:, :width]
+        raised *= self._seed_factors
+        return Matches(raised, centre)
 
     def _samples(self, pixels: Array) -> tuple[_Samples, Array]:
         """A few of `pixels`, which stand for them all, and their centre."""

@@ -56,7 +56,7 @@ def features_of(image: Array, alpha: bool, progress: Progress) -> Features | Non
     if min(image.shape[:2]) < SMALLEST_SIDE:
         return None
     view = view_of(image, alpha)
-    if (view == view[0, 0]).all():
+    if (view == view[0]).all() and (view[0] == view[0, 0]).all():  # Whole rows are compared far faster.
         return None
     network = weights.network(progress)
     if network is None:

@@ -65,7 +65,7 @@ def test_nearness_is_measured_from_where_the_hole_is_in_the_atlas():
 
 def test_the_parts_of_a_hole_are_compact_and_hold_each_pixel_once():
     pixels = positions(np.ones((8, 32), bool))
-    parts = guidance._parts(pixels, 16)
+    parts = guidance._quartered(guidance._quartered([pixels]))
     assert [np.ptp(part, axis=0).tolist() for part in parts] == [[3, 3]] * 16
     assert len(np.unique(np.vstack(parts), axis=0)) == len(pixels)
 
