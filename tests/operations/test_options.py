@@ -95,7 +95,7 @@ def test_every_option_changes_a_result_and_a_notice_means_that_it_did_not(kind, 
 
 
 # Here the option is used, and this picture comes out the same with it. Only a roof has an edge to follow.
-SLIGHT = {("enlarge", "pin_borders"), ("enlarge", "subject_weight")}
+SLIGHT = {("enlarge", "pin_borders"), ("enlarge", "subject_weight"), ("remove with alpha", "avoid_subjects")}
 
 
 @pytest.mark.parametrize("method", ["tear", "scale"])

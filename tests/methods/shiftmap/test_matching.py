@@ -39,7 +39,7 @@ def slow_mismatch(level, hole, inside_weight, shift):
             filled += hole.mask[pixel] / hole.mask.sum()
     if filled <= matching.LEAST_FILLED or compared == 0:
         return np.inf
-    distance = np.hypot(*(shift - hole.home)) / np.hypot(*level.state.shape)
+    distance = np.hypot(*(shift - hole.home) * (matching.UPRIGHT, 1)) / np.hypot(*level.state.shape)
     return difference / compared**1.5 / filled * (1 + distance)
 
 
