@@ -13,7 +13,7 @@ from tests.helpers import disc
 IMAGE = data.coffee()[::4, ::4]
 SHAPE = IMAGE.shape[:2]
 HOLE, OTHER = disc(SHAPE, (60, 40), 14), disc(SHAPE, (55, 110), 22)
-CLEAR = np.dstack([IMAGE, np.where(OTHER, 0, 255).astype(np.uint8)])
+CLEAR = np.dstack([IMAGE, np.where(disc(SHAPE, (70, 120), 22), 0, 255).astype(np.uint8)])
 ROOFED = np.where(
     np.eye(*SHAPE, -20).cumsum(axis=0)[..., None] > 0, IMAGE // 4, IMAGE
 )  # with a straight edge
@@ -95,7 +95,7 @@ def test_every_option_changes_a_result_and_a_notice_means_that_it_did_not(kind, 
 
 
 # Here the option is used, and this picture comes out the same with it. Only a roof has an edge to follow.
-SLIGHT = {("enlarge", "pin_borders"), ("enlarge", "subject_weight"), ("remove with alpha", "avoid_subjects")}
+SLIGHT = {("enlarge", "pin_borders"), ("enlarge", "subject_weight")}
 
 
 @pytest.mark.parametrize("method", ["tear", "scale"])

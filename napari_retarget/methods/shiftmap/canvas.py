@@ -62,15 +62,15 @@ def complete(
     hole_pixels: int,
     options: ShiftMap,
     progress: Progress,
-    shunned: Mask | None = None,
+    ignored: Mask | None = None,
 ) -> Array:
     """Minimise Eq. 1 from coarse to fine (§3), and return each canvas pixel's flat position in the atlas.
 
     The pyramid goes up until the holes have about `hole_pixels`.
-    The pixels of the atlas that are `shunned` are left out when a hole is predicted and matched.
+    The pixels of the atlas that are `ignored` are left out when a hole is predicted and matched.
     """
     levels, canvases = _pyramid(atlas.finest, canvas, hole_pixels)
-    shifts = _solve_coarsest(levels, canvases[-1], shunned, options, part(progress, 0, 0))
+    shifts = _solve_coarsest(levels, canvases[-1], ignored, options, part(progress, 0, 0))
     has_holes = (canvas.owner == HOLE).any()
     for depth in reversed(range(len(levels) - 1)):
         done = 1 - (depth + 1) / len(levels)
@@ -113,7 +113,7 @@ def _pyramid(level: Level, canvas: Canvas, hole_pixels: int) -> tuple[list[Level
 
 
 def _solve_coarsest(
-    levels: list[Level], canvas: Canvas, shunned: Mask | None, options: ShiftMap, progress: Progress
+    levels: list[Level], canvas: Canvas, ignored: Mask | None, options: ShiftMap, progress: Progress
 ) -> Array:
     """Expand the user's shifts first (§4.2), and then those that match what is around the holes."""
     level = levels[-1]
@@ -122,8 +122,9 @@ def _solve_coarsest(
     labelling = Labelling(Terms.of(level, options.gradient_weight), shifts, canvas.free, progress)
     labelling.sweep(canvas.labels, sweeps=1)
     if (canvas.owner == HOLE).any():
-        if shunned is not None:
-            level = level._replace(state=np.where(shunned[:: 2**depth, :: 2**depth], UNKNOWN, level.state))
+        if ignored is not None:
+            is_ignored = ignored[:: 2**depth, :: 2**depth]
+            level = level._replace(state=np.where(is_ignored, UNKNOWN, level.state))
         guidance.start(labelling, level, hole_of(canvas, level), depth, options.seed)
     _mend_invalid_pixels(labelling)
     if (canvas.free & (canvas.owner != HOLE)).any():  # What is free outside the holes has tried few shifts.

@@ -143,7 +143,7 @@ def _fill_cluster(
     work, protect = surroundings.work, surroundings.protect
     window, atlas = surroundings.of(cluster, kinds)
     companions = None
-    if kinds is not None and len(work.images) == 1:  # The tiles of two pictures are not compared.
+    if kinds is not None and len(work.images) == 1:  # The network has seen only the first picture.
         companions = companions_in(atlas, cluster, kinds)
     if companions is not None:
         atlas = atlas.without(companions)

@@ -23,7 +23,7 @@ from .matching import RIM_WIDTH, Hole, Matcher
 LABELS = 16  # for the whole hole. Its quarters share as many, and so do its sixteenths
 INSIDE_WEIGHT = 0.3  # what a predicted pixel counts for in a match, against 1 for a known one
 DATA_WEIGHT = 3.0  # against 1 for the stitches
-TRUST_POWER = 3  # how steeply both fall, as the prediction's error outgrows its texture
+TRUST_POWER = 3  # how steeply those two weights fall, as the prediction's error outgrows its texture
 MATCH_SHARE = 0.4  # of what is expected in a hole. The rest is the prediction
 TEXTURE_WEIGHT = 16.0  # against 1 for each colour
 TEXTURE_GAIN = 1.2  # Blending smooths a fill, so a little more texture is asked for than is predicted.
@@ -51,7 +51,8 @@ def start(labelling: Labelling, level: Level, hole: Hole, depth: int, seed: int)
     whole = hole.pixels.astype(np.int32)
     quarters = _quartered([whole])
     sixteenths = _quartered(quarters)
-    coarse = _candidates(matcher, hole, [whole], labels) + _candidates(matcher, hole, quarters, labels // 4)
+    coarse = _candidates(matcher, hole, [whole], labels)
+    coarse += _candidates(matcher, hole, quarters, labels // 4)
     fine = _candidates(matcher, hole, sixteenths, labels // 16)
 
     expected = _with_matches(hole, level, coarse)
@@ -95,14 +96,16 @@ def _with_matches(hole: Hole, level: Level, parts: list[Candidates]) -> Array:
     sums = np.zeros(hole.features.shape)
     counts = np.zeros(hole.mask.shape)
     for part, shifts, _ in parts:
-        sources = (part + np.array(shifts, int).reshape(-1, 1, 2)).transpose(2, 0, 1)
-        places = np.ravel_multi_index(tuple(sources), level.state.shape, mode="clip")
+        sources = part + np.array(shifts, int).reshape(-1, 1, 2)  # (shifts, pixels, 2)
+        places = np.ravel_multi_index((sources[..., 0], sources[..., 1]), level.state.shape, mode="clip")
         is_shown = level.state.take(places) == COPYABLE
         shown = level.features.reshape(-1, FEATURES).take(places, axis=0) * is_shown[..., None]
         sums[tuple(part.T)] += shown.sum(axis=0)
         counts[tuple(part.T)] += is_shown.sum(axis=0)
-    matched = sums / counts.clip(1)[..., None] * [1, 1, 1, TEXTURE_GAIN]
-    return hole.features + MATCH_SHARE * (counts > 0)[..., None] * (matched - hole.features)
+    matched = sums / counts.clip(1)[..., None]
+    matched[..., GRADIENT] *= TEXTURE_GAIN
+    shares = MATCH_SHARE * (counts > 0)
+    return hole.features + shares[..., None] * (matched - hole.features)
 
 
 def _quartered(parts: list[Array]) -> list[Array]:
@@ -115,7 +118,8 @@ def _quartered(parts: list[Array]) -> list[Array]:
 def _halves(pixels: Array) -> list[Array]:
     if len(pixels) == 1:
         return [pixels]
-    ordered = pixels[np.argsort(pixels[:, pixels.var(axis=0).argmax()], kind="stable")]
+    longer_axis = pixels.var(axis=0).argmax()
+    ordered = pixels[np.argsort(pixels[:, longer_axis], kind="stable")]
     middle = (len(pixels) + 1) // 2
     return [ordered[:middle], ordered[middle:]]
 
@@ -131,7 +135,8 @@ def _trust(prediction: Prediction, hole: Hole) -> float:
     texture = prediction.texture[hole.mask].mean() + 1
     error = prediction.error[hole.mask].mean() + 1
     padded = np.pad(hole.mask, RIM_WIDTH)
-    known_share = len(hole.rim) / np.count_nonzero(dilated(padded, RIM_WIDTH) & ~padded)
+    whole_rim = dilated(padded, RIM_WIDTH) & ~padded  # also where it is unknown, or beyond the canvas
+    known_share = len(hole.rim) / np.count_nonzero(whole_rim)
     return float(known_share * min(1, texture / error) ** TRUST_POWER)
 
 
