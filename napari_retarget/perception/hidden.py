@@ -154,9 +154,13 @@ def _interpolated(values: Array, weights: Array) -> Array:
 
 
 def _block_sums(planes: Array) -> Array:
-    even = np.pad(planes, ((0, 0), (0, planes.shape[1] % 2), (0, planes.shape[2] % 2), (0, 0)))
-    rows = even[:, ::2] + even[:, 1::2]
-    return rows[:, :, ::2] + rows[:, :, 1::2]
+    """The sums of blocks of 2 × 2 pixels. An odd last row or column stands alone."""
+    _, height, width, _ = planes.shape
+    rows = planes[:, ::2].copy()
+    rows[:, : height // 2] += planes[:, 1::2]
+    sums = rows[:, :, ::2].copy()
+    sums[:, :, : width // 2] += rows[:, :, 1::2]
+    return sums
 
 
 def _doubled(planes: Array, axis: int) -> Array:

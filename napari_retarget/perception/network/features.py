@@ -1,6 +1,5 @@
 """The network's description of each patch of a picture. It is computed once, and then remembered."""
 
-import hashlib
 from collections import OrderedDict
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from ...core.progress import Progress, Turns
 from ...core.types import Array, Shape
 from . import weights
 from .transformer import PATCH, WIDTH, Transformer
-from .view import view_of
+from .view import Draft
 
 READ_BLOCKS = 7, 9, 11  # counted from 0. The earlier ones know more of edges, and the later of objects
 ATTENTION_BLOCKS = 2  # the last ones
@@ -55,16 +54,16 @@ def features_of(image: Array, alpha: bool, progress: Progress) -> Features | Non
     """
     if min(image.shape[:2]) < SMALLEST_SIDE:
         return None
-    view = view_of(image, alpha)
-    if (view == view[0]).all() and (view[0] == view[0, 0]).all():  # Whole rows are compared far faster.
+    draft = Draft.of(image, alpha)
+    if draft.is_blank:
         return None
     network = weights.network(progress)
     if network is None:
         return None
-    key = hashlib.sha256(repr(view.shape).encode() + view.tobytes()).digest()
+    key = draft.digest()
     with _turns.taken(progress) as report:
         if key not in _remembered:
-            _remembered[key] = Features.of(view, network, report)
+            _remembered[key] = Features.of(draft.view(), network, report)
         _remembered.move_to_end(key)
         if len(_remembered) > REMEMBERED:
             _remembered.popitem(last=False)

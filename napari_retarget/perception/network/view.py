@@ -1,6 +1,8 @@
 """Any image as the small RGB picture that the network looks at."""
 
+import hashlib
 import math
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -16,12 +18,36 @@ BACKDROP = 0.5  # the grey that shows through what is transparent
 
 def view_of(image: Array, alpha: bool, patches: int = PATCHES) -> Array:
     """(rows × PATCH, columns × PATCH, 3) uint8, with about that many patches and the image's proportions."""
-    rows, columns = _grid((image.shape[0], image.shape[1]), patches)
-    size = rows * PATCH, columns * PATCH
-    height, width = (old // max(1, old // new) for old, new in zip(image.shape, size, strict=False))
-    is_ready = image.shape == (height, width, 3) and image.dtype == np.uint8 and not alpha
-    picture = image if is_ready else np.rint(255 * _rgb(image, alpha, (height, width))).astype(np.uint8)
-    return np.asarray(Image.fromarray(picture).resize(size[::-1], Image.Resampling.BICUBIC))
+    return Draft.of(image, alpha, patches).view()
+
+
+class Draft(NamedTuple):
+    """A view before its last step, which is to resample it."""
+
+    picture: Array  # (H, W, 3) uint8: the image, reduced by whole blocks
+    size: Shape  # of the view
+
+    @classmethod
+    def of(cls, image: Array, alpha: bool, patches: int = PATCHES) -> "Draft":
+        rows, columns = _grid((image.shape[0], image.shape[1]), patches)
+        size = rows * PATCH, columns * PATCH
+        height, width = (old // max(1, old // new) for old, new in zip(image.shape, size, strict=False))
+        is_ready = image.shape == (height, width, 3) and image.dtype == np.uint8 and not alpha
+        picture = image if is_ready else np.rint(255 * _rgb(image, alpha, (height, width))).astype(np.uint8)
+        return cls(picture, size)
+
+    @property
+    def is_blank(self) -> bool:
+        first_row = self.picture[0]  # Whole rows are compared far faster than pixels.
+        return bool((first_row == first_row[0]).all() and (self.picture == first_row).all())
+
+    def digest(self) -> bytes:
+        """Drafts with the same digest have the same view."""
+        shapes = repr((self.picture.shape, self.size)).encode()
+        return hashlib.sha256(shapes + self.picture.tobytes()).digest()
+
+    def view(self) -> Array:
+        return np.asarray(Image.fromarray(self.picture).resize(self.size[::-1], Image.Resampling.BICUBIC))
 
 
 def _grid(shape: Shape, patches: int) -> Shape:
