@@ -14,9 +14,9 @@ IMAGE = data.coffee()[::4, ::4]
 SHAPE = IMAGE.shape[:2]
 HOLE, OTHER = disc(SHAPE, (60, 40), 14), disc(SHAPE, (55, 110), 22)
 CLEAR = np.dstack([IMAGE, np.where(disc(SHAPE, (70, 120), 22), 0, 255).astype(np.uint8)])
-ROOFED = np.where(
-    np.eye(*SHAPE, -20).cumsum(axis=0)[..., None] > 0, IMAGE // 4, IMAGE
-)  # with a straight edge
+LOWER_LEFT = np.tri(*SHAPE, -20, bool)[..., None]  # Its straight edge crosses the hole.
+SHADED = np.where(LOWER_LEFT, IMAGE // 4, IMAGE)
+ROOFED = np.where(LOWER_LEFT, IMAGE // 4, IMAGE // 4 + 150)  # The edge parts the same colours all along.
 PAIR = [nr.TearObject(disc(SHAPE, (50, 40), 30)), nr.TearObject(disc(SHAPE, (50, 110), 30))]
 OPTIONS = [(kind, name) for kind in RESIZE_METHODS.values() for name, _ in kind.options()]
 
@@ -33,6 +33,7 @@ SEAM_JOBS = {
 SHIFTMAP_JOBS = {
     "remove": lambda method: nr.remove(IMAGE, HOLE, method),
     "remove with alpha": lambda method: nr.remove(CLEAR, HOLE, method, alpha=True),
+    "remove beside a shadow": lambda method: nr.remove(SHADED, HOLE, method),
     "remove from a roof": lambda method: nr.remove(ROOFED, HOLE, method),
     "move": lambda method: nr.rearrange(IMAGE, [nr.Move(HOLE, (0, 50))], method=method),
     "copy": lambda method: nr.rearrange(IMAGE, [nr.Move(HOLE, (0, 50), copy=True)], method=method),

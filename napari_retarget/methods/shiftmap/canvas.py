@@ -1,5 +1,6 @@
 """Completing a canvas of which parts are given: the solver under filling, moving and composing."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,21 +57,37 @@ class Canvas(NamedTuple):
         return as_shifts(self.anchors)
 
 
+class Hints(NamedTuple):
+    """What the network and the user's marks say about an atlas and its hole."""
+
+    ignored: Mask | None = None  # the pixels that are left out when the hole is predicted and matched
+    kinds_at: Callable[[Array], Array] | None = None  # gives (..., K) kinds for the origins of some pixels
+    trust: float = 1  # a factor on how closely the prediction is followed
+
+    def seen(self, level: Level, depth: int) -> Level:
+        """A level that has been halved `depth` times, with the ignored pixels unknown."""
+        if self.ignored is None:
+            return level
+        return level._replace(state=np.where(self.ignored[:: 2**depth, :: 2**depth], UNKNOWN, level.state))
+
+
+NO_HINTS = Hints()
+
+
 def complete(
     atlas: Atlas,
     canvas: Canvas,
     hole_pixels: int,
     options: ShiftMap,
     progress: Progress,
-    ignored: Mask | None = None,
+    hints: Hints = NO_HINTS,
 ) -> Array:
     """Minimise Eq. 1 from coarse to fine (§3), and return each canvas pixel's flat position in the atlas.
 
     The pyramid goes up until the holes have about `hole_pixels`.
-    The pixels of the atlas that are `ignored` are left out when a hole is predicted and matched.
     """
     levels, canvases = _pyramid(atlas.finest, canvas, hole_pixels)
-    shifts = _solve_coarsest(levels, canvases[-1], ignored, options, part(progress, 0, 0))
+    shifts = _solve_coarsest(atlas, levels, canvases[-1], hints, options, part(progress, 0, 0))
     has_holes = (canvas.owner == HOLE).any()
     for depth in reversed(range(len(levels) - 1)):
         done = 1 - (depth + 1) / len(levels)
@@ -113,7 +130,7 @@ def _pyramid(level: Level, canvas: Canvas, hole_pixels: int) -> tuple[list[Level
 
 
 def _solve_coarsest(
-    levels: list[Level], canvas: Canvas, ignored: Mask | None, options: ShiftMap, progress: Progress
+    atlas: Atlas, levels: list[Level], canvas: Canvas, hints: Hints, options: ShiftMap, progress: Progress
 ) -> Array:
     """Expand the user's shifts first (§4.2), and then those that match what is around the holes."""
     level = levels[-1]
@@ -122,10 +139,11 @@ def _solve_coarsest(
     labelling = Labelling(Terms.of(level, options.gradient_weight), shifts, canvas.free, progress)
     labelling.sweep(canvas.labels, sweeps=1)
     if (canvas.owner == HOLE).any():
-        if ignored is not None:
-            is_ignored = ignored[:: 2**depth, :: 2**depth]
-            level = level._replace(state=np.where(is_ignored, UNKNOWN, level.state))
-        guidance.start(labelling, level, hole_of(canvas, level), depth, options.seed)
+        level = hints.seen(level, depth)
+        kinds = np.empty((*level.state.shape, 0), np.float32)
+        if hints.kinds_at is not None:
+            kinds = hints.kinds_at(atlas.origin[:: 2**depth, :: 2**depth])
+        guidance.start(labelling, level, kinds, hole_of(canvas, level), depth, options.seed, hints.trust)
     _mend_invalid_pixels(labelling)
     if (canvas.free & (canvas.owner != HOLE)).any():  # What is free outside the holes has tried few shifts.
         in_use = sorted(as_shifts(np.unique(shifts[canvas.free], axis=0)))

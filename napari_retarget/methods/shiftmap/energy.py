@@ -35,8 +35,10 @@ class Terms(NamedTuple):
     gradient_weight: float  # β of Eq. 4
     # (H, W): S of Eq. 3, the cost of showing each pixel, times the alpha of Eq. 1.
     pixel_costs: Array = np.empty((0, 0), np.float32)
-    # (h, w, 8): the features that are expected at each pixel of a hole, and then their weights.
+    # (h, w, 8 + K): the features that are expected at each pixel of a hole, their weights, and then its kind.
     expected: Array = np.empty((0, 0, 2 * FEATURES), np.float32)
+    # (H, W, K): the kind of each pixel. A hole pays the squared distance from the kind that it expects.
+    kinds: Array = np.empty((0, 0, 0), np.float32)
     # 1 if column shifts must not fall along a row, −1 if they must not rise (§4.1.1).
     order: int = 0
     # (H, W + 1): how many protected pixels lie to the left in each row.
@@ -72,10 +74,13 @@ def data_term(terms: Terms, y: int, x: int, shift: Shift) -> float:
     column = np.uintp(x + shift[1])
     cost = np.float64(terms.pixel_costs[row, column]) if terms.pixel_costs.size else 0.0
     if terms.expected.size:
+        expected = terms.expected[np.uintp(y), np.uintp(x)]
         for feature in range(FEATURES):
-            lack = terms.expected[y, x, feature] - terms.features[row, column, feature]
+            lack = expected[feature] - terms.features[row, column, feature]
             if feature != GRADIENT or lack > 0:  # A fill drifts only towards less texture, so more is free.
-                cost += terms.expected[y, x, FEATURES + feature] * lack**2
+                cost += expected[FEATURES + feature] * lack**2
+        for axis in range(terms.kinds.shape[2]):
+            cost += (expected[np.uintp(2 * FEATURES + axis)] - terms.kinds[row, column, np.uintp(axis)]) ** 2
     return cost
 
 
@@ -145,6 +150,12 @@ def smoothness_term(terms: Terms, y: int, x: int, y2: int, x2: int, shift: Shift
             protected_there = _protected(terms, y2 + dy, x2 + dx, x2 + dx + 1)
             cost += PROTECTION_COST * protected_here * protected_there
     return cost
+
+
+@inline
+def is_symmetric(terms: Terms) -> bool:
+    """Whether a stitch costs the same if its two pixels swap their shifts."""
+    return terms.order == 0 and terms.protected_before.size == 0
 
 
 @inline

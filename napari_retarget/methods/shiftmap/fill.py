@@ -22,7 +22,7 @@ from .holes.repeats import is_broken, with_repeat
 from .holes.rim import RINGS, mixed_rim
 from .holes.specks import one_piece
 from .holes.structure import enters, with_lines
-from .holes.surroundings import SPECK_AREA, Cluster, Surroundings, clusters_of, companions_in
+from .holes.surroundings import SPECK_AREA, Cluster, Surroundings, clusters_of
 from .options import ShiftMap
 from .patchwork import Patchwork
 
@@ -142,11 +142,9 @@ def _fill_cluster(
 ) -> None:
     work, protect = surroundings.work, surroundings.protect
     window, atlas = surroundings.of(cluster, kinds)
-    companions = None
-    if kinds is not None and len(work.images) == 1:  # The network has seen only the first picture.
-        companions = companions_in(atlas, cluster, kinds)
-    if companions is not None:
-        atlas = atlas.without(companions)
+    hints = surroundings.hints(cluster, atlas, kinds)
+    if hints.ignored is not None:
+        atlas = atlas.without(hints.ignored)
     box = _canvas_box(cluster, window, atlas, work.shape)
     hole = cluster.within(box)
     free = hole
@@ -161,14 +159,15 @@ def _fill_cluster(
     copyable = surroundings.along_lines(window, kinds)
     canvas = with_lines(canvas, lines, copyable)
     if work.options.follow_edges:
-        edges = crossing_edges(atlas.finest, cluster.within(window))
+        # The edges of alike things in a row line up, and must not be joined across the gap.
+        edges = crossing_edges(hints.seen(atlas.finest, 0), cluster.within(window))
         if (repeating := with_repeat(canvas, atlas.finest, work.options)) is None:
             canvas = with_lines(canvas, edges, copyable)
         else:  # An edge that is no part of the pattern passes in front of it.
             in_front = [edge for edge in edges if is_broken(edge, repeating, atlas.finest)]
             canvas = with_lines(canvas, in_front, copyable).before(repeating)
 
-    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9), companions)
+    positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0, 0.9), hints)
     moved = atlas.origin.ravel()[positions] != work.origin[box]
     work.put(box, atlas, positions, free & moved, part(progress, 0.9, 1))
 

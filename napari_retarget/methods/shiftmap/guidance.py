@@ -1,7 +1,7 @@
 """Guiding the graph cuts in a hole: which shifts are tried, where, and what they should bring there.
 
 Stitches are cheapest in smooth areas, so a fill would drift there. A data term therefore draws it towards
-the colour and the texture that are predicted from the hole's surroundings.
+the colour and the texture that are predicted from the hole's surroundings, and towards their kind.
 
 The paper lets every shift be a label. That is too many for graph cuts even on a small image, so the labels
 are the shifts that best match the rim and the prediction: in the whole hole, and in ever smaller parts of it.
@@ -13,20 +13,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.boxes import dilated
-from ...core.types import Array
+from ...core.libraries import ndimage
+from ...core.types import Array, Mask
 from ...perception.hidden import Prediction, predicted
-from .atlas import COPYABLE, FEATURES, GRADIENT, Level
+from .atlas import COPYABLE, GRADIENT, TEXTURE_WINDOW, UNKNOWN, Level
 from .energy import STITCH_COST, Shift, as_shifts
 from .labelling import Labelling
 from .matching import RIM_WIDTH, Hole, Matcher
 
 LABELS = 16  # for the whole hole. Its quarters share as many, and so do its sixteenths
 INSIDE_WEIGHT = 0.3  # what a predicted pixel counts for in a match, against 1 for a known one
-DATA_WEIGHT = 3.0  # against 1 for the stitches
+DATA_WEIGHT = 100.0  # against 1 for the stitches, once it is divided by the hole's side
 TRUST_POWER = 3  # how steeply those two weights fall, as the prediction's error outgrows its texture
-MATCH_SHARE = 0.4  # of what is expected in a hole. The rest is the prediction
 TEXTURE_WEIGHT = 16.0  # against 1 for each colour
-TEXTURE_GAIN = 1.2  # Blending smooths a fill, so a little more texture is asked for than is predicted.
+TEXTURE_GAIN = 1.25  # Blending smooths a fill, so a little more texture is asked for than is predicted.
 
 
 class Candidates(NamedTuple):
@@ -37,17 +37,26 @@ class Candidates(NamedTuple):
     mismatches: Array
 
 
-def start(labelling: Labelling, level: Level, hole: Hole, depth: int, seed: int) -> None:
+def start(
+    labelling: Labelling, level: Level, kinds: Array, hole: Hole, depth: int, seed: int, trust: float
+) -> None:
     """Give the hole its first shifts, and leave `labelling` with the terms that guide it.
 
-    The level has been halved `depth` times. A wrong piece is magnified as often, so more labels are tried.
+    `kinds` (H, W, K) says what the level shows, and what is expected under the hole. K may be 0.
+    The level has been halved `depth` times, and so every piece will be doubled as often.
+    The prediction is followed with at most `trust`, which is from 0 to 1.
     """
+    # A magnified piece shows more if it is wrong, and a mosaic of such pieces no longer passes for texture.
+    coarseness = max(1, depth)
+    labels = LABELS * coarseness
+    most_trust = 1 / coarseness**2
+
     prediction = predicted(hole.features[..., :GRADIENT], hole.features[..., GRADIENT], hole.known)
-    trust = _trust(prediction, hole)
+    trust *= min(_trust(prediction, hole), most_trust)
     hole = _as_predicted(hole, prediction)
-    level = level.textured()
+    textured = level.textured().features
+    level = level._replace(features=_without_lone_details(textured, level.state != UNKNOWN))
     matcher = Matcher(level, hole, TEXTURE_WEIGHT, seed, trust * INSIDE_WEIGHT)
-    labels = LABELS * max(1, depth)
     whole = hole.pixels.astype(np.int32)
     quarters = _quartered([whole])
     sixteenths = _quartered(quarters)
@@ -55,12 +64,18 @@ def start(labelling: Labelling, level: Level, hole: Hole, depth: int, seed: int)
     coarse += _candidates(matcher, hole, quarters, labels // 4)
     fine = _candidates(matcher, hole, sixteenths, labels // 16)
 
-    expected = _with_matches(hole, level, coarse)
-    weights = hole.mask[..., None] * trust * DATA_WEIGHT * [1, 1, 1, TEXTURE_WEIGHT]
+    stitch_cost = _stitch_cost(fine)
+    # A data term grows with the hole's area, but a stitch only with its side.
+    weight = DATA_WEIGHT / math.sqrt(hole.mask.sum())
+    # The squared distance between two kinds has no unit, so it is counted in stitches.
+    kinds = kinds * math.sqrt(weight * stitch_cost)
+    weights = hole.mask[..., None] * trust * weight * [1, 1, 1, TEXTURE_WEIGHT]
+    expected_kinds = _under(hole, kinds)
     labelling.terms = labelling.terms._replace(
         features=level.features,
-        expected=np.dstack([expected, weights]).astype(np.float32),
-        stitch_cost=_stitch_cost(fine),
+        expected=np.dstack([hole.features, weights, expected_kinds]).astype(np.float32),
+        kinds=kinds,
+        stitch_cost=stitch_cost,
     )
     for part, shifts, _ in coarse + fine:
         near = None if part is whole else labelling.free_around(part, reach=math.isqrt(len(part)) // 2)
@@ -72,7 +87,25 @@ def _as_predicted(hole: Hole, prediction: Prediction) -> Hole:
     """The hole with texture in place of gradients, and with the prediction inside it."""
     around = Level(hole.features, hole.known * np.uint8(COPYABLE)).textured().features
     inside = np.dstack([prediction.colours, TEXTURE_GAIN * prediction.texture])
-    return hole._replace(features=np.where(hole.mask[..., None], inside, around))
+    features = np.where(hole.mask[..., None], inside, around)
+    return hole._replace(features=_without_lone_details(features, hole.known | hole.mask))
+
+
+def _without_lone_details(features: Array, known: Mask) -> Array:
+    """The features, with only the texture that covers an area. A single edge or spot has none.
+
+    Otherwise a fill that lacks texture would gather copies of the nearest such detail.
+    """
+    texture = features[..., GRADIENT]
+    # A detail of up to the window's size has been spread over twice that.
+    opened = ndimage.grey_opening(np.where(known, texture, texture.max()), 2 * TEXTURE_WINDOW - 1)
+    return np.dstack([features[..., :GRADIENT], np.minimum(texture, opened)])
+
+
+def _under(hole: Hole, plane: Array) -> Array:
+    """The part of a plane of the atlas on which the hole's canvas lies."""
+    rows, columns = (np.arange(side) + at for side, at in zip(hole.mask.shape, hole.home, strict=True))
+    return plane.take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
 
 
 def _candidates(matcher: Matcher, hole: Hole, parts: list[Array], count: int) -> list[Candidates]:
@@ -88,26 +121,6 @@ def _candidates(matcher: Matcher, hole: Hole, parts: list[Array], count: int) ->
     return candidates
 
 
-def _with_matches(hole: Hole, level: Level, parts: list[Candidates]) -> Array:
-    """The hole's features, drawn towards the mean of what the parts' shifts would bring.
-
-    The predictor sees only a short way. The matches know of bands and rows that run on further off.
-    """
-    sums = np.zeros(hole.features.shape)
-    counts = np.zeros(hole.mask.shape)
-    for part, shifts, _ in parts:
-        sources = part + np.array(shifts, int).reshape(-1, 1, 2)  # (shifts, pixels, 2)
-        places = np.ravel_multi_index((sources[..., 0], sources[..., 1]), level.state.shape, mode="clip")
-        is_shown = level.state.take(places) == COPYABLE
-        shown = level.features.reshape(-1, FEATURES).take(places, axis=0) * is_shown[..., None]
-        sums[tuple(part.T)] += shown.sum(axis=0)
-        counts[tuple(part.T)] += is_shown.sum(axis=0)
-    matched = sums / counts.clip(1)[..., None]
-    matched[..., GRADIENT] *= TEXTURE_GAIN
-    shares = MATCH_SHARE * (counts > 0)
-    return hole.features + shares[..., None] * (matched - hole.features)
-
-
 def _quartered(parts: list[Array]) -> list[Array]:
     """Halve each part across its longer extent, and then each half."""
     for _ in range(2):
@@ -118,8 +131,8 @@ def _quartered(parts: list[Array]) -> list[Array]:
 def _halves(pixels: Array) -> list[Array]:
     if len(pixels) == 1:
         return [pixels]
-    longer_axis = pixels.var(axis=0).argmax()
-    ordered = pixels[np.argsort(pixels[:, longer_axis], kind="stable")]
+    along_longer_axis = max(pixels.T, key=np.var)
+    ordered = pixels.take(np.argsort(along_longer_axis, kind="stable"), axis=0)
     middle = (len(pixels) + 1) // 2
     return [ordered[:middle], ordered[middle:]]
 

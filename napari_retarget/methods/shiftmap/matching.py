@@ -94,19 +94,20 @@ class Matcher:
         A mismatch is doubled for a shift as long as the atlas's diagonal.
         """
         samples, centre = self._samples(pixels)
-        height, width = self._shape
+        height, _ = self._shape
         mismatch = np.empty(height * self._stride, np.float32)
         runs = range(-(-mismatch.size // RUN))
         over_rows(partial(_match_runs, self._planes, samples, mismatch), runs, RUN * len(samples.steps) / 4)
-        raised = _distance_factors(self._shape, centre + self._hole.home)
-        raised *= mismatch.reshape(height, -1)[:, :width]
+        raised = np.empty(self._shape, np.float32)
+        row, column = (centre + self._hole.home).tolist()
+        _raise_with_distance(mismatch.reshape(height, -1), row, column, raised)
         raised *= self._seed_factors
         return Matches(raised, centre)
 
     def _samples(self, pixels: Array) -> tuple[_Samples, Array]:
         """A few of `pixels`, which stand for them all, and their centre."""
         is_inside = self._hole.mask[tuple(pixels.T)]
-        rim, inside = pixels[~is_inside], pixels[is_inside]
+        rim, inside = pixels.compress(~is_inside, axis=0), pixels.compress(is_inside, axis=0)
         on_rim, in_hole = _at_most(rim, SAMPLES), _at_most(inside, SAMPLES // 2)
         counts = np.array([len(on_rim), len(in_hole)])
         weights = np.repeat([len(rim), self._inside_weight * len(inside)] / counts.clip(1), counts)
@@ -143,12 +144,17 @@ def _chosen(total: int, count: int) -> Array:
     return np.random.default_rng(0).permutation(total)[:count].copy()
 
 
-def _distance_factors(shape: Shape, centre: Array) -> Array:
-    diagonal = np.hypot(*shape)
-    rows, columns = (
-        ((np.arange(side) - at) / diagonal).astype(np.float32) for side, at in zip(shape, centre, strict=True)
-    )
-    return 1 + np.sqrt((UPRIGHT * rows[:, None]) ** 2 + columns**2)
+@bare_kernel
+def _raise_with_distance(mismatch: Array, row: int, column: int, raised: Array) -> None:
+    """Fill `raised` (H, W) from the first columns of `mismatch`, by the distance from (row, column)."""
+    height, width = raised.shape
+    diagonal = np.float32(np.hypot(height, width))
+    for y in range(height):
+        down = np.float32(UPRIGHT * (y - row))
+        for x in range(width):
+            across = np.float32(x - column)
+            distance = np.sqrt(down * down + across * across)
+            raised[y, x] = mismatch[y, x] * (np.float32(1) + distance / diagonal)
 
 
 def _match_runs(planes: Array, samples: _Samples, mismatch: Array, first_run: int, stop_run: int) -> None:

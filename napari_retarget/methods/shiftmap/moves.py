@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.types import Array
 from ...numerics.kernels import bare_kernel, inline
-from .energy import Shift, Terms, allowed, data_term, shift_at, smoothness_term
+from .energy import Shift, Terms, allowed, data_term, is_symmetric, shift_at, smoothness_term
 
 LEAST_GAIN = 1e-3  # a smaller fall in energy is rounding
 NO_NODE = -1
@@ -152,6 +152,10 @@ def _add_costs(
             if node2 == node:
                 node_costs[node] += both_move - now
                 continue
+            if old2 == old and is_symmetric(terms):  # Whichever pixel moves, the stitch is the same.
+                second_moves = first_moves
+            else:
+                second_moves = _between(terms, y, x, y2, x2, old, new2)
             if is_grouped:
                 pair = node * len(node_costs) + node2
             else:
@@ -159,7 +163,7 @@ def _add_costs(
                 pair_count += 1
             pairs[0, pair] = node
             pairs[1, pair] = node2
-            pair_costs[SECOND_MOVES, pair] += _between(terms, y, x, y2, x2, old, new2) - now
+            pair_costs[SECOND_MOVES, pair] += second_moves - now
             pair_costs[FIRST_MOVES, pair] += first_moves - now
             pair_costs[BOTH_MOVE, pair] += both_move - now
 

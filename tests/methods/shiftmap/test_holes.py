@@ -13,6 +13,8 @@ from napari_retarget.methods.shiftmap.atlas import UNKNOWN, Atlas, Piece
 from napari_retarget.methods.shiftmap.holes.edges import crossing_edges
 from napari_retarget.methods.shiftmap.holes.kinds import Kinds
 from napari_retarget.methods.shiftmap.holes.rim import mixed_rim
+from napari_retarget.methods.shiftmap.holes.surroundings import Surroundings, clusters_of
+from napari_retarget.methods.shiftmap.patchwork import Patchwork
 from napari_retarget.numerics.interpolation import interpolated
 from tests.helpers import assert_gone, box, disc, seeds
 
@@ -107,6 +109,16 @@ def test_only_an_edge_that_is_seen_on_both_sides_is_carried_across(right, is_car
     assert len(crossing_edges(level, hole)) == is_carried
 
 
+@pytest.mark.parametrize(
+    ("above", "below", "is_carried"), [(50, 190, True), (200, 40, False), (200, 250, False)]
+)
+def test_edges_in_line_are_joined_only_if_they_part_the_same_colours(above, below, is_carried):
+    left, right = np.where(ROWS < 120, 40, 200), np.where(ROWS < 120, above, below)
+    piece = Piece.of(np.where(COLUMNS < 160, left, right).astype(np.uint8), EVERYTHING, False)
+    edges = crossing_edges(Atlas.of([piece.limited(HOLE, UNKNOWN)], False).finest, HOLE)
+    assert any(np.ptp(ends[:, 1]) > 72 for ends in edges) == is_carried
+
+
 def test_bricks_stay_in_phase():
     joints = (ROWS % 14 < 2) | ((COLUMNS + 15 * (ROWS // 14)) % 30 < 2)
     wall = np.where(joints[..., None], np.uint8(240), GRASS // 2)
@@ -146,14 +158,27 @@ def test_a_subject_on_the_rim_lends_only_what_looks_like_the_rim():
     assert foreign[collar].mean() > 0.8
 
 
-def test_the_others_of_a_row_are_not_copied_into_its_gap():
+@pytest.mark.parametrize("stripe_width", [0, 8], ids=["plain", "with stripes that line up"])
+def test_the_others_of_a_row_are_not_copied_into_its_gap(stripe_width):
     image = data.rocket()[:300, :480].copy()
     cup, round_cup = data.coffee()[20:380:3, 110:470:3], disc((120, 120), (60, 60), 58)
+    cup[70 : 70 + stripe_width] = 255
     cups = [disc(image.shape, (150, 150 + 90 * number), 58) for number in range(3)]
     for mask in cups[0], cups[2], cups[1]:
         image[mask] = cup[round_cup]
     others = ndimage.binary_erosion(cups[0] | cups[2], iterations=8)
     assert nr.remove(image, cups[1]).mapping.apply_labels(others)[cups[1]].mean() < 0.01
+
+
+def test_a_hole_does_not_expect_the_kind_of_what_another_hole_removes():
+    both = box(HOLE.shape, (70, 170), (70, 150)) | box(HOLE.shape, (70, 170), (160, 240))
+    kinds = Kinds(GRASS, False, silent)
+    surroundings = Surroundings(Patchwork([GRASS], False, nr.ShiftMap()), both, None, None)
+    first, second = (
+        surroundings.hints(cluster, surroundings.of(cluster, kinds)[1], kinds).kinds_at(np.flatnonzero(both))
+        for cluster in clusters_of(both)
+    )
+    np.testing.assert_array_equal(first, second)
 
 
 def test_neither_a_fill_nor_an_expansion_copies_a_head():
@@ -163,6 +188,22 @@ def test_neither_a_fill_nor_an_expansion_copies_a_head():
     assert result.perception == "network"
     assert result.mapping.apply_labels(head).sum() == head.sum() > 3000
     assert nr.expand(image, (512, 800)).mapping.apply_labels(head).sum() == head.sum()
+
+
+def test_a_marked_source_is_copied_in_large_pieces():
+    hole, source = box(HOLE.shape, (80, 160), (40, 120)), box(HOLE.shape, (70, 170), (190, 290))
+    knob = disc(HOLE.shape, (120, 240), 5)
+    result = nr.remove(np.where(knob[..., None], np.uint8(200), GRASS), hole, source=source)
+    _, sizes = np.unique(result.details.shifts[hole], axis=0, return_counts=True)
+    assert sizes.max() > hole.sum() / 2
+
+
+def test_a_large_hole_is_not_filled_with_a_magnified_mosaic():
+    def piece_count(radius):
+        hole = disc(data.gravel().shape, (256, 256), radius)
+        return len(np.unique(nr.remove(data.gravel(), hole).details.shifts[hole], axis=0))
+
+    assert piece_count(90) < 0.75 * piece_count(45)
 
 
 def test_each_seed_gives_its_own_fill_and_gives_it_again():

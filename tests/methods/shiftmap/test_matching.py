@@ -9,10 +9,10 @@ from skimage import data
 from napari_retarget.core.boxes import EVERYTHING
 from napari_retarget.core.progress import silent
 from napari_retarget.methods.shiftmap import guidance, matching
-from napari_retarget.methods.shiftmap.atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Level, Piece
+from napari_retarget.methods.shiftmap.atlas import COPYABLE, GRADIENT, KNOWN, UNKNOWN, Atlas, Level, Piece
 from napari_retarget.methods.shiftmap.energy import Terms, data_costs
 from napari_retarget.methods.shiftmap.holes import repeats
-from napari_retarget.methods.shiftmap.holes.likeness import Likeness
+from napari_retarget.methods.shiftmap.holes.likeness import Likeness, _principal_components
 from napari_retarget.methods.shiftmap.labelling import positions
 from napari_retarget.methods.shiftmap.matching import Hole, Matcher
 from napari_retarget.perception.hidden import Prediction
@@ -98,6 +98,45 @@ def test_another_colour_and_too_little_texture_cost_but_more_texture_is_free():
     terms = Terms(features, np.full((1, 4), COPYABLE, np.uint8), 2.0, expected=expected)
     costs = data_costs(terms, np.zeros((1, 4, 2), np.int32), positions(np.ones((1, 4), bool)))
     assert costs.tolist() == [0, 25, 72, 0]
+
+
+def test_another_kind_costs_its_squared_distance():
+    kinds = np.float32([[(1, 2), (4, 6), (1, 0)]])
+    expected = np.tile(np.float32([0] * 8 + [1, 2]), (1, 3, 1))
+    state = np.full((1, 3), COPYABLE, np.uint8)
+    terms = Terms(np.zeros((1, 3, 4), np.uint8), state, 2.0, expected=expected, kinds=kinds)
+    costs = data_costs(terms, np.zeros((1, 3, 2), np.int32), positions(np.ones((1, 3), bool)))
+    assert costs.tolist() == [0, 25, 4]
+
+
+def test_a_hole_expects_the_kinds_around_it_and_not_its_own():
+    image = np.dstack([np.vstack([data.brick()[:150, :480], data.grass()[:150, :480]])] * 3)
+    hole = box(image.shape, (70, 230), (200, 300))
+    image[hole] = data.astronaut()[20:180, 170:270].reshape(-1, 3)
+    likeness = Likeness(features_of(image, False, silent), hole.shape)
+    covered = likeness.covered_by(np.argwhere(hole))
+    places = np.ravel_multi_index(([90, 210, 30, 270], [250] * 4), hole.shape)
+    upper, lower, brick, grass = likeness.at(likeness.kinds(covered, ~covered), places)
+    assert np.linalg.norm(upper - brick) < np.linalg.norm(upper - grass) / 2
+    assert np.linalg.norm(lower - grass) < np.linalg.norm(lower - brick) / 2
+
+
+def test_the_principal_components_hold_what_a_full_decomposition_does():
+    points = (np.random.default_rng(0).normal(size=(200, 30)) * 0.7 ** np.arange(30) + 5).astype(np.float32)
+    singular_values = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    held = (_principal_components(points, 4) ** 2).sum()
+    assert held == pytest.approx((singular_values[:4] ** 2).sum(), rel=0.02)
+
+
+def test_a_spot_and_an_edge_are_no_texture_but_an_area_is():
+    image = np.full((60, 120), 100, np.uint8)
+    image[:, :40] = np.random.default_rng(0).integers(0, 256, (60, 40))
+    image[29:31, 69:71] = image[:, 100:] = 250
+    level = Atlas.of([Piece.of(image, EVERYTHING, False)], False).finest.textured()
+    assert level.features[30, [70, 100], GRADIENT].all()
+    texture = guidance._without_lone_details(level.features, level.state != UNKNOWN)[..., GRADIENT]
+    assert not texture[:, 50:].any()
+    assert texture[:, :35].mean() > 0.75 * level.features[:, :35, GRADIENT].mean()
 
 
 @pytest.mark.parametrize(("shift", "is_repeat"), [((0, 30), True), ((3, 37), False)])

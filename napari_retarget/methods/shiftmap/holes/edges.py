@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ....core.boxes import bounds, widened
 from ....core.libraries import ndimage
 from ....core.types import Array, Mask
+from ....numerics.interpolation import bilinear
 from ....numerics.kernels import bare_kernel
 from ..atlas import GRADIENT, UNKNOWN, Level, halved
 from .structure import runs, values_at
@@ -18,7 +19,8 @@ EVIDENCE = 24  # pixels along an edge that are looked at, on each side of the ho
 SEEN_SHARE = 0.6  # of those, which must show the edge
 FAINTEST_SLOPE = 3.0  # 8-bit levels a pixel
 ANGLE_TOLERANCE = 12  # degrees between an edge pixel's own direction and its line's
-DISTANCE_TOLERANCE = 1.0  # pixels between an edge pixel and its line
+DISTANCE_TOLERANCE = 1.5  # pixels between an edge pixel and its line
+LARGEST_CHANGE = 0.7  # of the contrast across an edge, by which its colours may change behind the hole
 MOST_TRIED = 12
 
 
@@ -42,7 +44,8 @@ def crossing_edges(level: Level, hole: Mask) -> list[Array]:
     hole = hole[box]
     # A slope beside an unknown pixel cannot be measured.
     readable = ndimage.minimum_filter(level.state[box] != UNKNOWN, 5, mode="constant")
-    edges = _edge_pixels(level.features[box][..., :GRADIENT], readable)
+    colours = level.features[box][..., :GRADIENT].astype(np.float32)
+    edges = _edge_pixels(colours, readable)
     corner = np.array([box[0].start, box[1].start])
     found = []
     for point, normal in _likely_lines(edges, np.argwhere(hole)):
@@ -50,7 +53,12 @@ def crossing_edges(level: Level, hole: Mask) -> list[Array]:
             continue
         point, normal = _fitted(edges.points[on_line])
         on_line = edges.on(point, normal)
-        if crossings := _crossings(point, normal, edges.points[on_line], hole, readable):
+        crossings = [
+            np.array([before[0], after[-1]])
+            for before, after in _crossings(point, normal, edges.points[on_line], hole, readable)
+            if _look_alike(before, after, normal, colours)
+        ]
+        if crossings:
             slope = np.median(edges.slopes[on_line])
             found += [(slope, (ends + corner + 0.5) * zoom - 0.5) for ends in crossings]
             edges = _EdgePixels(*(field[~on_line] for field in edges))
@@ -59,7 +67,7 @@ def crossing_edges(level: Level, hole: Mask) -> list[Array]:
 
 def _edge_pixels(colours: Array, readable: Mask) -> _EdgePixels:
     """Where the slope of the steepest channel peaks across its edge, as in Canny's detector."""
-    smooth = colours.astype(np.float32)
+    smooth = colours
     for axis in (0, 1):
         smooth = ndimage.correlate1d(smooth, [0.25, 0.5, 0.25], axis)
     down, across = (ndimage.correlate1d(smooth, [-0.5, 0, 0.5], axis) for axis in (0, 1))
@@ -138,8 +146,13 @@ def _fitted(points: Array) -> tuple[Array, Array]:
     return centre, np.array([-math.sin(direction), math.cos(direction)])
 
 
-def _crossings(point: Array, normal: Array, edge_points: Array, hole: Mask, readable: Mask) -> list[Array]:
-    """The ends of each stretch of a line that crosses the hole, and is seen on both sides of it."""
+def _crossings(
+    point: Array, normal: Array, edge_points: Array, hole: Mask, readable: Mask
+) -> list[tuple[Array, Array]]:
+    """Wherever a line crosses the hole and is seen on both sides, its points before and after the hole.
+
+    An edge that is plain to see on one side may be more broken on the other.
+    """
     direction = np.array([normal[1], -normal[0]])
     reach = math.ceil(math.hypot(*hole.shape))
     path = point + np.arange(-reach, reach + 1)[:, None] * direction
@@ -153,6 +166,21 @@ def _crossings(point: Array, normal: Array, edge_points: Array, hole: Mask, read
         before = np.flatnonzero(is_readable[: gap.start])[-EVIDENCE:]
         after = gap.stop + np.flatnonzero(is_readable[gap.stop :])[:EVIDENCE]
         is_judged = min(len(before), len(after)) >= EVIDENCE / 4 and len(before) + len(after) >= EVIDENCE
-        if is_judged and min(is_seen[before].mean(), is_seen[after].mean()) >= SEEN_SHARE:
-            crossings.append(path[[before[0], after[-1]]])
+        if is_judged and is_seen[before].mean() * is_seen[after].mean() >= SEEN_SHARE**2:
+            crossings.append((path[before], path[after]))
     return crossings
+
+
+def _look_alike(before: Array, after: Array, normal: Array, colours: Array) -> bool:
+    """Whether two stretches of a line part the same two colours. Unrelated edges often line up by chance."""
+    offsets = DISTANCE_TOLERANCE * np.array([-normal, normal])
+    # The axes are the stretch, the side of the line, and the colour.
+    means = np.array(
+        [
+            [bilinear(colours, stretch + offset).mean(axis=0) for offset in offsets]
+            for stretch in (before, after)
+        ]
+    )
+    change_along = np.linalg.norm(means[0] - means[1], axis=1).mean()
+    contrast_across = np.linalg.norm(means[:, 0] - means[:, 1], axis=1).mean()
+    return bool(change_along < LARGEST_CHANGE * contrast_across)

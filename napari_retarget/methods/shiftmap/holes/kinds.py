@@ -1,6 +1,7 @@
 """What a fill must not copy, because it is not of the kind that surrounds the hole."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ....perception.network.features import features_of
 from ....perception.network.transformer import PATCH
 from ..atlas import KNOWN, UNKNOWN, Piece
 from ..patchwork import Patchwork
-from .likeness import CLEAR_COVER, LEAST_LIKENESS, Likeness, share_covered
+from .likeness import LEAST_LIKENESS, Likeness, share_covered
 
 PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, heads and lettering
 # A hole that has this share of its rim on heads, or on lettering, is a hole in those, which may then fill it.
@@ -104,7 +105,7 @@ class Kinds:
             numbers, _ = ndimage.label(cells & is_clear)
             own = np.zeros(self._cells, bool)
             if cells[rim].sum() > share * rim.sum():
-                own = np.isin(numbers, numbers[rim]) & self._like(cells & rim, hole_pixels)
+                own = np.isin(numbers, numbers[rim]) & self._like_rim(cells, hole_pixels)
             foreign |= (numbers > 0) & ~own
         return dilated(foreign, 1)
 
@@ -125,6 +126,18 @@ class Kinds:
         _, nearest = ndimage.distance_transform_edt(~is_clear, return_indices=True)
         return things[tuple(nearest)]
 
+    def continued(self, hole_pixels: Array, ignored: Mask) -> Callable[[Array], Array] | None:
+        """A function that gives the kinds at flat positions in the picture. In a hole, those around it go on.
+
+        The kinds of the `ignored` cells do not go on. The result is None if there is nothing to go by.
+        """
+        likeness = self._likeness
+        if likeness is None:
+            return None
+        covered = likeness.covered_by(hole_pixels)
+        going_on = ~covered & ~labels_at(ignored, likeness.grid)
+        return partial(likeness.at, likeness.kinds(covered, going_on)) if going_on.any() else None
+
     def _around(self, hole_pixels: Array) -> tuple[Mask, Mask]:
         """The cells that are clear of a hole, and those of them that are its rim."""
         distance = ndimage.distance_transform_edt(share_covered(hole_pixels, self._shape, self._cells) == 0)
@@ -132,14 +145,12 @@ class Kinds:
         is_clear = distance > PATCH_CELLS / 2
         return is_clear, is_clear & (distance < PATCH_CELLS)
 
-    def _like(self, rim: Mask, hole_pixels: Array) -> Mask:
-        """The cells that look like one of the cells of `rim`. Tiles that show the hole are left out."""
+    def _like_rim(self, cells: Mask, hole_pixels: Array) -> Mask:
+        """The cells that look like one of the tiles that lie both on `cells` and next to a hole."""
         assert self._likeness is not None
-        grid = self._likeness.grid
-        tiles = np.zeros(grid, bool)
-        tiles[tuple((np.argwhere(rim) * grid // self._cells).T)] = True
-        tiles &= share_covered(hole_pixels, self._shape, grid) < CLEAR_COVER
-        return stretched(self._likeness.to(tiles), self._cells) >= LEAST_LIKENESS
+        covered = self._likeness.covered_by(hole_pixels)
+        rim = dilated(covered, 1) & ~covered & labels_at(cells, self._likeness.grid)
+        return stretched(self._likeness.to(rim), self._cells) >= LEAST_LIKENESS
 
     def at(self, cells: Mask, origin: Array) -> Mask:
         """A mask of cells, read at flat positions in the picture."""

@@ -72,7 +72,8 @@ def values_at(mask: Mask, points: Array) -> Mask:
 
 def runs(flags: Mask) -> list[slice]:
     """The stretches in which `flags` (N,) is true."""
-    ends = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    padded = np.concatenate([[False], flags, [False]])
+    ends = np.flatnonzero(padded[1:] != padded[:-1])
     return [slice(start, stop) for start, stop in ends.reshape(-1, 2).tolist()]
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ....core.boxes import Box, bounds, widened
 from ....core.libraries import ndimage
 from ....core.types import Array, Mask
 from ..atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
+from ..canvas import NO_HINTS, Hints
 from ..patchwork import Patchwork
 from .kinds import Kinds, can_do_without, other_colours, sifted
 
@@ -18,6 +20,7 @@ SPECK_AREA = 500  # pixels, at most
 SPECK_SIDE = 48  # pixels, at most
 REACH = 2.0  # how far from a hole its fill may come, in multiples of the hole's size
 LEAST_REACH = 28  # pixels
+SOURCE_TRUST = 0.1  # of the usual trust in the prediction, if a source is marked
 SOURCE_MARGIN = 8  # pixels around a source region, with which its stitches are compared
 
 
@@ -89,6 +92,28 @@ class Surroundings:
             near = _of_its_kind(near, window, cluster, kinds)
         return window, Atlas.of(self._pieces(near, window), self.work.alpha)
 
+    def hints(self, cluster: Cluster, atlas: Atlas, kinds: Kinds | None) -> Hints:
+        """What guides the cluster's fill, apart from the pixels.
+
+        If one of several alike is removed, the others are ignored, unless too little else is left.
+        """
+        if self.source is not None:  # It says what belongs here, and the prediction would break that up.
+            return Hints(trust=SOURCE_TRUST)
+        if kinds is None or len(self.work.images) > 1:  # The network has seen only the first picture.
+            return NO_HINTS
+        cells = kinds.companions(cluster.pixels)
+        if cells.any():
+            companions = kinds.at(cells, atlas.origin)
+            whole = Piece(atlas.pixels, atlas.finest.state, atlas.origin)
+            if can_do_without(companions, whole, int(cluster.hole.sum())):
+                return Hints(companions, kinds.continued(self._unknown_pixels, cells))
+        return Hints(None, kinds.continued(self._unknown_pixels, np.zeros_like(cells)))
+
+    @cached_property
+    def _unknown_pixels(self) -> Array:
+        """No hole may expect the kind of what is removed from another."""
+        return np.argwhere(self.unknown)
+
     def along_lines(self, window: Box, kinds: Kinds | None) -> Mask:
         """What a line may be copied from. It runs into the hole, so it may be a subject, such as a pole."""
         copyable = self._piece(window).state == COPYABLE
@@ -121,13 +146,3 @@ def _of_its_kind(near: Piece, window: Box, cluster: Cluster, kinds: Kinds | None
     if kinds is not None:
         near = sifted(near, kinds.in_box(kinds.foreign_things(cluster.pixels), window), area)
     return sifted(near, other_colours(near, cluster.within(window)), area)
-
-
-def companions_in(atlas: Atlas, cluster: Cluster, kinds: Kinds) -> Mask | None:
-    """The pixels of the other things, if one of several alike is removed, and if enough else can fill it."""
-    cells = kinds.companions(cluster.pixels)
-    if not cells.any():
-        return None
-    companions = kinds.at(cells, atlas.origin)
-    whole = Piece(atlas.pixels, atlas.finest.state, atlas.origin)
-    return companions if can_do_without(companions, whole, int(cluster.hole.sum())) else None
