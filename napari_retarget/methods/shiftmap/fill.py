@@ -160,7 +160,9 @@ def _fill_cluster(
     canvas = with_lines(canvas, lines, copyable)
     if work.options.follow_edges:
         # The edges of alike things in a row line up, and must not be joined across the gap.
-        edges = crossing_edges(hints.seen(atlas.finest, 0), cluster.within(window))
+        seen = hints.seen(atlas.finest, 0)
+        edges = crossing_edges(seen, cluster.within(window))
+        copyable = copyable & (seen.state[: len(copyable), : copyable.shape[1]] != UNKNOWN)
         if (repeating := with_repeat(canvas, atlas.finest, work.options)) is None:
             canvas = with_lines(canvas, edges, copyable)
         else:  # An edge that is no part of the pattern passes in front of it.

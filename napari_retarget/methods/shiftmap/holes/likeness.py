@@ -64,7 +64,7 @@ class Likeness:
         """Whether what a hole covers resembles some of `things`, and has a part in common with them."""
         cover = share_covered(hole_pixels, self._shape, self.grid)
         # Tiles beside the hole do not count, because neighbouring tiles are always alike.
-        others = labels_at(things, self.grid) & ~dilated(cover >= CLEAR_COVER, 1)
+        others = labels_at(things, self.grid) & ~dilated(cover >= CLEAR_COVER, 2)
         removed = cover > 1 - 2 * CLEAR_COVER
         likeness = self._likest(self._directions[removed.ravel()], others)
         return bool(likeness.size and likeness.mean() >= RESEMBLANCE and likeness.max() >= TWIN_LIKENESS)
