@@ -25,6 +25,7 @@ LABELS = 16  # for the whole hole. Its quarters share as many, and so do its six
 INSIDE_WEIGHT = 0.3  # what a predicted pixel counts for in a match, against 1 for a known one
 DATA_WEIGHT = 100.0  # against 1 for the stitches, once it is divided by the hole's side
 TRUST_POWER = 3  # how steeply those two weights fall, as the prediction's error outgrows its texture
+MAGNIFIED_TRUST = 1 / 16  # the most of those weights that is left in a large hole
 TEXTURE_WEIGHT = 16.0  # against 1 for each colour
 TEXTURE_GAIN = 1.25  # Blending smooths a fill, so a little more texture is asked for than is predicted.
 
@@ -49,7 +50,7 @@ def start(
     # A magnified piece shows more if it is wrong, and a mosaic of such pieces no longer passes for texture.
     coarseness = max(1, depth)
     labels = LABELS * coarseness
-    most_trust = 1 / coarseness**2
+    most_trust = 1 if coarseness == 1 else MAGNIFIED_TRUST
 
     prediction = predicted(hole.features[..., :GRADIENT], hole.features[..., GRADIENT], hole.known)
     trust *= min(_trust(prediction, hole), most_trust)
@@ -68,7 +69,7 @@ def start(
     # A data term grows with the hole's area, but a stitch only with its side.
     weight = DATA_WEIGHT / math.sqrt(hole.mask.sum())
     # The squared distance between two kinds has no unit, so it is counted in stitches.
-    kinds = kinds * math.sqrt(weight * stitch_cost)
+    kinds = kinds * math.sqrt(weight * stitch_cost / coarseness)
     weights = hole.mask[..., None] * trust * weight * [1, 1, 1, TEXTURE_WEIGHT]
     expected_kinds = _under(hole, kinds)
     labelling.terms = labelling.terms._replace(

@@ -172,8 +172,9 @@ def test_the_others_of_a_row_are_not_copied_into_its_gap(stripe_width):
 
 def test_a_hole_does_not_expect_the_kind_of_what_another_hole_removes():
     both = box(HOLE.shape, (70, 170), (70, 150)) | box(HOLE.shape, (70, 170), (160, 240))
-    kinds = Kinds(GRASS, False, silent)
-    surroundings = Surroundings(Patchwork([GRASS], False, nr.ShiftMap()), both, None, None)
+    image = np.where(both[..., None], data.coffee()[:240, :320], GRASS)
+    kinds = Kinds(image, False, silent)
+    surroundings = Surroundings(Patchwork([image], False, nr.ShiftMap()), both, None, None)
     first, second = (
         surroundings.hints(cluster, surroundings.of(cluster, kinds)[1], kinds).kinds_at(np.flatnonzero(both))
         for cluster in clusters_of(both)

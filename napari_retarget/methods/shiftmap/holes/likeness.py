@@ -14,8 +14,8 @@ from ..matching import UPRIGHT
 KIND_AXES = 8  # how many numbers make up a kind
 CLEAR_COVER = 0.1  # the most that a hole may cover of a tile which stands for its rim
 LEAST_LIKENESS = 0.3  # below which two tiles show unrelated things
-RESEMBLANCE = 0.4  # the likeness from which they show the same kind of thing
-TWIN_LIKENESS = 0.6  # and from which they show the same part of it
+RESEMBLANCE = 0.25  # the least mean likeness of all the tiles of a thing to another of its kind
+TWIN_LIKENESS = 0.6  # from which two tiles show the same part of such things
 
 
 class Likeness:
@@ -63,7 +63,7 @@ class Likeness:
     def is_one_of_several(self, hole_pixels: Array, things: Mask) -> bool:
         """Whether what a hole covers resembles some of `things`, and has a part in common with them."""
         cover = share_covered(hole_pixels, self._shape, self.grid)
-        # Tiles beside the hole do not count, because neighbouring tiles are always alike.
+        # Tiles near the hole do not count, because tiles that are close together are always alike.
         others = labels_at(things, self.grid) & ~dilated(cover >= CLEAR_COVER, 2)
         removed = cover > 1 - 2 * CLEAR_COVER
         likeness = self._likest(self._directions[removed.ravel()], others)
