@@ -158,6 +158,14 @@ def test_a_subject_on_the_rim_lends_only_what_looks_like_the_rim():
     assert foreign[collar].mean() > 0.8
 
 
+def test_a_subject_that_merely_touches_the_rim_is_not_copied():
+    image = data.astronaut()
+    subject = nr.importance(image, "subjects") > 0.5
+    on_the_shoulder = box(image.shape, (150, 240), (0, 80))
+    copied = nr.remove(image, on_the_shoulder).mapping.apply_labels(subject)
+    assert copied[on_the_shoulder].mean() < 0.02
+
+
 @pytest.mark.parametrize("stripe_width", [0, 8], ids=["plain", "with stripes that line up"])
 def test_the_others_of_a_row_are_not_copied_into_its_gap(stripe_width):
     image = data.rocket()[:300, :480].copy()

@@ -20,8 +20,9 @@ from .likeness import LEAST_LIKENESS, Likeness, share_covered
 
 PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, heads and lettering
 # A hole that has this share of its rim on heads, or on lettering, is a hole in those, which may then fill it.
-# A subject needs only to touch the rim, because what the hole hides of it must be completed.
 PART_SHARE = 0.5
+# A subject needs less, because a hole may hide its outline. One that merely touches the rim is a neighbour.
+SUBJECT_SHARE = 1 / 3
 INSIDE_A_THING = 0.6  # if more of a rim is on things, the hole is inside one, which must then fill it
 LEAST_LEFT = 1 / 8  # of what could be copied at first
 COLOUR_PIXELS = 500_000  # beyond which only every other pixel is looked at
@@ -78,7 +79,7 @@ class Kinds:
             self._probabilities = np.maximum(content.heads, content.lettering)
             self.parts = self._probabilities > LIKELY
             if is_photograph(features):
-                self._things.append((content.subjects > LIKELY, 0))
+                self._things.append((content.subjects > LIKELY, SUBJECT_SHARE))
                 self._probabilities = np.maximum(self._probabilities, content.subjects)
 
     @property
