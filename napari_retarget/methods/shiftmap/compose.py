@@ -42,7 +42,7 @@ def compose(
         atlas = _atlas_of_sources(work, placements, regions, kinds)
         canvas = _pinned_on_subjects(canvas, atlas)
     placed = ~canvas.free
-    canvas = with_repeat(canvas, atlas.finest, options) or canvas
+    canvas = with_repeat(canvas, atlas.finest, options.seed) or canvas
     positions = complete(atlas, canvas, HOLE_PIXELS, options, part(progress, 0, 0.8))
     work.put(EVERYTHING, atlas, positions, np.ones(shape, bool), part(progress, 0.8, 1), pinned=placed)
     return work.edit()

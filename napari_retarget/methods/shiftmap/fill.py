@@ -163,7 +163,7 @@ def _fill_cluster(
         seen = hints.seen(atlas.finest, 0)
         edges = crossing_edges(seen, cluster.within(window))
         copyable = copyable & (seen.state[: len(copyable), : copyable.shape[1]] != UNKNOWN)
-        if (repeating := with_repeat(canvas, atlas.finest, work.options)) is None:
+        if (repeating := with_repeat(canvas, atlas.finest, work.options.seed)) is None:
             canvas = with_lines(canvas, edges, copyable)
         else:  # An edge that is no part of the pattern passes in front of it.
             in_front = [edge for edge in edges if is_broken(edge, repeating, atlas.finest)]

@@ -125,6 +125,16 @@ def test_bricks_stay_in_phase():
     assert overlap_with_white(nr.remove(blanked(wall), HOLE).image, joints) > 0.9
 
 
+@pytest.mark.parametrize("period", [(20, 44), (25, 37), (40, 50)])
+@pytest.mark.parametrize("hole", [HOLE, box(HOLE.shape, (80, 160), (100, 190))], ids=["disc", "box"])
+@pytest.mark.parametrize("tile", ["window", "photograph"])
+def test_an_exact_pattern_is_restored(period, hole, tile):
+    rows, columns = ROWS % period[0], COLUMNS % period[1]
+    windows = np.where((rows < 0.6 * period[0]) & (columns < period[1] / 2), np.uint8(40), np.uint8(180))
+    pattern = windows if tile == "window" else data.brick()[rows, columns]
+    assert abs(nr.remove(pattern * ~hole, hole).image.astype(int) - pattern)[hole].mean() < 1
+
+
 def test_a_repeating_pattern_does_not_break_a_pole_in_front_of_it():
     pole = abs(ROWS - 120 - 0.6 * (COLUMNS - 160)) < 3
     pattern = 80 + 70 * np.sin(ROWS * np.pi / 11) * np.sin(COLUMNS * np.pi / 13)

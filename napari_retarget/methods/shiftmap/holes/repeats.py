@@ -1,77 +1,111 @@
-"""Keeping a repeating pattern in phase, such as bricks, windows or a fence."""
+"""Keeping a repeating pattern in phase, such as bricks, windows or a fence.
+
+Only colours are compared, because the gradients beside a hole differ from those of even a perfect repeat.
+"""
 
 import numpy as np
 
-from ....core.boxes import widened
 from ....core.types import Array
-from ..atlas import COPYABLE, GRADIENT, UNKNOWN, Level
+from ..atlas import COPYABLE, FEATURES, GRADIENT, UNKNOWN, Level
 from ..canvas import HOLE, Canvas, hole_of
 from ..labelling import NUDGES
-from ..matching import Hole, Matcher
-from ..options import ShiftMap
+from ..matching import LEAST_DIFFERENCE, SAMPLES, Hole, Matcher
 from .structure import pixel_steps, values_at
 
-SLIP = 3  # pixels
+SLIP = 2  # pixels
 MOST_REPEATS = 30
 SHARPNESS = 1.6  # how many times worse a pattern's repeat matches, at least, once it slips in any direction
+LEAST_COMPARED = 1 / 4  # of the rim
 LARGEST_ATLAS = 1_000_000  # pixels. A pattern in a larger one is coarse enough to be found in the pyramid
 
 
-def with_repeat(canvas: Canvas, level: Level, options: ShiftMap) -> Canvas | None:
-    """The canvas with its hole pinned to repeats of the pattern around it. None if there is no pattern.
-
-    Plain ground, random texture and straight edges all match nearly as well a little further on.
-    """
+def with_repeat(canvas: Canvas, level: Level, seed: int) -> Canvas | None:
+    """The canvas with its hole pinned to repeats of the pattern around it. None if there is no pattern."""
     if level.state.size > LARGEST_ATLAS or not (canvas.owner == HOLE).any():
         return None
-    hole = hole_of(canvas, level)
-    matches = Matcher(level, hole, options.gradient_weight, options.seed)(hole.pixels)
-    mismatch, centre = matches
-    ((row, column),) = matches.best_places(1)
-    near = widened((slice(row, row + 1), slice(column, column + 1)), SLIP, mismatch.shape)
-    rows, columns = np.ogrid[near]
-    slipped = mismatch[near][np.maximum(abs(rows - row), abs(columns - column)) >= SLIP - 1]
-    worst = slipped.min(initial=np.inf) / SHARPNESS
-    is_sharp = mismatch[row, column] < worst < np.inf
-    if not is_sharp or not _is_repeat(hole, level, (row, column) - centre):
+    repeats = _repeats(hole_of(canvas, level), level, seed)
+    if not repeats:
         return None
 
     owner, anchors = canvas.owner.copy(), list(canvas.anchors)
     copyable = level.state == COPYABLE
-    for place in matches.best_places(MOST_REPEATS):
+    for shift in repeats:
         pixels = np.argwhere(owner == HOLE)
-        filled = pixels[values_at(copyable, pixels + place - centre)]
-        if mismatch[tuple(place)] < worst and len(filled):
+        filled = pixels[values_at(copyable, pixels + shift)]
+        if len(filled):
             owner[tuple(filled.T)] = len(anchors)
-            anchors.append(place - centre)
+            anchors.append(shift)
     pinned = Canvas(owner, canvas.free & (owner == canvas.owner), np.array(anchors))
     if (owner == HOLE).sum() > (canvas.owner == HOLE).sum() / 2:
         return pinned
-    return with_repeat(pinned, level, options) or pinned  # for the part that those did not reach
+    return with_repeat(pinned, level, seed) or pinned  # for the part that those did not reach
 
 
-def _is_repeat(hole: Hole, level: Level, shift: Array) -> bool:
-    """Whether the whole rim agrees. Among so many places, some match a few samples of it by chance."""
+def _repeats(hole: Hole, level: Level, seed: int) -> list[Array]:
+    """The shifts with which a pattern repeats, the best first.
+
+    Plain ground, random texture and straight edges all match nearly as well a little further on.
+    """
     rim = hole.rim
-    slips = np.array([(0, 0), *NUDGES]) * (SLIP - 1)
-    places = rim + shift + slips[:, None]
-    is_compared = values_at(level.state != UNKNOWN, places.reshape(-1, 2)).reshape(len(slips), -1).all(axis=0)
-    if is_compared.mean() < 1 / 4:
-        return False
-    own = hole.features[tuple(rim[is_compared].T)].astype(float)
-    differences = level.features[tuple(np.moveaxis(places[:, is_compared], 2, 0))] - own
-    exact, *slipped = (differences**2).mean(axis=(1, 2))
-    return bool(SHARPNESS * exact < min(slipped))
+    if not len(rim):
+        return []
+    # Among so many places, some match a few samples of the rim by chance. So the whole rim has the last word.
+    matches = Matcher(level, hole, 0, seed)(np.vstack([_telling(rim, hole), np.argwhere(hole.mask)]))
+    places = matches.best_places(MOST_REPEATS)
+    shifts = places - matches.centre
+    differences = _differences(hole, rim, level, shifts)
+    shares = np.isfinite(differences).mean(axis=1)
+    is_judged = (shares >= LEAST_COMPARED) & np.isfinite(matches.mismatch[tuple(places.T)])
+    if not is_judged.any():
+        return []
+    shifts, shares = shifts[is_judged], shares[is_judged]
+    mismatches = np.nanmean(differences[is_judged], axis=1)
+    order = np.argsort(mismatches / np.sqrt(shares), kind="stable")
+
+    slipped = _differences(hole, rim, level, shifts[order[0]] + SLIP * np.array([(0, 0), *NUDGES]))
+    is_compared = np.isfinite(slipped).all(axis=0)
+    if is_compared.mean() < LEAST_COMPARED:
+        return []
+    exact, *inexact = slipped[:, is_compared].mean(axis=1)
+    # How many times worse than the best one a shift may match, and still be in phase.
+    tolerance = min(inexact) / exact / SHARPNESS
+    if tolerance <= 1:
+        return []
+    return [shifts[number] for number in order if mismatches[number] < tolerance * mismatches[order[0]]]
+
+
+def _telling(rim: Array, hole: Hole) -> Array:
+    """Samples of the rim, which lie mostly on its edges, because those tell a pattern's phase."""
+    total_gradient = np.cumsum(hole.features[tuple(rim.T)][:, GRADIENT] + 1.0)
+    even_steps = (np.arange(SAMPLES) + 0.5) / SAMPLES * total_gradient[-1]
+    return rim[np.searchsorted(total_gradient, even_steps)]
+
+
+def _differences(hole: Hole, rim: Array, level: Level, shifts: Array) -> Array:
+    """(shifts, N): each rim pixel's squared difference from where a shift leads, or NaN if unknown."""
+    places = (rim + shifts[:, None]).reshape(-1, 2)
+    positions = np.ravel_multi_index(tuple(places.T), level.state.shape, mode="clip")
+    there = level.features.reshape(-1, FEATURES).take(positions, axis=0).reshape(len(shifts), len(rim), -1)
+    steps = (there - hole.features[tuple(rim.T)].astype(np.float32))[..., :GRADIENT]
+    squared = np.einsum("ijk,ijk->ij", steps, steps) + LEAST_DIFFERENCE
+    return np.where(values_at(level.state != UNKNOWN, places).reshape(squared.shape), squared, np.nan)
 
 
 def is_broken(edge: Array, canvas: Canvas, level: Level) -> bool:
-    """Whether what is pinned in the hole fails to carry on an edge, whose ends are given in the atlas."""
+    """Whether an edge is no part of the pattern that is pinned in the hole. Its ends are given in the atlas.
+
+    A pattern's own edge shows again one repeat further on, and one repeat back.
+    """
     path = np.rint(pixel_steps(edge)).astype(int)
     places = path - canvas.anchors[0]
-    pinned = values_at(canvas.owner > 0, places)
-    seen = values_at(level.state != UNKNOWN, path)
-    if not (pinned.any() and seen.any()):
+    owners = canvas.owner[tuple(places[values_at(canvas.owner > 0, places)].T)]
+    if not len(owners):
         return False
-    sources = places[pinned] + canvas.anchors[canvas.owner[tuple(places[pinned].T)]]
+    repeat = canvas.anchors[np.bincount(owners).argmax()] - canvas.anchors[0]
+    known = level.state != UNKNOWN
+    seen = path[values_at(known, path)]
+    here, there = np.vstack([seen, seen]), np.vstack([seen + repeat, seen - repeat])
+    is_compared = values_at(known, there)
     gradients = level.features[..., GRADIENT]
-    return bool(gradients[tuple(sources.T)].mean() < gradients[tuple(path[seen].T)].mean() / 2)
+    own, repeated = (gradients[tuple(points[is_compared].T)].sum() for points in (here, there))
+    return bool(repeated < own / 2)
