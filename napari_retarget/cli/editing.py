@@ -33,6 +33,10 @@ from .terminal import plain_failures
 SHIFTMAP = {ShiftMap.name: ShiftMap}
 TEAR = {Tear.name: Tear}
 
+LinesBehind = Annotated[
+    list[str] | None, points_option("Points along something that runs behind the object.")
+]
+
 commands = typer.Typer()
 
 
@@ -53,9 +57,7 @@ def remove(
         list[Path] | None, typer.Option(help="Another image to fill from. Repeat it for more.")
     ] = None,
     keep_size: Annotated[bool, typer.Option(help="Put seams back to restore the size.")] = True,
-    line: Annotated[
-        list[str] | None, points_option("Points along something that runs behind the object.")
-    ] = None,
+    line: LinesBehind = None,
     frame: Frame = None,
     extension: Extension = None,
     workers: Workers = None,
@@ -115,10 +117,11 @@ def rearrange(
     ] = None,
     protect: Protect = None,
     remove: Remove = None,
+    line: LinesBehind = None,
     **flags: Any,
 ) -> None:
     """Move or copy objects, and fill what they leave behind."""
-    options = options_from(ShiftMap.name, SHIFTMAP, flags)
+    options = options_from(ShiftMap.name, SHIFTMAP, flags | {"lines": point_lists(line, "--line")})
     from . import objects
     from .jobs import Job
 

@@ -45,6 +45,12 @@ def test_a_malformed_move_is_named(run, after, message):
     assert message in outcome.stderr
 
 
+def test_a_line_guides_the_fill_behind_a_moved_object(run):
+    run("rearrange in.png -o out.png --move my,mask@2.png@20,30 --line 9,0:9,40 --no-blend")
+    before, after = (np.asarray(Image.open(name))[9] for name in ("in.png", "out.png"))
+    assert {*map(bytes, after[10:16])} <= {*map(bytes, np.delete(before, np.s_[10:16], axis=0))}
+
+
 def test_a_fill_takes_a_line_and_a_seed(run, noise):
     run("remove in.png -o out.png --mask my,mask@2.png --line 9,0:9,40 --seed 2")
     expected = nr.remove(noise, MASK, nr.ShiftMap(lines=[[(9, 0), (9, 40)]], seed=2))

@@ -80,6 +80,8 @@ def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None,
     kinds = None
     if surroundings.are_sifted and any(cluster.hole.sum() > SPECK_AREA for cluster in clusters):
         kinds = kinds_in(work, 0, part(progress, 0, LOOKED))
+        others = [kinds_in(work, n, part(progress, LOOKED, LOOKED)) for n in range(1, len(work.images))]
+        surroundings = replace(surroundings, kinds_of_others=others)
     for number, cluster in enumerate(clusters):
         report = part(part(progress, LOOKED, 1), number / len(clusters), (number + 1) / len(clusters))
         _fill_cluster(surroundings, cluster, kinds, report)
@@ -128,7 +130,7 @@ def _mixed_rim(work: Patchwork, cluster: Cluster, hole: Mask) -> Cluster:
 
 def _is_filled_as_speck(surroundings: Surroundings, cluster: Cluster) -> bool:
     work, pixels = surroundings.work, cluster.pixels
-    if work.options.lines or not cluster.is_speck:
+    if not cluster.is_speck or any(cluster.is_crossed_by(np.array(line)) for line in work.options.lines):
         return False
     window, atlas = surroundings.of(cluster, None)
     piece = one_piece(atlas, pixels - _corner(window), work.options)

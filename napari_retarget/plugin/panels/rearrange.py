@@ -57,7 +57,7 @@ class BroughtIn(NamedTuple):
 
 class RearrangePanel(Panel):
     sample = "cameraman"
-    roles = ("object", "protect", "remove")
+    roles = ("object", "protect", "remove", "line")
     warms = ("remove",)
 
     def __init__(self, napari_viewer: Any) -> None:
@@ -135,7 +135,7 @@ class RearrangePanel(Panel):
         return work
 
     def _moving(self, plane: Side, common: dict[str, Any]) -> Work:
-        objects, protect, remove = (self.marks.reader(role, plane) for role in self.roles)
+        objects, protect, remove, lines = (self.marks.reader(role, plane) for role in self.roles)
         dragged, is_copy = self._dragged, self.task.currentText() == COPY
 
         def work(progress: Progress) -> Outcome:
@@ -148,6 +148,7 @@ class RearrangePanel(Panel):
             if not moves:
                 raise InputError("The object that was dragged is no longer marked. Drag it again.")
             arguments = {"moves": moves, "protect": protect.mask(), "remove": remove.mask(), **common}
+            arguments["method"] = replace(common["method"], lines=lines.polylines())
             result = operations.rearrange(plane.read(), progress=progress, **arguments)
             call = Call("rearrange", {"image": plane, **arguments})
             if masks[-1] is None:
@@ -265,6 +266,8 @@ class RearrangePanel(Panel):
         if self.marks.role == "object":
             self.marks.take("object", CLICK if self.marks.tool == OUTLINE else self.marks.tool)
             self.runner.say("With the Click tool, drag it to its new place. A Shift-click corrects it.")
+        elif self.marks.role == "line":
+            self._run_again()
 
     def _run_again(self) -> None:
         if self.open_step is not None and self._dragged:

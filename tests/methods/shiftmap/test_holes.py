@@ -209,6 +209,27 @@ def test_neither_a_fill_nor_an_expansion_copies_a_head():
     assert nr.expand(image, (512, 800)).mapping.apply_labels(head).sum() == head.sum()
 
 
+def test_another_picture_lends_a_head_only_to_a_hole_in_a_head():
+    image = data.astronaut()
+    head = nr.importance(image, "heads") > 0.5
+
+    def share_from_a_head(hole):
+        mapping = nr.remove(blanked(image, hole), hole, others=[image]).mapping
+        rows, columns = np.rint(mapping.coordinates[hole]).astype(int).T
+        return (head[rows % len(head), columns] & (mapping.source_index[hole] == 1)).mean()
+
+    assert share_from_a_head(box(image.shape, (30, 210), (140, 310))) < 0.01
+    assert share_from_a_head(box(image.shape, (90, 115), (190, 215))) > 0.9
+
+
+def test_a_scratch_across_a_subject_may_be_filled_from_it():
+    image = data.astronaut()
+    kinds = Kinds(image, False, silent)
+    scratch = np.argwhere(box(image.shape, (350, 351), (40, 200)))
+    foreign = kinds.in_box(kinds.foreign_things(scratch), EVERYTHING)
+    assert foreign[320:380, 40:200].mean() < 0.05
+
+
 def test_a_marked_source_is_copied_in_large_pieces():
     hole, source = box(HOLE.shape, (80, 160), (40, 120)), box(HOLE.shape, (70, 170), (190, 290))
     knob = disc(HOLE.shape, (120, 240), 5)
@@ -225,8 +246,9 @@ def test_a_large_hole_is_not_filled_with_a_magnified_mosaic():
     assert piece_count(90) < 0.75 * piece_count(45)
 
 
-def test_each_seed_gives_its_own_fill_and_gives_it_again():
-    fills = [nr.remove(GRASS, HOLE, nr.ShiftMap(seed=seed)).mapping.nearest[HOLE] for seed in (0, 1, 2, 3, 3)]
+@pytest.mark.parametrize("hole", [HOLE, disc(HOLE.shape, (120, 160), 7)], ids=["hole", "speck"])
+def test_each_seed_gives_its_own_fill_and_gives_it_again(hole):
+    fills = [nr.remove(GRASS, hole, nr.ShiftMap(seed=seed)).mapping.nearest[hole] for seed in (0, 1, 2, 3, 3)]
     for first in range(4):
         for second in range(first):
             assert (fills[first] != fills[second]).mean() > 0.5
@@ -262,6 +284,18 @@ def test_specks_are_healed_without_graph_cuts(dtype, monkeypatch):
     result = nr.remove(ramp * ~specks, specks)
     assert_gone(result, specks)
     assert abs(result.image.astype(float) - ramp).max() <= 1
+
+
+def test_a_line_elsewhere_leaves_a_speck_in_one_piece():
+    speck = disc(HOLE.shape, (30, 30), 7)
+    result = nr.remove(GRASS, HOLE | speck, nr.ShiftMap(lines=[[(120, 60), (120, 260)]]))
+    assert len(np.unique(result.details.shifts[speck], axis=0)) == 1
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_colours_near_the_largest_half_float_do_not_overflow():
+    image = np.minimum(GRASS * 700.0, 65_000).astype(np.float16)
+    assert np.isfinite(nr.remove(image, HOLE).image).all()
 
 
 @given(seeds)

@@ -144,4 +144,5 @@ def test_a_repeat_must_hold_along_the_whole_rim(shift, is_repeat):
     image = np.tile(np.random.default_rng(0).integers(0, 256, (60, 30), np.uint8), 3)
     mask = box(image.shape, (20, 35), (10, 25))
     level = Atlas.of([Piece.of(image, EVERYTHING, False).limited(mask, UNKNOWN)], False).finest
-    assert repeats._is_repeat(hole_in(level, mask), level, np.array(shift)) == is_repeat
+    hole = hole_in(level, mask)
+    assert (repeats._sharpness(hole, hole.rim, level, np.array(shift)) > repeats.SHARPNESS) == is_repeat

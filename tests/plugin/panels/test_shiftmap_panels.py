@@ -42,3 +42,12 @@ def test_all_parts_of_a_label_move_and_the_drag_outlasts_a_correction(viewer, pa
     np.testing.assert_array_equal(
         panel.outputs.result_layer.data[np.roll(labels, (2, 30), (0, 1)) > 0], noise[labels > 0]
     )
+
+
+def test_a_line_guides_the_fill_behind_a_moved_object(viewer, panel, finish, noise):
+    panel.form.fields["blend"].value = False
+    panel.marks.pickers["object"].choose(viewer.add_shapes([[(4.5, 14.5), (14.5, 24.5)]]))
+    panel.marks.pickers["line"].choose(viewer.add_shapes([[(9, 0), (9, 59)]], shape_type="line"))
+    panel.grab((10, 20)).release((30, 45))
+    finish(panel)
+    assert {*map(bytes, panel.outputs.result_layer.data[9, 15:25])} <= {*map(bytes, noise[9])}

@@ -53,7 +53,7 @@ def other_colours(piece: Piece, hole: Mask) -> Mask:
     if rim.any():
         for channel in map(np.ascontiguousarray, np.moveaxis(piece.pixels, 2, 0)):
             on_rim, nearby = channel[box][rim], channel[known]
-            low, high = float(on_rim.min()), float(on_rim.max())
+            low, high = np.float64(on_rim.min()), np.float64(on_rim.max())
             margin = COLOUR_MARGIN * float(nearby.max()) - COLOUR_MARGIN * float(nearby.min())
             other |= (channel < low - margin) | (channel > high + margin)
     # Single pixels are a texture's highlights. An area is ruled out together with its edge.
@@ -110,6 +110,15 @@ class Kinds:
             foreign |= (numbers > 0) & ~own
         return dilated(foreign, 1)
 
+    def foreign_things_in(self, other: "Kinds", hole_pixels: Array) -> Mask:
+        """The cells of another picture's subjects, heads and lettering, unless a hole here cuts into such."""
+        _, rim = self._around(hole_pixels)
+        foreign = np.zeros(other._cells, bool)
+        for (own, share), (cells, _) in zip(self._things, other._things, strict=False):
+            if own[rim].sum() <= share * rim.sum():
+                foreign |= cells
+        return dilated(foreign, 1)
+
     def things_beside(self, hole_pixels: Array) -> Mask:
         """The cells of all subjects, heads and lettering that are clear of a hole."""
         is_clear, _ = self._around(hole_pixels)
@@ -150,7 +159,10 @@ class Kinds:
         """The cells that look like one of the tiles that lie both on `cells` and next to a hole."""
         assert self._likeness is not None
         covered = self._likeness.covered_by(hole_pixels)
-        rim = dilated(covered, 1) & ~covered & labels_at(cells, self._likeness.grid)
+        touched = (
+            share_covered(hole_pixels, self._shape, self._likeness.grid) > 0
+        )  # A scratch covers no tile.
+        rim = (dilated(covered, 1) | touched) & ~covered & labels_at(cells, self._likeness.grid)
         return stretched(self._likeness.to(rim), self._cells) >= LEAST_LIKENESS
 
     def at(self, cells: Mask, origin: Array) -> Mask:

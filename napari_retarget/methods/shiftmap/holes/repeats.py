@@ -14,7 +14,7 @@ from .structure import pixel_steps, values_at
 
 SLIP = 2  # pixels
 MOST_REPEATS = 30
-SHARPNESS = 1.6  # how many times worse a pattern's repeat matches, at least, once it slips in any direction
+SHARPNESS = 1.6  # the least that a pattern's repeat has
 LEAST_COMPARED = 1 / 4  # of the rim
 LARGEST_ATLAS = 1_000_000  # pixels. A pattern in a larger one is coarse enough to be found in the pyramid
 
@@ -42,36 +42,42 @@ def with_repeat(canvas: Canvas, level: Level, seed: int) -> Canvas | None:
 
 
 def _repeats(hole: Hole, level: Level, seed: int) -> list[Array]:
-    """The shifts with which a pattern repeats, the best first.
-
-    Plain ground, random texture and straight edges all match nearly as well a little further on.
-    """
+    """The shifts with which a pattern repeats, the best first."""
     rim = hole.rim
     if not len(rim):
         return []
-    # Among so many places, some match a few samples of the rim by chance. So the whole rim has the last word.
     matches = Matcher(level, hole, 0, seed)(np.vstack([_telling(rim, hole), np.argwhere(hole.mask)]))
     places = matches.best_places(MOST_REPEATS)
-    shifts = places - matches.centre
+    shifts = places[np.isfinite(matches.mismatch[tuple(places.T)])] - matches.centre
+
+    # Among so many places, some match a few samples of the rim by chance. So the whole rim has the last word.
     differences = _differences(hole, rim, level, shifts)
     shares = np.isfinite(differences).mean(axis=1)
-    is_judged = (shares >= LEAST_COMPARED) & np.isfinite(matches.mismatch[tuple(places.T)])
+    is_judged = shares >= LEAST_COMPARED
     if not is_judged.any():
         return []
-    shifts, shares = shifts[is_judged], shares[is_judged]
     mismatches = np.nanmean(differences[is_judged], axis=1)
-    order = np.argsort(mismatches / np.sqrt(shares), kind="stable")
+    order = np.argsort(mismatches / np.sqrt(shares[is_judged]), kind="stable")
+    shifts, mismatches = shifts[is_judged][order], mismatches[order]
 
-    slipped = _differences(hole, rim, level, shifts[order[0]] + SLIP * np.array([(0, 0), *NUDGES]))
-    is_compared = np.isfinite(slipped).all(axis=0)
+    sharpness = _sharpness(hole, rim, level, shifts[0])
+    if sharpness <= SHARPNESS:
+        return []
+    slipped_mismatch = sharpness * mismatches[0]
+    return list(shifts[SHARPNESS * mismatches < slipped_mismatch])
+
+
+def _sharpness(hole: Hole, rim: Array, level: Level, shift: Array) -> float:
+    """How many times worse the rim matches, at least, once a shift slips in any direction.
+
+    Plain ground, random texture and straight edges all match nearly as well a little further on.
+    """
+    differences = _differences(hole, rim, level, shift + SLIP * np.array([(0, 0), *NUDGES]))
+    is_compared = np.isfinite(differences).all(axis=0)
     if is_compared.mean() < LEAST_COMPARED:
-        return []
-    exact, *inexact = slipped[:, is_compared].mean(axis=1)
-    # How many times worse than the best one a shift may match, and still be in phase.
-    tolerance = min(inexact) / exact / SHARPNESS
-    if tolerance <= 1:
-        return []
-    return [shifts[number] for number in order if mismatches[number] < tolerance * mismatches[order[0]]]
+        return 0
+    exact, *slipped = differences[:, is_compared].mean(axis=1)
+    return float(min(slipped) / exact)
 
 
 def _telling(rim: Array, hole: Hole) -> Array:
@@ -85,7 +91,7 @@ def _differences(hole: Hole, rim: Array, level: Level, shifts: Array) -> Array:
     """(shifts, N): each rim pixel's squared difference from where a shift leads, or NaN if unknown."""
     places = (rim + shifts[:, None]).reshape(-1, 2)
     positions = np.ravel_multi_index(tuple(places.T), level.state.shape, mode="clip")
-    there = level.features.reshape(-1, FEATURES).take(positions, axis=0).reshape(len(shifts), len(rim), -1)
+    there = level.features.reshape(-1, FEATURES).take(positions, axis=0).reshape(-1, len(rim), FEATURES)
     steps = (there - hole.features[tuple(rim.T)].astype(np.float32))[..., :GRADIENT]
     squared = np.einsum("ijk,ijk->ij", steps, steps) + LEAST_DIFFERENCE
     return np.where(values_at(level.state != UNKNOWN, places).reshape(squared.shape), squared, np.nan)

@@ -8,6 +8,7 @@ from ....core.types import Array, Mask
 from ....mapping.blending import value_range, within_range
 from ....numerics.interpolation import interpolated
 from ..atlas import COPYABLE, UNKNOWN, Atlas
+from ..guidance import LABELS
 from ..matching import RIM_WIDTH, Hole, Matcher
 from ..options import ShiftMap
 from .structure import values_at
@@ -23,12 +24,16 @@ def one_piece(atlas: Atlas, pixels: Array, options: ShiftMap) -> tuple[Array, Ar
     hole = Hole(np.zeros_like(known), known, level.features[box], corner)
     hole.mask[tuple((pixels - corner).T)] = True
 
-    mismatch, centre = Matcher(level, hole, options.gradient_weight, options.seed)(hole.pixels)
+    matches = Matcher(level, hole, options.gradient_weight, seed=0)(hole.pixels)
+    mismatch, centre = matches
     reach = abs(pixels - corner - centre).max(axis=0)
     mismatch[ndimage.minimum_filter(level.state, 2 * reach + 1, mode="constant") != COPYABLE] = np.inf
-    if np.isinf(mismatch.min()):
+    # Each seed takes the next best piece.
+    places = matches.best_places(options.seed % LABELS + 1)
+    places = places[np.isfinite(mismatch[tuple(places.T)])]
+    if not len(places):
         return None
-    shift = np.unravel_index(mismatch.argmin(), mismatch.shape) - centre - corner
+    shift = places[-1] - centre - corner
     sources = tuple((pixels + shift).T)
     values = atlas.pixels[sources]
     if options.blend:

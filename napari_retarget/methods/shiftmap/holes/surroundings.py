@@ -1,19 +1,21 @@
 """Gathering what a hole may be filled from."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ....core.boxes import Box, bounds, widened
+from ....core.boxes import EVERYTHING, Box, bounds, widened
 from ....core.libraries import ndimage
 from ....core.types import Array, Mask
 from ..atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
 from ..canvas import NO_HINTS, Hints
 from ..patchwork import Patchwork
 from .kinds import Kinds, can_do_without, other_colours, sifted
+from .structure import pixel_steps, values_at
 
 CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
 SPECK_AREA = 500  # pixels, at most
@@ -34,6 +36,10 @@ class Cluster(NamedTuple):
     @property
     def pixels(self) -> Array:
         return np.argwhere(self.hole) + np.array([self.box[0].start, self.box[1].start])
+
+    def is_crossed_by(self, line: Array) -> bool:
+        """Whether a polyline in the picture runs through the hole."""
+        return bool(values_at(self.hole, pixel_steps(line) - (self.box[0].start, self.box[1].start)).any())
 
     def with_rim(self, rim: "Cluster") -> "Cluster":
         """The hole together with a rim, whose box holds its own."""
@@ -70,6 +76,7 @@ class Surroundings:
     unknown: Mask  # all the holes
     protect: Mask | None
     source: Mask | None
+    kinds_of_others: Sequence[Kinds] = ()  # of the further images, once the network has looked at them
 
     @property
     def are_sifted(self) -> bool:
@@ -90,7 +97,8 @@ class Surroundings:
             reach *= 2
         if not cluster.is_speck and self.are_sifted:
             near = _of_its_kind(near, window, cluster, kinds)
-        return window, Atlas.of(self._pieces(near, window), self.work.alpha)
+        pieces = self._pieces(near, window) + self._pieces_of_others(cluster, kinds)
+        return window, Atlas.of(pieces, self.work.alpha)
 
     def hints(self, cluster: Cluster, atlas: Atlas, kinds: Kinds | None) -> Hints:
         """What guides the cluster's fill, apart from the pixels.
@@ -99,7 +107,7 @@ class Surroundings:
         """
         if self.source is not None:  # It says what belongs here, and the prediction would break that up.
             return Hints(trust=SOURCE_TRUST)
-        if kinds is None or len(self.work.images) > 1:  # The network has seen only the first picture.
+        if kinds is None or len(self.work.images) > 1:  # Kinds are compared only within one picture.
             return NO_HINTS
         cells = kinds.companions(cluster.pixels)
         if cells.any():
@@ -128,16 +136,21 @@ class Surroundings:
         return piece
 
     def _pieces(self, near: Piece, window: Box) -> list[Piece]:
-        """First what is near the hole, and then whatever else may be copied."""
+        """First what is near the hole, and then whatever else of the picture may be copied."""
         work, source = self.work, self.source
         if source is None or source[window].sum() == source.sum():
-            pieces = list(near.variants(work.options))
-        else:
-            distant_source = self._piece(widened(bounds(source), SOURCE_MARGIN, work.shape))
-            pieces = [near, *distant_source.variants(work.options)]
-        for number in range(1, len(work.images)):
-            pieces.extend(work.source(number).variants(work.options))
-        return pieces
+            return list(near.variants(work.options))
+        distant_source = self._piece(widened(bounds(source), SOURCE_MARGIN, work.shape))
+        return [near, *distant_source.variants(work.options)]
+
+    def _pieces_of_others(self, cluster: Cluster, kinds: Kinds | None) -> list[Piece]:
+        """The further images, without the things that are foreign to the cluster."""
+        pieces = [self.work.source(number) for number in range(1, len(self.work.images))]
+        if kinds is not None:
+            for number, other in enumerate(self.kinds_of_others):
+                foreign = other.in_box(kinds.foreign_things_in(other, cluster.pixels), EVERYTHING)
+                pieces[number] = sifted(pieces[number], foreign, int(cluster.hole.sum()))
+        return [variant for piece in pieces for variant in piece.variants(self.work.options)]
 
 
 def _of_its_kind(near: Piece, window: Box, cluster: Cluster, kinds: Kinds | None) -> Piece:
