@@ -25,7 +25,7 @@ LABELS = 16  # for the whole hole. Its quarters share as many, and so do its six
 INSIDE_WEIGHT = 0.3  # what a predicted pixel counts for in a match, against 1 for a known one
 DATA_WEIGHT = 100.0  # against 1 for the stitches, once it is divided by the hole's side
 TRUST_POWER = 3  # how steeply those two weights fall, as the prediction's error outgrows its texture
-MAGNIFIED_TRUST = 1 / 16  # the most of those weights that is left in a large hole
+LOW_TRUST = 1 / 16  # the share of those weights that is left where a fill should take a few large pieces
 TEXTURE_WEIGHT = 16.0  # against 1 for each colour
 TEXTURE_GAIN = 1.25  # Blending smooths a fill, so a little more texture is asked for than is predicted.
 
@@ -50,7 +50,7 @@ def start(
     # A magnified piece shows more if it is wrong, and a mosaic of such pieces no longer passes for texture.
     coarseness = max(1, depth)
     labels = LABELS * coarseness
-    most_trust = 1 if coarseness == 1 else MAGNIFIED_TRUST
+    most_trust = 1 if coarseness == 1 else LOW_TRUST
 
     prediction = predicted(hole.features[..., :GRADIENT], hole.features[..., GRADIENT], hole.known)
     trust *= min(_trust(prediction, hole), most_trust)

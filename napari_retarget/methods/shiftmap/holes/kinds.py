@@ -19,10 +19,9 @@ from ..patchwork import Patchwork
 from .likeness import LEAST_LIKENESS, Likeness, share_covered
 
 PATCH_CELLS = PATCH // REDUCTION  # a cell is a pixel of the maps of subjects, heads and lettering
-# A hole that has this share of its rim on heads, or on lettering, is a hole in those, which may then fill it.
-PART_SHARE = 0.5
-# A subject needs less, because a hole may hide its outline. One that merely touches the rim is a neighbour.
-SUBJECT_SHARE = 1 / 3
+# A hole with this share of its rim on subjects, heads or lettering cuts into them, and they may fill it.
+# With less, they are neighbours that merely touch the rim.
+CUTTING_SHARE = 1 / 3
 INSIDE_A_THING = 0.6  # if more of a rim is on things, the hole is inside one, which must then fill it
 LEAST_LEFT = 1 / 8  # of what could be copied at first
 COLOUR_PIXELS = 500_000  # beyond which only every other pixel is looked at
@@ -69,17 +68,17 @@ class Kinds:
         features = features_of(image, alpha, progress)
         self._likeness = None if features is None else Likeness(features, self._shape)
         self._cells: Shape = 1, 1
-        self._things: list[tuple[Mask, float]] = []
+        self._things: list[Mask] = []
         self._probabilities = np.zeros(self._cells)  # that a cell shows any of those
         self.parts = np.zeros(self._cells, bool)  # the cells of heads and lettering
         if features is not None:
             content = content_in(features)
             self._cells = len(content.heads), content.heads.shape[1]
-            self._things = [(content.heads > LIKELY, PART_SHARE), (content.lettering > LIKELY, PART_SHARE)]
+            self._things = [content.heads > LIKELY, content.lettering > LIKELY]
             self._probabilities = np.maximum(content.heads, content.lettering)
             self.parts = self._probabilities > LIKELY
             if is_photograph(features):
-                self._things.append((content.subjects > LIKELY, SUBJECT_SHARE))
+                self._things.append(content.subjects > LIKELY)
                 self._probabilities = np.maximum(self._probabilities, content.subjects)
 
     @property
@@ -89,7 +88,7 @@ class Kinds:
     def things_apart_from(self, masks: Sequence[Mask]) -> Mask:
         """The cells of all subjects, heads and lettering, except those that one of `masks` lies on."""
         things = np.zeros(self._cells, bool)
-        for cells, _ in self._things:
+        for cells in self._things:
             numbers, _ = ndimage.label(cells)
             marked = [numbers[labels_at(mask, self._cells)] for mask in masks]
             things |= ~np.isin(numbers, np.concatenate([[0], *marked]))
@@ -102,10 +101,10 @@ class Kinds:
         """
         is_clear, rim = self._around(hole_pixels)
         foreign = np.zeros(self._cells, bool)
-        for cells, share in self._things:
+        for cells in self._things:
             numbers, _ = ndimage.label(cells & is_clear)
             own = np.zeros(self._cells, bool)
-            if cells[rim].sum() > share * rim.sum():
+            if cells[rim].sum() > CUTTING_SHARE * rim.sum():
                 own = np.isin(numbers, numbers[rim]) & self._like_rim(cells, hole_pixels)
             foreign |= (numbers > 0) & ~own
         return dilated(foreign, 1)
@@ -114,8 +113,8 @@ class Kinds:
         """The cells of another picture's subjects, heads and lettering, unless a hole here cuts into such."""
         _, rim = self._around(hole_pixels)
         foreign = np.zeros(other._cells, bool)
-        for (own, share), (cells, _) in zip(self._things, other._things, strict=False):
-            if own[rim].sum() <= share * rim.sum():
+        for own, cells in zip(self._things, other._things, strict=False):
+            if own[rim].sum() <= CUTTING_SHARE * rim.sum():
                 foreign |= cells
         return dilated(foreign, 1)
 

@@ -13,6 +13,7 @@ from ....core.libraries import ndimage
 from ....core.types import Array, Mask
 from ..atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
 from ..canvas import NO_HINTS, Hints
+from ..guidance import LOW_TRUST
 from ..patchwork import Patchwork
 from .kinds import Kinds, can_do_without, other_colours, sifted
 from .structure import pixel_steps, values_at
@@ -22,7 +23,6 @@ SPECK_AREA = 500  # pixels, at most
 SPECK_SIDE = 48  # pixels, at most
 REACH = 2.0  # how far from a hole its fill may come, in multiples of the hole's size
 LEAST_REACH = 28  # pixels
-SOURCE_TRUST = 0.1  # of the usual trust in the prediction, if a source is marked
 SOURCE_MARGIN = 8  # pixels around a source region, with which its stitches are compared
 
 
@@ -106,7 +106,7 @@ class Surroundings:
         If one of several alike is removed, the others are ignored, unless too little else is left.
         """
         if self.source is not None:  # It says what belongs here, and the prediction would break that up.
-            return Hints(trust=SOURCE_TRUST)
+            return Hints(trust=LOW_TRUST)
         if kinds is None or len(self.work.images) > 1:  # Kinds are compared only within one picture.
             return NO_HINTS
         cells = kinds.companions(cluster.pixels)
