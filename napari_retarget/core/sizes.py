@@ -9,15 +9,16 @@ _NUMBER = r"\d{1,9}(?:\.\d+)?"
 _SIDE = rf"(?:{_NUMBER}%|\d{{1,9}})?"
 
 
-def parse_size(text: str, shape: Shape, is_video: bool = False) -> Shape:
+def parse_size(text: str, shape: Shape, is_video: bool = False, pixel_aspect: float = 1) -> Shape:
     """The (height, width) that `text` asks of an image of `shape`.
 
     `text` is width x height: `800x600`, `75%x100%`, `800x` or `x600` (the other side is kept),
-    or an aspect ratio such as `16:9`. For a video, a ratio gives even sides, which every player takes.
+    or an aspect ratio such as `16:9`. A ratio is that of the picture as it is shown, with pixels that are
+    `pixel_aspect` times as wide as high. For a video, it gives even sides, which every player takes.
     """
     compact = "".join(text.lower().replace("×", "x").split())
     if (ratio := re.fullmatch(rf"({_NUMBER}):({_NUMBER})", compact)) and all(map(float, ratio.groups())):
-        height, width = fit_aspect(shape, float(ratio[1]) / float(ratio[2]))
+        height, width = fit_aspect(shape, float(ratio[1]) / float(ratio[2]) / pixel_aspect)
         return (max(2, height - height % 2), max(2, width - width % 2)) if is_video else (height, width)
     if (sides := re.fullmatch(rf"({_SIDE})x({_SIDE})", compact)) and compact != "x":
         return _side(sides[2], shape[0]), _side(sides[1], shape[1])

@@ -10,8 +10,8 @@ import numpy as np
 from ..core.checks import size_text
 from ..core.errors import InputError
 from ..core.lazy import frame_of, lazy_frames
-from ..core.types import Array
-from .codecs import bmp, gif, heif, jpeg, png, webp
+from ..core.types import Array, Shape
+from .codecs import bmp, gif, heif, jpeg, pillow, png, webp
 from .codecs.common import Encoded
 from .metadata.model import COMMENT, Metadata
 from .metadata.resolution import NO_UNIT
@@ -54,14 +54,14 @@ def format_of(path: Path) -> Format:
     if (found := FORMATS.get(path.suffix.lower())) is None:
         raise InputError(f"{path} has no known image extension. Use one of {', '.join(FORMATS)}.")
     if found is HEIF:
-        heif.check_installed(path)
+        pillow.check_heif_installed(path)
     if "video" in found.holds:
         containers.check_installed(path)
     return found
 
 
-def check_holds(path: Path, picture: Picture) -> None:
-    """Refuse what no conversion would make sense of."""
+def check_holds(path: Path, picture: Picture, shape: Shape) -> None:
+    """Refuse what no conversion would make sense of. `shape` is the size that `picture` is to be given."""
     kind = format_of(path)
     if kind is not TIFF and picture.coding == "plain" and picture.channels - picture.alpha not in (1, 3):
         raise InputError(f"{path} cannot hold {picture.channels} channels. Use .tif, which holds anything.")
@@ -69,8 +69,19 @@ def check_holds(path: Path, picture: Picture) -> None:
         raise InputError(
             f"{path} cannot hold a stack with more than one slider. Use .tif, which holds anything."
         )
-    if max(picture.shape) > kind.longest:
-        raise InputError(f"{path} cannot hold an image {size_text(picture.shape)}. Use .png or .tif.")
+    if max(shape) > kind.longest:
+        raise InputError(
+            f"{path} cannot hold an image {size_text(shape)}, because a side has at most "
+            f"{kind.longest} pixels. Use .png or .tif."
+        )
+    if kind is WEBM and picture.video is not None and min(picture.video.timing.milliseconds) < 1:
+        raise InputError(f"{path} cannot hold frames that are shorter than a millisecond. Use .mp4.")
+
+
+def check_is_no_picture(path: Path, content: str, usual_suffix: str) -> None:
+    """Refuse a name under which other programs would take a file of ours for a picture."""
+    if path.suffix.lower() in FORMATS:
+        raise InputError(f"{path} is the name of a picture, and cannot hold {content}. Use {usual_suffix}.")
 
 
 def check_holds_labels(path: Path, picture: Picture) -> None:

@@ -2,19 +2,18 @@
 
 from contextlib import suppress
 from pathlib import Path
-from warnings import catch_warnings
-
-from PIL import Image
 
 from ..core.checks import check_pixel_count
+from ..core.errors import InputError
 from ..core.sizes import parse_size
 from ..core.types import Shape
+from .codecs import pillow
 from .video.containers import demuxer_for
 
 
 def stated_shape(source: Path) -> Shape:
-    """From the file's header. One that Pillow does not know counts as a pixel, until it is read."""
-    with suppress(Exception), catch_warnings(action="ignore"), Image.open(source) as image:
+    """From the file's header. One that Pillow does not open counts as a pixel, until it is read."""
+    with suppress(Exception), pillow.opened(source) as image:
         return image.height, image.width
     return 1, 1
 
@@ -30,6 +29,13 @@ def stated_clip_shape(source: Path) -> Shape | None:
 
 
 def check_sizes(source: Path, size: str) -> None:
-    shape = stated_shape(source)
+    shape = 1, 1
+    try:
+        with pillow.opened(source) as image:
+            shape = image.height, image.width
+    except InputError:
+        raise
+    except Exception:  # reading it will say what is wrong
+        pass
     check_pixel_count(shape, str(source))
     check_pixel_count(parse_size(size, shape), "The target size")

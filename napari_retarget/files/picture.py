@@ -2,11 +2,14 @@
 
 import io
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
 from PIL import Image, ImageCms
 
+from ..core.sizes import parse_size
+from ..core.types import Shape
 from ..mapping.stacks import Stack
 from .metadata.model import Metadata
 from .quality import Compression
@@ -14,6 +17,7 @@ from .video.details import VideoDetails
 
 # How the stored numbers differ from plain grey or RGB. They are edited as they are.
 Coding = Literal["plain", "cmyk", "inverted", "premultiplied"]
+TRANSPOSING = 5, 6, 7, 8  # the orientations of EXIF in which rows become columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,14 @@ class Picture:
         return self.pixels.shape[len(self.others)], self.pixels.shape[len(self.others) + 1]
 
     @property
+    def pixel_aspect(self) -> Fraction:
+        """A pixel's width over its height, when it is shown."""
+        if self.video is not None:
+            return self.video.pixel_aspect
+        resolution = self.metadata.resolution
+        return Fraction(1) if resolution is None else resolution.down / resolution.across
+
+    @property
     def is_lossy_as_tiff(self) -> bool:
         """Whether a TIFF of it has JPEG compression, as its source had."""
         is_8_bit = self.pixels.dtype == np.uint8 and self.channels in (1, 3)
@@ -62,6 +74,10 @@ class Picture:
             -1 if self.pixels.ndim > rows + 2 else self.others.index("C") if "C" in self.others else None
         )
         return Stack.checked(self.pixels, (rows, rows + 1), channel_axis, self.alpha)
+
+    def shape_for(self, size: str) -> Shape:
+        """The (height, width) that a size such as `800x600` or `16:9` asks of it."""
+        return parse_size(size, self.shape, self.video is not None, float(self.pixel_aspect))
 
     def plain(self) -> "Picture":
         """With its numbers as grey or RGB."""
@@ -84,17 +100,23 @@ class Picture:
         """Turned and mirrored as EXIF's `orientation`, from 1 to 8, says that it is to be shown."""
         if orientation not in range(2, 9):
             return self
-        pixels, metadata = self.pixels, self.metadata.displaced()
+        metadata = self.metadata.displaced()
         if self.metadata.is_georeferenced:
             metadata = replace(metadata, left_out=(*metadata.left_out, "the GeoTIFF tags"))
-        rows, columns = len(self.others), len(self.others) + 1
-        if orientation in (5, 6, 7, 8):
-            pixels, metadata = np.swapaxes(pixels, rows, columns), metadata.transposed()
-        if orientation in (3, 4, 7, 8):
-            pixels = np.flip(pixels, rows)
-        if orientation in (2, 3, 6, 7):
-            pixels = np.flip(pixels, columns)
-        return replace(self, pixels=pixels, metadata=metadata)
+        if orientation in TRANSPOSING:
+            metadata = metadata.transposed()
+        return replace(self, pixels=turned(self.pixels, orientation, len(self.others)), metadata=metadata)
+
+
+def turned(pixels: Any, orientation: object, row_axis: int = 0) -> Any:
+    """`pixels` as EXIF's `orientation` says that they are to be shown. Their columns follow their rows."""
+    if orientation in TRANSPOSING:
+        pixels = np.swapaxes(pixels, row_axis, row_axis + 1)
+    if orientation in (3, 4, 7, 8):
+        pixels = np.flip(pixels, row_axis)
+    if orientation in (2, 3, 6, 7):
+        pixels = np.flip(pixels, row_axis + 1)
+    return pixels
 
 
 def peak(dtype: np.dtype[Any]) -> float:

@@ -4,7 +4,6 @@ Only JPEG states its quality, and each codec has a scale of its own. So a sample
 at trial qualities, until it takes as many bytes as it did in its file.
 """
 
-import io
 from bisect import bisect_left
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -13,6 +12,7 @@ import numpy as np
 from PIL import Image
 
 from ..core.types import Array
+from .codecs import pillow
 
 TILE = 64  # pixels; a multiple of every codec's block, so that the sample's blocks are the source's
 TILES = 8  # at most, along each side of the sample
@@ -42,9 +42,7 @@ class Compression(NamedTuple):
 
 
 def _encoded_size(sample: Array, codec: str, **settings: Any) -> int:
-    encoded = io.BytesIO()
-    Image.fromarray(sample).save(encoded, codec, **settings)
-    return encoded.tell()
+    return len(pillow.encoded(Image.fromarray(sample), codec, **settings))
 
 
 def _lowest_quality(is_enough: Callable[[int], bool]) -> int:

@@ -1,6 +1,5 @@
 """Reading pictures, masks and importance maps."""
 
-import warnings
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -14,7 +13,7 @@ from ..core.checks import check_pixel_count
 from ..core.errors import InputError
 from ..core.outlines import rasterise
 from ..core.types import Array, Mask, Shape
-from .codecs import gif, heif, jpeg, png, webp
+from .codecs import gif, heif, jpeg, pillow, png, webp
 from .codecs.common import gathered
 from .metadata.model import Metadata
 from .metadata.resolution import INCH, resolution_of
@@ -33,21 +32,17 @@ SOFT_SUFFIXES = ".jpg", ".jpeg", ".webp", ".heic", ".heif", ".mp4", ".m4v", ".mo
 def read_picture(path: Path) -> Picture:
     """The file's pixels, upright. Its content decides how it is read, not its name."""
     try:
-        with path.open("rb") as file:
-            start = file.read(12)
-        if start[4:] in heif.BRANDS:
-            heif.check_installed(path)
+        start = _first_bytes(path)
         if demuxer := containers.demuxer_for(start):
             containers.check_installed(path)
             from .video import reading as video_reading
 
             return video_reading.read(path, demuxer)
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # Pillow's, about odd tags
-            if not start.startswith(TIFF_MAGIC):
-                return _read_with_pillow(path)
+        if start.startswith(TIFF_MAGIC):
             from .codecs import tiff_reading  # tifffile is slow to import
 
             return with_timing_from_property(tiff_reading.read(path))
+        return _read_with_pillow(path)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # decoders raise nearly every kind of error on a damaged file
@@ -60,8 +55,19 @@ def read_picture(path: Path) -> Picture:
         raise InputError(f"{path} cannot be read: {text}") from error
 
 
+def _first_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(12)
+
+
+def _opened(path: Path, in_memory: bool = False) -> Image.Image:
+    if _first_bytes(path).startswith(png.SIGNATURE):
+        return png.opened(path)
+    return pillow.opened(path, path.read_bytes() if in_memory else None)
+
+
 def _read_with_pillow(path: Path) -> Picture:
-    with Image.open(path) as image:
+    with _opened(path) as image:
         check_pixel_count(image.size[::-1], str(path))
         info = dict(image.info)  # a later frame has its own
         frame_count = getattr(image, "n_frames", 1)
@@ -116,7 +122,7 @@ def _metadata(image: Image.Image, info: dict[Any, Any], path: Path) -> Metadata:
         if image.format in ("JPEG", "MPO"):
             return jpeg.read_metadata(image)
         if image.format == "PNG":
-            return png.read_metadata(image, path.read_bytes())
+            return png.read_metadata(path.read_bytes())
         if image.format == "GIF":
             return gif.read_metadata(info, path.read_bytes())
         if image.format == "HEIF":
@@ -139,9 +145,14 @@ def _compression(image: Image.Image, path: Path, plane: Array) -> Compression | 
 
 def stated_orientation(path: Path) -> int:
     """EXIF's number, from 1 to 8, for how a file's pixels are to be turned. Only its header is read."""
-    with suppress(Exception), warnings.catch_warnings(action="ignore"), Image.open(path) as image:
-        if isinstance(orientation := _orientation(image), int) and 1 <= orientation <= 8:
-            return orientation
+    with suppress(Exception):
+        if demuxer := containers.demuxer_for(_first_bytes(path)):
+            from .video import reading as video_reading
+
+            return video_reading.stated_orientation(path, demuxer)
+        with _opened(path) as image:
+            if isinstance(orientation := _orientation(image), int) and 1 <= orientation <= 8:
+                return orientation
     return 1
 
 
@@ -163,8 +174,13 @@ def _as_stored(image: Image.Image) -> Image.Image:
 def read_labels(path: Path) -> Picture:
     """Like `read_picture`, but a palette's indices are kept."""
     picture = read_picture(path)
-    with suppress(OSError), Image.open(path) as image:
-        if image.mode == "P" and not picture.others:
+    if picture.others:
+        return picture
+    with (
+        suppress(OSError),
+        _opened(path, in_memory=True) as image,
+    ):  # Pillow garbles a turned TIFF that it maps
+        if image.mode == "P":
             indices = np.asarray(ImageOps.exif_transpose(image))
             return Picture(indices, metadata=picture.metadata, palette=tuple(image.getpalette() or ()))
     return picture
@@ -194,7 +210,8 @@ def read_mask(path: Path, shape: Shape) -> Mask:
 
 def _brightest(picture: Picture) -> tuple[Array, Mask]:
     """And where it is not wholly transparent."""
-    picture = picture.plain()
+    # tifffile and imageio tag every boolean array as "zero is white", so the stored numbers are what counts.
+    picture = picture if picture.coding == "inverted" else picture.plain()
     pixels = np.nan_to_num(picture.pixels) if picture.pixels.dtype.kind == "f" else picture.pixels
     pixels = np.atleast_3d(np.asarray(pixels.max(axis=tuple(range(len(picture.others))))))
     opaque = pixels[..., -1] > 0 if picture.alpha else np.ones(picture.shape, bool)

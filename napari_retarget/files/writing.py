@@ -1,6 +1,7 @@
 """Writing pictures: whole or not at all."""
 
-import tempfile
+import secrets
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
@@ -12,7 +13,7 @@ from .codecs import gif
 from .formats import GIF, TIFF, Format, check_holds, fitted, format_of
 from .metadata.model import Metadata
 from .picture import Picture
-from .video.source import set_aside
+from .source import set_aside
 
 
 def check_destination(path: Path, overwrite: bool) -> None:
@@ -27,9 +28,14 @@ def check_destination(path: Path, overwrite: bool) -> None:
 
 
 def check_writable(folder: Path) -> None:
-    """Only a trial shows it: permissions do not tell of read-only disks, quotas or network shares."""
+    """Only a trial shows it: permissions do not tell of read-only disks, quotas or network shares.
+
+    `tempfile` is not used, because on Windows it tries other names for hours when it is denied.
+    """
+    trial = folder / f".{secrets.token_hex(4)}.partial"
     try:
-        tempfile.TemporaryFile(dir=folder).close()
+        trial.touch(exist_ok=False)
+        trial.unlink()
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be written to: {error.strerror or error}.") from error
 
@@ -46,7 +52,7 @@ def write_picture(
     Without a `quality`, a picture from a lossy file is written at about the quality that it had.
     `progress` is told of each frame of a clip, a TIFF or a clip's GIF. If it raises, nothing is written.
     """
-    check_holds(path, picture)
+    check_holds(path, picture, picture.shape)
     kind = format_of(path)
     notices = []
     if strip_metadata:
@@ -64,7 +70,7 @@ def write_picture(
             f"The quality has no effect, because {path.name} is not written with lossy compression."
         )
 
-    with replacing(path) as temporary:
+    with ExitStack() as until_replaced, replacing(path) as temporary:
         if "video" in kind.holds:
             from .video import writing as video_writing
 
@@ -75,7 +81,7 @@ def write_picture(
         else:
             with temporary.open("w+b") as file:
                 lost = _write_at_any_cost(file, picture, kind, quality, progress)
-        set_aside(path)
+        until_replaced.enter_context(set_aside(path))
     if lost:
         notices.append(f"{path.name} cannot hold {'; '.join(dict.fromkeys(lost))}.")
     return notices

@@ -201,7 +201,7 @@ def test_geotiff_tags_are_kept_only_on_the_same_grid(tmp_path, noise):
 
 
 @pytest.mark.parametrize("flavour", ["ome", "imagej"])
-def test_a_pixel_size_follows_an_even_scaling(tmp_path, noise, flavour):
+def test_a_pixel_size_follows_an_even_scaling_and_no_warp(tmp_path, noise, flavour):
     about = {"PhysicalSizeX": 0.25, "PhysicalSizeY": 0.5} if flavour == "ome" else {"unit": "um"}
     tifffile.imwrite(tmp_path / "a.tif", noise, resolution=(4, 2), metadata=about, **{flavour: True})
     path, notices = convert(tmp_path / "a.tif", "b.tif", nr.Mapping.scaling((40, 60), (40, 30)))
@@ -210,7 +210,12 @@ def test_a_pixel_size_follows_an_even_scaling(tmp_path, noise, flavour):
         assert flavour != "ome" or 'PhysicalSizeX="0.5"' in file.ome_metadata
     assert not notices
     warped = nr.resize(noise, (40, 40), "warp", disc((40, 60), (20, 20), 8)).mapping
-    assert "no longer holds" in convert(tmp_path / "a.tif", "c.tif", warped)[1]
+    path, notices = convert(tmp_path / "a.tif", "c.tif", warped)
+    assert "pixel size was left out" in notices
+    with tifffile.TiffFile(path) as file:
+        assert (file.pages[0].resolution, file.pages[0].resolutionunit) == ((2, 1), tifffile.RESUNIT.NONE)
+        assert "PhysicalSize" not in file.pages[0].description
+        assert "unit=um" not in file.pages[0].description
 
 
 def test_an_ome_tiff_keeps_its_annotations_and_its_other_images(tmp_path, noise):

@@ -15,11 +15,12 @@ from napari_retarget.files.reading import read_picture
 from napari_retarget.files.video import decoding
 from napari_retarget.files.video.containers import demuxer_for
 from napari_retarget.files.writing import write_picture
-from tests.clips import number_of, numbered_frames, packets_of, write_clip
+from tests.clips import add_clean_aperture, number_of, numbered_frames, packets_of, remuxed, write_clip
 
 KINDS = {
     "b-frames.mp4": {},
     "open-gop.mp4": {"options": {"x264-params": "open-gop=1:scenecut=0:b-adapt=0"}},
+    "intra-refresh.mp4": {"options": {"x264-params": "intra-refresh=1:scenecut=0:bframes=0"}},
     "faststart.mp4": {"muxer": {"movflags": "+faststart"}},
     "fragments.mp4": {"muxer": {"movflags": "frag_keyframe+empty_moov"}},
     "deep.mp4": {"codec": "libx265", "layout": "yuv420p10le", "options": {"x265-params": "log-level=none"}},
@@ -155,3 +156,27 @@ def test_without_the_extra_the_message_says_what_to_install(clip, monkeypatch):
     for attempt in (lambda: read_picture(clip), lambda: write_picture(clip, picture)):
         with pytest.raises(InputError, match=r"extra \[video\]. Run: pip install av"):
             attempt()
+
+
+@pytest.mark.parametrize("name", ["cropped.mov", "cropped.mkv"])
+@pytest.mark.parametrize("quarters", [0, 1])
+def test_the_margins_that_players_hide_are_left_out(tmp_path, name, quarters):
+    source = write_clip(tmp_path / "whole.mov", numbered_frames(2), turn=(90 * quarters,))
+    whole = np.rot90(frame_of(read_picture(source).pixels, 1), -quarters)
+    cropped = remuxed(add_clean_aperture(source, 60, 40, across=-8, down=6), tmp_path / name)
+    np.testing.assert_array_equal(
+        frame_of(read_picture(cropped).pixels, 1), np.rot90(whole[18:58, 10:70], quarters)
+    )
+
+
+def test_margins_that_do_not_fit_are_ignored(clip):
+    assert read_picture(add_clean_aperture(clip, 200, 40)).shape == (64, 96)
+
+
+def test_tags_that_are_not_utf_8_do_no_harm(tmp_path):
+    path = write_clip(tmp_path / "in.mp4", sounds=["aac"], tags={"title": "Caf?"})
+    path.write_bytes(
+        path.read_bytes().replace(b"Caf?", b"Caf\xe9").replace(b"SoundHandler", b"S\xf6undHandler")
+    )
+    write_picture(tmp_path / "out.mp4", read_picture(path))
+    assert read_picture(tmp_path / "out.mp4").video.tags == {"title": "Caf\ufffd"}

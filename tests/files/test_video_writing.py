@@ -1,11 +1,14 @@
 import copy
+import os
 import tracemalloc
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
 import av
 import numpy as np
+import psutil
 import pytest
 from PIL import Image
 
@@ -59,7 +62,7 @@ def test_each_frame_keeps_its_time(tmp_path, name, tolerance):
     [
         ("yuv420p", 1, 1, 1, 1),
         ("yuv420p", 5, 5, 6, 2),
-        ("yuv444p", 2, 2, 2, 2),
+        ("yuv444p", 6, 2, 2, 2),
         ("yuv420p10le", 9, 9, 18, 1),
         ("yuv420p10le", 1, 1, 1, 2),
     ],
@@ -107,8 +110,11 @@ def test_a_turned_clip_with_wide_pixels_is_shown_as_before(tmp_path):
     source = write_clip(tmp_path / "in.mp4", turn=(90,), sample_aspect_ratio=Fraction(4, 3))
     with av.open(copied(source, "out.mp4", strip_metadata=True)[0]) as output:
         stream = output.streams.video[0]
-        assert (stream.width, stream.height, stream.sample_aspect_ratio) == (64, 96, Fraction(3, 4))
-    assert "proportions" in copied(source, "out.webm")[1]
+        assert (stream.codec_context.width, stream.codec_context.height) == (64, 96)
+        assert stream.sample_aspect_ratio == Fraction(3, 4)
+    output, notices = copied(source, "out.webm")
+    assert (read_picture(output).shape, read_picture(output).pixel_aspect) == ((128, 64), 1)
+    assert "made square" in notices
 
 
 @pytest.mark.parametrize("name", ["out.mp4", "out.mov", "out.webm"])
@@ -142,7 +148,8 @@ def test_damaged_sound_is_an_error(clip):
 def test_a_further_picture_in_the_file_does_not_survive(tmp_path, clip):
     with av.open(clip) as source, av.open(tmp_path / "cover.mp4", "w") as output:
         video = output.add_stream_from_template(source.streams.video[0])
-        cover = output.add_stream("png", width=96, height=64, pix_fmt="rgb24")
+        cover = output.add_stream("png", width=96, height=64)
+        cover.codec_context.pix_fmt = "rgb24"
         cover.disposition = av.stream.Disposition.attached_pic
         output.mux(cover.encode(av.VideoFrame.from_ndarray(BARS[0], "rgb24")) + cover.encode(None))
         for packet in source.demux(video=0):
@@ -247,3 +254,48 @@ def test_saving_over_the_source_leaves_its_frames_and_its_sound_as_they_were(cli
     assert number_of(frame_of(duplicate.pixels, 3)) == 3
     write_picture(clip.with_name("out.mp4"), duplicate)
     assert beep_time(clip.with_name("out.mp4")) == pytest.approx(BEEP_SECONDS, abs=0.002)
+
+
+@pytest.mark.parametrize(("shape", "matrix"), [((576, 96), 6), ((578, 96), 1), ((64, 1280), 1)])
+def test_an_untagged_clip_has_the_colours_that_players_show_at_any_later_size(tmp_path, shape, matrix):
+    frames = np.zeros((2, *shape, 3), np.uint8)
+    frames[:, :64, :96] = BARS
+    source = write_clip(tmp_path / "in.mp4", frames, options={"crf": "1"}, unstated_matrix=matrix)
+    assert decoded_frames(source)[0].colorspace == 2
+    assert abs(bar_colours(source)[:6] - COLOURS).max() <= 2.5
+    picture = read_picture(source)
+    write_picture(output := tmp_path / "out.mp4", replace(picture, pixels=picture.pixels[:, :64, :96]), 100)
+    assert decoded_frames(output)[0].colorspace == matrix
+    assert abs(bar_colours(output) - COLOURS).max() <= 3
+
+
+def deep_clip(path, ticks):
+    """Ten bits, with a frame every `ticks` three-thousandths of a second."""
+    return write_clip(path, numbered_frames(12), layout="yuv420p10le", starts=range(0, 12 * ticks, ticks))
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_getscheduler"), reason="only Linux tells a thread's policy")
+def test_no_thread_gets_real_time_priority_from_the_encoder_of_av1(tmp_path):
+    """The encoder asks for it only when it runs as root."""
+    policies, environment = set(), dict(os.environ)
+
+    def note_policies(*_):
+        for thread in psutil.Process().threads():
+            with suppress(ProcessLookupError):
+                policies.add(os.sched_getscheduler(thread.id))
+
+    before = os.sched_getscheduler(0)
+    output, _ = copied(deep_clip(tmp_path / "in.mp4", 100), "out.webm", progress=note_policies)
+    note_policies()
+    assert read_picture(output).video.colours.bits == 10
+    assert os.sched_getscheduler(0) == before
+    assert os.SCHED_FIFO not in policies
+    assert os.environ == environment
+
+
+def test_a_fast_deep_clip_is_written_as_webm_unless_its_frames_are_too_short(tmp_path):
+    source = deep_clip(tmp_path / "fast.mp4", 6)
+    output, _ = copied(source, "out.webm")
+    assert (frame_times(output), read_picture(output).video.colours.bits) == (frame_times(source), 10)
+    with pytest.raises(InputError, match="shorter than a millisecond"):
+        copied(deep_clip(tmp_path / "faster.mp4", 1), "out.webm")

@@ -1,6 +1,5 @@
 """What the formats that go through Pillow share."""
 
-import io
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import accumulate, pairwise
@@ -16,6 +15,7 @@ from ..metadata.model import Metadata, Text
 from ..metadata.previews import may_hide_picture
 from ..metadata.resolution import most_telling
 from ..picture import Picture
+from . import pillow
 
 DEFAULT_QUALITY = 95  # for a picture that came from a lossless file
 FRAME_MILLISECONDS = 100  # for planes that have no timing
@@ -100,7 +100,6 @@ def _durations(picture: Picture, format_name: str) -> list[float] | list[int]:
 
 
 def encode_frames(picture: Picture, frames: list[Image.Image], name: str, **settings: Any) -> bytes:
-    """Encode in memory. Given a real file, Pillow does not notice a last write that falls short."""
     if picture.others:
         settings |= {
             "save_all": True,
@@ -111,6 +110,4 @@ def encode_frames(picture: Picture, frames: list[Image.Image], name: str, **sett
             settings["loop"] = picture.loop
         elif picture.durations and name != "GIF":  # a GIF that states no loop is played once
             settings["loop"] = 1
-    encoded = io.BytesIO()
-    frames[0].save(encoded, name, **settings)
-    return encoded.getvalue()
+    return pillow.encoded(frames[0], name, **settings)

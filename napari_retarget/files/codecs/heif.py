@@ -1,12 +1,10 @@
 """HEIC, through the optional pillow-heif."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from ...core.errors import InputError
 from ...core.types import Array
 from ..metadata.model import Metadata, Nclx
 from ..metadata.resolution import NO_UNIT, resolution_of
@@ -22,24 +20,11 @@ from .common import (
     metadata_settings,
 )
 
-BRANDS = b"ftypheic", b"ftypheix", b"ftypmif1"  # one of them follows a file's first four bytes
-
-pillow_heif: Any
-try:
-    import pillow_heif
-except ImportError:
-    pillow_heif = None
-else:
-    pillow_heif.register_heif_opener()
-
-
-def check_installed(path: Path) -> None:
-    if pillow_heif is None:
-        raise InputError(f"{path} is HEIC, which needs the extra [heic]. Run: pip install pillow-heif")
-
 
 def decode_deep(path: Path) -> Array:
     """A picture of 10 or 12 bits, as 16."""
+    import pillow_heif
+
     return np.asarray(pillow_heif.open_heif(path, convert_hdr_to_8bit=False))
 
 

@@ -4,7 +4,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
@@ -15,9 +15,10 @@ from ..metadata import iptc
 from ..metadata.model import Metadata, Nclx, Text
 from ..metadata.resolution import CENTIMETRES_PER_INCH, INCH, NO_UNIT, Resolution, resolution_of
 from ..picture import Picture
+from . import pillow
 from .common import Encoded, encode_frames, exif_with_resolution, frames_of, gathered
 
-SIGNATURE_BYTES = 8
+SIGNATURE = b"\x89PNG\r\n\x1a\n"
 HEADER_BYTES = 33  # the signature and the IHDR chunk
 BIT_DEPTH, COLOUR_TYPE = 24, 25  # their places in the file
 PALETTE = 3  # a colour type
@@ -49,34 +50,72 @@ def decode(data: bytes) -> Array:
     return imagecodecs.png_decode(data)
 
 
-def read_metadata(image: Image.Image, data: bytes) -> Metadata:
-    chunks = dict(_chunks(data))
-    info: dict[Any, Any] = {"icc_profile": image.info.get("icc_profile"), "exif": chunks.get(b"eXIf")}
-    left_out = [f"the chunk {kind.decode('latin-1')}" for kind in chunks if kind not in KNOWN_CHUNKS]
-    texts, raw_profiles = [], {}
-    for kind, body in _chunks(data):
-        if kind not in TEXT_CHUNKS:
-            continue
-        try:
+def opened(path: Path) -> Image.Image:
+    """Pillow refuses a text or a profile that inflates to over a megabyte. So it is given none of them."""
+    data = path.read_bytes()
+    kept, start = [], 0
+    for kind, first, stop in _places(data):
+        if kind in (*TEXT_CHUNKS, b"iCCP"):
+            kept.append(data[start:first])
+            start = stop
+    image = pillow.opened(path, b"".join([*kept, data[start:]]))
+    image.info.update(_Extras(data).info)
+    return image
+
+
+class _Extras:
+    """What a file's texts hold: true texts, and under special keywords, other kinds of metadata."""
+
+    def __init__(self, data: bytes) -> None:
+        self.texts: list[Text] = []
+        self.left_out: list[str] = []
+        self._found: dict[str, bytes] = {}  # by the name that ImageMagick gives to each kind
+        for kind, body in _chunks(data):
+            try:
+                self._take(kind, body)
+            except (ValueError, IndexError, zlib.error):
+                self.left_out.append("a damaged ICC profile" if kind == b"iCCP" else "a damaged text")
+        self.left_out += [f"the raw profile {name}" for name in self._found if name not in KNOWN_PROFILES]
+
+    @property
+    def info(self) -> dict[str, bytes]:
+        """As Pillow names it."""
+        found = {
+            "exif": self._found.get("exif") or self._found.get("app1"),
+            "icc_profile": self._found.get("icc") or self._found.get("icm"),
+            "xmp": self._found.get("xmp"),
+        }
+        return {name: value for name, value in found.items() if value}
+
+    @property
+    def iptc(self) -> bytes:
+        return self._found.get("iptc") or self._found.get("8bim", b"")
+
+    def _take(self, kind: bytes, body: bytes) -> None:
+        if kind == b"eXIf":
+            self._found["exif"] = body
+        elif kind == b"iCCP":
+            self._found["icc"] = _inflated(body.split(b"\0", 1)[1][1:])
+        elif kind in TEXT_CHUNKS:
             text = _read_text(kind, body)
             if text.keyword.startswith(RAW_PROFILE):
                 _, _, *digits = text.value.split()  # its name and its length come first
-                raw_profiles[text.keyword.removeprefix(RAW_PROFILE).lower()] = bytes.fromhex("".join(digits))
+                name = text.keyword.removeprefix(RAW_PROFILE).lower()
+                self._found.setdefault(name, bytes.fromhex("".join(digits)))
             elif text.keyword == XMP_KEYWORD:
-                info["xmp"] = text.value.encode("utf-8", "surrogateescape")
+                self._found["xmp"] = text.value.encode("utf-8", "surrogateescape")
             elif text.keyword not in FILE_DATES:
-                texts.append(text)
-        except (ValueError, IndexError, zlib.error):
-            left_out.append("a damaged text")
-    info["exif"] = info["exif"] or raw_profiles.get("exif") or raw_profiles.get("app1")
-    info["icc_profile"] = info["icc_profile"] or raw_profiles.get("icc") or raw_profiles.get("icm")
-    left_out += [f"the raw profile {name}" for name in raw_profiles if name not in KNOWN_PROFILES]
-    info["xmp"] = info.get("xmp") or raw_profiles.get("xmp")
+                self.texts.append(text)
+
+
+def read_metadata(data: bytes) -> Metadata:
+    chunks, extras = dict(_chunks(data)), _Extras(data)
+    unknown = [f"the chunk {kind.decode('latin-1')}" for kind in chunks if kind not in KNOWN_CHUNKS]
     return gathered(
-        info,
-        iptc_data=raw_profiles.get("iptc") or raw_profiles.get("8bim", b""),
-        texts=texts,
-        left_out=left_out,
+        extras.info,
+        iptc_data=extras.iptc,
+        texts=extras.texts,
+        left_out=unknown + extras.left_out,
         nclx=Nclx(*chunks[b"cICP"][:2]) if len(chunks.get(b"cICP", b"")) == 4 else None,
         gamma={kind: chunks[kind] for kind in GAMMA_CHUNKS if kind in chunks},
         resolution=_read_resolution(chunks.get(b"pHYs", b"")),
@@ -166,10 +205,16 @@ def _text_chunk(text: Text) -> tuple[bytes, bytes]:
 
 def _chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
     """The kind and the body of each. Those of pixels come without theirs."""
-    start, kind = SIGNATURE_BYTES, b""
+    for kind, first, stop in _places(data):
+        yield kind, b"" if kind in (b"IDAT", b"fdAT") else data[first + 8 : stop - 4]
+
+
+def _places(data: bytes) -> Iterator[tuple[bytes, int, int]]:
+    """The kind of each chunk, its first byte, and the byte after its checksum."""
+    start, kind = len(SIGNATURE), b""
     while start + 8 <= len(data) and kind != b"IEND":
         length, kind = struct.unpack_from(">I4s", data, start)
-        yield kind, b"" if kind in (b"IDAT", b"fdAT") else data[start + 8 : start + 8 + length]
+        yield kind, start, start + length + 12
         start += length + 12
 
 

@@ -1,13 +1,14 @@
 """Reading TIFF, with OME's and ImageJ's axes and pixel sizes."""
 
 import logging
-import weakref
+import re
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from threading import Lock, get_ident
-from typing import Any, BinaryIO, cast
+from threading import get_ident
+from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
@@ -16,22 +17,30 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from ...core.checks import check_pixel_count, size_text
 from ...core.errors import InputError
-from ...core.lazy import as_dask, lazy_frames, with_axes_moved
+from ...core.lazy import as_dask, with_axes_moved
 from ...core.types import Array
 from ..metadata import xmp
 from ..metadata.model import Metadata
 from ..picture import Coding, Picture
 from ..quality import Compression
-from .tiff_metadata import read_metadata
+from .tiff_metadata import FIRST_PRIVATE, read_metadata
+from .tiff_planes import can_be_lazy, lazy_planes
 
 IN_MEMORY_BYTES = 256 * 2**20  # a larger stack streams from disk
 CODINGS: dict[int, Coding] = {PHOTOMETRIC.SEPARATED: "cmyk", PHOTOMETRIC.MINISWHITE: "inverted"}
 JPEG_COMPRESSIONS = COMPRESSION.OJPEG, COMPRESSION.JPEG
+PILLOW_MODES: dict[int, str] = {PHOTOMETRIC.CIELAB: "LAB", PHOTOMETRIC.YCBCR: "YCbCr"}
+SENSOR_DATA = PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW
+CR2_MARK = slice(8, 11), b"CR\x02"  # its place in Canon's raw files, and its bytes
+# Below the private tags, those that only describe the picture: its texts, its date, its resolution and XMP.
+DESCRIBING_TAGS = 269, 271, 272, 282, 283, 285, 305, 306, 315, 316, 700
+SHAPING_TAGS = 32997, 32998  # among the private ones, those that give a volume its depth
 
 
 def read(path: Path) -> Picture:
     """The first image, with the others of its size as companions. Previews and pyramids are left out."""
     with _strictly(), path.open("rb") as file, tifffile.TiffFile(path) as tiff:
+        _check_not_raw(file, tiff.pages.first, path)
         first, *rest = sorted(tiff.series, key=lambda series: bool(series.keyframe.is_reduced))
         check_pixel_count(_size(first), str(path))
         kept = [first, *(series for series in rest if _size(series) == _size(first))]
@@ -62,6 +71,14 @@ def read(path: Path) -> Picture:
     return main.upright(orientation)
 
 
+def _check_not_raw(file: BinaryIO, page: Any, path: Path) -> None:
+    """A camera's raw file is a TIFF too, but the only picture in it that can be read is a preview."""
+    place, mark = CR2_MARK
+    is_raw = page.is_dng or file.read(place.stop)[place] == mark
+    if is_raw or any(one.keyframe.photometric in SENSOR_DATA for one in (page, *(page.pages or ()))):
+        raise InputError(f"{path} is a camera's raw file. Develop it into a TIFF or a JPEG first.")
+
+
 def _metadata(file: BinaryIO, tiff: Any, series: list[Any]) -> Metadata:
     try:
         return read_metadata(file, tiff, series)
@@ -82,7 +99,7 @@ def _strictly() -> Iterator[None]:
     faults, thread = [], get_ident()
 
     def note(record: logging.LogRecord) -> bool:
-        if record.thread == thread and record.levelno >= logging.ERROR:
+        if record.thread == thread and record.levelno >= logging.ERROR and not _is_harmless(record):
             faults.append(record.getMessage())
         return record.thread != thread
 
@@ -93,6 +110,15 @@ def _strictly() -> Iterator[None]:
         tifffile.logger().removeFilter(note)
     if faults:
         raise ValueError(f"it is truncated or damaged ({faults[0]})")
+
+
+def _is_harmless(record: logging.LogRecord) -> bool:
+    """Whether it tells of a damaged tag that the pixels do not depend on. The metadata will name that tag."""
+    found = re.search(r"TiffTag (\d+) @", record.getMessage())
+    if found is None:
+        return False
+    code = int(found[1])
+    return code in DESCRIBING_TAGS or (code >= FIRST_PRIVATE and code not in SHAPING_TAGS)
 
 
 def _kind(picture: Picture) -> tuple[Any, ...]:
@@ -112,12 +138,8 @@ def _picture(tiff: Any, series: Any) -> Picture:
         colours = (colours >> 8 if colours.max() > 255 else colours).astype(np.uint8)
         pixels = colours[np.asarray(pixels).astype(int)]
     elif _is_converted(tiff, page):
-        space = PHOTOMETRIC(page.photometric).name
-        if others:
-            raise InputError(f"A stack in {space} cannot be edited. Convert it to RGB.")
-        with Image.open(tiff.filehandle.path) as image:
-            pixels = np.asarray(image.convert("RGB"))
-        notes = (f"Its colours were converted from {space} to RGB.",)
+        pixels = _as_rgb(pixels, page, tiff.filename)
+        notes = (f"Its colours were converted from {PHOTOMETRIC(page.photometric).name} to RGB.",)
     if page.bitspersample in (2, 4) and page.photometric != PHOTOMETRIC.PALETTE:
         pixels = pixels * np.uint8(255 // (2**page.bitspersample - 1))
 
@@ -135,19 +157,27 @@ def _picture(tiff: Any, series: Any) -> Picture:
     )
 
 
+def _as_rgb(pixels: Array, page: Any, name: str) -> Array:
+    mode = PILLOW_MODES.get(page.photometric)
+    if mode is None or pixels.shape[2:] != (3,) or pixels.itemsize != 1:
+        space = PHOTOMETRIC(page.photometric).name
+        raise InputError(f"{name} is in {space}, and cannot be edited as it is. Convert it to RGB.")
+    return np.asarray(Image.frombytes(mode, pixels.shape[1::-1], pixels.tobytes()).convert("RGB"))
+
+
 def _pixels(series: Any) -> tuple[Any, str]:
     """The pixels, with rows, columns and samples last; and a letter for each axis before those."""
     page, axes = series.keyframe, series.axes
     if any(one is None for one in series.pages):
         raise ValueError("some of its planes are missing")
     is_large = series.nbytes > IN_MEMORY_BYTES and series.ndim > page.ndim
-    is_page_by_page = (
-        series.shape[-page.ndim :] == page.shape and len(series.pages) * page.size == series.size
-    )
-    if is_large and is_page_by_page and not series.is_multifile:
-        pixels = _lazy_pages(series)
+    if not is_large:
+        pixels = series.asarray()
+    elif can_be_lazy(series):
+        pixels = lazy_planes(series)
     else:
-        pixels = series.asarray(out="memmap" if is_large else None)
+        with tempfile.TemporaryFile() as scratch:  # a map of the file itself would keep it open
+            pixels = series.asarray(out=np.memmap(scratch, series.dtype, "w+", shape=series.shape))
     if "Y" not in axes or "X" not in axes:  # tifffile squeezes a side of one pixel away
         is_stack = pixels.size > page.size
         axes = "Q" + page.axes if is_stack else page.axes
@@ -158,25 +188,6 @@ def _pixels(series: Any) -> tuple[Any, str]:
     if is_large:
         pixels = as_dask(pixels, (1,) * len(other_axes) + pixels.shape[len(other_axes) :])
     return pixels, "".join(axes[number] for number in other_axes)
-
-
-def _lazy_pages(series: Any) -> Any:
-    """Each page is read when it is asked for. The file stays open for as long as the array lasts."""
-    path, page = series.parent.filehandle.path, series.keyframe
-    number = series.parent.series.index(series)
-    tiff, lock = tifffile.TiffFile(path), Lock()
-    pages = tiff.series[number].pages
-
-    def read(index: int) -> Array:
-        try:
-            with lock:
-                return cast(Any, pages[index]).asarray()
-        except Exception as error:  # decoders raise nearly every kind of error on a damaged file
-            raise InputError(f"{path} cannot be read: plane {index} is damaged ({error}).") from error
-
-    weakref.finalize(read, tiff.close)
-    planes = lazy_frames(read, (len(pages), *page.shape), series.dtype)
-    return planes if planes.shape == series.shape else planes.reshape(series.shape)
 
 
 def _is_converted(tiff: Any, page: Any) -> bool:

@@ -17,7 +17,22 @@ class ImageJ(NamedTuple):
 
     @property
     def has_pixel_size(self) -> bool:
-        return b"\nunit=" in self.description
+        return self._unit not in (b"", b"pixel", b"pixels")
+
+    @property
+    def _unit(self) -> bytes:
+        found = re.search(rb"^unit=(.*)", self.description, re.MULTILINE)
+        return found[1].strip() if found else b""
+
+    def without_pixel_size(self) -> "ImageJ":
+        """`unit` is also that of the planes' spacing, unless they have one of their own."""
+        if not self.has_pixel_size:
+            return self
+        lines = [line for line in self.description.splitlines() if not line.startswith((b"unit=", b"yunit="))]
+        lines.append(b"unit=pixel")
+        if b"\nspacing=" in self.description and b"\nzunit=" not in self.description:
+            lines.append(b"zunit=%b" % self._unit)
+        return self._replace(description=b"\n".join(lines) + b"\n")
 
     def without_origin(self) -> "ImageJ":
         return self._replace(description=_ORIGIN.sub(b"", self.description))

@@ -8,7 +8,7 @@ from . import ome
 from .directories import Tag
 from .exif import FOCAL_PLANE_TAGS, Exif
 from .imagej import ImageJ
-from .resolution import Resolution
+from .resolution import NO_UNIT, Resolution, resolution_of
 
 COMMENT = "Comment"  # the keyword of the text that JPEG and GIF hold too
 ON_ANY_GRID = 42112, 42113  # GDAL's tags for the values' scale and unit, and for the one that means no data
@@ -90,6 +90,19 @@ class Metadata:
             exif=self.exif.without(FOCAL_PLANE_TAGS),
             resolution=resolution,
             ome=ome.rescaled(self.ome, rows, columns),
+        )
+
+    def without_pixel_size(self) -> "Metadata":
+        """For a picture in which no one size holds. The pixels' proportions and the planes' spacing stay."""
+        resolution = self.resolution
+        if resolution is not None and self.has_pixel_size:
+            resolution = resolution_of(resolution.across / resolution.down, 1, NO_UNIT)
+        return replace(
+            self,
+            exif=self.exif.without(FOCAL_PLANE_TAGS),
+            resolution=resolution,
+            ome=ome.without_pixel_size(self.ome),
+            imagej=self.imagej and self.imagej.without_pixel_size(),
         )
 
     def transposed(self) -> "Metadata":

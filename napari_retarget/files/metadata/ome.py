@@ -48,6 +48,10 @@ def rescaled(description: str, rows: float, columns: float) -> str:
     return _PIXEL_SIZE.sub(lambda found: f"{found[1]}{float(found[3]) * factors[found[2]]:.10g}", description)
 
 
+def without_pixel_size(description: str) -> str:
+    return re.sub(r"""\sPhysicalSize[XY](Unit)?\s*=\s*("[^"]*"|'[^']*')""", "", description)
+
+
 def transposed(description: str) -> str:
     return re.sub(r"(?<=PhysicalSize)[XY]", lambda found: "XY"[found[0] == "X"], description)
 

@@ -5,23 +5,24 @@ import weakref
 from collections import OrderedDict
 from collections.abc import Iterator
 from itertools import chain
-from threading import Event, Lock, Thread
+from threading import Event, Thread
 
 import av
 
 from ...core.machine import thread_count
 from .index import Index
-from .source import Source
+from .source import ClipSource
 
 CACHE_BYTES = 100 * 10**6
 MOST_THREADS = 8  # each holds frames of its own
+MOST_STARTS = 4  # key frames to try for one seek
 IDLE_SECONDS = 5.0  # after which the file is closed and the decoder's threads end
 
 
 class Reader:
     """An open file and its decoder. Seeking in it uses the decoder's buffers again, and opening does not."""
 
-    def __init__(self, source: Source, index: Index) -> None:
+    def __init__(self, source: ClipSource, index: Index) -> None:
         self._index = index
         self._container = source.open()
         self._stream = self._container.streams[index.stream]
@@ -57,11 +58,11 @@ class Reader:
 class Decoder:
     """Keeps the frames that it passes on the way to one, so that a sweep backwards seldom has to seek.
 
-    It is for one thread at a time: hold `lock`.
+    It is for one thread at a time: hold `lock`, which is its source's.
     """
 
-    def __init__(self, source: Source, index: Index) -> None:
-        self.lock = Lock()
+    def __init__(self, source: ClipSource, index: Index) -> None:
+        self.lock = source.lock
         self._source = source
         self._index = index
         # By number. The oldest goes first even if it is in use, as it keeps all its decoder's buffers alive.
@@ -71,6 +72,7 @@ class Decoder:
         self._next_number = 0  # of the frame that `_frames` gives next
         self._last_use = 0.0
         self._closed = Event()
+        source.holders.add(self)
 
     def frame(self, number: int) -> av.VideoFrame:
         if number not in self._cache:
@@ -93,7 +95,7 @@ class Decoder:
     def _decode_up_to(self, number: int) -> None:
         starts = self._index.timing.starts
         key_frame = self._index.key_frame_for(starts[number])
-        self._source.check_unchanged()
+        self._source.location()  # it raises if the file has changed
         if self._frames is None or number < self._next_number or key_frame > starts[self._next_number]:
             self._start_at(key_frame)
         while self._next_number <= number:
@@ -103,11 +105,26 @@ class Decoder:
             self.close()
 
     def _start_at(self, key_frame: int) -> None:
+        """Make the frame at `key_frame` the next one.
+
+        With intra refresh, a key frame is not whole: the picture only heals over the frames after it, and
+        the decoder shows none of those. Decoding must then start at an earlier key frame.
+        """
         self._next_number = self._index.first_frame_from(key_frame)
-        with self._source.blamed(f"frame {self._next_number}, or one near it,"):
-            self._frames = None if self._reader is None else self._reader.frames_from(key_frame)
-            if self._frames is None:
-                self._frames = self._opened_afresh().frames_from(key_frame)
+        start = self._index.timing.starts[self._next_number]
+        part = f"frame {self._next_number}, or one near it,"
+        for earlier in self._index.key_frames_back_from(key_frame)[:MOST_STARTS]:
+            with self._source.blamed(part):
+                frames = self._frames_from(earlier)
+                first = next(frames, None)
+            if first is not None and first.pts <= start:  # type: ignore[operator]
+                self._frames = chain([first], frames)
+                return
+        raise self._source.damaged(part)
+
+    def _frames_from(self, key_frame: int) -> Iterator[av.VideoFrame]:
+        frames = None if self._reader is None else self._reader.frames_from(key_frame)
+        return frames or self._opened_afresh().frames_from(key_frame) or iter(())
 
     def _opened_afresh(self) -> Reader:
         self.close()

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from .source import Source
+from .source import ClipSource
 
-BT709, UNSPECIFIED, SRGB = 1, 2, 13  # as ITU-T H.273 numbers matrices, primaries and transfer functions
+# As ITU-T H.273 numbers matrices, primaries and transfer functions.
+BT709, UNSPECIFIED, BT601, SRGB = 1, 2, 6, 13
 LIMITED_RANGE, FULL_RANGE = 1, 2  # as FFmpeg numbers them
 
 
@@ -45,10 +46,15 @@ class Timing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class VideoDetails:
-    source: Source
+    source: ClipSource
     codec: str  # FFmpeg's name
     timing: Timing
     colours: Colours
     pixel_aspect: Fraction  # an upright pixel's width over its height
     sound_tracks: tuple[int, ...]  # the indices of their streams in the source
     tags: dict[str, str]  # such as the title, the date and the place
+
+
+def as_fraction(rational: Any) -> Fraction:
+    """PyAV 19 has a type of its own for these, which overflows and cannot be pickled."""
+    return Fraction(rational.numerator, rational.denominator)

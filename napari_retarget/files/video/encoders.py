@@ -1,6 +1,5 @@
 """Choosing a clip's codec and its settings."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +12,10 @@ DEFAULT_QUALITY = 75  # at which a second generation is hard to tell from the fi
 QUALITIES = 1, DEFAULT_QUALITY, 100
 H26X_FACTORS = 45, 18, 2  # the constant rate factor (CRF) at each of the `QUALITIES`
 WEBM_FACTORS = 63, 22, 2
+AV1 = "libsvtav1"
 PRORES_HQ, PRORES_4444 = "3", "4"  # FFmpeg's numbers for these profiles
 LEAST_SIDE = 64  # pixels, for the encoders of HEVC and AV1
+AV1_MOST_ROWS = 8704
 MOST_THREADS = 16
 
 
@@ -55,9 +56,8 @@ def encoder_for(
 
 def _for_webm(shape: Shape, colours: Colours, factor: str, threads: str) -> Encoder:
     """PyAV's encoder of VP9 takes only 8 bits."""
-    if colours.bits > 8 and min(shape) >= LEAST_SIDE:
-        os.environ.setdefault("SVT_LOG", "1")  # errors only, or it prints a page of its settings
-        return Encoder("libsvtav1", "420", 10, {"crf": factor, "preset": "9"})
+    if colours.bits > 8 and min(shape) >= LEAST_SIDE and shape[0] <= AV1_MOST_ROWS:
+        return Encoder(AV1, "420", 10, {"crf": factor, "preset": "9"})
     options = {"crf": factor, "b": "0", "cpu-used": "5", "row-mt": "1", "threads": threads}
     return Encoder("libvpx-vp9", colours.subsampling, 8, options)
 

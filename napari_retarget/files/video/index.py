@@ -5,8 +5,8 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from ...core.errors import InputError
-from .details import Timing
-from .source import Source
+from .details import Timing, as_fraction
+from .source import ClipSource
 
 VP8_IS_SHOWN = 0x10  # a bit of a packet's first byte
 FALLBACK_RATE = 25  # frames a second, for a single frame that states no length
@@ -21,11 +21,14 @@ class Index(NamedTuple):
     def key_frame_for(self, time: int) -> int:
         return self.key_frames[bisect_right(self.key_frames, time) - 1]
 
+    def key_frames_back_from(self, time: int) -> tuple[int, ...]:
+        return self.key_frames[: bisect_right(self.key_frames, time)][::-1]
+
     def first_frame_from(self, time: int) -> int:
         return bisect_left(self.timing.starts, time)
 
 
-def index_of(stream: Any, source: Source, least_packet_count: int) -> Index:
+def index_of(stream: Any, source: ClipSource, least_packet_count: int) -> Index:
     """`least_packet_count` is of all the file's streams together."""
     lengths: dict[int, int] = {}  # by the frame's start
     key_frames = []
@@ -50,7 +53,7 @@ def index_of(stream: Any, source: Source, least_packet_count: int) -> Index:
         raise InputError(f"{source.path} cannot be read: it has no frames.")
 
     starts = tuple(sorted(lengths))
-    tick = stream.time_base
+    tick = as_fraction(stream.time_base)
     usual_length = starts[-1] - starts[-2] if len(starts) > 1 else max(1, round(1 / (FALLBACK_RATE * tick)))
     end = starts[-1] + (lengths[starts[-1]] or usual_length)
     return Index(stream.index, Timing(tick, starts, end), tuple(sorted(key_frames)), repeat_count)

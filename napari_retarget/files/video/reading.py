@@ -1,7 +1,6 @@
 """Opening a clip as a lazy picture."""
 
 from contextlib import closing
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,13 +15,14 @@ from ...core.types import Array, Shape
 from ..metadata.model import Metadata, Nclx
 from ..metadata.previews import may_hide_picture
 from ..metadata.resolution import NO_UNIT, resolution_of
-from ..picture import Picture
+from ..picture import TRANSPOSING, Picture, turned
 from .colours import Converter, colours_of
 from .containers import check_whole
+from .cropping import Window, shown_window
 from .decoding import Decoder, Reader
-from .details import Colours, VideoDetails
+from .details import Colours, VideoDetails, as_fraction
 from .index import Index, index_of
-from .source import Source
+from .source import ClipSource, tags_of
 
 STILLS = Disposition.attached_pic | Disposition.timed_thumbnails
 TAGS_OF_THE_FILE = "major_brand", "minor_version", "compatible_brands", "encoder", "duration", "itunsmpb"
@@ -37,22 +37,26 @@ OTHER_TRACKS = {
 }
 
 
-class Turn(NamedTuple):
-    """What makes a stored frame upright, in this order."""
+class Showing(NamedTuple):
+    """How players show a stored frame: they cut a window out of it, and turn that."""
 
-    transposes: bool = False
-    row_step: int = 1
-    column_step: int = 1
+    stored_shape: Shape
+    window: Window
+    orientation: int  # as EXIF numbers them
+
+    @property
+    def shape(self) -> Shape:
+        height, width = (side.stop - side.start for side in self.window)
+        return (width, height) if self.orientation in TRANSPOSING else (height, width)
 
 
 class Frames:
     """Makes a clip's upright RGB frames, on any thread. Dask can send it to another process."""
 
-    def __init__(self, clip: VideoDetails, index: Index, stored_shape: Shape, turn: Turn) -> None:
-        self._arguments = clip, index, stored_shape, turn
+    def __init__(self, clip: VideoDetails, index: Index, showing: Showing) -> None:
+        self._arguments = clip, index, showing
         self._frame_count = len(index.timing.starts)
-        self._stored_shape = stored_shape
-        self._turn = turn
+        self._showing = showing
         self._decoder = Decoder(clip.source, index)
         self._converter = Converter(clip.colours)
 
@@ -60,45 +64,41 @@ class Frames:
         return Frames, self._arguments
 
     def __call__(self, number: int) -> Array:
-        height, width = self._stored_shape
+        height, width = self._showing.stored_shape
         with self._decoder.lock:
             frame = self._decoder.frame(range(self._frame_count)[number])
             rgb = self._converter.to_rgb(frame, width, height)
-        if self._turn.transposes:
-            rgb = rgb.swapaxes(0, 1)
-        return np.ascontiguousarray(rgb[:: self._turn.row_step, :: self._turn.column_step])
+        return np.ascontiguousarray(turned(rgb[self._showing.window], self._showing.orientation))
 
 
 def read(path: Path, demuxer: str) -> Picture:
     """Only the first frame is decoded now."""
-    source = Source(path, demuxer)
+    source = ClipSource(path, demuxer)
     least_packet_count = check_whole(path, demuxer)
     with source.blamed(), source.open() as container:
         stream = _main_stream(container, path)
-        check_pixel_count((stream.height, stream.width), str(path))
+        check_pixel_count(_stated_shape(stream), str(path))
         index = index_of(stream, source, least_packet_count)
         first = _first_frame(source, index)
-        turn = _turn_of(first)
-        aspect = Fraction(stream.sample_aspect_ratio or 1)
+        stored_shape = first.height, first.width
+        window = shown_window(path, demuxer, _tracks(container).index(stream), stored_shape)
+        showing = Showing(stored_shape, window, _orientation_of(first))
+        aspect = as_fraction(stream.sample_aspect_ratio or 1)
         sound = [track for track in container.streams.audio if track.codec_context is not None]
-        tags, tags_left_out = _lasting_tags(container.metadata)
+        tags, tags_left_out = _lasting_tags(tags_of(container))
         clip = VideoDetails(
             source,
             stream.codec_context.name,
             index.timing,
             colours_of(first),
-            pixel_aspect=1 / aspect if turn.transposes else aspect,
+            pixel_aspect=1 / aspect if showing.orientation in TRANSPOSING else aspect,
             sound_tracks=tuple(track.index for track in sound),
             tags=tags,
         )
         notes = _notes(path, index, first, _left_out(container, stream, sound, first))
 
-    stored_shape = first.height, first.width
-    shape = stored_shape[::-1] if turn.transposes else stored_shape
     dtype = np.uint8 if clip.colours.bits == 8 else np.uint16
-    pixels = lazy_frames(
-        Frames(clip, index, stored_shape, turn), (len(index.timing.starts), *shape, 3), dtype
-    )
+    pixels = lazy_frames(Frames(clip, index, showing), (len(index.timing.starts), *showing.shape, 3), dtype)
     metadata = Metadata(
         nclx=_unusual_colour_space(clip.colours),
         resolution=resolution_of(clip.pixel_aspect.denominator, clip.pixel_aspect.numerator, NO_UNIT),
@@ -110,9 +110,23 @@ def read(path: Path, demuxer: str) -> Picture:
 
 def stated_shape(path: Path, demuxer: str) -> Shape:
     """Of a frame as it is stored, from the file's header."""
-    with Source(path, demuxer).open() as container:
-        stream = _main_stream(container, path)
-        return stream.height, stream.width
+    with ClipSource(path, demuxer).open() as container:
+        return _stated_shape(_main_stream(container, path))
+
+
+def stated_orientation(path: Path, demuxer: str) -> int:
+    """EXIF's number for how the stored frames are to be turned. Only the first frame is read."""
+    with ClipSource(path, demuxer).open() as container:
+        return _orientation_of(next(container.decode(_main_stream(container, path))))
+
+
+def _stated_shape(stream: Any) -> Shape:
+    return stream.codec_context.height, stream.codec_context.width
+
+
+def _tracks(container: Any) -> list[Any]:
+    """The video streams that are tracks in the file. FFmpeg makes a stream of cover art too."""
+    return [one for one in container.streams.video if one.disposition & STILLS != Disposition.attached_pic]
 
 
 def _main_stream(container: Any, path: Path) -> Any:
@@ -125,7 +139,7 @@ def _main_stream(container: Any, path: Path) -> Any:
     return main
 
 
-def _first_frame(source: Source, index: Index) -> av.VideoFrame:
+def _first_frame(source: ClipSource, index: Index) -> av.VideoFrame:
     with closing(Reader(source, index)) as reader:
         frames = reader.frames_from(index.key_frame_for(index.timing.starts[0])) or iter(())
         if (first := next(frames, None)) is None or first.is_corrupt:
@@ -133,15 +147,15 @@ def _first_frame(source: Source, index: Index) -> av.VideoFrame:
         return first
 
 
-def _turn_of(frame: av.VideoFrame) -> Turn:
+def _orientation_of(frame: av.VideoFrame) -> int:
     """The display matrix moves the point (x, y) to (a x + c y, b x + d y)."""
     matrix = frame.side_data.get("DISPLAYMATRIX")
     if matrix is None:
-        return Turn()
+        return 1
     a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
     if abs(b) > abs(a):
-        return Turn(True, -1 if b < 0 else 1, -1 if c < 0 else 1)
-    return Turn(False, -1 if d < 0 else 1, -1 if a < 0 else 1)
+        return {(False, False): 5, (False, True): 6, (True, True): 7, (True, False): 8}[b < 0, c < 0]
+    return {(False, False): 1, (False, True): 2, (True, True): 3, (True, False): 4}[d < 0, a < 0]
 
 
 def _lasting_tags(tags: dict[str, str]) -> tuple[dict[str, str], tuple[str, ...]]:

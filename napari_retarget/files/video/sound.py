@@ -6,6 +6,7 @@ from typing import Any
 import av
 
 from .details import VideoDetails
+from .source import tags_of
 
 _IN_MP4_AND_MOV = "aac", "mp3", "ac3", "eac3", "alac"
 COPIED = {  # how the names of the codecs that each container holds begin
@@ -46,7 +47,7 @@ class Sound:
         stream.disposition = track.disposition
         if keeps_tags:
             stream.metadata.update(
-                {name: track.metadata[name] for name in TRACK_TAGS if name in track.metadata}
+                {name: text for name, text in tags_of(track).items() if name in TRACK_TAGS}
             )
         return stream
 
@@ -55,16 +56,17 @@ class Sound:
 
     def _added_encoder(self, track: Any) -> Any:
         is_opus = self._output.format.name == "webm"
-        rate = track.rate if track.rate in AAC_RATES and not is_opus else OPUS_RATE
-        channels = min(track.channels, len(LAYOUTS))
+        decoder = track.codec_context
+        rate = decoder.rate if decoder.rate in AAC_RATES and not is_opus else OPUS_RATE
+        channels = min(decoder.channels, len(LAYOUTS))
         stream = self._output.add_stream("libopus" if is_opus else "aac", rate, layout=LAYOUTS[channels - 1])
-        stream.bit_rate = BITS_PER_CHANNEL * channels
+        stream.codec_context.bit_rate = BITS_PER_CHANNEL * channels
         self.notices.append(
             f"The sound was encoded again as {'Opus' if is_opus else 'AAC'}, because "
-            f"{self._output.format.name.upper()} cannot hold {track.codec_context.codec.canonical_name}."
+            f"{self._output.format.name.upper()} cannot hold {decoder.codec.canonical_name}."
         )
-        if channels < track.channels:
-            self.notices.append(f"The sound's {track.channels} channels were mixed down to {channels}.")
+        if channels < decoder.channels:
+            self.notices.append(f"The sound's {decoder.channels} channels were mixed down to {channels}.")
         return stream
 
     def _carried(self, container: Any, tracks: list[Any]) -> Iterator[Any]:

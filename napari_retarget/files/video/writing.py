@@ -9,20 +9,21 @@ from typing import Any
 
 import av
 
+from ...core.checks import size_text
 from ...core.errors import InputError
 from ...core.progress import Progress
-from ...core.types import Array
+from ...core.types import Array, Shape
 from ..metadata.resolution import rational
 from ..picture import Picture
+from . import av1
 from .colours import Converter
 from .details import Colours, Timing
-from .encoders import Encoder, encoder_for
+from .encoders import AV1, Encoder, encoder_for
 from .frames import rgb_frames, timing_of
 from .sound import Sound
 
 USUAL_TAGS = "title", "artist", "album", "date", "comment", "genre", "copyright", "creation_time", "location"
 LARGEST_ASPECT_TERM = 2**16 - 1  # in H.264
-NEARLY_SQUARE = 0.001
 ODD_SIZE = (
     "An odd width or height needs colour at full resolution (4:4:4), which some phones and browsers "
     "do not play. An even size, or .webm, plays more widely."
@@ -42,20 +43,24 @@ def write(
     clip = picture.video
     colours = _colours(picture)
     timing = timing_of(picture)
-    encoder = encoder_for(
-        muxer, len(timing.starts), picture.shape, colours, clip.codec if clip else "", quality
-    )
+    shape = _with_square_pixels(picture) if muxer == "webm" else picture.shape
+    encoder = encoder_for(muxer, len(timing.starts), shape, colours, clip.codec if clip else "", quality)
     tags = clip.tags if clip is not None else {}
     lost += [f"more than {encoder.bits} bits"] if encoder.bits < colours.bits else []
-    if muxer == "webm" and abs(_pixel_aspect(picture) - 1) > NEARLY_SQUARE:  # PyAV cannot state them
-        lost.append("the pixels' proportions, so it will look squeezed (.mp4 holds them)")
+    if shape != picture.shape:
+        lost.append(f"the pixels' proportions, so they were made square and it is {size_text(shape)}")
     notices = [ODD_SIZE] if encoder.subsampling == "444" != colours.subsampling else []
     try:
         with ExitStack() as files:
             options = _muxer_options(muxer, timing, tags)
             output = files.enter_context(av.open(f"file:{path.absolute()}", "w", muxer, None, options))
             output.metadata.update(tags)
-            stream = _added_stream(output, picture, encoder, colours, timing)
+            stream = _added_stream(output, shape, encoder, colours, timing)
+            if muxer != "webm":
+                aspect = rational(picture.pixel_aspect, LARGEST_ASPECT_TERM)
+                stream.codec_context.sample_aspect_ratio = Fraction(*aspect)
+            if encoder.name == AV1:
+                av1.open_encoder(stream.codec_context)
             sound = None
             if clip is not None and clip.sound_tracks:
                 sound = Sound(clip, files.enter_context(clip.source.open()), output, keeps_tags)
@@ -84,12 +89,11 @@ def _colours(picture: Picture) -> Colours:
     return Colours()
 
 
-def _pixel_aspect(picture: Picture) -> Fraction:
-    if picture.video is not None:
-        return picture.video.pixel_aspect
-    if (resolution := picture.metadata.resolution) is not None:
-        return Fraction(*rational(resolution.down / resolution.across, LARGEST_ASPECT_TERM))
-    return Fraction(1)
+def _with_square_pixels(picture: Picture) -> Shape:
+    """The size at which it looks right in a WebM, in which PyAV 18 cannot state the pixels' proportions."""
+    height, width = picture.shape
+    aspect = float(picture.pixel_aspect)
+    return round(height / min(aspect, 1)), round(width * max(aspect, 1))
 
 
 def _muxer_options(muxer: str, timing: Timing, tags: dict[str, str]) -> dict[str, str]:
@@ -107,15 +111,15 @@ def _muxer_options(muxer: str, timing: Timing, tags: dict[str, str]) -> dict[str
     }
 
 
-def _added_stream(output: Any, picture: Picture, encoder: Encoder, colours: Colours, timing: Timing) -> Any:
+def _added_stream(output: Any, shape: Shape, encoder: Encoder, colours: Colours, timing: Timing) -> Any:
     options = encoder.options | {"chroma_sample_location": "center"}  # where `Converter` puts the colours
-    stream = output.add_stream(encoder.name, timing.rate or 1, options, time_base=timing.tick)
+    rate = min(timing.rate, av1.MOST_RATE) if encoder.name == AV1 else timing.rate
+    stream = output.add_stream(encoder.name, rate or 1, options, time_base=timing.tick)
     context = stream.codec_context
-    context.height, context.width = picture.shape
+    context.height, context.width = shape
     context.pix_fmt = encoder.layout
     context.time_base = timing.tick
     context.thread_type = "AUTO"
-    context.sample_aspect_ratio = _pixel_aspect(picture)
     context.colorspace = colours.matrix
     context.color_primaries = colours.primaries
     context.color_trc = colours.transfer
@@ -127,6 +131,7 @@ def _added_stream(output: Any, picture: Picture, encoder: Encoder, colours: Colo
 
 def _encoded(frames: Iterator[Array], stream: Any, converter: Converter, timing: Timing) -> Iterator[Any]:
     """The packets, each with its frame's own start and length."""
+    context = stream.codec_context
     lengths = dict(zip(timing.starts, timing.lengths, strict=True))
 
     def packets_after(frame: av.VideoFrame | None) -> Iterator[Any]:
@@ -135,7 +140,7 @@ def _encoded(frames: Iterator[Array], stream: Any, converter: Converter, timing:
             yield packet
 
     for rgb, start in zip(frames, timing.starts, strict=True):
-        frame = converter.to_yuv(rgb, stream.pix_fmt)
+        frame = converter.to_yuv(rgb, context.pix_fmt, context.width, context.height)
         frame.pts = start
         frame.time_base = timing.tick
         yield from packets_after(frame)
