@@ -9,6 +9,7 @@ from typer.core import TyperGroup
 
 from ..core.version import VERSION
 from . import editing, resizing
+from .commands import Commands
 from .terminal import plain_failures, progress_bar, say
 
 
@@ -27,7 +28,7 @@ class _OpenByDefault(TyperGroup):
         return not get_close_matches(word, self.commands, cutoff=0.75) or Path(word).exists()
 
 
-app = typer.Typer(
+app = Commands(
     cls=_OpenByDefault,
     help="Content-aware image editing. With no command, opens napari on the given image or on a sample.",
     add_completion=False,

@@ -26,6 +26,7 @@ from ..perception.network import weights
 from .arguments import Destination
 from .jobs import Job, Written
 from .marks import is_clicks
+from .receipts import Receipts
 from .terminal import progress_bar, say
 from .workers import run_locally, run_on_cluster, worker_count
 
@@ -66,7 +67,7 @@ def run(
 ) -> None:
     """Edit one file in this process, or a batch of them on workers.
 
-    In a batch, a file whose output exists is finished, because outputs are written whole or not at all.
+    A batch skips each file whose output this same edit has already made.
     """
     if not (_is_batch(sources, destination.output) or scheduler or extension):
         if workers is not None:
@@ -78,16 +79,22 @@ def run(
     if destination.save_mapping is not None:
         raise InputError("--save-mapping takes one input. Leave it out for a batch.")
     outputs = _outputs(_files(sources, _suffixes(extension)), destination.output, extension)
+    job = job._replace(marks={role: _absolute(given) for role, given in job.marks.items()})
+    writing = destination.quality, destination.stack, destination.strip_metadata
+    receipts = Receipts(destination.output, [job, writing])
     pending = {
-        source: output for source, output in outputs.items() if destination.overwrite or not output.exists()
+        source: output
+        for source, output in outputs.items()
+        if destination.overwrite or not receipts.is_finished(source, output)
     }
     for folder in {output.parent for output in pending.values()}:
         check_writable(_nearest_existing(folder))
+    if not destination.overwrite:
+        _check_all_free(list(pending.values()))
     process_count = _process_count(workers, scheduler, list(pending))
 
-    marks = {role: _absolute(given) for role, given in job.marks.items()}
     tasks = [
-        partial(_run_file, job._replace(marks=marks), source, replace(destination, output=output))
+        partial(_run_file, job, source, replace(destination, output=output), receipts)
         for source, output in pending.items()
     ]
     with progress_bar() as progress:
@@ -117,6 +124,15 @@ def _check_marks(marks: dict[str, Any]) -> None:
     for role, given in marks.items():
         if given is not None and given not in KINDS and not is_clicks(given) and not Path(given).is_file():
             raise InputError(f"The file {given}, for --{role}, does not exist.")
+
+
+def _check_all_free(outputs: list[Path]) -> None:
+    if taken := [output for output in outputs if output.exists()]:
+        more = f" The same holds for {len(taken) - 1} more." if len(taken) > 1 else ""
+        raise InputError(
+            f"{_shortened(taken[0])} exists, and is not known to be this edit of its source.{more} "
+            "Delete it, write into another folder, or pass --overwrite."
+        )
 
 
 def _absolute(mark: Any) -> Any:
@@ -163,12 +179,14 @@ def _fetch_on_worker() -> str:
     return weights.notice()
 
 
-def _run_file(job: Job, source: Path, destination: Destination) -> Written:
+def _run_file(job: Job, source: Path, destination: Destination, receipts: Receipts) -> Written:
     """A cluster runs a task again if its worker died, even after it had written its file."""
     if destination.output.exists() and not destination.overwrite:
         return Written((0, 0), [])
     destination.output.parent.mkdir(parents=True, exist_ok=True)
-    return job.run(source, destination, silent)
+    written = job.run(source, destination, silent)
+    receipts.add(source, destination.output)
+    return written
 
 
 def _is_batch(sources: list[Path], output: Path) -> bool:

@@ -27,6 +27,7 @@ from .arguments import (
     points_option,
     with_destination,
 )
+from .commands import Commands
 from .flags import options_from, point, point_lists, with_option_flags
 from .terminal import plain_failures
 
@@ -37,7 +38,7 @@ LinesBehind = Annotated[
     list[str] | None, points_option("Points along something that runs behind the object.")
 ]
 
-commands = typer.Typer()
+commands = Commands()
 
 
 @commands.command()
@@ -152,8 +153,8 @@ def compose(
     from .jobs import Job, read_image
 
     others = [read_image(path)[0] for path in sources[1:]]
-    edit = partial(objects.compose, others=others, places=place or [], size=size, method=options)
-    Job(edit, {}).show(sources[0], destination, options)
+    edit = partial(objects.compose, others=others, places=place or [], method=options)
+    Job(edit, {}, size=size).show(sources[0], destination, options)
 
 
 @commands.command()
@@ -192,5 +193,5 @@ def tear(
         shapes, masks or [], point_lists(handle, "--handle") or [], default_handle, scale or [1]
     )
     drags = point_lists(drag, "--drag") or []
-    edit = partial(objects.tear, flags=object_flags, size=size, offsets=offsets, drags=drags, method=options)
-    Job(edit, {}).show(source, destination, options)
+    edit = partial(objects.tear, flags=object_flags, offsets=offsets, drags=drags, method=options)
+    Job(edit, {}, size=size).show(source, destination, options)

@@ -10,7 +10,8 @@ from ..core.errors import InputError
 from ..core.lazy import frame_of, lazy_frames
 from ..core.options import Method
 from ..core.progress import Progress, part
-from ..core.sizes import parse_size
+from ..core.types import Shape
+from ..files.formats import format_of
 from ..files.picture import Picture, peak
 from ..files.reading import read_picture
 from ..files.writing import check_destination, write_picture
@@ -35,11 +36,10 @@ def clip_of(picture: Picture) -> Clip:
 
 
 def resize(
-    picture: Picture, marks: dict[str, Any], progress: Progress, size: str, method: Method
+    picture: Picture, marks: dict[str, Any], progress: Progress, shape: Shape, method: Method
 ) -> StackResult:
-    clip, shape = clip_of(picture), parse_size(size, picture.shape, picture.video is not None)
     return following.resize(
-        clip, shape, method, marks["protect"], marks["remove"], marks["importance"], progress
+        clip_of(picture), shape, method, marks["protect"], marks["remove"], marks["importance"], progress
     )
 
 
@@ -83,6 +83,7 @@ def marks_in(clip: Clip, marks: dict[str, Any], frame: int | None, progress: Pro
 
 def write_track(source: Path, mask: Path, frame: int, output: Path, overwrite: bool) -> None:
     check_destination(output, overwrite)
+    format_of(output)
     picture = read_picture(source)
     clip = clip_of(picture)
     with progress_bar() as progress:

@@ -7,16 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import operations
 from ..core.checks import size_text
 from ..core.errors import InputError, RetargetWarning
 from ..core.lazy import is_lazy
 from ..core.options import Method, logger
 from ..core.progress import Progress, part, silent
-from ..core.sizes import parse_size
 from ..core.types import Array, Shape
 from ..files.edited import edited
-from ..files.formats import format_of
+from ..files.formats import check_holds, check_is_no_picture, format_of
 from ..files.picture import Picture
 from ..files.reading import read_picture
 from ..files.writing import check_destination, write_picture
@@ -43,12 +41,16 @@ class Written(NamedTuple):
 
 
 class Job(NamedTuple):
-    """`edit(image, alpha=, progress=, **marks)`, where `marks` are read from files. It can be pickled."""
+    """`edit(image, alpha=, progress=, **marks)`, where `marks` are read from files. It can be pickled.
+
+    With a `size`, the edit is also given the `shape` that this asks of the picture.
+    """
 
     edit: Callable[..., Result]
     marks: dict[str, Any]
     follow: Callable[..., StackResult] | None = None  # `follow(picture, marks, progress)`, if the edit can
     frame: int | None = None  # that the marks are on
+    size: str | None = None
 
     def show(self, source: Path, destination: Destination, method: Method) -> None:
         """Run it with a progress bar, and say what came of it."""
@@ -67,14 +69,18 @@ class Job(NamedTuple):
             check_destination(mapping_path, destination.overwrite)
             if mapping_path.resolve() in (output.resolve(), source.resolve()):
                 raise InputError("--save-mapping needs a name of its own.")
+            check_is_no_picture(mapping_path, "a mapping", ".mapping")
         picture = read_picture(source)
+        check_holds(output, picture, self._sizing(picture).get("shape", picture.shape))
         notes: list[str] = []
         with warnings.catch_warnings(action="ignore", category=RetargetWarning):
             solving = part(progress, 0, EDITED_CLIP if is_lazy(picture.pixels) else EDITED)
             result = self._solved(picture, destination.stack, notes, solving)
             mapping = result.followed or (result.mapping if mapping_path else result.solved.mapping)
             companions = [replace(one, pixels=replayed_on(one, mapping)) for one in picture.companions]
-            picture = edited(replace(picture, companions=tuple(companions)), result.image, mapping)
+            is_one_geometry = result.shared or result.followed or mapping.shape == picture.shape
+            picture = replace(picture, companions=tuple(companions))
+            picture = edited(picture, result.image, mapping if is_one_geometry else None)
             writing = part(progress, EDITED_CLIP if is_lazy(picture.pixels) else EDITED, 1)
             writing(0, "Writing")
             lost = write_picture(output, picture, destination.quality, destination.strip_metadata, writing)
@@ -83,6 +89,9 @@ class Job(NamedTuple):
         progress(1, "Done")
         remark = f"{result.solved.details}." if result.shared and result.solved.options.name == "auto" else ""
         return Written(picture.shape, [*picture.warnings, *dict.fromkeys(notes), *lost], remark)
+
+    def _sizing(self, picture: Picture) -> dict[str, Shape]:
+        return {} if self.size is None else {"shape": picture.shape_for(self.size)}
 
     def _solved(
         self, picture: Picture, solve: str | None, notes: list[str], progress: Progress
@@ -103,7 +112,7 @@ class Job(NamedTuple):
 
         def edit(image: Array, **arguments: Any) -> Result:
             marked = selected(arguments, image, picture.alpha, arguments.get("progress", silent))
-            result = self.edit(image, **marked)
+            result = self.edit(image, **marked, **self._sizing(picture))
             notes.extend(result.warnings + result.notices)
             return result
 
@@ -120,7 +129,8 @@ class Job(NamedTuple):
             )
         marks = following.marks_in(following.clip_of(picture), self.marks, self.frame, progress)
         is_tracked = self.frame is not None or any(map(is_clicks, self.marks.values()))
-        return self.follow(picture, marks, part(progress, following.TRACKED * is_tracked, 1))
+        editing = part(progress, following.TRACKED * is_tracked, 1)
+        return self.follow(picture, marks, editing, **self._sizing(picture))
 
 
 def replayed_on(picture: Picture, mapping: Mapping | Mappings, is_labels: bool = False) -> Any:
@@ -140,15 +150,14 @@ def follow(name: str, *arguments: Any, **keywords: Any) -> StackResult:
     return getattr(following, name)(*arguments, **keywords)
 
 
-def resize(image: Array, size: str, **arguments: Any) -> Result:
-    return operations.resize(image, parse_size(size, image.shape[:2]), **arguments)
-
-
 def read_image(path: Path) -> tuple[Array, bool]:
     """One image, and whether it has alpha. A stack gives its guide."""
-    stack = read_picture(path).stack
-    image = stack.guide(silent).image if stack.counts else stack.first_plane()
-    return image, stack.alpha
+    return image_of(read_picture(path))
+
+
+def image_of(picture: Picture) -> tuple[Array, bool]:
+    stack = picture.stack
+    return stack.guide(silent).image if stack.counts else stack.first_plane(), stack.alpha
 
 
 def announce(output: Path, shape: Shape, notes: Sequence[str]) -> None:

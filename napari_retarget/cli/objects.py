@@ -11,8 +11,7 @@ from ..core.checks import checked_region
 from ..core.errors import InputError
 from ..core.outlines import rasterise
 from ..core.progress import Progress, part, silent
-from ..core.sizes import parse_size
-from ..core.types import Array, Mask
+from ..core.types import Array, Mask, Shape
 from ..files.shapes import read_shapes
 from ..mapping.result import Result
 from ..methods.shiftmap.options import Move, Placement
@@ -69,9 +68,8 @@ def _number(text: str, name: str) -> float:
         raise InputError(f"The {name} of a move is {text!r}. Expected a number.") from None
 
 
-def compose(image: Array, others: list[Array], places: list[str], size: str, **arguments: Any) -> Result:
+def compose(image: Array, others: list[Array], places: list[str], shape: Shape, **arguments: Any) -> Result:
     images = [image, *others]
-    shape = parse_size(size, image.shape[:2])
     placements = [_placement(text, images, arguments) for text in places]
     if not placements:
         placements = [Placement.centred(image.shape, shape)]
@@ -88,7 +86,7 @@ def _placement(text: str, images: list[Array], arguments: dict[str, Any]) -> Pla
     return Placement(source, mask, offset)
 
 
-def tear(image: Array, flags: ObjectFlags, size: str, **arguments: Any) -> Result:
+def tear(image: Array, flags: ObjectFlags, **arguments: Any) -> Result:
     shape = image.shape[:2]
     outlines = [] if flags.shapes is None else read_shapes(flags.shapes)
     masks: list[Any] = [
@@ -109,7 +107,7 @@ def tear(image: Array, flags: ObjectFlags, size: str, **arguments: Any) -> Resul
     polylines = [np.array(points) for points in flags.handles]
     polylines += [outline.points for outline in outlines if outline.is_open]
     objects = with_handles(masks, polylines, flags.default_handle, flags.scales)
-    return operations.recompose(image, objects, shape=parse_size(size, shape), **arguments)
+    return operations.recompose(image, objects, **arguments)
 
 
 def _mask_at(text: str, image: Array, arguments: dict[str, Any]) -> tuple[Any, Any]:

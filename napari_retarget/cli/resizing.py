@@ -29,13 +29,14 @@ from .arguments import (
     points_option,
     with_destination,
 )
+from .commands import Commands
 from .flags import options_from, point_lists, with_option_flags
 from .terminal import plain_failures
 
 SEAMS = {Seams.name: Seams}
 
-commands = typer.Typer()
-multisize = typer.Typer(help="Find all of an image's seams once, and take any size from them.")
+commands = Commands()
+multisize = Commands(help="Find all of an image's seams once, and take any size from them.")
 
 
 @commands.command()
@@ -68,13 +69,15 @@ def resize(
     from ..files.limits import check_sizes
 
     check_sizes(sources[0] if len(sources) == 1 else Path(), size)
+    from .. import operations
     from . import batches, jobs
 
     job = jobs.Job(
-        partial(jobs.resize, size=size, method=options),
+        partial(operations.resize, method=options),
         {"protect": protect, "remove": remove, "importance": importance},
-        partial(jobs.follow, "resize", size=size, method=options) if method in FOLLOWING_METHODS else None,
+        partial(jobs.follow, "resize", method=options) if method in FOLLOWING_METHODS else None,
         frame,
+        size,
     )
     batches.run(job, options, sources, destination, extension, workers, scheduler)
 

@@ -12,7 +12,7 @@ from ..core.checks import size_text
 from ..core.errors import InputError
 from ..core.sizes import parse_size
 from ..files.edited import edited
-from ..files.formats import check_holds_labels
+from ..files.formats import check_holds_labels, check_is_no_picture
 from ..files.picture import Picture
 from ..files.reading import read_labels, read_picture
 from ..files.sheet import contact_sheet
@@ -25,7 +25,7 @@ from ..methods.seams.details import SeamDetails
 from ..methods.seams.multisize import MultiSize
 from ..methods.seams.options import Seams
 from .arguments import Destination
-from .jobs import announce, read_image, replayed_on, resize
+from .jobs import announce, image_of, read_image, replayed_on
 from .marks import marks_on
 from .terminal import progress_bar, say
 
@@ -90,6 +90,7 @@ def write_transport(source: Path, output: Path, size: str, overwrite: bool, **ma
 
 def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, **marks: Any) -> None:
     check_destination(output, overwrite)
+    check_is_no_picture(output, "a multi-size image", ".npz")
     picture = read_picture(source).plain()
     if picture.others:
         raise InputError(f"{source} is a stack. A multi-size file holds one image.")
@@ -115,10 +116,13 @@ def take_size(source: Path, size: str, destination: Destination) -> None:
 
 def _resized(source: Path, size: str, marks: dict[str, Any], **arguments: Any) -> tuple[Result, bool]:
     """The result, and whether it has opacity."""
-    image, alpha = read_image(source)
+    picture = read_picture(source)
+    image, alpha = image_of(picture)
     with progress_bar() as progress:
-        planes = marks_on(image, alpha, marks, progress)
-        return resize(image, size, alpha=alpha, progress=progress, **planes, **arguments), alpha
+        arguments |= marks_on(image, alpha, marks, progress)
+        return operations.resize(
+            image, picture.shape_for(size), alpha=alpha, progress=progress, **arguments
+        ), alpha
 
 
 def _write(destination: Destination, picture: Picture, notes: Sequence[str] = ()) -> None:

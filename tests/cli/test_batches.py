@@ -14,7 +14,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from napari_retarget.cli import batches, workers
+from napari_retarget.cli import batches, receipts, workers
 from napari_retarget.cli.workers import run_locally
 from tests.clips import write_clip
 from tests.scenes import rolling_ball
@@ -32,7 +32,7 @@ def sizes(folder):
     return {
         path.relative_to(folder).as_posix(): Image.open(path).size
         for path in Path(folder).rglob("*")
-        if path.is_file()
+        if path.is_file() and path.name != receipts.NAME
     }
 
 
@@ -43,7 +43,21 @@ def test_a_broken_file_stops_no_other_and_a_second_run_skips_the_finished(run, f
     assert "[red]broken.png cannot be read" in outcome.stderr
     assert sizes("out") == {"a.png": (60, 30), "b c.JPG": (50, 30)}
     Path("photos/[red]broken.png").unlink()
-    assert "0 written, 2 skipped" in run("resize photos -o out --size x20").stderr
+    assert "0 written, 2 skipped" in run("resize photos -o out --size x30 --method scale").stderr
+
+
+def test_only_the_same_edit_of_the_same_source_counts_as_finished(run, folder, noise):
+    line = "resize photos/a.png photos/more/a.png -o out --method scale --workers 1 --size"
+    assert "2 written" in run(f"{line} x30").stderr
+    written = Path("out/a.png").read_bytes()
+    for other in ("x20", "x30 --strip-metadata", "x30 --importance in.png"):
+        outcome = run(f"{line} {other}")
+        assert (outcome.exit_code, "is not known to be this edit" in outcome.stderr) == (1, True)
+    Image.fromarray(noise[::-1]).save("photos/a.png")
+    assert "is not known to be this edit" in run(f"{line} x30").stderr
+    assert Path("out/a.png").read_bytes() == written
+    Path("out/a.png").unlink()
+    assert "1 written, 1 skipped" in run(f"{line} x30").stderr
 
 
 def test_a_pattern_keeps_its_subfolders(run, folder):
@@ -146,7 +160,7 @@ def test_a_signal_ends_all_workers_and_leaves_no_partial_file(run, noise, name):
     if name != "SIGKILL":
         assert process.returncode == 128 + number
         assert set(sizes("out").values()) <= {(2000, 2000)}
-        assert not list(Path().glob("out/.*"))
+        assert not list(Path().glob("out/.*.partial"))
 
 
 def test_the_worker_count_respects_memory_and_windows(monkeypatch):

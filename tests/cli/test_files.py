@@ -30,7 +30,7 @@ def test_every_sample_file_goes_through(run, public_data):
 
 
 @pytest.mark.parametrize("large", [False, True])
-def test_ome_axes_and_pixel_size_carry_over_and_the_mapping_replays(run, monkeypatch, large):
+def test_ome_axes_and_channels_carry_over_and_the_mapping_replays(run, monkeypatch, large):
     monkeypatch.setattr(tiff_reading, "IN_MEMORY_BYTES", 0 if large else 10**9)
     stack, about = np.stack([STACK, STACK // 2], axis=1), {"PhysicalSizeX": 0.25, "PhysicalSizeY": 0.5}
     tifffile.imwrite(
@@ -49,9 +49,8 @@ def test_ome_axes_and_pixel_size_carry_over_and_the_mapping_replays(run, monkeyp
     mapping = nr.Mapping.load("m.mapping")
     with tifffile.TiffFile("out.ome.tif") as file:
         assert file.series[0].axes == "TCYX"
-        assert all(
-            text in file.ome_metadata for text in ('PhysicalSizeX="0.25"', 'PhysicalSizeY="0.5"', 'Name="b"')
-        )
+        assert 'Name="b"' in file.ome_metadata
+        assert "PhysicalSize" not in file.ome_metadata
         np.testing.assert_array_equal(file.asarray(), mapping.apply(stack, (2, 3)), strict=True)
     np.testing.assert_array_equal(tifffile.imread("moved.tif"), 7 * mapping.apply_labels(DOTS, (1, 2)))
     assert "The mapping is for images 90 wide" in run("apply m.mapping in.png -o wrong.png").stderr
@@ -59,16 +58,20 @@ def test_ome_axes_and_pixel_size_carry_over_and_the_mapping_replays(run, monkeyp
 
 
 @pytest.mark.parametrize("solve", ["guide", "each", "2"])
-def test_an_imagej_stack_keeps_its_calibration(run, solve):
+def test_an_imagej_stack_keeps_only_the_calibration_that_holds(run, solve):
     tifffile.imwrite(
         "in.tif", STACK, imagej=True, resolution=(4, 2), metadata={"axes": "ZYX", "unit": "um", "spacing": 3}
     )
     assert run(f"resize in.tif -o out.tif --size 60x --method seams --stack {solve}").exit_code == 0
     with tifffile.TiffFile("out.tif") as file:
-        assert (file.series[0].axes, file.pages[0].resolution) == ("ZYX", (4, 2))
-        assert (file.imagej_metadata["unit"], file.imagej_metadata["spacing"]) == ("um", 3)
+        assert (file.series[0].axes, file.pages[0].resolution) == ("ZYX", (2, 1))
+        assert [file.imagej_metadata[key] for key in ("unit", "zunit", "spacing")] == ["pixel", "um", 3]
         expected = nr.resize_stack(STACK, (48, 60), "seams", solve=int(solve) if solve == "2" else solve)
         np.testing.assert_array_equal(file.asarray(), expected.image)
+    Image.fromarray(DOTS[0]).save("dot.png")
+    assert run(f"remove in.tif -o filled.tif --mask dot.png --stack {solve}").exit_code == 0
+    with tifffile.TiffFile("filled.tif") as file:
+        assert (file.pages[0].resolution, file.imagej_metadata["unit"]) == ((4, 2), "um")
 
 
 def test_marks_come_from_a_csv_that_a_spreadsheet_saved(run, noise):
