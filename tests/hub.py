@@ -14,7 +14,10 @@ PIECE = 2**20  # bytes
 
 
 class Hub(ThreadingHTTPServer):
-    """Its `mood` is "good", "slow", "silent" or "broken". It notes each request and its headers."""
+    """Its `mood` is "good", "slow", "flaky", "silent" or "broken".
+
+    It notes each request and its headers.
+    """
 
     daemon_threads = True
 
@@ -33,6 +36,10 @@ class Hub(ThreadingHTTPServer):
     def count(self, verb):
         return sum(verb == made and path.endswith(download.FILE) for made, path, _ in self.requests)
 
+    def start_python(self, *arguments):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        return subprocess.Popen([sys.executable, *arguments], env=self.environment, **pipes)
+
     def python(self, *arguments, **variables):
         return subprocess.run(
             [sys.executable, *arguments], env=self.environment | variables, capture_output=True, text=True
@@ -48,19 +55,21 @@ class _Handler(BaseHTTPRequestHandler):
         if hub.mood == "broken" or not self.path.endswith(f"{download.REVISION}/{download.FILE}"):
             self.send_error(404)
             return False
-        self.send_response(200)
+        self.first_byte = int(self.headers.get("Range", "bytes=0-")[6:-1])
+        self.send_response(206 if self.first_byte else 200)
         self.send_header("X-Repo-Commit", download.REVISION)
         self.send_header("ETag", f'"{weights.SHA256}"')
-        self.send_header("Content-Length", str(len(hub.content)))
+        self.send_header("Content-Length", str(len(hub.content) - self.first_byte))
         self.end_headers()
         return True
 
     def do_GET(self):
         if self.do_HEAD():
             with suppress(ConnectionError):
-                for start in range(0, len(self.server.content), PIECE):
+                starts = range(self.first_byte, len(self.server.content), PIECE)
+                for start in starts[: 30 if self.server.mood == "flaky" else None]:
                     self.wfile.write(self.server.content[start : start + PIECE])
-                    time.sleep(0.1 * (self.server.mood == "slow"))
+                    time.sleep(0.05 * (self.server.mood == "slow"))
 
     def log_message(self, *_):
         pass

@@ -1,12 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from skimage import data
 
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
-from napari_retarget.perception.network import download, features, weights
-from napari_retarget.perception.network.transformer import DEVIATION, MEAN
-from napari_retarget.perception.network.view import view_of
+from napari_retarget.perception.network import features, weights
 
 pytestmark = pytest.mark.usefixtures("weights_file")
 
@@ -22,23 +22,20 @@ def passes(monkeypatch):
     return seen
 
 
-@pytest.mark.parametrize("photograph", [data.chelsea, data.astronaut])
-def test_the_forward_pass_equals_that_of_transformers(photograph):
-    torch, transformers = pytest.importorskip("torch"), pytest.importorskip("transformers")
-    picture = view_of(photograph(), False) / np.float32(255)
-    model = transformers.AutoModel.from_pretrained(
-        download.MODEL, revision=download.REVISION, attn_implementation="eager"
-    )
-    with torch.no_grad():
-        pixels = torch.from_numpy(((picture - MEAN) / DEVIATION).transpose(2, 0, 1)[None].copy())
-        expected = model(pixel_values=pixels, output_attentions=True)
-
+@pytest.mark.parametrize(
+    ("name", "picture"),
+    [("wide", data.chelsea()[:294, :392]), ("tall", data.astronaut()[:420, 140:336])],
+    ids=["wide", "tall"],
+)
+def test_the_forward_pass_equals_that_of_transformers(name, picture):
+    """scripts/network_reference.py has stored every ninth token, and the class token's attention."""
+    with np.load(Path(__file__).with_name("reference-dinov2.npz")) as stored:
+        tokens, attention = (stored[f"{name} {kind}"].astype(np.float32) for kind in ("tokens", "attention"))
     network = weights.network(silent)
-    found = network(picture, silent)
-    ours, theirs = network.final_norm(found.tokens[-1]), expected.last_hidden_state[0].numpy()
-    errors = np.linalg.norm(ours - theirs, axis=1) / np.linalg.norm(theirs, axis=1)
-    assert errors.max() < 0.02  # the quicker GELU makes the difference
-    np.testing.assert_allclose(found.attention[-1], expected.attentions[-1][0, :, 0], atol=2e-3)
+    found = network(picture / np.float32(255), silent)
+    errors = np.linalg.norm(network.final_norm(found.tokens[-1])[::9] - tokens, axis=1)
+    assert (errors / np.linalg.norm(tokens, axis=1)).max() < 0.02  # the quicker GELU makes the difference
+    np.testing.assert_allclose(found.attention[-1], attention, atol=2e-3)
 
 
 def test_a_picture_is_looked_at_once_for_all_methods_sizes_and_clicks(passes):

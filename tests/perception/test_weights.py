@@ -1,7 +1,10 @@
 """Getting the weights, and doing without them. The hub's client reads its settings once, in a new process."""
 
 import logging
+import sys
+import time
 import warnings
+from pathlib import Path
 
 import pytest
 from PIL import Image
@@ -30,6 +33,11 @@ try:
 except nr.Cancelled:
     print("cancelled")
 """
+IMPATIENT = """
+from napari_retarget.perception.network import download, weights
+download.SILENCE_SECONDS = 2
+print(weights.network(lambda fraction, stage: None) is not None)
+"""
 COMMAND = "-m", "napari_retarget"
 
 
@@ -52,10 +60,42 @@ def test_without_the_hub_a_process_asks_once_and_gives_one_notice(hub, mood):
     assert hub.count("HEAD") == 1
 
 
-def test_a_cancelled_download_leaves_no_weights(hub, tmp_path):
+def files_in(folder):
+    return [path.name for path in folder.rglob("*") if path.is_file()]
+
+
+def test_two_processes_share_a_slow_download_that_outlasts_their_patience_with_silence(hub, tmp_path):
+    hub.mood = "slow"  # the whole takes twice as long as the silence that is allowed here
+    for process in [hub.start_python("-c", IMPATIENT) for _ in range(2)]:
+        assert process.communicate()[0] == "True\n"
+    assert (hub.count("GET"), files_in(tmp_path)) == (1, [download.FILE])
+
+
+def test_a_download_goes_on_where_its_connection_broke_and_lands_in_the_hubs_cache(hub):
+    hub.mood = "flaky"
+    assert hub.python(*COMMAND, "download").returncode == 0
+    assert hub.count("GET") == 3
+    ask = f"try_to_load_from_cache({download.MODEL!r}, {download.FILE!r}, revision={download.REVISION!r})"
+    found = hub.python("-c", f"import huggingface_hub; print(huggingface_hub.{ask})").stdout
+    assert Path(found.strip()).read_bytes() == hub.content
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
+def test_an_interrupted_download_leaves_nothing(hub, tmp_path):
+    hub.mood = "slow"
+    with hub.start_python(*COMMAND, "download") as process:
+        while process.poll() is None and not hub.count("GET"):
+            time.sleep(0.05)
+        time.sleep(1)
+        process.terminate()  # which the command treats as Ctrl-C
+        assert "Interrupted" in process.communicate()[1]
+    assert not files_in(tmp_path)
+
+
+def test_a_cancelled_download_leaves_nothing(hub, tmp_path):
     hub.mood = "slow"
     assert hub.python("-c", CANCELLED).stdout == "cancelled\n"
-    assert not list(tmp_path.rglob(download.FILE))
+    assert not files_in(tmp_path)
 
 
 def test_the_command_mends_damaged_weights_in_the_users_folder(hub, tmp_path):

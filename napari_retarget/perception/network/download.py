@@ -1,14 +1,19 @@
-"""Fetching the network's weights from the Hugging Face hub. No token is sent, and nothing of the user's."""
+"""Fetching the network's weights from the Hugging Face hub. No token is sent, and nothing of the user's.
 
-import io
+The hub's own `hf_hub_download` reports only every 10 MB, and leaves its partial file behind when it is
+stopped. So the file is streamed into memory through the hub's client, and written only when it is whole.
+"""
+
 import math
 import time
+from collections.abc import Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Thread
-from typing import Any
 
-from ...core.errors import Cancelled
+from ...core.archive import replacing
+from ...core.errors import InputError
 from ...core.progress import Progress
 
 MODEL = "facebook/dinov2-small"
@@ -16,93 +21,114 @@ REVISION = "ed25f3a31f01632728cabb09d1542f84ab7b0056"
 FILE = "model.safetensors"
 MEGABYTES = 88
 ANSWER_SECONDS = 6  # for the hub to answer at all
-SILENCE_SECONDS = 40  # between two pieces of the file, which are up to 10 MB each
+SILENCE_SECONDS = 40  # without a single byte
+PATIENT_SECONDS = 300  # the same, when the user has asked for the download
 POLL_SECONDS = 0.1
+PARTIAL_CONTENT = 206  # the status of an answer that goes on where it was asked to
 STAGE = "Downloading the network"
 
 
-def cached() -> Path | None:
-    """The file in the hub's cache on this machine. This asks no server."""
-    from huggingface_hub import try_to_load_from_cache
+def place_in_cache() -> Path:
+    """Where the hub's cache on this machine has the file, or would have it."""
+    from huggingface_hub import constants
 
-    path = try_to_load_from_cache(MODEL, FILE, revision=REVISION)
-    return Path(path) if isinstance(path, str) else None
+    return Path(constants.HF_HUB_CACHE, f"models--{MODEL.replace('/', '--')}", "snapshots", REVISION, FILE)
 
 
-def download(progress: Progress, folder: Path | None = None, patient: bool = False) -> Path:
-    """Fetch the file into `folder`, or into the hub's cache, in place of any that is there.
+@contextmanager
+def sole_downloader(path: Path, progress: Progress) -> Iterator[None]:
+    """Wait while another process downloads to `path`, and make others wait during the block."""
+    from filelock import FileLock, Timeout
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(path.with_suffix(".lock"))
+    while not lock.is_locked:
+        try:
+            lock.acquire(timeout=POLL_SECONDS)
+        except Timeout:
+            progress(0, f"{STAGE}, in another process")
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # at worst, a later process downloads beside one that was waiting
+            path.with_suffix(".lock").unlink()
+        lock.release()
+
+
+def download(path: Path, progress: Progress, patient: bool = False) -> None:
+    """Fetch the file to `path`, in place of any that is there.
 
     Raises:
         OSError: The hub cannot be reached, or the file cannot be written. Unless the caller is
-            `patient`, a hub that stays silent counts as unreachable.
+            `patient`, a hub that is slow to answer counts as unreachable.
     """
-    transfer = _Transfer(folder, patient)
+    transfer = _Transfer(patient)
     try:
         while not transfer.outcome.done():
-            megabytes = transfer.bytes / 1e6
+            megabytes = len(transfer.data) / 1e6
             progress(min(1, megabytes / MEGABYTES), f"{STAGE}, {megabytes:.0f} of {MEGABYTES} MB")
-            if time.monotonic() > transfer.deadline:
+            if time.monotonic() > transfer.answer_deadline:
                 raise TimeoutError("the hub does not answer")
             wait([transfer.outcome], POLL_SECONDS)
     finally:
-        transfer.abandoned = True
-    return transfer.outcome.result()
+        transfer.is_abandoned = True
+    transfer.outcome.result()
+    try:
+        with replacing(path) as temporary:
+            temporary.write_bytes(transfer.data)
+    except InputError as error:
+        raise OSError(str(error).rstrip(".")) from error
 
 
 class _Transfer:
     """The hub's client blocks, so it runs on a thread that the caller can walk away from."""
 
-    def __init__(self, folder: Path | None, patient: bool) -> None:
-        self.outcome: Future[Path] = Future()
-        self.bytes = 0
-        self.abandoned = False
-        self.deadline = math.inf
+    def __init__(self, patient: bool) -> None:
+        self.outcome: Future[None] = Future()
+        self.data = bytearray()
+        self.is_abandoned = False
+        self.answer_deadline = math.inf
         self._patient = patient
-        Thread(target=self._run, args=(folder,), name="napari-retarget download", daemon=True).start()
+        Thread(target=self._run, name="napari-retarget download", daemon=True).start()
 
-    def _run(self, folder: Path | None) -> None:
+    def _run(self) -> None:
         try:
-            self.outcome.set_result(self._fetch(folder))
+            self._fetch()
+            self.outcome.set_result(None)
         except Exception as error:  # the client's errors have no common base
             reason = str(error).strip().partition("\n")[0] or type(error).__name__
             self.outcome.set_exception(OSError(reason))
 
-    def _fetch(self, folder: Path | None) -> Path:
-        from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
-        from tqdm import tqdm
+    def _fetch(self) -> None:
+        """A connection that breaks is made again, for as long as each one gets further."""
+        from huggingface_hub import get_hf_file_metadata, hf_hub_url
 
-        transfer = self
+        url = hf_hub_url(MODEL, FILE, revision=REVISION)
+        self.answer_deadline = math.inf if self._patient else time.monotonic() + ANSWER_SECONDS
+        get_hf_file_metadata(url, token=False)
+        self.answer_deadline = math.inf
+        while True:
+            earlier_bytes = len(self.data)
+            try:
+                return self._receive(url)
+            except Exception:
+                if len(self.data) <= earlier_bytes:
+                    raise
 
-        class Counter(tqdm):
-            """The client reports to a progress bar. This one only counts."""
+    def _receive(self, url: str) -> None:
+        from huggingface_hub import get_session
 
-            def __init__(self, *arguments: Any, **options: Any) -> None:
-                options.pop("name", None)
-                super().__init__(*arguments, **options | {"file": io.StringIO(), "disable": False})
-
-            def update(self, n: float | None = 1) -> None:
-                super().update(n)
-                transfer.bytes = max(transfer.bytes, int(self.n))
-                transfer.expect_news_within(SILENCE_SECONDS)
-
-        # Offline, this fails at once, where the download itself would try again for half a minute.
-        self.expect_news_within(ANSWER_SECONDS)
-        get_hf_file_metadata(hf_hub_url(MODEL, FILE, revision=REVISION), token=False)
-        self.expect_news_within(SILENCE_SECONDS)
-        damaged = (folder / FILE).exists() if folder else cached() is not None
-        path = hf_hub_download(
-            MODEL,
-            FILE,
-            revision=REVISION,
-            local_dir=folder,
-            force_download=damaged,
-            token=False,
-            tqdm_class=Counter,
+        headers = {"Accept-Encoding": "identity"} | (
+            {"Range": f"bytes={len(self.data)}-"} if self.data else {}
         )
-        return Path(path)
-
-    def expect_news_within(self, seconds: float) -> None:
-        if self.abandoned:
-            raise Cancelled
-        if not self._patient:
-            self.deadline = time.monotonic() + seconds
+        timeout = PATIENT_SECONDS if self._patient else SILENCE_SECONDS
+        with get_session().stream(
+            "GET", url, headers=headers, timeout=timeout, follow_redirects=True
+        ) as answer:
+            answer.raise_for_status()
+            if answer.status_code != PARTIAL_CONTENT:
+                self.data.clear()
+            for piece in answer.iter_bytes():
+                if self.is_abandoned:
+                    return
+                self.data += piece

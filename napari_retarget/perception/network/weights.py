@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -66,16 +67,13 @@ def fetch(progress: Progress) -> Path:
     setting = _setting()
     if setting == OFF:
         raise DownloadError(f"{VARIABLE} is {OFF}, so the weights would not be used. Unset it first.")
-    folder = Path(setting).expanduser() if setting else None
-    path = folder / download.FILE if folder else download.cached()
-    if path is None or not path.is_file() or not _is_intact(path):
-        _announce()
-        try:
-            path = download.download(progress, folder, patient=True)
-        except OSError as error:
-            raise DownloadError(f"The weights could not be downloaded: {error}") from error
-        if not _is_intact(path):
-            raise DownloadError(f"The download, {path}, is damaged. Try again.")
+    path = _place(setting)
+    try:
+        _download_unless(lambda: path.is_file() and _is_intact(path), path, progress, patient=True)
+    except OSError as error:
+        raise DownloadError(f"The weights could not be downloaded: {error}") from error
+    if not _is_intact(path):
+        raise DownloadError(f"The download, {path}, is damaged. Try again.")
     _attempts.pop(setting, None)
     return path
 
@@ -101,11 +99,10 @@ def _attempt(setting: str, progress: Progress) -> _Attempt:
             raise _Declined
         progress(fraction, stage)
 
-    path = Path(setting).expanduser() / download.FILE if setting else download.cached()
-    if path is None:
-        _announce()
+    path = _place(setting)
+    if not setting:
         try:
-            path = download.download(unless_declined)
+            _download_unless(path.is_file, path, unless_declined, patient=False)
         except OSError as error:
             return _failed(f"could not be downloaded ({error})")
     progress(1, "Loading the network")
@@ -115,6 +112,19 @@ def _attempt(setting: str, progress: Progress) -> _Attempt:
         return _Attempt(Transformer(load_file(path)))
     except OSError as error:
         return _failed(f"in {path} cannot be read ({error.strerror})")
+
+
+def _place(setting: str) -> Path:
+    return Path(setting).expanduser() / download.FILE if setting else download.place_in_cache()
+
+
+def _download_unless(is_there: Callable[[], bool], path: Path, progress: Progress, patient: bool) -> None:
+    if is_there():
+        return
+    with download.sole_downloader(path, progress):
+        if not is_there():  # another process may have fetched it meanwhile
+            _announce()
+            download.download(path, progress, patient)
 
 
 def _announce() -> None:
