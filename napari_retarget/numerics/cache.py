@@ -2,10 +2,11 @@
 
 numba's own cache notices a change only in a kernel's own file, and raises when its folder is full or
 damaged. Here each compiled kernel is one file, named after a digest of all that went into it. Whatever
-goes wrong with a file, the kernel is compiled again.
+goes wrong with a file, the kernel is compiled again. If that will happen at every run, one notice says why.
 """
 
 import hashlib
+import logging
 import os
 import pickle
 import sys
@@ -25,12 +26,16 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 from ..core.archive import replacing
+from ..core.errors import InputError
 from ..core.version import VERSION
 
 FOLDER_VARIABLE = "NUMBA_CACHE_DIR"
 CHECKSUM_BYTES = 4
 WAIT_SECONDS = 0.05
 LONGEST_WAIT = 30  # seconds; then the process that is compiling the same kernel is taken to be stuck
+OTHER_NUMBA = "Install another version of numba."
+
+_notices: list[str] = []
 
 
 def folder() -> Path:
@@ -40,6 +45,17 @@ def folder() -> Path:
     from platformdirs import user_cache_path
 
     return user_cache_path("napari-retarget", appauthor=False) / "kernels" / VERSION
+
+
+def notice() -> str:
+    """Why every run has to compile again. Empty unless the cache has failed in this process."""
+    return _notices[0] if _notices else ""
+
+
+def _tell(failure: str, remedy: str) -> None:
+    if not _notices:
+        _notices.append(f"The compiled code {failure}, so every run will be as slow as the first. {remedy}")
+        logging.getLogger("napari_retarget").warning(notice())
 
 
 class KernelCache:
@@ -52,20 +68,32 @@ class KernelCache:
         """numba's compile result, or None."""
         try:
             data = self._path(signature, context).read_bytes()
-            if data[:CHECKSUM_BYTES] != _checksum(data[CHECKSUM_BYTES:]):
-                return None
+        except (OSError, RuntimeError):  # if it cannot be written either, `save` will tell
+            return None
+        if data[:CHECKSUM_BYTES] != _checksum(data[CHECKSUM_BYTES:]):
+            return None
+        try:
             # numba would first import all that it can compile, which takes a third of a second.
             rtsys.initialize(context)
             return CompileResult._rebuild(context, *pickle.loads(data[CHECKSUM_BYTES:]))
-        except Exception:
+        except Exception as error:
+            _tell(f"cannot be loaded by numba {numba.__version__} ({error!r})", OTHER_NUMBA)
             return None
 
     def save(self, signature: Any, context: Any, result: Any) -> None:
-        with suppress(Exception):
-            if not result.library.has_dynamic_globals:  # they are addresses in this process
-                data = serialize.dumps(result._reduce())
-                with replacing(self._path(signature, context)) as temporary:
-                    temporary.write_bytes(_checksum(data) + data)
+        try:
+            if result.library.has_dynamic_globals:
+                raise ValueError(f"{self._function.__name__} holds an address of this process")
+            data = serialize.dumps(result._reduce())
+            path = self._path(signature, context)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(path) as temporary:
+                temporary.write_bytes(_checksum(data) + data)
+        except (OSError, RuntimeError, InputError) as error:  # the second is for a user with no home folder
+            reason = getattr(error.__cause__ or error, "strerror", None) or error
+            _tell(f"cannot be kept ({reason})", f"Set {FOLDER_VARIABLE} to a folder that can be written to.")
+        except Exception as error:
+            _tell(f"cannot be kept by numba {numba.__version__} ({error!r})", OTHER_NUMBA)
 
     @contextmanager
     def claimed(self, signature: Any, context: Any, waiting: Callable[[], None]) -> Iterator[None]:

@@ -1,6 +1,9 @@
-"""How numba compiles our kernels: once, from our own cache, and so that it can be interrupted."""
+"""How numba compiles our kernels: once, from our own cache, and so that it can be interrupted.
 
-import gc
+`Kernel` and `HelperCompiler` override private parts of numba, so pyproject.toml gives it a ceiling.
+docs/architecture.md says what each of them saves.
+"""
+
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -8,12 +11,13 @@ from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
-from numba.core import event
+from numba.core import config, event
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
+from ..core.errors import InputError
 from ..core.progress import report_again
 from .cache import KernelCache
 
@@ -21,6 +25,7 @@ NOTE = "compiling; only the first use is this slow"
 
 compiling_threads: set[int] = set()
 _this_thread = threading.local()
+_turn = threading.RLock()
 _interruptions: list[tuple[Any, int]] = []  # each a signal's handler and its number
 
 
@@ -49,12 +54,14 @@ class Kernel(CPUDispatcher):
         with _deferring_signals():
             is_loaded = self._load(stored, signature)
         if not is_loaded:
+            if config.DISABLE_JIT:
+                raise InputError("NUMBA_DISABLE_JIT is set, but this work needs compiled code. Unset it.")
             if (callback := getattr(_this_thread, "on_miss", None)) is not None:
                 _this_thread.on_miss = None
                 callback()
             with _deferring_signals(), _compiling(), stored.claimed(signature, self.targetctx, _pause):
                 if not self._load(stored, signature):  # another process may have been at it
-                    with _compiler_turn(), _without_collecting():
+                    with _compiler_turn():
                         self.compile(signature)
                         stored.save(signature, self.targetctx, self.overloads[signature])
         return self.overloads[signature].entry_point
@@ -91,26 +98,15 @@ class HelperCompiler(Compiler):
 
 
 @contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Compiling makes many objects that last, and searching them for garbage takes a tenth of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@contextmanager
 def _compiler_turn() -> Iterator[None]:
-    """Hold numba's lock. Work that waits for another thread's compiling can still be cancelled."""
-    while not global_compiler_lock._lock.acquire(timeout=0.05):
+    """Hold numba's lock. Work that waits for another of our kernels to compile can still be cancelled."""
+    while not _turn.acquire(timeout=0.05):
         _pause()
     try:
-        yield
+        with global_compiler_lock:
+            yield
     finally:
-        global_compiler_lock._lock.release()
+        _turn.release()
 
 
 @contextmanager

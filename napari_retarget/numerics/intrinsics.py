@@ -1,11 +1,20 @@
 """Machine operations that numba does not offer, for use inside kernels. All are portable LLVM."""
 
+import ctypes
+import sys
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+YIELD = "napari_retarget_yield"  # kernels call the system's function by this name, so that they can be cached
+if sys.platform == "win32":
+    _yield = ctypes.windll.kernel32.SwitchToThread
+else:
+    _yield = ctypes.CDLL(None).sched_yield
+binding.add_symbol(YIELD, ctypes.cast(_yield, ctypes.c_void_p).value)
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
@@ -71,3 +80,15 @@ def atomic_swap(_: Any, flag: Any, expected: Any, new: Any) -> Any:
         return builder.extract_value(builder.cmpxchg(address, *arguments[1:], "acq_rel", "acquire"), 1)
 
     return types.boolean(flag, types.int64, types.int64), generate
+
+
+@intrinsic
+def yield_core(_: Any) -> Any:
+    """Let another thread have this core, if one is waiting for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, ir.FunctionType(cgutils.int32_t, []), YIELD), []
+        )
+
+    return types.void(), generate

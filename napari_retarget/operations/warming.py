@@ -1,7 +1,7 @@
 """Compiling kernels ahead of their use, by running tiny jobs.
 
 numba compiles on one core at a time, so a second process helps. The two share their work through the cache.
-Run as a module, with the names of jobs, this is that process.
+Run as a module, with its parent's process number and the names of jobs, this is that process.
 """
 
 import atexit
@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -25,6 +26,7 @@ from ..mapping.render import resample_lines
 from ..numerics.compiler import on_first_miss
 
 SIDE = 120  # pixels
+POLL_SECONDS = 0.2
 OTHER_DTYPES = np.float32, np.float64  # with uint8, all but 64-bit integers are computed in these
 
 
@@ -172,11 +174,11 @@ def start_process(names: Sequence[str]) -> "subprocess.Popen[bytes] | None":
     """Another process that runs the jobs `names`. It ends with this one, and fetches no weights."""
     from ..perception.network import weights
 
-    command = [sys.executable, "-P", "-m", __name__, *names]
+    command = [sys.executable, "-P", "-m", __name__, str(os.getpid()), *names]
     environment = os.environ | {weights.VARIABLE: weights.OFF}
-    nowhere, pipe = subprocess.DEVNULL, subprocess.PIPE
+    nowhere = subprocess.DEVNULL
     try:
-        process = subprocess.Popen(command, stdin=pipe, stdout=nowhere, stderr=nowhere, env=environment)
+        process = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=environment)
     except OSError:
         return None
     atexit.register(_end, process)
@@ -188,9 +190,14 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
         process.kill()
 
 
-def _end_with_parent() -> None:
-    """Nothing is ever sent on standard input. It closes when the parent ends, however that happens."""
-    os.read(0, 1)
+def _end_with(process_number: int) -> None:
+    """It asks again and again. On Windows, a thread that waited on a pipe would hang the loading of SciPy."""
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(process_number)
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(POLL_SECONDS)
     os._exit(0)
 
 
@@ -223,7 +230,7 @@ def warm_elsewhere(names: Sequence[str], progress: Progress) -> None:
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
     warnings.simplefilter("ignore", RetargetWarning)
     with suppress(KeyboardInterrupt):
-        warm(sys.argv[1:], lambda fraction, stage: None)
+        warm(sys.argv[2:], lambda fraction, stage: None)

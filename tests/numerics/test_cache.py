@@ -74,12 +74,22 @@ def test_two_processes_compile_once_and_a_damaged_entry_is_replaced(start):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on a file's size")
-def test_a_full_or_unwritable_cache_costs_no_result(start, monkeypatch):
+def test_a_full_or_unwritable_cache_costs_no_result_and_is_named(start, monkeypatch):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
-    assert output(start(limit + PROGRAM)) == "21 compiled"
+    notice, result = output(start(limit + PROGRAM)).splitlines()
+    assert ("cannot be kept (File too large)" in notice, result) == (True, "21 compiled")
     assert not entries()
     monkeypatch.setenv("NUMBA_CACHE_DIR", os.devnull)
-    assert output(start()) == "21 compiled"
+    notice, result = output(start()).splitlines()
+    assert ("Set NUMBA_CACHE_DIR" in notice, result) == (True, "21 compiled")
+
+
+@pytest.mark.parametrize("private_name", ["_rebuild", "_reduce"])
+def test_a_numba_that_the_cache_does_not_fit_is_named(start, private_name):
+    program = f"from numba.core.compiler import CompileResult; del CompileResult.{private_name}" + PROGRAM
+    output(start(program))
+    notice, result = output(start(program)).splitlines()
+    assert ("Install another version of numba" in notice, result) == (True, "21 compiled")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")

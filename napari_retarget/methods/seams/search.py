@@ -11,7 +11,7 @@ import numpy as np
 from ...core.machine import thread_count
 from ...core.progress import Progress, silent
 from ...core.types import Array
-from ...numerics.intrinsics import atomic_read, atomic_swap
+from ...numerics.intrinsics import atomic_read, atomic_swap, yield_core
 from ...numerics.kernels import bare_kernel, frozen, helper, over_rows
 from .costs import DOUBLING, highest_cost
 from .table import Table, cheapest_seam, cut_middle, empty_table, load_rows, loss, update_half
@@ -96,7 +96,7 @@ def _loaded_table(guide: Array, weight: Array | None, energy: int, connectivity:
 def _with_helper(work: Callable[..., int], first: int, stop: int) -> int:
     """Find one batch of seams with a second thread, which takes the lower half whenever it gets there first.
 
-    The two wait for each other by spinning. That is a loss unless each has a core to itself.
+    The two wait for each other by asking again and again. That is a loss unless each has a core to itself.
     """
     board = np.zeros(2, np.int64)
     work(board, False, 1, 1)  # it finds nothing, but any compiling happens here
@@ -148,6 +148,8 @@ def _help(table: Table, board: Array, seams: Array, width: int) -> None:
             cut = board[SEAMS_CUT]
             update_half(table, True, seams[max(cut - 1, 0)], width - cut * loss(table), cut > 0)
             atomic_swap(board, TAKEN, IDLE)
+        else:
+            yield_core()
 
 
 @helper
@@ -164,7 +166,7 @@ def _carve(
                 if half == 0 or atomic_swap(board, OFFERED, IDLE):  # no helper came, so none is waited for
                     update_half(table, half == 1, seams[max(number - 1, 0)], columns_left, number > 0)
             while atomic_read(board) != IDLE:
-                pass
+                yield_core()
         if number == stop:
             break
         cost, column = cheapest_seam(table, columns_left)
