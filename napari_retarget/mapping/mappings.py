@@ -124,7 +124,8 @@ class Mappings(Sequence[Mapping]):
             time: The frame's number, from 0.
 
         Returns:
-            (height, width) int32. It is `time` wherever nothing was borrowed.
+            (height, width) int32. It is `time` wherever nothing was borrowed. A pixel was observed
+            only if it is also not `is_guessed`, because a guess may copy from the frame itself.
         """
         return self._traced(checked_frame(time, len(self)))[0]
 
@@ -295,7 +296,7 @@ class Mappings(Sequence[Mapping]):
         """For each pixel of a frame: its source frame, its place there, and whether it is a guess."""
         places = np.indices(self.shape, np.float32).reshape(2, -1).T.copy()
         frames = np.full(len(places), time, np.int32)
-        is_guessed = np.zeros(len(places), bool)
+        is_guessed, was_filled = np.zeros((2, len(places)), bool)
         for stage in reversed(self.stages):
             groups = [(int(frame), np.flatnonzero(frames == frame)) for frame in np.unique(frames)]
             for frame, pixels in groups:
@@ -303,7 +304,9 @@ class Mappings(Sequence[Mapping]):
                     patch = stage.patch(frame)
                     is_filled, entries = stage.look_up(patch, places[pixels])
                     is_guessed[pixels[is_filled]] |= patch.is_seen[entries] == 0
+                    was_filled[pixels[is_filled]] = True
                 frames[pixels], places[pixels] = stage.to_source(frame, places[pixels])
+        is_guessed |= was_filled & (frames == time)  # or it would pass for an observed pixel
         return frames.reshape(self.shape), places.reshape(*self.shape, 2), is_guessed.reshape(self.shape)
 
 

@@ -130,3 +130,19 @@ def test_resizing_takes_a_remove_mask_that_marks_nothing():
         for remove in (None, np.zeros_like(masks))
     )
     np.testing.assert_array_equal(marked.image, plain.image)
+
+
+@pytest.mark.parametrize("blend", [True, False])
+def test_no_changed_pixel_passes_for_an_observed_one(blend):
+    """While the camera shakes, pixels of a hole's rim can drift into it by way of other frames."""
+    shakes = np.random.default_rng(1).uniform(-2, 2, (10, 2))
+    masks = discs([(45, 78)] * 10, radius=14)
+    zoomed = [
+        ndimage.affine_transform(ground(1)[0], (1 + d / 50, 1 + a / 50, 1), (d, a, 0)) for d, a in shakes
+    ]
+    frames = with_ball(np.array(zoomed), masks)
+    result = nr.remove_stack(frames, masks, nr.ShiftMap(blend=blend), **RGB)
+    for time, frame in enumerate(frames):
+        is_observed = (result.mappings.source_frames(time) == time) & ~result.mappings.is_guessed(time)
+        np.testing.assert_array_equal(is_observed, ~masks[time])
+        np.testing.assert_array_equal(result.image[time][is_observed], frame[is_observed])

@@ -60,7 +60,9 @@ def remove(clip: Clip, holes: Masks, protect: Masks, options: ShiftMap, progress
             )
             filling = filling.before(guess)
             moment.layer = moment.layer.before(layers[1]).before(guess)
-        patch = Patch(filling.pixels, filling.frames, filling.places, filling.is_seen)
+        # A pixel of the hole's own rim can drift into it by way of other frames. It only looks alike.
+        is_seen = filling.is_seen & (filling.frames != time)
+        patch = Patch(filling.pixels, filling.frames, filling.places, is_seen)
         patches[time], values[time] = (field.astype(np.int32) for field in patch), [filling.values]
 
     def frame(time: int) -> Array:
