@@ -37,11 +37,8 @@ contributions:
     - id: napari-retarget.write_mapping
       title: Save a result's mapping
       python_name: napari_retarget.plugin.mapping_files:write
-    - id: napari-retarget.read_heic
-      title: Open a HEIC picture
-      python_name: napari_retarget.plugin.image_files:reader
-    - id: napari-retarget.read_clip
-      title: Open a video clip
+    - id: napari-retarget.read_picture
+      title: Open a HEIC picture or a video clip
       python_name: napari_retarget.plugin.image_files:reader
     - id: napari-retarget.write_picture
       title: Save a picture with its metadata
@@ -94,21 +91,19 @@ contributions:
       display_name: Apply mapping
   readers:
     - command: napari-retarget.read_mapping
-      filename_patterns: ["*.mapping", "*.npz"]
-    - command: napari-retarget.read_heic
-      filename_patterns: ["*.heic", "*.heif"]
-    - command: napari-retarget.read_clip
-      filename_patterns: ["*.mp4", "*.m4v", "*.mov", "*.webm"]
+      filename_patterns: ["*.mapping"]
+    - command: napari-retarget.read_picture
+      filename_patterns: ["*.heic", "*.heif", "*.mp4", "*.m4v", "*.mov", "*.webm"]
+  # napari prefers writers of fewer layer types. Naming a second one keeps napari's own as the defaults.
   writers:
     - command: napari-retarget.write_picture
       display_name: picture with its metadata
-      # napari prefers writers of fewer layer types. Naming a second one keeps napari's own as the default.
       layer_types: ["image", "surface?"]
       filename_extensions: [".tif", ".tiff", ".png", ".jpg", ".jpeg", ".jfif", ".webp", ".heic", ".heif", ".gif", ".bmp", ".mp4", ".m4v", ".mov", ".webm"]
     - command: napari-retarget.write_mapping
       display_name: mapping
-      layer_types: ["image"]
-      filename_extensions: [".mapping", ".npz"]
+      layer_types: ["image", "surface?"]
+      filename_extensions: [".mapping"]
   menus:
     napari/layers/transform:
       - command: napari-retarget.auto_resize

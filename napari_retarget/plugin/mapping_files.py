@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..core.archive import has_member
 from ..core.errors import InputError
 from ..mapping.mapping import Mapping
 from ..mapping.mappings import load_either, without_borrowing
@@ -22,13 +21,7 @@ def is_edit(layer: Any) -> bool:
 
 
 def reader(path: str | list[str]) -> Callable[[str], list[Any]] | None:
-    """Other `.npz` files are left to other readers."""
-    if not isinstance(path, str):
-        return None
-    if Path(path).suffix.lower() == SUFFIX:
-        return mapping_layers
-    is_ours = has_member(path, "format") and (has_member(path, "steps") or has_member(path, "stages"))
-    return mapping_layers if is_ours else None
+    return mapping_layers if isinstance(path, str) else None
 
 
 def mapping_layers(path: str) -> list[Any]:
@@ -40,10 +33,18 @@ def mapping_layers(path: str) -> list[Any]:
     return [(overlay.data, {"name": Path(path).stem, "metadata": about, **overlay.look, **place}, "image")]
 
 
-def write(path: str, data: Any, attributes: dict[str, Any]) -> list[str]:
+def write(path: str, layers: list[Any]) -> list[str]:
+    """napari passes on whatever name was typed, so the extension is added where it is missing."""
+    _, attributes, _ = layers[0]
+    if len(layers) > 1:
+        raise InputError("A mapping file holds the mapping of one result. Select only that layer.")
     if (mapping := attributes["metadata"].get(METADATA, {}).get("mapping")) is None:
         raise InputError(
             f"The layer {attributes['name']!r} holds no mapping. Select a result of a Retarget panel."
         )
+    if Path(path).suffix.lower() != SUFFIX:
+        path += SUFFIX
+        if Path(path).exists():  # napari has asked only about the name that was typed
+            raise InputError(f"{path} exists. Choose another name, or type that one to replace it.")
     mapping.save(path)
     return [path]

@@ -1,3 +1,5 @@
+from functools import partial
+
 import napari
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from PIL import ExifTags, Image, ImageCms
 from qtpy.QtWidgets import QFileDialog
 from skimage import data
 
+from napari_retarget import InputError
 from napari_retarget.plugin.layers.picture_files import opened
 from napari_retarget.plugin.panels.seams import SeamPanel
 from tests.clips import beep_time, frame_times, number_of, numbered_frames, write_clip
@@ -85,10 +88,25 @@ def test_our_writer_finds_the_metadata_in_the_file_that_napari_opened(viewer, po
     assert abs(pixels_of_a_file_that_kept_everything(path) - UPRIGHT).mean() < 6
 
 
-@pytest.mark.parametrize("name", ["a.jpg", "a.png", "a.tif"])
-def test_napari_reads_and_writes_as_it_did_without_us(npe2pm, name):
-    assert npe2pm.get_writer(name, ["image"])[0].plugin_name == "napari"
-    assert {reader.plugin_name for reader in npe2pm.iter_compatible_readers([name])} == {"napari"}
+def test_a_portrait_clip_that_napari_opened_sideways_is_saved_upright(viewer, panel, tmp_path, finish):
+    source = write_clip(tmp_path / "in.mp4", numbered_frames(3), turn=(90,), sounds=["aac"])
+    viewer.open(source, plugin="napari")
+    assert not panel.files.turn_button.isHidden()
+    panel.files.save(tmp_path / "out.mp4")
+    assert "Saved" in finish(panel)
+    assert abs(opened(tmp_path / "out.mp4")[0].astype(int) - opened(source)[0]).mean() < 3
+    assert beep_time(tmp_path / "out.mp4") is not None
+
+
+def test_a_mapping_is_never_written_under_a_pictures_name(viewer, panel, npe2pm, tmp_path, noise, run):
+    viewer.add_image(noise)
+    run(panel)
+    (writer,) = [one for one in npe2pm.iter_compatible_writers(["image"]) if one.display_name == "mapping"]
+    save = partial(napari.save_layers, str(tmp_path / "a.jpg"), [panel.outputs.result_layer], _writer=writer)
+    save()
+    assert [path.name for path in tmp_path.iterdir()] == ["a.jpg.mapping"]
+    with pytest.raises(InputError, match="exists"):
+        save()
 
 
 def test_a_time_lapse_keeps_its_axes_and_its_interval(tmp_path, rng):

@@ -26,6 +26,7 @@ from ..history.history import History, State
 from ..history.steps import Step
 from .dock import Dock
 from .keys import bind_keys
+from .listening import later
 
 EVERY_LAYER = "Every layer on this picture"
 WIPE_STEPS = 200
@@ -139,7 +140,7 @@ class HistoryBox(QWidget):
     def _compare(self, share: float) -> None:
         with self._runner.reporting():
             if share and self._comparison is None:
-                self._comparison = Comparison(self._history())
+                self._comparison = Comparison(self._history(), later)
             if self._comparison is not None:
                 self._comparison.wipe(share)
             if not share:

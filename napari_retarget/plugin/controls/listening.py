@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from qtpy.QtCore import QObject
+from qtpy.QtCore import QObject, QTimer
 
 
 def listen(owner: QObject, emitter: Any, callback: Callable[..., None]) -> None:
@@ -15,3 +15,8 @@ def listen(owner: QObject, emitter: Any, callback: Callable[..., None]) -> None:
             emitter.disconnect(callback)
 
     owner.destroyed.connect(stop)
+
+
+def later(callback: Callable[[], None]) -> None:
+    """Call it once the event at hand has been dealt with."""
+    QTimer.singleShot(0, lambda: callback())  # Qt would hold a method only weakly

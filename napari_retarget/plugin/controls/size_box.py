@@ -1,5 +1,7 @@
 """The part of a panel that sets the target size."""
 
+from collections.abc import Callable
+
 from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QLabel, QWidget
 
@@ -24,7 +26,8 @@ class SizeBox(QWidget):
         super().__init__()
         self._source: Shape = (100, 100)  # as it is on screen
         self._is_transposed = False
-        self.is_for_video = False
+        self._is_for_video = False
+        self._pixel_aspect: Callable[[], float] = lambda: 1  # asked only for a ratio, as it may read a file
         self._shares = [1.0, 0.75]  # of the source's height and width; they outlast a change of image
         self.sides = QDoubleSpinBox(), QDoubleSpinBox()
         self.unit, self.preset = QComboBox(), QComboBox()
@@ -59,6 +62,11 @@ class SizeBox(QWidget):
         self.preset.setCurrentIndex(0)
         self._set(self._turned(shape))
 
+    def set_pixels(self, is_video: bool, pixel_aspect: Callable[[], float]) -> None:
+        """Say what a ratio depends on, beside the source's shape."""
+        self._is_for_video, self._pixel_aspect = is_video, pixel_aspect
+        self._take_preset()
+
     def set_source(self, shape: Shape) -> None:
         if self._turned(shape) != self._source:
             self._source = self._turned(shape)
@@ -83,7 +91,8 @@ class SizeBox(QWidget):
 
     def _take_preset(self) -> None:
         if self.preset.currentIndex() > 0:
-            self._set(parse_size(self.preset.currentText(), self._source, self.is_for_video))
+            aspect = 1 / self._pixel_aspect() if self._is_transposed else self._pixel_aspect()
+            self._set(parse_size(self.preset.currentText(), self._source, self._is_for_video, aspect))
 
     def _take_side(self, axis: int, value: float) -> None:
         self._shares[axis] = value / (100 if self.unit.currentText() == PER_CENT else self._source[axis])

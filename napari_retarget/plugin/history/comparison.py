@@ -1,14 +1,14 @@
 """Before and after, in one place: the source is laid over the left part of the result."""
 
-from ..layers.owned import OwnedLayers, overlay_metadata
+from ..layers.owned import Later, OwnedLayers, overlay_metadata
 from ..layers.planes import Plane, placement
 from .history import LOOK, History
 
 
 class Comparison:
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: History, later: Later) -> None:
         self._history = history
-        self.layers = OwnedLayers(history.viewer)
+        self.layers = OwnedLayers(history.viewer, later)
 
     def wipe(self, share: float) -> None:
         """Show so large a `share` of the source's width. With 0, the layers for it go."""

@@ -1,6 +1,7 @@
 """The history of one picture, which all panels share, and the result layer that shows it."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 from weakref import WeakSet
 
@@ -15,6 +16,7 @@ from ...core.types import Array, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings
 from ...mapping.result import Preview
+from ..layers.calibration import Calibration
 from ..layers.outcome import Outcome, Overlay
 from ..layers.overlays import put_overlay
 from ..layers.owned import METADATA, OwnedLayers
@@ -42,6 +44,13 @@ class State(NamedTuple):
     step: Step
     chain: Mapping | Mappings  # from the source
     copies: Copies
+    units: list[Any]  # of the result, along each of the source's axes
+    remark_on_units: str
+
+
+def _geometry(step: Step, chain: Mapping | Mappings) -> Mapping | Mappings | None:
+    """`chain`, unless each plane was resized in a way of its own."""
+    return chain if step.is_shared or chain.shape == chain.source_shape else None
 
 
 def history_of(layer: Any, viewer: Any) -> "History":
@@ -69,6 +78,7 @@ class History:
         self.axes = plane.axes
         self.first = self.current = Step.first(plane)
         self.chain = self.first.mapping  # from the source to `current`
+        self.remark_on_units = ""
         self.marks = PaintedMarks()
         self.followers = Followers(viewer, self._replayer, self._shown)
         self.changed = EventEmitter(type_name="changed")
@@ -130,13 +140,15 @@ class History:
             self._left = first_free_column(self.side(self.first), self.viewer, self._own_copies())
         copy = self.followers.copying()
         source = self.side(self.first)
+        calibration = Calibration(self.source, self.axes, self.viewer)
 
         def stage(step: Step, progress: Progress) -> State:
             chain = step.chain_from(self.first)
             if isinstance(chain, Mappings) and is_lazy(step.data):
                 # This decodes the frames and loads the kernels that the main thread is about to need.
                 Side.showing(step, source, 0).read()
-            return State(step, chain, copy(chain if step.is_shared else None, progress))
+            copies = copy(chain if step.is_shared else None, progress)
+            return State(step, chain, copies, *calibration.after(_geometry(step, chain)))
 
         return stage
 
@@ -148,10 +160,11 @@ class History:
             self._last = step
             self.marks.leave_dropped_steps(step)
         self.current, self.chain = step, state.chain
-        layer = self._put_result(step.data, step.index, step.shape)
+        self.remark_on_units = state.remark_on_units
+        layer = self._put_result(step.data, step.index, step.shape, state.units)
         layer.metadata[METADATA] = self._about()
         if (origin := origin_of(self.source)) is not None:
-            layer.metadata[ORIGIN] = origin.after(state.chain)
+            layer.metadata[ORIGIN] = origin.after(_geometry(step, state.chain))
         for copy in state.copies:  # without a pause, so that no Cancel can leave one stale
             self.followers.show(*copy)
         self.followers.restack()
@@ -164,7 +177,8 @@ class History:
         assert isinstance(outcome.result, Preview)
         paint_shapes_of_result(self.source, self.sides(), self.marks, self.viewer)
         self.followers.hide()
-        self._put_result(*edited.step.data_after(edited, outcome), outcome.result.shape)
+        units, _ = Calibration(self.source, self.axes, self.viewer).after(None)
+        self._put_result(*edited.step.data_after(edited, outcome), outcome.result.shape, units)
 
     def bring_into_view(self) -> None:
         """Select the result, and widen the view if need be."""
@@ -219,9 +233,11 @@ class History:
         to_world = self.side(self.first).to_own_world
         return about | {"mapping": self.chain, "source_to_world": to_world, "axes": self._axes_from_the_end()}
 
-    def _put_result(self, data: Any, index: tuple[int | slice, ...] | None, shape: Shape) -> Any:
+    def _put_result(
+        self, data: Any, index: tuple[int | slice, ...] | None, shape: Shape, units: list[Any]
+    ) -> Any:
         """`data` has all the source's axes. If only the plane at `index` was edited, so has the layer."""
-        plane: Plane = self.side(self.first)
+        plane: Plane = replace(self.side(self.first), units=units)
         zoom = np.divide(shape, [data.shape[axis] for axis in self.axes])
         if index is not None:
             plane = plane.at([place for place in index if isinstance(place, int)])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.types import Array
 from ..layers.outcome import Offer, Outcome, Overlay
-from ..layers.owned import OwnedLayers
+from ..layers.owned import Later, OwnedLayers
 from ..layers.planes import embedded
 from ..layers.room import GAP
 from .history import LOOK, History
@@ -17,12 +17,12 @@ INPUT = "input"
 
 
 class Outputs:
-    def __init__(self, viewer: Any) -> None:
+    def __init__(self, viewer: Any, later: Later) -> None:
         self.history: History | None = None
         self.asked: set[str] = set()  # names of offers
         self.changed: Callable[[], None] = lambda: None  # it is told when other overlays are shown
-        self._layers = OwnedLayers(viewer)
-        self._sketches = OwnedLayers(viewer)
+        self._layers = OwnedLayers(viewer, later)
+        self._sketches = OwnedLayers(viewer, later)
         self._input: Overlay | None = None  # the picture that was edited, unless that is the source
         self._overlays: Sequence[Overlay | Offer] = ()
         self._offer_of: dict[str, str] = {}  # for the name of each overlay that was asked for

@@ -1,14 +1,15 @@
 """The layers that the plugin makes for itself."""
 
-from collections.abc import Container, Hashable
+from collections.abc import Callable, Container, Hashable
 from typing import Any
-from weakref import WeakSet
 
 import numpy as np
 from napari.layers import Layer
 
 PLUGIN = "napari-retarget"
 METADATA = "retarget"  # the key of what a layer's metadata says about it
+
+Later = Callable[[Callable[[], None]], None]
 
 
 def is_overlay(layer: Any) -> bool:
@@ -38,12 +39,19 @@ class OwnedLayers:
     """Layers by a key. They are updated in place, because napari is slow to add one.
 
     Adding or deleting one leaves the user's selection as it was.
+
+    `later` calls a function once the event at hand has been dealt with. It is needed for layers that go
+    when the user deletes another: the user may be about to delete them too, which fails if they have gone.
     """
 
-    def __init__(self, viewer: Any) -> None:
+    _is_deleting = False  # whether any of them is taking a layer away, and not the user
+
+    def __init__(self, viewer: Any, later: Later | None = None) -> None:
         self._viewer = viewer
+        self._later = later
         self._layers: dict[Hashable, Any] = {}
-        self._going: WeakSet[Any] = WeakSet()  # they were selected together with a layer that was deleted
+        self._is_user_deleting = False
+        self._leaving: list[Any] = []  # they are hidden until the user has finished deleting
         viewer.layers.events.removing.connect(self._note_removing)
 
     def get(self, key: Hashable) -> Any:
@@ -70,6 +78,7 @@ class OwnedLayers:
             layer.data = data
             assign(layer, changing)
             return layer
+        self._finish_deleting()  # or napari would number the new layer's name
         active = layers.selection.active
         layer = self._layers[key] = new_layer(data, fixed | changing, kind)
         layers.insert(len(layers) if index is None else index, layer)
@@ -82,18 +91,33 @@ class OwnedLayers:
             self.delete(key)
 
     def delete(self, key: Hashable) -> None:
-        layers = self._viewer.layers
-        if (layer := self._layers.pop(key, None)) not in layers:
+        if (layer := self._layers.pop(key, None)) not in self._viewer.layers:
             return
-        if layer in self._going and layer in layers.selection:
-            return  # napari is about to delete it, and fails if it has gone
+        if self._is_user_deleting:
+            layer.visible = False
+            self._leaving.append(layer)
+        else:
+            self._remove(layer)
+
+    def _remove(self, layer: Any) -> None:
+        layers = self._viewer.layers
         active = layers.selection.active
         layers.selection.discard(layer)
-        layers.remove(layer)
+        OwnedLayers._is_deleting = True
+        try:
+            layers.remove(layer)
+        finally:
+            OwnedLayers._is_deleting = False
         if active in layers:
             layers.selection.active = active
 
     def _note_removing(self, event: Any) -> None:
-        layers = self._viewer.layers
-        if layers[event.index] in layers.selection:
-            self._going.update(layer for layer in self._layers.values() if layer in layers.selection)
+        if self._later is not None and self._layers and not (self._is_user_deleting or self._is_deleting):
+            self._is_user_deleting = True
+            self._later(self._finish_deleting)
+
+    def _finish_deleting(self) -> None:
+        self._is_user_deleting = False
+        while self._leaving:
+            if (layer := self._leaving.pop()) in self._viewer.layers:
+                self._remove(layer)

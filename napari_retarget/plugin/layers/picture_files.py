@@ -1,6 +1,7 @@
 """Pictures on disk as layers, and layers as pictures on disk, with all the metadata that `files` keeps."""
 
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,12 +10,13 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.lazy import unlabelled
 from ...files.edited import edited
-from ...files.formats import FORMATS
+from ...files.formats import CLIP_FORMATS, FORMATS
 from ...files.metadata.model import Metadata
-from ...files.picture import Picture
+from ...files.picture import TRANSPOSING, Picture
 from ...files.reading import read_picture, stated_orientation
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings
+from .planes import Plane
 
 ORIGIN = "retarget origin"  # the key of an `Origin` in a layer's metadata
 
@@ -26,14 +28,23 @@ class Origin(NamedTuple):
 
     path: Path
     picture: Picture | None = None  # None if napari's own reader opened the file, and left its metadata there
-    mappings: tuple[Mapping | Mappings, ...] = ()
+    mappings: tuple[Mapping | Mappings | None, ...] = ()  # as `edited` takes them
+    is_as_stored: bool = False  # whether the layer's reader ignored the file's orientation
 
     @property
     def orientation(self) -> int:
-        """EXIF's number for the turn that the layer still lacks. napari's own reader ignores it."""
-        return 1 if self.picture is not None else stated_orientation(self.path)
+        """EXIF's number for the turn that the layer still lacks."""
+        return stated_orientation(self.path) if self.is_as_stored else 1
 
-    def after(self, mapping: Mapping | Mappings) -> "Origin":
+    def pixel_aspect(self) -> float:
+        """The width of the layer's pixels over their height. The file may have to be read for it."""
+        try:
+            aspect = float((self.picture or read_picture(self.path)).pixel_aspect)
+        except InputError:
+            return 1
+        return 1 / aspect if self.orientation in TRANSPOSING else aspect
+
+    def after(self, mapping: Mapping | Mappings | None) -> "Origin":
         return self._replace(mappings=(*self.mappings, mapping))
 
 
@@ -41,12 +52,28 @@ def origin_of(layer: Any) -> Origin | None:
     if ORIGIN in layer.metadata:
         return layer.metadata[ORIGIN]
     path = Path(layer.source.path or "")
-    return Origin(path) if path.suffix.lower() in FORMATS else None
+    if path.suffix.lower() not in FORMATS:
+        return None
+    if path.suffix.lower() not in CLIP_FORMATS:
+        return Origin(path, is_as_stored=True)
+    # FFmpeg's program and OpenCV turn a clip upright. Without the former, napari's own reader does not.
+    is_read_by_pyav = layer.source.reader_plugin == "napari" and find_spec("imageio_ffmpeg") is None
+    return Origin(path, is_as_stored=is_read_by_pyav)
 
 
 def is_video(layer: Any) -> bool:
-    origin = layer.metadata.get(ORIGIN)
-    return origin is not None and origin.picture is not None and origin.picture.video is not None
+    if (origin := origin_of(layer)) is None:
+        return False
+    return origin.picture.video is not None if origin.picture else origin.path.suffix.lower() in CLIP_FORMATS
+
+
+def pixel_aspect(layer: Any, plane: Plane) -> float:
+    """The width of a pixel of `plane` over its height: on screen, or else as the layer's file states it."""
+    height, width = np.linalg.norm(plane.to_world[:2, :2], axis=0)
+    origin = origin_of(layer)
+    if not np.isclose(height, width) or origin is None or plane.is_sideways:
+        return float(width / height)
+    return origin.pixel_aspect()
 
 
 def opened(path: Path) -> LayerData:
@@ -59,7 +86,10 @@ def opened(path: Path) -> LayerData:
     is_rgb = is_rgb and pixels.shape[-1] in (3, 4)
     if picture.pixels.ndim > len(picture.others) + 2 and not is_rgb:
         pixels = np.moveaxis(pixels, -1, -3)
-    return pixels, {"name": path.stem, "rgb": is_rgb, "metadata": {ORIGIN: Origin(path, picture)}}, "image"
+    settings = {"name": path.stem, "rgb": is_rgb, "metadata": {ORIGIN: Origin(path, picture)}}
+    if picture.pixel_aspect != 1:
+        settings["scale"] = [1] * (pixels.ndim - is_rgb - 1) + [float(picture.pixel_aspect)]
+    return pixels, settings, "image"
 
 
 def as_picture(data: Any, is_rgb: bool, origin: Origin | None) -> Picture:

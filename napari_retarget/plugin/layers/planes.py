@@ -245,7 +245,7 @@ def placement(
         "scale": scale,
         "translate": np.linalg.solve(rest[:-1, :-1], matrix[:-1, -1]),
         "affine": rest,
-        "units": [source.units[axis] for axis in kept],
+        "units": [plane.units[axis] for axis in kept],
         "axis_labels": [source.axis_labels[axis] for axis in kept],
     }
 

@@ -16,6 +16,7 @@ from ...core.progress import Progress
 from ...core.types import Array, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings
+from .calibration import Calibration
 from .owned import METADATA
 from .planes import Plane, displayed_axes, in_viewer_units, placement, plane_matrix, unit_sizes, world_matrix
 from .room import GAP
@@ -83,6 +84,19 @@ def _replayer(
     layer: Any, axes: tuple[int, int], into: Array, back: Array, stack: Any, viewer: Any
 ) -> Replayer:
     """`into` leads from the layer's coordinates to the source's, and `back` from the result's to its own."""
+    replay_content = _content_replayer(layer, axes, into, back, stack, viewer)
+    calibration = Calibration(layer, axes, viewer)
+
+    def work(mapping: AnyMapping, progress: Progress) -> Replayed:
+        replayed = replay_content(mapping, progress)
+        return replayed._replace(arguments=replayed.arguments | {"units": calibration.after(mapping)[0]})
+
+    return work
+
+
+def _content_replayer(
+    layer: Any, axes: tuple[int, int], into: Array, back: Array, stack: Any, viewer: Any
+) -> Replayer:
     arguments = {name: getattr(layer, name) for name in LOOKS if hasattr(layer, name)}
     arguments["name"] = f"{layer.name} mapped"
     if isinstance(layer, Image | Labels):

@@ -8,6 +8,7 @@ from napari.layers import Image, Labels, Layer, Points, Shapes, Tracks
 from qtpy.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QPushButton
 
 from ...core.errors import InputError
+from ...files.formats import check_is_no_picture
 from ..controls.dock import Dock
 from ..controls.files_box import FilesBox
 from ..controls.jobs import warm
@@ -75,6 +76,7 @@ class ApplyPanel(Dock):
 
     def save(self, path: Path) -> None:
         with self.runner.reporting():
+            check_is_no_picture(path, "a mapping", SUFFIX)
             mapping = self._result().metadata[METADATA]["mapping"]
             self.runner.start(lambda progress: mapping.save(path), lambda _: self._say(f"Saved {path}."))
 

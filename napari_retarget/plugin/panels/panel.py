@@ -11,11 +11,12 @@ from superqt import QCollapsible
 
 from ...core.errors import InputError
 from ...mapping.result import Preview
+from ...numerics import cache
 from ..controls.dock import Dock
 from ..controls.files_box import FilesBox
 from ..controls.history_box import HistoryBox
 from ..controls.jobs import warm
-from ..controls.listening import listen
+from ..controls.listening import later, listen
 from ..controls.marks_box import MarksBox
 from ..controls.mouse.dragging import Dragging, Gesture, Position, put_tools_down
 from ..controls.mouse.marking import Marking
@@ -63,7 +64,7 @@ class Panel(Dock):
         super().__init__(napari_viewer)
         self.open_step: Step | None = None
         self.spent_marks: list[Mark] = []  # they made the open step, and go when it closes
-        self.outputs = Outputs(napari_viewer)
+        self.outputs = Outputs(napari_viewer, later)
         self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=_is_users)
         self.marks = MarksBox(napari_viewer, self.roles)
         self.marking = Marking(self.marks, self.runner, self.history)
@@ -224,6 +225,7 @@ class Panel(Dock):
         done = f"{plane.size_on_screen(result.image.shape)}{taken}. {outcome.summary}".strip()
         warnings = [f"Warning: {warning}" for warning in result.warnings]
         notices = [*result.notices, *self.marks.notices(), *history.followers.remarks]
+        notices += filter(None, [history.remark_on_units, cache.notice()])
         self.runner.describe_result("\n".join([done, *warnings, *notices]))
 
     def _show_content(self) -> None:

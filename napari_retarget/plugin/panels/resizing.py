@@ -1,6 +1,7 @@
 """What the panels that resize have in common."""
 
 from collections.abc import Callable
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple
 
@@ -15,7 +16,7 @@ from ..controls.size_box import SizeBox
 from ..history.carrying import carried
 from ..history.sides import Side
 from ..layers.outcome import Outcome, Work
-from ..layers.picture_files import is_video
+from ..layers.picture_files import is_video, pixel_aspect
 from ..layers.planes import Plane
 from ..layers.script import GUIDE, Call, LayerValues
 from .panel import Panel, is_picture
@@ -73,7 +74,8 @@ class ResizePanel(Panel):
         return Outcome(result)
 
     def image_changed(self, plane: Side) -> None:
-        self.size_box.is_for_video = is_video(self.history().source)
+        source = self.history().source
+        self.size_box.set_pixels(is_video(source), cache(partial(pixel_aspect, source, plane)))
         self.size_box.set_source(plane.shape)
 
     def axes_changed(self, is_transposed: bool) -> None:

@@ -11,6 +11,7 @@ from ... import operations
 from ...core.errors import InputError
 from ...core.progress import Progress, part
 from ...core.types import Shape
+from ...files.formats import check_is_no_picture
 from ...methods.seams.details import SeamDetails
 from ...methods.seams.energies import EnergyPlanes, seam_energy
 from ...methods.seams.multisize import MultiSize
@@ -112,7 +113,9 @@ class SeamPanel(ResizePanel):
             self.runner.say(f"Saved {path}.")
             yield
 
-        self.runner.start(lambda progress: multisize.save(path), say)
+        with self.runner.reporting():
+            check_is_no_picture(path, "a multi-size image", ".npz")
+            self.runner.start(lambda progress: multisize.save(path), say)
 
     def open(self, path: Path) -> None:
         """Add a saved multi-size image as a layer, and give it the sliders."""

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from napari.components import LayerList
 
 from napari_retarget.plugin.panels.seams import SeamPanel
 from napari_retarget.plugin.panels.warp import WarpPanel
 from tests.plugin.history.helpers import paint
+from tests.plugin.mouse import settle
 
 
 def test_nothing_floats_where_a_deleted_result_was(viewer, photo, make, run):
@@ -68,3 +70,28 @@ def test_overlays_that_are_selected_together_go_with_an_undo(viewer, photo, make
     viewer.layers.select_all()
     undo(panel)
     assert [layer.name for layer in viewer.layers] == ["photo", "photo result"]
+
+
+def one_by_one(layers):
+    for layer in list(layers):
+        layers.remove(layer)
+
+
+def from_the_top(layers):
+    for layer in list(layers)[::-1]:
+        layers.remove(layer)
+
+
+@pytest.mark.parametrize(
+    "delete", [one_by_one, from_the_top, LayerList.clear, lambda layers: layers.__delitem__(slice(None))]
+)
+def test_a_script_can_delete_all_layers_while_overlays_are_shown(viewer, photo, make, run, delete):
+    panel = make(WarpPanel)
+    panel.history_box.set_following([viewer.add_labels(np.ones((40, 60), int))])
+    paint(panel, "protect", (5, 9), (5, 9))
+    panel.outputs.asked |= {"area change", "distortion", "significance"}
+    run(panel)
+    panel.history_box.wipe.setValue(50)
+    delete(viewer.layers)
+    settle()
+    assert not viewer.layers

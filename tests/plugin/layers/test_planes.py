@@ -3,10 +3,15 @@
 import numpy as np
 import pytest
 import xarray
+from napari.layers import Layer
+from npe2 import PluginManifest
+from PIL import Image
 
+from napari_retarget.plugin.layers.picture_files import opened
 from napari_retarget.plugin.layers.replay import replay
 from napari_retarget.plugin.panels.remove import CARVE, RemovePanel
 from napari_retarget.plugin.panels.seams import SeamPanel
+from tests.plugin.history.helpers import paint
 
 SQUARE = np.array([[9.5, 19.5], [9.5, 29.5], [19.5, 29.5], [19.5, 19.5]])
 
@@ -78,3 +83,34 @@ def test_source_marks_are_named_when_seams_cannot_use_them(qtbot, viewer, run, n
     assert "no effect" not in run(panel)
     panel.way.setCurrentText(CARVE)
     assert "The source marks have no effect" in run(panel)
+
+
+@pytest.mark.parametrize(("method", "unit"), [(SeamPanel, "pixel"), (RemovePanel, "micrometer")])
+def test_a_result_has_a_physical_unit_only_if_that_holds(viewer, make, run, finish, noise, method, unit):
+    viewer.add_image(noise, scale=(0.5, 0.5), units="um")
+    labels = viewer.add_labels(np.ones((40, 60), int), scale=(0.5, 0.5), units="um")
+    panel = make(method)
+    panel.history_box.set_following([labels])
+    paint(panel, "remove", (5, 9), (5, 9))
+    assert ("no physical unit" in run(panel)) == (unit == "pixel")
+    made = panel.outputs.result_layer, panel.history().followers.copy_of(labels)
+    assert {str(one) for layer in made for one in layer.units} == {unit}
+    assert (viewer.layers.units is None) == (unit == "pixel")  # the scale bar's
+    panel.history_box.undo_button.click()
+    finish(panel)
+    assert list(map(str, viewer.layers.units)) == ["micrometer"] * 2
+
+
+@pytest.mark.parametrize("how", ["scale", "our reader", "napari's reader"])
+def test_a_ratio_is_that_of_the_picture_as_it_is_shown(viewer, make, npe2pm, tmp_path, noise, how):
+    Image.fromarray(noise).save(path := tmp_path / "a.png", dpi=(50, 100))
+    if how == "scale":
+        viewer.add_image(noise, scale=(1, 2))
+    elif how == "our reader":
+        assert list(viewer.add_layer(Layer.create(*opened(path))).scale) == [1, 2]
+    else:
+        npe2pm.register(PluginManifest.from_distribution("napari"))
+        viewer.open(path)
+    panel = make(SeamPanel)
+    panel.size_box.preset.setCurrentText("1:1")
+    assert panel.size_box.shape == (40, 20)

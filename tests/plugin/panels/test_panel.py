@@ -45,7 +45,12 @@ def test_running_again_takes_the_place_of_the_last_step_until_it_is_kept(viewer,
 
 
 def test_the_result_looks_like_its_source(viewer, panel, run, show, rng):
-    look = {"scale": (2, 0.5), "units": ("um", "um"), "colormap": "green", "contrast_limits": (1010, 1090)}
+    look = {
+        "scale": (2, 0.5),
+        "axis_labels": ("y", "x"),
+        "colormap": "green",
+        "contrast_limits": (1010, 1090),
+    }
     source = viewer.add_image(
         rng.integers(1000, 1100, (40, 60), np.uint16), translate=(7, 9), rotate=20, **look
     )
