@@ -16,6 +16,7 @@ from napari_retarget.core.options import Method
 PAGE = "reference.md"
 GROUPS = ("Functions", "Options of the methods", "Other classes", "Details", "Errors and warnings")
 LISTS = ("Args", "Attributes", "Raises")  # the sections whose entries are "name: text"
+INTERNAL = "internal"  # a member whose docstring has this word is not for scripts
 SIGNATURE_WIDTH = 80  # characters
 SECTION_TITLE = re.compile(r"^([A-Z][a-z]+):\n(?= )", re.MULTILINE)
 
@@ -69,7 +70,8 @@ def members(public):
         if name.startswith("_"):
             continue
         member = getattr(public, name)
-        if isinstance(member, FunctionType | MethodType | property | cached_property):
+        is_defined = isinstance(member, FunctionType | MethodType | property | cached_property)
+        if is_defined and INTERNAL not in (inspect.getdoc(member) or ""):
             yield name, member
 
 

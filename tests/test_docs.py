@@ -6,6 +6,9 @@ import inspect
 import re
 import runpy
 import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -22,13 +25,40 @@ from tests.helpers import box, moving_dot
 from tests.scenes import rolling_ball
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["README.md", "benchmarks/README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
-every_page = pytest.mark.parametrize("page", [ROOT / page for page in PAGES], ids=PAGES)
+PAGES = [
+    "README.md",
+    "CHANGELOG.md",
+    "benchmarks/README.md",
+    *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md")),
+]
 every_public_name = pytest.mark.parametrize("name", nr.__all__)
 
 
 def blocks(page, language):
+    """Those with a title are files, and not examples to run."""
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+def commands(page):
+    lines = "\n".join(blocks(page, "sh")).splitlines()
+    return [
+        line for line in lines if line.startswith("napari-retarget ") and "-o " in line and "HOST" not in line
+    ]
+
+
+def links(page):
+    return re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+
+
+def source_files(page):
+    return re.findall(r"`([\w/.-]+\.pyi?)`", page.read_text("utf-8"))
+
+
+def pages_with(find):
+    """A test of each page in which there is something to `find`."""
+    pages = [page for page in PAGES if find(ROOT / page)]
+    assert pages
+    return pytest.mark.parametrize("page", [ROOT / page for page in pages], ids=pages)
 
 
 @pytest.fixture
@@ -49,33 +79,60 @@ def _files(tmp_path, monkeypatch):
     Path("shapes.csv").write_text(f"index,shape-type,vertex-index,axis-0,axis-1\n{corners}")
 
 
-@every_page
+@pages_with(lambda page: blocks(page, "python"))
 @pytest.mark.usefixtures("_files")
-def test_the_examples_run(page):
+def test_the_python_examples_run(page):
     exec("\n".join(blocks(page, "python")), {})
-    for line in "\n".join(blocks(page, "sh")).splitlines():
-        if line.startswith("napari-retarget ") and "-o " in line and "HOST" not in line:
-            outcome = CliRunner().invoke(app, shlex.split(line, comments=True)[1:], catch_exceptions=False)
-            assert outcome.exit_code == 0, (line, outcome.stderr)
 
 
-@every_page
+@pages_with(commands)
+@pytest.mark.usefixtures("_files")
+def test_the_commands_run_and_write_their_outputs(page):
+    for line in commands(page):
+        words = shlex.split(line, comments=True)[1:]
+        outcome = CliRunner().invoke(app, words, catch_exceptions=False)
+        assert outcome.exit_code == 0, (line, outcome.stderr)
+        assert Path(words[words.index("-o") + 1]).exists()
+
+
+def test_the_example_of_a_new_method_works_as_the_manual_says(tmp_path, monkeypatch):
+    package = shutil.copytree(ROOT / "napari_retarget", tmp_path / "napari_retarget")
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    files = dict(re.findall(r'```python title="(.*?)"\n(.*?)```', text, re.DOTALL))
+    assert list(files) == ["methods/skip/options.py", "methods/skip/resize.py"]
+    (package / "methods" / "skip").mkdir()
+    for name, code in {**files, "methods/skip/__init__.py": ""}.items():
+        (package / name).write_text(code)
+    with (package / "methods" / "__init__.py").open("a") as file:
+        file.write('METHODS = (*METHODS, "skip.Skip")')
+
+    monkeypatch.chdir(tmp_path)
+    Image.fromarray(image := data.rocket()[:40, :60]).save("in.png")
+    line = "-m napari_retarget resize in.png -o out.png --size 30x --method skip --phase 0.2"
+    subprocess.run([sys.executable, *line.split()], check=True)
+    np.testing.assert_array_equal(Image.open("out.png"), image[:, ::2])
+
+
+@pages_with(links)
 def test_the_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        assert (target := page.parent / path if path else page).exists()
+    for path, anchor in links(page):
+        target = page.parent / path if path else page
+        assert target.exists()
         if anchor:
-            assert anchor in [
-                heading.lower().replace(" ", "-")
-                for heading in re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            ]
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
-@every_page
-def test_the_files_that_a_method_page_names_exist(page):
+@pages_with(source_files)
+def test_the_source_files_that_a_page_names_exist(page):
+    """Under "In the code", they must lie in the folder that this section names."""
+    everywhere = [ROOT / folder for folder in ("napari_retarget", "tests", "scripts", "benchmarks")]
     section = page.read_text("utf-8").partition("## In the code")[2].partition("\n## ")[0]
-    for name in re.findall(r"`(\w+\.py)`", section):
-        folder = re.search(r"`(napari_retarget/\S+/)`", section)[1]
-        assert (ROOT / folder / name).is_file()
+    for name in source_files(page):
+        folders = everywhere
+        if f"`{name}`" in section and "/" not in name:
+            folders = [ROOT / re.search(r"`(napari_retarget/\S+/)`", section)[1]]
+        assert (ROOT / name).is_file() or any(next(folder.rglob(name), None) for folder in folders), name
 
 
 @every_public_name

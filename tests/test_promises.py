@@ -1,7 +1,13 @@
-"""What programs and saved files rely on. promises/api.txt may gain lines, and never lose one."""
+"""What programs and saved files rely on.
+
+promises/api.txt lists the names that the manual shows, with its API reference and `--help`. A line leaves it
+only where users gain, and then CHANGELOG.md gives the upgrade step.
+"""
 
 import dataclasses
 import inspect
+import re
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -11,22 +17,12 @@ from npe2 import PluginManifest
 
 import napari_retarget as nr
 from napari_retarget.cli.app import app
-from napari_retarget.core.options import Method
 from napari_retarget.mapping import file as mapping_file
 from napari_retarget.mapping import mappings_file
 from napari_retarget.methods.seams import multisize_file
 
 FOLDER = Path(__file__).parent / "promises"
-INTERNAL = {
-    "Mapping.of",
-    "Mapping.steps",
-    "Mappings.stages",
-    "Assessment.of",
-    "MultiSize.scene",
-    "MultiSize.clearing",
-}  # undocumented, and free to change
-
-CONSTRUCTED = Method, nr.Move, nr.Placement, nr.TearObject, nr.LiveWarp, nr.LiveTear  # by users
+REFERENCE = runpy.run_path(str(FOLDER.parents[1] / "scripts" / "reference.py"))
 
 
 def parameters(name, function):
@@ -37,42 +33,41 @@ def parameters(name, function):
 
 
 def library():
+    """What the API reference shows: each name, its documented attributes and members, and their arguments."""
     for name in nr.__all__:
-        thing = getattr(nr, name)
+        public = getattr(nr, name)
+        docstring = inspect.getdoc(public)
         yield f"nr.{name}"
-        if inspect.isfunction(thing) or issubclass(thing, CONSTRUCTED):
-            yield from parameters(f"nr.{name}", thing)
-        if inspect.isclass(thing) and not issubclass(thing, Exception):
-            fields = (
-                [one.name for one in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
-            )
-            for member in {*fields, *getattr(thing, "_fields", ()), *vars(thing)}:
-                if (
-                    not member.startswith("_")
-                    and member not in ("declaration", "after")
-                    and f"{name}.{member}" not in INTERNAL
-                ):
-                    yield f"nr.{name}.{member}"
-                    if inspect.isroutine(method := getattr(thing, member, None)) and callable(method):
-                        yield from parameters(f"nr.{name}.{member}", method)
+        if inspect.isfunction(public) or "\nArgs:" in docstring or f"nr.{name}(" in docstring:
+            yield from parameters(f"nr.{name}", public)
+        if inspect.isclass(public):
+            entries = re.findall(r"^    ([a-z_]+): (.*)", docstring, re.MULTILINE)
+            attributes = docstring.partition("\nAttributes:")[2]
+            for entry, text in entries:
+                is_kept = dataclasses.is_dataclass(public) or f"    {entry}: " in attributes
+                if is_kept and REFERENCE["INTERNAL"] not in text:
+                    yield f"nr.{name}.{entry}"
+        for member_name, member in REFERENCE["members"](public):
+            yield f"nr.{name}.{member_name}"
+            if callable(member):
+                yield from parameters(f"nr.{name}.{member_name}", member)
 
 
 def commands(command, name):
     yield name
-    yield from (f"{name} {flag}" for one in command.params for flag in (*one.opts, *one.secondary_opts))
+    flags = (flag for one in command.params for flag in (*one.opts, *one.secondary_opts))
+    yield from (f"{name} {flag}" for flag in flags if flag.startswith("-"))
     for own_name, one in getattr(command, "commands", {}).items():
         yield from commands(one, f"{name} {own_name}")
 
 
-def manifest():
+def widgets():
     contributions = PluginManifest.from_distribution("napari-retarget").contributions
-    yield from (f"command {one.id}" for one in contributions.commands)
-    yield from (f"widget {one.display_name}" for one in contributions.widgets)
-    yield from (f"sample {one.key}" for one in contributions.sample_data)
+    return [f"widget {one.display_name}" for one in contributions.widgets]
 
 
 def public_names():
-    return sorted({*library(), *commands(typer.main.get_command(app), "napari-retarget"), *manifest()})
+    return sorted({*library(), *commands(typer.main.get_command(app), "napari-retarget"), *widgets()})
 
 
 def test_the_public_names_and_signatures_are_pinned():

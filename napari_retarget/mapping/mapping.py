@@ -72,7 +72,7 @@ class Mapping:
 
     @classmethod
     def of(cls, step: Step) -> "Mapping":
-        """Make a mapping of a single step. The methods use this; scripts use `from_coordinates`.
+        """Make a mapping of a single step. This is internal: scripts use `from_coordinates`.
 
         Args:
             step: An entry of a mapping's `steps`.

@@ -30,7 +30,7 @@ FULL_DAMAGE = 4.0  # the weighted damage, if all of the image had it, at which t
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """How well an edit treats an image. `assess` returns damage_map, and so does each `Candidate` of `Auto`.
+    """How well an edit treats an image. `assess` returns one, and each `Candidate` of `Auto` has one.
 
     Attributes:
         score: From 0 to 1, where 1 is an unchanged image. It compares only results of the same source.
@@ -56,7 +56,7 @@ class Assessment:
 
     @classmethod
     def of(cls, survey: Survey, mapping: Mapping) -> "Assessment":
-        """Score a mapping. Scripts call `assess`, which surveys the image first.
+        """Score a mapping. This is internal: scripts call `assess`, which surveys the image first.
 
         Args:
             survey: The measurements of the source image.

@@ -37,7 +37,7 @@ class MultiSize:
     another size without a search. `save` and `load` keep the work for later.
 
     Attributes:
-        scene: A copy of the source, with its marks. It is for the package's own use.
+        scene: A copy of the source, with its marks. It is internal.
         options: The `Seams` options with which the seams were found.
         clearing: The `Mapping` that takes out what is marked for removal, and restores the size. The index
             maps describe its output.
