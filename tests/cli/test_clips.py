@@ -35,17 +35,14 @@ def test_a_truncated_clip_in_a_folder_stops_no_other(run, clip):
     Path("cut.mp4").write_bytes(clip.read_bytes()[:2000])
     outcome = run("resize . -o out --size 48x --method scale --format webm --workers 1")
     assert "cut.mp4 cannot be read" in outcome.stderr
-    assert sorted(path.name for path in Path("out").iterdir()) == ["in.webm"]
+    assert sorted(path.name for path in Path("out").glob("[!.]*")) == ["in.webm"]
 
 
 def test_clips_are_left_out_of_a_folder_of_stills_or_without_the_extra(run, clip, monkeypatch):
-    Path("out").mkdir()
-    Path("out/in.jpg").touch()
-    Path("out/in.png").touch()
-    outcome = run("resize . -o out --size 48x --format jpg")
+    outcome = run("resize . -o out --size 48x --method scale --format jpg")
     assert (outcome.exit_code, "such as in.mp4" in outcome.stderr) == (0, True)
     monkeypatch.setitem(sys.modules, "av", None)
-    outcome = run("resize . -o out --size 48x")
+    outcome = run("resize . -o out --size 48x --method scale")
     assert (outcome.exit_code, "such as in.mp4" in outcome.stderr) == (0, True)
     assert "pip install av" in outcome.stderr
 

@@ -2,7 +2,9 @@ import pytest
 from skimage import data
 
 import napari_retarget as nr
+from napari_retarget.core.spool import Spool
 from napari_retarget.mapping.calibration import pixel_size_factors
+from napari_retarget.mapping.stages import Framing
 from tests.helpers import box
 from tests.scenes import RGB, rolling_ball
 
@@ -41,6 +43,9 @@ def test_a_moving_window_keeps_the_pixel_size_unless_it_is_warped():
     window = nr.resize_stack(frames, (90, 60), "crop", protect=masks, solve="follow", **RGB).mappings
     assert pixel_size_factors(window) == (1, 1)
     assert pixel_size_factors(window.then(nr.Mapping.scaling((90, 60), (45, 60)))) == (2, 1)
-    both = masks[3] | masks[-4]
-    warped = nr.resize_stack(frames, (90, 80), protect=both, solve="follow", **RGB).mappings
-    assert pixel_size_factors(warped) is None
+    rows = np.arange(90.0)
+    moving, zooming, warped = [rows, rows + 3], [rows, rows * 1.1], [rows**1.1] * 2
+    for columns in (moving, zooming, warped):
+        framing = Framing((90, 160), (90, 90), Spool((rows, one) for one in columns))
+        factors = pixel_size_factors(nr.Mappings(2, (90, 160), (framing,)))
+        assert factors == ((1, 1) if columns is moving else None)

@@ -10,6 +10,7 @@ from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings
 from .planes import unit_sizes
 
+PIXEL = get_application_registry().pixel
 DROPPED = "The result has no physical unit, because the edit changes distances. Measure on the source."
 UNTRUE = (
     "The scale bar does not hold on the result, because the edit changes distances. "
@@ -23,7 +24,7 @@ class Calibration:
     def __init__(self, layer: Any, axes: Sequence[int], viewer: Any) -> None:
         self._units = list(layer.units)
         self._axes = axes
-        self._is_physical = any(self._units[axis].dimensionality for axis in axes)
+        self._is_physical = any(self._units[axis] != PIXEL for axis in axes)
         # One layer without a unit stops napari from converting any.
         self._is_needed = any((unit_sizes(one.units, viewer) != 1).any() for one in viewer.layers)
 
@@ -33,5 +34,4 @@ class Calibration:
             return self._units, ""
         if self._is_needed:
             return self._units, UNTRUE
-        pixel = get_application_registry().pixel
-        return [pixel if axis in self._axes else unit for axis, unit in enumerate(self._units)], DROPPED
+        return [PIXEL if axis in self._axes else unit for axis, unit in enumerate(self._units)], DROPPED

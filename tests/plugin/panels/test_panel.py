@@ -54,7 +54,7 @@ def test_the_result_looks_like_its_source(viewer, panel, run, show, rng):
     source = viewer.add_image(
         rng.integers(1000, 1100, (40, 60), np.uint16), translate=(7, 9), rotate=20, **look
     )
-    run(panel)
+    assert "unit" not in run(panel)
     result = panel.outputs.result_layer
     for name in look:
         assert np.all(getattr(result, name) == getattr(source, name))

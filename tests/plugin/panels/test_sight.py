@@ -1,5 +1,6 @@
 """What a panel does with the network: looking ahead, the download, the notice and the overlays."""
 
+import shutil
 import time
 
 import pytest
@@ -23,19 +24,19 @@ def open_panel(viewer, qtbot):
 
 
 @pytest.fixture
-def slow_download(monkeypatch, weights_file):
+def slow_download(monkeypatch, weights_file, tmp_path):
     """The weights are not there yet. They arrive once something is put into the list that this gives."""
     arrived = []
 
-    def fetch(progress, *_, **__):
+    def fetch(path, progress, patient):
         while not arrived:
             progress(0.25, f"{download.STAGE}, 22 of 88 MB")
             time.sleep(0.01)
-        return weights_file
+        shutil.copyfile(weights_file, path)
 
     monkeypatch.delenv(weights.VARIABLE, raising=False)
     monkeypatch.setattr(weights, "_attempts", {})
-    monkeypatch.setattr(download, "cached", lambda: weights_file if arrived else None)
+    monkeypatch.setattr(download, "place_in_cache", lambda: tmp_path / download.FILE)
     monkeypatch.setattr(download, "download", fetch)
     yield arrived
     arrived.append(True)
