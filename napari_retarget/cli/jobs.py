@@ -14,7 +14,7 @@ from ..core.options import Method, logger
 from ..core.progress import Progress, part, silent
 from ..core.types import Array, Shape
 from ..files.edited import edited
-from ..files.formats import check_holds, check_is_no_picture, format_of
+from ..files.formats import check_holds, check_is_no_picture, format_of, written_shape
 from ..files.picture import Picture
 from ..files.reading import read_picture
 from ..files.writing import check_destination, write_picture
@@ -88,7 +88,11 @@ class Job(NamedTuple):
             mapping.save(mapping_path)
         progress(1, "Done")
         remark = f"{result.solved.details}." if result.shared and result.solved.options.name == "auto" else ""
-        return Written(picture.shape, [*picture.warnings, *dict.fromkeys(notes), *lost], remark)
+        return Written(
+            written_shape(output, picture, picture.shape),
+            [*picture.warnings, *dict.fromkeys(notes), *lost],
+            remark,
+        )
 
     def _sizing(self, picture: Picture) -> dict[str, Shape]:
         return {} if self.size is None else {"shape": picture.shape_for(self.size)}

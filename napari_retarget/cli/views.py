@@ -12,7 +12,7 @@ from ..core.checks import size_text
 from ..core.errors import InputError
 from ..core.sizes import parse_size
 from ..files.edited import edited
-from ..files.formats import check_holds_labels, check_is_no_picture
+from ..files.formats import check_holds_labels, check_is_no_picture, written_shape
 from ..files.picture import Picture
 from ..files.reading import read_labels, read_picture
 from ..files.sheet import contact_sheet
@@ -127,4 +127,4 @@ def _resized(source: Path, size: str, marks: dict[str, Any], **arguments: Any) -
 
 def _write(destination: Destination, picture: Picture, notes: Sequence[str] = ()) -> None:
     lost = write_picture(destination.output, picture, destination.quality, destination.strip_metadata)
-    announce(destination.output, picture.shape, [*notes, *lost])
+    announce(destination.output, written_shape(destination.output, picture, picture.shape), [*notes, *lost])

@@ -1,5 +1,6 @@
 """What each format can hold, and fitting a picture to that."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -69,6 +70,7 @@ def check_holds(path: Path, picture: Picture, shape: Shape) -> None:
         raise InputError(
             f"{path} cannot hold a stack with more than one slider. Use .tif, which holds anything."
         )
+    shape = written_shape(path, picture, shape)
     if max(shape) > kind.longest:
         raise InputError(
             f"{path} cannot hold an image {size_text(shape)}, because a side has at most "
@@ -76,6 +78,19 @@ def check_holds(path: Path, picture: Picture, shape: Shape) -> None:
         )
     if kind is WEBM and picture.video is not None and min(picture.video.timing.milliseconds) < 1:
         raise InputError(f"{path} cannot hold frames that are shorter than a millisecond. Use .mp4.")
+
+
+def written_shape(path: Path, picture: Picture, shape: Shape) -> Shape:
+    """PyAV 18 cannot state the pixels' proportions in a WebM, so there one side is stretched."""
+    height, width = shape
+    aspect = float(picture.pixel_aspect)
+    if format_of(path) is not WEBM or math.isclose(aspect, 1, rel_tol=0.5 / max(shape)):
+        return shape
+    return (
+        (height, 2 * round(width * aspect / 2) or 2)
+        if aspect > 1
+        else (2 * round(height / aspect / 2) or 2, width)
+    )
 
 
 def check_is_no_picture(path: Path, content: str, usual_suffix: str) -> None:

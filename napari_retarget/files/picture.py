@@ -54,10 +54,7 @@ class Picture:
     @property
     def pixel_aspect(self) -> Fraction:
         """A pixel's width over its height, when it is shown."""
-        if self.video is not None:
-            return self.video.pixel_aspect
-        resolution = self.metadata.resolution
-        return Fraction(1) if resolution is None else resolution.down / resolution.across
+        return self.metadata.pixel_aspect if self.video is None else self.video.pixel_aspect
 
     @property
     def is_lossy_as_tiff(self) -> bool:

@@ -1,6 +1,7 @@
 """Reading pictures, masks and importance maps."""
 
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -172,8 +173,8 @@ def _as_stored(image: Image.Image) -> Image.Image:
 
 
 def read_labels(path: Path) -> Picture:
-    """Like `read_picture`, but a palette's indices are kept."""
-    picture = read_picture(path)
+    """Like `read_picture`, but the stored numbers are kept: a palette's indices, and a mask's ones."""
+    picture = _with_stored_values(read_picture(path))
     if picture.others:
         return picture
     with (
@@ -208,10 +209,14 @@ def read_mask(path: Path, shape: Shape) -> Mask:
     return plane > plane.max() / 2 if path.suffix.lower() in SOFT_SUFFIXES else plane != 0
 
 
+def _with_stored_values(picture: Picture) -> Picture:
+    """tifffile and imageio tag every boolean array as "zero is white", which does not say what is marked."""
+    return replace(picture, coding="plain") if picture.coding == "inverted" else picture
+
+
 def _brightest(picture: Picture) -> tuple[Array, Mask]:
     """And where it is not wholly transparent."""
-    # tifffile and imageio tag every boolean array as "zero is white", so the stored numbers are what counts.
-    picture = picture if picture.coding == "inverted" else picture.plain()
+    picture = _with_stored_values(picture).plain()
     pixels = np.nan_to_num(picture.pixels) if picture.pixels.dtype.kind == "f" else picture.pixels
     pixels = np.atleast_3d(np.asarray(pixels.max(axis=tuple(range(len(picture.others))))))
     opaque = pixels[..., -1] > 0 if picture.alpha else np.ones(picture.shape, bool)

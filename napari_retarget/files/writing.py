@@ -10,7 +10,7 @@ from ..core.archive import replacing
 from ..core.errors import Cancelled, InputError
 from ..core.progress import Progress, silent
 from .codecs import gif
-from .formats import GIF, TIFF, Format, check_holds, fitted, format_of
+from .formats import GIF, TIFF, Format, check_holds, fitted, format_of, written_shape
 from .metadata.model import Metadata
 from .picture import Picture
 from .source import set_aside
@@ -76,7 +76,14 @@ def write_picture(
 
             picture, lost = fitted(picture, kind)
             notices += video_writing.write(
-                temporary, kind.name, picture, quality, not strip_metadata, lost, progress
+                temporary,
+                kind.name,
+                picture,
+                written_shape(path, picture, picture.shape),
+                quality,
+                not strip_metadata,
+                lost,
+                progress,
             )
         else:
             with temporary.open("w+b") as file:

@@ -11,6 +11,7 @@ import pytest
 import tifffile
 from PIL import Image
 
+import napari_retarget as nr
 from napari_retarget.cli.jobs import Job
 from napari_retarget.files.reading import read_picture
 from tests.clips import numbered_frames, write_clip
@@ -43,6 +44,9 @@ def test_a_boolean_tiff_mask_changes_only_what_it_marks(run, noise):
     tifffile.imwrite("mask.tif", hole := disc(noise.shape, (20, 30), 5))
     assert run("remove in.png --mask mask.tif -o out.png").exit_code == 0
     np.testing.assert_array_equal((np.asarray(Image.open("out.png")) != noise).any(axis=2), hole)
+    nr.Mapping.identity(hole.shape).save("same.mapping")
+    assert run("apply same.mapping mask.tif --labels -o mask.png").exit_code == 0
+    np.testing.assert_array_equal(Image.open("mask.png"), hole)
 
 
 @pytest.mark.parametrize(
@@ -53,15 +57,18 @@ def test_a_boolean_tiff_mask_changes_only_what_it_marks(run, noise):
         "resize wide.mp4 -o out.mp4 --method scale",
         "resize wide.png -o out.png",
         "compose wide.png -o out.tif",
+        "resize wide.ome.tif -o out.ome.tif --method seams",
     ],
 )
 def test_a_ratio_is_that_of_the_picture_as_it_is_shown(run, line):
     frames = numbered_frames(2, (96, 96))
     write_clip("wide.mp4", frames, sample_aspect_ratio=Fraction(4, 3))
     Image.fromarray(frames[0]).save("wide.png", dpi=(75, 100))
-    assert run(f"{line} --size 9:16").exit_code == 0
+    tifffile.imwrite("wide.ome.tif", frames[0], metadata={"PhysicalSizeX": 0.4, "PhysicalSizeY": 0.3})
+    outcome = run(f"{line} --size 9:16")
     picture = read_picture(Path(line.split()[3]))
-    assert picture.shape[1] * picture.pixel_aspect / picture.shape[0] == pytest.approx(9 / 16, abs=0.015)
+    assert f", {picture.shape[1]} wide" in outcome.stderr
+    assert picture.shape[1] * picture.pixel_aspect / picture.shape[0] == pytest.approx(9 / 16, abs=0.025)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from skimage import data
 from napari_retarget import InputError
 from napari_retarget.plugin.layers.picture_files import opened
 from napari_retarget.plugin.panels.seams import SeamPanel
-from tests.clips import beep_time, frame_times, number_of, numbered_frames, write_clip
+from tests.clips import add_clean_aperture, beep_time, frame_times, number_of, numbered_frames, write_clip
 
 UPRIGHT = data.astronaut()[:360:4, 100:340:4]
 PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
@@ -149,3 +149,17 @@ def test_a_clip_is_opened_edited_and_saved_over_itself(viewer, panel, tmp_path, 
     assert frame_times(path) == times
     assert beep_time(path) is not None
     assert [number_of(frame) for frame in original.compute()] == [0, 1, 2, 3]
+
+
+def test_a_clip_that_napari_opened_is_saved_with_the_colours_and_margins_of_players(
+    viewer, panel, tmp_path, finish
+):
+    frames = np.full((2, 640, 96, 3), (30, 190, 70), np.uint8)
+    source = add_clean_aperture(write_clip(tmp_path / "in.mov", frames, unstated_matrix=1), 60, 600)
+    (layer,) = viewer.open(source, plugin="napari")
+    assert layer.data.shape == frames.shape
+    panel.files.save(tmp_path / "out.mp4")
+    finish(panel)
+    saved = opened(tmp_path / "out.mp4")[0].compute()
+    assert saved.shape == (2, 600, 60, 3)
+    assert abs(saved.astype(int) - (30, 190, 70)).max() <= 4

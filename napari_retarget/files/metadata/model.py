@@ -65,6 +65,13 @@ class Metadata:
         return ome.has_pixel_size(self.ome) or (self.imagej is not None and self.imagej.has_pixel_size)
 
     @property
+    def pixel_aspect(self) -> Fraction:
+        """A pixel's width over its height."""
+        if self.resolution is None or ome.has_pixel_size(self.ome):
+            return ome.pixel_aspect(self.ome)
+        return self.resolution.down / self.resolution.across
+
+    @property
     def is_georeferenced(self) -> bool:
         return any(tag.code not in ON_ANY_GRID for tag in self.geotiff)
 
@@ -94,9 +101,9 @@ class Metadata:
 
     def without_pixel_size(self) -> "Metadata":
         """For a picture in which no one size holds. The pixels' proportions and the planes' spacing stay."""
-        resolution = self.resolution
-        if resolution is not None and self.has_pixel_size:
-            resolution = resolution_of(resolution.across / resolution.down, 1, NO_UNIT)
+        resolution = (
+            resolution_of(1 / self.pixel_aspect, 1, NO_UNIT) if self.has_pixel_size else self.resolution
+        )
         return replace(
             self,
             exif=self.exif.without(FOCAL_PLANE_TAGS),

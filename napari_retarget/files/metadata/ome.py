@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
 from typing import NamedTuple
 from xml.dom import minidom
 
@@ -40,6 +42,16 @@ def lasting(description: str, numbers: Sequence[int]) -> tuple[str, list[str]]:
 
 def has_pixel_size(description: str) -> bool:
     return bool(_PIXEL_SIZE.search(description))
+
+
+def pixel_aspect(description: str) -> Fraction:
+    """A pixel's width over its height. It is 1 unless both are stated, in one unit."""
+    sizes = {axis: size for _, axis, size in reversed(_PIXEL_SIZE.findall(description))}
+    units = set(re.findall(r"""PhysicalSize[XY]Unit\s*=\s*["']([^"']*)""", description))
+    with suppress(KeyError, ValueError, ZeroDivisionError):
+        if len(units) <= 1 and (aspect := Fraction(sizes["X"]) / Fraction(sizes["Y"])) > 0:
+            return aspect
+    return Fraction(1)
 
 
 def rescaled(description: str, rows: float, columns: float) -> str:

@@ -34,6 +34,10 @@ def _matrix(frame: av.VideoFrame) -> int:
     return BT709 if _is_hd(frame) else BT601
 
 
+def states_matrix(frame: av.VideoFrame) -> bool:
+    return frame.colorspace in MATRICES or frame.format.is_rgb or frame.format.has_palette
+
+
 def _is_hd(frame: av.VideoFrame) -> bool:
     return frame.height > STANDARD_HEIGHT or frame.width >= HD_WIDTH
 

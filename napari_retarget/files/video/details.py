@@ -53,6 +53,9 @@ class VideoDetails:
     pixel_aspect: Fraction  # an upright pixel's width over its height
     sound_tracks: tuple[int, ...]  # the indices of their streams in the source
     tags: dict[str, str]  # such as the title, the date and the place
+    stored_shape: tuple[int, int]
+    window: tuple[slice, slice]  # the part of a stored frame that players show
+    states_matrix: bool  # if not, `colours` has the one that players assume
 
 
 def as_fraction(rational: Any) -> Fraction:

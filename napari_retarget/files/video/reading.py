@@ -16,7 +16,7 @@ from ..metadata.model import Metadata, Nclx
 from ..metadata.previews import may_hide_picture
 from ..metadata.resolution import NO_UNIT, resolution_of
 from ..picture import TRANSPOSING, Picture, turned
-from .colours import Converter, colours_of
+from .colours import Converter, colours_of, states_matrix
 from .containers import check_whole
 from .cropping import Window, shown_window
 from .decoding import Decoder, Reader
@@ -94,6 +94,9 @@ def read(path: Path, demuxer: str) -> Picture:
             pixel_aspect=1 / aspect if showing.orientation in TRANSPOSING else aspect,
             sound_tracks=tuple(track.index for track in sound),
             tags=tags,
+            stored_shape=stored_shape,
+            window=window,
+            states_matrix=states_matrix(first),
         )
         notes = _notes(path, index, first, _left_out(container, stream, sound, first))
 

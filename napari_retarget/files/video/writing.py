@@ -9,7 +9,6 @@ from typing import Any
 
 import av
 
-from ...core.checks import size_text
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.types import Array, Shape
@@ -34,21 +33,23 @@ def write(
     path: Path,
     muxer: str,
     picture: Picture,
+    shape: Shape,
     quality: int | None,
     keeps_tags: bool,
     lost: list[str],
     progress: Progress,
 ) -> list[str]:
-    """Adds the names of what the file cannot hold to `lost`, and returns other notices."""
+    """The frames are stretched to `shape`. Adds the names of what the file cannot hold to `lost`, and returns
+    other notices.
+    """
     clip = picture.video
     colours = _colours(picture)
     timing = timing_of(picture)
-    shape = _with_square_pixels(picture) if muxer == "webm" else picture.shape
     encoder = encoder_for(muxer, len(timing.starts), shape, colours, clip.codec if clip else "", quality)
     tags = clip.tags if clip is not None else {}
     lost += [f"more than {encoder.bits} bits"] if encoder.bits < colours.bits else []
     if shape != picture.shape:
-        lost.append(f"the pixels' proportions, so they were made square and it is {size_text(shape)}")
+        lost.append("the pixels' proportions, so they were made square")
     notices = [ODD_SIZE] if encoder.subsampling == "444" != colours.subsampling else []
     try:
         with ExitStack() as files:
@@ -87,13 +88,6 @@ def _colours(picture: Picture) -> Colours:
     if (nclx := picture.metadata.nclx) is not None:
         return Colours(primaries=nclx.color_primaries, transfer=nclx.transfer_characteristics)
     return Colours()
-
-
-def _with_square_pixels(picture: Picture) -> Shape:
-    """The size at which it looks right in a WebM, in which PyAV 18 cannot state the pixels' proportions."""
-    height, width = picture.shape
-    aspect = float(picture.pixel_aspect)
-    return round(height / min(aspect, 1)), round(width * max(aspect, 1))
 
 
 def _muxer_options(muxer: str, timing: Timing, tags: dict[str, str]) -> dict[str, str]:

@@ -14,8 +14,10 @@ from ...files.formats import CLIP_FORMATS, FORMATS
 from ...files.metadata.model import Metadata
 from ...files.picture import TRANSPOSING, Picture
 from ...files.reading import read_picture, stated_orientation
+from ...mapping.calibration import keeps_grid
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings
+from .naparis_clips import as_players_show
 from .planes import Plane
 
 ORIGIN = "retarget origin"  # the key of an `Origin` in a layer's metadata
@@ -106,6 +108,9 @@ def as_picture(data: Any, is_rgb: bool, origin: Origin | None) -> Picture:
     except InputError as error:
         return replace(picture, warnings=(f"Its metadata is lost, because {error}",))
 
+    if source.video is not None and origin.is_as_stored:
+        is_in_place = all(mapping is not None and keeps_grid(mapping) for mapping in origin.mappings)
+        picture = as_players_show(picture, source.video, is_in_place)
     picture = _laid_out_as(picture.upright(origin.orientation), source)
     for mapping in origin.mappings:
         picture = edited(picture, picture.pixels, mapping)
@@ -114,7 +119,7 @@ def as_picture(data: Any, is_rgb: bool, origin: Origin | None) -> Picture:
 
 def _laid_out_as(picture: Picture, source: Picture) -> Picture:
     """`picture` with the axes and the metadata of the `source` that it was made from."""
-    notes = list(source.warnings)
+    notes = [*source.warnings, *picture.warnings]
     if source.companions:
         notes.append("The other images in its file were left out.")
     if picture.counts == (*source.counts, source.channels) and picture.channels == 1 and source.channels > 1:
