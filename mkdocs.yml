@@ -24,27 +24,39 @@ validation:
 
 nav:
   - Home: index.md
-  - Getting started:
+  - Tasks:
       - first-steps.md
-      - choosing.md
-      - panels.md
+      - resize.md
+      - remove.md
+      - move.md
+      - video.md
+      - measurements.md
+      - batches.md
       - troubleshooting.md
-  - Methods:
+  - Guides:
+      - marks.md
+      - panels.md
+      - stacks.md
+      - importance.md
+      - api.md
+      - live.md
+      - command-line.md
+  - How it works:
       - auto.md
       - seam-carving.md
       - scale-and-stretch.md
       - shift-map.md
+      - filling.md
       - tearable-warping.md
       - multi-operator.md
-  - Guides:
       - perception.md
-      - importance.md
-      - stacks.md
       - motion.md
-      - api.md
-      - command-line.md
   - Reference:
       - reference.md
       - formats.md
+      - video-formats.md
+      - saved-files.md
       - performance.md
+      - quality.md
       - architecture.md
+      - adding-a-method.md

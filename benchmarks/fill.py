@@ -6,24 +6,14 @@ Every fourth SOD photograph was used to choose the fill's constants, and is left
 
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 from measuring import photo, report
 from patchmatch import patch_match
-from PIL import Image
 from scores import continued, crossed, fill_scores, ghost, pasted, trial_hole
-from subjects import photographs
+from subjects import photographs, unseen_photographs
 
 import napari_retarget as nr
-
-
-def unseen_photographs():
-    if len(sys.argv) < 3:
-        raise SystemExit(__doc__)
-    for index, path in enumerate(sorted(Path(sys.argv[1]).glob("*.jpg"))):
-        if index % 4:
-            yield index, np.asarray(Image.open(path).convert("RGB"))
 
 
 def ours(image, hole):
@@ -37,7 +27,7 @@ def pypatchmatch(image, hole):
 def trial_holes():
     """The two take turns, since speed drifts."""
     rows = {ours: [], pypatchmatch: []}
-    for index, truth in unseen_photographs():
+    for index, _, truth in unseen_photographs(sys.argv[1]):
         hole = trial_hole(truth.shape[:2], index)
         blanked = truth * ~hole[..., None]
         nr.importance(blanked, "subjects")  # so that its features are known
@@ -57,7 +47,7 @@ def trial_holes():
 
 def poles():
     shares = []
-    for index, image in unseen_photographs():
+    for index, _, image in unseen_photographs(sys.argv[1]):
         truth, hole, pole = crossed(image, index)
         shares.append(continued(ours(truth * ~hole[..., None], hole), truth, hole, pole))
     print(f"A pole is continued by {np.mean(shares):.3f} (target 0.85)")
@@ -65,7 +55,9 @@ def poles():
 
 def ghosts():
     subjects, shares = list(photographs(sys.argv[2])), []
-    for (_, image, truth), (_, background) in zip(subjects * 3, unseen_photographs(), strict=False):
+    for (_, image, truth), (*_, background) in zip(
+        subjects * 3, unseen_photographs(sys.argv[1]), strict=False
+    ):
         scene, mask = pasted(image, truth, background)
         moved = nr.rearrange(scene, [nr.Move(mask, (0, scene.shape[1] // 2))]).image
         shares.append([ghost(edited, scene, mask, background) for edited in (ours(scene, mask), moved)])
@@ -82,5 +74,7 @@ def specks():
 
 
 if __name__ == "__main__":
+    if len(sys.argv) < 3:
+        raise SystemExit(__doc__)
     for measure in (trial_holes, poles, ghosts, specks):
         measure()

@@ -24,6 +24,13 @@ def photographs(folder=None):
         yield name, np.asarray(Image.open(path).convert("RGB")), np.asarray(Image.open(truth).convert("L"))
 
 
+def unseen_photographs(folder):
+    """The number, path and pixels of each SOD photograph, but for every fourth, which tuned the fill."""
+    for index, path in enumerate(sorted(Path(folder).glob("*.jpg"))):
+        if index % 4:
+            yield index, path, np.asarray(Image.open(path).convert("RGB"))
+
+
 def mean_subject_score(method, protected=False, **arguments):
     """Over the photographs, each moved off centre and narrowed to half."""
     warnings.simplefilter("ignore", nr.RetargetWarning)  # some subjects are wider than half

@@ -106,7 +106,7 @@ def clicks_and_undos() -> None:
     for number, point in enumerate(OBJECTS):
         pauses = number % 2 == 0
         if pauses:
-            longest_stall(lambda: None, lambda: panel.sight.busy)
+            longest_stall(lambda: None, lambda: panel.network_box.busy)
         else:
             forget()  # as if the click came before the network had looked at the last result
         layer = panel.outputs.result_layer or panel.image.layer

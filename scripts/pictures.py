@@ -7,7 +7,8 @@ import napari
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from qtpy.QtTest import QTest
-from skimage import data
+from scipy import ndimage
+from skimage import color, data, feature, measure, util
 
 import napari_retarget as nr
 from napari_retarget import samples
@@ -84,6 +85,68 @@ def choosing():
     save("auto", {"": contact_sheet(candidates, False)})
 
 
+def ringed(image, point):
+    picture = Image.fromarray(image)
+    ImageDraw.Draw(picture).circle(point[::-1], 12, outline=YELLOW, width=3)
+    return np.asarray(picture)
+
+
+def tasks():
+    image, click = data.rocket(), (250, 322)
+    rocket = nr.Pick([click])
+    save("remove", {"A click": ringed(image, click), "The result": nr.remove(image, rocket).image})
+    copy = nr.Move(rocket, (40, 60), copy=True, scale=0.7)
+    save(
+        "move",
+        {
+            "A click": ringed(image, click),
+            "Moved": nr.rearrange(image, [nr.Move(rocket, (0, 60))]).image,
+            "Copied, and smaller": nr.rearrange(image, [copy]).image,
+        },
+    )
+
+    recipe = nr.Recipe([nr.Request("resize", shape="1:1")])
+    photos = {"rocket.jpg": image, "coffee.jpg": data.coffee(), "cat.jpg": data.chelsea()}
+    save("batch", photos, {f"squares/{name}": recipe.apply(photo).image for name, photo in photos.items()})
+
+
+def video():
+    """A coin rolls across a photograph."""
+    frames = np.stack([data.coffee()[::2, ::2]] * 24)
+    coin, is_coin = data.coins()[105:146, 185:226, None], np.hypot(*np.ogrid[-20:21, -20:21]) <= 19
+    for time, frame in enumerate(frames):
+        np.copyto(frame[150:191, 10 * time + 10 : 10 * time + 51], coin, where=is_coin[..., None])
+    pick, axes = nr.Pick([(170, 30)]), {"axes": (1, 2), "channel_axis": 3}
+    tall = nr.resize_stack(frames, (200, 112), protect=pick, solve="follow", **axes).image
+    without = nr.remove_stack(frames, pick, **axes).image
+    times = 0, 12, 23
+    save(
+        "video",
+        {f"Frame {time}": frames[time] if time else ringed(frames[0], (170, 30)) for time in times},
+        {**{f"9:16, frame {time}": tall[time] for time in times}, "Removed, frame 12": without[12]},
+    )
+
+
+def measurements():
+    image = data.coins()
+    is_coin = ndimage.binary_opening(ndimage.binary_fill_holes(feature.canny(image, 2)), iterations=3)
+    labels = measure.label(is_coin)
+    result = nr.resize(image, (303, 300), "warp", protect=is_coin & (labels % 2 == 0))
+    change = plt.get_cmap("coolwarm")(0.5 + np.log2(result.mapping.area_change) / 3, bytes=True)[..., :3]
+
+    def labelled(picture, numbers):
+        return util.img_as_ubyte(color.label2rgb(numbers, picture))
+
+    save(
+        "measurements",
+        {
+            "Source, with labels": labelled(image, labels),
+            "Both after the edit": labelled(result.image, result.mapping.apply_labels(labels)),
+            "Area change: blue has shrunk": np.ascontiguousarray(change),
+        },
+    )
+
+
 def methods():
     rocket = samples.rocket()
     carved = nr.resize(rocket.image, (427, 427), "seams", rocket.mask("protect"))
@@ -107,11 +170,8 @@ def methods():
         one.overlays[0].data for one in inspected(filled).overlays if one.name == "shift direction"
     )
     narrower = nr.resize(rocket.image, (427, 480), "shiftmap", samples.towers().mask("protect")).image
-    save(
-        "shiftmap",
-        {"Original": rocket.image, "Narrower": narrower},
-        {"A mast removed": filled.image, "Its shifts": direction},
-    )
+    save("shiftmap", {"Original": rocket.image, "Narrower": narrower})
+    save("fill", {"Original": rocket.image, "A mast removed": filled.image, "Its shifts": direction})
 
     pad = samples.launch_pad()
     objects = [nr.TearObject(pad.mask("object"))]
@@ -193,7 +253,7 @@ if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     plt.switch_backend("agg")
     plt.style.use("tableau-colorblind10")
-    for make in (front_page, choosing, methods, perception, energy_preservation):
+    for make in (front_page, choosing, tasks, video, measurements, methods, perception, energy_preservation):
         make()
     window("window", "Auto resize")
     window("window-remove", "Remove object")

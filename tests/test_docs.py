@@ -97,7 +97,7 @@ def test_the_commands_run_and_write_their_outputs(page):
 
 def test_the_example_of_a_new_method_works_as_the_manual_says(tmp_path, monkeypatch):
     package = shutil.copytree(ROOT / "napari_retarget", tmp_path / "napari_retarget")
-    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    text = (ROOT / "docs" / "adding-a-method.md").read_text("utf-8")
     files = dict(re.findall(r'```python title="(.*?)"\n(.*?)```', text, re.DOTALL))
     assert list(files) == ["methods/skip/options.py", "methods/skip/resize.py"]
     (package / "methods" / "skip").mkdir()

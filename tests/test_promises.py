@@ -20,6 +20,9 @@ from napari_retarget.cli.app import app
 from napari_retarget.mapping import file as mapping_file
 from napari_retarget.mapping import mappings_file
 from napari_retarget.methods.seams import multisize_file
+from napari_retarget.operations import recipe_file
+from tests.helpers import box
+from tests.scenes import rolling_ball
 
 FOLDER = Path(__file__).parent / "promises"
 REFERENCE = runpy.run_path(str(FOLDER.parents[1] / "scripts" / "reference.py"))
@@ -96,3 +99,25 @@ def test_a_saved_multi_size_image_of_every_version_loads(version):
     with np.load(FOLDER / "expected.npz") as expected:
         for name in ("narrower", "smaller", "taller"):
             np.testing.assert_array_equal(sizes.at(expected[name].shape[:2]).image, expected[name])
+
+
+@pytest.mark.parametrize("version", range(1, recipe_file.VERSION + 1))
+def test_a_saved_recipe_of_every_version_loads_whole_and_runs(version):
+    """Its steps are compared, and not its pixels, because a later release may fill or select better."""
+    recipe = nr.Recipe.load(FOLDER / f"recipe-{version}.json")
+    remove, rearrange, compose, recompose, resize = (step.arguments for step in recipe.requests)
+    pick, corner = remove["mask"].parts
+    assert (pick.include, pick.exclude, pick.box) == (((45, 65),), ((5, 5),), (20, 40, 70, 90))
+    np.testing.assert_array_equal(corner, box((90, 160), (3, 9), (4, 10)))
+    assert remove["method"] == nr.ShiftMap(seed=2, mirror=True)
+    (move,) = rearrange["moves"]
+    assert (move.offset, move.copy, move.scale, move.flip) == ((5, 40), True, 1.5, True)
+    np.testing.assert_array_equal(compose["others"][0], np.full((8, 9, 3), 200, np.uint8), strict=True)
+    assert (compose["placements"][1].source, compose["placements"][1].offset) == (1, (70, 140))
+    assert (recompose["objects"][0].handles, recompose["offsets"]) == ("none", ((0, 5),))
+    assert (resize["shape"], resize["method"]) == ("1:1", nr.Seams(energy="e1"))
+    np.testing.assert_array_equal(resize["importance"], np.tile(np.arange(160, dtype=np.float32), (90, 1)))
+
+    result = recipe.apply(rolling_ball()[0][4])
+    assert result.image.shape == (90, 90, 3)
+    assert np.isnan(result.mapping.apply_points([(45, 65)])).all()

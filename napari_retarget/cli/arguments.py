@@ -72,6 +72,9 @@ class Destination:
     overwrite: Overwrite = False
     quality: Quality = None
     save_mapping: Annotated[Path | None, typer.Option(help="Also write the mapping, for `apply`.")] = None
+    save_recipe: Annotated[
+        Path | None, typer.Option(help="Also write the edit as a recipe, for `replay`.")
+    ] = None
     stack: Annotated[
         str | None,
         typer.Option(

@@ -15,12 +15,12 @@ import typer
 
 from ..core.archive import remove_leftovers
 from ..core.errors import InputError
-from ..core.options import Method
 from ..core.progress import Progress, part, silent
 from ..files.formats import CLIP_FORMATS, FORMATS, GIF, TIFF, format_of
 from ..files.limits import stated_clip_shape, stated_shape
 from ..files.video import containers
 from ..files.writing import check_writable
+from ..operations.request import MARKS
 from ..perception.kinds import CONTENT_KINDS, KINDS
 from ..perception.network import weights
 from .arguments import Destination
@@ -58,7 +58,6 @@ class Tally:
 
 def run(
     job: Job,
-    options: Method,
     sources: list[Path],
     destination: Destination,
     extension: str | None,
@@ -72,16 +71,17 @@ def run(
     if not (_is_batch(sources, destination.output) or scheduler or extension):
         if workers is not None:
             say("Warning: --workers has no effect, because there is only one file.", "yellow")
-        job.show(sources[0], destination, options)
+        job.show(sources[0], destination)
         return
 
-    _check_marks(job.marks)
-    if destination.save_mapping is not None:
-        raise InputError("--save-mapping takes one input. Leave it out for a batch.")
+    _check_marks(job.flags)
+    for name, path in (("mapping", destination.save_mapping), ("recipe", destination.save_recipe)):
+        if path is not None:
+            raise InputError(f"--save-{name} takes one input. Leave it out for a batch.")
     outputs = _outputs(_files(sources, _suffixes(extension)), destination.output, extension)
-    job = job._replace(marks={role: _absolute(given) for role, given in job.marks.items()})
+    job = job._replace(flags={name: _absolute(name, given) for name, given in job.flags.items()})
     writing = destination.quality, destination.stack, destination.strip_metadata
-    receipts = Receipts(destination.output, [job, writing])
+    receipts = Receipts(destination.output, [job.flags, job.frame, writing])
     pending = {
         source: output
         for source, output in outputs.items()
@@ -101,7 +101,7 @@ def run(
         tally = Tally(list(pending), progress)
         progress(0 if tasks else 1, f"0 of {len(tasks)} files")
         try:
-            needs_weights = bool(tasks) and _uses_network(options, job)
+            needs_weights = bool(tasks) and _uses_network(job)
             if scheduler is not None:
                 run_on_cluster(
                     tasks, scheduler, tally.record, _fetch_on_worker if needs_weights else None, say
@@ -119,9 +119,10 @@ def run(
         raise typer.Exit(1)
 
 
-def _check_marks(marks: dict[str, Any]) -> None:
+def _check_marks(flags: dict[str, Any]) -> None:
     """A missing mask is reported once, instead of for every file."""
-    for role, given in marks.items():
+    for role in (*MARKS, "importance"):
+        given = flags.get(role)
         if given is not None and given not in KINDS and not is_clicks(given) and not Path(given).is_file():
             raise InputError(f"The file {given}, for --{role}, does not exist.")
 
@@ -135,11 +136,12 @@ def _check_all_free(outputs: list[Path]) -> None:
         )
 
 
-def _absolute(mark: Any) -> Any:
-    """A mark that names a file, as a path that a worker in another folder can open. Others are kept."""
-    if mark and not is_clicks(mark) and Path(mark).exists():
-        return Path(mark).absolute()
-    return mark
+def _absolute(name: str, given: Any) -> Any:
+    """A flag that names files, with paths that a worker in another folder can open. Others are kept."""
+    if isinstance(given, list):
+        return [_absolute(name, one) for one in given]
+    names_file = isinstance(given, Path) or (name == "importance" and given not in (None, *KINDS))
+    return Path(given).absolute() if names_file and not is_clicks(given) else given
 
 
 def _nearest_existing(folder: Path) -> Path:
@@ -166,12 +168,14 @@ def _shortened(path: Path) -> str:
         return str(path)
 
 
-def _uses_network(options: Method, job: Job) -> bool:
-    """If so, the weights are fetched before the workers start, so that they do not each download them."""
-    importance = job.marks.get("importance")
-    perceives = options.declaration.perceives and importance is None
-    selects_or_tracks = job.frame is not None or any(map(is_clicks, job.marks.values()))
-    return perceives or importance in CONTENT_KINDS or selects_or_tracks
+def _uses_network(job: Job) -> bool:
+    """If so, the weights are fetched before the workers start, so that they do not each ask for them."""
+    if "recipe" in job.flags:
+        return True
+    importance = job.flags.get("importance")
+    perceives = job.flags["method"].declaration.perceives and importance is None
+    has_picks = job.frame is not None or any(is_clicks(job.flags.get(role)) for role in MARKS)
+    return perceives or importance in CONTENT_KINDS or has_picks
 
 
 def _fetch_on_worker() -> str:

@@ -1,6 +1,5 @@
 """The commands that remove, move and combine objects."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -67,20 +66,36 @@ def remove(
 ) -> None:
     """Take an object out of an image, a clip or a folder of them."""
     options = options_from(method, REMOVE_METHODS, flags | {"lines": point_lists(line, "--line")})
-    from .. import operations
     from . import batches
-    from .jobs import Job, follow, read_image
-    from .marks import is_clicks
+    from .jobs import Job
+    from .marks import request_for
 
-    others = [read_image(path)[0] for path in other or ()]
-    edit = partial(operations.remove, method=options, keep_size=keep_size, others=others)
-    can_follow = isinstance(options, ShiftMap) and keep_size and not others
-    marks = {"mask": mask, "protect": protect, "source": fill_from}
-    is_tracked = frame is not None or is_clicks(mask)
-    margin_frame = (frame or 0) if is_tracked and flags["margin"] is None else None
-    following = partial(follow, "remove", method=options, margin_frame=margin_frame)
-    job = Job(edit, marks, following if can_follow else None, frame)
-    batches.run(job, options, source, destination, extension, workers, scheduler)
+    marks = {"mask": mask, "protect": protect, "source": fill_from, "others": other or []}
+    job = Job(request_for, {"operation": "remove", "method": options, "keep_size": keep_size, **marks}, frame)
+    batches.run(job, source, destination, extension, workers, scheduler)
+
+
+@commands.command()
+@plain_failures()
+@with_destination
+def replay(
+    recipe: Annotated[
+        Path, typer.Argument(metavar="RECIPE", help="A file from --save-recipe, Python or napari.")
+    ],
+    source: Sources,
+    destination: Destination,
+    extension: Extension = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Make the edits of a recipe on an image, a clip or a folder of them."""
+    from ..operations.recipe import Recipe
+
+    Recipe.load(recipe)  # so that a damaged one is refused once, and before the slow imports
+    from . import batches
+    from .jobs import Job, recipe_in
+
+    batches.run(Job(recipe_in, {"recipe": recipe}), source, destination, extension, workers, scheduler)
 
 
 @commands.command()
@@ -93,7 +108,7 @@ def track(
     overwrite: Overwrite = False,
 ) -> None:
     """Follow an object through a clip, and write a stack of its masks."""
-    from .following import write_track
+    from .views import write_track
 
     write_track(source, mask, frame, output, overwrite)
 
@@ -119,15 +134,26 @@ def rearrange(
     protect: Protect = None,
     remove: Remove = None,
     line: LinesBehind = None,
+    frame: Frame = None,
     **flags: Any,
 ) -> None:
     """Move or copy objects, and fill what they leave behind."""
     options = options_from(ShiftMap.name, SHIFTMAP, flags | {"lines": point_lists(line, "--line")})
-    from . import objects
     from .jobs import Job
+    from .marks import request_for
+    from .objects import move_of
 
-    edit = partial(objects.rearrange, moves=move or [], copies=copy or [], method=options)
-    Job(edit, {"protect": protect, "remove": remove}).show(source, destination, options)
+    moves = [move_of(text, copy=False) for text in move or ()] + [
+        move_of(text, copy=True) for text in copy or ()
+    ]
+    arguments = {
+        "operation": "rearrange",
+        "moves": moves,
+        "protect": protect,
+        "remove": remove,
+        "method": options,
+    }
+    Job(request_for, arguments, frame).show(source, destination)
 
 
 @commands.command()
@@ -150,11 +176,10 @@ def compose(
     """Compose a canvas from several images, or expand one. What is not placed is synthesised."""
     options = options_from(ShiftMap.name, SHIFTMAP, flags)
     from . import objects
-    from .jobs import Job, read_image
+    from .jobs import Job
 
-    others = [read_image(path)[0] for path in sources[1:]]
-    edit = partial(objects.compose, others=others, places=place or [], method=options)
-    Job(edit, {}, size=size).show(sources[0], destination, options)
+    arguments = {"others": sources[1:], "places": place or [], "shape": size, "method": options}
+    Job(objects.compose, arguments).show(sources[0], destination)
 
 
 @commands.command()
@@ -181,6 +206,7 @@ def tear(
     ] = None,
     drag: Annotated[list[str] | None, points_option("A point of the background, and its new place.")] = None,
     line: Annotated[list[str] | None, points_option("Two ends of a line that stays straight.")] = None,
+    frame: Frame = None,
     **flags: Any,
 ) -> None:
     """Resize or recompose by tearable warping, which keeps objects whole."""
@@ -189,9 +215,15 @@ def tear(
     from . import objects
     from .jobs import Job
 
-    object_flags = objects.ObjectFlags(
-        shapes, masks or [], point_lists(handle, "--handle") or [], default_handle, scale or [1]
-    )
-    drags = point_lists(drag, "--drag") or []
-    edit = partial(objects.tear, flags=object_flags, offsets=offsets, drags=drags, method=options)
-    Job(edit, {}, size=size).show(source, destination, options)
+    arguments: dict[str, Any] = {
+        "shapes": shapes,
+        "masks": masks or [],
+        "handles": point_lists(handle, "--handle") or [],
+        "default_handle": default_handle,
+        "scales": scale or [1],
+        "shape": size,
+        "offsets": offsets,
+        "drags": point_lists(drag, "--drag") or [],
+        "method": options,
+    }
+    Job(objects.tear, arguments, frame).show(source, destination)

@@ -1,49 +1,29 @@
-"""Operations on objects, as the command line describes them."""
+"""Requests on objects, as the command line describes them."""
 
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from .. import operations
-from ..core.checks import checked_region
+from ..arrange.options import Move, Placement
 from ..core.errors import InputError
 from ..core.outlines import rasterise
-from ..core.progress import Progress, part, silent
-from ..core.types import Array, Mask, Shape
+from ..core.types import Array
+from ..files.picture import Picture
 from ..files.shapes import read_shapes
-from ..mapping.result import Result
-from ..methods.shiftmap.options import Move, Placement
-from ..methods.tear.objects import with_handles
+from ..methods.tear.objects import with_scales
 from ..methods.tear.options import HANDLE_KINDS
+from ..operations.pick import Pick
+from ..operations.request import Request
 from .flags import point
-from .marks import mask_on
+from .marks import read_image, read_mark, request_for
 
 
-class ObjectFlags(NamedTuple):
-    """The flags that describe the objects of a tearable warp."""
-
-    shapes: Path | None
-    masks: list[Path]
-    handles: list[Any]
-    default_handle: str
-    scales: list[float]
-
-
-def rearrange(image: Array, moves: list[str], copies: list[str], **arguments: Any) -> Result:
-    moved = [_move(text, image, arguments, copy=False) for text in moves]
-    copied = [_move(text, image, arguments, copy=True) for text in copies]
-    return operations.rearrange(image, moved + copied, **arguments)
-
-
-def _move(text: str, image: Array, arguments: dict[str, Any], copy: bool) -> Move:
-    """The move of `MASK@ROWS,COLUMNS[,scale=S][,angle=A][,flip]`."""
-    path, at, after = text.rpartition("@")
+def move_of(text: str, copy: bool) -> Move:
+    """The move of `MASK@ROWS,COLUMNS[,scale=S][,angle=A][,flip]`. Its mask is still the flag's text."""
+    path, _, after = text.rpartition("@")
     words = after.split(",")
-    fields = _pose_fields(words[2:])
-    mask, offset = _mask_at(path + at + ",".join(words[:2]), image, arguments)
-    return Move(mask, offset, copy, **fields)
+    offset: Any = point(",".join(words[:2]), "What follows @")
+    return Move(Path(path) if path else None, offset, copy, **_pose_fields(words[2:]))
 
 
 def _pose_fields(words: list[str]) -> dict[str, Any]:
@@ -68,59 +48,47 @@ def _number(text: str, name: str) -> float:
         raise InputError(f"The {name} of a move is {text!r}. Expected a number.") from None
 
 
-def compose(image: Array, others: list[Array], places: list[str], shape: Shape, **arguments: Any) -> Result:
-    images = [image, *others]
-    placements = [_placement(text, images, arguments) for text in places]
+def compose(
+    picture: Picture, frame: int | None, others: list[Path], places: list[str], **flags: Any
+) -> Request:
+    images = list(map(read_image, others))
+    placements = [_placement(text, images) for text in places]
     if not placements:
-        placements = [Placement.centred(image.shape, shape)]
-    return operations.compose(images, placements, shape, **arguments)
+        placements = [Placement.centred(picture.shape, picture.shape_for(flags["shape"]))]
+    return request_for(picture, frame, "compose", others=images, placements=placements, **flags)
 
 
-def _placement(text: str, images: list[Array], arguments: dict[str, Any]) -> Placement:
-    match = re.fullmatch(r"(\d+)=?(.*@.*)", text)
-    last = len(images) - 1
-    if match is None or int(match[1]) > last:
-        raise InputError(f"--place takes N[=MASK]@ROWS,COLUMNS with N from 0 to {last}, not {text!r}.")
+def _placement(text: str, others: list[Array]) -> Placement:
+    match = re.fullmatch(r"(\d+)=?(.*)@(.*)", text)
+    if match is None or int(match[1]) > len(others):
+        raise InputError(f"--place takes N[=MASK]@ROWS,COLUMNS with N from 0 to {len(others)}, not {text!r}.")
     source = int(match[1])
-    mask, offset = _mask_at(match[2], images[source], arguments)
+    mask: Any = Path(match[2]) if match[2] else None
+    if source > 0 and mask is not None:
+        mask = read_mark(mask, others[source - 1].shape[:2])
+    offset: Any = point(match[3], "What follows @")
     return Placement(source, mask, offset)
 
 
-def tear(image: Array, flags: ObjectFlags, **arguments: Any) -> Result:
-    shape = image.shape[:2]
-    outlines = [] if flags.shapes is None else read_shapes(flags.shapes)
-    masks: list[Any] = [
-        checked_region(_mask(path, image, arguments), shape, str(path)) for path in flags.masks
-    ]
-    for outline in outlines:
-        if not outline.is_open:
-            region = rasterise([outline], shape)
-            masks.append(
-                operations.segment(image, region, alpha=arguments["alpha"], progress=_stage_only(arguments))
-            )
-    if not masks:
+def tear(
+    picture: Picture,
+    frame: int | None,
+    shapes: Path | None,
+    masks: list[Path],
+    handles: list[Any],
+    default_handle: str,
+    scales: list[float],
+    **flags: Any,
+) -> Request:
+    """In a Shapes CSV, a closed shape is a rough outline, and an open one is a handle."""
+    outlines = [] if shapes is None else read_shapes(shapes)
+    picks = [Pick(region=rasterise([one], picture.shape)) for one in outlines if not one.is_open]
+    if not (masks or picks):
         raise InputError("There is no object. Give --object MASK, or --shapes with a closed shape.")
-    if flags.default_handle not in HANDLE_KINDS:
+    if default_handle not in HANDLE_KINDS:
         raise InputError(
-            f"--default-handle is {flags.default_handle!r}. Expected one of {', '.join(HANDLE_KINDS)}."
+            f"--default-handle is {default_handle!r}. Expected one of {', '.join(HANDLE_KINDS)}."
         )
-    polylines = [np.array(points) for points in flags.handles]
-    polylines += [outline.points for outline in outlines if outline.is_open]
-    objects = with_handles(masks, polylines, flags.default_handle, flags.scales)
-    return operations.recompose(image, objects, **arguments)
-
-
-def _mask_at(text: str, image: Array, arguments: dict[str, Any]) -> tuple[Any, Any]:
-    """The mask and the offset of `MASK@ROWS,COLUMNS`. With no MASK, the mask is None."""
-    path, _, offset = text.rpartition("@")
-    mask = _mask(Path(path), image, arguments) if path else None
-    return mask, point(offset, "What follows @")
-
-
-def _mask(given: Path, image: Array, arguments: dict[str, Any]) -> Mask:
-    return mask_on(image, arguments["alpha"], given, _stage_only(arguments))
-
-
-def _stage_only(arguments: dict[str, Any]) -> Progress:
-    """Shows the stage, such as the download, before the edit's own progress starts."""
-    return part(arguments.get("progress", silent), 0, 0)
+    objects = with_scales([*masks, *picks], default_handle, scales)
+    handles = handles + [one.points.tolist() for one in outlines if one.is_open]
+    return request_for(picture, frame, "recompose", objects=objects, handles=handles, **flags)

@@ -5,11 +5,9 @@ the edit, the source and the output, so it gives none of them away.
 """
 
 import hashlib
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 NAME = ".napari-retarget-finished"
 
@@ -42,14 +40,10 @@ class Receipts:
 
 def _described(value: Any) -> str:
     """The same text for the same edit, in every process. A file counts by its content."""
-    if isinstance(value, partial):
-        return _described([value.func.__qualname__, value.args, value.keywords])
     if isinstance(value, dict):
         return _described(sorted(value.items()))
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_described, value))}]"
-    if isinstance(value, np.ndarray):
-        return f"{value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
     return _digest(value) if isinstance(value, Path) and value.is_file() else repr(value)
 
 

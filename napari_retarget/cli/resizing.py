@@ -1,12 +1,11 @@
 """The commands that change an image's size."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ..methods.registry import DEFAULT_METHOD, FOLLOWING_METHODS, RESIZE_METHODS
+from ..methods.registry import DEFAULT_METHOD, RESIZE_METHODS
 from ..methods.seams.options import NOT_LIVE, Seams
 from ..methods.shiftmap.options import FOR_REMOVING
 from ..perception.kinds import KINDS
@@ -69,17 +68,13 @@ def resize(
     from ..files.limits import check_sizes
 
     check_sizes(sources[0] if len(sources) == 1 else Path(), size)
-    from .. import operations
-    from . import batches, jobs
+    from . import batches
+    from .jobs import Job
+    from .marks import request_for
 
-    job = jobs.Job(
-        partial(operations.resize, method=options),
-        {"protect": protect, "remove": remove, "importance": importance},
-        partial(jobs.follow, "resize", method=options) if method in FOLLOWING_METHODS else None,
-        frame,
-        size,
-    )
-    batches.run(job, options, sources, destination, extension, workers, scheduler)
+    marks = {"protect": protect, "remove": remove, "importance": importance}
+    job = Job(request_for, {"operation": "resize", "shape": size, "method": options, **marks}, frame)
+    batches.run(job, sources, destination, extension, workers, scheduler)
 
 
 @commands.command()
@@ -154,17 +149,17 @@ def amplify(
     protect: Protect = None,
     remove: Remove = None,
     importance: Importance = None,
+    frame: Frame = None,
     **flags: Any,
 ) -> None:
     """Enlarge an image's content within the same frame."""
-    from .. import operations
     from .jobs import Job
+    from .marks import request_for
 
     options = options_from(Seams.name, SEAMS, flags)
-    edit = partial(operations.amplify, factor=factor, method=options)
-    Job(edit, {"protect": protect, "remove": remove, "importance": importance}).show(
-        source, destination, options
-    )
+    marks = {"protect": protect, "remove": remove, "importance": importance}
+    arguments = {"operation": "amplify", "factor": factor, "method": options, **marks}
+    Job(request_for, arguments, frame).show(source, destination)
 
 
 @commands.command()

@@ -10,23 +10,28 @@ import numpy as np
 from .. import operations
 from ..core.checks import size_text
 from ..core.errors import InputError
+from ..core.lazy import frame_of, lazy_frames
+from ..core.progress import part, silent
 from ..core.sizes import parse_size
 from ..files.edited import edited
-from ..files.formats import check_holds_labels, check_is_no_picture, written_shape
+from ..files.formats import check_holds_labels, check_is_no_picture, format_of, written_shape
 from ..files.picture import Picture
 from ..files.reading import read_labels, read_picture
 from ..files.sheet import contact_sheet
 from ..files.writing import check_destination, write_picture
 from ..mapping.mapping import Mapping
 from ..mapping.mappings import Mappings, load_either
-from ..mapping.result import Result
 from ..methods.auto.details import AutoDetails
 from ..methods.seams.details import SeamDetails
-from ..methods.seams.multisize import MultiSize
 from ..methods.seams.options import Seams
+from ..operations.calls.motion import track_in
+from ..operations.calls.multisize import MultiSize
+from ..operations.request import GUIDE
+from ..operations.results import Result
+from ..operations.running import Preparation
 from .arguments import Destination
-from .jobs import announce, image_of, read_image, replayed_on
-from .marks import marks_on
+from .jobs import announce, clip_of, replayed_on, source_of
+from .marks import read_mark, request_for
 from .terminal import progress_bar, say
 
 
@@ -62,11 +67,29 @@ def apply_mapping(path: Path, sources: list[Path], labels: bool, destination: De
 
 def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> None:
     check_destination(output, overwrite)
-    image, alpha = read_image(source)
+    picture = read_picture(source)
     with progress_bar() as progress:
-        importance = operations.importance(image, kind, alpha=alpha, progress=progress)
+        stack = picture.stack
+        image = stack.guide(silent).image if stack.counts else stack.first_plane()
+        importance = operations.importance(image, kind, alpha=stack.alpha, progress=progress)
         progress(1, "Done")
     _write(Destination(output), Picture(np.rint(255 * importance).astype(np.uint8)))
+
+
+def write_track(source: Path, mask: Path, frame: int, output: Path, overwrite: bool) -> None:
+    check_destination(output, overwrite)
+    format_of(output)
+    picture = read_picture(source)
+    clip = clip_of(picture)
+    with progress_bar() as progress:
+        masks = track_in(
+            source_of(picture), read_mark(mask, picture.shape, frame, is_for_stack=True), 0, progress
+        )
+        shades = lazy_frames(lambda time: frame_of(masks, time) * np.uint8(255), masks.shape, np.uint8)
+        lost = write_picture(output, Picture(shades, others="T"))
+    for notice in lost:
+        say(f"Warning: {notice}", "yellow")
+    say(f"Wrote {output}, with a mask for each of {len(clip)} frames.")
 
 
 def write_comparison(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:
@@ -95,8 +118,10 @@ def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, *
     if picture.others:
         raise InputError(f"{source} is a stack. A multi-size file holds one image.")
     with progress_bar() as progress:
-        planes = marks_on(picture.pixels, picture.alpha, marks, progress)
-        multisize = MultiSize.build(picture.pixels, options, alpha=picture.alpha, progress=progress, **planes)
+        request = request_for(picture, None, "multisize", shape="100%x", method=options, **marks)
+        multisize = MultiSize.prepared(
+            Preparation.of(request, source_of(picture), part(progress, 0, 0)), progress
+        )
         multisize.save(output)
     if marks.get("remove") is not None:
         say("Warning: A multi-size file holds the whole source, with what is marked for removal.", "yellow")
@@ -117,12 +142,11 @@ def take_size(source: Path, size: str, destination: Destination) -> None:
 def _resized(source: Path, size: str, marks: dict[str, Any], **arguments: Any) -> tuple[Result, bool]:
     """The result, and whether it has opacity."""
     picture = read_picture(source)
-    image, alpha = image_of(picture)
+    request = request_for(picture, None, "resize", shape=size, solve=GUIDE, **marks, **arguments)
     with progress_bar() as progress:
-        arguments |= marks_on(image, alpha, marks, progress)
-        return operations.resize(
-            image, picture.shape_for(size), alpha=alpha, progress=progress, **arguments
-        ), alpha
+        result = Preparation.of(request, source_of(picture), part(progress, 0, 0)).solve(progress)
+        progress(1, "Done")
+    return result, picture.alpha
 
 
 def _write(destination: Destination, picture: Picture, notes: Sequence[str] = ()) -> None:

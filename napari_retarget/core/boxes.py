@@ -3,7 +3,7 @@
 import numpy as np
 
 from .libraries import ndimage
-from .types import Mask, Shape
+from .types import Array, Mask, Shape
 
 Box = tuple[slice, slice]
 EVERYTHING: Box = slice(None), slice(None)
@@ -41,3 +41,11 @@ def dilated(mask: Mask, radius: int) -> Mask:
             mask[before] |= mask[after]
             mask[after] |= mask[before]
     return mask
+
+
+def replaced_by_nearest(values: Array, unwanted: Mask) -> Array:
+    """`values`, with each unwanted pixel replaced by the nearest other one."""
+    if not unwanted.any():
+        return values
+    rows, columns = ndimage.distance_transform_edt(unwanted, return_distances=False, return_indices=True)
+    return values[rows, columns]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError
-from .types import Array, Mask, Shape
+from .types import AnyArray, Array, Mask, Shape
 
 MAX_PIXELS = 100_000_000
 
@@ -38,7 +38,7 @@ def real_array(value: Any, name: str) -> Array:
     return array
 
 
-def checked_image(image: Any, name: str = "The image") -> Array:
+def checked_image(image: AnyArray, name: str = "The image") -> Array:
     """`image` as an (H, W) or (H, W, C) array. A lazy array is measured before it is read."""
     if not hasattr(image, "shape"):
         image = real_array(image, name)
@@ -71,21 +71,21 @@ def checked_frame(time: Any, count: int) -> int:
         raise InputError(f"There is no frame {time!r}. Expected one from 0 to {count - 1}.") from None
 
 
-def checked_mask(mask: Any, shape: Shape, name: str) -> Mask | None:
+def checked_mask(mask: AnyArray, shape: Shape, name: str) -> Mask | None:
     """`mask` as booleans, or None if nothing is marked."""
     if mask is None:
         return None
-    marked = _checked_plane(mask, shape, f"The {name} mask") != 0
+    marked = checked_plane(mask, shape, f"The {name} mask") != 0
     if marked.all():
         raise InputError(f"The {name} mask covers the whole image. Leave some pixels unmarked (zero).")
     return marked if marked.any() else None
 
 
-def checked_region(mask: Any, shape: Shape, name: str) -> Mask | None:
+def checked_region(mask: AnyArray, shape: Shape, name: str) -> Mask | None:
     """A mask that says where something may happen: all of the image is fine, and none of it is not."""
     if mask is None:
         return None
-    marked = _checked_plane(mask, shape, f"The {name} mask") != 0
+    marked = checked_plane(mask, shape, f"The {name} mask") != 0
     if not marked.any():
         raise InputError(f"The {name} mask marks no pixel, so there is nothing to copy from.")
     return marked
@@ -126,12 +126,12 @@ def checked_importance(importance: Any, shape: Shape) -> Array | None:
     """`importance` as float32, scaled so that its peak is 1."""
     if importance is None:
         return None
-    values = _checked_plane(importance, shape, "The importance map").astype(np.float64)
+    values = checked_plane(importance, shape, "The importance map").astype(np.float64)
     values -= min(values.min(), 0)
     return (values / (values.max() or 1)).astype(np.float32)
 
 
-def _checked_plane(plane: Any, shape: Shape, name: str) -> Array:
+def checked_plane(plane: Any, shape: Shape, name: str) -> Array:
     array = real_array(plane, name)
     if array.shape != shape:
         raise InputError(

@@ -7,7 +7,7 @@ use, so that the command line can list the methods without loading any of them.
 from typing import NamedTuple
 
 
-class Recipe(NamedTuple):
+class Strategy(NamedTuple):
     """One way in which Auto tries a method.
 
     Attributes:
@@ -35,11 +35,11 @@ class Declaration(NamedTuple):
         perceives: Whether its scene is to have subjects, heads and lettering, unless there is an importance.
         uses_importance: If not, a caller who gives one gets a notice.
         removes: Whether it leaves out `scene.remove` by itself. If not, those pixels are filled first.
-        recipes: The ways in which Auto tries it.
+        strategies: The ways in which Auto tries it.
     """
 
     resize: str = "resize.resize"
     perceives: bool = False
     uses_importance: bool = True
     removes: bool = False
-    recipes: tuple[Recipe, ...] = ()
+    strategies: tuple[Strategy, ...] = ()

@@ -8,23 +8,23 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from .types import Array
+from .types import AnyArray, Array
 
 BLOCK_BYTES = 32 * 2**20
 
 _FRAME_MAKERS: WeakValueDictionary[str, Callable[[int], Array]] = WeakValueDictionary()  # by array name
 
 
-def is_lazy(array: Any) -> bool:
+def is_lazy(array: AnyArray) -> bool:
     return getattr(array, "chunks", None) is not None
 
 
-def unlabelled(array: Any) -> Any:
+def unlabelled(array: AnyArray) -> Any:
     """The NumPy or Dask array within an xarray, whose labels would not fit an edited one."""
     return array.data if hasattr(array, "dims") and hasattr(array, "data") else array
 
 
-def as_dask(array: Any, chunks: Any = None) -> Any:
+def as_dask(array: AnyArray, chunks: Any = None) -> Any:
     import dask.array as da
 
     array = unlabelled(array)
@@ -40,7 +40,7 @@ def as_dask(array: Any, chunks: Any = None) -> Any:
 class _Uncopied:
     """Stands for an array. Dask would copy all of one that has a method for that."""
 
-    def __init__(self, array: Any) -> None:
+    def __init__(self, array: AnyArray) -> None:
         self._array = array
         self.shape, self.dtype, self.ndim = array.shape, array.dtype, len(array.shape)
 
@@ -48,14 +48,12 @@ class _Uncopied:
         return np.asarray(self._array[index])
 
 
-def over_planes(
-    function: Callable[[Array], Array], array: Any, sizes: Mapping[int, int], singly: bool = False
-) -> Any:
+def over_planes(function: Callable[[Array], Array], array: AnyArray, sizes: Mapping[int, int]) -> Any:
     """`function` of blocks that are whole along the axes in `sizes`, and come out at those sizes."""
     array = as_dask(array)
     whole_axes = dict.fromkeys(sizes, -1)
     other_axes = [axis for axis in range(array.ndim) if axis not in sizes]
-    is_split = singly or _block_bytes(array, sizes) > BLOCK_BYTES
+    is_split = _block_bytes(array, sizes) > BLOCK_BYTES
     array = array.rechunk(whole_axes | dict.fromkeys(other_axes, 1 if is_split else None))
     chunks = [(sizes[axis],) if axis in sizes else own for axis, own in enumerate(array.chunks)]
     meta = np.empty((0,) * array.ndim, array.dtype)
@@ -64,7 +62,7 @@ def over_planes(
     )
 
 
-def _block_bytes(array: Any, sizes: Mapping[int, int]) -> int:
+def _block_bytes(array: AnyArray, sizes: Mapping[int, int]) -> int:
     """A bound on the size of a block, before or after it is edited, if it is whole along `sizes`."""
     sides = list(array.chunksize)
     for axis, size in sizes.items():
@@ -86,13 +84,13 @@ def lazy_frames(make: Callable[[int], Array], shape: tuple[int, ...], dtype: Any
     return frames
 
 
-def frame_of(array: Any, number: int) -> Array:
+def frame_of(array: AnyArray, number: int) -> Array:
     """An entry along the first axis. That of `lazy_frames` is made without Dask, which takes 3 ms to ask."""
     make = _FRAME_MAKERS.get(getattr(array, "name", ""))
     return np.asarray(array[number]) if make is None else make(number)
 
 
-def with_axes_moved(array: Any, sources: Sequence[int], destinations: Sequence[int]) -> Any:
+def with_axes_moved(array: AnyArray, sources: Sequence[int], destinations: Sequence[int]) -> Any:
     """`np.moveaxis`, which gives the array itself if no axis moves."""
     order = np.moveaxis(np.broadcast_to(0, range(array.ndim)), sources, destinations).shape
     return array if order == tuple(range(array.ndim)) else array.transpose(order)

@@ -49,7 +49,7 @@ def report_again() -> None:
         report(0, stage)
 
 
-class Turns:
+class ReportingLock:
     """A lock for work that threads share. One that waits reports the other's progress, and can cancel."""
 
     def __init__(self) -> None:

@@ -1,8 +1,8 @@
 """A picture after an edit: its new pixels, and the metadata that is still true of them."""
 
 from dataclasses import replace
-from typing import Any
 
+from ..core.types import AnyArray
 from ..mapping.calibration import UNCHANGED, keeps_grid, pixel_size_factors
 from ..mapping.mapping import Mapping
 from ..mapping.mappings import Mappings
@@ -10,7 +10,7 @@ from .metadata.model import Metadata
 from .picture import Picture
 
 
-def edited(picture: Picture, pixels: Any, mapping: Mapping | Mappings | None) -> Picture:
+def edited(picture: Picture, pixels: AnyArray, mapping: Mapping | Mappings | None) -> Picture:
     """`picture` with the `pixels` that `mapping` made of it. Its warnings say what was left out.
 
     The mapping is None if each plane was resized in a way of its own.

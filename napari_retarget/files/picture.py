@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageCms
 
 from ..core.sizes import parse_size
-from ..core.types import Shape
+from ..core.types import AnyArray, Shape
 from ..mapping.stacks import Stack
 from .metadata.model import Metadata
 from .quality import Compression
@@ -22,7 +22,7 @@ TRANSPOSING = 5, 6, 7, 8  # the orientations of EXIF in which rows become column
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    pixels: Any  # NumPy, or Dask if it is large
+    pixels: AnyArray  # NumPy, or Dask if it is large
     alpha: bool = False  # whether the last channel is opacity
     others: str = ""  # a letter for each axis before the rows, as in TIFF: T, Z, C and so on
     coding: Coding = "plain"
@@ -50,6 +50,15 @@ class Picture:
     @property
     def shape(self) -> tuple[int, int]:
         return self.pixels.shape[len(self.others)], self.pixels.shape[len(self.others) + 1]
+
+    @property
+    def has_frames(self) -> bool:
+        """Whether it has an axis other than rows, columns and channels."""
+        return bool(self.others.strip("C"))
+
+    @property
+    def time_axis(self) -> int | None:
+        return self.others.index("T") if "T" in self.others else None
 
     @property
     def pixel_aspect(self) -> Fraction:
@@ -105,7 +114,7 @@ class Picture:
         return replace(self, pixels=turned(self.pixels, orientation, len(self.others)), metadata=metadata)
 
 
-def turned(pixels: Any, orientation: object, row_axis: int = 0) -> Any:
+def turned(pixels: AnyArray, orientation: object, row_axis: int = 0) -> Any:
     """`pixels` as EXIF's `orientation` says that they are to be shown. Their columns follow their rows."""
     if orientation in TRANSPOSING:
         pixels = np.swapaxes(pixels, row_axis, row_axis + 1)
@@ -121,7 +130,7 @@ def peak(dtype: np.dtype[Any]) -> float:
     return float(np.iinfo(dtype).max) if dtype.kind in "iu" else 1.0
 
 
-def _from_cmyk(pixels: Any, profile: bytes) -> Any:
+def _from_cmyk(pixels: AnyArray, profile: bytes) -> Any:
     inks = np.rint(pixels[..., :4] * (255 / peak(pixels.dtype))).astype(np.uint8)
     image = Image.frombytes("CMYK", (inks[..., 0].size, 1), inks.tobytes())
     try:

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 from ..core.errors import InputError
 
-_SOURCES: "weakref.WeakSet[Source]" = weakref.WeakSet()
+_SOURCES: "weakref.WeakSet[SourceFile]" = weakref.WeakSet()
 _SOURCES_LOCK = Lock()
 
 
@@ -23,7 +23,7 @@ class Holder(Protocol):
         """Let go of the file, until it is needed again."""
 
 
-class Source:
+class SourceFile:
     """Finds the file as it was when it was first read, or refuses."""
 
     def __init__(self, path: Path) -> None:
@@ -45,7 +45,7 @@ class Source:
         vars(self).update(state)
         self._start_in_this_process()
 
-    def __deepcopy__(self, memo: object) -> "Source":
+    def __deepcopy__(self, memo: object) -> "SourceFile":
         """napari copies a layer's metadata, and a copy would outlive a file that was set aside."""
         return self
 

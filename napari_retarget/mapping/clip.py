@@ -13,7 +13,7 @@ from ..core.checks import real_array
 from ..core.errors import InputError
 from ..core.lazy import frame_of, is_lazy, lazy_frames, unlabelled, with_axes_moved
 from ..core.progress import Progress
-from ..core.types import Array, Mask, Shape
+from ..core.types import AnyArray, Array, Mask, Shape
 from .stacks import Stack
 
 FRAMES_AHEAD = 2
@@ -30,7 +30,7 @@ class Clip:
     All other axes, such as depth, are the channels of a frame. They therefore move together.
     """
 
-    frames: Any  # (T, H, W, ...): NumPy or Dask
+    frames: AnyArray  # (T, H, W, ...): NumPy or Dask
     order: tuple[int, ...]  # where each of those axes is in the caller's array
     alpha: bool
 
@@ -88,7 +88,7 @@ class Clip:
             frames[time] = make(time)
         return frames
 
-    def planes(self, planes: Any, name: str) -> Frames:
+    def planes(self, planes: AnyArray, name: str) -> Frames:
         """A reader of `planes`, which is (T, H, W), or (H, W) for all frames."""
         planes = unlabelled(planes) if is_lazy(planes) else real_array(planes, name)
         if planes.shape not in (self.shape, (len(self), *self.shape)):
@@ -105,7 +105,7 @@ class Clip:
 
         return read
 
-    def masks(self, masks: Any, name: str) -> Masks:
+    def masks(self, masks: AnyArray, name: str) -> Masks:
         """Like `planes`, where nonzero is marked. None marks nothing."""
         read = self.planes(np.zeros(self.shape, bool) if masks is None else masks, f"The {name} mask")
         return lambda time: read(time).astype(bool, copy=False)

@@ -1,4 +1,4 @@
-"""The mapping file, as docs/formats.md describes it."""
+"""The mapping file, as docs/saved-files.md describes it."""
 
 from collections.abc import Mapping, Sequence
 

@@ -12,7 +12,7 @@ from ..core.checks import checked_shape, real_array
 from ..core.errors import InputError
 from ..core.lazy import is_lazy, over_planes
 from ..core.progress import Progress, part, steady
-from ..core.types import Array, Shape
+from ..core.types import AnyArray, Array, Shape
 from ..numerics.kernels import frozen
 from .file import read_mapping, write_mapping
 from .geometry import area_change, to_output, to_source
@@ -199,7 +199,7 @@ class Mapping:
 
     def apply(
         self,
-        image: Any,
+        image: AnyArray,
         axes: tuple[int, int] = (0, 1),
         *,
         alpha: bool = False,
@@ -246,7 +246,7 @@ class Mapping:
             output[:, :, *index] = self._render(planes[:, :, *index], alpha, share)
         return np.moveaxis(output, (0, 1), axes)
 
-    def apply_labels(self, labels: Any, axes: tuple[int, int] = (0, 1)) -> Array:
+    def apply_labels(self, labels: AnyArray, axes: tuple[int, int] = (0, 1)) -> Array:
         """Replay the edit on labels or a mask. Each pixel takes the nearest value, so none is invented.
 
         Args:
@@ -390,7 +390,7 @@ class Mapping:
         return pixels.reshape(self.shape + image.shape[2:])
 
     def _lazily(
-        self, render: Callable[[Array], Array], array: Any, axes: tuple[int, int], alpha: bool
+        self, render: Callable[[Array], Array], array: AnyArray, axes: tuple[int, int], alpha: bool
     ) -> Any:
         stand_in = np.broadcast_to(np.zeros((), array.dtype), array.shape)
         rows_first(stand_in, axes, self.source_shape)  # checks the shape without reading the array
@@ -398,7 +398,7 @@ class Mapping:
         sides = {axis % array.ndim: side for axis, side in zip(axes, self.shape, strict=True)}
         return over_planes(render, array, channels | sides)
 
-    def _rows_first(self, image: Any, axes: tuple[int, int]) -> Array:
+    def _rows_first(self, image: AnyArray, axes: tuple[int, int]) -> Array:
         """The source, or the stacked sources, with rows and columns as the first two axes."""
         if len(self.source_shapes) == 1:
             return rows_first(image, axes, self.source_shape)

@@ -11,7 +11,7 @@ from ..core.archive import PathLike, has_member
 from ..core.checks import checked_frame, real_array, size_text
 from ..core.errors import InputError
 from ..core.progress import Progress, silent, steady
-from ..core.types import Array, Shape
+from ..core.types import AnyArray, Array, Shape
 from .clip import Clip, Frames
 from .mapping import Mapping
 from .mappings_file import read_mappings, write_mappings
@@ -142,7 +142,7 @@ class Mappings(Sequence[Mapping]):
 
     def apply(
         self,
-        stack: Any,
+        stack: AnyArray,
         axes: tuple[int, int] = (1, 2),
         *,
         time_axis: int | None = None,
@@ -168,7 +168,7 @@ class Mappings(Sequence[Mapping]):
         return replayed(self, clip, steady(progress))
 
     def apply_labels(
-        self, labels: Any, axes: tuple[int, int] = (1, 2), *, time_axis: int | None = None
+        self, labels: AnyArray, axes: tuple[int, int] = (1, 2), *, time_axis: int | None = None
     ) -> Any:
         """Replay the edit on labels or masks. Each pixel takes the nearest value, so none is invented.
 

@@ -1,4 +1,4 @@
-"""The file of a clip's mappings, as docs/formats.md describes it. It is read and written frame by frame."""
+"""The file of a clip's mappings, as docs/saved-files.md describes it. It goes frame by frame."""
 
 from collections.abc import Iterator, Sequence
 from collections.abc import Mapping as Arrays

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.checks import checked_image, checked_importance, checked_mask
 from ..core.errors import InputError
-from ..core.types import Array, Mask, Shape
+from ..core.types import AnyArray, Array, Mask, Shape
 from ..numerics.reduce import block_means, labels_at, reduced_image
 from .mapping import Mapping
 
@@ -47,7 +47,12 @@ class Scene:
 
     @classmethod
     def checked(
-        cls, image: Any, alpha: bool = False, protect: Any = None, remove: Any = None, importance: Any = None
+        cls,
+        image: AnyArray,
+        alpha: bool = False,
+        protect: AnyArray = None,
+        remove: AnyArray = None,
+        importance: Any = None,
     ) -> "Scene":
         image = checked_image(image)
         shape = image.shape[0], image.shape[1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.checks import real_array
 from ..core.errors import InputError
-from ..core.types import Array, Shape
+from ..core.types import AnyArray, Array, Shape
 from .steps import stacked_shape
 
 
@@ -16,7 +16,7 @@ def first_rows(shapes: Sequence[Shape]) -> Array:
     return np.cumsum([0] + [height for height, _ in shapes[:-1]])
 
 
-def rows_first(image: Any, axes: tuple[int, int], shape: Shape) -> Array:
+def rows_first(image: AnyArray, axes: tuple[int, int], shape: Shape) -> Array:
     """`image` with `axes` moved to the front, where it must have `shape`."""
     array = real_array(image, "The array")
     try:

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..core.checks import check_pixel_count, real_array
 from ..core.errors import InputError
-from ..core.lazy import as_dask, frame_of, is_lazy, over_planes, with_axes_moved
+from ..core.lazy import as_dask, frame_of, is_lazy, lazy_frames, with_axes_moved
 from ..core.libraries import ndimage
 from ..core.progress import Progress
-from ..core.types import Array, Shape
+from ..core.types import AnyArray, Array, Shape
 from ..numerics.reduce import block_means, shape_within, stretched
 from .mapping import Mapping
 
@@ -50,12 +50,14 @@ class Guide(NamedTuple):
 class Stack:
     """The caller's array, with its rows, columns and any channels moved to the end."""
 
-    planes: Any  # (..., H, W) or (..., H, W, C): NumPy or Dask
+    planes: AnyArray  # (..., H, W) or (..., H, W, C): NumPy or Dask
     image_axes: tuple[int, ...]  # where the rows, the columns and any channels are in the caller's array
     alpha: bool
 
     @classmethod
-    def checked(cls, data: Any, axes: Any, channel_axis: int | None = None, alpha: bool = False) -> "Stack":
+    def checked(
+        cls, data: AnyArray, axes: Any, channel_axis: int | None = None, alpha: bool = False
+    ) -> "Stack":
         array = as_dask(data) if is_lazy(data) else real_array(data, "The stack")
         try:
             rows, columns = axes
@@ -88,10 +90,15 @@ class Stack:
         """The plane at `index`, which has one whole number for each of `counts`."""
         position = tuple(np.atleast_1d(index).tolist())
         if not self._has_plane(position):
+            named = ", ".join(map(repr, position))
             raise InputError(
-                f"There is no plane {index!r}. Expected an index, from 0, into {self.counts} planes."
+                f"There is no plane {named}. Expected an index, from 0, into {self.counts} planes."
             )
-        return np.asarray(self.planes[position])
+        return (
+            frame_of(self.planes, position[0] % self.counts[0])
+            if len(position) == 1
+            else np.asarray(self.planes[position])
+        )
 
     def first_plane(self) -> Array:
         return self.plane((0,) * len(self.counts))
@@ -99,27 +106,26 @@ class Stack:
     def after(self, mapping: Mapping) -> Any:
         """Every plane through one mapping, with the caller's order of axes."""
         row_axis = len(self.counts)
-        return self._restored(mapping.apply(self.planes, (row_axis, row_axis + 1), alpha=self.alpha))
+        return self.restored(mapping.apply(self.planes, (row_axis, row_axis + 1), alpha=self.alpha))
 
-    def each(self, edit: Callable[[Array], Array], shape: Shape, progress: Progress) -> Any:
-        """Every plane through `edit`, which gives `shape`. A lazy stack is edited as it is read."""
-        row_axis = len(self.counts)
-        channels = self.planes.shape[row_axis + 2 :]
+    def each(self, edit: Callable[[tuple[int, ...]], Array], shape: Shape, progress: Progress) -> Any:
+        """The planes that `edit` gives for each index, which have `shape`. A lazy stack stays lazy."""
+        indices = list(np.ndindex(self.counts))
+        sides = shape + self.planes.shape[len(self.counts) + 2 :]
 
-        def edit_block(block: Array) -> Array:
-            """A block holds one plane, and has a length of 1 along each of the other axes."""
-            edited = edit(block.reshape(self.shape + channels))
-            if edited.shape[:2] != shape:
+        def edited(number: int) -> Array:
+            if (plane := edit(indices[number])).shape != sides:
                 raise InputError("The planes came out at different sizes. Solve the stack once instead.")
-            return edited[(np.newaxis,) * row_axis]
+            return plane
 
         if is_lazy(self.planes):
-            sizes = dict(enumerate(shape + channels, start=row_axis))
-            return self._restored(over_planes(edit_block, self.planes, sizes, True))
-        output = np.empty(self.counts + shape + channels, self.planes.dtype)
-        for index, plane in self._read(progress, "Editing each plane"):
-            output[index] = edit_block(plane)
-        return self._restored(output)
+            planes = lazy_frames(edited, (len(indices), *sides), self.planes.dtype)
+        else:
+            planes = np.empty((len(indices), *sides), self.planes.dtype)
+            for number in range(len(indices)):
+                progress(number / len(indices), "Editing each plane")
+                planes[number] = edited(number)
+        return self.restored(planes.reshape(self.counts + sides))
 
     def guide(self, progress: Progress) -> Guide:
         """A guide whose importance is where the planes differ. They are read once, one at a time."""
@@ -153,7 +159,8 @@ class Stack:
             progress(number / math.prod(self.counts), stage)
             yield index, frame_of(self.planes, *index) if len(index) == 1 else np.asarray(self.planes[index])
 
-    def _restored(self, planes: Any) -> Any:
+    def restored(self, planes: AnyArray) -> Any:
+        """Planes like its own, with the caller's order of axes."""
         return with_axes_moved(planes, range(-len(self.image_axes), 0), self.image_axes)
 
 

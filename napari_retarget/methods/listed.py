@@ -22,4 +22,6 @@ def function_of(method: type[Method], name: str) -> Callable[..., Any]:
 
 
 LISTED = [_options_class(entry) for entry in METHODS]
-RECIPES = {recipe.name: (method, recipe) for method in LISTED for recipe in method.declaration.recipes}
+STRATEGIES = {
+    strategy.name: (method, strategy) for method in LISTED for strategy in method.declaration.strategies
+}

@@ -1,4 +1,4 @@
-"""What Auto gives to a recipe, and the steps that several recipes share."""
+"""What Auto gives to a strategy, and the steps that several strategies share."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,8 +9,8 @@ from ..core.boxes import bounds
 from ..core.libraries import ndimage
 from ..core.progress import Progress
 from ..core.types import Array, Mask, Shape
+from ..mapping.edit import Edit
 from ..mapping.mapping import Mapping
-from ..mapping.result import Edit
 from ..mapping.scene import SUBJECT, Scene
 from ..numerics.reduce import block_means, shape_within, stretched
 
@@ -24,8 +24,8 @@ class Task(NamedTuple):
     shape: Shape
     blend: bool
     progress: Progress
-    trial: Edit | None = None  # what the same recipe did at reduced size
-    is_trial: bool = False  # if so, the edit is only scored, and a recipe may save on its fine detail
+    trial: Edit | None = None  # what the same strategy did at reduced size
+    is_trial: bool = False  # if so, the edit is only scored, and a strategy may save on its fine detail
 
     def subjects(self, rim: float) -> Mask:
         """Where the subjects are on a small copy, with a `rim` that is a share of the longer side."""

@@ -51,11 +51,11 @@ class Watcher:
         planes, pyramid = np.moveaxis(thumbnail, 2, 0), Pyramid(grey(thumbnail))
         last_planes, last_pyramid = self._last or (planes, pyramid)
         backwards = flow(pyramid, last_pyramid)
-        foretold = warped(last_planes, backwards.dense(self.shape))
-        widespread = _unexplained(_tamed(planes), _tamed(foretold))
+        predicted = warped(last_planes, backwards.dense(self.shape))
+        widespread = _unexplained(_tamed(planes), _tamed(predicted))
         is_cut = self._last is None or widespread > max(CUT, SUDDEN * self._widespread)
         self._last, self._widespread = (planes, pyramid), widespread
-        return Change(backwards, _unexplained(planes, foretold), is_cut)
+        return Change(backwards, _unexplained(planes, predicted), is_cut)
 
 
 def _tamed(planes: Array) -> Array:
@@ -65,8 +65,8 @@ def _tamed(planes: Array) -> Array:
     return deviations.clip(-limit, limit)
 
 
-def _unexplained(planes: Array, foretold: Array) -> float:
+def _unexplained(planes: Array, predicted: Array) -> float:
     """0 for pictures that differ only in brightness and contrast, and about 1 for unrelated ones."""
-    first, second = (one - one.mean(axis=(1, 2), keepdims=True) for one in (planes, foretold))
+    first, second = (one - one.mean(axis=(1, 2), keepdims=True) for one in (planes, predicted))
     spread = np.sqrt((first**2).mean() * (second**2).mean())
     return float(1 - ((first * second).mean() + FLAT) / (spread + FLAT))

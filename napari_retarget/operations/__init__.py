@@ -1,7 +1,7 @@
-"""The public operations. Each checks its input once, calls a method, and renders.
+"""Every edit is a `Request`, and `running.run` runs them all. The public calls are in `calls`.
 
-They are listed in `__init__.pyi` and load on first use. Within them, a method is imported where it is called.
-So a command imports only what its job needs.
+They are listed in `__init__.pyi` and load on first use. A method is imported where it is called, so that
+a command imports only what its job needs.
 """
 
 import lazy_loader

@@ -1,31 +1,30 @@
-"""Resizing and removal on a checked `Clip`, for the public calls and the command line."""
+"""What resizing and removal do to a clip when they follow motion. `running` calls these."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..core.checks import checked_importance
-from ..core.errors import InputError, RetargetWarning
-from ..core.options import Method, logger, unused
+from ..core.checks import checked_importance, checked_shape
+from ..core.errors import InputError
+from ..core.options import Method, unused
 from ..core.progress import Progress, part
-from ..core.types import Array, Shape
+from ..core.types import AnyArray, Array, Shape
 from ..mapping.clip import Clip, Frames
 from ..mapping.mappings import Mappings, mapping_at, reader_after
-from ..mapping.result import Result
 from ..mapping.scene import Scene
 from ..mapping.stacks import Guide
 from ..methods.auto.options import Auto
 from ..methods.plain.options import Crop
-from ..methods.registry import FOLLOWING_METHODS, RESIZE_METHODS, chosen, only
+from ..methods.registry import RESIZE_METHODS, chosen, only
 from ..methods.shiftmap.options import FOR_RESIZING, ShiftMap
-from ..motion.reframing.attention import KEY_SPACING, Look, Sight, attention
+from ..motion.reframing.attention import KEY_SPACING, KeyFrameMaps, Look, attention
 from ..motion.reframing.follow import follow, harm_to
 from ..motion.reframing.subjects import Subjects
 from ..motion.removal.holes import holes_of
 from ..motion.removal.remove import remove as fill_holes
 from ..perception.maps import importance_map
-from .stack_result import StackResult
+from ..stitching.options import StitchOptions
+from .results import Result, StackResult
 
 SOLVED = 0.8  # the share of the progress bar that comes before rendering
 HOLES_FOUND = 0.04  # the share that comes before any hole is filled
@@ -35,20 +34,17 @@ FOR_GUESSING = "seed", "mirror", "rotate", "rescale"
 
 def resize(
     clip: Clip,
-    shape: Shape,
-    method: str | Method,
-    protect: Any,
-    remove: Any,
-    importance: Any,
     progress: Progress,
+    *,
+    shape: Shape,
+    method: str | Method = Auto.name,
+    protect: AnyArray = None,
+    remove: AnyArray = None,
+    importance: Any = None,
 ) -> StackResult:
     """A window follows the subjects. Auto may add a warp, and a crop may not."""
+    shape = checked_shape(shape)
     options = chosen(method, RESIZE_METHODS)
-    if options.name not in FOLLOWING_METHODS:
-        raise InputError(
-            f"The method {options.name} cannot follow motion. "
-            "Use auto or crop, or solve the stack on its guide."
-        )
     protected = clip.masks(protect, "protect")
     look, key_spacing = _look(clip, importance)
     notices = (
@@ -59,7 +55,7 @@ def resize(
     mappings, start = Mappings(len(clip), clip.shape), 0.0
     harm: list[str] = []
     if remove is not None:
-        fill = ShiftMap(blend=getattr(options, "blend", True))
+        fill = StitchOptions(blend=getattr(options, "blend", True))
         start = HOLES_FOUND
         holes = holes_of(clip, clip.masks(remove, "remove"), protected, fill, part(progress, 0, start))
         if not holes.is_empty:
@@ -78,13 +74,29 @@ def resize(
     return _result(clip, frames, mappings.then(window), options, seen.perception, harm, notices, progress)
 
 
-def remove(clip: Clip, masks: Any, method: str | Method, protect: Any, progress: Progress) -> StackResult:
+def remove(
+    clip: Clip,
+    progress: Progress,
+    *,
+    mask: AnyArray,
+    method: str | Method = ShiftMap.name,
+    protect: AnyArray = None,
+    source: Any = None,
+    others: Sequence[Any] = (),
+    keep_size: bool = True,
+) -> StackResult:
+    """`others` and `keep_size` have their defaults, or the edit could not follow motion."""
+    if source is not None:
+        raise InputError(
+            "Following motion fills from other frames. "
+            "Leave out the source mark, or solve the stack on its guide."
+        )
     options = only(method, ShiftMap)
     notices = unused(options, FOR_RESIZING, "it applies only to resizing")
     notices += unused(options, FOR_ONE_PICTURE, "it applies only to a single picture")
-    plain = replace(options, lines=(), move_all=False, fill_transparent=False)
+    plain = replace(options.stitching, lines=(), move_all=False, fill_transparent=False)
     protected = clip.masks(protect, "protect")
-    holes = holes_of(clip, clip.masks(masks, "remove"), protected, plain, part(progress, 0, HOLES_FOUND))
+    holes = holes_of(clip, clip.masks(mask, "remove"), protected, plain, part(progress, 0, HOLES_FOUND))
     if holes.is_empty:
         raise InputError("The remove mask marks no pixel in any frame. Mark the object that is to go.")
     removal = fill_holes(clip, holes.read, protected, plain, part(progress, HOLES_FOUND, 0.95))
@@ -98,8 +110,8 @@ def remove(clip: Clip, masks: Any, method: str | Method, protect: Any, progress:
 def _look(clip: Clip, importance: Any) -> tuple[Look, int]:
     """How to find what matters in a frame, and the most frames from one look to the next."""
 
-    def by_kind(time: int, frame: Array, progress: Progress) -> Sight:
-        return Sight(importance_map(Scene(frame, clip.alpha), importance, progress))
+    def by_kind(time: int, frame: Array, progress: Progress) -> KeyFrameMaps:
+        return KeyFrameMaps(importance_map(Scene(frame, clip.alpha), importance, progress))
 
     if importance is None or isinstance(importance, str):
         return Subjects(clip.alpha).look if importance is None else by_kind, KEY_SPACING
@@ -107,10 +119,10 @@ def _look(clip: Clip, importance: Any) -> tuple[Look, int]:
         importance.importance if isinstance(importance, Guide) else importance, "The importance map"
     )
 
-    def by_map(time: int, frame: Array, progress: Progress) -> Sight:
+    def by_map(time: int, frame: Array, progress: Progress) -> KeyFrameMaps:
         values = checked_importance(read(time), clip.shape)
         assert values is not None
-        return Sight(values)
+        return KeyFrameMaps(values)
 
     return by_map, 1
 
@@ -125,12 +137,9 @@ def _result(
     notices: Sequence[str],
     progress: Progress,
 ) -> StackResult:
-    """Its warnings are given in the name of the public call's caller."""
     image = clip.made(frames, mappings.shape, part(progress, SOLVED, 1))
     first = Result(frames(0), mapping_at(mappings, 0), options, None, tuple(harm), perception, tuple(notices))
-    progress(1, "Done")
-    for warning in harm:
-        warnings.warn(warning, RetargetWarning, stacklevel=4)
-    for notice in notices:
-        logger.warning(notice)
     return StackResult(image, first, False, mappings)
+
+
+EDITS: dict[str, Callable[..., StackResult]] = {"resize": resize, "remove": remove}

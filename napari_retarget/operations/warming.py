@@ -79,9 +79,9 @@ def _blending() -> None:
 
 def _labelling() -> None:
     """The kernels that a fill reaches last."""
-    from ..methods.shiftmap.atlas import COPYABLE, Level
-    from ..methods.shiftmap.energy import Terms
-    from ..methods.shiftmap.labelling import Labelling
+    from ..stitching.atlas import COPYABLE, Level
+    from ..stitching.energy import Terms
+    from ..stitching.labelling import Labelling
 
     terms = Terms.of(Level(np.zeros((SIDE, SIDE, 4), np.uint8), np.full((SIDE, SIDE), COPYABLE, np.uint8)), 1)
     shifts = np.dstack([_square(9, 20)] * 2).astype(np.int32)
@@ -129,7 +129,7 @@ def _other_dtypes() -> None:
 
 
 def _rarities() -> None:
-    from ..methods.seams.multisize import MultiSize
+    from .calls.multisize import MultiSize
 
     small = _picture()[:40, :40]
     operations.register(small, small[:, :30])

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.libraries import ndimage, special
 from ..core.progress import Progress
 from ..core.types import Array, Mask, Shape
-from ..mapping.result import CLASSICAL, NETWORK
+from ..mapping.edit import CLASSICAL, NETWORK
 from ..mapping.scene import SUBJECT, Parts, Scene
 from ..numerics.reduce import block_means, labels_at, reduced_levels, stretched
 from . import probes

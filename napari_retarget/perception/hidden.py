@@ -30,7 +30,7 @@ class Prediction(NamedTuple):
 
     colours: Array  # (..., H, W, 3)
     texture: Array  # (..., H, W): the mean gradient nearby
-    error: Array  # (..., H, W): how far the true colours are likely to lie from `colours`
+    error: Array  # (..., H, W): how far the true colours are likely to lie from `colours`. It aids the fit
 
 
 def predicted(colours: Array, gradients: Array, known: Mask) -> Prediction:

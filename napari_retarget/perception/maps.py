@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.progress import Progress, silent
-from ..core.types import Array
+from ..core.types import AnyArray, Array
 from ..mapping.scene import Scene
 from ..mapping.stacks import Guide
 from ..numerics.levels import levels
@@ -58,7 +58,12 @@ def reduced_map(scene: Scene, kind: str) -> Array:
 
 
 def scene_with_importance(
-    image: Any, alpha: bool, protect: Any, remove: Any, importance: Any, progress: Progress = silent
+    image: AnyArray,
+    alpha: bool,
+    protect: AnyArray,
+    remove: AnyArray,
+    importance: Any,
+    progress: Progress = silent,
 ) -> Scene:
     """`Scene.checked`, where `importance` may also be the name of a kind, or a stack's guide."""
     if isinstance(importance, Guide):

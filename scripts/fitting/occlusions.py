@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 from napari_retarget.core.boxes import EVERYTHING
-from napari_retarget.methods.shiftmap.atlas import GRADIENT, Atlas, Piece
+from napari_retarget.stitching.atlas import GRADIENT, Atlas, Piece
 
 SIDE = 64  # pixels, of an example
 SCENE_SIDE = 96  # pixels, of a scene that examples are cut from

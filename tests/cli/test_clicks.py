@@ -23,10 +23,9 @@ def balls(run, rng):
 @pytest.mark.parametrize(
     "line",
     [
-        "remove in.png --mask {}",
+        "remove in.png --margin 1 --mask {}",
         "resize in.png --size 1:1 --method crop --protect {}",
-        "resize in.png --size 1:1 --method seams --remove {}",
-        "rearrange in.png --move {}@0,30",
+        "rearrange in.png --margin 1 --move {}@0,30",
         "compose in.png in.png --place 0@0,0 --place 1={}@0,35",
         "tear in.png --size 1:1 --object {}",
         "transport in.png --size 90%x90% --protect {}",
@@ -40,7 +39,8 @@ def test_clicks_do_what_the_selected_mask_does(run, line):
 
 
 @pytest.mark.parametrize(
-    ("clicks", "message"), [("400,3", "outside the image"), ("-2,3", "outside"), ("not=1,1", "no click on")]
+    ("clicks", "message"),
+    [("400,3", "outside the image"), ("-2,3", "outside"), ("not=1,1", "needs a click to include")],
 )
 def test_bad_clicks_are_named(run, clicks, message):
     outcome = run(f"remove in.png -o out.png --mask={clicks}")

@@ -56,11 +56,10 @@ def test_clips_get_fewer_workers_than_pictures_of_their_size(clip, monkeypatch):
 
 def test_pictures_need_no_pyav(run):
     script = """
-import sys, pathlib
-from napari_retarget.cli import batches, jobs
-path = pathlib.Path("in.png")
-batches._process_count(None, None, batches._files([path.parent], batches._suffixes(None)))
-jobs.write_picture(path, jobs.read_picture(path))
+import sys
+from napari_retarget.cli.app import app
+for source, output in (("in.png", "one.png"), (".", "many")):
+    assert not app(f"resize {source} -o {output} --size 1:1 --method scale".split(), standalone_mode=False)
 assert "av" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)

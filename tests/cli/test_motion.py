@@ -5,7 +5,6 @@ import pytest
 import tifffile
 
 import napari_retarget as nr
-from napari_retarget import operations
 from napari_retarget.core.boxes import grown
 from napari_retarget.files.codecs import tiff_reading
 from napari_retarget.files.reading import read_picture
@@ -50,8 +49,10 @@ def test_a_click_removes_the_object_from_every_frame(run, ball):
 
 
 def test_a_click_that_selects_the_background_is_not_tracked(run, ball, monkeypatch):
-    monkeypatch.setattr(operations, "select", lambda *_, **__: ~ball[0][0])
-    assert "nearly the whole frame" in " ".join(run("remove ball.mp4 --mask 5,5 -o gone.mp4").output.split())
+    monkeypatch.setattr("napari_retarget.perception.selection.objects.select", lambda *_: ~ball[0][0])
+    assert "nearly the whole picture" in " ".join(
+        run("remove ball.mp4 --mask 5,5 -o gone.mp4").output.split()
+    )
 
 
 def test_track_writes_masks_that_remove_takes(run, ball, no_network):

@@ -11,7 +11,7 @@ from PIL import Image
 OPTIONS = '''
 from dataclasses import dataclass
 
-from ...core.declaration import Declaration, Recipe
+from ...core.declaration import Declaration, Strategy
 from ...core.options import Method, option
 
 
@@ -20,7 +20,7 @@ class Corner(Method):
     """Keep one corner of the image."""
 
     name = "corner"
-    declaration = Declaration(recipes=(Recipe("corner", "a corner", may_enlarge=False),))
+    declaration = Declaration(strategies=(Strategy("corner", "a corner", may_enlarge=False),))
 
     inset: int = option(0, "How far from the corner the window starts.", bounds=(0, 9))
 '''
@@ -28,7 +28,7 @@ RESIZE = """
 import numpy as np
 
 from ...mapping.mapping import Mapping
-from ...mapping.result import Edit
+from ...mapping.edit import Edit
 
 
 def resize(scene, shape, options, progress):

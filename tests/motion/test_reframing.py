@@ -47,7 +47,7 @@ def test_a_subject_that_turns_back_between_key_frames_is_followed_there(monkeypa
     seen = attention.attention(
         clip,
         clip.frame,
-        lambda time, *_: attention.Sight(masks[time] * 1.0),
+        lambda time, *_: attention.KeyFrameMaps(masks[time] * 1.0),
         24,
         clip.masks(None, ""),
         silent,

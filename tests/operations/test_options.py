@@ -8,6 +8,7 @@ from skimage import data
 
 import napari_retarget as nr
 from napari_retarget.methods.registry import RESIZE_METHODS
+from napari_retarget.stitching.options import StitchOptions
 from tests.helpers import disc
 
 IMAGE = data.coffee()[::4, ::4]
@@ -106,3 +107,7 @@ def test_an_importance_that_a_method_cannot_use_is_named_and_logged(method, capl
     assert "importance has no effect" in notice
     assert notice in caplog.text
     assert nr.resize_stack(np.stack([IMAGE[..., 0]] * 2), (100, 100), method).solved.notices == ()
+
+
+def test_the_stitching_options_have_the_defaults_of_a_shift_map():
+    assert nr.ShiftMap().stitching == StitchOptions()

@@ -9,7 +9,7 @@ import tifffile
 from ...core.errors import InputError
 from ...core.lazy import lazy_frames
 from ...core.types import Array
-from ..source import Source
+from ..source import SourceFile
 
 
 def can_be_lazy(series: Any) -> bool:
@@ -23,7 +23,7 @@ def can_be_lazy(series: Any) -> bool:
 def lazy_planes(series: Any) -> Any:
     """A Dask array, of which each plane is read when it is asked for."""
     tiff, page = series.parent, series.keyframe
-    read = PlaneReader(Source(Path(tiff.filehandle.path)), tiff.series.index(series))
+    read = PlaneReader(SourceFile(Path(tiff.filehandle.path)), tiff.series.index(series))
     planes = lazy_frames(read, (math.prod(series.shape) // page.size, *page.shape), series.dtype)
     return planes if planes.shape == series.shape else planes.reshape(series.shape)
 
@@ -31,7 +31,7 @@ def lazy_planes(series: Any) -> Any:
 class PlaneReader:
     """It keeps the file open, because finding its pages takes long."""
 
-    def __init__(self, source: Source, series_number: int) -> None:
+    def __init__(self, source: SourceFile, series_number: int) -> None:
         self._source = source
         self._series_number = series_number
         self._tiff: Any = None

@@ -31,7 +31,7 @@ class Tag(NamedTuple):
         return len(self.data) // struct.calcsize("<" + VALUE_FORMATS[self.type])
 
 
-class Layout(NamedTuple):
+class NumberFormat(NamedTuple):
     """How a file stores its numbers."""
 
     order: str = "<"  # of bytes, as `struct` writes it
@@ -65,7 +65,7 @@ class Directory(NamedTuple):
     damaged: tuple[int, ...] = ()  # the codes of tags that could not be read
 
 
-def read_header(file: BinaryIO) -> tuple[Layout, int]:
+def read_header(file: BinaryIO) -> tuple[NumberFormat, int]:
     """The file's layout, and the offset of its first directory."""
     file.seek(0)
     header = file.read(16)
@@ -73,12 +73,12 @@ def read_header(file: BinaryIO) -> tuple[Layout, int]:
     if order is None:
         raise ValueError("it has no TIFF header")
     (version,) = struct.unpack_from(order + "H", header, 2)
-    layout = Layout(order, version == BIG_TIFF)
+    layout = NumberFormat(order, version == BIG_TIFF)
     (first_offset,) = layout.offset.unpack_from(header, layout.offset.size)
     return layout, first_offset
 
 
-def write_header(file: BinaryIO, layout: Layout, first_offset: int) -> None:
+def write_header(file: BinaryIO, layout: NumberFormat, first_offset: int) -> None:
     file.seek(0)
     file.write(b"II" if layout.order == "<" else b"MM")
     version = (BIG_TIFF, 8, 0) if layout.is_big else (42,)
@@ -86,7 +86,7 @@ def write_header(file: BinaryIO, layout: Layout, first_offset: int) -> None:
     file.write(layout.offset.pack(first_offset))
 
 
-def read_directory(file: BinaryIO, layout: Layout, offset: int) -> Directory:
+def read_directory(file: BinaryIO, layout: NumberFormat, offset: int) -> Directory:
     file_size = file.seek(0, io.SEEK_END)
     file.seek(offset)
     (count,) = layout.tag_count.unpack(file.read(layout.tag_count.size))
@@ -109,7 +109,7 @@ def read_directory(file: BinaryIO, layout: Layout, offset: int) -> Directory:
     return Directory(tuple(tags), next_offset, tuple(damaged))
 
 
-def append_directory(file: BinaryIO, layout: Layout, tags: Iterable[Tag], next_offset: int = 0) -> int:
+def append_directory(file: BinaryIO, layout: NumberFormat, tags: Iterable[Tag], next_offset: int = 0) -> int:
     """Write a directory and its values at the end of the file, and return its offset."""
     if file.seek(0, io.SEEK_END) % 2:
         file.write(b"\0")  # offsets must be even

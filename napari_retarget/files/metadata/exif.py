@@ -12,7 +12,7 @@ from PIL.ExifTags import GPSTAGS, IFD, TAGS, Base
 
 from ...core.types import Shape
 from . import directories
-from .directories import ASCII, LONG, RATIONAL, SHORT, UTF8, Layout, Tag
+from .directories import ASCII, LONG, RATIONAL, SHORT, UTF8, NumberFormat, Tag
 from .previews import may_hide_picture
 from .resolution import INCH, Resolution, rational, resolution_of
 
@@ -56,8 +56,8 @@ class Exif:
         return iter(self.main + self.photo + self.gps + self.interop)
 
     @property
-    def layout(self) -> Layout:
-        return Layout(self.order)
+    def layout(self) -> NumberFormat:
+        return NumberFormat(self.order)
 
     @property
     def has_focal_plane(self) -> bool:
@@ -118,7 +118,7 @@ class Exif:
 
         return replace(self, main=swapped(self.main), photo=swapped(self.photo))
 
-    def append_subdirectories(self, file: BinaryIO, layout: Layout) -> Tags:
+    def append_subdirectories(self, file: BinaryIO, layout: NumberFormat) -> Tags:
         """Write all but the main directory, and return that one's tags with the pointers to the others."""
 
         def pointer(code: int, tags: Tags) -> Tags:
@@ -171,7 +171,9 @@ def from_bytes(data: bytes) -> tuple[Exif, list[str]]:
     return from_directory(file, layout, main)
 
 
-def from_directory(file: BinaryIO, layout: Layout, main: directories.Directory) -> tuple[Exif, list[str]]:
+def from_directory(
+    file: BinaryIO, layout: NumberFormat, main: directories.Directory
+) -> tuple[Exif, list[str]]:
     """Like `from_bytes`, given the main directory. The next one, which is the thumbnail's, is never read."""
     left_out = [name_of(code) for code in main.damaged]
 

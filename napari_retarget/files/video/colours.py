@@ -6,7 +6,7 @@ import av
 from av.video.reformatter import Interpolation, VideoReformatter
 
 from ...core.types import Array
-from .details import BT601, BT709, FULL_RANGE, LIMITED_RANGE, UNSPECIFIED, Colours
+from .details import BT601, BT709, FULL_RANGE, LIMITED_RANGE, UNSPECIFIED, YuvFormat
 
 MATRICES = 1, 4, 5, 6, 7, 9  # those of ITU-T H.273 that FFmpeg converts in both directions
 STANDARD_HEIGHT, HD_WIDTH = 576, 1280  # pixels
@@ -14,7 +14,7 @@ STANDARD_HEIGHT, HD_WIDTH = 576, 1280  # pixels
 EXACT = Interpolation.AREA | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
 
 
-def colours_of(frame: av.VideoFrame) -> Colours:
+def colours_of(frame: av.VideoFrame) -> YuvFormat:
     bits = max(8, *(component.bits for component in frame.format.components))
     primaries = int(frame.color_primaries) or UNSPECIFIED  # 0 is reserved
     transfer = int(frame.color_trc) or UNSPECIFIED
@@ -22,9 +22,9 @@ def colours_of(frame: av.VideoFrame) -> Colours:
         primaries = BT709 if primaries == UNSPECIFIED else primaries
         transfer = BT709 if transfer == UNSPECIFIED else transfer
     if frame.format.is_rgb or frame.format.has_palette:
-        return Colours(BT709, primaries, transfer, LIMITED_RANGE, bits)
+        return YuvFormat(BT709, primaries, transfer, LIMITED_RANGE, bits)
     subsampling = next((name for name in ("444", "422") if name in frame.format.name), "420")
-    return Colours(_matrix(frame), primaries, transfer, frame.color_range, bits, subsampling)
+    return YuvFormat(_matrix(frame), primaries, transfer, frame.color_range, bits, subsampling)
 
 
 def _matrix(frame: av.VideoFrame) -> int:
@@ -45,7 +45,7 @@ def _is_hd(frame: av.VideoFrame) -> bool:
 class Converter:
     """Converts frames in one direction, on one thread at a time. It keeps FFmpeg's tables between them."""
 
-    def __init__(self, colours: Colours) -> None:
+    def __init__(self, colours: YuvFormat) -> None:
         self._colours = colours
         self._reformatter = VideoReformatter()
 

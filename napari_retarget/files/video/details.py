@@ -12,7 +12,7 @@ BT709, UNSPECIFIED, BT601, SRGB = 1, 2, 6, 13
 LIMITED_RANGE, FULL_RANGE = 1, 2  # as FFmpeg numbers them
 
 
-class Colours(NamedTuple):
+class YuvFormat(NamedTuple):
     """How RGB is stored as YUV. The defaults are for pictures that were not."""
 
     matrix: int = BT709
@@ -49,7 +49,7 @@ class VideoDetails:
     source: ClipSource
     codec: str  # FFmpeg's name
     timing: Timing
-    colours: Colours
+    colours: YuvFormat
     pixel_aspect: Fraction  # an upright pixel's width over its height
     sound_tracks: tuple[int, ...]  # the indices of their streams in the source
     tags: dict[str, str]  # such as the title, the date and the place

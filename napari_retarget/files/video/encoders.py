@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.machine import thread_count
 from ...core.types import Shape
-from .details import Colours
+from .details import YuvFormat
 
 DEFAULT_QUALITY = 75  # at which a second generation is hard to tell from the first
 QUALITIES = 1, DEFAULT_QUALITY, 100
@@ -32,7 +32,7 @@ class Encoder(NamedTuple):
 
 
 def encoder_for(
-    muxer: str, frame_count: int, shape: Shape, colours: Colours, source_codec: str, quality: int | None
+    muxer: str, frame_count: int, shape: Shape, colours: YuvFormat, source_codec: str, quality: int | None
 ) -> Encoder:
     threads = str(min(thread_count(), MOST_THREADS))
     bits = 8 if colours.bits == 8 else 10 if colours.bits <= 10 else 12
@@ -54,7 +54,7 @@ def encoder_for(
     return Encoder("libx264", subsampling, min(bits, 10), options | {"threads": threads})
 
 
-def _for_webm(shape: Shape, colours: Colours, factor: str, threads: str) -> Encoder:
+def _for_webm(shape: Shape, colours: YuvFormat, factor: str, threads: str) -> Encoder:
     """PyAV's encoder of VP9 takes only 8 bits."""
     if colours.bits > 8 and min(shape) >= LEAST_SIDE and shape[0] <= AV1_MOST_ROWS:
         return Encoder(AV1, "420", 10, {"crf": factor, "preset": "9"})

@@ -20,7 +20,7 @@ from .colours import Converter, colours_of, states_matrix
 from .containers import check_whole
 from .cropping import Window, shown_window
 from .decoding import Decoder, Reader
-from .details import Colours, VideoDetails, as_fraction
+from .details import VideoDetails, YuvFormat, as_fraction
 from .index import Index, index_of
 from .source import ClipSource, tags_of
 
@@ -172,7 +172,7 @@ def _lasting_tags(tags: dict[str, str]) -> tuple[dict[str, str], tuple[str, ...]
     return kept, tuple(left_out)
 
 
-def _unusual_colour_space(colours: Colours) -> Nclx | None:
+def _unusual_colour_space(colours: YuvFormat) -> Nclx | None:
     """One in which the frames would look wrong as sRGB."""
     if colours.primaries in WIDE_PRIMARIES or colours.transfer in HDR_TRANSFERS:
         return Nclx(colours.primaries, colours.transfer)

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
-from ..source import Source
+from ..source import SourceFile
 
 
-class ClipSource(Source):
+class ClipSource(SourceFile):
     def __init__(self, path: Path, demuxer: str) -> None:
         super().__init__(path)
         self.demuxer = demuxer

@@ -16,7 +16,7 @@ from ..metadata.resolution import rational
 from ..picture import Picture
 from . import av1
 from .colours import Converter
-from .details import Colours, Timing
+from .details import Timing, YuvFormat
 from .encoders import AV1, Encoder, encoder_for
 from .frames import rgb_frames, timing_of
 from .sound import Sound
@@ -81,13 +81,13 @@ def write(
     return list(dict.fromkeys(notices))
 
 
-def _colours(picture: Picture) -> Colours:
+def _colours(picture: Picture) -> YuvFormat:
     if picture.video is not None:
         colours = picture.video.colours
         return colours._replace(bits=8) if picture.pixels.dtype.itemsize == 1 else colours
     if (nclx := picture.metadata.nclx) is not None:
-        return Colours(primaries=nclx.color_primaries, transfer=nclx.transfer_characteristics)
-    return Colours()
+        return YuvFormat(primaries=nclx.color_primaries, transfer=nclx.transfer_characteristics)
+    return YuvFormat()
 
 
 def _muxer_options(muxer: str, timing: Timing, tags: dict[str, str]) -> dict[str, str]:
@@ -105,7 +105,7 @@ def _muxer_options(muxer: str, timing: Timing, tags: dict[str, str]) -> dict[str
     }
 
 
-def _added_stream(output: Any, shape: Shape, encoder: Encoder, colours: Colours, timing: Timing) -> Any:
+def _added_stream(output: Any, shape: Shape, encoder: Encoder, colours: YuvFormat, timing: Timing) -> Any:
     options = encoder.options | {"chroma_sample_location": "center"}  # where `Converter` puts the colours
     rate = min(timing.rate, av1.MOST_RATE) if encoder.name == AV1 else timing.rate
     stream = output.add_stream(encoder.name, rate or 1, options, time_base=timing.tick)

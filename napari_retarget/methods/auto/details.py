@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...core.types import Array
-from ...mapping.result import Details
+from ...mapping.edit import Details
 from .assessment import Assessment
 
 # Voters forgive a cut head or word in a stranger's picture, but its owner does not.

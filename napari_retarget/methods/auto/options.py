@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...core.declaration import Declaration
 from ...core.options import Method, option
-from ..listed import RECIPES
+from ..listed import STRATEGIES
 
 BEST = "best"
 
@@ -24,7 +24,7 @@ class Auto(Method):
     name = "auto"
     declaration = Declaration(perceives=True, removes=True)
 
-    candidate: str = option(BEST, "Use this candidate, whatever its score.", choices=(BEST, *RECIPES))
+    candidate: str = option(BEST, "Use this candidate, whatever its score.", choices=(BEST, *STRATEGIES))
     blend: bool = option(
         True, "Smooth over the stitches. When off, every pixel comes from one place in the input."
     )

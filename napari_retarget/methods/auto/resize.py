@@ -9,14 +9,14 @@ from ...core.errors import Cancelled, InputError
 from ...core.progress import Progress, part
 from ...core.threads import on_threads
 from ...core.types import Shape
-from ...mapping.result import Edit
+from ...fill import fill
+from ...mapping.edit import Edit
 from ...mapping.scene import Scene
 from ...numerics.reduce import shape_within
-from ..listed import RECIPES
-from ..shiftmap import fill
-from ..shiftmap.options import ShiftMap
+from ...stitching.options import StitchOptions
+from ..listed import STRATEGIES
 from ..task import Task
-from . import recipes
+from . import strategies as strategies
 from .assessment import Assessment
 from .details import AutoDetails, Candidate
 from .options import BEST, Auto
@@ -38,9 +38,9 @@ class _Trial(NamedTuple):
 def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edit:
     """Fill what is marked for removal, score each candidate on a small copy, and run the best."""
     progress(0, "Looking at the image")
-    filling, scene = fill.cleared(scene, part(progress, 0, 0), ShiftMap(blend=options.blend))
+    filling, scene = fill.cleared(scene, part(progress, 0, 0), StitchOptions(blend=options.blend))
     survey = Survey.of(scene)
-    names = _suitable_recipes(scene.shape, shape) if options.candidate == BEST else [options.candidate]
+    names = _suitable_strategies(scene.shape, shape) if options.candidate == BEST else [options.candidate]
 
     task = Task(scene, survey.importance, shape, options.blend, part(progress, TRIAL_PROGRESS, 1))
     trials, failures = _try_all(names, _trial_task(task), survey, part(progress, 0, TRIAL_PROGRESS))
@@ -56,15 +56,15 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
     return Edit(filling.mapping.then(edit.mapping), details, edit.warnings + left_out, picture)
 
 
-def _suitable_recipes(source_shape: Shape, shape: Shape) -> list[str]:
+def _suitable_strategies(source_shape: Shape, shape: Shape) -> list[str]:
     if abs(shape[0] * source_shape[1] - shape[1] * source_shape[0]) <= max(source_shape) / 2:
         return ["scale"]  # the proportions stay, to the nearest pixel
     some_side_shrinks = shape[0] < source_shape[0] or shape[1] < source_shape[1]
     some_side_grows = shape[0] > source_shape[0] or shape[1] > source_shape[1]
     names = []
-    for name, (_, recipe) in RECIPES.items():
-        is_cropping = recipe.crops or recipe.cropping > 0
-        if (some_side_shrinks or not is_cropping) and (recipe.may_enlarge or not some_side_grows):
+    for name, (_, strategy) in STRATEGIES.items():
+        is_cropping = strategy.crops or strategy.cropping > 0
+        if (some_side_shrinks or not is_cropping) and (strategy.may_enlarge or not some_side_grows):
             names.append(name)
     return names
 
@@ -91,7 +91,7 @@ def _try_all(
 
     def attempt(name: str, report: Progress) -> Edit | None:
         try:
-            return recipes.run(name, task._replace(progress=report))
+            return strategies.run(name, task._replace(progress=report))
         except Cancelled:
             raise
         except Exception as error:
@@ -116,9 +116,11 @@ def _repeats(edit: Edit, earlier: Iterable[Edit]) -> bool:
 
 
 def _scored(name: str, edit: Edit, scene: Scene, survey: Survey) -> Candidate:
-    _, recipe = RECIPES[name]
+    _, strategy = STRATEGIES[name]
     thumbnail = edit.mapping.apply(scene.image, alpha=scene.alpha)
-    return Candidate(name, recipe.description, thumbnail, Assessment.of(survey, edit.mapping), edit.warnings)
+    return Candidate(
+        name, strategy.description, thumbnail, Assessment.of(survey, edit.mapping), edit.warnings
+    )
 
 
 def _run_best(trials: list[_Trial], failures: dict[str, str], task: Task) -> Edit:
@@ -133,7 +135,7 @@ def _run_best(trials: list[_Trial], failures: dict[str, str], task: Task) -> Edi
         if name in edits:
             return edits[name]
         try:
-            edits[name] = recipes.run(name, task._replace(trial=best.edit))
+            edits[name] = strategies.run(name, task._replace(trial=best.edit))
         except Cancelled:
             raise
         except Exception as error:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from ...core.types import Array
+from ...mapping.edit import Details
 from ...mapping.mapping import Mapping
-from ...mapping.result import Details
 
 
 class Search(NamedTuple):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...core.declaration import Declaration, Recipe
+from ...core.declaration import Declaration, Strategy
 from ...core.options import Method, option
 
 AUTOMATIC = -1  # as a number of seams, it lets the method choose
@@ -30,8 +30,10 @@ class MultiOperator(Method):
     name = "multiop"
     declaration = Declaration(
         perceives=True,
-        recipes=(
-            Recipe("multiop", "the multi-operator method", function="recipes.with_tried_counts", crops=True),
+        strategies=(
+            Strategy(
+                "multiop", "the multi-operator method", function="strategies.with_tried_counts", crops=True
+            ),
         ),
     )
 

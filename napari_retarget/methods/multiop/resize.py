@@ -10,8 +10,8 @@ import numpy as np
 
 from ...core.progress import Progress, part
 from ...core.types import Mask, Shape
+from ...mapping.edit import Edit
 from ...mapping.mapping import Mapping
-from ...mapping.result import Edit
 from ...mapping.scene import SUBJECT, Scene
 from ..plain.crop import cuts_protected
 from ..plain.details import CropDetails

@@ -7,8 +7,8 @@ from ...core.libraries import ndimage
 from ...core.progress import Progress
 from ...core.sizes import fit_aspect
 from ...core.types import Array, Mask, Shape
+from ...mapping.edit import Edit
 from ...mapping.mapping import Mapping
-from ...mapping.result import Edit
 from ...mapping.scene import SUBJECT, Parts, Scene
 from .details import CropDetails
 from .options import Crop
@@ -29,7 +29,7 @@ def resize(scene: Scene, shape: Shape, options: Crop, progress: Progress) -> Edi
     window = best_window(scene, size)
     if scene.remove is not None and scene.remove[window.slices].any():
         # No window avoids the pixels that are marked for removal, so they are filled first.
-        from ..shiftmap.fill import cleared
+        from ...fill.fill import cleared
 
         filling, filled = cleared(scene, progress)
         return filling.then(resize(filled, shape, options, progress))

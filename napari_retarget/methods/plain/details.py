@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.boxes import Box
 from ...core.types import Shape
+from ...mapping.edit import Details
 from ...mapping.mapping import Mapping
-from ...mapping.result import Details
 from ...mapping.steps import Copy
 
 

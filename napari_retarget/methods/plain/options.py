@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...core.declaration import Declaration, Recipe
+from ...core.declaration import Declaration, Strategy
 from ...core.options import Method, option
 
 
@@ -22,9 +22,9 @@ class Scale(Method):
     declaration = Declaration(
         "scale.resize",
         uses_importance=False,
-        recipes=(
-            Recipe("crop-scale", "a crop and then scaling", 1 / 2),
-            Recipe("scale", "scaling"),
+        strategies=(
+            Strategy("crop-scale", "a crop and then scaling", 1 / 2),
+            Strategy("scale", "scaling"),
         ),
     )
 
@@ -50,7 +50,7 @@ class Crop(Method):
         "crop.resize",
         perceives=True,
         removes=True,
-        recipes=(Recipe("crop", "a crop", function="recipes.largest_window", crops=True),),
+        strategies=(Strategy("crop", "a crop", function="strategies.largest_window", crops=True),),
     )
 
     zoom_out: bool = option(

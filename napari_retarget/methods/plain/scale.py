@@ -2,8 +2,8 @@
 
 from ...core.progress import Progress
 from ...core.types import Shape
+from ...mapping.edit import Edit
 from ...mapping.mapping import Mapping
-from ...mapping.result import Edit
 from ...mapping.scene import Scene
 from .options import Scale
 

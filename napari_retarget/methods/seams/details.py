@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.types import Array, Shape
+from ...mapping.edit import Details
 from ...mapping.mapping import Mapping
-from ...mapping.result import Details
 
 
 class Round(NamedTuple):

@@ -1,4 +1,4 @@
-"""The multi-size file, as docs/formats.md describes it."""
+"""The multi-size file, as docs/saved-files.md describes it."""
 
 import json
 from dataclasses import asdict

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...core.declaration import Declaration, Recipe
+from ...core.declaration import Declaration, Strategy
 from ...core.options import Method, option
 
 # The options that have no effect on a multi-size image, and on the removal of an object.
@@ -32,7 +32,7 @@ class Seams(Method):
     name = "seams"
     declaration = Declaration(
         removes=True,
-        recipes=(Recipe("seams", "seam carving", function="recipes.scale_and_carve"),),
+        strategies=(Strategy("seams", "seam carving", function="strategies.scale_and_carve"),),
     )
 
     energy: str = option(

@@ -11,8 +11,8 @@ from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Shape
 from ...mapping.blending import blended
+from ...mapping.edit import Edit
 from ...mapping.mapping import Mapping
-from ...mapping.result import Edit
 from ...mapping.scene import Scene
 from . import order
 from .carving import Carving

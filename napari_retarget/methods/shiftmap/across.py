@@ -9,8 +9,8 @@ import numpy as np
 from ...core.boxes import grown
 from ...core.progress import Progress
 from ...core.types import Array, Mask
-from .energy import as_shifts, stitch_costs
-from .labelling import BAND, LARGEST_CUT, ROW_NUDGES, Labelling, positions
+from ...stitching.energy import as_shifts, stitch_costs
+from ...stitching.labelling import BAND, LARGEST_CUT, ROW_NUDGES, Labelling, positions
 
 SPARE_ROWS = 1  # in a margin, so that finer levels have room to shift its piece a little further
 

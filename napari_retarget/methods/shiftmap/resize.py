@@ -10,14 +10,14 @@ from ...core.boxes import EVERYTHING, bounds
 from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask, Shape
+from ...fill import fill
 from ...mapping.blending import blended
+from ...mapping.edit import Edit
 from ...mapping.mapping import Mapping
-from ...mapping.result import Edit
 from ...mapping.scene import SUBJECT, Scene
 from ...mapping.steps import Copy
-from . import fill
-from .atlas import COPYABLE, Atlas, Piece
-from .details import ShiftDetails
+from ...stitching.atlas import COPYABLE, Atlas, Piece
+from ...stitching.details import ShiftDetails
 from .options import ShiftMap
 from .width import WidthProblem, enlarged, solve
 
@@ -72,7 +72,7 @@ def resize(
 def _filled(scene: Scene, options: ShiftMap, progress: Progress) -> tuple[Edit, Scene]:
     """As `fill.cleared`, but the filled pixels become the least important."""
     assert scene.importance is not None
-    filling, filled = fill.cleared(scene, progress, replace(options, move_all=False))
+    filling, filled = fill.cleared(scene, progress, replace(options.stitching, move_all=False))
     if scene.remove is not None:
         filled = replace(filled, importance=np.where(scene.remove, FILL_IMPORTANCE, scene.importance))
     return filling, filled

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...core.progress import Progress
 from ...core.types import Array
+from ...stitching.energy import FORBIDDEN, PROTECTION_COST, STITCH_COST, Terms
 from .across import source_rows
-from .energy import FORBIDDEN, PROTECTION_COST, STITCH_COST, Terms
 
 SAMPLED_ROWS = 64
 SAMPLED_ROWS_ACROSS = (

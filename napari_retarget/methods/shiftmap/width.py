@@ -10,10 +10,10 @@ import numpy as np
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask, Shape
 from ...numerics.reduce import labels_at
+from ...stitching.atlas import Level, halved
+from ...stitching.energy import FORBIDDEN, PROTECTION_COST, Shift, Terms, stitch_costs
+from ...stitching.labelling import COLUMN_NUDGES, Labelling, positions
 from .across import bend_margins, nudge_beside_stitches, slide_pieces, source_rows
-from .atlas import Level, halved
-from .energy import FORBIDDEN, PROTECTION_COST, Shift, Terms, stitch_costs
-from .labelling import COLUMN_NUDGES, Labelling, positions
 from .options import ShiftMap
 from .straight import Columns, Labels, straight_stitches
 

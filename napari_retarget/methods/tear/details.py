@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...core.types import Array, Mask
-from ...mapping.result import Details
+from ...mapping.edit import Details
 
 
 @dataclass(frozen=True, eq=False)

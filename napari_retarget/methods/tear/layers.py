@@ -9,11 +9,11 @@ from ...core.boxes import grown
 from ...core.checks import checked_mask, checked_region
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask
+from ...fill import fill
 from ...mapping.mapping import Mapping
 from ...mapping.scene import Scene
 from ...numerics.reduce import shape_within
-from ..shiftmap import fill
-from ..shiftmap.options import ShiftMap
+from ...stitching.options import StitchOptions
 from .objects import Cutout, covered_by
 from .options import Tear
 
@@ -54,7 +54,11 @@ def decompose(scene: Scene, cutouts: Sequence[Cutout], options: Tear, progress: 
             continue
         unfilled = Scene(background, scene.alpha, remove=mask)
         edit = fill.remove(
-            unfilled, source, (), ShiftMap(blend=options.blend, avoid_subjects=options.avoid_subjects), report
+            unfilled,
+            source,
+            (),
+            StitchOptions(blend=options.blend, avoid_subjects=options.avoid_subjects),
+            report,
         )
         assert edit.picture is not None
         filling = filling.then(edit.mapping)

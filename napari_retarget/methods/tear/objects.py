@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.boxes import bounds
-from ...core.checks import checked_mask
+from ...core.checks import checked_mask, checked_plane
 from ...core.errors import InputError
 from ...core.libraries import ndimage, skimage
 from ...core.types import Array, Mask, Shape
@@ -95,19 +95,20 @@ def covered_by(cutouts: Sequence[Cutout], shape: Shape) -> Mask:
     return mask
 
 
-def with_handles(
-    masks: Sequence[Mask], polylines: Sequence[Array], otherwise: str, scales: Sequence[float]
-) -> list[TearObject]:
-    """Objects, each with the `polylines` that lie nearest to it, or with handles of the kind `otherwise`."""
+def with_scales(masks: Sequence[object], handles: str, scales: Sequence[float]) -> list[TearObject]:
+    """Objects with handles of one kind, and with one scale for all or one each."""
     if len(scales) not in (1, len(masks)):
         raise InputError(f"There are {len(scales)} scales for {len(masks)} objects. Give one, or one each.")
+    return [TearObject(mask, handles, scales[number % len(scales)]) for number, mask in enumerate(masks)]
+
+
+def with_handles(objects: Sequence[TearObject], polylines: Sequence[Array], shape: Shape) -> list[TearObject]:
+    """The objects, each with the `polylines` that lie nearest to it in place of its own handles."""
+    masks = [checked_plane(one.mask, shape, "An object's mask") != 0 for one in objects]
     handles: list[list[Array]] = [[] for _ in masks]
     for polyline in polylines:
         handles[_owner(polyline, masks)].append(polyline)
-    return [
-        TearObject(mask, handles[number] or otherwise, scales[number % len(scales)])
-        for number, mask in enumerate(masks)
-    ]
+    return [replace(one, handles=own or one.handles) for one, own in zip(objects, handles, strict=True)]
 
 
 def _cutout(mask: Mask, handles: object, scale: float) -> Cutout:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from ...core.declaration import Declaration, Recipe
+from ...core.declaration import Declaration, Strategy
 from ...core.errors import InputError
 from ...core.options import Method, free_option, option, point_lists
 
@@ -77,7 +77,7 @@ class Tear(Method):
     declaration = Declaration(
         uses_importance=False,
         removes=True,
-        recipes=(Recipe("tear", "a tearable warp", function="recipes.tear_subjects"),),
+        strategies=(Strategy("tear", "a tearable warp", function="strategies.tear_subjects"),),
     )
 
     objects: Any = free_option((), "A list of `TearObject`, from back to front.")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.progress import Progress, part
 from ...core.types import Array, Shape
-from ...mapping.result import Edit
+from ...mapping.edit import Edit
 from ...mapping.scene import Scene
 from .options import Tear
 from .tearer import Tearer

@@ -8,9 +8,9 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.types import Array, Mask
+from ...mapping.edit import Edit
 from ...mapping.mapping import Mapping
 from ...mapping.meshes import mesh_mapping
-from ...mapping.result import Edit
 from ...mapping.scene import Scene
 from ...numerics.reduce import shape_within
 from ...numerics.triangles import interpolator

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.types import Array
+from ...mapping.edit import Details
 from ...mapping.meshes import mesh_mapping
-from ...mapping.result import Details
 from .grid import quad_corners, triangles_of
 
 

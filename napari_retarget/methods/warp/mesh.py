@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.types import Array, Mask, Shape
-from ...mapping.result import CLASSICAL
+from ...mapping.edit import CLASSICAL
 from ...mapping.scene import Scene
 from ...numerics.reduce import block_means, reduced_levels, shape_within
 from ...perception.classical import gradient

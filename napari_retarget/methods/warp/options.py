@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...core.declaration import Declaration, Recipe
+from ...core.declaration import Declaration, Strategy
 from ...core.options import Method, free_option, option, point_lists
 
-_WARP = "recipes.warp"
-_HOLD = "recipes.hold_subject"
+_WARP = "strategies.warp"
+_HOLD = "strategies.hold_subject"
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,13 @@ class Warp(Method):
     name = "warp"
     declaration = Declaration(
         perceives=True,
-        recipes=(
-            Recipe("crop-warp", "a crop and then a warp", 2 / 3, _WARP),
-            Recipe("trim-warp", "a light crop and then a warp", 1 / 3, _WARP),
-            Recipe("warp", "a warp", 0, _WARP),
-            Recipe("crop-hold", "a crop and then a warp that holds the subject", 2 / 3, _HOLD),
-            Recipe("trim-hold", "a light crop and then a warp that holds the subject", 1 / 3, _HOLD),
-            Recipe("hold", "a warp that holds the subject", 0, _HOLD),
+        strategies=(
+            Strategy("crop-warp", "a crop and then a warp", 2 / 3, _WARP),
+            Strategy("trim-warp", "a light crop and then a warp", 1 / 3, _WARP),
+            Strategy("warp", "a warp", 0, _WARP),
+            Strategy("crop-hold", "a crop and then a warp that holds the subject", 2 / 3, _HOLD),
+            Strategy("trim-hold", "a light crop and then a warp that holds the subject", 1 / 3, _HOLD),
+            Strategy("hold", "a warp that holds the subject", 0, _HOLD),
         ),
     )
 

@@ -2,7 +2,7 @@
 
 from ...core.progress import Progress
 from ...core.types import Shape
-from ...mapping.result import Edit
+from ...mapping.edit import Edit
 from ...mapping.scene import Scene
 from .options import Warp
 from .warper import Warper

@@ -9,10 +9,10 @@ from ...core.checks import size_text
 from ...core.errors import InputError
 from ...core.progress import Progress, silent
 from ...core.types import Array, Shape
+from ...mapping.edit import Edit
 from ...mapping.mapping import Mapping
 from ...mapping.meshes import mesh_mapping
 from ...mapping.render import sketch
-from ...mapping.result import Edit
 from ...mapping.scene import Scene
 from ...numerics.reduce import shape_within
 from ...numerics.triangles import interpolator
@@ -78,6 +78,11 @@ class Warper:
         bend = float(abs(bends[constraints.is_drawn]).max(initial=0))
         self._last_solved = Solution(shape, vertices, tuple(energies), bend)
         return self._last_solved
+
+    def start_afresh(self) -> None:
+        """Forget all earlier solves, so that the next one does not depend on them."""
+        self._last_solved = Solution(self.scene.shape, self.mesh.vertices)
+        self._solver = Solver(self._solver.energy)
 
     def go_back(self) -> None:
         """Forget the drafts since the last `edit`."""

@@ -33,7 +33,7 @@ MAIN_SUBJECT = 0.7  # the importance above which a warp keeps a thing in shape
 POSSIBLE = 0.4  # and that thing reaches as far as this importance does
 
 
-class Sight(NamedTuple):
+class KeyFrameMaps(NamedTuple):
     """What is seen in one key frame. The maps have any size, and go from 0 to 1."""
 
     subjects: Array
@@ -41,7 +41,7 @@ class Sight(NamedTuple):
     perception: str | None = None
 
 
-Look: TypeAlias = Callable[[int, Array, Progress], Sight]  # of a frame's number and its pixels
+Look: TypeAlias = Callable[[int, Array, Progress], KeyFrameMaps]  # of a frame's number and its pixels
 
 
 class Attention(NamedTuple):
@@ -67,10 +67,10 @@ def attention(
 
     def look_at(time: int, frame: Array, earlier: _Key | None) -> _Key:
         """Make a key frame, and finish the frames that lead up to it."""
-        sight = look(time, frame, part(progress, time / len(clip), time / len(clip)))
-        perceptions.append(sight.perception)
-        heads = np.zeros(watcher.shape) if sight.heads is None else sight.heads
-        subjects = _standing_out(_at_size(sight.subjects, watcher.shape))
+        seen = look(time, frame, part(progress, time / len(clip), time / len(clip)))
+        perceptions.append(seen.perception)
+        heads = np.zeros(watcher.shape) if seen.heads is None else seen.heads
+        subjects = _standing_out(_at_size(seen.subjects, watcher.shape))
         key = _Key(time, np.array([subjects, _at_size(heads, watcher.shape)]))
         for waiting, (subjects, heads) in _up_to(key, earlier, flows):
             presence = _main_subjects(subjects)

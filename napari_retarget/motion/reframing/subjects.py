@@ -6,12 +6,12 @@ import numpy as np
 
 from ...core.progress import Progress
 from ...core.types import Array
-from ...mapping.result import NETWORK
+from ...mapping.edit import NETWORK
 from ...numerics.reduce import block_means, stretched
 from ...perception.content import content_of
 from ...perception.cues import unit_rows
 from ...perception.network.features import features_of
-from .attention import Sight
+from .attention import KeyFrameMaps
 
 REMEMBERED = 4  # key frames
 FAMILIAR = 0.1  # the margin of cosines by which a patch is more like an earlier subject than its background
@@ -27,7 +27,7 @@ class Subjects:
         self._subjects: deque[Array] = deque(maxlen=REMEMBERED)
         self._backgrounds: deque[Array] = deque(maxlen=REMEMBERED)
 
-    def look(self, time: int, frame: Array, progress: Progress) -> Sight:
+    def look(self, time: int, frame: Array, progress: Progress) -> KeyFrameMaps:
         content = content_of(frame, self._alpha, progress)
         importance = content.importance()
         if content.perception == NETWORK and (features := features_of(frame, self._alpha, progress)):
@@ -40,7 +40,7 @@ class Subjects:
             cover = block_means(importance, features.grid).ravel()
             self._subjects.append(tokens[cover > 0.7])
             self._backgrounds.append(tokens[cover < 0.1])
-        return Sight(importance, content.heads, content.perception)
+        return KeyFrameMaps(importance, content.heads, content.perception)
 
 
 def _likeness(tokens: Array, known: deque[Array]) -> Array:

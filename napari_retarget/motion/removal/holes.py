@@ -2,20 +2,14 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...core.boxes import grown
 from ...core.errors import InputError
 from ...core.progress import Progress
-from ...core.types import Mask
+from ...fill.surroundings import clusters_of
 from ...mapping.clip import Clip, Masks, reported
-from ...methods.shiftmap.holes.surroundings import clusters_of
-from ...methods.shiftmap.options import ShiftMap
 from ...perception.shadows import shadow_of
+from ...stitching.options import StitchOptions
 from ..masks import MaskStore
-
-TRACKING_SLACK = 0.08  # of the root of an object's area
-MOST_MARGIN = 50  # pixels
 
 
 class Holes(NamedTuple):
@@ -24,12 +18,9 @@ class Holes(NamedTuple):
     warnings: list[str]
 
 
-def tracking_margin(mask: Mask) -> int:
-    """A margin for a mask that is tracked. What that misses would be borrowed as background, and spread."""
-    return min(round(TRACKING_SLACK * np.count_nonzero(mask) ** 0.5), MOST_MARGIN)
-
-
-def holes_of(clip: Clip, marked: Masks, protected: Masks, options: ShiftMap, progress: Progress) -> Holes:
+def holes_of(
+    clip: Clip, marked: Masks, protected: Masks, options: StitchOptions, progress: Progress
+) -> Holes:
     """All the masks are checked here, before the slow work starts.
 
     An object may pass over what is protected, and is removed there too. Marks that never part are a mistake.

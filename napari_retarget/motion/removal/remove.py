@@ -9,12 +9,12 @@ import numpy as np
 from ...core.progress import Progress, part
 from ...core.spool import Spool
 from ...core.types import Array, Mask
+from ...fill.fill import fill
 from ...mapping.clip import Clip, Frames, Masks, read_ahead
 from ...mapping.mappings import Mappings
 from ...mapping.stages import Borrowing, Patch
-from ...methods.shiftmap.fill import fill
-from ...methods.shiftmap.options import ShiftMap
-from ...methods.shiftmap.patchwork import Patchwork
+from ...stitching.options import StitchOptions
+from ...stitching.patchwork import Patchwork
 from ..colours import Colours
 from ..shots import Watcher
 from .carrying import Layer, Moment
@@ -31,7 +31,7 @@ class Removal(NamedTuple):
     has_guessed: bool  # whether any spot is seen in no frame
 
 
-def remove(clip: Clip, holes: Masks, protect: Masks, options: ShiftMap, progress: Progress) -> Removal:
+def remove(clip: Clip, holes: Masks, protect: Masks, options: StitchOptions, progress: Progress) -> Removal:
     colours = Colours(clip)
     watcher, shot_ends = Watcher(colours, clip.shape), set()
 
@@ -105,7 +105,7 @@ def _sweep(
 class _Guesser:
     """Fills what no frame shows, as in a single picture. That is done once, and then carried on."""
 
-    def __init__(self, options: ShiftMap) -> None:
+    def __init__(self, options: StitchOptions) -> None:
         self.perception: str | None = None
         self.has_guessed = False
         self._options = options

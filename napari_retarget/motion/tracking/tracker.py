@@ -1,6 +1,6 @@
 """Following one object from frame to frame.
 
-Optical flow foretells its outline. Its colours and its motion correct that, and on key frames so does the
+Optical flow predicts its outline. Its colours and its motion correct that, and on key frames so does the
 network. A graph cut then finds its edge.
 
 All this happens on a small copy of its surroundings, whose pixels are called cells.
@@ -36,12 +36,12 @@ GAPS = 0.01  # of its area
 MOTION_NOISE = 30.0  # squared 8-bit levels
 
 # The evidence is added up as log-odds of the object.
-PER_CELL = 0.4  # for each cell that a place lies inside the outline that was foretold
-MOST_FORETOLD = 2.0
+PER_CELL = 0.4  # for each cell that a place lies inside the outline that was predicted
+MOST_PREDICTED = 2.0
 MOST_BY_COLOUR = 3.0
 MOST_BY_MOTION = 2.0
 NETWORK_WEIGHT = 2.0
-KEY_FORETOLD = 0.15  # the weight of the foretold outline on a key frame
+KEY_PREDICTED = 0.15  # the weight of the predicted outline on a key frame
 LEANING = 0.5  # towards the object, because a graph cut shrinks an outline a little in every frame
 SURE = 3.0  # a cell beyond this is left out of the cut
 SMOOTHNESS = 3.0
@@ -104,20 +104,20 @@ class Tracker:
         before, now = (self._colours(one[window], shape) for one in (self._frame, frame))
         backwards = flow(Pyramid(grey(now)), Pyramid(grey(before)))
         vectors = backwards.dense(shape)
-        foretold = warped(_cover(self._mask[window], shape)[None], vectors)[0] > 0.5
-        if not foretold.any():
+        predicted = warped(_cover(self._mask[window], shape)[None], vectors)[0] > 0.5
+        if not predicted.any():
             return np.zeros_like(self._mask)
         cell_size = len(self._mask[window]) / shape[0]
-        self._speed = cell_size * float(np.hypot(*np.median(vectors[:, foretold], axis=1)))
+        self._speed = cell_size * float(np.hypot(*np.median(vectors[:, predicted], axis=1)))
 
-        odds = (PER_CELL * _depth(foretold)).clip(-3 * MOST_FORETOLD, MOST_FORETOLD)
+        odds = (PER_CELL * _depth(predicted)).clip(-3 * MOST_PREDICTED, MOST_PREDICTED)
         if not is_key:
-            by_motion = _motion_odds(grey(now), grey(before), backwards, foretold)
-            return self._cut_out(frame, window, now, odds + by_motion, foretold)
+            by_motion = _motion_odds(grey(now), grey(before), backwards, predicted)
+            return self._cut_out(frame, window, now, odds + by_motion, predicted)
         view = self._view(frame[window], progress)
         chances = stretched(self._memory.chances(view), shape)
-        odds = KEY_FORETOLD * odds + _network_odds(chances)
-        mask = self._cut_out(frame, window, now, odds, foretold | (chances > FOUND))
+        odds = KEY_PREDICTED * odds + _network_odds(chances)
+        mask = self._cut_out(frame, window, now, odds, predicted | (chances > FOUND))
         if mask.any():
             self._memory.learn(view, mask[window])
         return mask

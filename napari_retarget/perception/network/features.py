@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.progress import Progress, Turns
+from ...core.progress import Progress, ReportingLock
 from ...core.types import Array, Shape
 from . import weights
 from .transformer import PATCH, WIDTH, Transformer
@@ -43,7 +43,7 @@ class Features:
 
 
 _remembered: OrderedDict[bytes, Features] = OrderedDict()
-_turns = Turns()
+_lock = ReportingLock()
 
 
 def features_of(image: Array, alpha: bool, progress: Progress) -> Features | None:
@@ -61,7 +61,7 @@ def features_of(image: Array, alpha: bool, progress: Progress) -> Features | Non
     if network is None:
         return None
     key = draft.digest()
-    with _turns.taken(progress) as report:
+    with _lock.taken(progress) as report:
         if key not in _remembered:
             _remembered[key] = Features.of(draft.view(), network, report)
         _remembered.move_to_end(key)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from safetensors.numpy import load_file
 
 from ...core.errors import InputError
-from ...core.progress import Progress, Turns
+from ...core.progress import Progress, ReportingLock
 from . import download
 from .transformer import Transformer
 
@@ -36,13 +36,13 @@ class _Attempt(NamedTuple):
 
 
 _attempts: dict[str, _Attempt] = {}  # for the value that the variable had
-_turns = Turns()
+_lock = ReportingLock()
 
 
 def network(progress: Progress) -> Transformer | None:
     """The network, or None if the weights are not to be had. A process tries only once."""
     setting = _setting()
-    with _turns.taken(progress) as report, suppress(_Declined):
+    with _lock.taken(progress) as report, suppress(_Declined):
         if setting not in _attempts:
             _remember(setting, _attempt(setting, report))
     return _attempts[setting].network

@@ -18,7 +18,7 @@ from ..edges import Pixel, geodesic_distances, step_costs
 from ..network.features import Features, features_of
 from . import grabcut
 from .corrections import mistakes
-from .outline import Surroundings
+from .outline import SearchArea
 from .relations import Relations
 
 LOOKED = 0.8  # the share of the progress bar that the network takes
@@ -40,7 +40,7 @@ def select(scene: Scene, include: Sequence[Pixel], exclude: Sequence[Pixel], pro
 
     first = odds_for(include[:1], ())
     grown = odds_for(include, ()) if include[1:] else first
-    around = Surroundings(scene.image, scene.alpha, np.maximum(first, grown), include)
+    around = SearchArea(scene.image, scene.alpha, np.maximum(first, grown), include)
     inside, outside = around.cells(include), around.cells(exclude)
 
     # The first click finds the object. The others add to it, and then those that exclude take from it.
@@ -71,7 +71,7 @@ def segment(scene: Scene, region: Mask, progress: Progress) -> Mask:
         progress(LOOKED, "Cutting out")
         cues = _relations(features).region_cues(patch_cover(region, features.grid))
         odds = probes.fitted().region(cues).reshape(features.grid)
-        around = Surroundings(scene.image, scene.alpha, odds, ())
+        around = SearchArea(scene.image, scene.alpha, odds, ())
         mask = around.on_image(around.cut_out(odds, allowed=around.cover(region) > 0.5)) & region
         if mask.any():
             return mask

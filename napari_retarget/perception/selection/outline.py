@@ -27,7 +27,7 @@ ALIKE = 0.005  # the squared difference of colours, each in 0..1, below which al
 REACH = 2  # cells: how far a pixel on the outline looks for cells of its colour
 
 
-class Surroundings:
+class SearchArea:
     """A small copy of the part of an image in which an object may lie. Its pixels are called cells."""
 
     def __init__(self, image: Array, alpha: bool, odds: Array, clicks: Sequence[Pixel]) -> None:

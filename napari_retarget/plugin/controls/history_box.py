@@ -1,6 +1,8 @@
 """The part of a panel that steps through the history, compares it, and gives it as Python."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qtpy.QtCore import Qt
@@ -9,6 +11,7 @@ from qtpy.QtWidgets import (
     QApplication,
     QDialog,
     QDialogButtonBox,
+    QFileDialog,
     QGridLayout,
     QLabel,
     QMenu,
@@ -20,6 +23,7 @@ from qtpy.QtWidgets import (
 )
 
 from ...core.errors import InputError
+from ...files.formats import check_is_no_picture
 from ..history.comparison import Comparison
 from ..history.followers import can_follow
 from ..history.history import History, State
@@ -105,7 +109,7 @@ class HistoryBox(QWidget):
         history = self._history()
         stage = history.staging()
         place = f"edit {step.number} of {history.step_count}" if step.number else "the source, unedited"
-        summary = f"{history.side(step).size_on_screen(step.shape)}. This is {place}."
+        summary = f"{history.plane_of(step).size_on_screen(step.shape)}. This is {place}."
         self._runner.start(lambda progress: stage(step, progress), self._showing(summary), quietly=True)
 
     def _showing(self, summary: str) -> Callable[[State], Iterator[None]]:
@@ -153,11 +157,26 @@ class HistoryBox(QWidget):
 
     def _show_script(self) -> None:
         with self._runner.reporting():
-            ScriptDialog(self._history().script, self).show()
+            ScriptDialog(self._history().script, self._save_recipe, self).show()
+
+    def _save_recipe(self) -> None:
+        with self._runner.reporting():
+            recipe = self._history().recipe
+            if not recipe.requests:
+                raise InputError("There is no edit to save. Press Run first.")
+            if name := QFileDialog.getSaveFileName(self, "Save the recipe", "edit.json", "Recipes (*.json)")[
+                0
+            ]:
+                check_is_no_picture(Path(name), "a recipe", ".json")
+                self._runner.start(lambda progress: recipe.save(name), partial(self._say_saved, name))
+
+    def _say_saved(self, name: str, _: None) -> Iterator[None]:
+        self._runner.say(f"Saved {name}.")
+        yield
 
 
 class ScriptDialog(QDialog):
-    def __init__(self, script: str, parent: QWidget) -> None:
+    def __init__(self, script: str, save_recipe: Callable[[], None], parent: QWidget) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("These edits in Python")
@@ -171,6 +190,10 @@ class ScriptDialog(QDialog):
             "Copy", "Copy all lines.", lambda: QApplication.clipboard().setText(script)
         )
         buttons.addButton(self.copy_button, QDialogButtonBox.ButtonRole.ActionRole)
+        self.recipe_button = _button(
+            "Save recipe…", "Save these edits for `napari-retarget replay`.", save_recipe
+        )
+        buttons.addButton(self.recipe_button, QDialogButtonBox.ButtonRole.ActionRole)
         column = QVBoxLayout(self)
         column.addWidget(QLabel("Paste them into napari's console. Elsewhere, read `image` from a file."))
         column.addWidget(self.text)

@@ -15,10 +15,10 @@ from ...operations.warming import warm_elsewhere
 @cache
 def warm(names: tuple[str, ...]) -> None:
     """Get the kernels of these warm-up jobs ready in the background, once for each process."""
-    Job(partial(warm_elsewhere, names))
+    BackgroundWork(partial(warm_elsewhere, names))
 
 
-class Job:
+class BackgroundWork:
     """Starts at once. The main thread polls `report` and `outcome`."""
 
     def __init__(self, work: Callable[[Progress], Any]) -> None:

@@ -14,7 +14,7 @@ from qtpy.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QSlider, QVBox
 from ...core.outlines import Outline
 from ..history.history import History
 from ..history.reading import MarkReader
-from ..history.sides import Side
+from ..history.step_planes import StepPlane
 from ..layers.marks import (
     OWNER,
     ROLE,
@@ -114,7 +114,7 @@ class MarksBox(QWidget):
     def offers_any(self) -> bool:
         return bool(self._offered)
 
-    def reader(self, role: str, plane: Side) -> MarkReader:
+    def reader(self, role: str, plane: StepPlane) -> MarkReader:
         assert self._history is not None
         return MarkReader(self._history, self.pickers[role].layer, role, plane)
 
@@ -122,8 +122,8 @@ class MarksBox(QWidget):
         """Whether a new shape would be read. It would not if the role's marks come from a Labels layer."""
         return not isinstance(self.pickers[role].layer, Labels)
 
-    def add_shape(self, outline: Outline, role: str, side: Side) -> None:
-        add_shape(self.shapes_layer(role), outline, side, self._viewer)
+    def add_shape(self, outline: Outline, role: str, step_plane: StepPlane) -> None:
+        add_shape(self.shapes_layer(role), outline, step_plane, self._viewer)
 
     def shapes_layer(self, role: str) -> Any:
         """The layer that is chosen for `role`, or else the picture's own, which is made if need be."""
@@ -133,7 +133,7 @@ class MarksBox(QWidget):
         if layer is None:
             layer = next(filter(self._is_own, reversed(layers)), None)
         if layer is None:
-            plane = self._history.sides()[0]
+            plane = self._history.shown_planes()[0]
             arguments = marks_layer_arguments(f"{source.name} marks", (), full_data(source), plane.shape)
             place, active = placement(source, plane), layers.selection.active
             layer = self._viewer.add_shapes(ndim=len(place["scale"]), **arguments, **place)

@@ -14,7 +14,7 @@ from qtpy.QtWidgets import QGridLayout, QLabel, QProgressBar, QPushButton, QWidg
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...numerics.compiler import explained
-from .jobs import Job
+from .jobs import BackgroundWork
 
 POLL_MILLISECONDS = 5
 DRAG_POLL_MILLISECONDS = 1
@@ -30,7 +30,7 @@ Showing = Callable[[Any], Iterator[None]]
 class RunBox(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._job: Job | None = None
+        self._job: BackgroundWork | None = None
         self._show: Showing | None = None
         self._steps: Iterator[None] | None = None
         self._next: tuple[Callable[[Progress], Any], Showing, bool] | None = None
@@ -77,7 +77,7 @@ class RunBox(QWidget):
     ) -> None:
         """Run `work` in the background, in place of any that is running, and `show` what it returns."""
         self._abandon()
-        self._job, self._show = Job(work), show
+        self._job, self._show = BackgroundWork(work), show
         self.destroyed.connect(self._job.cancel)
         self.cancel_button.setEnabled(not is_draft)  # repainting it would take longer than a draft does
         self._next_report = math.inf if quietly else time.monotonic() + FIRST_REPORT_SECONDS

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from qtpy.QtWidgets import QLabel, QMenu, QPushButton
 
 from ..history.outputs import Outputs
+from .dock import Dock
 from .mouse.pointing import Pointing
-from .run_box import RunBox
 
 POINTING = "where a pixel came from, or went"
 
@@ -14,11 +14,11 @@ POINTING = "where a pixel came from, or went"
 class ShowBox(QPushButton):
     """A tick adds an overlay to this result and to later ones. Taking the tick away deletes it."""
 
-    def __init__(self, outputs: Outputs, pointing: Pointing, runner: RunBox) -> None:
+    def __init__(self, dock: Dock, outputs: Outputs) -> None:
         super().__init__("Show")
         self._outputs = outputs
-        self._pointing = pointing
-        self._runner = runner
+        self._pointing = Pointing(dock, outputs)
+        self._runner = dock.runner
         self.setToolTip("Add or take away overlays that explain the result.")
         self.legend = QLabel(wordWrap=True)  # the panel places it
         self.legend.hide()

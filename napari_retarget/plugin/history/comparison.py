@@ -16,7 +16,7 @@ class Comparison:
         if share == 0 or history.result_layer is None:
             self.layers.delete_all()
             return
-        left = history.sides()[-1].left
+        left = history.shown_planes()[-1].left
         channels = [layer for layer in history.followers.layers if hasattr(layer, "rgb") and layer.visible]
         heights = {layer: height for height, layer in enumerate(history.viewer.layers)}
         from_the_bottom = sorted([history.source, *channels], key=lambda layer: heights.get(layer, -1))

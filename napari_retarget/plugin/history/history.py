@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any, NamedTuple
 from weakref import WeakSet
 
@@ -12,10 +13,11 @@ from napari.utils.events import EventEmitter
 from ...core.lazy import is_lazy
 from ...core.outlines import transformed
 from ...core.progress import Progress
-from ...core.types import Array, Shape
+from ...core.types import AnyArray, Array, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings
-from ...mapping.result import Preview
+from ...operations.recipe import Recipe
+from ...operations.results import Preview
 from ..layers.calibration import Calibration
 from ..layers.outcome import Outcome, Overlay
 from ..layers.overlays import put_overlay
@@ -24,12 +26,12 @@ from ..layers.picture_files import ORIGIN, origin_of
 from ..layers.planes import Plane, displayed_axes, faces_viewer, full_data, placement, plane_matrix
 from ..layers.replay import Replayer, replayer_between
 from ..layers.room import first_free_column, fit_to_view, is_in_view
-from ..layers.script import whole_script
+from ..layers.script import script_of
 from . import painted
 from .followers import Copies, Followers
 from .painted import PaintedMarks
 from .shapes import paint_shapes_of_result
-from .sides import Side
+from .step_planes import StepPlane
 from .steps import Step
 
 RESULT = "result"
@@ -118,35 +120,46 @@ class History:
         return self._last.number
 
     @property
+    def recipe(self) -> Recipe:
+        """Of all the edits that lead to the current step."""
+        return reduce(Recipe.then, (step.recipe for step in self.current.lineage))
+
+    @property
     def script(self) -> str:
-        steps = [step.lines for step in self.current.lineage[1:]]
-        return whole_script(self.source, steps, is_deleted=self.source not in self.viewer.layers)
+        return script_of(self.recipe, self.source, self.viewer)
 
-    def side(self, step: Step, left: int = 0) -> Side:
-        return Side.showing(step, Plane.of(self.source, self.viewer, self.axes), left)
+    def plane_of(self, step: Step, left: int = 0) -> StepPlane:
+        return StepPlane.showing(step, Plane.of(self.source, self.viewer, self.axes), left)
 
-    def sides(self) -> list[Side]:
+    def shown_planes(self) -> list[StepPlane]:
         """The source, and the result if there is one."""
         plane = Plane.of(self.source, self.viewer, self.axes)
-        result = [] if self.result_layer is None else [Side.showing(self.current, plane, self._left)]
-        return [Side.showing(self.first, plane, 0), *result]
+        result = [] if self.result_layer is None else [StepPlane.showing(self.current, plane, self._left)]
+        return [StepPlane.showing(self.first, plane, 0), *result]
 
-    def side_at(self, world: Any) -> Side | None:
-        return next((side for side in self.sides()[::-1] if side.holds(side.position(world))), None)
+    def plane_at(self, world: Any) -> StepPlane | None:
+        return next(
+            (
+                step_plane
+                for step_plane in self.shown_planes()[::-1]
+                if step_plane.holds(step_plane.position(world))
+            ),
+            None,
+        )
 
     def staging(self) -> Callable[[Step, Progress], State]:
         """Note the layers now. The returned function gets a step ready to be shown, on any thread."""
         if self.result_layer is None:
-            self._left = first_free_column(self.side(self.first), self.viewer, self._own_copies())
+            self._left = first_free_column(self.plane_of(self.first), self.viewer, self._own_copies())
         copy = self.followers.copying()
-        source = self.side(self.first)
+        source = self.plane_of(self.first)
         calibration = Calibration(self.source, self.axes, self.viewer)
 
         def stage(step: Step, progress: Progress) -> State:
             chain = step.chain_from(self.first)
             if isinstance(chain, Mappings) and is_lazy(step.data):
                 # This decodes the frames and loads the kernels that the main thread is about to need.
-                Side.showing(step, source, 0).read()
+                StepPlane.showing(step, source, 0).read()
             copies = copy(chain if step.is_shared else None, progress)
             return State(step, chain, copies, *calibration.after(_geometry(step, chain)))
 
@@ -155,7 +168,7 @@ class History:
     def show(self, state: State) -> Iterator[None]:
         """Make a step the current one. A new step takes the place of those that could have been redone."""
         step = state.step
-        paint_shapes_of_result(self.source, self.sides(), self.marks, self.viewer)
+        paint_shapes_of_result(self.source, self.shown_planes(), self.marks, self.viewer)
         if step not in self._last.lineage:
             self._last = step
             self.marks.leave_dropped_steps(step)
@@ -172,10 +185,10 @@ class History:
         self.changed()
         yield
 
-    def preview(self, edited: Side, outcome: Outcome) -> None:
+    def preview(self, edited: StepPlane, outcome: Outcome) -> None:
         """Show a small picture in place of the result, without making a step of it."""
         assert isinstance(outcome.result, Preview)
-        paint_shapes_of_result(self.source, self.sides(), self.marks, self.viewer)
+        paint_shapes_of_result(self.source, self.shown_planes(), self.marks, self.viewer)
         self.followers.hide()
         units, _ = Calibration(self.source, self.axes, self.viewer).after(None)
         self._put_result(*edited.step.data_after(edited, outcome), outcome.result.shape, units)
@@ -194,7 +207,7 @@ class History:
 
     def lies_on_source(self, layer: Any) -> bool:
         """Whether a layer of pixels covers the source exactly, or any other has an item on it."""
-        source = self.side(self.first)
+        source = self.plane_of(self.first)
         if not faces_viewer(layer, self.viewer):
             return False
         axes = displayed_axes(layer, self.viewer)
@@ -205,11 +218,13 @@ class History:
 
     def show_marks(self, even_if_none: bool = False) -> None:
         if self.marks.all or self.marks_layer is not None or even_if_none:
-            self.put_overlay(self._layers, self.marks.overlay(self.sides()))
+            self.put_overlay(self._layers, self.marks.overlay(self.shown_planes()))
 
     def put_overlay(self, layers: OwnedLayers, overlay: Overlay, corner: Array | None = None) -> None:
         """Show an overlay that begins at `corner`, which is counted from the source's."""
-        put_overlay(layers, overlay, self.source, self.side(self.first), (0, 0) if corner is None else corner)
+        put_overlay(
+            layers, overlay, self.source, self.plane_of(self.first), (0, 0) if corner is None else corner
+        )
 
     def _shown(self) -> tuple[Any, Any, Mapping | Mappings | None]:
         return self.source, self.result_layer, self.chain if self.current.is_shared else None
@@ -218,7 +233,7 @@ class History:
         return [self.followers.copy_of(layer) for layer in self.followers.layers]
 
     def _replayer(self, layer: Any) -> Replayer:
-        source, result = self.side(self.first), self.side(self.first, self._left)
+        source, result = self.plane_of(self.first), self.plane_of(self.first, self._left)
         return replayer_between(
             layer, self._axes_from_the_end(), source.to_world, result.to_world, self.source, self.viewer
         )
@@ -227,17 +242,17 @@ class History:
         return self.axes[0] - self.source.ndim, self.axes[1] - self.source.ndim
 
     def _about(self) -> dict[str, Any]:
-        about = self.current.about | {"source": self.source.name}
+        about = self.current.about | {"source": self.source.name, "recipe": self.recipe}
         if not self.current.is_shared:
             return about
-        to_world = self.side(self.first).to_own_world
+        to_world = self.plane_of(self.first).to_own_world
         return about | {"mapping": self.chain, "source_to_world": to_world, "axes": self._axes_from_the_end()}
 
     def _put_result(
-        self, data: Any, index: tuple[int | slice, ...] | None, shape: Shape, units: list[Any]
+        self, data: AnyArray, index: tuple[int | slice, ...] | None, shape: Shape, units: list[Any]
     ) -> Any:
         """`data` has all the source's axes. If only the plane at `index` was edited, so has the layer."""
-        plane: Plane = replace(self.side(self.first), units=units)
+        plane: Plane = replace(self.plane_of(self.first), units=units)
         zoom = np.divide(shape, [data.shape[axis] for axis in self.axes])
         if index is not None:
             plane = plane.at([place for place in index if isinstance(place, int)])
@@ -256,7 +271,7 @@ class History:
 
     def _on_slider(self, event: Any) -> None:
         """The marks are one flat picture, so those that move are drawn again for each frame."""
-        if not self.can_go_on or (time := self.side(self.first).time) == self._time:
+        if not self.can_go_on or (time := self.plane_of(self.first).time) == self._time:
             return
         self._time = time
         has_moved = isinstance(self.chain, Mappings)

@@ -11,7 +11,7 @@ from ..layers.owned import Later, OwnedLayers
 from ..layers.planes import embedded
 from ..layers.room import GAP
 from .history import LOOK, History
-from .sides import Side
+from .step_planes import StepPlane
 
 INPUT = "input"
 
@@ -68,7 +68,7 @@ class Outputs:
         self._delete_unwanted()
 
     def show(
-        self, overlays: Sequence[Overlay | Offer], edited: Side, picture: Array | None
+        self, overlays: Sequence[Overlay | Offer], edited: StepPlane, picture: Array | None
     ) -> Iterator[None]:
         """Show the overlays of an edit of `edited`. Its `picture` is given unless it is the source's."""
         assert self.history is not None
@@ -109,7 +109,7 @@ class Outputs:
         layer = self._sketches.get(overlay.name)
         if layer is not None and overlay.kind != "image":
             if len(overlay.data) or len(layer.data):
-                layer.data = embedded(overlay.data, overlay.kind, self.history.side(self.history.first))
+                layer.data = embedded(overlay.data, overlay.kind, self.history.plane_of(self.history.first))
         elif len(overlay.data):
             self.history.put_overlay(self._sketches, overlay)
 
@@ -135,11 +135,11 @@ class Outputs:
     def _corner(self, overlay: Overlay) -> Array:
         """From top to bottom lie the source, the input if that is another picture, and what is "below"."""
         assert self.history is not None
-        sides = self.history.sides()
-        gap = GAP * sides[0].shape[1]
-        under_source = max(side.shape[0] for side in sides) + gap
+        step_planes = self.history.shown_planes()
+        gap = GAP * step_planes[0].shape[1]
+        under_source = max(step_plane.shape[0] for step_plane in step_planes) + gap
         if overlay.place == "result":
-            return sides[-1].corner
+            return step_planes[-1].corner
         if overlay.place == "input":
             return np.array([0 if self._input is None else under_source, 0])
         has_input = any(wanted is self._input for wanted in self._wanted())

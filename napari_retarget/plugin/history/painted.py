@@ -11,19 +11,17 @@ from scipy import ndimage
 from ...core.boxes import bounds
 from ...core.types import Array, Mask
 from ...methods.tear.objects import foot
+from ...operations.finding import deepest_pixel
 from ..layers.marks import FACE_OPACITY, ROLES
 from ..layers.outcome import Overlay
-from ..layers.script import Selection
 from .carrying import carried, common_step
-from .sides import Side
+from .step_planes import StepPlane
 from .steps import Step
-from .tracks import Track
+from .tracks import Click, Track
 
 NAME = "painted marks"
 RIVALS = {"protect": "remove", "remove": "protect"}  # no pixel can have both roles
 EDGE_SHARE = 1 / 300  # an outline's width, as a share of the picture's longer side
-
-Click = tuple[int, int]
 
 
 @dataclass(eq=False)
@@ -40,12 +38,16 @@ class Mark:
     shows_foot: bool = False  # whether a handle is proposed where it stands
     time: int = 0  # the frame that the mask lies on
     earlier: dict[int, Mask] = field(default_factory=dict)  # the user's masks on other frames
+    is_whole_frame: bool = True  # whether its plane is all that its frame holds. It is not if there is depth
     _track: Track | None = None
+    _mask_of_track: Mask | None = None
 
     @property
     def track(self) -> Track:
-        if self._track is None or self._track.given.get(self.time) is not self.mask:
-            self._track = Track(self.earlier | {self.time: self.mask})
+        if self._track is None or self._mask_of_track is not self.mask:
+            clicks = (self.include, self.exclude) if self.is_whole_frame else ((), ())
+            self._track = Track(self.earlier | {self.time: self.mask}, self.time, *clicks)
+            self._mask_of_track = self.mask
         return self._track
 
     @property
@@ -62,19 +64,14 @@ class Mark:
         if (read := self.track.read) is not None and time != self.time:
             self.earlier = self.track.given
             self.mask, self.time = read(time), time
-            self._track = Track(self.earlier | {time: self.mask}, read)
-            self.include, self.exclude = (_deepest(self.mask),) if self.mask.any() else (), ()
+            self._mask_of_track = self.mask  # nothing has been corrected yet
+            self.include, self.exclude = (deepest_pixel(self.mask),) if self.mask.any() else (), ()
 
     def repaint(self, mask: Mask, step: Step, time: int) -> None:
         self.move_to(time)
         self.earlier = {frame: carried(old, self.step, step, frame) for frame, old in self.earlier.items()}
         self.mask, self.step = mask, step
         self.include = self.exclude = ()
-
-
-def _deepest(mask: Mask) -> Click:
-    depth = ndimage.distance_transform_cdt(np.pad(mask, 1))[1:-1, 1:-1]
-    return divmod(int(depth.argmax()), mask.shape[1])
 
 
 class PaintedMarks:
@@ -84,39 +81,50 @@ class PaintedMarks:
     def of(self, role: str) -> list[Mark]:
         return [mark for mark in self.all if mark.role == role]
 
-    def shown_on(self, side: Side) -> list[Mark]:
-        return [mark for mark in self.all if mark.is_on_result == side.is_result]
+    def shown_on(self, step_plane: StepPlane) -> list[Mark]:
+        return [mark for mark in self.all if mark.is_on_result == step_plane.is_result]
 
-    def selections(self, step: Step) -> list[Selection]:
-        clicked = [mark for mark in self.all if mark.include and mark.step is step]
-        return [Selection(mark.mask, mark.include, mark.exclude) for mark in clicked]
-
-    def add(self, role: str, mask: Mask, side: Side) -> Mark:
+    def add(self, role: str, mask: Mask, step_plane: StepPlane) -> Mark:
         if role in RIVALS:
-            self.erase(mask, side, RIVALS[role])
-        self.all.append(Mark(role, mask, side.step, side.is_result, time=side.time))
+            self.erase(mask, step_plane, RIVALS[role])
+        is_whole_frame = all(
+            step_plane.data.shape[axis] == 1 for axis in step_plane.others if axis != step_plane.time_axis
+        )
+        self.all.append(
+            Mark(
+                role,
+                mask,
+                step_plane.step,
+                step_plane.is_result,
+                time=step_plane.time,
+                is_whole_frame=is_whole_frame,
+            )
+        )
         return self.all[-1]
 
-    def paint(self, role: str, stroke: Mask, side: Side) -> Mark:
+    def paint(self, role: str, stroke: Mask, step_plane: StepPlane) -> Mark:
         """Add a stroke. It becomes one mark with those of its role that it touches."""
         mask = stroke
         earlier: dict[int, Mask] = {}
-        for mark in self.shown_on(side):
-            if mark.role == role and ((own := mark.on(side.step, side.time)) & stroke).any():
+        for mark in self.shown_on(step_plane):
+            if mark.role == role and ((own := mark.on(step_plane.step, step_plane.time)) & stroke).any():
                 mask = mask | own
-                mark.repaint(own, side.step, side.time)
+                mark.repaint(own, step_plane.step, step_plane.time)
                 for time, old in mark.earlier.items():
                     earlier[time] = earlier.get(time, False) | old
                 self.all.remove(mark)
-        joined = self.add(role, mask, side)
+        joined = self.add(role, mask, step_plane)
         joined.earlier = earlier
         return joined
 
-    def erase(self, stroke: Mask, side: Side, role: str | None = None) -> None:
+    def erase(self, stroke: Mask, step_plane: StepPlane, role: str | None = None) -> None:
         """Take a stroke from the marks of one role, or of all. A handle or a line that it touches goes."""
-        for mark in self.shown_on(side):
-            if role in (None, mark.role) and ((own := mark.on(side.step, side.time)) & stroke).any():
-                mark.repaint(own & ~stroke, side.step, side.time)
+        for mark in self.shown_on(step_plane):
+            if (
+                role in (None, mark.role)
+                and ((own := mark.on(step_plane.step, step_plane.time)) & stroke).any()
+            ):
+                mark.repaint(own & ~stroke, step_plane.step, step_plane.time)
                 if mark.polyline is not None or not any(one.any() for one in mark.track.given.values()):
                     self.all.remove(mark)
 
@@ -135,17 +143,17 @@ class PaintedMarks:
         for mark in self.all:
             mark.is_on_result = False
 
-    def overlay(self, sides: Sequence[Side]) -> Overlay:
+    def overlay(self, step_planes: Sequence[StepPlane]) -> Overlay:
         """One picture of all marks, which reaches from the source's corner over the result."""
-        height = max(side.shape[0] for side in sides)
-        shades = np.zeros((height, sides[-1].left + sides[-1].shape[1]), np.uint8)
-        edge_width = max(1, round(EDGE_SHARE * max(sides[0].shape)))
-        for side in sides:
-            for mark in self.shown_on(side):
-                if (mask := mark.on(side.step, side.time)).any():
+        height = max(step_plane.shape[0] for step_plane in step_planes)
+        shades = np.zeros((height, step_planes[-1].left + step_planes[-1].shape[1]), np.uint8)
+        edge_width = max(1, round(EDGE_SHARE * max(step_planes[0].shape)))
+        for step_plane in step_planes:
+            for mark in self.shown_on(step_plane):
+                if (mask := mark.on(step_plane.step, step_plane.time)).any():
                     box = bounds(mask)
                     inner = ndimage.minimum_filter(mask[box], 2 * edge_width + 1, mode="constant")
-                    covered = shades[:, side.left :][box]
+                    covered = shades[:, step_plane.left :][box]
                     covered[mask[box]] = edge_shade(mark.role)
                     covered[inner] = face_shade(mark.role)
                     if mark.shows_foot:

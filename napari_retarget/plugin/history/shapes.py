@@ -13,17 +13,19 @@ from ...core.types import Array, Mask
 from ..layers.marks import OWNER, ROLE, ROLES, has_roles, is_marks_for, placed_outlines
 from ..layers.planes import faces_viewer
 from .painted import PaintedMarks
-from .sides import Side
+from .step_planes import StepPlane
 
 TOLERANCE = 0.7  # pixels by which a polygon may leave the outline of its mask
 
 
-def paint_shapes_of_result(source: Any, sides: Sequence[Side], marks: PaintedMarks, viewer: Any) -> None:
+def paint_shapes_of_result(
+    source: Any, step_planes: Sequence[StepPlane], marks: PaintedMarks, viewer: Any
+) -> None:
     """Turn the shapes that lie on the result into painted marks, which stay on their pixels when it changes.
 
     The user's own layers are left as they are.
     """
-    if not (result := sides[-1]).is_result:
+    if not (result := step_planes[-1]).is_result:
         return
     for layer in viewer.layers:
         is_ours = has_roles(layer) and OWNER in layer.metadata and is_marks_for(layer, source)

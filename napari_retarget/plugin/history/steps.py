@@ -9,11 +9,13 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.lazy import is_lazy
-from ...core.types import Array, Shape
+from ...core.types import AnyArray, Array, Shape
+from ...mapping.chaining import chained
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings, mapping_at
-from ...mapping.result import Result
 from ...mapping.steps import Copy, Resample
+from ...operations.recipe import Recipe
+from ...operations.results import Result
 from ..layers.outcome import Outcome
 from ..layers.planes import Plane
 
@@ -25,12 +27,12 @@ class Step:
     """A picture, and the edit that made it from its parent's. The first step is the source itself."""
 
     parent: "Step | None"
-    data: Any  # with all the source's axes
+    data: AnyArray  # with all the source's axes
     own_mapping: Mapping | Mappings
     index: tuple[int | slice, ...] | None = None  # the source's plane, if only that one was edited
     is_shared: bool = True  # whether one chain of mappings holds for all its planes
     about: dict[str, Any] = field(default_factory=dict)  # for the result's metadata
-    lines: str = ""  # of Python, which repeat the edit
+    recipe: Recipe = field(default_factory=Recipe)  # of its own edit
     memory: int = 0  # the bytes that it and the steps before it hold in memory
     time: int = 0  # the frame of the plane at `index`
 
@@ -46,7 +48,7 @@ class Step:
         image = outcome.result.image
         return np.expand_dims(image, plane.others) if plane.others else image, self.index or plane.index
 
-    def next(self, plane: Plane, outcome: Outcome, lines: str) -> "Step":
+    def next(self, plane: Plane, outcome: Outcome) -> "Step":
         """The step that `outcome` makes of this one, whose `plane` was edited."""
         result = outcome.result
         assert isinstance(result, Result)
@@ -67,7 +69,15 @@ class Step:
         }
         is_shared = self.is_shared and outcome.shared
         return Step(
-            self, data, replace(mapping), index, is_shared, about, lines, self.memory + size, plane.time
+            self,
+            data,
+            replace(mapping),
+            index,
+            is_shared,
+            about,
+            result.recipe,
+            self.memory + size,
+            plane.time,
         )
 
     @property
@@ -92,11 +102,6 @@ class Step:
         """How many edits lead to it."""
         return len(self.lineage) - 1
 
-    @property
-    def follows(self) -> bool:
-        """Whether its edit followed motion."""
-        return isinstance(self.own_mapping, Mappings)
-
     def chain_from(self, earlier: "Step") -> Mapping | Mappings:
         """The mapping from the picture of a step in its lineage to its own, or one for each frame."""
         mappings = [step.mapping for step in self.lineage[earlier.number + 1 :]]
@@ -109,27 +114,7 @@ class Step:
         """The same for one frame. Where it borrowed from other frames, those are further sources."""
         mappings = [step.mapping for step in self.lineage[earlier.number + 1 :]]
         singles = [mapping_at(one, time) if isinstance(one, Mappings) else one for one in mappings]
-        return reduce(_chained, singles) if singles else Mapping.identity(self.shape)
-
-
-def _chained(earlier: Mapping, later: Mapping) -> Mapping:
-    """Like `earlier.then(later)`, but `later` may copy from other images too.
-
-    They become further sources. If `earlier` is a warp, the two become one, which softens the stitches.
-    """
-    if len(later.source_shapes) == 1:
-        return earlier.then(later)
-    is_own = later.source_index == 0
-    rows, columns = np.rint(later.coordinates[is_own]).astype(int).T
-    coordinates = later.coordinates.copy()
-    coordinates[is_own] = earlier.coordinates[rows, columns]
-    source_index = later.source_index + len(earlier.source_shapes) - 1
-    source_index[is_own] = earlier.source_index[rows, columns]
-
-    shapes = earlier.source_shapes + later.source_shapes[1:]
-    if all(isinstance(step, Copy) for step in earlier.steps):
-        coordinates = coordinates.astype(int)
-    return Mapping.from_coordinates(coordinates, *shapes, source_index=source_index)
+        return reduce(chained, singles) if singles else Mapping.identity(self.shape)
 
 
 def _array(step: Copy | Resample) -> Array:

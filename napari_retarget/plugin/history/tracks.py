@@ -1,30 +1,43 @@
-"""A painted mark, carried through all the frames of a stack."""
+"""A painted mark as a pick, which can be tracked through all the frames of a stack."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ...core.progress import Progress, part
 from ...core.types import Mask
-from ...mapping.clip import Clip, Masks
-from ...motion.tracking.track import track
-from ..layers.planes import Plane
+from ...mapping.clip import Masks
+from ...operations import finding
+from ...operations.pick import Pick
+from ..layers.planes import FINDINGS, Plane
+
+Click = tuple[int, int]
 
 
-@dataclass(eq=False)
 class Track:
-    """It stands for one state of a mark. A mark that is changed gets a new one."""
+    """It stands for one state of a mark. A mark that is changed gets a new one.
 
-    given: dict[int, Mask]  # the user's masks, by frame
-    read: Masks | None = None  # once it has been followed
+    `given` are the user's masks, by frame. If there are clicks, they selected the mask of the frame `time`.
+    """
 
-    def follow(self, clip: Clip, progress: Progress) -> Masks:
-        """The work is done only once. It may be done on any thread."""
-        if self.read is None:
-            self.read = track(clip, self.given, progress)
-        return self.read
+    def __init__(
+        self, given: dict[int, Mask], time: int, include: Sequence[Click], exclude: Sequence[Click]
+    ) -> None:
+        self.given = given
+        corrections = [Pick(frame=frame, mask=mask) for frame, mask in given.items() if frame != time]
+        if include:
+            self.pick = Pick(include, exclude, frame=time, corrections=corrections)
+            FINDINGS.selected[self.pick] = given[time]
+        else:
+            self.pick = Pick(frame=time, mask=given[time], corrections=corrections)
+
+    @property
+    def read(self) -> Masks | None:
+        """Of its mask on each frame, once it has been tracked."""
+        return FINDINGS.tracked.get(self.pick)
 
 
 def follow_all(tracks: Sequence[tuple[Track, Plane]], progress: Progress) -> None:
-    """Follow each track through the stack of its plane."""
+    """Track each through the stack of its plane, unless that has been done."""
     for number, (one, plane) in enumerate(tracks):
-        one.follow(plane.clip, part(progress, number / len(tracks), (number + 1) / len(tracks)))
+        finding.tracked(
+            one.pick, plane.source, part(progress, number / len(tracks), (number + 1) / len(tracks))
+        )

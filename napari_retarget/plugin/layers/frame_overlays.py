@@ -6,7 +6,7 @@ import numpy as np
 from napari.utils import Colormap
 
 from ...core.lazy import lazy_frames, with_axes_moved
-from ...core.types import Array
+from ...core.types import AnyArray, Array
 from ...mapping.clip import Frames
 from ...mapping.mappings import Mappings
 from ...mapping.stages import Borrowing
@@ -24,11 +24,12 @@ LEGEND = (
 )
 
 
-def borrowing(mappings: Mappings, plane: Plane) -> Offer:
+def borrowing(mappings: Mappings, plane: Plane) -> list[Offer]:
     """How many frames away each borrowed pixel was seen, and in magenta what no frame shows."""
     # `mappings.source_frames` follows every pixel of a frame, which is too slow for the time slider.
-    (stage,) = mappings.stages
-    assert isinstance(stage, Borrowing)
+    stage, *later = mappings.stages
+    if later or not isinstance(stage, Borrowing):
+        return []
 
     def frames_away(time: int) -> Array:
         patch, away = stage.patch(time), np.full(stage.shape, np.nan, np.float32)
@@ -48,17 +49,17 @@ def borrowing(mappings: Mappings, plane: Plane) -> Offer:
         )
 
     furthest = min(FURTHEST, len(mappings))
-    return Offer(
-        "borrowed pixels",
-        lambda: [
+
+    def overlays() -> list[Overlay]:
+        return [
             overlay("frames away", frames_away, np.float32, EARLIER_OR_LATER, [-furthest, furthest]),
             overlay("guessed", guessed, np.uint8, GUESSED, [0, 1]),
-        ],
-        LEGEND,
-    )
+        ]
+
+    return [Offer("borrowed pixels", overlays, LEGEND)]
 
 
-def _along_sliders(frames: Any, plane: Plane) -> Any:
+def _along_sliders(frames: AnyArray, plane: Plane) -> Any:
     """(T, H, W) with the axes of the plane's layer. Along other sliders than time, it repeats."""
     assert plane.time_axis is not None
     rest = [axis for axis in plane.others if axis != plane.time_axis]

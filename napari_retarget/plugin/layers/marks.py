@@ -8,7 +8,7 @@ from napari.layers import Shapes
 from napari.utils.colormaps.standardize_color import transform_color
 
 from ...core.outlines import Outline, transformed
-from ...core.types import Shape
+from ...core.types import AnyArray, Shape
 from .planes import Plane, current_position, displayed_axes, full_data, plane_matrix
 
 ROLE = "role"  # the Shapes feature that says what a shape means
@@ -33,7 +33,9 @@ ROLES = {
 }
 
 
-def marks_layer_arguments(name: str, roles: Sequence[str], image: Any, image_shape: Shape) -> dict[str, Any]:
+def marks_layer_arguments(
+    name: str, roles: Sequence[str], image: AnyArray, image_shape: Shape
+) -> dict[str, Any]:
     """For a Shapes layer whose shapes have `roles`, on the array `image`."""
     colours = [ROLES[role].colour for role in roles] or [ROLES["protect"].colour]
     return {
@@ -47,7 +49,7 @@ def marks_layer_arguments(name: str, roles: Sequence[str], image: Any, image_sha
     }
 
 
-def cut_out_arguments(name: str, role: str, image: Any) -> dict[str, Any]:
+def cut_out_arguments(name: str, role: str, image: AnyArray) -> dict[str, Any]:
     """For a Labels layer whose labels have `role`, on the array `image`."""
     return {"name": f"{name} cut-out", "opacity": 0.4, "metadata": {OWNER: id(image), ROLE: role}}
 
@@ -56,7 +58,7 @@ def has_roles(layer: Any) -> bool:
     return isinstance(layer, Shapes) and ROLE in layer.features
 
 
-def is_marks_for(layer: Any, image: Any, role: str = "") -> bool:
+def is_marks_for(layer: Any, image: AnyArray, role: str = "") -> bool:
     """Whether `layer` has roles or is a cut-out for `role`, and was not made for another image."""
     if image is None or not (has_roles(layer) or layer.metadata.get(ROLE) == role):
         return False

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from ...core.progress import Progress
-from ...core.types import Array
+from ...core.types import AnyArray, Array
 from ...mapping.mappings import Mappings
-from ...mapping.result import Preview, Result
-from .planes import Plane
-from .script import Call
+from ...operations.request import Request
+from ...operations.results import Preview, Result
+from ...operations.running import Preparation
 
 Place = Literal["input", "result", "below"]  # on the picture that was edited, on the result, or under them
 
@@ -49,15 +49,18 @@ class Outcome(NamedTuple):
     overlays: Sequence[Overlay | Offer] = ()  # a bare overlay, such as a handle to drag, is always shown
     summary: str = ""
     adopt: Callable[[], None] = lambda: None  # runs on the main thread, unless the work was abandoned
-    call: Call | None = None  # what a script would do to get the result
-    stack: Any = None  # shown in place of the result's one plane
-    plane_calls: Sequence[tuple[Plane, Call]] = ()  # if each plane of the stack was solved by itself
+    stack: AnyArray = None  # shown in place of the result's one plane
     mappings: Mappings | None = None  # if the edit followed motion
-
-    @property
-    def shared(self) -> bool:
-        """Whether the edit can be replayed on all that is shown."""
-        return not self.plane_calls
+    shared: bool = True  # whether the edit can be replayed on all that is shown
 
 
 Work = Callable[[Progress], Outcome]
+
+
+class Intent(NamedTuple):
+    """What a panel's controls ask for. It is noted on the main thread, and its functions run on another."""
+
+    request: Callable[[Progress], Request]
+    explain: Callable[[Result, Request], Outcome] = lambda result, request: Outcome(result)
+    # A panel whose result can be dragged solves the prepared request itself, and keeps what it needs.
+    solve_live: Callable[[Preparation, Progress], Outcome] | None = None

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer
 
+from ...core.types import AnyArray
+
 PLUGIN = "napari-retarget"
 METADATA = "retarget"  # the key of what a layer's metadata says about it
 
@@ -20,7 +22,7 @@ def overlay_metadata(name: str) -> dict[str, Any]:
     return {"metadata": {METADATA: {"overlay": name}}}
 
 
-def new_layer(data: Any, arguments: dict[str, Any], kind: str) -> Any:
+def new_layer(data: AnyArray, arguments: dict[str, Any], kind: str) -> Any:
     """As `Layer.create`, which does not take the `contour` of Labels."""
     layer = Layer.create(data, {name: value for name, value in arguments.items() if name != "contour"}, kind)
     assign(layer, {name: value for name, value in arguments.items() if name == "contour"})
@@ -67,7 +69,7 @@ class OwnedLayers:
         self,
         key: Hashable,
         kind: str,
-        data: Any,
+        data: AnyArray,
         fixed: dict[str, Any],
         changing: dict[str, Any],
         index: int | None = None,

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.lazy import unlabelled
+from ...core.types import AnyArray
 from ...files.edited import edited
 from ...files.formats import CLIP_FORMATS, FORMATS
 from ...files.metadata.model import Metadata
@@ -94,7 +95,7 @@ def opened(path: Path) -> LayerData:
     return pixels, settings, "image"
 
 
-def as_picture(data: Any, is_rgb: bool, origin: Origin | None) -> Picture:
+def as_picture(data: AnyArray, is_rgb: bool, origin: Origin | None) -> Picture:
     """A layer's full-size `data`, upright, with whatever its file said that is still true."""
     pixels = unlabelled(data)
     slider_count = pixels.ndim - 2 - is_rgb

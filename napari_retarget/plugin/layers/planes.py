@@ -12,13 +12,14 @@ from ...core.checks import check_pixel_count, size_text
 from ...core.errors import InputError
 from ...core.lazy import as_dask, is_lazy, unlabelled
 from ...core.progress import Progress, silent
-from ...core.types import Array, Shape
+from ...core.types import AnyArray, Array, Shape
 from ...mapping.clip import Clip
 from ...mapping.stacks import Guide, Stack
-from ...operations.stacks import summed_up
+from ...operations.source import Findings, Source
 
 EAGER_BYTES = 64 * 2**20
 IN_3D = "The viewer is in 3D. Switch it to 2D to choose a plane."
+FINDINGS = Findings()  # a pick is only ever used on the picture that it was made on, so all planes share this
 
 
 def full_data(layer: Any) -> Any:
@@ -91,7 +92,7 @@ def plane_matrix(layer: Any, axes: tuple[int, int], viewer: Any) -> Array:
 class Plane:
     """Taken on the main thread without reading any pixels; `read` may then run on another."""
 
-    data: Any  # at full resolution; may be lazy
+    data: AnyArray  # at full resolution; may be lazy
     index: tuple[int | slice, ...]
     axes: tuple[int, int]
     to_world: Array  # in the units that the viewer had when the plane was taken
@@ -100,7 +101,9 @@ class Plane:
     units: Sequence[Any]
     viewer: Any
     summed: bool = False  # whether it stands for all the layer's planes, and reads as their guide
-    follows: bool = False  # whether an edit of it is to follow motion through the layer's frames
+    solve: Any = (
+        None  # how an edit of it is to reach all planes, as a request says it. None for this one alone
+    )
     _guides: list[Guide] = field(default_factory=list, init=False)
 
     @classmethod
@@ -167,9 +170,14 @@ class Plane:
         return Stack.checked(self.whole, self.axes, -1 if self.rgb else None, self.alpha)
 
     @property
-    def stack_arguments(self) -> dict[str, Any]:
-        """For a public call on `whole`."""
-        return {"axes": self.axes, "channel_axis": -1 if self.rgb else None, "alpha": self.alpha}
+    def source(self) -> Source:
+        """All its planes, for a request to be run on."""
+        return Source(self.stack, shown_plane=self.place, findings=FINDINGS, guides=self._guides)
+
+    @property
+    def place(self) -> tuple[int, ...]:
+        """Its index along the `others`."""
+        return tuple(cast(int, self.index[axis]) for axis in self.others)
 
     @property
     def clip(self) -> Clip:
@@ -196,9 +204,7 @@ class Plane:
         return size_text((width, height) if self.is_transposed else (height, width))
 
     def guide(self, progress: Progress = silent) -> Guide:
-        if not self._guides:
-            self._guides.append(summed_up(self.stack, progress))
-        return self._guides[0]
+        return self.source.guide(progress)
 
     def read(self) -> Array:
         check_pixel_count(self.shape, "The image")

@@ -13,7 +13,7 @@ from ...core.checks import size_text
 from ...core.errors import InputError
 from ...core.outlines import Outline, transformed
 from ...core.progress import Progress
-from ...core.types import Array, Shape
+from ...core.types import AnyArray, Array, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings
 from .calibration import Calibration
@@ -31,7 +31,7 @@ NO_FRAMES = "The layer {!r} has no frames, so it cannot follow an edit that chan
 
 
 class Replayed(NamedTuple):
-    data: Any
+    data: AnyArray
     arguments: dict[str, Any]
     kind: str
     remark: str = ""
@@ -60,7 +60,7 @@ def replay(result: Any, layer: Any, viewer: Any) -> Callable[[Progress], Replaye
 
 
 def replayer_between(
-    layer: Any, axes_from_the_end: tuple[int, int], source: Array, result: Array, stack: Any, viewer: Any
+    layer: Any, axes_from_the_end: tuple[int, int], source: Array, result: Array, stack: AnyArray, viewer: Any
 ) -> Replayer:
     """For any mapping between two pictures. `source` and `result` lead from their pixels to the world.
 
@@ -81,7 +81,7 @@ def index_like(layer: Any, source: Any, result: Any, viewer: Any) -> int:
 
 
 def _replayer(
-    layer: Any, axes: tuple[int, int], into: Array, back: Array, stack: Any, viewer: Any
+    layer: Any, axes: tuple[int, int], into: Array, back: Array, stack: AnyArray, viewer: Any
 ) -> Replayer:
     """`into` leads from the layer's coordinates to the source's, and `back` from the result's to its own."""
     replay_content = _content_replayer(layer, axes, into, back, stack, viewer)
@@ -95,7 +95,7 @@ def _replayer(
 
 
 def _content_replayer(
-    layer: Any, axes: tuple[int, int], into: Array, back: Array, stack: Any, viewer: Any
+    layer: Any, axes: tuple[int, int], into: Array, back: Array, stack: AnyArray, viewer: Any
 ) -> Replayer:
     arguments = {name: getattr(layer, name) for name in LOOKS if hasattr(layer, name)}
     arguments["name"] = f"{layer.name} mapped"
@@ -128,7 +128,9 @@ def _content_replayer(
     return _shapes(carry, layer, list(axes), arguments, SPACING / np.linalg.norm(into[:2, :2], 2))
 
 
-def _timing(layer: Any, axes: tuple[int, int], stack: Any, viewer: Any) -> Callable[[Array], Array] | None:
+def _timing(
+    layer: Any, axes: tuple[int, int], stack: AnyArray, viewer: Any
+) -> Callable[[Array], Array] | None:
     """What gives the frame of `stack` that each point of `layer` lies in. None if they have no time."""
     if stack is None:
         first = next((axis for axis in range(layer.ndim) if axis not in axes), None)

@@ -1,228 +1,124 @@
-"""The Python lines that repeat an edit."""
+"""A recipe as the Python lines that repeat it, for napari's console."""
 
+import base64
 import dataclasses
 import textwrap
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import zlib
+from typing import Any
 
 import numpy as np
+from napari.layers import Image
 
-from ...core.types import Mask
-from .planes import Plane
+from ... import operations
+from ...core.lazy import is_lazy
+from ...core.types import Array
+from ...operations.pick import Several
+from ...operations.recipe import Axes, Recipe
+from ...operations.recipe_file import runs_of
+from ...operations.request import Request
 
 LINE_WIDTH = 100
-MASK_READER = '''
-def mask(shape, edges):
-    """The mask that, read row by row, switches on and off at `edges`."""
-    return (np.searchsorted(edges, np.arange(np.prod(shape)), "right") % 2 == 1).reshape(shape)
-'''
+HELPERS = {
+    "mask": '''
+def mask(shape, runs):
+    """The mask whose pixels, row by row, are unmarked and marked in turn for these `runs`."""
+    return np.repeat(np.arange(len(runs)) % 2 == 1, runs).reshape(shape)
+''',
+    "unpacked": """
+def unpacked(shape, dtype, text):
+    import base64, zlib
+
+    return np.frombuffer(zlib.decompress(base64.b64decode(text)), dtype).reshape(shape)
+""",
+}
+VALUES = "importance", "others"  # the arguments whose arrays are not masks
 
 
-class Code(str):
-    """Text that is written as it is."""
-
-
-class LayerValues(NamedTuple):
-    """Stands for the pixels of a layer that lies on the source, as the earlier steps leave them."""
-
-    name: str
-    followed: tuple[bool, ...]  # for each earlier step, whether it followed motion
-
-
-class TrackedMask(NamedTuple):
-    """Stands for the masks of one object, as the steps since it was marked leave them."""
-
-    given: dict[int, Mask]  # by frame
-    followed: tuple[bool, ...] = ()  # for each of those steps, whether it followed motion
-
-
-class MovingMask(NamedTuple):
-    """Stands for masks (T, H, W), which are the union of these."""
-
-    tracked: list[TrackedMask]
-    still: Mask | None
-    layer: LayerValues | None  # with a plane for each frame
-
-
-GUIDE = Code("guide")
-
-
-class Call(NamedTuple):
-    """`nr.name(**keywords)`, and `then` a method of what that returns. A `Plane` stands for its pixels."""
-
-    name: str
-    keywords: dict[str, Any]
-    then: "Call | None" = None
-
-
-class Selection(NamedTuple):
-    """A mask that `nr.select` gave for these clicks."""
-
-    mask: Mask
-    include: Sequence[tuple[int, int]]
-    exclude: Sequence[tuple[int, int]]
-
-
-def layer_data(name: str) -> Code:
-    return Code(f"viewer.layers[{name!r}].data")
-
-
-def whole_script(source: Any, steps: Sequence[str], is_deleted: bool) -> str:
-    """The lines of all `steps`, for the console of the viewer that holds the layer `source`."""
-    parts = ["import numpy as np\nimport napari_retarget as nr"]
-    if any("= mask(" in lines for lines in steps):
-        parts.append(MASK_READER)
-    remark = "  # that layer was deleted: open it again first" if is_deleted else ""
-    parts.append(f"image = {layer_data(source.name)}{'[0]' if source.multiscale else ''}{remark}")
-    for number, lines in enumerate(steps, 1):
-        is_needed_later = any(f"={_before(number)}," in later for later in steps[number:])
-        parts.append(f"{_before(number)} = image\n{lines}" if is_needed_later else lines)
+def script_of(recipe: Recipe, source: Any, viewer: Any) -> str:
+    """The lines take the data of the layer `source`, and leave the edited picture in the variable `image`."""
+    writer = _Writer([layer for layer in viewer.layers if isinstance(layer, Image) and not layer.multiscale])
+    steps = [writer.step(number, request, recipe.axes) for number, request in enumerate(recipe.requests, 1)]
+    remark = "" if source in viewer.layers else "  # that layer was deleted: open it again first"
+    parts = [
+        "import numpy as np\nimport napari_retarget as nr",
+        *(HELPERS[name] for name in sorted(writer.helpers)),
+        f"image = {_data_of(source)}{'[0]' if source.multiscale else ''}{remark}",
+        *steps,
+    ]
     return "\n\n".join(parts) + "\n"
 
 
-def _before(number: int) -> Code:
-    """The variable that keeps the picture which step `number` edited."""
-    return Code(f"before_step_{number}")
-
-
-def step_lines(
-    call: Call, number: int, plane: Plane, is_replayed: bool, selections: Sequence[Selection]
-) -> str:
-    """The lines of step `number`. They take the variable `image`, and leave the edited one in it.
-
-    With `is_replayed`, the mapping is then applied to every plane of a stack.
-    """
-    writer = _Writer(number, plane, selections)
-    expression = f"nr.{writer.call(call)}"
-    if plane.follows:
-        edited = f"step_{number}.image"
-    elif is_replayed:
-        edited = f"step_{number}.mapping.apply(image, {plane.axes}{_alpha(plane)})"
-    elif plane.others:
-        edited = f"np.expand_dims(step_{number}.image, {plane.others})  # one plane only"
-    else:
-        edited = f"step_{number}.image"
-    return "\n".join([*writer.definitions, f"step_{number} = {expression}", f"image = {edited}"])
-
-
-def each_plane_lines(calls: Sequence[tuple[Plane, Call]], number: int) -> str:
-    """The same for a stack whose planes were each solved by a call of their own."""
-    lines = ["planes = []"]
-    for plane, call in calls:
-        writer = _Writer(number, plane, ())
-        expression = f"nr.{writer.call(call)}"
-        lines += [*writer.definitions, f"planes.append({expression}.image)"]
-    counts = tuple(plane.data.shape[axis] for axis in plane.others)
-    stack = f"np.reshape(planes, {counts} + planes[0].shape)"
-    return "\n".join([*lines, f"image = np.moveaxis({stack}, {tuple(range(len(counts)))}, {plane.others})"])
-
-
-def _alpha(plane: Plane) -> str:
-    return ", alpha=True" if plane.alpha else ""
+def _data_of(layer: Any) -> str:
+    return f"viewer.layers[{layer.name!r}].data"
 
 
 class _Writer:
-    """Writes values as Python. Each mask gets a variable, whose line joins `definitions`."""
+    """Writes values as Python. Each array gets a variable, unless it is the data of one of the `layers`."""
 
-    def __init__(self, number: int, plane: Plane, selections: Sequence[Selection]) -> None:
-        self.definitions: list[str] = []
-        self._mask_count = 0
-        self._number = number
-        self._plane = plane
-        self._selections = selections
+    def __init__(self, layers: list[Any]) -> None:
+        self.helpers: set[str] = set()
+        self._layers = layers
+        self._definitions: list[str] = []  # of the step that is being written
+        self._array_count = 0
 
-    def call(self, call: Call) -> str:
-        given = {
-            name: value
-            for name, value in call.keywords.items()
-            if value is not None and not (name == "alpha" and value is False)
-        }
-        text = f"{call.name}({self._keywords(given)})"
-        return text if call.then is None else f"{text}.{self.call(call.then)}"
-
-    def _keywords(self, values: dict[str, Any]) -> str:
-        return ", ".join(f"{name}={self._text(value)}" for name, value in values.items())
-
-    def _text(self, value: Any) -> str:
-        if isinstance(value, Code):
-            return value
-        if isinstance(value, Plane):
-            return self._picture(value)
-        if isinstance(value, LayerValues):
-            return self._layer(value)
-        if isinstance(value, MovingMask):
-            return self._moving_mask(value)
-        if isinstance(value, np.ndarray) and value.dtype == bool:
-            return self._mask(value)
-        if isinstance(value, np.ndarray | np.generic):
-            return repr(value.tolist())
-        if dataclasses.is_dataclass(value):
-            return f"nr.{type(value).__name__}({self._keywords(_unlike_defaults(value))})"
-        if isinstance(value, list | tuple):
-            entries = ", ".join(map(self._text, value))
-            return f"({entries})" if isinstance(value, tuple) and len(value) > 1 else f"[{entries}]"
-        return repr(value)
-
-    def _layer(self, layer: LayerValues) -> str:
-        text: str = layer_data(layer.name)
-        for number, has_followed in enumerate(layer.followed, 1):
-            mapping = f"mappings[{self._plane.time}]" if has_followed else "mapping"
-            text = f"step_{number}.{mapping}.apply_labels({text})"
-        return text
-
-    def _moving_mask(self, masks: MovingMask) -> str:
-        parts = [] if masks.still is None else [self._mask(masks.still)]
-        parts += map(self._tracked_mask, masks.tracked)
-        if masks.layer is not None:
-            parts.append(f"({self._frames_of(masks.layer)} != 0)")
-        return " | ".join(parts)
-
-    def _tracked_mask(self, masks: TrackedMask) -> str:
-        """It is tracked in the picture that it was marked on."""
-        first = self._number - len(masks.followed)
-        entries = ", ".join(f"{time}: {self._mask(mask)}" for time, mask in masks.given.items())
-        arguments = {
-            "frames": _before(first) if masks.followed else Code("image"),
-            "mask": Code(f"{{{entries}}}"),
-            **self._plane.stack_arguments,
-        }
-        text = f"nr.{self.call(Call('track', arguments))}"
-        for number, has_followed in enumerate(masks.followed, first):
-            text = f"step_{number}.mapping{'s' * has_followed}.apply_labels({text}, (1, 2))"
-        return text
-
-    def _frames_of(self, layer: LayerValues) -> str:
-        """A layer that has the source's axes, as (T, H, W)."""
-        plane = self._plane
-        text: str = layer_data(layer.name)
-        for number, has_followed in enumerate(layer.followed, 1):
-            text = f"step_{number}.mapping{'s' * has_followed}.apply_labels({text}, {plane.axes})"
-        if (plane.others, plane.time_axis) == ((0,), 0):
-            return text
-        index = [":" if axis == plane.time_axis else str(plane.index[axis]) for axis in plane.others]
-        return f"np.moveaxis({text}, {plane.axes}, (-2, -1))[{', '.join(index)}]"
-
-    def _picture(self, plane: Plane) -> str:
-        if plane.summed:
-            channels = ", channel_axis=-1" if plane.rgb else ""
-            self.definitions.append(f"guide = nr.guide(image, axes={plane.axes}{channels}{_alpha(plane)})")
-            return "guide.image"
-        index = ", ".join(":" if isinstance(place, slice) else str(place) for place in plane.index)
-        return f"image[{index}]" if plane.others else "image"
-
-    def _mask(self, mask: Mask) -> str:
-        self._mask_count += 1
-        name = f"mask_{self._mask_count}"
-        selection = next((one for one in self._selections if np.array_equal(one.mask, mask)), None)
-        if selection is not None:
-            clicks = f"include={list(selection.include)}, exclude={list(selection.exclude)}"
-            picture = self._picture(self._plane)
-            self.definitions.append(f"{name} = nr.select({picture}, {clicks}{_alpha(self._plane)})")
+    def step(self, number: int, request: Request, axes: Axes | None) -> str:
+        """An edit of one image is the function of its name. Other edits need a recipe."""
+        assert axes is not None
+        self._definitions = []
+        reading: dict[str, Any] = {"alpha": True} if axes.alpha else {}
+        if axes.is_stack:
+            reading |= {"axes": axes.image_axes, "channel_axis": axes.channel_axis}
+        if axes.is_stack or request.operation == "compose" or request.operation not in dir(operations):
+            call = f"nr.Recipe([{self._text(request)}]).apply({self._arguments('image', reading)})"
         else:
-            edges = np.flatnonzero(np.diff(mask.ravel(), prepend=False)).tolist()
-            line = f"{name} = mask({mask.shape}, {edges})"
-            self.definitions.append(textwrap.fill(line, LINE_WIDTH, subsequent_indent="    "))
+            call = f"nr.{request.operation}({self._arguments('image', {**request.arguments, **reading})})"
+        return "\n".join([*self._definitions, f"step_{number} = {call}", f"image = step_{number}.image"])
+
+    def _arguments(self, first: str, keywords: dict[str, Any]) -> str:
+        given = [name for name, value in keywords.items() if name == "mask" or not _is_nothing(value)]
+        texts = [f"{name}={self._text(keywords[name], name in VALUES)}" for name in given]
+        return ", ".join(filter(None, [first, *texts]))
+
+    def _text(self, value: Any, is_values: bool = False) -> str:
+        if isinstance(value, Request):
+            keywords = {"solve": value.solve, "plane": value.plane, **value.arguments}
+            return f"nr.Request({self._arguments(repr(value.operation), keywords)})"
+        if isinstance(value, Several):
+            return " | ".join(map(self._text, value.parts))
+        if dataclasses.is_dataclass(value):
+            return f"nr.{type(value).__name__}({self._arguments('', _unlike_defaults(value))})"
+        if is_lazy(value) or isinstance(value, np.ndarray):
+            return self._values(np.asarray(value)) if is_values else self._mask(np.asarray(value))
+        if isinstance(value, list | tuple):
+            entries = ", ".join(self._text(one, is_values) for one in value)
+            is_numbers = len(value) > 1 and all(isinstance(one, int | float | np.generic) for one in value)
+            return f"({entries})" if is_numbers else f"[{entries}]"
+        return repr(value.item() if isinstance(value, np.generic) else value)
+
+    def _mask(self, mask: Array) -> str:
+        return self._defined("mask", f"{mask.shape}, {runs_of(mask).tolist()}")
+
+    def _values(self, values: Array) -> str:
+        for layer in self._layers:
+            if layer.data.shape == values.shape and np.array_equal(layer.data, values):
+                return _data_of(layer)
+        text = base64.b64encode(zlib.compress(values.tobytes())).decode()
+        lines = " ".join(repr(text[start : start + 88]) for start in range(0, len(text), 88))
+        return self._defined("unpacked", f"{values.shape}, {values.dtype.str!r}, {lines}")
+
+    def _defined(self, helper: str, arguments: str) -> str:
+        self.helpers.add(helper)
+        self._array_count += 1
+        name = f"{helper}_{self._array_count}"
+        line = f"{name} = {helper}({arguments})"
+        self._definitions.append(
+            textwrap.fill(line, LINE_WIDTH, subsequent_indent="    ", break_on_hyphens=False)
+        )
         return name
+
+
+def _is_nothing(value: Any) -> bool:
+    return value is None or (isinstance(value, list | tuple) and not value)
 
 
 def _unlike_defaults(options: Any) -> dict[str, Any]:

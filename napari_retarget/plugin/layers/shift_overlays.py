@@ -4,8 +4,8 @@ import numpy as np
 from skimage.color import hsv2rgb
 
 from ...core.types import Array
-from ...mapping.result import Result
-from ...methods.shiftmap.details import ShiftDetails
+from ...operations.results import Result
+from ...stitching.details import ShiftDetails
 from .outcome import Offer, Outcome, Overlay
 from .overlays import heat_map
 

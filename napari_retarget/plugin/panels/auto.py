@@ -10,14 +10,13 @@ from qtpy.QtCore import QSize
 from qtpy.QtGui import QIcon, QImage, QPixmap
 from qtpy.QtWidgets import QListView, QListWidget, QListWidgetItem
 
-from ... import operations
-from ...core.progress import Progress, part
 from ...files.sheet import viewable
 from ...methods.auto.details import AutoDetails, Candidate
 from ...methods.auto.options import BEST, Auto
-from ..history.sides import Side
-from ..layers.following import followed
-from ..layers.outcome import Offer, Outcome, Overlay, Work
+from ...operations.request import Request
+from ...operations.results import Result
+from ..history.step_planes import StepPlane
+from ..layers.outcome import Intent, Offer, Outcome, Overlay
 from .resizing import ResizePanel
 
 THUMBNAIL = 72  # pixels
@@ -52,45 +51,30 @@ class AutoPanel(ResizePanel):
         self.stack_box.currentIndexChanged.connect(self.gallery.hide)
         self.findings.addWidget(self.gallery)
 
-    def image_changed(self, plane: Side) -> None:
+    def image_changed(self, plane: StepPlane) -> None:
         super().image_changed(plane)
         self.gallery.hide()
 
-    def prepare(self, plane: Side, name: str = BEST) -> Work:
-        if plane.follows:
-            return self._following(plane)
-        read, shape = self.inputs(plane), self.size_box.shape
+    def prepare(self, plane: StepPlane, name: str = BEST) -> Intent:
         options = replace(self.form.value(), candidate=name)
+        asking = self.asking(plane, "resize", shape=self.size_box.shape, method=options)
+        return Intent(asking, partial(self.explain, plane))
 
-        def work(progress: Progress) -> Outcome:
-            inputs = read()
-            result = operations.resize(shape=shape, method=options, progress=progress, **inputs.arguments)
-            call = inputs.call("resize", shape=shape, method=options)
-            assert isinstance(result.details, AutoDetails)
-            chosen, look = result.details.chosen, {"colormap": DAMAGE_COLOURS, "blending": "translucent"}
-            style = {"contrast_limits": [0, 0.6]}
-            damage = Overlay("damage", chosen.assessment.damage, style=style, look=look)
-            if name != BEST:
-                summary = f"This is {chosen.description}. Magenta on the input is its damage."
-                return Outcome(result, [damage], summary, call=call)
-            listing = partial(self._list, result.details.candidates, plane.alpha)
-            return Outcome(result, [Offer.of(damage)], f"{result.details}.", listing, call)
-
-        return work
-
-    def _following(self, plane: Side) -> Work:
-        readers = {role: self.marks.reader(role, plane) for role in self.roles}
-        read_importance = self.importance_reader(plane)
-        settings = {"shape": self.size_box.shape, "method": self.form.value(), "solve": "follow"}
-
-        def work(progress: Progress) -> Outcome:
-            arguments = {role: reader.masks(part(progress, 0, 0)) for role, reader in readers.items()}
-            written: dict[str, Any] = {role: reader.written_masks() for role, reader in readers.items()}
-            arguments["importance"], written["importance"] = read_importance()
-            outcome = followed("resize_stack", plane, settings | arguments, written, progress)
-            return outcome._replace(summary="The frame follows the subjects.", adopt=self.gallery.hide)
-
-        return work
+    def explain(self, plane: StepPlane, result: Result, request: Request) -> Outcome:
+        details = result.details
+        if not isinstance(details, AutoDetails):  # a moving window has no candidates
+            return Outcome(result, summary="The frame follows the subjects.", adopt=self.gallery.hide)
+        look = {"colormap": DAMAGE_COLOURS, "blending": "translucent"}
+        damage = Overlay(
+            "damage", details.chosen.assessment.damage, style={"contrast_limits": [0, 0.6]}, look=look
+        )
+        if request.arguments["method"].candidate != BEST:
+            return Outcome(
+                result, [damage], f"This is {details.chosen.description}. Magenta on the input is its damage."
+            )
+        return Outcome(
+            result, [Offer.of(damage)], f"{details}.", partial(self._list, details.candidates, plane.alpha)
+        )
 
     def _list(self, candidates: Sequence[Candidate], alpha: bool) -> None:
         self._candidates = candidates

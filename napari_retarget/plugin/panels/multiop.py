@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ... import operations
-from ...core.progress import Progress
-from ...core.types import Array
 from ...mapping.mapping import Mapping
 from ...methods.multiop.details import MultiOperatorDetails
 from ...methods.multiop.options import MultiOperator
+from ...operations.request import Request
+from ...operations.results import Result
 from ..controls.plot import SearchPlot
-from ..history.sides import Side
-from ..layers.outcome import Offer, Outcome, Overlay, Work
+from ..history.step_planes import StepPlane
+from ..layers.outcome import Offer, Outcome, Overlay
 from ..layers.room import GAP
 from .resizing import ResizePanel
 
@@ -30,34 +29,23 @@ class MultiOperatorPanel(ResizePanel):
             self.findings.addWidget(plot)
             self.form.fields[name].native.setSpecialValueText("automatic")
 
-    def prepare(self, plane: Side) -> Work:
-        read = self.inputs(plane)
-        shape = self.size_box.shape
-        options = self.form.value()
+    def explain(self, plane: StepPlane, result: Result, request: Request) -> Outcome:
+        details = result.details
+        assert isinstance(details, MultiOperatorDetails)
 
-        def work(progress: Progress) -> Outcome:
-            inputs = read()
-            result = operations.resize(shape=shape, method=options, progress=progress, **inputs.arguments)
-            assert isinstance(result.details, MultiOperatorDetails)
-            details = result.details
-            stages = Offer("each stage", partial(_stages, details, inputs.arguments["image"], plane))
+        def adopt() -> None:
+            for name, plot in self.plots.items():
+                plot.show_search(details.searches.get(name), getattr(details, name))
 
-            def adopt() -> None:
-                for name, plot in self.plots.items():
-                    plot.show_search(details.searches.get(name), getattr(details, name))
-
-            return Outcome(
-                result, [stages], f"{details}.", adopt, inputs.call("resize", shape=shape, method=options)
-            )
-
-        return work
+        return Outcome(result, [Offer("each stage", partial(_stages, details, plane))], f"{details}.", adopt)
 
 
-def _stages(details: MultiOperatorDetails, source: Array, plane: Side) -> list[Overlay]:
+def _stages(details: MultiOperatorDetails, plane: StepPlane) -> list[Overlay]:
     """The picture after each operator, in a row under the source."""
     grown = details.stages["indirect seams"]
     scaled_shape = np.rint(np.multiply(grown.shape, details.scale)).clip(1).astype(int)
     stages = details.stages | {"scaling": grown.then(Mapping.scaling(grown.shape, tuple(scaled_shape)))}
+    source = plane.read()
     row, left = [], 0.0
     for name, mapping in stages.items():
         image = mapping.apply(source, alpha=plane.alpha)

@@ -6,12 +6,13 @@ from functools import partial
 from typing import Any, ClassVar
 
 from napari.layers import Image
-from qtpy.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout
+from qtpy.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout
 from superqt import QCollapsible
 
 from ...core.errors import InputError
-from ...mapping.result import Preview
 from ...numerics import cache
+from ...operations.results import Preview
+from ..controls.content_button import content_button
 from ..controls.dock import Dock
 from ..controls.files_box import FilesBox
 from ..controls.history_box import HistoryBox
@@ -20,21 +21,19 @@ from ..controls.listening import later, listen
 from ..controls.marks_box import MarksBox
 from ..controls.mouse.dragging import Dragging, Gesture, Position, put_tools_down
 from ..controls.mouse.marking import Marking
-from ..controls.mouse.pointing import Pointing
+from ..controls.network_box import NetworkBox
 from ..controls.pickers import LayerPicker
 from ..controls.show_box import ShowBox
-from ..controls.sight_box import SightBox, content_overlays
-from ..controls.stack_box import FOLLOW, StackBox
+from ..controls.stack_box import StackBox
 from ..controls.tracking import Tracking
 from ..history.editing import Edited, editing
 from ..history.history import History, history_of
 from ..history.outputs import Outputs
 from ..history.painted import Mark
-from ..history.sides import Side
+from ..history.step_planes import StepPlane
 from ..history.steps import Step
-from ..layers.outcome import Overlay, Work
+from ..layers.outcome import Intent, Work
 from ..layers.owned import METADATA, is_overlay
-from ..layers.picture_files import is_video
 from ..layers.planes import IN_3D, faces_viewer
 
 
@@ -58,7 +57,7 @@ class Panel(Dock):
     roles: ClassVar[tuple[str, ...]] = ()
     warms: ClassVar[tuple[str, ...]] = ()  # the jobs of `operations.warming` that compile its kernels
     looks_ahead: ClassVar[bool] = True  # whether its work uses the network without being asked to
-    can_follow: ClassVar[bool] = False  # whether `prepare` takes a plane that follows motion
+    can_follow: ClassVar[bool] = False  # whether its edits can follow motion
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
@@ -70,16 +69,14 @@ class Panel(Dock):
         self.marking = Marking(self.marks, self.runner, self.history)
         self.dragging = Dragging(self, self._grab, self._click)
         self.stack_box = StackBox(self.can_follow)
-        self.tracking = Tracking(self.runner, self.outputs, self.stack_box, self.tracks_ahead)
-        self.sight = SightBox()
+        self.tracking = Tracking(self.runner, self.marking, self.outputs, self.stack_box, self.tracks_ahead)
+        self.network_box = NetworkBox()
         self.history_box = HistoryBox(self, self.history)
-        self.content_button = QPushButton("Show subjects, heads and lettering")
-        self.content_button.setToolTip("Add what the network sees as overlays, in orange, blue and green.")
+        self.content_button = content_button(self.runner, self.outputs, self.network_box, self.history)
         self.files = FilesBox(
             napari_viewer, self.runner, lambda: self.outputs.result_layer or self.image.layer
         )
-        self.pointing = Pointing(self, self.outputs)
-        self.show_box = ShowBox(self.outputs, self.pointing, self.runner)
+        self.show_box = ShowBox(self, self.outputs)
         self.controls, self.findings = QVBoxLayout(), QVBoxLayout()
         self.options = QCollapsible("Options")
         self.options.toggleButton().setToolTip("Settings that are rarely needed.")
@@ -88,13 +85,8 @@ class Panel(Dock):
         self._lay_out()
 
         self.files.opened.connect(self.image.choose)
-        self.marking.keeps_shapes = lambda role: not self.tracking.is_on
-        self.marking.is_tracked = lambda: self.tracking.is_on
-        for changed in (self.marking.added, self.marking.corrected, self.stack_box.currentIndexChanged):
-            changed.connect(lambda *_: self.tracking.track_when_free())
         self.marks.armed.connect(self._on_armed)
-        self.content_button.clicked.connect(lambda *_: self._show_content())
-        self.released.connect(self.sight.stop)
+        self.released.connect(self.network_box.stop)
         self.image.changed.connect(self.follow_image)
         self.runner.run_button.clicked.connect(lambda *_: self.run())
         self.runner.keep_button.clicked.connect(lambda *_: self.runner.when_free(self._keep_and_say))
@@ -104,11 +96,11 @@ class Panel(Dock):
         listen(self, napari_viewer.dims.events.ndisplay, self._on_ndisplay)
         warm(self.warms)
 
-    def prepare(self, plane: Side) -> Work:
-        """Read the controls, and return the work to do. It runs on another thread."""
+    def prepare(self, plane: StepPlane) -> Intent:
+        """Read the controls, and say what they ask of `plane`."""
         raise NotImplementedError
 
-    def image_changed(self, plane: Side) -> None:
+    def image_changed(self, plane: StepPlane) -> None:
         """The next run starts afresh, from this picture."""
 
     def grab(self, world: Position) -> Gesture | None:
@@ -132,15 +124,15 @@ class Panel(Dock):
             self._switch_to(history)
         return history
 
-    def source(self) -> Side:
+    def source(self) -> StepPlane:
         """The picture that a run edits."""
         history = self.history()
         replaced = self.open_step
-        return history.side(
+        return history.plane_of(
             history.current if replaced is None or replaced.parent is None else replaced.parent
         )
 
-    def run(self, prepare: Callable[[Side], Work] | None = None) -> None:
+    def run(self, prepare: Callable[[StepPlane], Intent] | None = None) -> None:
         with self.runner.reporting():
             plane = self.source()
             work = editing(self.stack_box.solving(plane, prepare or self.prepare), plane, self.outputs)
@@ -170,7 +162,7 @@ class Panel(Dock):
                 history = self.history()
                 if not all(faces_viewer(one, self.viewer) for one in self.viewer.layers):
                     self.marks.follow(history)
-                self.axes_changed(history.sides()[0].is_transposed)
+                self.axes_changed(history.shown_planes()[0].is_transposed)
 
     def axes_changed(self, is_transposed: bool) -> None:
         """The picture's rows may now run across the screen."""
@@ -185,7 +177,7 @@ class Panel(Dock):
         row.addWidget(self.show_box)
         row.addWidget(self.files, 1)
         self.column.addLayout(self._first)
-        self.column.addWidget(self.sight)
+        self.column.addWidget(self.network_box)
         self.column.addWidget(self.marks)
         self.column.addLayout(self.controls)
         self.column.addWidget(self.runner)
@@ -200,7 +192,7 @@ class Panel(Dock):
         for widget in (self.stack_box, self._first.labelForField(self.stack_box)):
             widget.setVisible(offered)
 
-    def _show(self, plane: Side, started: float | None, edited: Edited) -> Iterator[None]:
+    def _show(self, plane: StepPlane, started: float | None, edited: Edited) -> Iterator[None]:
         history, outcome = self.outputs.history, edited.outcome
         assert history is not None
         result = outcome.result
@@ -213,7 +205,7 @@ class Panel(Dock):
         assert edited.state is not None
         taken = "" if started is None else f", in {time.perf_counter() - started:.2f} s"
         if result.perception is not None:
-            self.sight.refresh()
+            self.network_box.refresh()
         is_first = history.result_layer is None
         self.open_step = edited.state.step
         self.runner.keep_button.setEnabled(True)
@@ -227,17 +219,6 @@ class Panel(Dock):
         notices = [*result.notices, *self.marks.notices(), *history.followers.remarks]
         notices += filter(None, [history.remark_on_units, cache.notice()])
         self.runner.describe_result("\n".join([done, *warnings, *notices]))
-
-    def _show_content(self) -> None:
-        def show(overlays: list[Overlay]) -> Iterator[None]:
-            self.sight.refresh()
-            for overlay in overlays:
-                self.outputs.sketch(overlay)
-                yield
-            self.runner.say("Subjects are orange, heads are blue, and lettering is green.")
-
-        with self.runner.reporting():
-            self.runner.start(partial(content_overlays, self.history().sides()[0]), show)
 
     def _grab(self, world: Position) -> Gesture | None:
         if self.image.layer is not None and self.viewer.dims.ndisplay == 2:
@@ -277,9 +258,7 @@ class Panel(Dock):
         self.history_box.refresh(history)
         if history is not None:
             listen(self, history.changed, self._on_history_changed)
-            has_followed = any(step.follows for step in history.current.lineage)
-            if self.can_follow and (has_followed or is_video(history.source)):
-                self.stack_box.setCurrentText(FOLLOW)
+            self.stack_box.choose_for(history)
             self._start_afresh()
 
     def _on_history_changed(self, event: Any) -> None:
@@ -306,11 +285,11 @@ class Panel(Dock):
     def _start_afresh(self) -> None:
         history = self.outputs.history
         if history is not None and history.can_go_on:
-            plane = history.side(history.current)
+            plane = history.plane_of(history.current)
             self._offer_stack(plane.is_stack)
             self.image_changed(plane)
             if self.looks_ahead and self.has_the_mouse:
-                self.sight.look_at(plane)
+                self.network_box.look_at(plane)
 
     def _on_ndisplay(self, event: Any) -> None:
         if self.runner.message.text() == IN_3D:

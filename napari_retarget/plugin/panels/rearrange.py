@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from qtpy.QtWidgets import QCheckBox, QComboBox
 
-from ... import operations
+from ...arrange.options import Move, Placement
+from ...arrange.pose import Pose
 from ...core.errors import InputError
 from ...core.outlines import transformed
 from ...core.progress import Progress
-from ...core.types import Array, Mask
-from ...methods.shiftmap.objects.pose import Pose
-from ...methods.shiftmap.options import FOR_REMOVING, FOR_RESIZING, Move, Placement, ShiftMap
+from ...core.types import Array, Mask, Shape
+from ...methods.shiftmap.options import FOR_REMOVING, FOR_RESIZING, ShiftMap
+from ...operations.request import Request
+from ...operations.results import Result
 from ..controls.form import OptionsForm
 from ..controls.marks_box import CLICK, OUTLINE
 from ..controls.mouse.dragging import Gesture, Position
@@ -24,10 +26,9 @@ from ..controls.size_box import SizeBox
 from ..history.carrying import carried, carried_points
 from ..history.history import history_of
 from ..history.reading import MarkReader
-from ..history.sides import Side
-from ..layers.outcome import Outcome, Work
+from ..history.step_planes import StepPlane
+from ..layers.outcome import Intent, Outcome
 from ..layers.planes import faces_viewer
-from ..layers.script import Call, layer_data
 from ..layers.shift_overlays import inspected
 from .panel import Panel, is_picture
 
@@ -37,7 +38,6 @@ MOVE, COPY, COMPOSE, EXPAND = (
     "Bring in objects from other images",
     "Expand the canvas",
 )
-MARGIN = 2  # pixels; a mark usually leaves some of the object's rim
 HANDLES_HINT = "Drag a square to scale it, or the disc to turn it. Click the diamond to flip it."
 
 
@@ -50,7 +50,7 @@ class Dragged(NamedTuple):
 
 class BroughtIn(NamedTuple):
     name: str  # of the layer that it comes from
-    side: Side
+    step_plane: StepPlane
     mask: Mask
     offset: tuple[int, int]
 
@@ -76,7 +76,6 @@ class RearrangePanel(Panel):
         self.size_box = SizeBox()
         self.size_box.set_shape((125, 125))
         self.form = OptionsForm(ShiftMap, FOR_RESIZING + FOR_REMOVING)
-        self.form.fields["margin"].value = MARGIN
         self.controls.addWidget(self.task)
         self.controls.addWidget(self.make_room)
         self.controls.addWidget(self.size_box)
@@ -91,7 +90,7 @@ class RearrangePanel(Panel):
         self.follow_image()
         self.runner.say("Press on an object, and drag it to its new place.")
 
-    def image_changed(self, plane: Side) -> None:
+    def image_changed(self, plane: StepPlane) -> None:
         self.size_box.set_source(plane.shape)
         self._dragged = []
         self._framed = None
@@ -101,16 +100,15 @@ class RearrangePanel(Panel):
     def axes_changed(self, is_transposed: bool) -> None:
         self.size_box.set_transposed(is_transposed)
 
-    def prepare(self, plane: Side) -> Work:
-        task = self.task.currentText()
-        common = {"method": self.form.value(), "alpha": plane.alpha}
+    def prepare(self, plane: StepPlane) -> Intent:
+        task, options = self.task.currentText(), self.form.value()
         if task == EXPAND:
-            return self._expanding(plane, common | {"shape": self.size_box.shape})
+            shape = self.size_box.shape
+            return Intent(lambda progress: Request("expand", shape=shape, method=options), _inspected)
         if task == COMPOSE and self._brought_in is not None:
-            return self._composing(plane, self._brought_in, common | {"shape": plane.shape})
+            return Intent(partial(_composing, self._brought_in, plane.shape, options), _inspected)
         if task != COMPOSE and self._dragged:
-            method = replace(self.form.value(), move_all=self.make_room.isChecked())
-            return self._moving(plane, common | {"method": method})
+            return self._moving(plane, replace(options, move_all=self.make_room.isChecked()))
         raise InputError("Nothing has moved yet. Press on an object, and drag it to its new place.")
 
     def grab(self, world: Position) -> Gesture | None:
@@ -120,56 +118,43 @@ class RearrangePanel(Panel):
             return None
         if self.task.currentText() == COMPOSE:
             return self._grab_from_another_image(world)
-        if (side := self.history().side_at(world)) is None:
+        if (step_plane := self.history().plane_at(world)) is None:
             return None
-        return Lift(self.runner, self.outputs, side, self.marks.reader("object", side), world, self._drop)
+        return Lift(
+            self.runner, self.outputs, step_plane, self.marks.reader("object", step_plane), world, self._drop
+        )
 
     def takes_click(self, world: Position) -> bool:
         return self._grab_handle(world) is not None
 
-    def _expanding(self, plane: Side, arguments: dict[str, Any]) -> Work:
-        def work(progress: Progress) -> Outcome:
-            result = operations.expand(plane.read(), progress=progress, **arguments)
-            return inspected(result)._replace(call=Call("expand", {"image": plane, **arguments}))
-
-        return work
-
-    def _moving(self, plane: Side, common: dict[str, Any]) -> Work:
+    def _moving(self, plane: StepPlane, options: ShiftMap) -> Intent:
         objects, protect, remove, lines = (self.marks.reader(role, plane) for role in self.roles)
         dragged, is_copy = self._dragged, self.task.currentText() == COPY
 
-        def work(progress: Progress) -> Outcome:
-            masks = [objects.object_at(np.array(one.grip)) for one in dragged]
+        def request(progress: Progress) -> Request:
+            found = [(one.move, objects.object_at(np.array(one.grip), progress)) for one in dragged]
             moves = [
-                replace(one.move, mask=mask, copy=is_copy)
-                for one, mask in zip(dragged, masks, strict=True)
-                if mask is not None
+                replace(move, mask=marked.mark, copy=is_copy) for move, marked in found if marked is not None
             ]
             if not moves:
                 raise InputError("The object that was dragged is no longer marked. Drag it again.")
-            arguments = {"moves": moves, "protect": protect.mask(), "remove": remove.mask(), **common}
-            arguments["method"] = replace(common["method"], lines=lines.polylines())
-            result = operations.rearrange(plane.read(), progress=progress, **arguments)
-            call = Call("rearrange", {"image": plane, **arguments})
-            if masks[-1] is None:
-                return inspected(result)._replace(call=call, adopt=partial(self._set_frame, None))
-            frame = Frame.of(moves[-1])
-            outcome = inspected(result, *frame.overlays())
-            return outcome._replace(call=call, summary=HANDLES_HINT, adopt=partial(self._set_frame, frame))
-
-        return work
-
-    def _composing(self, plane: Side, brought_in: BroughtIn, common: dict[str, Any]) -> Work:
-        arguments = {"placements": [Placement(0), Placement(1, brought_in.mask, brought_in.offset)], **common}
-
-        def work(progress: Progress) -> Outcome:
-            result = operations.compose(
-                [plane.read(), brought_in.side.read()], progress=progress, **arguments
+            method = replace(options, lines=lines.polylines())
+            return Request(
+                "rearrange",
+                moves=moves,
+                protect=protect.mark(progress),
+                remove=remove.mark(progress),
+                method=method,
             )
-            call = Call("compose", {"images": [plane, layer_data(brought_in.name)], **arguments})
-            return inspected(result)._replace(call=call)
 
-        return work
+        def explain(result: Result, request: Request) -> Outcome:
+            if (last := objects.object_at(np.array(dragged[-1].grip))) is None:
+                return inspected(result)._replace(adopt=partial(self._set_frame, None))
+            frame = Frame.of(replace(dragged[-1].move, mask=last.mask, copy=is_copy))
+            outcome = inspected(result, *frame.overlays())
+            return outcome._replace(summary=HANDLES_HINT, adopt=partial(self._set_frame, frame))
+
+        return Intent(request, explain)
 
     def _set_frame(self, frame: Frame | None) -> None:
         self._framed = frame
@@ -178,15 +163,17 @@ class RearrangePanel(Panel):
         frame, layer = self._framed, self.outputs.layer(HANDLES)
         if frame is None or layer is None or not layer.visible or self.marks.is_stroking:
             return None
-        side = self.history().sides()[-1]
-        pressed = side.position(world)
+        step_plane = self.history().shown_planes()[-1]
+        pressed = step_plane.position(world)
         # The centre counts too, so that a small object can be dragged although its handles crowd it.
         points = np.vstack([frame.handles, frame.centre])
-        distances = np.hypot(*(transformed(side.to_world, points) - transformed(side.to_world, pressed)).T)
+        distances = np.hypot(
+            *(transformed(step_plane.to_world, points) - transformed(step_plane.to_world, pressed)).T
+        )
         nearest = int(distances.argmin())
         if nearest == len(frame.handles) or distances[nearest] > self.dragging.radius:
             return None
-        return HandleDrag(side.position, pressed, self._pose, frame, nearest)
+        return HandleDrag(step_plane.position, pressed, self._pose, frame, nearest)
 
     def _pose(self, frame: Frame, is_final: bool) -> None:
         if self._framed is None:  # The edit was undone or kept in the middle of the drag.
@@ -204,17 +191,17 @@ class RearrangePanel(Panel):
             self.keep()
         history, plane = self.history(), self.source()
         pressed = np.array(lifted.pressed)
-        grip = carried_points(pressed[None], lifted.side.step, plane.step, plane.time)[0]
+        grip = carried_points(pressed[None], lifted.step_plane.step, plane.step, plane.time)[0]
         if not np.isfinite(grip).all():
             raise InputError("An earlier edit has taken that object out. Drag what the result shows.")
-        mask = carried(lifted.mask, lifted.side.step, plane.step, plane.time)
+        mask = carried(lifted.mask, lifted.step_plane.step, plane.step, plane.time)
         earlier = self._earlier_drags(lifted)
         others = [one for one in self._dragged if one not in earlier]
         dragged = earlier[-1] if earlier else Dragged(nearest_pixel(grip), Move(mask, (0, 0)))
         if self._framed is not None:  # A pose that failed is not the one that the result shows.
             dragged = _posed(dragged, self._framed.move)
         # Between pictures of one size, the point that was pressed goes to the place at which it was dropped.
-        dropped = lifted.travel + (pressed if lifted.side.shape == plane.shape else grip)
+        dropped = lifted.travel + (pressed if lifted.step_plane.shape == plane.shape else grip)
         self._dragged = [*others, dragged._replace(move=_landing(dragged.move, grip, dropped))]
         self.spent_marks += lifted.marked(history.marks)
         history.show_marks()
@@ -225,15 +212,17 @@ class RearrangePanel(Panel):
         if self.open_step is None:
             return False
         shown_at = carried_points(
-            np.array([lifted.pressed]), lifted.side.step, self.open_step, lifted.side.time
+            np.array([lifted.pressed]), lifted.step_plane.step, self.open_step, lifted.step_plane.time
         )
         return bool(self._earlier_drags(lifted)) or not np.isfinite(shown_at).all()
 
     def _earlier_drags(self, lifted: Lifted) -> list[Dragged]:
         """Those of the same object. Their own grips may have left the canvas, so the new one counts too."""
         step = self.source().step
-        mask = carried(lifted.mask, lifted.side.step, step, lifted.side.time)
-        grip = carried_points(np.array([lifted.pressed]), lifted.side.step, step, lifted.side.time)[0]
+        mask = carried(lifted.mask, lifted.step_plane.step, step, lifted.step_plane.time)
+        grip = carried_points(
+            np.array([lifted.pressed]), lifted.step_plane.step, step, lifted.step_plane.time
+        )[0]
         if not np.isfinite(grip).all():
             return []
         pixel = nearest_pixel(grip.clip(0, np.subtract(step.shape, 1)))
@@ -245,21 +234,21 @@ class RearrangePanel(Panel):
             is_other = is_picture(layer) and layer not in (own.source, own.result_layer)
             if is_other and layer.visible and faces_viewer(layer, self.viewer):
                 history = history_of(layer, self.viewer)
-                side = history.sides()[0 if layer == history.source else -1]
-                if side.holds(side.position(world)):
-                    objects = MarkReader(history, self.marks.pickers["object"].layer, "object", side)
+                step_plane = history.shown_planes()[0 if layer == history.source else -1]
+                if step_plane.holds(step_plane.position(world)):
+                    objects = MarkReader(history, self.marks.pickers["object"].layer, "object", step_plane)
                     bring_in = partial(self._bring_in, layer.name)
-                    return Lift(self.runner, self.outputs, side, objects, world, bring_in)
+                    return Lift(self.runner, self.outputs, step_plane, objects, world, bring_in)
         return None
 
     def _bring_in(self, name: str, lifted: Lifted) -> None:
-        if (target := self.history().side_at(lifted.released)) is None:
+        if (target := self.history().plane_at(lifted.released)) is None:
             raise InputError("Drop the object on the image that you are editing, or on its result.")
         last = self._brought_in
         if last is None or last.name != name or not last.mask[lifted.pressed]:
             self.keep()
         offset = nearest_pixel(target.position(lifted.released) - lifted.pressed)
-        self._brought_in = BroughtIn(name, lifted.side, lifted.mask, offset)
+        self._brought_in = BroughtIn(name, lifted.step_plane, lifted.mask, offset)
         self.run()
 
     def _on_added(self) -> None:
@@ -280,6 +269,17 @@ class RearrangePanel(Panel):
         self.make_room.setVisible(is_moving)
         self.size_box.setVisible(self.task.currentText() == EXPAND)
         self.marks.offer({COMPOSE: ("object",), EXPAND: ()}.get(self.task.currentText(), self.roles))
+
+
+def _composing(brought_in: BroughtIn, shape: Shape, options: ShiftMap, progress: Progress) -> Request:
+    placements = [Placement(0), Placement(1, brought_in.mask, brought_in.offset)]
+    return Request(
+        "compose", others=[brought_in.step_plane.read()], placements=placements, shape=shape, method=options
+    )
+
+
+def _inspected(result: Result, request: Request) -> Outcome:
+    return inspected(result)
 
 
 def _landing(move: Move, point: Array, place: Array) -> Move:

@@ -6,29 +6,24 @@ from typing import Any
 
 from qtpy.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QWidget
 
-from ... import operations
 from ...core.errors import InputError
-from ...core.progress import Progress, part
+from ...core.progress import Progress
 from ...methods.seams.details import SeamDetails
 from ...methods.seams.options import NOT_REMOVING, Seams
 from ...methods.shiftmap.options import FOR_RESIZING, ShiftMap
-from ...motion.removal.holes import tracking_margin
+from ...operations.request import Request
+from ...operations.results import Result
 from ..controls.form import OptionsForm
 from ..controls.marks_box import CLICK
 from ..controls.pickers import LayerPicker
 from ..history.painted import Mark
-from ..history.sides import Side
+from ..history.step_planes import StepPlane
 from ..layers import overlays, shift_overlays
-from ..layers.following import followed
-from ..layers.frame_overlays import borrowing
-from ..layers.outcome import Outcome, Work
+from ..layers.outcome import Intent, Outcome
 from ..layers.planes import Plane
-from ..layers.script import Call, Code, layer_data
 from .panel import Panel, is_picture
 
 FILL, CARVE = "Fill the hole (shift-map)", "Close the gap (seams)"
-MARGIN = 2  # pixels; a mark usually leaves some of the object's rim
-TRACKED = 0.25  # the share of the progress bar that following the marks takes
 NOTHING_MARKED = "Nothing is marked. Click what must go, or paint over it."
 
 
@@ -49,7 +44,6 @@ class RemovePanel(Panel):
             FILL: OptionsForm(ShiftMap, (*FOR_RESIZING, "shadow")),
             CARVE: OptionsForm(Seams, NOT_REMOVING),
         }
-        self.forms[FILL].fields["margin"].value = MARGIN
         self.other = LayerPicker(napari_viewer, "Another image to fill from.", is_picture, fixed=["no other"])
         self.forms[FILL].layout().addRow("Also from", self.other)
         self.at_once = QCheckBox("Remove as soon as it is marked", checked=True)
@@ -74,84 +68,45 @@ class RemovePanel(Panel):
         self.another_button.clicked.connect(lambda *_: self.runner.when_free(self._try_another))
         self.marking.added.connect(self._on_added)
         self.marking.corrected.connect(self._on_corrected)
-        self.marking.keeps_shapes = lambda role: not (self.tracking.is_on or self._goes_at_once(role))
+        self.marking.keeps_shapes = lambda role: not self._goes_at_once(role)
         self.marks.take("remove", CLICK)
         self._show_way()
         self.follow_image()
         self.runner.say("Click what must go.")
 
-    def run(self, prepare: Callable[[Side], Work] | None = None) -> None:
+    def run(self, prepare: Callable[[StepPlane], Intent] | None = None) -> None:
         """With nothing left to remove from the result, the last removal is made again."""
         with self.runner.reporting():
             step = self.open_step
-            if step is not None and self.marks.reader("remove", self.history().side(step)).mask() is not None:
+            if (
+                step is not None
+                and self.marks.reader("remove", self.history().plane_of(step)).mask() is not None
+            ):
                 self.keep()
             super().run(prepare)
 
-    def prepare(self, plane: Side) -> Work:
+    def prepare(self, plane: StepPlane) -> Intent:
         remove, protect, source, lines = (self.marks.reader(role, plane) for role in self.roles)
         options, keep_size = self.forms[self.way.currentText()].value(), self.keep_size.isChecked()
         has_shadow = self.shadow.isChecked()
-        other_layers = [] if self.other.layer is None else [self.other.layer]
-        others = [Plane.of(layer, self.viewer) for layer in other_layers]
-        written_others = [layer_data(layer.name) for layer in other_layers]
+        others = [] if self.other.layer is None else [Plane.of(self.other.layer, self.viewer)]
         spent = self.history().marks.of("remove") if self.at_once.isChecked() else []
+
+        def request(progress: Progress) -> Request:
+            marks = {"mask": remove.mark(progress), "protect": protect.mark(progress)}
+            if marks["mask"] is None and not (plane.alpha and getattr(options, "fill_transparent", False)):
+                raise InputError(NOTHING_MARKED)
+            if isinstance(options, Seams):
+                return Request("remove", **marks, method=options, keep_size=keep_size)
+            method = replace(options, shadow=has_shadow, lines=lines.polylines())
+            images = [other.read() for other in others]
+            return Request("remove", **marks, method=method, source=source.mark(progress), others=images)
 
         def adopt() -> None:
             self.spent_marks = spent
             self.runner.first_afterwards(self._look_at_result)
 
-        def follow(progress: Progress) -> Outcome:
-            if not isinstance(options, ShiftMap):
-                raise InputError(
-                    "Seams cannot follow motion. Choose to fill the hole, or solve on all planes."
-                )
-            if remove.is_empty:
-                raise InputError(NOTHING_MARKED)
-            masks = {
-                "masks": remove.masks(part(progress, 0, TRACKED)),
-                "protect": protect.masks(part(progress, 0, 0)),
-            }
-            written = {"masks": remove.written_masks(), "protect": protect.written_masks()}
-            method = replace(options, shadow=has_shadow, lines=lines.polylines())
-            if options.margin == MARGIN:  # unless the user has chosen another
-                method = replace(
-                    method, margin=max([MARGIN, *map(tracking_margin, remove.painted_objects())])
-                )
-            outcome = followed(
-                "remove_stack", plane, masks | {"method": method}, written, part(progress, TRACKED, 1)
-            )
-            assert outcome.mappings is not None
-            is_unused = source.mask() is not None or bool(others)
-            summary = "Source marks and other images have no effect when motion is followed." * is_unused
-            return outcome._replace(
-                overlays=[borrowing(outcome.mappings, plane)], summary=summary, adopt=adopt
-            )
-
-        def work(progress: Progress) -> Outcome:
-            mask = remove.mask()
-            if mask is None and not (plane.alpha and getattr(options, "fill_transparent", False)):
-                raise InputError(NOTHING_MARKED)
-            arguments = {"mask": mask, "method": options, "protect": protect.mask(), "alpha": plane.alpha}
-            if isinstance(options, ShiftMap):
-                arguments["method"] = replace(options, shadow=has_shadow, lines=lines.polylines())
-                arguments["source"] = source.mask()
-                images = [other.read() for other in others]
-                result = operations.remove(plane.read(), others=images, progress=progress, **arguments)
-                outcome = shift_overlays.inspected(result)
-                arguments["others"] = written_others or None
-            else:
-                arguments["keep_size"] = keep_size
-                result = operations.remove(plane.read(), progress=progress, **arguments)
-                seams = result.details
-                assert isinstance(seams, SeamDetails)
-                summary = f"{seams.removed} seams out, {seams.inserted} in."
-                outcome = Outcome(result, [overlays.seams(seams)], summary)
-            if mask is None:
-                arguments["mask"] = Code("None")
-            return outcome._replace(adopt=adopt, call=Call("remove", {"image": plane, **arguments}))
-
-        return follow if plane.follows else work
+        return Intent(request, lambda result, _: _explained(result)._replace(adopt=adopt))
 
     def tracks_ahead(self, mark: Mark) -> bool:
         return super().tracks_ahead(mark) and not self._goes_at_once(mark.role)
@@ -161,7 +116,7 @@ class RemovePanel(Panel):
 
     def _look_at_result(self) -> None:
         """The next click is likely to be on the result, and needs its features."""
-        self.sight.look_at(self.history().sides()[-1])
+        self.network_box.look_at(self.history().shown_planes()[-1])
 
     def _on_added(self, mark: Mark | None) -> None:
         if self.at_once.isChecked() and mark is not None and mark.role == "remove":
@@ -204,3 +159,9 @@ class RemovePanel(Panel):
         self._fill_row.setVisible(self.way.currentText() == FILL)
         for way, form in self.forms.items():
             form.setVisible(way == self.way.currentText())
+
+
+def _explained(result: Result) -> Outcome:
+    if isinstance(seams := result.details, SeamDetails):
+        return Outcome(result, [overlays.seams(seams)], f"{seams.removed} seams out, {seams.inserted} in.")
+    return Outcome(result) if result.details is None else shift_overlays.inspected(result)

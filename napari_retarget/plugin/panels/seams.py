@@ -1,31 +1,32 @@
 """The Seam carving panel."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from qtpy.QtWidgets import QComboBox, QDoubleSpinBox, QFileDialog
 
-from ... import operations
 from ...core.errors import InputError
 from ...core.progress import Progress, part
 from ...core.types import Shape
 from ...files.formats import check_is_no_picture
 from ...methods.seams.details import SeamDetails
 from ...methods.seams.energies import EnergyPlanes, seam_energy
-from ...methods.seams.multisize import MultiSize
 from ...methods.seams.options import NOT_LIVE, Seams
-from ...operations.resizing import MOST_AMPLIFICATION
-from ...perception.maps import scene_with_importance
+from ...operations.calls.multisize import MultiSize
+from ...operations.edits import MOST_AMPLIFICATION
+from ...operations.request import Request
+from ...operations.results import Result
+from ...operations.running import Preparation
 from ..controls.live_box import LiveBox
 from ..controls.run_box import Showing
-from ..history.sides import Side
+from ..controls.stack_box import placed
+from ..history.step_planes import StepPlane
 from ..history.steps import Step
 from ..layers import overlays
-from ..layers.outcome import Offer, Outcome, Work
-from ..layers.script import Call
-from .resizing import Inputs, ResizePanel
+from ..layers.outcome import Intent, Offer, Outcome, Overlay
+from .resizing import ResizePanel
 
 RESIZE, LIVE, AMPLIFY = "Resize", "Resize live with sliders", "Amplify the content"
 INVITATION = "Now drag the sliders."
@@ -36,22 +37,20 @@ class _Sliders(NamedTuple):
     """What the sliders need."""
 
     multisize: MultiSize
-    making: Call  # what gives `multisize`
     index_maps: list[Offer]
     marks: list[Any]  # the fingerprint of those that it heeds
 
     @classmethod
-    def of(cls, multisize: MultiSize, making: Call, marks: list[Any]) -> "_Sliders":
+    def of(cls, multisize: MultiSize, marks: list[Any]) -> "_Sliders":
         maps = [
             Offer.of(overlays.index_map(f"{kind}{direction} seam order", order))
             for kind, pair in (("", multisize.exact), ("consistent ", multisize.consistent))
             for direction, order in pair._asdict().items()
         ]
-        return cls(multisize, making, maps, marks)
+        return cls(multisize, maps, marks)
 
     def at(self, shape: Shape) -> Outcome:
-        call = self.making._replace(then=Call("at", {"shape": shape}))
-        return Outcome(self.multisize.at(shape), self.index_maps, call=call)
+        return Outcome(self.multisize.at(shape), self.index_maps)
 
 
 class SeamPanel(ResizePanel):
@@ -82,16 +81,41 @@ class SeamPanel(ResizePanel):
         self.live.open_button.clicked.connect(self._ask_what_to_open)
         self._show_task()
 
-    def prepare(self, plane: Side) -> Work:
-        read, options = self.inputs(plane), self.form.value()
-        if self.task.currentText() == LIVE:
-            marks = self.marks.fingerprint
-            return lambda progress: self._at_full_size(_built(read, options, marks, progress))
+    def prepare(self, plane: StepPlane) -> Intent:
+        options, explain = self.form.value(), partial(self.explain, plane)
         if self.task.currentText() == AMPLIFY:
-            return partial(_carve, "amplify", {"factor": self.factor.value(), "method": options}, read)
-        return partial(_carve, "resize", {"shape": self.size_box.shape, "method": options}, read)
+            return Intent(self.asking(plane, "amplify", factor=self.factor.value(), method=options), explain)
+        if self.task.currentText() == RESIZE:
+            return super().prepare(plane)
+        marks = self.marks.fingerprint
 
-    def image_changed(self, plane: Side) -> None:
+        def solve(preparation: Preparation, progress: Progress) -> Outcome:
+            return self._at_full_size(_Sliders.of(MultiSize.prepared(preparation, progress), marks))
+
+        return Intent(self.asking(plane, "multisize", shape=plane.shape, method=options), solve_live=solve)
+
+    def explain(self, plane: StepPlane, result: Result, request: Request) -> Outcome:
+        seams, options = result.details, request.arguments["method"]
+        assert isinstance(seams, SeamDetails)
+        axis = seams.rounds[0].axis if seams.rounds else 1
+        scene = cache(lambda: Preparation.of(request, plane.source).scene())
+
+        def energy() -> list[Overlay]:
+            return [overlays.heat_map("energy", seam_energy(EnergyPlanes.of(scene(), options), axis))]
+
+        def importance() -> list[Overlay]:
+            values = scene().importance
+            assert values is not None
+            return [overlays.heat_map("importance", values)]
+
+        offers = [overlays.seams(seams), Offer("energy", energy)]
+        if request.arguments["importance"] is not None or plane.summed:
+            offers.append(Offer("importance", importance))
+        if seams.transport is not None:
+            offers.append(Offer.of(overlays.transport(seams.transport)))
+        return Outcome(result, offers, f"{seams.removed} seams out, {seams.inserted} in.")
+
+    def image_changed(self, plane: StepPlane) -> None:
         super().image_changed(plane)
         if plane.step is not self._sliders_step:
             self._sliders = self._sliders_step = None
@@ -133,9 +157,7 @@ class SeamPanel(ResizePanel):
 
         def give_sliders(layer: Any, multisize: MultiSize) -> None:
             self.image.choose(layer)
-            sliders = _Sliders.of(
-                multisize, Call("MultiSize.load", {"path": str(path)}), self.marks.fingerprint
-            )
+            sliders = _Sliders.of(multisize, self.marks.fingerprint)
             self.runner.cancel()  # of the seams that were to be found for the new layer
             self._adopt(sliders)
             self.task.setCurrentText(LIVE)
@@ -193,8 +215,16 @@ class SeamPanel(ResizePanel):
         self._start_building(show)
 
     def _start_building(self, show: Showing) -> None:
-        read = self.inputs(self.stack_box.plane_to_solve(self.source()))
-        self.runner.start(partial(_built, read, self.form.value(), self.marks.fingerprint), show)
+        plane, marks = self.stack_box.plane_to_solve(self.source()), self.marks.fingerprint
+        ask = self.asking(plane, "multisize", shape=plane.shape, method=self.form.value())
+
+        def build(progress: Progress) -> _Sliders:
+            preparation = Preparation.of(
+                placed(ask(part(progress, 0, 0)), plane), plane.source, part(progress, 0, 0)
+            )
+            return _Sliders.of(MultiSize.prepared(preparation, progress), marks)
+
+        self.runner.start(build, show)
 
     def _ask_where_to_save(self) -> None:
         if path := QFileDialog.getSaveFileName(
@@ -205,34 +235,3 @@ class SeamPanel(ResizePanel):
     def _ask_what_to_open(self) -> None:
         if path := QFileDialog.getOpenFileName(self, "Open a multi-size image", "", FILE_FILTER)[0]:
             self.open(Path(path))
-
-
-def _built(read: Callable[[], Inputs], options: Seams, marks: list[Any], progress: Progress) -> _Sliders:
-    inputs = read()
-    multisize = MultiSize.build(method=options, progress=progress, **inputs.arguments)
-    return _Sliders.of(multisize, inputs.call("MultiSize.build", method=options), marks)
-
-
-def _carve(
-    operation: str, settings: dict[str, Any], read: Callable[[], Inputs], progress: Progress
-) -> Outcome:
-    inputs, options = read(), settings["method"]
-    scene = scene_with_importance(**inputs.arguments, progress=part(progress, 0, 0))
-    arguments = inputs.arguments | settings | {"importance": scene.importance}
-    result = getattr(operations, operation)(progress=progress, **arguments)
-    assert isinstance(result.details, SeamDetails)
-    seams = result.details
-    axis = seams.rounds[0].axis if seams.rounds else 1
-    layers = [
-        overlays.seams(seams),
-        Offer(
-            "energy",
-            lambda: [overlays.heat_map("energy", seam_energy(EnergyPlanes.of(scene, options), axis))],
-        ),
-    ]
-    if scene.importance is not None:
-        layers.append(Offer.of(overlays.heat_map("importance", scene.importance)))
-    if seams.transport is not None:
-        layers.append(Offer.of(overlays.transport(seams.transport)))
-    summary = f"{seams.removed} seams out, {seams.inserted} in."
-    return Outcome(result, layers, summary, call=inputs.call(operation, **settings))

@@ -13,11 +13,14 @@ from ...core.checks import checked_shape
 from ...core.errors import InputError
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask
-from ...mapping.result import Preview
 from ...methods.tear.details import TearDetails
-from ...methods.tear.objects import with_handles
+from ...methods.tear.objects import with_handles, with_scales
 from ...methods.tear.options import HANDLE_KINDS, Tear
-from ...operations import LiveTear, segment
+from ...operations import LiveTear
+from ...operations.pick import Pick
+from ...operations.request import Request
+from ...operations.results import Preview
+from ...operations.running import Preparation
 from ..controls.form import OptionsForm
 from ..controls.marks_box import CLICK, OUTLINE
 from ..controls.mouse.dragging import Gesture, Position, put_tools_down
@@ -26,11 +29,10 @@ from ..controls.mouse.lifting import Lift, Lifted
 from ..controls.mouse.marking import nearest_pixel
 from ..controls.size_box import SizeBox
 from ..history.carrying import carried_points
-from ..history.sides import Side
+from ..history.step_planes import StepPlane
 from ..layers import overlays
 from ..layers.marks import ROLES
-from ..layers.outcome import Offer, Outcome, Overlay, Work
-from ..layers.script import Call
+from ..layers.outcome import Intent, Offer, Outcome, Overlay
 from .panel import Panel
 
 INVITATION = "Drag an object, or the background, on the result."
@@ -60,7 +62,6 @@ class TearPanel(Panel):
         self._live: LiveTear | None = None  # of the last good result, from which a drag starts
         self._good: Outcome | None = None
         self._preview: Preview | None = None  # the last one of this drag that did not fold the background
-        self._making: Call | None = None  # what gives that `LiveTear`, before any drag
         self._heeded: list[Any] = []  # the fingerprint of the marks that it was made from
         self.size_box, self.form = SizeBox(), OptionsForm(Tear)
         self.outlines_are_rough = QCheckBox(checked=True)
@@ -90,14 +91,14 @@ class TearPanel(Panel):
         self.follow_image()
         self.runner.say("Click each object that must stay whole, and press Run. Or drag one.")
 
-    def image_changed(self, plane: Side) -> None:
+    def image_changed(self, plane: StepPlane) -> None:
         self.size_box.set_source(plane.shape)
         self._live = self._good = None
 
     def axes_changed(self, is_transposed: bool) -> None:
         self.size_box.set_transposed(is_transposed)
 
-    def prepare(self, plane: Side, keep_drags: bool = True, pull: Pull | None = None) -> Work:
+    def prepare(self, plane: StepPlane, keep_drags: bool = True, pull: Pull | None = None) -> Intent:
         objects, handles, lines, remove, source, touch_up = (
             self.marks.reader(role, plane) for role in self.roles
         )
@@ -108,23 +109,27 @@ class TearPanel(Panel):
         are_rough = self.outlines_are_rough.isChecked()
         last, marks = self._live, self.marks.fingerprint
 
-        def work(progress: Progress) -> Outcome:
-            image, masks = plane.read(), list(objects.drawn_objects())
-            if are_rough:
-                finding = part(progress, 0, 0.4)
-                masks = [segment(image, mask, progress=finding, alpha=plane.alpha) for mask in masks]
-            masks += objects.painted_objects()
-            if not masks:
+        def request(progress: Progress) -> Request:
+            drawn = objects.drawn_objects()
+            found: list[Any] = [Pick(frame=plane.time, region=mask) if are_rough else mask for mask in drawn]
+            found += [one.mark for one in objects.painted_objects(progress)]
+            if not found:
                 raise InputError("There is no object. Press Object, and click one.")
             options = replace(
-                form,
-                objects=with_handles(masks, handles.polylines(), kind, scales),
-                lines=lines.polylines(),
-                source=source.mask(),
-                touch_up=touch_up.mask(),
+                form, lines=lines.polylines(), source=source.mark(progress), touch_up=touch_up.mark(progress)
             )
-            arguments = {"method": options, "shape": shape, "remove": remove.mask(), "alpha": plane.alpha}
-            live = LiveTear(image, earlier=last, progress=part(progress, 0.4, 0.8), **arguments)
+            return Request(
+                "recompose",
+                objects=with_scales(found, kind, scales),
+                handles=[points.tolist() for points in handles.polylines()],
+                shape=shape,
+                method=options,
+                remove=remove.mark(progress),
+            )
+
+        def solve(preparation: Preparation, progress: Progress) -> Outcome:
+            masks = [one.mask for one in preparation.arguments["objects"]]
+            live = LiveTear.of(preparation, last, part(progress, 0, 0.7))
             if keep_drags and last is not None and (last.shape, len(last.offsets)) == (shape, len(masks)):
                 with suppress(InputError):  # new handles may not allow the old drags
                     live = live.moved(last.offsets, last.drags)
@@ -134,32 +139,36 @@ class TearPanel(Panel):
                     live = live.moved(pull.steps(masks))
                 except InputError as error:
                     summary = f"{error} The object stays in its place."
-            making = Call("LiveTear", {"image": plane, **arguments})
-            return self._outcome(live, making, marks, plane.rgb, part(progress, 0.8, 1))._replace(
-                summary=summary
-            )
+            return self._outcome(live, marks, plane.rgb, part(progress, 0.7, 1))._replace(summary=summary)
 
-        return work
+        return Intent(request, solve_live=solve)
 
     def grab(self, world: Position) -> Gesture | None:
-        side = self.history().side_at(world)
-        if side is None or self.marks.is_stroking:
+        step_plane = self.history().plane_at(world)
+        if step_plane is None or self.marks.is_stroking:
             return None
-        pressed, live = side.position(world), self._live
-        is_new_object = self._is_on_new_object(side, pressed)
-        if side.is_result and not is_new_object and live and self._good and self._making:
-            request = partial(self._drag, live, self._making, self._good, side.rgb)
-            return TearDrag(side.position, pressed, request, live)
+        pressed, live = step_plane.position(world), self._live
+        is_new_object = self._is_on_new_object(step_plane, pressed)
+        if step_plane.is_result and not is_new_object and live and self._good:
+            request = partial(self._drag, live, self._good, step_plane.rgb)
+            return TearDrag(step_plane.position, pressed, request, live)
         if is_new_object or (self.marks.role, self.marks.tool) == ("object", CLICK):
-            return Lift(self.runner, self.outputs, side, self.marks.reader("object", side), world, self._drop)
+            return Lift(
+                self.runner,
+                self.outputs,
+                step_plane,
+                self.marks.reader("object", step_plane),
+                world,
+                self._drop,
+            )
         return None
 
-    def _is_on_new_object(self, side: Side, point: Array) -> bool:
+    def _is_on_new_object(self, step_plane: StepPlane, point: Array) -> bool:
         """Whether a point of the result is on an object that was marked after the result was made."""
-        if not side.is_result or self._live is None or self._heeded == self.marks.fingerprint:
+        if not step_plane.is_result or self._live is None or self._heeded == self.marks.fingerprint:
             return False
         is_background = self._live.object_at(point) is None
-        return is_background and self.marks.reader("object", side).object_at(point) is not None
+        return is_background and self.marks.reader("object", step_plane).object_at(point) is not None
 
     def _scales(self) -> list[float]:
         try:
@@ -169,7 +178,7 @@ class TearPanel(Panel):
 
     def _drop(self, lifted: Lifted) -> None:
         grip = carried_points(
-            np.array([lifted.pressed]), lifted.side.step, self.source().step, lifted.side.time
+            np.array([lifted.pressed]), lifted.step_plane.step, self.source().step, lifted.step_plane.time
         )[0]
         if not np.isfinite(grip).all():
             raise InputError("An earlier edit has taken that object out. Drag what the result shows.")
@@ -191,14 +200,12 @@ class TearPanel(Panel):
         with suppress(InputError):  # a handle that belongs to no object is reported by the run
             masks = [mark.on(plane.step, plane.time) for mark in marks]
             handles = self.marks.reader("handle", plane).polylines()
-            objects = with_handles(masks, handles, self.handles.currentText(), [1])
+            objects = with_handles(with_scales(masks, self.handles.currentText(), [1]), handles, plane.shape)
             for mark, held in zip(marks, objects, strict=True):
                 mark.shows_foot = held.handles == "foot"
         history.show_marks()
 
-    def _outcome(
-        self, live: LiveTear, making: Call, marks: list[Any], rgb: bool, progress: Progress
-    ) -> Outcome:
+    def _outcome(self, live: LiveTear, marks: list[Any], rgb: bool, progress: Progress) -> Outcome:
         result = live.result(progress)
         details = result.details
         assert isinstance(details, TearDetails)
@@ -215,22 +222,15 @@ class TearPanel(Panel):
         ]
 
         def adopt() -> None:
-            self._live, self._making, self._heeded, self._good = live, making, marks, outcome
+            self._live, self._heeded, self._good = live, marks, outcome
             put_tools_down(self.viewer)
 
-        rendering = Call("result", {})
-        if live.offsets.any() or len(live.drags):
-            drags = live.drags if len(live.drags) else None
-            rendering = Call("moved", {"steps": live.offsets, "drags": drags}, rendering)
-        outcome = Outcome(
-            result, list(map(Offer.of, layers)), INVITATION, adopt, making._replace(then=rendering)
-        )
+        outcome = Outcome(result, list(map(Offer.of, layers)), INVITATION, adopt)
         return outcome
 
     def _drag(
         self,
         live: LiveTear,
-        making: Call,
         good: Outcome,
         rgb: bool,
         steps: Array,
@@ -246,7 +246,7 @@ class TearPanel(Panel):
         def finish(progress: Progress) -> Outcome:
             self._preview = None
             try:
-                return self._outcome(live.moved(steps, drags), making, marks, rgb, progress)
+                return self._outcome(live.moved(steps, drags), marks, rgb, progress)
             except InputError as error:
                 return good._replace(summary=f"{error} The last result stays.")
 

@@ -16,12 +16,14 @@ from ...core.types import Array, Shape
 from ...methods.warp.details import WarpDetails
 from ...methods.warp.options import Warp
 from ...operations import LiveWarp
+from ...operations.request import Request
+from ...operations.running import Preparation
 from ..controls.mouse.dragging import Gesture, Position, put_tools_down
 from ..controls.mouse.gestures import CornerDrag, PinDrag, carried_pins
-from ..history.sides import Side
+from ..controls.stack_box import placed
+from ..history.step_planes import StepPlane
 from ..layers import overlays
-from ..layers.outcome import Offer, Outcome, Overlay, Work
-from ..layers.script import Call
+from ..layers.outcome import Intent, Offer, Outcome, Overlay
 from .resizing import ResizePanel
 
 MESH_COLOUR = "#f0e442"
@@ -31,9 +33,8 @@ MESH_COLOUR = "#f0e442"
 class _Session:
     """What stays the same from one drag to the next."""
 
-    plane: Side
+    plane: StepPlane
     live: LiveWarp
-    making: Call  # what gives `live`
     marks: list[Any]  # the fingerprint of those that it heeds
     still: list[Offer] = field(default_factory=list)  # the overlays that no drag changes
 
@@ -67,25 +68,36 @@ class WarpPanel(ResizePanel):
         self.clear_button.clicked.connect(self._clear_pins)
         self.runner.cancel_button.clicked.connect(self._undo_draft)
 
-    def prepare(self, plane: Side) -> Work:
-        begin, shape = self._beginning(plane), checked_shape(self.size_box.shape)
+    def prepare(self, plane: StepPlane) -> Intent:
+        shape, marks = checked_shape(self.size_box.shape), self.marks.fingerprint
         pins = carried_pins(self._pins, self._shape, shape)
-        return lambda progress: self._full(begin(part(progress, 0, 0.3)), shape, pins, part(progress, 0.3, 1))
 
-    def _beginning(self, plane: Side) -> Callable[[Progress], _Session]:
-        read, lines, marks = self.inputs(plane), self.marks.reader("line", plane), self.marks.fingerprint
+        def solve(preparation: Preparation, progress: Progress) -> Outcome:
+            session = _Session(plane, LiveWarp.of(preparation, part(progress, 0, 0.3)), marks)
+            return self._full(session, shape, pins, part(progress, 0.3, 1))
+
+        return Intent(self._asking(plane, shape, pins), solve_live=solve)
+
+    def _asking(self, plane: StepPlane, shape: Shape, pins: Array) -> Callable[[Progress], Request]:
+        ask, lines = self.asking(plane, "resize", shape=shape), self.marks.reader("line", plane)
         if lines.has_ellipse:
             raise InputError("An ellipse cannot be kept straight. Draw it as a protect mark instead.")
         form = self.form.value()
+        return lambda progress: ask(progress).changed(
+            method=replace(form, lines=lines.polylines(), pins=pins)
+        )
+
+    def _beginning(self, plane: StepPlane) -> Callable[[Progress], _Session]:
+        """A new session in the middle of a drag, for marks that have changed."""
+        ask, marks = self._asking(plane, self._shape, self._pins), self.marks.fingerprint
 
         def begin(progress: Progress) -> _Session:
-            inputs, options = read(), replace(form, lines=lines.polylines())
-            live = LiveWarp(method=options, progress=progress, **inputs.arguments)
-            return _Session(plane, live, inputs.call("LiveWarp", method=options), marks)
+            preparation = Preparation.of(placed(ask(progress), plane), plane.source, progress)
+            return _Session(plane, LiveWarp.of(preparation, progress), marks)
 
         return begin
 
-    def image_changed(self, plane: Side) -> None:
+    def image_changed(self, plane: StepPlane) -> None:
         super().image_changed(plane)
         self._session, self._pins = None, np.empty((0, 2, 2))
 
@@ -111,7 +123,7 @@ class WarpPanel(ResizePanel):
         session, layer = self._session, self.outputs.result_layer
         if session is None or layer is None or not layer.visible:
             return None
-        locate = self.history().sides()[-1].position
+        locate = self.history().shown_planes()[-1].position
         pressed = locate(world)
         is_inside = (pressed >= 0).all() and (pressed <= np.subtract(self._shape, 1)).all()
         if self.pin_button.isChecked() and is_inside:
@@ -185,10 +197,7 @@ class WarpPanel(ResizePanel):
             put_tools_down(self.viewer)
 
         layers = [*session.still, distortion, *_moving(details, shape, pins)]
-        call = session.making._replace(
-            then=Call("result", {"shape": shape, "pins": pins if len(pins) else None})
-        )
-        outcome = Outcome(result, layers, "Drag the white dot at the corner.", adopt, call)
+        outcome = Outcome(result, layers, "Drag the white dot at the corner.", adopt)
         return outcome
 
 

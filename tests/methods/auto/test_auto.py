@@ -3,8 +3,8 @@ import pytest
 from skimage import data, draw
 
 import napari_retarget as nr
-from napari_retarget.methods.auto import recipes
-from napari_retarget.methods.listed import RECIPES
+from napari_retarget.methods.auto import strategies as strategies
+from napari_retarget.methods.listed import STRATEGIES
 from napari_retarget.methods.registry import RESIZE_METHODS
 from tests.helpers import assert_gone, disc
 
@@ -95,7 +95,7 @@ def test_it_ranks_every_candidate_and_says_why():
     assert "does worse on" in str(details)
 
 
-@pytest.mark.parametrize("name", RECIPES)
+@pytest.mark.parametrize("name", STRATEGIES)
 def test_any_candidate_runs_at_full_size_as_it_was_tried(name):
     image = data.coffee()
     result = nr.resize(image, (300, 330), nr.Auto(name))
@@ -108,14 +108,14 @@ def test_any_candidate_runs_at_full_size_as_it_was_tried(name):
 @pytest.mark.parametrize("at_full_size", [False, True])
 def test_a_failing_candidate_is_reported_and_the_others_compete(monkeypatch, at_full_size):
     name = nr.resize(PHOTO, (200, 200)).details.chosen.name
-    run = recipes.run
+    run = strategies.run
 
     def fail(tried, task):
         if tried != name or (at_full_size and task.trial is None):
             return run(tried, task)
         raise RuntimeError("out of luck")
 
-    monkeypatch.setattr(recipes, "run", fail)
+    monkeypatch.setattr(strategies, "run", fail)
     with pytest.warns(nr.RetargetWarning, match=f"{name} failed.*out of luck"):
         details = nr.resize(PHOTO, (200, 200)).details
     assert list(details.failures) == [name]

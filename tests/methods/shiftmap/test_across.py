@@ -12,9 +12,9 @@ import napari_retarget as nr
 from napari_retarget.core.progress import silent
 from napari_retarget.methods.shiftmap import resize as resizing
 from napari_retarget.methods.shiftmap.across import source_rows
-from napari_retarget.methods.shiftmap.atlas import COPYABLE
-from napari_retarget.methods.shiftmap.energy import STITCH_COST, Terms
 from napari_retarget.methods.shiftmap.straight import BENT_SHARE, Columns, Labels, straight_stitches
+from napari_retarget.stitching.atlas import COPYABLE
+from napari_retarget.stitching.energy import STITCH_COST, Terms
 from tests.helpers import assert_moved_rigidly, box, disc, seeds
 
 SHAPE = (200, 300)

@@ -5,7 +5,7 @@ import pytest
 
 import napari_retarget as nr
 from napari_retarget.mapping.steps import Copy
-from napari_retarget.methods.shiftmap.energy import STITCH_COST
+from napari_retarget.stitching.energy import STITCH_COST
 from tests.helpers import assert_gone, assert_moved_rigidly, box, disc
 
 SHAPE = (40, 100)

@@ -5,7 +5,6 @@ from scipy import ndimage
 from skimage import data, draw
 
 import napari_retarget as nr
-from napari_retarget.methods.tear.objects import with_handles
 from napari_retarget.numerics.triangles import interpolator, signed_areas
 from tests.helpers import assert_gone, box, disc, seeds
 
@@ -127,10 +126,11 @@ def test_crossing_handles_never_crash_or_fold(seed):
 
 
 def test_handles_are_tied_to_objects_by_position():
-    left, right = with_handles([LEFT, RIGHT], [HANDLE], "none", [1])
+    objects = [nr.TearObject(LEFT, "none"), nr.TearObject(RIGHT, "none")]
+    left, right = nr.recompose(IMAGE, objects, handles=[HANDLE]).options.objects
     assert (len(left.handles), right.handles) == (1, "none")
     with pytest.raises(nr.InputError, match=r"handle at \(5, 150\) belongs to no object"):
-        with_handles([LEFT, RIGHT], [np.array([(5, 150), (9, 160)])], "foot", [1])
+        nr.recompose(IMAGE, objects, handles=[[(5, 150), (9, 160)]])
 
 
 def test_blending_feathers_the_torn_edge():

@@ -3,7 +3,7 @@ from tests.helpers import box
 
 def paint(panel, role, rows, columns):
     """On the result, if there is one."""
-    side = panel.history().sides()[-1]
+    side = panel.history().shown_planes()[-1]
     panel.history().marks.add(role, box(side.shape, rows, columns), side)
     panel.history().show_marks()
 

@@ -29,7 +29,16 @@ def test_an_edit_goes_on_in_another_panel_and_the_mapping_is_the_whole_chain(vie
     run(warp)
     assert (warp.outputs.result_layer, seams.runner.message.text()) == (result, "")
     about = result.metadata["retarget"]
-    assert set(about) == {"method", "options", "source", "perception", "mapping", "source_to_world", "axes"}
+    assert set(about) == {
+        "method",
+        "options",
+        "source",
+        "perception",
+        "recipe",
+        "mapping",
+        "source_to_world",
+        "axes",
+    }
     assert (about["method"], about["source"]) == ("warp", "photo")
     np.testing.assert_array_equal(about["mapping"].apply(photo.data), result.data)
 
@@ -51,7 +60,7 @@ def test_a_mark_on_the_result_counts_when_the_last_step_is_made_again(viewer, ph
         paint(panel, "protect", (10, 30), (15, 30))
     elif how == "shape":
         corners = np.array([(9.5, 14.5), (9.5, 29.5), (29.5, 29.5), (29.5, 14.5)])
-        panel.marks.add_shape(Outline("polygon", corners), "protect", panel.history().sides()[-1])
+        panel.marks.add_shape(Outline("polygon", corners), "protect", panel.history().shown_planes()[-1])
     else:
         labels = box((40, 45), (10, 30), (15, 30)).astype(int)
         layer = viewer.add_labels(labels, translate=panel.outputs.result_layer.translate)

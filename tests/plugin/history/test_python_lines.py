@@ -79,7 +79,7 @@ def test_the_python_lines_repeat_a_click(viewer, make, finish, kind):
     panel = make(RemovePanel)
     panel.marking.click((0, 35, 35)[-viewer.dims.ndim :], False)
     finish(panel)
-    assert "nr.select" in panel.history().script
+    assert "nr.Pick(include=[(35, 35)])" in panel.history().script
     np.testing.assert_array_equal(run_script(panel).squeeze(), panel.outputs.result_layer.data)
 
 

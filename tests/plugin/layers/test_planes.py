@@ -45,7 +45,7 @@ def test_marks_in_other_units_hit_the_pixels_under_them(qtbot, viewer, run, nois
     result = panel.outputs.result_layer
     np.testing.assert_array_equal((result.data != noise).any(axis=2), labels)
     np.testing.assert_allclose(
-        panel.history().sides()[-1].position((3000, 1000 * result.translate[1])), 0, atol=1e-6
+        panel.history().shown_planes()[-1].position((3000, 1000 * result.translate[1])), 0, atol=1e-6
     )
 
     points = viewer.add_points([[3000 + 500 * 5, 500 * 7]], units="nm")

@@ -158,7 +158,7 @@ def test_a_stroke_that_joins_the_tracked_mark_corrects_the_removal(window, ball_
 
 def test_pointing_rings_only_what_the_frame_on_screen_shows(window, ball_removed):
     ball_removed.show_box.switch(POINTING)
-    corner = ball_removed.history().sides()[-1].corner
+    corner = ball_removed.history().shown_planes()[-1].corner
 
     def ring_at(place):
         mouse.hover(window, place)
@@ -230,5 +230,5 @@ def test_the_script_tracks_a_mark_in_the_picture_that_it_was_made_on(window, run
     finish(panel)
     history = panel.history()
     assert history.step_count == 2
-    assert "nr.track(frames=before_step_1," in history.script
+    assert "nr.Pick(frame=4," in history.script
     np.testing.assert_array_equal(replayed(history.script, window), history.result_layer.data)

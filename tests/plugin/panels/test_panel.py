@@ -9,9 +9,10 @@ import pytest
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox
 
-from napari_retarget import Cancelled, resize
+from napari_retarget import Cancelled, Request, resize
 from napari_retarget.core.outlines import Outline
 from napari_retarget.plugin.controls.stack_box import THIS
+from napari_retarget.plugin.layers.outcome import Intent
 from napari_retarget.plugin.panels.seams import SeamPanel
 from tests.helpers import box
 
@@ -124,14 +125,14 @@ def test_errors_are_plain_sentences(viewer, panel, run, noise):
 def test_an_interrupted_run_stops_and_shows_nothing(viewer, panel, qtbot, finish, noise, interruption):
     source, stopped = viewer.add_image(noise, rgb=True), threading.Event()
 
-    def endless(progress):
+    def endless(preparation, progress):
         try:
             while True:
                 progress(0.5, "Working")
         except Cancelled:
             stopped.set()
 
-    panel.run(lambda plane: endless)
+    panel.run(lambda plane: Intent(lambda _: Request("resize", shape="1:1"), solve_live=endless))
     qtbot.waitUntil(lambda: panel.runner.bar.value() > 400)
     {
         "cancel": panel.runner.cancel_button.click,

@@ -12,9 +12,7 @@ def test_a_painted_object_is_removed(viewer, qtbot, run, noise):
     mask = box(noise.shape, (5, 25), (10, 16))
     panel.marks.pickers["remove"].choose(viewer.add_labels(mask.astype(np.uint8)))
     run(panel)
-    np.testing.assert_array_equal(
-        panel.outputs.result_layer.data, nr.remove(noise, mask, nr.ShiftMap(margin=2)).image
-    )
+    np.testing.assert_array_equal(panel.outputs.result_layer.data, nr.remove(noise, mask).image)
     panel.way.setCurrentText(CARVE)
     assert "6 seams out, 6 in" in run(panel)
     assert not panel.outputs.result_layer.metadata["retarget"]["mapping"].apply_labels(mask).any()

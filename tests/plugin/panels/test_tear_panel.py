@@ -42,7 +42,7 @@ def test_a_drag_heeds_marks_that_came_after_the_run(window, run, finish):
         before = result.metadata["retarget"]["mapping"].apply_points([point])[0]
         mouse.drag(window, *map(result.data_to_world, np.linspace(before, before + step, 3)))
         finish(panel)
-        np.testing.assert_allclose(panel._live.offsets[-1], step, atol=1.5)
+        np.testing.assert_allclose(history.recipe.requests[-1].arguments["offsets"][-1], step, atol=1.5)
 
     history.marks.add("remove", box(LEFT.shape, (10, 20), (150, 160)), panel.source())
     pull((110, 70), (0, 10))

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ....core.types import Array, Shape
-from ....operations.live import LiveTear
+from ....operations.calls.live import LiveTear
 from .dragging import Position
 
 SMALLEST_SIDE = 8  # pixels, to which a corner can be dragged

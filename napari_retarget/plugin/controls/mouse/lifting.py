@@ -13,7 +13,7 @@ from ...history.outputs import Outputs
 from ...history.painted import Click, Mark, PaintedMarks
 from ...history.reading import MarkReader
 from ...history.shapes import rings
-from ...history.sides import Side
+from ...history.step_planes import StepPlane
 from ...layers import overlays
 from ...layers.marks import ROLES
 from ..run_box import RunBox
@@ -24,18 +24,18 @@ GHOST = "dragged outline"
 
 
 class Lifted(NamedTuple):
-    side: Side  # the picture that the object was pressed on
+    step_plane: StepPlane  # the picture that the object was pressed on
     pressed: Click
     mask: Mask
     is_new: bool  # whether the press selected it
     released: Position
-    travel: Array  # in whole pixels of `side`
+    travel: Array  # in whole pixels of `step_plane`
 
     def marked(self, marks: PaintedMarks) -> list[Mark]:
         """Mark the object, if it is new, and return the marks that were added."""
         if not self.is_new:
             return []
-        mark = marks.add("object", self.mask, self.side)
+        mark = marks.add("object", self.mask, self.step_plane)
         mark.include = (self.pressed,)
         return [mark]
 
@@ -43,24 +43,24 @@ class Lifted(NamedTuple):
 class Lift:
     """The object is looked for as the drag begins. Its outline follows the mouse, and `drop` is told the end.
 
-    `objects` are those that are marked on `side`.
+    `objects` are those that are marked on `step_plane`.
     """
 
     def __init__(
         self,
         runner: RunBox,
         outputs: Outputs,
-        side: Side,
+        step_plane: StepPlane,
         objects: MarkReader,
         pressed: Position,
         drop: Callable[[Lifted], None],
     ) -> None:
         self._runner = runner
         self._outputs = outputs
-        self._side = side
+        self._step_plane = step_plane
         self._objects = objects
         self._drop = drop
-        self._start = side.position(pressed)
+        self._start = step_plane.position(pressed)
         self._pressed = nearest_pixel(self._start)
         self._travel = np.zeros(2)
         self._has_begun = False
@@ -69,14 +69,14 @@ class Lift:
         self._is_over = False
 
     def move(self, position: Position) -> None:
-        self._travel = np.rint(self._side.position(position) - self._start)
+        self._travel = np.rint(self._step_plane.position(position) - self._start)
         if not self._has_begun:
             self._has_begun = True
             self._runner.when_free(lambda: self._runner.start(self._find, self._show, quietly=True))
         self._sketch()
 
     def release(self, position: Position) -> None:
-        if not self._has_begun and np.array_equal(self._side.position(position), self._start):
+        if not self._has_begun and np.array_equal(self._step_plane.position(position), self._start):
             return
         self.move(position)
         self._is_over = True
@@ -85,7 +85,7 @@ class Lift:
 
     def _find(self, progress: Progress) -> tuple[Mask, bool, Array]:
         marked = self._objects.object_at(np.array(self._pressed))
-        mask = selected(self._side, (self._pressed,), (), progress) if marked is None else marked
+        mask = selected(self._step_plane, (self._pressed,), (), progress) if marked is None else marked.mask
         segments = np.vstack([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings(mask)])
         return mask, marked is None, segments
 
@@ -99,13 +99,15 @@ class Lift:
         history = self._outputs.history
         if self._found is None or self._is_over or history is None:
             return
-        source = history.side(history.first)
+        source = history.plane_of(history.first)
         segments = transformed(
-            np.linalg.solve(source.to_world, self._side.to_world), self._segments + self._travel
+            np.linalg.solve(source.to_world, self._step_plane.to_world), self._segments + self._travel
         )
         ghost = overlays.wires(GHOST, segments, "input", ROLES["object"].colour)
         self._outputs.sketch(replace(ghost, style={"edge_width": max(source.shape) / 200, "opacity": 1.0}))
 
     def _finish(self, released: Position) -> None:
         if self._found is not None:
-            self._drop(Lifted(self._side, self._pressed, *self._found, released, self._travel.astype(int)))
+            self._drop(
+                Lifted(self._step_plane, self._pressed, *self._found, released, self._travel.astype(int))
+            )

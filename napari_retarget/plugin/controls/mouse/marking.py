@@ -12,12 +12,13 @@ from ....core.errors import InputError
 from ....core.outlines import Outline, rasterise
 from ....core.progress import Progress
 from ....core.types import Array, Mask
+from ....operations.finding import check_is_object
 from ...history.carrying import carried_points
 from ...history.history import History
 from ...history.painted import Click, Mark, edge_shade, face_shade
 from ...history.reading import MarkReader
 from ...history.shapes import polygons
-from ...history.sides import Side
+from ...history.step_planes import StepPlane
 from ...layers.marks import ROLES
 from ..marks_box import BRUSH, CLICK, ERASER, MarksBox
 from ..run_box import RunBox
@@ -25,7 +26,6 @@ from .dragging import Gesture, Position
 from .strokes import Stroke
 
 PEN_WIDTH = 3  # screen pixels; it is also how far a drawn line may be straightened
-MOST_SHARE = 0.9  # of the picture; a click that selects more has found the background
 PROTECTED = (
     "That is protected, so it was not marked for removal. To take the protection away, "
     "press Protect and click the blue mark, or delete its shape or label."
@@ -60,7 +60,7 @@ class Marking(QObject):
         else:
             shade, width, finish = edge_shade(role), PEN_WIDTH, self._draw
         history.show_marks(even_if_none=True)
-        source = history.sides()[0]
+        source = history.shown_planes()[0]
         radius = width / 2 * self._screen_pixel(source)
         return Stroke(source, history.marks_layer, shade, radius, world, finish)
 
@@ -73,13 +73,13 @@ class Marking(QObject):
 
     def _mark(self, world: Position, role: str) -> None:
         history = self._history()
-        if (side := history.side_at(world)) is None:
+        if (step_plane := history.plane_at(world)) is None:
             return
-        pixel = nearest_pixel(side.position(world))
+        pixel = nearest_pixel(step_plane.position(world))
         marked = [
             one
-            for one in history.marks.shown_on(side)
-            if one.role == role and one.on(side.step, side.time)[pixel]
+            for one in history.marks.shown_on(step_plane)
+            if one.role == role and one.on(step_plane.step, step_plane.time)[pixel]
         ]
         if marked:
             history.marks.discard(marked)
@@ -87,22 +87,19 @@ class Marking(QObject):
             self._runner.say("That is no longer marked.")
             self.corrected.emit()
             return
-        protected = self._protection(side, pixel) if role == "remove" else None
+        protected = self._protection(step_plane, pixel) if role == "remove" else None
         must_be_object = role == "remove" or self.is_tracked()
 
         def work(progress: Progress) -> Mask:
             if protected is not None and (kept := protected.mask()) is not None and kept[pixel]:
                 raise InputError(PROTECTED)
-            mask = selected(side, (pixel,), (), progress)
-            if must_be_object and mask.mean() > MOST_SHARE:
-                raise InputError(
-                    "That click selects nearly the whole picture, so nothing was marked. "
-                    "Click on an object, or use the Brush or the Outline."
-                )
+            mask = selected(step_plane, (pixel,), (), progress)
+            if must_be_object:
+                check_is_object(mask)
             return mask
 
         def show(mask: Mask) -> Iterator[None]:
-            mark = history.marks.add(role, mask, side)
+            mark = history.marks.add(role, mask, step_plane)
             mark.include = (pixel,)
             history.show_marks()
             self._runner.say("Shift-click to correct the outline.")
@@ -111,25 +108,33 @@ class Marking(QObject):
 
         self._runner.start(work, show)
 
-    def _protection(self, side: Side, pixel: Click) -> MarkReader | None:
+    def _protection(self, step_plane: StepPlane, pixel: Click) -> MarkReader | None:
         """The protect marks, unless the one at `pixel` will give way to a new mark there."""
         gives_way = any(
-            mark.role == "protect" and not mark.is_tracked and mark.on(side.step, side.time)[pixel]
-            for mark in self._history().marks.shown_on(side)
+            mark.role == "protect"
+            and not mark.is_tracked
+            and mark.on(step_plane.step, step_plane.time)[pixel]
+            for mark in self._history().marks.shown_on(step_plane)
         )
-        return None if gives_way or "protect" not in self._box.pickers else self._box.reader("protect", side)
+        return (
+            None
+            if gives_way or "protect" not in self._box.pickers
+            else self._box.reader("protect", step_plane)
+        )
 
     def _correct(self, world: Position, role: str) -> None:
         history = self._history()
-        if (side := history.side_at(world)) is None:
+        if (step_plane := history.plane_at(world)) is None:
             return
         clicked = [mark for mark in history.marks.of(role) if mark.include or mark.is_tracked]
         if not clicked:
             raise InputError("Shift-click corrects the object that was clicked last. Click one first.")
-        mark, point = clicked[-1], side.position(world)
-        mark.move_to(side.time)
-        if side.shape != mark.step.shape:  # otherwise the user points at a place, even if it was filled since
-            point = carried_points(point[None], side.step, mark.step, side.time)[0]
+        mark, point = clicked[-1], step_plane.position(world)
+        mark.move_to(step_plane.time)
+        if (
+            step_plane.shape != mark.step.shape
+        ):  # otherwise the user points at a place, even if it was filled since
+            point = carried_points(point[None], step_plane.step, mark.step, step_plane.time)[0]
         if not np.isfinite(point).all():
             raise InputError("That point is not in the picture on which the object was clicked.")
         pixel = nearest_pixel(point)
@@ -147,38 +152,46 @@ class Marking(QObject):
             self._runner.first_afterwards(self.corrected.emit)
             yield
 
-        self._runner.start(partial(selected, history.side(mark.step), include, exclude), show)
+        self._runner.start(partial(selected, history.plane_of(mark.step), include, exclude), show)
 
     def _paint(self, stroke: Stroke) -> None:
         history, role = self._history(), self._box.role
-        masks = [(side, mask) for side in history.sides() if (mask := stroke.mask_on(side)).any()]
-        self._announce([history.marks.paint(role, mask, side) for side, mask in masks])
+        masks = [
+            (step_plane, mask)
+            for step_plane in history.shown_planes()
+            if (mask := stroke.mask_on(step_plane)).any()
+        ]
+        self._announce([history.marks.paint(role, mask, step_plane) for step_plane, mask in masks])
 
     def _erase(self, stroke: Stroke) -> None:
         history = self._history()
-        for side in history.sides():
-            history.marks.erase(stroke.mask_on(side), side)
+        for step_plane in history.shown_planes():
+            history.marks.erase(stroke.mask_on(step_plane), step_plane)
         history.show_marks()
         self._runner.when_free(self.corrected.emit)
 
     def _draw(self, stroke: Stroke) -> None:
         history, role = self._history(), self._box.role
-        side = max(history.sides(), key=lambda one: sum(map(one.holds, stroke.points - one.corner)))
-        points = approximate_polygon(stroke.points - side.corner, PEN_WIDTH / 2 * self._screen_pixel(side))
+        step_plane = max(
+            history.shown_planes(), key=lambda one: sum(map(one.holds, stroke.points - one.corner))
+        )
+        points = approximate_polygon(
+            stroke.points - step_plane.corner, PEN_WIDTH / 2 * self._screen_pixel(step_plane)
+        )
         if role == "line":
             outline = Outline("line", points[[0, -1]])
         else:
             outline = Outline("path" if ROLES[role].is_line else "polygon", points)
-        mask = rasterise([outline], side.shape)
+        mask = rasterise([outline], step_plane.shape)
         is_drawn = len(np.unique(outline.points, axis=0)) >= (2 if outline.is_open else 3)
-        if is_drawn and self.keeps_shapes(role) and self._box.takes_shapes(role):
-            self._box.add_shape(outline, role, side)
+        if is_drawn and self.keeps_shapes(role) and not self.is_tracked() and self._box.takes_shapes(role):
+            self._box.add_shape(outline, role, step_plane)
             self._announce([None])
         elif not is_drawn or not mask.any():
             history.show_marks()
             self._runner.say(self._box.instruction)
         else:
-            mark = history.marks.add(role, mask, side)
+            mark = history.marks.add(role, mask, step_plane)
             mark.polyline = outline.polyline if outline.is_open else None
             self._announce([mark])
 
@@ -195,11 +208,11 @@ class Marking(QObject):
                 raise InputError(
                     f"The {role} marks come from a Labels layer. Choose “no {role} layer” first."
                 )
-        for side in history.sides():
-            for mark in history.marks.shown_on(side):
+        for step_plane in history.shown_planes():
+            for mark in history.marks.shown_on(step_plane):
                 if mark in marks:
-                    for outline in _outlines(mark, side):
-                        self._box.add_shape(outline, mark.role, side)
+                    for outline in _outlines(mark, step_plane):
+                        self._box.add_shape(outline, mark.role, step_plane)
         history.marks.discard(marks)
         history.show_marks()
         layer = history.viewer.layers.selection.active = self._box.shapes_layer(self._box.role)
@@ -218,16 +231,18 @@ class Marking(QObject):
         self._runner.say("")
         self.corrected.emit()
 
-    def _screen_pixel(self, side: Side) -> float:
+    def _screen_pixel(self, step_plane: StepPlane) -> float:
         """How many of the picture's pixels one of the screen's covers."""
-        pixel_size = np.sqrt(abs(np.linalg.det(side.to_world)))
-        return float(1 / (side.viewer.scene.camera.zoom * pixel_size))
+        pixel_size = np.sqrt(abs(np.linalg.det(step_plane.to_world)))
+        return float(1 / (step_plane.viewer.scene.camera.zoom * pixel_size))
 
 
-def selected(side: Side, include: tuple[Click, ...], exclude: tuple[Click, ...], progress: Progress) -> Mask:
+def selected(
+    step_plane: StepPlane, include: tuple[Click, ...], exclude: tuple[Click, ...], progress: Progress
+) -> Mask:
     if not include:
-        return np.zeros(side.shape, bool)
-    return operations.select(side.read(), include, exclude, progress=progress, alpha=side.alpha)
+        return np.zeros(step_plane.shape, bool)
+    return operations.select(step_plane.read(), include, exclude, progress=progress, alpha=step_plane.alpha)
 
 
 def nearest_pixel(point: Array) -> Click:
@@ -235,9 +250,9 @@ def nearest_pixel(point: Array) -> Click:
     return row, column
 
 
-def _outlines(mark: Mark, side: Side) -> list[Outline]:
+def _outlines(mark: Mark, step_plane: StepPlane) -> list[Outline]:
     if mark.polyline is None:
-        return polygons(mark.on(side.step, side.time))
-    points = carried_points(mark.polyline, mark.step, side.step, side.time)
+        return polygons(mark.on(step_plane.step, step_plane.time))
+    points = carried_points(mark.polyline, mark.step, step_plane.step, step_plane.time)
     points = points[np.isfinite(points).all(axis=1)]
     return [Outline("path", points)] if len(points) > 1 else []

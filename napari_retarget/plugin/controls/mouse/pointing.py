@@ -47,21 +47,21 @@ class Pointing:
 
 def _counterpart(history: History, position: Position) -> Array:
     """None or one (row, column), counted from the source's corner."""
-    if (side := history.side_at(position)) is None:
+    if (step_plane := history.plane_at(position)) is None:
         return NOWHERE
-    point, chain = side.position(position), history.chain
-    if side.is_result:
+    point, chain = step_plane.position(position), history.chain
+    if step_plane.is_result:
         pixel = np.rint(point)
         return (
             _came_from(chain, pixel)
             if isinstance(chain, Mapping)
-            else _came_from_frame(chain, side.time, pixel)
+            else _came_from_frame(chain, step_plane.time, pixel)
         )
     if isinstance(chain, Mapping):
         went = chain.apply_points([point])
     else:
-        went = chain.apply_points([(side.time, *point)])[:, 1:]
-    return went + history.sides()[-1].corner if np.isfinite(went).all() else NOWHERE
+        went = chain.apply_points([(step_plane.time, *point)])[:, 1:]
+    return went + history.shown_planes()[-1].corner if np.isfinite(went).all() else NOWHERE
 
 
 def _came_from(mapping: Mapping, pixel: Array) -> Array:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....arrange.options import Move
+from ....arrange.pose import LEAST_SCALE, MOST_SCALE, Pose, corners
 from ....core.boxes import bounds
 from ....core.types import Array
-from ....methods.shiftmap.objects.pose import LEAST_SCALE, MOST_SCALE, Pose, corners
-from ....methods.shiftmap.options import Move
 from ...layers import overlays
 from ...layers.outcome import Overlay
 from .dragging import Position

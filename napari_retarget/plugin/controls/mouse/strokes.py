@@ -7,7 +7,7 @@ import numpy as np
 from skimage.draw import disk
 
 from ....core.types import Array, Mask
-from ...history.sides import Side
+from ...history.step_planes import StepPlane
 from .dragging import Position
 
 
@@ -19,7 +19,7 @@ class Stroke:
 
     def __init__(
         self,
-        source: Side,
+        source: StepPlane,
         layer: Any,
         shade: int,
         radius: float,
@@ -40,10 +40,10 @@ class Stroke:
     def points(self) -> Array:
         return np.array(self._points[1:])
 
-    def mask_on(self, side: Side) -> Mask:
-        height, width = side.shape
-        mask = np.zeros(side.shape, bool)
-        covered = self._covered[:height, side.left : side.left + width]
+    def mask_on(self, step_plane: StepPlane) -> Mask:
+        height, width = step_plane.shape
+        mask = np.zeros(step_plane.shape, bool)
+        covered = self._covered[:height, step_plane.left : step_plane.left + width]
         mask[: covered.shape[0], : covered.shape[1]] = covered
         return mask
 

@@ -1,0 +1,1 @@
+"""Moving objects within a picture, and composing a canvas from several pictures."""

@@ -1,0 +1,44 @@
+"""Moving objects within an image (§4.2)."""
+
+from collections.abc import Sequence
+
+from ..core.boxes import grown
+from ..core.progress import Progress, part
+from ..fill.fill import fill
+from ..mapping.edit import Edit
+from ..mapping.scene import Scene
+from ..stitching.options import StitchOptions
+from ..stitching.patchwork import Patchwork
+from .options import Move
+from .pasting import paste
+from .plan import Plan
+from .whole import relabel
+
+
+def rearrange(scene: Scene, moves: Sequence[Move], options: StitchOptions, progress: Progress) -> Edit:
+    """Move the objects alone, or with `move_all` label the whole picture anew, as the paper does."""
+    plan = Plan.checked(scene, moves, options.move_all, part(progress, 0, 0.1))
+    work = Patchwork(plan.layers.images, scene.alpha, options)
+    if options.move_all:
+        relabel(work, plan, part(progress, 0.1, 1))
+    else:
+        _fill_old_places(work, plan, part(progress, 0.1, 0.7))
+        _paste_objects(work, plan, part(progress, 0.7, 1))
+    return plan.layers.traced(work.edit(scene.remove))
+
+
+def _fill_old_places(work: Patchwork, plan: Plan, progress: Progress) -> None:
+    hole = grown(plan.vacated | plan.removed, work.options.margin) & ~plan.protected
+    if hole.any():
+        filled = Patchwork(work.images[:1], work.alpha, work.options)  # A fill must not copy from the layers.
+        fill(filled, hole, plan.protected | plan.marked, None, progress)
+        work.origin = filled.origin
+        work.picture = filled.picture
+        work.perception, work.notices = filled.perception, filled.notices
+
+
+def _paste_objects(work: Patchwork, plan: Plan, progress: Progress) -> None:
+    count = len(plan.objects)
+    for number, item in enumerate(plan.objects):
+        report = part(progress, number / count, (number + 1) / count)
+        paste(work, item, plan.owner == number, plan.fixed, report)

@@ -1,0 +1,1 @@
+"""Filling a hole with other parts of the picture. `fill.py` has the steps."""

@@ -1,1 +1,0 @@
-"""What is worked out about a hole before graph cuts fill it."""

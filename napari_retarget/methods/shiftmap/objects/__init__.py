@@ -1,1 +1,0 @@
-"""What moving and placing objects is made of: their poses, their edges and their new surroundings."""

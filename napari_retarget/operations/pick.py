@@ -1,0 +1,145 @@
+"""Marks that stand for an object, and not for certain pixels."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.lazy import is_lazy
+from ..core.types import AnyArray, Array
+
+
+class _Combinable:
+    __array_ufunc__ = None  # so that NumPy leaves `mask | pick` to us
+
+    def __or__(self, other: Any) -> "Several":
+        return Several((*parts_of(self), *parts_of(frozen_mark(other))))
+
+    def __ror__(self, other: Any) -> "Several":
+        return Several((*parts_of(frozen_mark(other)), *parts_of(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class Pick(_Combinable):
+    """An object, pointed out by clicks or by a box. It stands wherever a mask does.
+
+    The edit selects the object. In a stack, it also tracks the object through all frames. A pick that is
+    removed or moved goes with its rim, whereas a mask is taken exactly. Join picks and masks with `|`.
+
+    Args:
+        include: A list of (row, column) clicks on the object. One is often enough.
+        exclude: A list of (row, column) clicks on what does not belong to it.
+        box: (top, left, bottom, right) of a box around it. The last two are the first pixels outside.
+        frame: The frame of a stack on which it is pointed out.
+        region: (H, W) mask of a rough outline around it, in place of a box.
+        mask: Its exact (H, W) mask on that frame, in place of clicks; or its (T, H, W) masks on all frames.
+        corrections: Picks of the same object on other frames. Each frame follows from the nearest one.
+
+    Raises:
+        InputError: Nothing points the object out, or an argument cannot be used.
+
+    Example:
+        >>> image = data.coffee()[::4, ::4]
+        >>> spoon = nr.Pick(include=[(68, 92)])
+        >>> nr.remove(image, spoon).image.shape
+        (100, 150, 3)
+    """
+
+    include: Any = ()
+    exclude: Any = ()
+    box: Any = None
+    frame: int = 0
+    _: KW_ONLY
+    region: AnyArray | None = None
+    mask: AnyArray | None = None
+    corrections: Sequence["Pick"] = ()
+
+    def __post_init__(self) -> None:
+        checked = {
+            "include": _numbers(self.include, (-1, 2), "include", "a list of (row, column)"),
+            "exclude": _numbers(self.exclude, (-1, 2), "exclude", "a list of (row, column)"),
+            "box": None
+            if self.box is None
+            else _numbers(self.box, (4,), "box", "(top, left, bottom, right)"),
+            "region": frozen_mark(self.region),
+            "mask": frozen_mark(self.mask),
+            "corrections": tuple(self.corrections),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        is_pointed_at = bool(self.include) or self.box is not None or self.region is not None
+        if is_pointed_at == (self.mask is not None) or (self.exclude and not is_pointed_at):
+            raise InputError("A pick needs a click to include, a box or a region; or else only a mask.")
+        if not isinstance(self.frame, Integral):
+            raise InputError(f"A pick's frame is {self.frame!r}. Expected a whole number.")
+        if not all(isinstance(one, Pick) and not one.corrections for one in self.corrections):
+            raise InputError("A pick's corrections must be picks, with no corrections of their own.")
+
+
+@dataclass(frozen=True, eq=False)
+class Several(_Combinable):
+    """All that any of its picks and masks marks."""
+
+    parts: tuple[Any, ...]
+
+
+# What a caller may give as a mark. Masks can be lazy, and so are `AnyArray`.
+MaskOrPick: TypeAlias = AnyArray | Pick | Several
+
+
+def parts_of(mark: Any) -> tuple[Any, ...]:
+    """The picks and masks that a mark is made of."""
+    if isinstance(mark, Several):
+        return mark.parts
+    return () if mark is None else (mark,)
+
+
+def has_pick(mark: Any) -> bool:
+    return any(isinstance(one, Pick) for one in parts_of(mark))
+
+
+def frozen_mark(mark: Any) -> Any:
+    """A mask as booleans that nobody can paint on any more. A faulty one is left for the edit to refuse."""
+    if mark is None or isinstance(mark, Pick | Several) or is_lazy(mark):
+        return mark
+    values = frozen_values(mark)
+    if not isinstance(values, np.ndarray) or values.dtype == bool or not np.isfinite(values).all():
+        return values
+    return _read_only(values != 0)
+
+
+def frozen_values(values: Any) -> Any:
+    """An array of numbers as a copy that nobody can change. Anything else is returned as it is."""
+    if is_lazy(values) or (
+        isinstance(values, np.ndarray) and values.flags.owndata and not values.flags.writeable
+    ):
+        return values
+    try:
+        array = np.array(values)
+    except (TypeError, ValueError):
+        return values
+    return _read_only(array) if array.dtype.kind in "buif" else values
+
+
+def _read_only(array: Array) -> Array:
+    array = np.asarray(array)
+    array.flags.writeable = False
+    return array
+
+
+def _numbers(value: Any, shape: tuple[int, ...], name: str, expected: str) -> tuple[Any, ...]:
+    try:
+        numbers = np.array(value, float)
+    except (TypeError, ValueError):
+        numbers = np.array(np.nan)
+    if numbers.shape == (0,) and len(shape) == 2:
+        return ()
+    if numbers.ndim != len(shape) or numbers.shape[-1] != shape[-1] or not np.isfinite(numbers).all():
+        raise InputError(f"A pick's {name} is {value!r}. Expected {expected}.")
+    plain = (
+        numbers.astype(int) if (numbers % 1 == 0).all() and (abs(numbers) < 2**31).all() else numbers
+    ).tolist()
+    return tuple(map(tuple, plain)) if len(shape) == 2 else tuple(plain)

@@ -1,0 +1,89 @@
+"""What a panel does with the network: looking ahead, the download, the notice and the overlays."""
+
+import shutil
+import time
+
+import pytest
+from skimage import data
+
+from napari_retarget.perception.network import download, features, weights
+from napari_retarget.plugin.panels.seams import SeamPanel
+from napari_retarget.plugin.panels.warp import WarpPanel
+
+PHOTO = data.astronaut()[::2, ::2]
+
+
+@pytest.fixture
+def open_panel(viewer, qtbot):
+    def make(kind=WarpPanel):
+        viewer.add_image(PHOTO, name="photo")
+        qtbot.addWidget(panel := kind(viewer))
+        return panel
+
+    return make
+
+
+@pytest.fixture
+def slow_download(monkeypatch, weights_file, tmp_path):
+    """The weights are not there yet. They arrive once something is put into the list that this gives."""
+    arrived = []
+
+    def fetch(path, progress, patient):
+        while not arrived:
+            progress(0.25, f"{download.STAGE}, 22 of 88 MB")
+            time.sleep(0.01)
+        shutil.copyfile(weights_file, path)
+
+    monkeypatch.delenv(weights.VARIABLE, raising=False)
+    monkeypatch.setattr(weights, "_attempts", {})
+    monkeypatch.setattr(download, "place_in_cache", lambda: tmp_path / download.FILE)
+    monkeypatch.setattr(download, "download", fetch)
+    yield arrived
+    arrived.append(True)
+
+
+def test_choosing_an_image_starts_on_its_features(open_panel, qtbot, run, weights_file):
+    features._remembered.clear()
+    panel = open_panel()
+    qtbot.waitUntil(lambda: not panel.network_box.busy, timeout=60_000)
+    assert any(one.view.shape[0] > 250 for one in features._remembered.values())
+    assert panel.network_box.isHidden()
+    run(panel)
+    assert panel.outputs.result_layer.metadata["retarget"]["perception"] == "network"
+
+
+def test_seam_carving_does_not_look_ahead(open_panel):
+    assert not open_panel(SeamPanel).network_box.busy
+
+
+def test_the_download_can_be_cancelled_and_taken_up_again(slow_download, open_panel, qtbot, run):
+    panel = open_panel()
+    qtbot.waitUntil(lambda: "22 of 88 MB" in panel.network_box.message.text())
+    assert panel.network_box.bar.value() == 25
+    panel.network_box.cancel_button.click()
+    assert "napari-retarget download" in panel.network_box.message.text()
+    run(panel)
+    assert panel.outputs.result_layer.metadata["retarget"]["perception"] == "classical"
+
+    panel.network_box.download_button.click()
+    slow_download.append(True)
+    qtbot.waitUntil(panel.network_box.isHidden, timeout=60_000)
+    run(panel)
+    assert panel.outputs.result_layer.metadata["retarget"]["perception"] == "network"
+
+
+def test_damaged_weights_give_a_notice_in_the_panel(monkeypatch, tmp_path, open_panel, qtbot):
+    (tmp_path / download.FILE).write_text("damaged")
+    monkeypatch.setenv(weights.VARIABLE, str(tmp_path))
+    panel = open_panel()
+    qtbot.waitUntil(lambda: "are damaged" in panel.network_box.message.text(), timeout=60_000)
+
+
+def test_what_it_sees_becomes_overlays(open_panel, viewer, finish, weights_file):
+    panel = open_panel()
+    panel.content_button.click()
+    finish(panel)
+    assert [layer.name for layer in viewer.layers[1:]] == [
+        f"{kind} of photo" for kind in ("subjects", "heads", "lettering")
+    ]
+    assert viewer.layers["heads of photo"].data[58, 112] > 0.8
