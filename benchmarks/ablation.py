@@ -54,9 +54,9 @@ def against_truth(truth, hole):
     return truth * ~hole[..., None], hole, scores
 
 
-def with_a_pole(image, index):
+def with_a_pole(image, index, name="pole"):
     truth, hole, pole = crossed(image, index)
-    return truth * ~hole[..., None], hole, lambda result: {"pole": continued(result.image, truth, hole, pole)}
+    return truth * ~hole[..., None], hole, lambda result: {name: continued(result.image, truth, hole, pole)}
 
 
 def with_a_pasted_subject(background, image, truth):
@@ -69,6 +69,22 @@ def with_specks(image, index):
     hole[tuple(np.random.default_rng(index).integers(hole.shape, size=(20, 2)).T)] = True
     hole = ndimage.distance_transform_edt(~hole) <= 6
     return image, hole, lambda result: {"speck PSNR": fill_scores(result.image, image, hole)[0]}
+
+
+def as_a_pattern(image, index):
+    """A piece of the photograph, tiled. Once as it is, and once behind a pole."""
+    pattern = np.tile(image[150:180, 150:186], (8, 9, 1))
+    hole = trial_hole(pattern.shape[:2], index)
+    yield pattern, hole, lambda result: {"pattern PSNR": fill_scores(result.image, pattern, hole)[0]}
+    yield with_a_pole(pattern, index, "pole on a pattern")
+
+
+def on_a_page(image):
+    """A round piece of the photograph on white paper, with most of it removed."""
+    distance = np.hypot(*np.ogrid[-160:160, -160:160])
+    is_paper, hole = distance > 100, distance < 75
+    page = np.where(is_paper[..., None], np.uint8(255), image[:320, :320])
+    return page, hole, lambda result: {"paper": is_paper.ravel()[result.mapping.nearest[hole]].mean()}
 
 
 def real_removal(image, salient):
@@ -99,6 +115,8 @@ def trials():
             yield with_a_pasted_subject(image, *subjects[count // 5 % len(subjects)][1:])
         if count % 15 == 0:
             yield with_specks(image, index)
+            yield from as_a_pattern(image, index)
+            yield on_a_page(image)
 
 
 def close_up(pictures, hole):
