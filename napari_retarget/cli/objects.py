@@ -51,6 +51,8 @@ def _number(text: str, name: str) -> float:
 def compose(
     picture: Picture, frame: int | None, others: list[Path], places: list[str], **flags: Any
 ) -> Request:
+    if not (others or places):
+        return request_for(picture, frame, "expand", **flags)
     images = list(map(read_image, others))
     placements = [_placement(text, images) for text in places]
     if not placements:

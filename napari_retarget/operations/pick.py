@@ -1,6 +1,6 @@
 """Marks that stand for an object, and not for certain pixels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 from typing import Any, TypeAlias
@@ -66,7 +66,7 @@ class Pick(_Combinable):
             else _numbers(self.box, (4,), "box", "(top, left, bottom, right)"),
             "region": frozen_mark(self.region),
             "mask": frozen_mark(self.mask),
-            "corrections": tuple(self.corrections),
+            "corrections": _listed(self.corrections, "A pick's corrections"),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -84,6 +84,9 @@ class Several(_Combinable):
     """All that any of its picks and masks marks."""
 
     parts: tuple[Any, ...]
+
+    def __post_init__(self) -> None:
+        _listed(self.parts, "The parts of a mark")
 
 
 # What a caller may give as a mark. Masks can be lazy, and so are `AnyArray`.
@@ -122,6 +125,12 @@ def frozen_values(values: Any) -> Any:
     except (TypeError, ValueError):
         return values
     return _read_only(array) if array.dtype.kind in "buif" else values
+
+
+def _listed(items: Any, name: str) -> tuple[Any, ...]:
+    if not isinstance(items, Iterable):
+        raise InputError(f"{name} are {items!r}. Expected a list.")
+    return tuple(items)
 
 
 def _read_only(array: Array) -> Array:

@@ -10,10 +10,13 @@ from ..core.progress import Progress, part, steady
 from ..core.types import AnyArray
 from ..mapping.chaining import chained
 from ..mapping.mappings import Mappings
-from .recipe import Recipe
+from .recipe import Axes, Recipe
+from .request import FOLLOW
 from .results import Result, StackResult
 from .running import Tell, announce, run
 from .source import Source
+
+MOST_COLOURS = 4
 
 
 def apply_recipe(
@@ -29,13 +32,7 @@ def apply_recipe(
     first, shape = recipe.axes, data.shape if hasattr(data, "shape") else np.shape(data)
     if axes is None and (channel_axis, time_axis) != (None, None):
         raise InputError("channel_axis and time_axis are for a stack. Name its axes too.")
-    is_like_first = first is not None and first.ndim == len(shape)
-    if (
-        first is not None
-        and is_like_first
-        and axes is None
-        and (first.is_stack or first.image_axes != (0, 1))
-    ):
+    if first is not None and axes is None and _is_stack_like(first, shape):
         axes, channel_axis, time_axis = first.image_axes, first.channel_axis, first.time_axis
     if alpha is None:
         has_channels = len(shape) == 3 if axes is None else channel_axis in range(-len(shape), len(shape))
@@ -46,6 +43,24 @@ def apply_recipe(
     return replay(recipe, Source.of_stack(data, axes, channel_axis, alpha, time_axis), progress)
 
 
+def _is_stack_like(first: Axes, shape: tuple[int, ...]) -> bool:
+    """Whether an array has the axes of a recipe's first source, where those are not a plain image's.
+
+    Three axes may be a grey stack or a colour image. A short last axis is taken for channels.
+    """
+    if first.ndim != len(shape):
+        return False
+    is_colour_image = len(shape) == 3 and shape[2] <= MOST_COLOURS
+    if first.is_stack or first.image_axes != (0, 1):
+        return not is_colour_image
+    if len(shape) == 3 and not is_colour_image and shape[2] != first.channel_count:
+        raise InputError(
+            f"The recipe was made on an image with {first.channel_count} channels, and this array has the "
+            f"shape {shape}. Name its axes, and its channel_axis if it has one."
+        )
+    return False
+
+
 def replay(
     recipe: Recipe, source: Source, progress: Progress | None = None, tell: Tell = announce
 ) -> StackResult:
@@ -54,6 +69,8 @@ def replay(
     report, count = steady(progress), len(recipe.requests)
     so_far = None
     for number, request in enumerate(recipe.requests):
+        if request.solve == FOLLOW and not source.stack.counts:  # The recipe was made on a clip.
+            request = request.changed(solve=None)
         try:
             edited = source if so_far is None else source.after(so_far.image)
             result = run(request, edited, part(report, number / count, (number + 1) / count), tell)

@@ -26,7 +26,8 @@ class Request:
 
     Args:
         operation: "resize", "amplify", "remove", "rearrange", "compose", "expand" or "recompose".
-        solve: How a stack is solved, as in `resize_stack`. By default, it is on the guide.
+        solve: How a stack is solved, as in `resize_stack`. By default, it is on the guide, but
+            the removal of a `Pick` follows motion.
         plane: The index of a stack's plane, if only that one is to be edited and kept.
         **arguments: Those of the function of that name, without the image. For "compose", `others` are the
             images after the first. A `shape` may also be a size as the command line takes it, such as "16:9".

@@ -19,6 +19,7 @@ from ..methods.registry import DEFAULT_REMOVAL, FOLLOWING_METHODS
 from ..perception.maps import scene_with_importance
 from . import finding
 from .edits import EDITS, SOLVED
+from .pick import has_pick
 from .recipe import Recipe
 from .request import EACH, EACH_PLANE, FOLLOW, GUIDE, Request, uses_picks
 from .results import Result, StackResult
@@ -143,7 +144,8 @@ def _settled(request: Request, source: Source) -> tuple[Request, Source]:
     elif source.is_single and solve != FOLLOW:
         solve = None
     elif solve is None:
-        solve = FOLLOW if source.is_video and can_follow(request) else GUIDE
+        removes_pick = request.operation == "remove" and has_pick(request.arguments["mask"])
+        solve = FOLLOW if (source.is_video or removes_pick) and can_follow(request) else GUIDE
     return request.changed(solve=solve), source
 
 
@@ -176,6 +178,8 @@ def _check_arguments(request: Request) -> None:
     for name, parameter in parameters.items():
         if parameter.default is parameter.empty and name not in request.arguments:
             raise InputError(f"{request.operation} needs the argument {name}.")
+    if not isinstance(request.arguments.get("others", ()), tuple | np.ndarray):
+        raise InputError("others must be a list of images.")
 
 
 def _sized(request: Request, source: Source) -> dict[str, Any]:

@@ -50,3 +50,9 @@ def test_a_recipe_does_not_take_the_place_of_a_picture(run):
     before = Path("in.png").read_bytes()
     assert run("resize in.png -o a.png --size 1:1 --save-recipe in.png --overwrite").exit_code == 1
     assert Path("in.png").read_bytes() == before
+
+
+def test_an_expansion_is_centred_anew(run):
+    assert run("compose in.png --size 120%x120% -o a.png --save-recipe edit.json").exit_code == 0
+    small = FRAMES[0, :50, :50]
+    np.testing.assert_array_equal(nr.Recipe.load("edit.json").apply(small).image[5:55, 5:55], small)

@@ -137,3 +137,27 @@ def test_what_was_removed_stays_out_of_a_mapping_through_a_warp_and_another_imag
     assert np.isnan(mapping.apply_points(np.argwhere(BALL))).all()
     assert not mapping.apply([BALL * 1.0, other[..., 0] * 1.0]).any()
     np.testing.assert_allclose(mapping.apply_points([(80, 143.5)]), [(80, 116.5)], atol=0.01)
+
+
+def test_a_recipe_from_a_clip_fits_a_photograph():
+    recipe = nr.remove_stack(FRAMES, BALL, **RGB).recipe
+    np.testing.assert_array_equal(recipe.apply(IMAGE).image, nr.remove(IMAGE, BALL).image)
+
+
+def test_a_recipe_from_a_photograph_follows_its_pick_through_a_clip():
+    recipe = nr.remove(FRAMES[0], nr.Pick([np.argwhere(MASKS[0]).mean(axis=0).round()])).recipe
+    assert recipe.apply(FRAMES, **RGB).recipe.requests[0].solve == "follow"
+
+
+def test_colours_are_never_taken_for_frames():
+    grey_stack = FRAMES[..., 0]
+    assert nr.resize_stack(grey_stack, (50, 60), "scale").recipe.apply(IMAGE).image.shape == (50, 60, 3)
+    with pytest.raises(nr.InputError, match="Name its axes"):
+        nr.resize(IMAGE, (50, 60), "scale").recipe.apply(grey_stack)
+
+
+def test_what_is_no_list_is_named():
+    with pytest.raises(nr.InputError, match="corrections"):
+        nr.Pick([(1, 1)], corrections=PICK)
+    with pytest.raises(nr.InputError, match="others"):
+        nr.Recipe([nr.Request("remove", mask=BALL, others=None)]).apply(IMAGE)

@@ -140,3 +140,11 @@ def test_every_front_end_gives_the_same_pixels(edit, source, from_a_panel, tmp_p
     np.testing.assert_array_equal(shown, expected)
     recipe.save(tmp_path / "edit.json")
     np.testing.assert_array_equal(nr.Recipe.load(tmp_path / "edit.json").apply(source).image, expected)
+
+
+def test_a_ratio_from_a_panel_is_worked_out_anew(viewer, make, run):
+    viewer.add_image(CLIP[0])
+    panel = make(SeamPanel)
+    panel.size_box.preset.setCurrentText("1:1")
+    run(panel)
+    assert panel.history().recipe.apply(CLIP[0, :60]).image.shape == (60, 60, 3)

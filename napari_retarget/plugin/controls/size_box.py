@@ -58,6 +58,15 @@ class SizeBox(QWidget):
             side.interpretText()  # a number that is still being typed counts
         return self._turned((self._pixels(0), self._pixels(1)))
 
+    @property
+    def size_asked(self) -> Shape | str:
+        """The `shape`, or else the ratio that was chosen for a still. A recipe works that out anew."""
+        shape = self.shape
+        if self.preset.currentIndex() == 0 or self._is_for_video:
+            return shape
+        sides = self.preset.currentText().split(":")
+        return ":".join(reversed(sides) if self._is_transposed else sides)
+
     def set_shape(self, shape: Shape) -> None:
         self.preset.setCurrentIndex(0)
         self._set(self._turned(shape))

@@ -57,7 +57,7 @@ class AutoPanel(ResizePanel):
 
     def prepare(self, plane: StepPlane, name: str = BEST) -> Intent:
         options = replace(self.form.value(), candidate=name)
-        asking = self.asking(plane, "resize", shape=self.size_box.shape, method=options)
+        asking = self.asking(plane, "resize", shape=self.size_box.size_asked, method=options)
         return Intent(asking, partial(self.explain, plane))
 
     def explain(self, plane: StepPlane, result: Result, request: Request) -> Outcome:

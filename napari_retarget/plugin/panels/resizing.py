@@ -46,7 +46,7 @@ class ResizePanel(Panel):
         self.follow_image()
 
     def prepare(self, plane: StepPlane) -> Intent:
-        asking = self.asking(plane, "resize", shape=self.size_box.shape, method=self.form.value())
+        asking = self.asking(plane, "resize", shape=self.size_box.size_asked, method=self.form.value())
         return Intent(asking, partial(self.explain, plane))
 
     def explain(self, plane: StepPlane, result: Result, request: Request) -> Outcome:
