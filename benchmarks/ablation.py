@@ -153,6 +153,7 @@ def main():
         print(f"Without {name:27} {len(changes[name]):3} fills change  {figures}  (PSNR ± {error:.2f})")
         if len(sys.argv) > 3 and changes[name]:
             most = [row for _, row in sorted(changes[name], key=lambda change: -change[0])[:SHOWN]]
+            Path(sys.argv[3]).mkdir(exist_ok=True)
             Image.fromarray(np.vstack(most)).save(Path(sys.argv[3]) / f"{name}.png")
 
 
