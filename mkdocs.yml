@@ -50,6 +50,7 @@ nav:
       - tearable-warping.md
       - multi-operator.md
       - perception.md
+      - selecting.md
       - motion.md
   - Reference:
       - reference.md

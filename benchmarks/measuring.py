@@ -10,7 +10,8 @@ from PIL import Image
 from skimage import data
 
 from napari_retarget.methods.auto import survey
-from napari_retarget.perception.network import features
+from napari_retarget.perception.network import features, looks
+from napari_retarget.perception.selection import objects
 
 PHOTOS = {"motorcycle": lambda: data.stereo_motorcycle()[0], "coffee": data.coffee, "rocket": data.rocket}
 
@@ -22,6 +23,8 @@ def photo(width, height, name="motorcycle"):
 def forget():
     """Make every picture new to the network, so that a time includes its pass."""
     features._remembered.clear()
+    looks._remembered.clear()
+    objects._remembered.clear()
     survey._remembered_look.cache_clear()
 
 

@@ -1,19 +1,17 @@
-"""Cross-validated quality: the subject score of each method that looks for subjects, and selection.
+"""Cross-validated quality: the subject score of each method that looks for subjects.
 
 DATA and SCRATCH are as for scripts/fitting/fit.py, which must first be run with `--folds 0 1 2 3`.
 Each photograph is measured with probes that were fitted without it, and none had a part in the settings.
 """
 
 import argparse
-import csv
 import warnings
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from folds import is_set_aside, without
 from PIL import Image
-from scores import clicks_overlap, off_centre, overlap, subject_score
+from scores import off_centre, subject_score
 
 import napari_retarget as nr
 
@@ -30,7 +28,7 @@ def set_aside(data, folder):
             source = next(
                 one for kind in ("jpg", "png") if (one := path.with_name(f"{name}.{kind}")).exists()
             )
-            labels = Image.open(path) if folder == "instances" else Image.open(path).convert("L")
+            labels = Image.open(path).convert("L")
             yield index, name, np.asarray(Image.open(source).convert("RGB")), np.asarray(labels)
 
 
@@ -59,36 +57,12 @@ def halved(image, subject, method):
     return subject_score(own, subject), subject_score(given, subject), is_crop
 
 
-def selection(data, scratch):
-    for folder, targets in (("subjects", "0.88 and 0.93"), ("instances", "0.60 and 0.72")):
-        rows = []
-        for _, name, image, truth in set_aside(data, folder):
-            if folder == "instances":
-                truth = 255 * (truth == 1 + np.bincount(truth.ravel())[1:].argmax())
-            with without(name, scratch):
-                rows.append([clicks_overlap(partial(nr.select, image), truth, count) for count in (1, 3)])
-        one, three = np.mean(rows, axis=0)
-        print(f"{folder} ({len(rows)}): {one:.3f} with one click, {three:.3f} with three (targets {targets})")
-
-    with (data / "subjects" / "boxes.csv").open() as file:
-        boxes = {Path(row[0]).stem: [int(side) for side in row[2:]] for row in list(csv.reader(file))[1:]}
-    overlaps = []
-    for _, name, image, truth in set_aside(data, "subjects"):
-        top, left, bottom, right = boxes[name]
-        region = np.zeros(truth.shape, bool)
-        region[top:bottom, left:right] = True
-        with without(name, scratch):
-            overlaps.append(overlap(nr.segment(image, region), truth))
-    print(f"subjects, from a box: {np.mean(overlaps):.3f} (target 0.896)", flush=True)
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", metavar="DATA", type=Path)
     parser.add_argument("scratch", metavar="SCRATCH", type=Path)
-    parser.add_argument("--methods", nargs="*", choices=METHODS, default=METHODS)
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", nr.RetargetWarning)
-    selection(arguments.data, arguments.scratch)
-    for folder in ("subjects", "salient") if arguments.methods else ():
+    for folder in ("subjects", "salient"):
         subject_scores(arguments.data, arguments.scratch, folder, arguments.methods)

@@ -110,7 +110,7 @@ def clicks_and_undos() -> None:
         else:
             forget()  # as if the click came before the network had looked at the last result
         layer = panel.outputs.result_layer or panel.image.layer
-        click = partial(panel.marking.click, layer.data_to_world(point), False)
+        click = partial(panel.selecting.click, layer.data_to_world(point), False)
         figures["after a pause" if pauses else "at once"].append(waited(click, panel))
     figures["undo"] = [waited(panel.history_box.undo, panel) for _ in OBJECTS]
     viewer.close()

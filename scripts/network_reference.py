@@ -1,4 +1,4 @@
-"""Write what the reference implementation of the network gives, for tests/perception/test_network.py.
+"""Write what the reference implementations of the networks give, for tests/perception/test_network.py.
 
 It needs `pip install torch transformers`.
 """
@@ -10,9 +10,9 @@ import torch
 import transformers
 from skimage import data
 
-from napari_retarget.perception.network import download
+from napari_retarget.perception.network import weights
 
-PATH = Path(__file__).parents[1] / "tests" / "perception" / "reference-dinov2.npz"
+FOLDER = Path(__file__).parents[1] / "tests" / "perception"
 PICTURES = {  # neither is square, so the position embeddings are resampled along both axes
     "wide": data.chelsea()[: 21 * 14, : 28 * 14],
     "tall": data.astronaut()[: 30 * 14, 140 : 140 + 14 * 14],
@@ -20,19 +20,50 @@ PICTURES = {  # neither is square, so the position embeddings are resampled alon
 EVERY = 9  # of the tokens, so that the file is small
 
 
-def main() -> None:
-    source = {"pretrained_model_name_or_path": download.MODEL, "revision": download.REVISION}
-    model = transformers.AutoModel.from_pretrained(**source, attn_implementation="eager")
+def source_of(model):
+    return {"pretrained_model_name_or_path": model.name, "revision": model.revision}
+
+
+def pixels_for(picture, source):
     settings, _ = transformers.ImageProcessingMixin.get_image_processor_dict(**source)
+    pixels = (picture / 255 - settings["image_mean"]) / settings["image_std"]
+    return torch.tensor(pixels.transpose(2, 0, 1)[None]).float()
+
+
+def write_sam():
+    """At 512 pixels, the attention's windows overhang the grid. Points are (x, y)."""
+    source = source_of(weights.SAM.model)
+    config = transformers.Sam2Config.from_pretrained(**source)
+    config.vision_config.backbone_feature_sizes = [[128, 128], [64, 64], [32, 32]]
+    config.prompt_encoder_config.image_size = 512
+    model = transformers.Sam2Model.from_pretrained(**source, config=config)
+    pixels = pixels_for(data.astronaut(), source)
+    points, labels = torch.tensor([[[[130.0, 410], [225, 115]]]]), torch.tensor([[[1, 0]]])
+    with torch.no_grad():
+        click = model(pixels, input_points=points[:, :, :1], input_labels=labels[:, :, :1])
+        correction = model(
+            pixels, input_points=points, input_labels=labels, input_masks=click.pred_masks[0, :, :1]
+        )
+        box = model(pixels, input_boxes=torch.tensor([[[150.0, 20, 300, 200]]]))
+    arrays = {}
+    for name, output in (("click", click), ("correction", correction), ("box", box)):
+        arrays[f"{name} odds"] = output.pred_masks[0, 0, :, ::3, ::3].numpy().astype(np.float16)
+        arrays[f"{name} overlaps"] = output.iou_scores[0, 0].numpy()
+    np.savez_compressed(FOLDER / "reference-sam2.npz", **arrays)
+
+
+def write_dino():
+    source = source_of(weights.DINO.model)
+    model = transformers.AutoModel.from_pretrained(**source, attn_implementation="eager")
     arrays = {}
     for name, picture in PICTURES.items():
-        pixels = (picture / 255 - settings["image_mean"]) / settings["image_std"]
         with torch.no_grad():
-            output = model(torch.tensor(pixels.transpose(2, 0, 1)[None]).float(), output_attentions=True)
+            output = model(pixels_for(picture, source), output_attentions=True)
         arrays[f"{name} tokens"] = output.last_hidden_state[0, ::EVERY].numpy().astype(np.float16)
         arrays[f"{name} attention"] = output.attentions[-1][0, :, 0].numpy().astype(np.float16)
-    np.savez_compressed(PATH, **arrays)
+    np.savez_compressed(FOLDER / "reference-dinov2.npz", **arrays)
 
 
 if __name__ == "__main__":
-    main()
+    write_dino()
+    write_sam()

@@ -32,9 +32,9 @@ def public_data():
 
 
 @pytest.fixture(scope="session")
-def weights_file():
+def weights_files():
     """The real weights. Without them the test fails, because the classical maps would hide its faults."""
-    return weights.fetch(silent)
+    return weights.fetch_all(silent)
 
 
 @pytest.fixture
@@ -43,6 +43,6 @@ def no_network(monkeypatch):
 
 
 @pytest.fixture
-def hub(weights_file, tmp_path):
-    with serving(weights_file.read_bytes(), tmp_path / "hub") as server:
+def hub(weights_files, tmp_path):
+    with serving(weights_files, tmp_path / "hub") as server:
         yield server

@@ -21,9 +21,10 @@ class Hub(ThreadingHTTPServer):
 
     daemon_threads = True
 
-    def __init__(self, content, cache):
+    def __init__(self, files, cache):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.content, self.mood, self.requests = content, "good", []
+        self.files = {one.model: file for one, file in zip(weights.ALL, files, strict=True)}
+        self.mood, self.requests = "good", []
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("HF_")}
         inherited.pop(weights.VARIABLE, None)
         self.environment = inherited | {
@@ -33,8 +34,8 @@ class Hub(ThreadingHTTPServer):
             "NO_PROXY": "127.0.0.1",
         }
 
-    def count(self, verb):
-        return sum(verb == made and path.endswith(download.FILE) for made, path, _ in self.requests)
+    def count(self, verb, network=weights.DINO):
+        return sum(verb == made and network.model.revision in path for made, path, _ in self.requests)
 
     def start_python(self, *arguments):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -52,23 +53,27 @@ class _Handler(BaseHTTPRequestHandler):
         hub.requests.append((self.command, self.path, str(self.headers)))
         if hub.mood == "silent":
             time.sleep(60)
-        if hub.mood == "broken" or not self.path.endswith(f"{download.REVISION}/{download.FILE}"):
+        model = next(
+            (one for one in hub.files if self.path.endswith(f"{one.revision}/{download.FILE}")), None
+        )
+        if hub.mood == "broken" or model is None:
             self.send_error(404)
             return False
+        self.content = hub.files[model].read_bytes()
         self.first_byte = int(self.headers.get("Range", "bytes=0-")[6:-1])
         self.send_response(206 if self.first_byte else 200)
-        self.send_header("X-Repo-Commit", download.REVISION)
-        self.send_header("ETag", f'"{weights.SHA256}"')
-        self.send_header("Content-Length", str(len(hub.content) - self.first_byte))
+        self.send_header("X-Repo-Commit", model.revision)
+        self.send_header("ETag", f'"{model.sha256}"')
+        self.send_header("Content-Length", str(len(self.content) - self.first_byte))
         self.end_headers()
         return True
 
     def do_GET(self):
         if self.do_HEAD():
             with suppress(ConnectionError):
-                starts = range(self.first_byte, len(self.server.content), PIECE)
+                starts = range(self.first_byte, len(self.content), PIECE)
                 for start in starts[: 30 if self.server.mood == "flaky" else None]:
-                    self.wfile.write(self.server.content[start : start + PIECE])
+                    self.wfile.write(self.content[start : start + PIECE])
                     time.sleep(0.05 * (self.server.mood == "slow"))
 
     def log_message(self, *_):
@@ -76,8 +81,8 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(content, cache):
-    with Hub(content, cache) as hub:
+def serving(files, cache):
+    with Hub(files, cache) as hub:
         Thread(target=hub.serve_forever, daemon=True).start()
         yield hub
         hub.shutdown()

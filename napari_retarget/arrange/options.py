@@ -20,6 +20,8 @@ class Move:
         scale: Its new size, as a multiple of the old one, from 0.01 to 100.
         angle: How far it turns, in degrees anticlockwise on screen.
         flip: Whether its left and right are swapped.
+        shadow: (H, W) mask of its cast shadow, which goes along as a darkening of the new ground. That of a
+            `Pick` is found without it.
 
     Example:
         >>> image = data.coffee()[::4, ::4]
@@ -39,6 +41,7 @@ class Move:
     scale: float = 1.0
     angle: float = 0.0
     flip: bool = False
+    shadow: Any = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,10 +43,10 @@ def whole_objects(
 
 
 def _object_under(scene: Scene, mark: Mask, progress: Progress) -> Mask:
-    from ..perception.selection.objects import select
+    from ..perception.selection.objects import Prompt, select
 
     depth = ndimage.distance_transform_cdt(np.pad(mark, 1))[1:-1, 1:-1]
     row, column = divmod(int(depth.argmax()), mark.shape[1])
-    selection = select(scene, [(row, column)], (), progress)
+    selection = select(scene, Prompt(((row, column),)), progress).mask
     is_part = selection[mark].mean() >= LEAST_OVERLAP and selection.mean() <= LARGEST_OBJECT
     return selection if is_part else mark

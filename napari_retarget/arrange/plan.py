@@ -34,6 +34,7 @@ class Plan:
     removed: Mask
     protected: Mask
     marked: Mask  # all objects, at their old places
+    shadows: list[Mask | None]  # of each object
 
     @classmethod
     def checked(cls, scene: Scene, moves: Sequence[Move], move_all: bool, progress: Progress) -> "Plan":
@@ -58,10 +59,11 @@ class Plan:
         if (removed & marked).any():
             raise InputError("An object to move overlaps the remove marks. Give each pixel one role only.")
 
+        shadows = [_checked_shadow(move, marked | protected, number) for number, move in enumerate(moves, 1)]
         layers = PosedImages(scene)
         objects = []
         for number, (mask, pose) in enumerate(zip(masks, poses, strict=True), 1):
-            unwanted = (removed | marked | protected) & ~mask
+            unwanted = _union([removed, marked, protected, *shadows], scene.shape) & ~mask
             size = pose.scale * math.sqrt(mask.sum())
             reach = max(LEAST_REACH, round(size if move_all else SURROUND * size))
             objects.append(layers.add(mask, pose, unwanted, reach, part(progress, 1, 1)))
@@ -71,11 +73,17 @@ class Plan:
             raise InputError(
                 "A move takes away or covers protected pixels. Move it elsewhere, or protect less."
             )
-        return cls(moves, layers, objects, owner, vacated, removed, protected, marked)
+        return cls(moves, layers, objects, owner, vacated, removed, protected, marked, shadows)
 
     @property
     def covered(self) -> Mask:
         return self.owner != HOLE
+
+    @property
+    def unshaded(self) -> Mask:
+        """The shadows that leave their place."""
+        leaving = [shadow for shadow, move in zip(self.shadows, self.moves, strict=True) if not move.copy]
+        return _union(leaving, (len(self.marked), self.marked.shape[1]))
 
     @property
     def staying(self) -> Mask:
@@ -88,10 +96,11 @@ class Plan:
         return self.staying | self.covered
 
 
-def _union(masks: Sequence[Mask], shape: Shape) -> Mask:
+def _union(masks: Sequence[Mask | None], shape: Shape) -> Mask:
     union = np.zeros(shape, bool)
     for mask in masks:
-        union |= mask
+        if mask is not None:
+            union |= mask
     return union
 
 
@@ -100,6 +109,11 @@ def _checked_mask(move: Move, shape: Shape, number: int) -> Mask:
     if mask is None or not mask.any():
         raise InputError(f"Move {number} puts no pixel on the canvas. Check its mask and its offset.")
     return mask
+
+
+def _checked_shadow(move: Move, spared: Mask, number: int) -> Mask | None:
+    shadow = checked_mask(move.shadow, (len(spared), spared.shape[1]), f"move {number}'s shadow")
+    return None if shadow is None or not (shadow & ~spared).any() else shadow & ~spared
 
 
 def _check_on_canvas(item: MovedObject, shape: Shape, number: int) -> None:

@@ -12,6 +12,7 @@ from ..stitching.patchwork import Patchwork
 from .options import Move
 from .pasting import paste
 from .plan import Plan
+from .shading import cast
 from .whole import relabel
 
 
@@ -23,18 +24,27 @@ def rearrange(scene: Scene, moves: Sequence[Move], options: StitchOptions, progr
         relabel(work, plan, part(progress, 0.1, 1))
     else:
         _fill_old_places(work, plan, part(progress, 0.1, 0.7))
+        _cast_shadows(work, scene, plan)
         _paste_objects(work, plan, part(progress, 0.7, 1))
     return plan.layers.traced(work.edit(scene.remove))
 
 
 def _fill_old_places(work: Patchwork, plan: Plan, progress: Progress) -> None:
-    hole = grown(plan.vacated | plan.removed, work.options.margin) & ~plan.protected
+    hole = (grown(plan.vacated | plan.removed, work.options.margin) | plan.unshaded) & ~plan.protected
     if hole.any():
         filled = Patchwork(work.images[:1], work.alpha, work.options)  # A fill must not copy from the layers.
         fill(filled, hole, plan.protected | plan.marked, None, progress)
         work.origin = filled.origin
         work.picture = filled.picture
         work.perception, work.notices = filled.perception, filled.notices
+
+
+def _cast_shadows(work: Patchwork, scene: Scene, plan: Plan) -> None:
+    for item, shadow in zip(plan.objects, plan.shadows, strict=True):
+        if shadow is not None and work.options.blend:
+            cast(work.picture, scene, shadow, plan.marked, item.pose, plan.staying)
+        elif shadow is not None:
+            work.notices.append("No shadow is cast at the new place, because blend is off.")
 
 
 def _paste_objects(work: Patchwork, plan: Plan, progress: Progress) -> None:

@@ -64,13 +64,13 @@ def open_viewer(
 @app.command()
 @plain_failures()
 def download() -> None:
-    """Fetch the network's weights (88 MB) now, instead of at their first use."""
+    """Fetch the two networks' weights (244 MB) now, instead of at their first use."""
     from ..perception.network import weights
 
     with progress_bar() as progress:
-        path = weights.fetch(progress)
+        paths = weights.fetch_all(progress)
         progress(1, "Done")
-    say(f"The weights are in {path}.")
+    say(f"The weights are in {' and '.join(map(str, paths))}.")
 
 
 @app.command()

@@ -12,7 +12,7 @@ import typer
 from ..perception.kinds import KINDS
 from .flags import add_parameters
 
-MASK = "A mask image, a Shapes CSV, or clicks as ROW,COLUMN:not=ROW,COLUMN"
+MASK = "A mask image, a Shapes CSV, clicks as ROW,COLUMN:not=ROW,COLUMN, or box=TOP,LEFT,BOTTOM,RIGHT"
 BATCH = "For a folder or a pattern"
 Source = Annotated[Path, typer.Argument(metavar="IN", help="The image or stack to edit.")]
 Sources = Annotated[

@@ -20,7 +20,8 @@ from ..files.formats import CLIP_FORMATS, FORMATS, GIF, TIFF, format_of
 from ..files.limits import stated_clip_shape, stated_shape
 from ..files.video import containers
 from ..files.writing import check_writable
-from ..operations.request import MARKS
+from ..operations.recipe import Recipe
+from ..operations.request import MARKS, uses_picks
 from ..perception.kinds import CONTENT_KINDS, KINDS
 from ..perception.network import weights
 from .arguments import Destination
@@ -101,12 +102,14 @@ def run(
         tally = Tally(list(pending), progress)
         progress(0 if tasks else 1, f"0 of {len(tasks)} files")
         try:
-            needs_weights = bool(tasks) and _uses_network(job)
+            count = _network_count(job) if tasks else 0
             if scheduler is not None:
                 run_on_cluster(
-                    tasks, scheduler, tally.record, _fetch_on_worker if needs_weights else None, say
+                    tasks, scheduler, tally.record, partial(_fetch_on_worker, count) if count else None, say
                 )
-            elif needs_weights and weights.network(part(progress, 0, 0)) is None:
+            elif not weights.networks(weights.ALL[:count], part(progress, 0, 0)) and not weights.DINO.network(
+                silent
+            ):
                 run_locally(tasks, process_count, tally.record, {weights.VARIABLE: weights.OFF})
             else:
                 run_locally(tasks, process_count, tally.record)
@@ -168,19 +171,20 @@ def _shortened(path: Path) -> str:
         return str(path)
 
 
-def _uses_network(job: Job) -> bool:
-    """If so, the weights are fetched before the workers start, so that they do not each ask for them."""
+def _network_count(job: Job) -> int:
+    """How many of `weights.ALL` it uses. They are fetched first, so that the workers do not each ask."""
     if "recipe" in job.flags:
-        return True
+        return 2 if any(map(uses_picks, Recipe.load(job.flags["recipe"]).requests)) else 1
+    if any(is_clicks(job.flags.get(role)) for role in MARKS):
+        return 2
     importance = job.flags.get("importance")
     perceives = job.flags["method"].declaration.perceives and importance is None
-    has_picks = job.frame is not None or any(is_clicks(job.flags.get(role)) for role in MARKS)
-    return perceives or importance in CONTENT_KINDS or has_picks
+    return int(perceives or importance in CONTENT_KINDS or job.frame is not None)
 
 
-def _fetch_on_worker() -> str:
-    weights.network(silent)
-    return weights.notice()
+def _fetch_on_worker(count: int) -> str:
+    weights.networks(weights.ALL[:count], silent)
+    return weights.missing().notice
 
 
 def _run_file(job: Job, source: Path, destination: Destination, receipts: Receipts) -> Written:

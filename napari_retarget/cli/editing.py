@@ -70,7 +70,13 @@ def remove(
     from .jobs import Job
     from .marks import request_for
 
-    marks = {"mask": mask, "protect": protect, "source": fill_from, "others": other or []}
+    marks = {
+        "mask": mask,
+        "protect": protect,
+        "source": fill_from,
+        "others": other or [],
+        "keep_shadows": flags.get("shadow") is False,
+    }
     job = Job(request_for, {"operation": "remove", "method": options, "keep_size": keep_size, **marks}, frame)
     batches.run(job, source, destination, extension, workers, scheduler)
 
@@ -151,6 +157,7 @@ def rearrange(
         "moves": moves,
         "protect": protect,
         "remove": remove,
+        "keep_shadows": flags.get("shadow") is False,
         "method": options,
     }
     Job(request_for, arguments, frame).show(source, destination)

@@ -11,27 +11,53 @@ from ..core.types import Shape
 from ..files.picture import Picture
 from ..files.reading import read_mask, read_picture, read_plane
 from ..files.series import map_series, mask_series
-from ..operations.pick import Pick
+from ..operations.pick import GRABCUT, NETWORK, Pick, keeping_shadows
 from ..operations.request import Request, with_marks
 from ..perception.kinds import KINDS
 from .flags import point
 
-NOT = "not="  # comes before a click on what does not belong to the object
-_CLICK = rf"({NOT})?-?\d+(\.\d*)?, ?-?\d+(\.\d*)?"
+NOT, BOX, EXTENT = "not=", "box=", "extent="  # each starts one part of a pick
+KEEP_SHADOW = "keep-shadow"
+_NUMBER = r" ?-?\d+(\.\d*)?"
+_PART = (
+    rf"(({NOT})?{_NUMBER},{_NUMBER}|{BOX}{_NUMBER}(,{_NUMBER}){{3}}|{EXTENT}[-+]?\d+|{KEEP_SHADOW}|{GRABCUT})"
+)
 
 
 def is_clicks(given: Any) -> bool:
-    """Whether it reads as ROW,COLUMN:not=ROW,COLUMN. A file that has such a name is still a file."""
-    return bool(re.fullmatch(f"{_CLICK}(:{_CLICK})*", str(given))) and not os.path.exists(given)  # noqa: PTH110
+    """Whether it reads as a pick, such as ROW,COLUMN:not=ROW,COLUMN. A file with such a name is a file."""
+    return bool(re.fullmatch(f"{_PART}(:{_PART})*", str(given))) and not os.path.exists(given)  # noqa: PTH110
 
 
-def request_for(picture: Picture, frame: int | None, operation: str, **flags: Any) -> Request:
+def _pick_of(text: str, frame: int) -> Pick:
+    parts = text.split(":")
+
+    def after(prefix: str) -> list[str]:
+        return [one.removeprefix(prefix) for one in parts if one.startswith(prefix)]
+
+    if len(after(BOX)) > 1 or len(after(EXTENT)) > 1:
+        raise InputError(f"The mark {text!r} gives its box or its extent twice. Give it once.")
+    return Pick(
+        include=[point(one, "A click") for one in parts if not one[0].isalpha()],
+        exclude=[point(one, "A click") for one in after(NOT)],
+        box=next((list(map(float, one.split(","))) for one in after(BOX)), None),
+        frame=frame,
+        extent=sum(map(int, after(EXTENT))),
+        keep_shadow=KEEP_SHADOW in parts,
+        method=GRABCUT if GRABCUT in parts else NETWORK,
+    )
+
+
+def request_for(
+    picture: Picture, frame: int | None, operation: str, keep_shadows: bool = False, **flags: Any
+) -> Request:
     """The request whose arguments are `flags`, once the marks and images that they name have been read."""
 
     def read(role: str, given: Any) -> Any:
         if not isinstance(given, Path):
             return given
-        return read_mark(given, picture.shape, frame, is_for_stack=picture.has_frames)
+        mark = read_mark(given, picture.shape, frame, is_for_stack=picture.has_frames)
+        return keeping_shadows(mark) if keep_shadows else mark
 
     arguments = with_marks(flags, read)
     if flags.get("importance") is not None:
@@ -44,10 +70,7 @@ def request_for(picture: Picture, frame: int | None, operation: str, **flags: An
 def read_mark(given: Path, shape: Shape, frame: int | None = None, is_for_stack: bool = False) -> Any:
     """Clicks are a pick, and so is a mask of one plane whose `frame` is named. Other masks are exact."""
     if is_clicks(given):
-        texts = str(given).split(":")
-        include = [point(text, "A click") for text in texts if not text.startswith(NOT)]
-        exclude = [point(text.removeprefix(NOT), "A click") for text in texts if text.startswith(NOT)]
-        return Pick(include, exclude, frame=frame or 0)
+        return _pick_of(str(given), frame or 0)
     series = mask_series(given) if is_for_stack else None
     if series is None:
         mask = read_mask(given, shape)

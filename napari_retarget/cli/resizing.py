@@ -72,7 +72,12 @@ def resize(
     from .jobs import Job
     from .marks import request_for
 
-    marks = {"protect": protect, "remove": remove, "importance": importance}
+    marks = {
+        "protect": protect,
+        "remove": remove,
+        "importance": importance,
+        "keep_shadows": flags.get("shadow") is False,
+    }
     job = Job(request_for, {"operation": "resize", "shape": size, "method": options, **marks}, frame)
     batches.run(job, sources, destination, extension, workers, scheduler)
 

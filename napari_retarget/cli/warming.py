@@ -28,7 +28,7 @@ def warm_cluster(address: str) -> None:
 def _warm(progress: Progress) -> None:
     cache.folder().mkdir(parents=True, exist_ok=True)
     check_writable(cache.folder())  # or the work would be for nothing
-    weights.network(part(progress, 0, FETCHED))
+    weights.networks(weights.ALL, part(progress, 0, FETCHED))
     names = list(JOBS)
     with with_second_process(names[::-1]), warnings.catch_warnings(action="ignore", category=RetargetWarning):
         warm(names, part(progress, FETCHED, 1))
@@ -36,4 +36,4 @@ def _warm(progress: Progress) -> None:
 
 def _warm_worker() -> str:
     _warm(silent)
-    return f"The kernels are in {cache.folder()}. {weights.notice()}".strip()
+    return f"The kernels are in {cache.folder()}. {weights.missing().notice}".strip()

@@ -43,6 +43,16 @@ def dilated(mask: Mask, radius: int) -> Mask:
     return mask
 
 
+def depths(mask: Mask) -> Array:
+    """How far each pixel of `mask` is from its outline or from the picture's edge."""
+    return ndimage.distance_transform_edt(np.pad(mask, 1))[1:-1, 1:-1]
+
+
+def pieces_of(mask: Mask) -> Array:
+    """A number for each connected piece, from 1. Pixels that share a corner are connected."""
+    return ndimage.label(mask, np.ones((3, 3)))[0]
+
+
 def replaced_by_nearest(values: Array, unwanted: Mask) -> Array:
     """`values`, with each unwanted pixel replaced by the nearest other one."""
     if not unwanted.any():

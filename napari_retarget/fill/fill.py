@@ -5,21 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.boxes import EVERYTHING, grown, widened
+from ..core.boxes import grown, widened
 from ..core.errors import InputError
 from ..core.progress import Progress, part
 from ..core.types import Array, Mask
 from ..mapping.edit import Edit
 from ..mapping.mapping import Mapping
 from ..mapping.scene import Scene
-from ..perception.shadows import shadow_of, without_neighbours
 from ..stitching.atlas import UNKNOWN
 from ..stitching.canvas import complete
 from ..stitching.options import StitchOptions
 from ..stitching.patchwork import Patchwork
 from .pinning import canvas_around, with_structure
 from .rim import RINGS, mixed_rim
-from .semantics import semantics_of
 from .specks import one_piece
 from .structure import enters
 from .surroundings import SPECK_AREA, Cluster, Surroundings, clusters_of, corner_of
@@ -56,8 +54,6 @@ def cleared(scene: Scene, progress: Progress, options: StitchOptions = PLAIN_COP
 
 def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None, progress: Progress) -> None:
     """Fill `hole` from `source`, or from nearby. What is protected is neither moved nor repeated."""
-    if work.options.shadow:
-        hole = _with_shadows(work, hole, protect, part(progress, 0, 0))
     _note_idle_lines(work, hole)
 
     clusters = clusters_of(hole)
@@ -119,25 +115,6 @@ def _hole(scene: Scene, options: StitchOptions) -> Mask:
     if scene.protect is not None:
         hole = hole & ~scene.protect
     return hole
-
-
-def _with_shadows(work: Patchwork, hole: Mask, protect: Mask | None, progress: Progress) -> Mask:
-    shadows = np.zeros_like(hole)
-    for cluster in clusters_of(hole):
-        if not cluster.is_speck:
-            whole = cluster.within((slice(0, work.shape[0]), slice(0, work.shape[1])))
-            shadow = shadow_of(work.images[0], work.alpha, whole)
-            if work.options.avoid_subjects:
-                semantics = semantics_of(work, 0, progress)
-                shadow = without_neighbours(
-                    shadow, semantics.in_box(semantics.things_beside(cluster.pixels), EVERYTHING)
-                )
-            shadows |= shadow
-    if protect is not None:
-        shadows &= ~protect
-    if not (shadows & ~hole).any():
-        work.notices.append("The option shadow has no effect, because no shadow was found. Mark it too.")
-    return hole | shadows
 
 
 def _mixed_rim(work: Patchwork, cluster: Cluster, hole: Mask) -> Cluster:

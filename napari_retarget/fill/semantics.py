@@ -118,11 +118,6 @@ class Semantics:
                 foreign |= cells
         return dilated(foreign, 1)
 
-    def things_beside(self, hole_pixels: Array) -> Mask:
-        """The cells of all subjects, heads and lettering that are clear of a hole."""
-        is_clear, _ = self._around(hole_pixels)
-        return dilated((self._probabilities > LIKELY) & is_clear, 1)
-
     def companions(self, hole_pixels: Array) -> Mask:
         """The cells of the other things, if a hole covers one of several alike, such as a shoe in a row."""
         things = self._probabilities > SURE

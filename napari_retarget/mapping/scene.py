@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.boxes import Box
 from ..core.checks import checked_image, checked_importance, checked_mask
 from ..core.errors import InputError
 from ..core.types import AnyArray, Array, Mask, Shape
@@ -65,6 +66,10 @@ class Scene:
                 f"The protect and remove marks overlap in {both} pixels. Delete or redraw one of them."
             )
         return cls(image, bool(alpha), protect, remove, checked_importance(importance, shape))
+
+    @property
+    def whole(self) -> Box:
+        return slice(0, len(self.image)), slice(0, self.image.shape[1])
 
     @property
     def shape(self) -> Shape:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..core.types import Array, Shape
+from ..core.types import Array, Mask, Shape
 from .kernels import bare_kernel, computable, frozen, kernel, over_rows
 from .levels import levels
 
@@ -26,6 +26,14 @@ def block_means(image: Array, shape: Shape, alpha: bool = False) -> Array:
         return means
     bands = np.split(pixels, _block_starts(len(pixels), shape[0])[1:-1])  # singly, they need little memory
     return np.vstack([_weighted_means(band, (1, shape[1]), alpha) for band in bands])
+
+
+def cover(mask: Mask, grid: Shape) -> Array:
+    """(rows, columns): the share of each cell of a grid that `mask` covers. The grid may be the finer."""
+    repeats = np.ceil(np.divide(grid, mask.shape)).astype(int)
+    if repeats.max() > 1:
+        mask = mask.repeat(repeats[0], axis=0).repeat(repeats[1], axis=1)
+    return block_means(mask, grid)[..., 0]
 
 
 def _weighted_means(pixels: Array, shape: Shape, alpha: bool) -> Array:

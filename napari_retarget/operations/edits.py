@@ -162,6 +162,8 @@ def rearrange(
     elif options.move_all:
         only_fills = ["shadow", "follow_edges", "lines", "avoid_subjects"]
         ignored += unused(options, only_fills, "move_all labels the whole picture at once")
+    if options.move_all and any(move.shadow is not None for move in moves):
+        ignored.append("A move's shadow is not cast anew, because move_all labels the whole picture at once.")
     return rendered(scene, edit, options, progress, ignored)
 
 

@@ -1,9 +1,9 @@
-"""From marks to masks: selecting what is picked, tracking it, and adding its rim."""
+"""From marks to masks: selecting what is picked, tracking it, and adding its rim and its shadow."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,45 +12,45 @@ from ..core.boxes import grown
 from ..core.checks import checked_clicks, checked_frame, checked_mask, checked_plane
 from ..core.errors import InputError
 from ..core.lazy import frame_of, lazy_frames
-from ..core.libraries import ndimage
 from ..core.progress import Progress, part
 from ..core.types import AnyArray, Array, Mask
 from ..mapping.clip import Masks
 from ..mapping.scene import Scene
 from ..methods.registry import only
 from ..methods.shiftmap.options import ShiftMap
-from .pick import Pick, has_pick, parts_of
+from .pick import GRABCUT, Pick, has_pick, parts_of
 from .request import with_marks
+from .shadows import Shadows
 from .source import Source
 
 REMOVED = "mask", "remove"  # the roles of what is taken out
 SPARED = "protect", "moves", "objects"  # and of what a rim must not cover
 RIM = 2  # pixels that a lens mixes with an object, outside its outline
+HAIR = 0.035  # of the root of an object's area: how far hair, fur and blur reach beyond its outline
 TRACKING_SLACK = 0.08  # of the root of an object's area. What a tracker misses would be borrowed, and spread
-WIDEST_RIM = 50  # pixels
+WIDEST_RIM = 80  # pixels
 MOST_SHARE = 0.9  # of a picture; a click that selects more has found the background
+ON_GROUND = "That click is on the background. Click on an object, or mark the place with a box or by hand."
 
 
-def selected(pick: Pick, scene: Scene, progress: Progress) -> Mask:
+def selected(pick: Pick, scene: Scene, progress: Progress, must_be_object: bool = False) -> Mask:
     """The mask of a picked object, on the picture that it was pointed out in."""
-    if pick.mask is not None:
-        return checked_plane(pick.mask, scene.shape, "The pick's mask") != 0
+    mask = None if pick.mask is None else checked_plane(pick.mask, scene.shape, "The pick's mask") != 0
+    if mask is not None and not pick.has_clicks:
+        return mask
     from ..perception.selection import objects
 
     include = checked_clicks(pick.include, scene.shape, "include")
     exclude = checked_clicks(pick.exclude, scene.shape, "exclude")
     if both := set(include) & set(exclude):
         raise InputError(f"The pixel {min(both)} is both included and excluded. Leave out one of the clicks.")
-    if pick.box is None and pick.region is None:
-        return objects.select(scene, include, exclude, progress)
-
-    region = _region(pick, scene)
-    if not include:
-        inside = objects.segment(scene, region, progress)
-        if not exclude:
-            return inside
-        include = [deepest_pixel(inside)]
-    return objects.select(scene, include, exclude, progress) & region
+    region = None if pick.box is None and pick.region is None else _region(pick, scene)
+    prompt = objects.Prompt(tuple(include), tuple(exclude), region, pick.extent, mask)
+    selection = (objects.by_colour if pick.method == GRABCUT else objects.select)(scene, prompt, progress)
+    is_first_click = region is None and mask is None and len(include) == 1 and not exclude
+    if must_be_object and is_first_click and (selection.is_ground or selection.mask.mean() > MOST_SHARE):
+        raise InputError(ON_GROUND)
+    return selection.mask
 
 
 def _region(pick: Pick, scene: Scene) -> Mask:
@@ -63,19 +63,6 @@ def _region(pick: Pick, scene: Scene) -> Mask:
     if (marked := checked_mask(region, scene.shape, "region")) is None:
         raise InputError("The region mask marks no pixel. Draw roughly around the object.")
     return marked
-
-
-def deepest_pixel(mask: Mask) -> tuple[int, int]:
-    depth = ndimage.distance_transform_cdt(np.pad(mask, 1))[1:-1, 1:-1]
-    return divmod(int(depth.argmax()), mask.shape[1])
-
-
-def check_is_object(mask: Mask) -> None:
-    """For what a click has selected, if that is to be removed or tracked."""
-    if mask.mean() > MOST_SHARE:
-        raise InputError(
-            "That click selects nearly the whole picture. Click on an object, or mark it by hand."
-        )
 
 
 def tracked(pick: Pick, source: Source, progress: Progress) -> Masks:
@@ -102,23 +89,30 @@ def _on_own_frame(pick: Pick, source: Source, progress: Progress, must_be_object
             image = source.stack.first_plane()
         else:
             image = source.clip.frame(checked_frame(pick.frame, len(source.clip)))
-        mask = selected(pick, Scene.checked(image, source.stack.alpha), part(progress, 0, 0))
-        if pick.include and must_be_object:
-            check_is_object(mask)
+        mask = selected(pick, Scene.checked(image, source.stack.alpha), part(progress, 0, 0), must_be_object)
         source.findings.selected[pick] = mask
     return source.findings.selected[pick]
 
 
 def mask_on(image: AnyArray, alpha: bool, mark: Any, progress: Progress) -> Any:
     """One mark on one image, as a mask."""
-    return for_picture({"protect": mark}, Source.of_image(image, alpha), [0], progress)["protect"]
+    source = Source.of_image(image, alpha)
+    return for_picture({"protect": mark}, source, source.stack.first_plane(), [0], progress).arguments[
+        "protect"
+    ]
+
+
+class Found(NamedTuple):
+    arguments: dict[str, Any]
+    notices: tuple[str, ...]
 
 
 def for_picture(
-    arguments: Mapping[str, Any], source: Source, times: Iterable[int], progress: Progress
-) -> dict[str, Any]:
-    """The `arguments` with (H, W) masks, for one picture that stands for the frames `times`."""
-    finder = _Finder(arguments, source, progress)
+    arguments: Mapping[str, Any], source: Source, picture: Array, times: Iterable[int], progress: Progress
+) -> Found:
+    """The `arguments` with (H, W) masks, for one `picture` that stands for the frames `times`."""
+    shadows = Shadows(Scene(picture, source.stack.alpha), arguments.get("method"), part(progress, 0, 0))
+    finder = _Finder(arguments, source, shadows, progress)
     times = list(times)
 
     def flat(role: str, mark: Any) -> Any:
@@ -127,15 +121,17 @@ def for_picture(
             return _brightest(mark) if getattr(mark, "ndim", 0) == 3 and not source.is_single else mark
         return reduce(np.logical_or, map(finder.masks(role, mark, times), times))
 
-    found = with_marks(finder.arguments, flat)
+    found = _with_moves_found(with_marks(finder.arguments, flat), arguments.get("moves"), shadows)
+    for role in found.keys() & REMOVED:
+        found[role] = shadows.added_to(found[role], lambda: finder.spared(times[0]))
     if getattr(found.get("importance"), "ndim", 0) == 3 and not source.is_single:
         found["importance"] = _brightest(found["importance"])
-    return found
+    return Found(found, shadows.notices())
 
 
 def for_frames(arguments: Mapping[str, Any], source: Source, progress: Progress) -> dict[str, Any]:
     """The `arguments` with (T, H, W) masks, for an edit that follows motion."""
-    finder, clip = _Finder(arguments, source, progress), source.clip
+    finder, clip = _Finder(arguments, source, None, progress), source.clip
 
     def series(role: str, mark: Any) -> Any:
         if not finder.needs_finding(mark):
@@ -154,8 +150,11 @@ def _brightest(planes: AnyArray) -> Array:
 class _Finder:
     """Finds the marks of one request, in the order in which `with_marks` gives them."""
 
-    def __init__(self, arguments: Mapping[str, Any], source: Source, progress: Progress) -> None:
-        self.arguments = _with_rim_for_moves(_with_placements_found(arguments, source, progress))
+    def __init__(
+        self, arguments: Mapping[str, Any], source: Source, shadows: Shadows | None, progress: Progress
+    ) -> None:
+        self.arguments = _with_placements_found(arguments, source, progress)
+        self._shadows = shadows
         self._source = source
         self._progress = progress
         self._adds_rims = not getattr(self.arguments.get("method"), "margin", 0)  # or the option does
@@ -168,6 +167,9 @@ class _Finder:
     def note(self, role: str, mask: AnyArray) -> None:
         if role in SPARED and mask is not None:
             self._spared.append(lambda time: self._plain(role, mask)(time))
+
+    def spared(self, time: int) -> Mask:
+        return _any_of([lambda _: np.zeros(self._source.stack.shape, bool), *self._spared], time)
 
     def masks(self, role: str, mark: Any, times: list[int]) -> Masks:
         """A reader of the mark's mask on each of the frames `times`."""
@@ -189,23 +191,31 @@ class _Finder:
         source = self._source
         if source.is_single or (times == [pick.frame] and getattr(pick.mask, "ndim", 0) != 3):
             mask = _on_own_frame(pick, source, self._progress, must_be_object=role in REMOVED)
-            read, rim = (lambda time: mask), RIM
+            read, rim = (lambda time: mask), rim_of(mask, HAIR)
         else:
             read = tracked(pick, source, self._progress)
-            area = np.count_nonzero(read(checked_frame(pick.frame, len(source.clip))))
-            rim = int(np.clip(round(TRACKING_SLACK * area**0.5), RIM, WIDEST_RIM))
-        if role in REMOVED and self._adds_rims:
-            return partial(_with_rim, read, rim, self._spared)
-        return read
+            rim = rim_of(read(checked_frame(pick.frame, len(source.clip))), TRACKING_SLACK)
+        if role not in REMOVED:
+            return read
+        shadow = self._shadows.of_pick(pick, read(0)) if self._shadows and source.is_single else None
+        return partial(_with_rim, read, rim if self._adds_rims else 0, shadow, self._spared)
+
+
+def rim_of(mask: Mask, share: float) -> int:
+    """Its width in pixels. A thin thing, such as a cable, gets none that is wider than itself."""
+    area = np.count_nonzero(mask)
+    outline = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[:, 1:] != mask[:, :-1])
+    thickness = 2 * area / (outline or 1)
+    return int(np.clip(round(min(share * area**0.5, thickness)), RIM, WIDEST_RIM))
 
 
 def _any_of(readers: list[Masks], time: int) -> Mask:
     return reduce(np.logical_or, (read(time) for read in readers))
 
 
-def _with_rim(read: Masks, width: int, spared: list[Masks], time: int) -> Mask:
+def _with_rim(read: Masks, width: int, shadow: Mask | None, spared: list[Masks], time: int) -> Mask:
     mask = read(time)
-    with_rim = grown(mask, width)
+    with_rim = grown(mask, width) if shadow is None else grown(mask, width) | shadow
     return mask | (with_rim & ~_any_of(spared, time)) if spared else with_rim
 
 
@@ -230,12 +240,13 @@ def _with_placements_found(
     return dict(arguments)
 
 
-def _with_rim_for_moves(arguments: dict[str, Any]) -> dict[str, Any]:
+def _with_moves_found(found: dict[str, Any], asked: Any, shadows: Shadows) -> dict[str, Any]:
     """A moved object is matted by its exact outline. So its rim is added only to the hole that it leaves."""
-    moves = arguments.get("moves")
-    if isinstance(moves, tuple) and any(
-        isinstance(one, Move) and has_pick(one.mask) and not one.copy for one in moves
-    ):
-        options = only(arguments.get("method", ShiftMap.name), ShiftMap)
-        return arguments | {"method": replace(options, margin=options.margin or RIM)}
-    return arguments
+    if not isinstance(asked, tuple) or not all(isinstance(one, Move) for one in asked):
+        return found
+    options = only(found.get("method", ShiftMap.name), ShiftMap)
+    pairs = list(zip(asked, found["moves"], strict=True))
+    rims = [rim_of(move.mask, HAIR) for given, move in pairs if has_pick(given.mask) and not move.copy]
+    if not options.move_all:  # which carries shadows along by itself
+        found = found | {"moves": tuple(shadows.of_move(move, given.mask) for given, move in pairs)}
+    return found | {"method": replace(options, margin=options.margin or max(rims, default=0))}

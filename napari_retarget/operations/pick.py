@@ -1,7 +1,7 @@
 """Marks that stand for an object, and not for certain pixels."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -10,6 +10,8 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.lazy import is_lazy
 from ..core.types import AnyArray, Array
+
+NETWORK, GRABCUT = "network", "grabcut"
 
 
 class _Combinable:
@@ -27,15 +29,21 @@ class Pick(_Combinable):
     """An object, pointed out by clicks or by a box. It stands wherever a mask does.
 
     The edit selects the object. In a stack, it also tracks the object through all frames. A pick that is
-    removed or moved goes with its rim, whereas a mask is taken exactly. Join picks and masks with `|`.
+    removed or moved goes with its rim and its shadow, whereas a mask is taken exactly.
+    Join picks and masks with `|`.
 
     Args:
         include: A list of (row, column) clicks on the object. One is often enough.
         exclude: A list of (row, column) clicks on what does not belong to it.
         box: (top, left, bottom, right) of a box around it. The last two are the first pixels outside.
         frame: The frame of a stack on which it is pointed out.
+        extent: 0 takes what the first click most likely means. −1 takes the next smaller reading, such as a
+            jacket, and 1 the next larger one. After the largest comes the smallest.
+        keep_shadow: Whether its shadow stays where it is, when it is removed or moved.
+        method: "network", or "grabcut" to go by colour alone. GrabCut needs a box or a region.
         region: (H, W) mask of a rough outline around it, in place of a box.
-        mask: Its exact (H, W) mask on that frame, in place of clicks; or its (T, H, W) masks on all frames.
+        mask: Its exact (H, W) mask on that frame, which any clicks correct; or its (T, H, W) masks on
+            all frames.
         corrections: Picks of the same object on other frames. Each frame follows from the nearest one.
 
     Raises:
@@ -53,6 +61,9 @@ class Pick(_Combinable):
     box: Any = None
     frame: int = 0
     _: KW_ONLY
+    extent: int = 0
+    keep_shadow: bool = False
+    method: str = NETWORK
     region: AnyArray | None = None
     mask: AnyArray | None = None
     corrections: Sequence["Pick"] = ()
@@ -71,12 +82,33 @@ class Pick(_Combinable):
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         is_pointed_at = bool(self.include) or self.box is not None or self.region is not None
-        if is_pointed_at == (self.mask is not None) or (self.exclude and not is_pointed_at):
-            raise InputError("A pick needs a click to include, a box or a region; or else only a mask.")
-        if not isinstance(self.frame, Integral):
-            raise InputError(f"A pick's frame is {self.frame!r}. Expected a whole number.")
+        if not is_pointed_at and self.mask is None:
+            raise InputError("A pick needs a click to include, a box, a region or a mask.")
+        for name in ("frame", "extent"):
+            if not isinstance(getattr(self, name), Integral):
+                raise InputError(f"A pick's {name} is {getattr(self, name)!r}. Expected a whole number.")
+        if not isinstance(self.keep_shadow, bool | np.bool_):
+            raise InputError(f"A pick's keep_shadow is {self.keep_shadow!r}. Expected True or False.")
+        if self.method not in (NETWORK, GRABCUT):
+            raise InputError(f"A pick's method is {self.method!r}. Expected {NETWORK} or {GRABCUT}.")
+        is_outlined = self.box is not None or self.region is not None
+        if self.mask is not None and (is_outlined or (self.has_clicks and np.ndim(self.mask) != 2)):
+            raise InputError(
+                "A pick's mask cannot go with a box or a region, and clicks correct only one plane."
+            )
+        if self.method == GRABCUT and not is_outlined:
+            raise InputError("GrabCut needs a box or a region around the object.")
+        if self.extent and (is_outlined or self.mask is not None):
+            raise InputError(
+                "A pick's extent chooses among the readings of a click. It cannot go with a box or a mask."
+            )
         if not all(isinstance(one, Pick) and not one.corrections for one in self.corrections):
             raise InputError("A pick's corrections must be picks, with no corrections of their own.")
+
+    @property
+    def has_clicks(self) -> bool:
+        """Whether it has a click of either kind."""
+        return bool(self.include or self.exclude)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +134,13 @@ def parts_of(mark: Any) -> tuple[Any, ...]:
 
 def has_pick(mark: Any) -> bool:
     return any(isinstance(one, Pick) for one in parts_of(mark))
+
+
+def keeping_shadows(mark: Any) -> Any:
+    """A mark whose picks leave their shadows where they are."""
+    if isinstance(mark, Several):
+        return Several(tuple(map(keeping_shadows, mark.parts)))
+    return replace(mark, keep_shadow=True) if isinstance(mark, Pick) else mark
 
 
 def frozen_mark(mark: Any) -> Any:

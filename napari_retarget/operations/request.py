@@ -78,7 +78,12 @@ def with_marks(arguments: Mapping[str, Any], change: Callable[[str, Any], Any]) 
     def with_masks(role: str, holders: Any) -> Any:
         if not isinstance(holders, list | tuple):
             return holders
-        return tuple(replace(one, mask=change(role, one.mask)) if _has_mask(one) else one for one in holders)
+        return tuple(with_mask(role, one) if _has_mask(one) else one for one in holders)
+
+    def with_mask(role: str, holder: Any) -> Any:
+        if getattr(holder, "shadow", None) is not None:
+            holder = replace(holder, shadow=change("shadow", holder.shadow))
+        return replace(holder, mask=change(role, holder.mask))
 
     changed = dict(arguments)
     if isinstance(tear := changed.get("method"), Tear):

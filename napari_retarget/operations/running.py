@@ -79,6 +79,7 @@ class Preparation:
     source: Source  # with all its planes, even if the request is for only one
     image: Array
     arguments: dict[str, Any]
+    notices: tuple[str, ...]
 
     @classmethod
     def of(cls, request: Request, source: Source, progress: Progress = silent) -> "Preparation":
@@ -94,7 +95,10 @@ class Preparation:
         else:
             image, times = edited.stack.plane(request.solve), [edited.time_of(request.solve)]
         return cls(
-            request, source, image, finding.for_picture(arguments, edited, times, part(progress, 0.5, 1))
+            request,
+            source,
+            image,
+            *finding.for_picture(arguments, edited, image, times, part(progress, 0.5, 1)),
         )
 
     @property
@@ -113,7 +117,9 @@ class Preparation:
     def recorded(self, result: Result, **changes: Any) -> Result:
         """`result` with its recipe. `changes` are the arguments in which it differs from the request."""
         request = self.request.changed(**changes) if changes else self.request
-        return replace(result, recipe=Recipe([request], self.source.axes))
+        return replace(
+            result, recipe=Recipe([request], self.source.axes), notices=self.notices + result.notices
+        )
 
     def on_all_planes(self, solved: Result) -> StackResult:
         """A single plane keeps the result's own image, because its mapping would not replay any blending."""

@@ -38,9 +38,9 @@ def picture_cues(features: Features) -> Array:
     return np.concatenate([features.class_token, features.tokens.mean(axis=0)])
 
 
-def affinities(cosines: Array) -> Array:
+def affinities(cosines: Array, scale: float = AFFINITY_SCALE) -> Array:
     """(patches, patches): each row holds the weights of a mean over the patches that are like that one."""
-    weights = np.exp((cosines - 1) / np.float32(AFFINITY_SCALE))
+    weights = np.exp((cosines - 1) / np.float32(scale))
     return weights / weights.sum(axis=1, keepdims=True)
 
 

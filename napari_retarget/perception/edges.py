@@ -4,8 +4,6 @@ A pixel is judged by the pixels of its colour nearby, and by how many edges lie 
 of which the map is sure. A probe weighs these cues.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..core.libraries import ndimage, special
@@ -18,7 +16,6 @@ PALETTE_ROUNDS = 4
 REACHES = 0.6, 2.0  # patches: the scales at which colours are counted
 TRAVEL = 1.0  # the cost of crossing a flat patch, against that of crossing a typical edge
 DOUBT = 12.0  # the cost of starting from a pixel of which the map says the opposite
-FAR = 30.0
 
 Pixel = tuple[int, int]
 
@@ -45,8 +42,8 @@ class EdgeCues:
             [(1 - below) * (1 - beside), (1 - below) * beside, below * (1 - beside), below * beside]
         )
 
-    def __call__(self, odds: Array, include: Sequence[Pixel] = (), exclude: Sequence[Pixel] = ()) -> Array:
-        """(h × w, cues) for a map of log-odds (h, w), and for clicks on the object and beside it."""
+    def __call__(self, odds: Array) -> Array:
+        """(h × w, cues) for a map of log-odds (h, w)."""
         odds = odds.clip(-8, 8).astype(np.float32)
         chance = special.expit(odds)
         cues = [
@@ -54,9 +51,6 @@ class EdgeCues:
             *self._colour_odds(chance),
             self._distances(DOUBT * (1 - chance)),
             self._distances(DOUBT * chance),
-            self._nearness(include),
-            self._nearness(exclude),
-            np.full(self._shape, bool(include)),
         ]
         return np.array([cue.ravel() for cue in cues], np.float32).T
 
@@ -79,14 +73,6 @@ class EdgeCues:
 
     def _distances(self, starts: Array) -> Array:
         return geodesic_distances(starts.astype(np.float32), self._steps)
-
-    def _nearness(self, clicks: Sequence[Pixel]) -> Array:
-        """1 at a click, falling towards 0 with each edge that lies between."""
-        if not clicks:
-            return np.zeros(self._shape)
-        starts = np.full(self._shape, FAR)
-        starts[tuple(np.transpose(clicks))] = 0
-        return np.exp(-self._distances(starts) / 4)
 
 
 def _log_shares(histograms: Array) -> Array:

@@ -35,25 +35,27 @@ class Probes:
     subjects: Probe  # this and the next two: whether a patch shows one
     heads: Probe
     lettering: Probe
-    clicks: Probe  # whether a patch belongs to the object that was clicked
-    region: Probe  # whether it belongs to the object in a rough outline
     edges: Probe  # whether a pixel belongs to what a map of patches shows
-    embedding: Array  # a projection of the tokens, in which the patches of one object lie close together
+    choice: Probe  # how well a candidate for a click matches a whole object
+    ground: Probe  # whether the best candidate is the ground, and no object
+    outlined: Probe  # how well a candidate for a rough outline matches the object in it
+    shade: Probe  # whether a patch lies in a shadow
+    rough_shadow: Probe  # whether a pixel lies in a certain object's shadow
+    shadow: Probe  # the same, given what the last probe made of all the pixels
 
     @classmethod
     def load(cls, path: Path) -> "Probes":
         with np.load(path) as arrays:
-            probes = {name: Probe(*(arrays[f"{name}.{part}"] for part in Probe._fields)) for name in _NAMES}
-            return cls(**probes, embedding=arrays["embedding"])
+            return cls(*(Probe(*(arrays[f"{name}.{part}"] for part in Probe._fields)) for name in NAMES))
 
     def save(self, path: Path) -> None:
-        arrays = {"embedding": self.embedding}
-        for name in _NAMES:
-            arrays |= {f"{name}.{part}": array for part, array in getattr(self, name)._asdict().items()}
+        arrays = {
+            f"{name}.{part}": array for name in NAMES for part, array in getattr(self, name)._asdict().items()
+        }
         np.savez(path, allow_pickle=False, **arrays)
 
 
-_NAMES = [field.name for field in fields(Probes) if field.type is Probe]
+NAMES = [field.name for field in fields(Probes)]
 
 
 @cache

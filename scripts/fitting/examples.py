@@ -13,11 +13,11 @@ from scipy import ndimage
 from words import with_words
 
 from napari_retarget.core.progress import silent
+from napari_retarget.numerics.reduce import cover
 from napari_retarget.perception.cues import patch_cues
 from napari_retarget.perception.network import weights
 from napari_retarget.perception.network.features import Features
 from napari_retarget.perception.network.view import view_of
-from napari_retarget.perception.selection.objects import patch_cover
 
 HEADS = Path(__file__).with_name("heads.csv")  # model-labelled. A row without a box says that there is none
 FIELDS = 70
@@ -44,7 +44,7 @@ class Picture:
         view = view_of(self.image, False)
         path = self.scratch / f"{hashlib.sha256(view.tobytes()).hexdigest()}.npz"
         if not path.exists():
-            np.savez(path, **vars(Features.of(view, weights.network(silent), silent)))
+            np.savez(path, **vars(Features.of(view, weights.DINO.network(silent), silent)))
         with np.load(path) as arrays:
             return Features(**arrays)
 
@@ -60,12 +60,8 @@ class Picture:
         largest = np.argsort(-shares)[:MOST_OBJECTS]
         return [self.labels == number + 1 for number in largest if shares[number] > SMALLEST_OBJECT]
 
-    @cached_property
-    def object_covers(self):
-        return [self.cover(mask) for mask in self.objects]
-
     def cover(self, mask):
-        return patch_cover(mask, self.features.grid)
+        return cover(mask, self.features.grid)
 
     def changed(self, change):
         """The picture after a `change` of its pixels' places."""
@@ -77,7 +73,7 @@ class Picture:
 def all_pictures(data, scratch):
     """Each photograph as it is, mirrored and trimmed, and twice with words on it; then made-up ones."""
     rng = np.random.default_rng(0)
-    for photograph in _photographs(data, scratch):
+    for photograph in photographs(data, scratch):
         yield photograph
         yield _trimmed(photograph.changed(np.fliplr), rng)
         yield _lettered(photograph, rng)
@@ -94,14 +90,12 @@ def all_pictures(data, scratch):
         yield _lettered(page, rng)
 
 
-def _photographs(data, scratch):
+def photographs(data, scratch):
     for folder, ending in (("salient", ".png"), ("subjects", "_truth.png"), ("instances", ".png")):
         for path in sorted((data / folder).glob(f"*{ending}")):
             name = path.name.removesuffix(ending)
             source = path.with_name(f"{name}.jpg")
-            image = np.asarray(
-                Image.open(source if source.exists() else source.with_suffix(".png")).convert("RGB")
-            )
+            image = read(source if source.exists() else source.with_suffix(".png"))
             heads = _heads(f"{folder}/{name}", image.shape[:2])
             if folder == "instances":
                 yield Picture(name, image, scratch, heads=heads, labels=np.asarray(Image.open(path)))
@@ -109,6 +103,10 @@ def _photographs(data, scratch):
                 subjects = np.asarray(Image.open(path).convert("L")) > 128
                 labels, _ = ndimage.label(subjects, np.ones((3, 3)))
                 yield Picture(name, image, scratch, subjects=subjects, heads=heads, labels=labels)
+
+
+def read(path, mode="RGB"):
+    return np.asarray(Image.open(path).convert(mode))
 
 
 def _trimmed(picture, rng):

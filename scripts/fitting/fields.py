@@ -1,4 +1,4 @@
-"""Made-up pictures that are no photographs: fields of stars or cells, and pages."""
+"""Made-up pictures: fields of stars or cells, pages, and litter on a photograph."""
 
 import numpy as np
 from scipy import ndimage
@@ -40,6 +40,27 @@ def page(rng):
         )
         labels[spot] = number
         image[spot] = rng.integers(0, 256, 3)
+    return image, labels
+
+
+def littered(image, subjects, rng):
+    """A photograph with a cable, a ring and a speck behind its subjects, and a label image of those."""
+    rows, columns = np.indices(subjects.shape)
+    centres = rng.uniform(0.15, 0.85, (3, 2)) * subjects.shape
+    angle = rng.uniform(0, np.pi)
+    down, across = rows - centres[0, 0], columns - centres[0, 1]
+    along = across * np.cos(angle) - down * np.sin(angle)
+    distances = (
+        abs(down * np.cos(angle) + across * np.sin(angle) + rng.normal(0, 5e-4) * along**2),
+        abs(np.hypot(rows - centres[1, 0], columns - centres[1, 1]) - rng.uniform(15, 70)),
+        np.hypot(rows - centres[2, 0], columns - centres[2, 1]) / 2,
+    )
+    labels = np.zeros(subjects.shape, np.uint8)
+    for number, distance in enumerate(distances, 1):
+        opacity = (rng.uniform(1.5, 4) - distance).clip(0, 1) * ~subjects
+        colour = rng.integers(0, 256, 3) * rng.choice([0.15, 1])
+        image = np.rint(image + opacity[..., None] * (colour - image)).astype(np.uint8)
+        labels[opacity > 0.5] = number
     return image, labels
 
 

@@ -1,15 +1,11 @@
-"""Fitting a probe, and the embedding, by stochastic gradient descent."""
+"""Fitting a probe by stochastic gradient descent."""
 
 import numpy as np
 from scipy import special
 
 from napari_retarget.perception.probes import Probe
-from napari_retarget.perception.selection.relations import centred
 
 BATCH = 512
-EMBEDDING_SIZE = 24
-EMBEDDING_MARGIN = 3  # the squared distance at which two patches are as likely as not to be of one object
-ANCHORS = 24  # patches of an object that all others are compared with, in one step
 
 
 class Adam:
@@ -66,30 +62,3 @@ def fit_probe(examples, units, decay, steps, rate):
         )
     weights = probe.hidden_weights / spread[:, None]
     return probe._replace(hidden_weights=weights, hidden_bias=probe.hidden_bias - mean @ weights)
-
-
-def fit_embedding(pictures, decay=1.0, steps=900, rate=1e-3):
-    """A projection under which the distance between two patches tells whether they are of one object."""
-    rng = np.random.default_rng(0)
-    spread = np.vstack([centred(one.features.tokens) for one in pictures[::8]]).std(axis=0)
-    embedding = 0.005 * rng.standard_normal((len(spread), EMBEDDING_SIZE), np.float32)
-    optimiser = Adam([embedding], rate, steps)
-    for batch in rng.integers(len(pictures), size=(steps, 3)):
-        gradients = [_embedding_gradient(pictures[number], embedding, spread, rng) for number in batch]
-        optimiser.step([np.mean(gradients, axis=0) + decay * embedding])
-    return embedding / spread[:, None]
-
-
-def _embedding_gradient(picture, embedding, spread, rng):
-    """Of the cross-entropy for one of its objects, in which the object and the rest weigh alike."""
-    cover = picture.object_covers[rng.integers(len(picture.objects))].ravel()
-    tokens = centred(picture.features.tokens) / spread
-    points = tokens @ embedding
-    anchors = rng.choice(len(cover), ANCHORS, p=cover**2 / (cover**2).sum())
-    offsets = points[anchors, None] - points
-    chances = special.expit(EMBEDDING_MARGIN - (offsets**2).sum(axis=2))
-    errors = (chances - cover) / np.where(cover > 0.5, cover.sum(), (1 - cover).sum() + 1) / ANCHORS
-    pulls = 2 * errors[..., None].astype(np.float32) * offsets
-    gradient = pulls.sum(axis=0)
-    np.subtract.at(gradient, anchors, pulls.sum(axis=1))
-    return tokens.T @ gradient

@@ -10,7 +10,7 @@ import napari_retarget as nr
 from napari_retarget.methods.registry import RESIZE_METHODS
 from tests.helpers import box, disc
 
-pytestmark = pytest.mark.usefixtures("weights_file")
+pytestmark = pytest.mark.usefixtures("weights_files")
 
 ASTRONAUT = data.astronaut()[::2, ::2]
 FACE = disc(ASTRONAUT.shape, (58, 112), 26)

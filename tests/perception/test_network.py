@@ -7,8 +7,9 @@ from skimage import data
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
 from napari_retarget.perception.network import features, weights
+from napari_retarget.perception.network.sam import BOTTOM_RIGHT, EXCLUDE, INCLUDE, TOP_LEFT, Point
 
-pytestmark = pytest.mark.usefixtures("weights_file")
+pytestmark = pytest.mark.usefixtures("weights_files")
 
 
 @pytest.fixture
@@ -31,11 +32,36 @@ def test_the_forward_pass_equals_that_of_transformers(name, picture):
     """scripts/network_reference.py has stored every ninth token, and the class token's attention."""
     with np.load(Path(__file__).with_name("reference-dinov2.npz")) as stored:
         tokens, attention = (stored[f"{name} {kind}"].astype(np.float32) for kind in ("tokens", "attention"))
-    network = weights.network(silent)
+    network = weights.DINO.network(silent)
     found = network(picture / np.float32(255), silent)
     errors = np.linalg.norm(network.final_norm(found.tokens[-1])[::9] - tokens, axis=1)
     assert (errors / np.linalg.norm(tokens, axis=1)).max() < 0.02  # the quicker GELU makes the difference
     np.testing.assert_allclose(found.attention[-1], attention, atol=2e-3)
+
+
+def test_sam_equals_that_of_transformers():
+    """scripts/network_reference.py has stored every third row and column of the last three masks."""
+    network = weights.SAM.network(silent)
+    embedding = network.encoder(data.astronaut() / np.float32(255), silent)
+    suit, face, *corners = (
+        Point((row + 0.5) / 512, (column + 0.5) / 512, meaning)
+        for row, column, meaning in [
+            (410, 130, INCLUDE),
+            (115, 225, EXCLUDE),
+            (20, 150, TOP_LEFT),
+            (200, 300, BOTTOM_RIGHT),
+        ]
+    )
+    click = network.masks(embedding, [suit])
+    answers = {
+        "click": click,
+        "correction": network.masks(embedding, [suit, face], click.odds[1]),
+        "box": network.masks(embedding, corners),
+    }
+    with np.load(Path(__file__).with_name("reference-sam2.npz")) as stored:
+        for name, answer in answers.items():
+            np.testing.assert_allclose(answer.odds[1:, ::3, ::3], stored[f"{name} odds"], atol=0.1)
+            np.testing.assert_allclose(answer.overlaps[1:], stored[f"{name} overlaps"], atol=0.005)
 
 
 def test_a_picture_is_looked_at_once_for_all_methods_sizes_and_clicks(passes):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PIL import Image
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import dijkstra
 from skimage import data
@@ -9,7 +10,7 @@ from napari_retarget.perception.edges import geodesic_distances
 from napari_retarget.perception.selection.cut import NEIGHBOURS, cut
 from tests.helpers import box, disc
 
-pytestmark = pytest.mark.usefixtures("weights_file")
+pytestmark = pytest.mark.usefixtures("weights_files")
 
 
 def overlap(mask, truth):
@@ -56,7 +57,67 @@ def test_a_click_finds_one_coin_with_or_without_the_network(monkeypatch, setting
 
 def test_a_box_finds_the_object_in_it():
     image, first, _ = stones()
-    assert overlap(nr.segment(image, box(image.shape, (10, 350), (20, 430))), first) > 0.95
+    region = box(image.shape, (10, 350), (20, 430))
+    assert overlap(nr.segment(image, region), first) > 0.99
+    np.testing.assert_array_equal(nr.select(image, box=(10, 20, 350, 430)), nr.segment(image, region))
+
+
+def test_grabcut_can_be_asked_for_by_name(monkeypatch):
+    image, region = data.coffee(), box((400, 600), (10, 390), (60, 500))
+    by_name, by_network = (nr.segment(image, region, method=name) for name in ("grabcut", "network"))
+    monkeypatch.setenv("NAPARI_RETARGET_WEIGHTS", "off")
+    np.testing.assert_array_equal(by_name, nr.segment(image, region))
+    assert not np.array_equal(by_name, by_network)
+
+
+def test_the_first_click_takes_the_person_and_a_step_down_takes_a_part():
+    image, coat, head, leg = data.camera(), (260, 90), (100, 210), (480, 60)
+    whole, part = (nr.select(image, [coat], extent=extent) for extent in (0, -1))
+    assert (whole[head], whole[leg]) == (True, True)
+    assert not whole[50, 400]
+    assert part.sum() < 0.9 * whole.sum()
+
+
+def test_a_correction_changes_only_what_it_is_on():
+    image, coat, tripod = data.camera(), (260, 90), (420, 294)
+    before, after = nr.select(image, [coat]), nr.select(image, [coat, tripod])
+    assert (after != before).any()
+    np.testing.assert_array_equal(after[:, :150], before[:, :150])
+
+
+def test_clicks_correct_a_given_mask():
+    image, first, second = stones()
+    pick = nr.Pick(exclude=[(150, 660)], mask=first | second)
+    assert (
+        overlap(
+            np.isnan(nr.remove(image, pick).mapping.apply_points(np.argwhere(first | second))[:, 0]),
+            first[first | second],
+        )
+        > 0.98
+    )
+
+
+@pytest.mark.parametrize("thing", ["speck", "cable", "ring"])
+def test_small_and_thin_things_are_found_on_a_large_picture(thing):
+    image = np.array(Image.fromarray(data.rocket()[:110, 130:500]).resize((3600, 1600), Image.BICUBIC))
+    rows, columns = np.ogrid[:1600, :3600]
+    truth, click = {
+        "speck": (np.hypot(rows - 500, columns - 900) < 6, (500, 900)),
+        "cable": (abs(rows - 300 - columns / 20) < 3, (345, 900)),
+        "ring": (abs(np.hypot(rows - 500, columns - 900) - 120) < 6, (380, 900)),
+    }[thing]
+    image[truth] = 230, 200, 90
+    assert overlap(nr.select(image, [click]), truth) > 0.85
+
+
+def test_a_selection_does_not_depend_on_what_is_remembered():
+    image, clicks = data.coins(), [(125, 205), (120, 272)]
+    first = nr.select(image, clicks)
+    first_copy = first.copy()
+    first[:] = False
+    np.testing.assert_array_equal(nr.select(image, clicks), first_copy)
+    image[100:150, 180:230] = image[80, 180]
+    assert not np.array_equal(nr.select(image, clicks), first_copy)
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 50), (9, 7, 5), (40, 3000), (64, 64, 2)])

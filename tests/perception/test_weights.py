@@ -1,6 +1,7 @@
 """Getting the weights, and doing without them. The hub's client reads its settings once, in a new process."""
 
 import logging
+import shutil
 import sys
 import time
 import warnings
@@ -13,6 +14,7 @@ from skimage import data
 import napari_retarget as nr
 from napari_retarget.perception.network import download, weights
 
+DINO, SAM = (one.model for one in weights.ALL)
 PHOTO = data.chelsea()[::2, ::2]
 TWO_CROPS = """
 import napari_retarget as nr
@@ -36,7 +38,7 @@ except nr.Cancelled:
 IMPATIENT = """
 from napari_retarget.perception.network import download, weights
 download.SILENCE_SECONDS = 2
-print(weights.network(lambda fraction, stage: None) is not None)
+print(weights.DINO.network(lambda fraction, stage: None) is not None)
 """
 COMMAND = "-m", "napari_retarget"
 
@@ -49,6 +51,23 @@ def test_the_first_use_announces_one_download_and_sends_no_token(hub):
     assert second.stderr == ""
     assert hub.count("GET") == 1
     assert not any("a-secret" in headers for *_, headers in hub.requests)
+    assert hub.count("HEAD", weights.SAM) == 0  # A resize has no use for it.
+
+    click = "import napari_retarget as nr, skimage; nr.select(skimage.data.coins(), [(187, 347)])"
+    assert hub.python("-c", click).stderr.count("(156 MB)") == hub.count("GET", weights.SAM) == 1
+
+
+def test_a_folder_without_sam_selects_by_colour_and_says_so_once(
+    monkeypatch, tmp_path, caplog, weights_files
+):
+    shutil.copyfile(weights_files[0], tmp_path / download.FILE)
+    monkeypatch.setenv(weights.VARIABLE, str(tmp_path))
+    assert nr.resize(PHOTO, (150, 150), "crop").perception == "network"
+    assert not caplog.records
+    for click in ((187, 347), (125, 205)):
+        assert 1000 < nr.select(data.coins(), [click]).sum() < 4000
+    (record,) = caplog.records
+    assert "a click selects by colour" in record.getMessage()
 
 
 @pytest.mark.parametrize("mood", ["broken", "silent"])
@@ -75,9 +94,9 @@ def test_a_download_goes_on_where_its_connection_broke_and_lands_in_the_hubs_cac
     hub.mood = "flaky"
     assert hub.python(*COMMAND, "download").returncode == 0
     assert hub.count("GET") == 3
-    ask = f"try_to_load_from_cache({download.MODEL!r}, {download.FILE!r}, revision={download.REVISION!r})"
+    ask = f"try_to_load_from_cache({DINO.name!r}, {download.FILE!r}, revision={DINO.revision!r})"
     found = hub.python("-c", f"import huggingface_hub; print(huggingface_hub.{ask})").stdout
-    assert Path(found.strip()).read_bytes() == hub.content
+    assert Path(found.strip()).read_bytes() == hub.files[DINO].read_bytes()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
@@ -103,8 +122,9 @@ def test_the_command_mends_damaged_weights_in_the_users_folder(hub, tmp_path):
     for _ in range(2):
         outcome = hub.python(*COMMAND, "download", **{weights.VARIABLE: str(tmp_path)})
         assert outcome.returncode == 0, outcome.stderr
-    assert (tmp_path / download.FILE).read_bytes() == hub.content
-    assert hub.count("GET") == 1
+    assert (tmp_path / download.FILE).read_bytes() == hub.files[DINO].read_bytes()
+    assert (tmp_path / "sam2.1-hiera-tiny" / download.FILE).read_bytes() == hub.files[SAM].read_bytes()
+    assert hub.count("GET") == hub.count("GET", weights.SAM) == 1
 
 
 def test_the_command_fails_plainly_without_the_hub(hub):

@@ -116,7 +116,7 @@ def from_a_panel(viewer, make, run, finish):
         elif edit.operation in ("resize", "recompose"):
             panel.size_box.set_shape(SHAPE)
         panel.marks.take(edit.role, CLICK)
-        panel.marking.click((*frame, *BALL), False)
+        panel.selecting.click((*frame, *BALL), False)
         message = finish(panel)
         if edit.operation == "rearrange":
             panel.grab((*frame, *BALL)).release((*frame, *np.add(BALL, OFFSET)))

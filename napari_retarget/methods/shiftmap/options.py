@@ -69,7 +69,7 @@ class ShiftMap(Method):
         True, "Fill only from what is like the hole's rim, and not from other subjects, heads or lettering."
     )
     follow_edges: bool = option(True, "Find the straight edges that run into a hole, and continue them.")
-    shadow: bool = option(False, "Also remove the shadow that an object casts on the ground.")
+    shadow: bool = option(False, "Look for the shadows of masks too, and not only for those of clicks.")
     seed: int = option(0, "Each number gives another fill.", bounds=(0, 10**6))
     lines: Any = free_option(
         (),

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from ...core.boxes import grown
 from ...core.errors import InputError
-from ...core.progress import Progress
-from ...fill.surroundings import clusters_of
+from ...core.progress import Progress, silent
 from ...mapping.clip import Clip, Masks, reported
-from ...perception.shadows import shadow_of
+from ...mapping.scene import Scene
+from ...perception.shadows.find import shadows_of
 from ...stitching.options import StitchOptions
 from ..masks import MaskStore
 
@@ -26,17 +26,13 @@ def holes_of(
     An object may pass over what is protected, and is removed there too. Marks that never part are a mistake.
     """
     holes, marked_count, overlapping = MaskStore(clip.shape), 0, []
-    whole = slice(0, clip.shape[0]), slice(0, clip.shape[1])
     for time in reported(range(len(clip)), progress, "Reading the masks"):
         mask, protect = marked(time), protected(time)
         if (mask & protect).any():
             overlapping.append(time)
         hole = grown(mask, options.margin)
-        if options.shadow and hole.any():
-            frame = clip.frame(time)
-            for cluster in clusters_of(hole):
-                if not cluster.is_speck:
-                    hole = hole | shadow_of(frame, clip.alpha, cluster.within(whole))
+        if options.shadow and mask.any():
+            hole = hole | shadows_of(Scene(clip.frame(time), clip.alpha), mask, silent)
         holes[time] = mask | (hole & ~protect)
         marked_count += bool(mask.any())
     if not overlapping:

@@ -8,11 +8,11 @@ import numpy as np
 from ...core.libraries import ndimage
 from ...core.progress import Progress
 from ...core.types import Array, Mask, Shape
+from ...numerics.reduce import cover
 from ...perception.cues import unit_rows
 from ...perception.network.features import Features
 from ...perception.network.transformer import Transformer
 from ...perception.network.view import view_of
-from ...perception.selection.objects import patch_cover
 
 PATCHES = 200  # in a view. It shows only the object's surroundings, so it needs fewer than a whole picture
 RECENT_VIEWS = 2
@@ -42,13 +42,13 @@ class Memory:
         self._recent: deque[tuple[Array, Array]] = deque(maxlen=RECENT_VIEWS)
 
     def give(self, view: View, mask: Mask) -> None:
-        self._given.append((view.tokens, patch_cover(mask, view.grid).ravel()))
+        self._given.append((view.tokens, cover(mask, view.grid).ravel()))
 
     def learn(self, view: View, mask: Mask) -> None:
         """The patches beside the mask are left out. They may be parts of the object that it has missed."""
-        cover = patch_cover(mask, view.grid)
-        is_sure = ((cover > 0.5) | (ndimage.maximum_filter(cover, 5) == 0)).ravel()
-        self._recent.append((view.tokens[is_sure], cover.ravel()[is_sure]))
+        shares = cover(mask, view.grid)
+        is_sure = ((shares > 0.5) | (ndimage.maximum_filter(shares, 5) == 0)).ravel()
+        self._recent.append((view.tokens[is_sure], shares.ravel()[is_sure]))
 
     def chances(self, view: View) -> Array:
         """(rows, columns): that each patch shows the object. The patches that are most like it vote."""

@@ -24,7 +24,7 @@ STAGE = "Following the object"
 def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
     """A reader of each frame's mask. Each frame follows from the nearest one that is `given`."""
     colours, masks = Colours(clip), MaskStore(clip.shape)
-    network = weights.network(part(progress, 0, 0)) if min(clip.shape) >= SMALLEST_SIDE else None
+    network = weights.DINO.network(part(progress, 0, 0)) if min(clip.shape) >= SMALLEST_SIDE else None
     starts = sorted(given)
     ends = [0, *((earlier + later) // 2 + 1 for earlier, later in pairwise(starts)), len(clip)]
 

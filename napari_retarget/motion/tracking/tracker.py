@@ -17,11 +17,11 @@ from ...core.types import Array, Mask, Shape
 from ...numerics.reduce import block_means, shape_within, stretched
 from ...perception.network.transformer import Transformer
 from ...perception.selection.cut import cut
-from ...perception.selection.outline import upsampled
 from ..camera import camera_motion
 from ..colours import Colours, grey
 from ..flow import Flow, Pyramid, flow, warped
 from .appearance import Histograms, Memory, View
+from .upsampling import upsampled
 
 CELLS = 16_000
 VIEW_PIXELS = 50_000

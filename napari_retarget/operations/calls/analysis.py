@@ -14,7 +14,7 @@ from ...methods.auto.survey import Survey
 from ...perception.content import perceived
 from ...perception.maps import importance_map, scene_with_importance
 from .. import finding
-from ..pick import MaskOrPick, Pick
+from ..pick import NETWORK, MaskOrPick, Pick
 
 
 def importance(
@@ -56,11 +56,18 @@ def importance(
 
 
 def select(
-    image: AnyArray, include: Any, exclude: Any = (), *, progress: Progress | None = None, alpha: bool = False
+    image: AnyArray,
+    include: Any = (),
+    exclude: Any = (),
+    *,
+    progress: Progress | None = None,
+    alpha: bool = False,
+    box: Any = None,
+    extent: int = 0,
 ) -> Array:
-    """Find the object under some clicks.
+    """Find the object under some clicks, or in a box.
 
-    The first call on a picture runs the network, and later ones reuse its features.
+    The first call on a picture runs the networks, and later ones reuse what they saw.
 
     Args:
         image: (H, W) or (H, W, C), of any real dtype. It is never changed.
@@ -69,12 +76,15 @@ def select(
         progress: Called with (fraction, stage): a number from 0 to 1, and a short text. It may raise
             `Cancelled` to stop the work.
         alpha: Whether the last channel is opacity.
+        box: (top, left, bottom, right) of a box around the object. Any clicks then correct what it selects.
+        extent: −1 for a part of what the first click most likely means, or 1 for more, as in `Pick`.
 
     Returns:
         An (H, W) bool mask, which has every `include` pixel and no `exclude` pixel.
 
     Raises:
-        InputError: There is no click to include, a click is outside the image, or a pixel is in both lists.
+        InputError: There is no box and no click to include, a click is outside the image,
+            or a pixel is in both lists.
 
     Example:
         >>> image = data.coffee()[::4, ::4]
@@ -83,19 +93,24 @@ def select(
         (True, False)
     """
     scene, report = Scene.checked(image, alpha), steady(progress)
-    if not checked_clicks(include, scene.shape, "include"):
+    if not checked_clicks(include, scene.shape, "include") and box is None:
         raise InputError("There is no click on the object. Give at least one (row, column) to include.")
-    mask = finding.selected(Pick(include, checked_clicks(exclude, scene.shape, "exclude")), scene, report)
+    mask = finding.selected(
+        Pick(include, checked_clicks(exclude, scene.shape, "exclude"), box, extent=extent), scene, report
+    )
     report(1, "Done")
     return mask
 
 
 def segment(
-    image: AnyArray, region: MaskOrPick, *, progress: Progress | None = None, alpha: bool = False
+    image: AnyArray,
+    region: MaskOrPick,
+    *,
+    progress: Progress | None = None,
+    alpha: bool = False,
+    method: str = NETWORK,
 ) -> Array:
     """Find the object inside a rough outline.
-
-    It is found by the network's features, or else by GrabCut.
 
     Args:
         image: (H, W) or (H, W, C), of any real dtype. It is never changed.
@@ -103,6 +118,7 @@ def segment(
         progress: Called with (fraction, stage): a number from 0 to 1, and a short text. It may raise
             `Cancelled` to stop the work.
         alpha: Whether the last channel is opacity.
+        method: "network" for SAM 2, or "grabcut" to go by colour. Without the weights, it is always GrabCut.
 
     Returns:
         An (H, W) bool mask of the object.
@@ -118,11 +134,13 @@ def segment(
         (100, 150)
     """
     scene, report = Scene.checked(image, alpha), steady(progress)
-    return finding.selected(Pick(region=finding.mask_on(image, alpha, region, report)), scene, report)
+    return finding.selected(
+        Pick(region=finding.mask_on(image, alpha, region, report), method=method), scene, report
+    )
 
 
 def assess(
-    source: MaskOrPick,
+    source: AnyArray,
     mapping: Mapping,
     protect: MaskOrPick | None = None,
     importance: Any = None,
@@ -167,7 +185,7 @@ def assess(
 
 
 def register(
-    source: MaskOrPick, edited: AnyArray, *, progress: Progress | None = None, alpha: bool = False
+    source: AnyArray, edited: AnyArray, *, progress: Progress | None = None, alpha: bool = False
 ) -> Mapping:
     """Recover the mapping by which any tool resized an image.
 

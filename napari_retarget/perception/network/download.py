@@ -1,4 +1,4 @@
-"""Fetching the network's weights from the Hugging Face hub. No token is sent, and nothing of the user's.
+"""Fetching a network's weights from the Hugging Face hub. No token is sent, and nothing of the user's.
 
 The hub's own `hf_hub_download` reports only every 10 MB, and leaves its partial file behind when it is
 stopped. So the file is streamed into memory through the hub's client, and written only when it is whole.
@@ -11,15 +11,13 @@ from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Thread
+from typing import NamedTuple
 
 from ...core.archive import replacing
 from ...core.errors import InputError
 from ...core.progress import Progress
 
-MODEL = "facebook/dinov2-small"
-REVISION = "ed25f3a31f01632728cabb09d1542f84ab7b0056"
 FILE = "model.safetensors"
-MEGABYTES = 88
 ANSWER_SECONDS = 6  # for the hub to answer at all
 SILENCE_SECONDS = 40  # without a single byte
 PATIENT_SECONDS = 300  # the same, when the user has asked for the download
@@ -28,11 +26,18 @@ PARTIAL_CONTENT = 206  # the status of an answer that goes on where it was asked
 STAGE = "Downloading the network"
 
 
-def place_in_cache() -> Path:
-    """Where the hub's cache on this machine has the file, or would have it."""
-    from huggingface_hub import constants
+class Model(NamedTuple):
+    name: str  # on the hub
+    revision: str
+    sha256: str
+    megabytes: int
 
-    return Path(constants.HF_HUB_CACHE, f"models--{MODEL.replace('/', '--')}", "snapshots", REVISION, FILE)
+    def place_in_cache(self) -> Path:
+        """Where the hub's cache on this machine has the file, or would have it."""
+        from huggingface_hub import constants
+
+        folder = f"models--{self.name.replace('/', '--')}"
+        return Path(constants.HF_HUB_CACHE, folder, "snapshots", self.revision, FILE)
 
 
 @contextmanager
@@ -55,18 +60,18 @@ def sole_downloader(path: Path, progress: Progress) -> Iterator[None]:
         lock.release()
 
 
-def download(path: Path, progress: Progress, patient: bool = False) -> None:
+def download(model: Model, path: Path, progress: Progress, patient: bool = False) -> None:
     """Fetch the file to `path`, in place of any that is there.
 
     Raises:
         OSError: The hub cannot be reached, or the file cannot be written. Unless the caller is
             `patient`, a hub that is slow to answer counts as unreachable.
     """
-    transfer = _Transfer(patient)
+    transfer = _Transfer(model, patient)
     try:
         while not transfer.outcome.done():
             megabytes = len(transfer.data) / 1e6
-            progress(min(1, megabytes / MEGABYTES), f"{STAGE}, {megabytes:.0f} of {MEGABYTES} MB")
+            progress(min(1, megabytes / model.megabytes), f"{STAGE}, {megabytes:.0f} of {model.megabytes} MB")
             if time.monotonic() > transfer.answer_deadline:
                 raise TimeoutError("the hub does not answer")
             wait([transfer.outcome], POLL_SECONDS)
@@ -83,11 +88,12 @@ def download(path: Path, progress: Progress, patient: bool = False) -> None:
 class _Transfer:
     """The hub's client blocks, so it runs on a thread that the caller can walk away from."""
 
-    def __init__(self, patient: bool) -> None:
+    def __init__(self, model: Model, patient: bool) -> None:
         self.outcome: Future[None] = Future()
         self.data = bytearray()
         self.is_abandoned = False
         self.answer_deadline = math.inf
+        self._model = model
         self._patient = patient
         Thread(target=self._run, name="napari-retarget download", daemon=True).start()
 
@@ -103,7 +109,7 @@ class _Transfer:
         """A connection that breaks is made again, for as long as each one gets further."""
         from huggingface_hub import get_hf_file_metadata, hf_hub_url
 
-        url = hf_hub_url(MODEL, FILE, revision=REVISION)
+        url = hf_hub_url(self._model.name, FILE, revision=self._model.revision)
         self.answer_deadline = math.inf if self._patient else time.monotonic() + ANSWER_SECONDS
         get_hf_file_metadata(url, token=False)
         self.answer_deadline = math.inf

@@ -57,7 +57,7 @@ def features_of(image: Array, alpha: bool, progress: Progress) -> Features | Non
     draft = Draft.of(image, alpha)
     if draft.is_blank:
         return None
-    network = weights.network(progress)
+    network = weights.DINO.network(progress)
     if network is None:
         return None
     key = draft.digest()

@@ -1,4 +1,4 @@
-"""Any image as the small RGB picture that the network looks at."""
+"""Any image as the small RGB picture that a network looks at."""
 
 import hashlib
 import math
@@ -30,7 +30,10 @@ class Draft(NamedTuple):
     @classmethod
     def of(cls, image: Array, alpha: bool, patches: int = PATCHES) -> "Draft":
         rows, columns = _grid((image.shape[0], image.shape[1]), patches)
-        size = rows * PATCH, columns * PATCH
+        return cls.sized(image, alpha, (rows * PATCH, columns * PATCH))
+
+    @classmethod
+    def sized(cls, image: Array, alpha: bool, size: Shape) -> "Draft":
         height, width = (old // max(1, old // new) for old, new in zip(image.shape, size, strict=False))
         is_ready = image.shape == (height, width, 3) and image.dtype == np.uint8 and not alpha
         picture = image if is_ready else np.rint(255 * _rgb(image, alpha, (height, width))).astype(np.uint8)

@@ -1,42 +1,45 @@
-"""How much of a selection a further click may change.
-
-People click in the middle of what is wrong. So a click far from the outline means that a whole part is
-wrong, and a click close to it means that only the outline is.
-"""
+"""A further click. It changes only the mistake that it lies in."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.libraries import ndimage
-from ...core.types import Array, Mask
+from ...core.boxes import dilated, pieces_of
+from ...core.types import Mask
+from ...mapping.scene import Scene
+from ...numerics.reduce import labels_at
 from ..edges import Pixel
+from ..network.looks import Look, cell_of
+from ..network.sam import EXCLUDE, INCLUDE, Point
+from .candidates import piece_at
+from .outline import outlined
 
-NEAR = 1.5  # patches: a click that is further from the outline is never meant to trim it
-THICKEST = 1.2  # a mistake is at most this many times as deep as the click on it
-TOUCH_UP = 2.0  # how far a click that only trims the outline reaches, in multiples of its depth
-
-
-def mistakes(side: Mask, proposed: Mask, clicks: Sequence[Pixel], patch: float) -> Mask:
-    """What `clicks` take out of `side`, which is the object or its background.
-
-    `proposed` is what a fresh selection from all the clicks leaves of that side.
-    A patch of the network is `patch` cells across.
-    """
-    doubted = side & ~proposed
-    pieces, _ = ndimage.label(doubted, np.ones((3, 3)))
-    depths, thicknesses = _depths(side), _depths(doubted)
-    rows, columns = np.ogrid[: len(side), : side.shape[1]]
-    found = np.zeros_like(side)
-    for click in clicks:
-        piece = doubted & (pieces == pieces[click])
-        deepest = THICKEST * depths[click]
-        if depths[click] < NEAR * patch and thicknesses[piece].max(initial=0) > deepest:
-            nearby = np.hypot(rows - click[0], columns - click[1]) < TOUCH_UP * depths[click]
-            piece &= nearby & (depths <= deepest)
-        found |= piece
-    return found
+SURE = 2.0  # the log-odds with which the network is told the mask so far. With more, it clings to it
+LEFTOVER = 0.1  # of a mistake
 
 
-def _depths(mask: Mask) -> Array:
-    return ndimage.distance_transform_edt(np.pad(mask, 1))[1:-1, 1:-1]
+def corrected(
+    scene: Scene, look: Look, mask: Mask, include: Sequence[Pixel], exclude: Sequence[Pixel], click: Pixel
+) -> Mask:
+    """`click` is the latest of the clicks, and lies in the window of `look`."""
+    so_far = look.cover(mask)
+    points = [*look.points(include, INCLUDE), *look.points(exclude, EXCLUDE)]
+    odds = look.masks(points, SURE * (2 * so_far - 1)).odds[0]
+
+    adds, [point] = click in include, look.points([click], INCLUDE)
+    wrong_side = (so_far > 0.5) != adds
+    mistake = piece_at(((odds > 0) == adds) & wrong_side, point)
+    mistake |= _leftovers(wrong_side & ~mistake, mistake, [one for one in points if one.meaning != adds])
+    odds = np.where(mistake & ((odds > 0) != adds), SURE if adds else -SURE, odds)
+    changes = labels_at(dilated(mistake, 1), look.shape)
+    result = mask.copy()
+    np.copyto(result[look.window], outlined(scene, look.window, odds)[look.window], where=changes)
+    return result
+
+
+def _leftovers(rest: Mask, mistake: Mask, own_clicks: list[Point]) -> Mask:
+    """The small pieces that a mistake cuts off from the `rest` of its side, unless they were clicked."""
+    pieces = pieces_of(rest)
+    is_left = np.bincount(pieces.ravel()) < LEFTOVER * mistake.sum()
+    is_left[[pieces[cell_of(point, rest.shape)] for point in own_clicks]] = False
+    return rest & is_left[pieces] & np.isin(pieces, pieces[dilated(mistake, 1)])

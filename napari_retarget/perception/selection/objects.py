@@ -1,122 +1,159 @@
-"""Finding an object from clicks, or from a rough outline."""
+"""Finding an object from clicks, from a rough outline, or from both."""
 
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
+import hashlib
+from collections import OrderedDict
+from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.libraries import ndimage
-from ...core.machine import thread_count
+from ...core.boxes import Box
 from ...core.progress import Progress, part
-from ...core.types import Array, Mask, Shape
+from ...core.types import Array, Mask
 from ...mapping.scene import Scene
-from ...numerics.reduce import block_means, reduced_levels
-from .. import probes
-from ..cues import patch_cues
-from ..edges import Pixel, geodesic_distances, step_costs
+from ..edges import Pixel
+from ..network import weights
 from ..network.features import Features, features_of
-from . import grabcut
-from .corrections import mistakes
-from .outline import SearchArea
-from .relations import Relations
+from ..network.looks import QUICK_SIDE, Look
+from ..network.sam import Sam
+from . import colour, grabcut
+from .corrections import corrected
+from .first import Selection, closer_window, first_selection, selection_within
+from .thin import traced
 
-LOOKED = 0.8  # the share of the progress bar that the network takes
-FEWEST_PATCHES = 6  # in a region; the features say little about a smaller one
-COLOUR_GRID = 4000  # cells, which stand in for the patches when there is no network
-
-
-def select(scene: Scene, include: Sequence[Pixel], exclude: Sequence[Pixel], progress: Progress) -> Mask:
-    """The object that has the `include` pixels, and not the `exclude` ones."""
-    features = features_of(scene.image, scene.alpha, part(progress, 0, LOOKED))
-    progress(LOOKED, "Cutting out")
-
-    def odds_for(include: Sequence[Pixel], exclude: Sequence[Pixel]) -> Array:
-        if features is None:
-            return _odds_by_colour(scene, include, exclude)
-        included = patch_numbers(include, scene.shape, features.grid)
-        excluded = patch_numbers(exclude, scene.shape, features.grid)
-        return _relations(features).click_odds(probes.fitted().clicks, included, excluded)
-
-    first = odds_for(include[:1], ())
-    grown = odds_for(include, ()) if include[1:] else first
-    around = SearchArea(scene.image, scene.alpha, np.maximum(first, grown), include)
-    inside, outside = around.cells(include), around.cells(exclude)
-
-    # The first click finds the object. The others add to it, and then those that exclude take from it.
-    with ThreadPoolExecutor(min(2, thread_count())) as pool:
-        found = pool.submit(around.cut_out, first, inside[:1])
-        added = pool.submit(around.cut_out, grown, inside) if inside[1:] else None
-        trimmed = (
-            pool.submit(around.cut_out, odds_for(include, exclude), inside, outside) if outside else None
-        )
-        chosen = _pieces_at(found.result(), inside[:1])
-        if added is not None:
-            chosen |= mistakes(~chosen, ~added.result(), inside[1:], around.patch_cells)
-        if trimmed is not None:
-            chosen &= ~mistakes(
-                ndimage.binary_fill_holes(chosen), trimmed.result(), outside, around.patch_cells
-            )
-    mask = around.on_image(_pieces_at(chosen, inside))
-    for clicks, value in ((include, True), (exclude, False)):
-        for click in clicks:
-            mask[click] = value
-    return mask
+REMEMBERED = 16  # selections, at a bit for each pixel
+SUBJECTS_SEEN, OUTLINES_SEEN = 0.2, 0.7  # shares of the progress bar
 
 
-def segment(scene: Scene, region: Mask, progress: Progress) -> Mask:
-    """The object within `region`. GrabCut answers where the features cannot."""
-    features = features_of(scene.image, scene.alpha, part(progress, 0, LOOKED))
-    if features is not None and region.mean() * len(features.tokens) >= FEWEST_PATCHES:
-        progress(LOOKED, "Cutting out")
-        cues = _relations(features).region_cues(patch_cover(region, features.grid))
-        odds = probes.fitted().region(cues).reshape(features.grid)
-        around = SearchArea(scene.image, scene.alpha, odds, ())
-        mask = around.on_image(around.cut_out(odds, allowed=around.cover(region) > 0.5)) & region
-        if mask.any():
-            return mask
-    return grabcut.segment(scene.image, region, scene.alpha, progress)
+class Prompt(NamedTuple):
+    """What the user has said about an object."""
+
+    include: tuple[Pixel, ...]
+    exclude: tuple[Pixel, ...] = ()
+    region: Mask | None = None  # a rough outline
+    extent: int = 0
+    mask: Mask | None = None  # what is selected so far, if the clicks only correct that
+
+    def without_last_click(self) -> "Prompt | None":
+        """None if no click is a correction. Those that exclude count as the later ones."""
+        if self.exclude:
+            return self._replace(exclude=self.exclude[:-1])
+        if len(self.include) > (self.region is None and self.mask is None):
+            return self._replace(include=self.include[:-1])
+        return None
+
+
+_remembered: OrderedDict[tuple[object, ...], Selection] = OrderedDict()
+_lock = Lock()
+
+
+def select(scene: Scene, prompt: Prompt, progress: Progress) -> Selection:
+    """By the networks where there are any. It has every `include` pixel, and no `exclude` pixel."""
+    features = features_of(scene.image, scene.alpha, part(progress, 0, SUBJECTS_SEEN))
+    network = None if features is None else weights.SAM.network(part(progress, SUBJECTS_SEEN, SUBJECTS_SEEN))
+    if features is None or network is None:
+        return by_colour(scene, prompt, progress)
+    selector = _Selector(scene, features, network, part(progress, SUBJECTS_SEEN, 1))
+    return _kept_to(prompt, selector.selection(prompt))
+
+
+def by_colour(scene: Scene, prompt: Prompt, progress: Progress) -> Selection:
+    """With a rough outline, this is GrabCut. Clicks then add or take away what has their colour."""
+    include, exclude = prompt.include, prompt.exclude
+    if prompt.region is not None:
+        mask = grabcut.segment(scene.image, prompt.region, scene.alpha, progress).copy()
+    elif prompt.mask is not None:
+        mask = prompt.mask.copy()
+    else:
+        return _kept_to(prompt, Selection(colour.select(scene, include, exclude), scene.whole))
+    if missed := [click for click in include if not mask[click]]:
+        mask |= colour.select(scene, missed, exclude)
+    if extra := [click for click in exclude if mask[click]]:
+        mask &= ~colour.select(scene, extra, include)
+    return _kept_to(prompt, Selection(mask, scene.whole))
 
 
 def get_ready(scene: Scene, progress: Progress) -> None:
-    """Work out all that does not depend on the clicks, so that the first one is quick."""
-    if (features := features_of(scene.image, scene.alpha, progress)) is not None:
-        _relations(features)
+    """Look at the picture, so that the first click is quick. SAM 2 is not downloaded for that."""
+    features = features_of(scene.image, scene.alpha, progress)
+    if features and not weights.SAM.needs_download and (network := weights.SAM.network(progress)):
+        Look.at(scene, scene.whole, network, progress)
 
 
-def patch_numbers(pixels: Sequence[Pixel], shape: Shape, grid: Shape) -> list[int]:
-    return [row * grid[0] // shape[0] * grid[1] + column * grid[1] // shape[1] for row, column in pixels]
+def _kept_to(prompt: Prompt, selection: Selection) -> Selection:
+    for clicks, value in ((prompt.include, True), (prompt.exclude, False)):
+        for click in clicks:
+            selection.mask[click] = value
+    return selection
 
 
-def patch_cover(mask: Mask, grid: Shape) -> Array:
-    """(rows, columns): the share of each patch that `mask` covers."""
-    repeats = np.ceil(np.divide(grid, mask.shape)).astype(int)
-    if repeats.max() > 1:
-        mask = mask.repeat(repeats[0], axis=0).repeat(repeats[1], axis=1)
-    return block_means(mask, grid)[..., 0]
+class _Selector:
+    """It remembers what earlier clicks selected, so that a further click costs only its own correction."""
+
+    def __init__(self, scene: Scene, features: Features, network: Sam, progress: Progress) -> None:
+        self._scene = scene
+        self._features = features
+        self._network = network
+        self._progress = progress
+        self._picture = _digest(scene.image), scene.image.shape, scene.image.dtype, scene.alpha
+
+    def selection(self, prompt: Prompt) -> Selection:
+        given = tuple(None if one is None else _digest(one) for one in (prompt.region, prompt.mask))
+        steps = [prompt]
+        while (earlier := steps[-1].without_last_click()) is not None:
+            steps.append(earlier)
+        found = None
+        for step in reversed(steps):
+            key = self._picture, step.include, step.exclude, given, step.extent
+            with _lock:
+                stored = _remembered.pop(key, None)
+            if stored is None:
+                fresh = self._first(step) if found is None else self._corrected(self._unpacked(found), step)
+                stored = fresh._replace(mask=np.packbits(fresh.mask, axis=1))
+            with _lock:
+                found = _remembered[key] = stored
+                if len(_remembered) > REMEMBERED + len(steps):
+                    _remembered.popitem(last=False)
+        assert found is not None
+        return self._unpacked(found)
+
+    def _unpacked(self, stored: Selection) -> Selection:
+        return stored._replace(mask=np.unpackbits(stored.mask, axis=1, count=self._scene.shape[1]).view(bool))
+
+    def _look(self, window: Box) -> Look:
+        if window == self._scene.whole:
+            return Look.at(self._scene, window, self._network, part(self._progress, 0, OUTLINES_SEEN))
+        return Look.at(self._scene, window, self._network, self._progress, QUICK_SIDE)
+
+    def _first(self, prompt: Prompt) -> Selection:
+        scene = self._scene
+        if prompt.mask is not None:
+            return Selection(prompt.mask, scene.whole)
+        if prompt.region is None:
+            look, progress = self._look(scene.whole), part(self._progress, OUTLINES_SEEN, 1)
+            return first_selection(scene, look, self._features, prompt.include[0], prompt.extent, progress)
+        window = closer_window(prompt.region) or scene.whole
+        features = features_of(scene.image[window], scene.alpha, part(self._progress, 0, 0))
+        if features is None:  # The window is blank.
+            return Selection(prompt.region, window)
+        return selection_within(scene, self._look(window), features, prompt.region)
+
+    def _corrected(self, earlier: Selection, prompt: Prompt) -> Selection:
+        click = (prompt.exclude or prompt.include)[-1]
+        if earlier.mask[click] != bool(prompt.exclude):
+            return earlier
+        if earlier.is_fine and not prompt.exclude:
+            more = traced(self._scene, self._network, click, self._progress)
+            if more is not None:
+                return earlier._replace(mask=earlier.mask | more)
+        is_in_view = all(
+            side.start <= place < side.stop for side, place in zip(earlier.window, click, strict=True)
+        )
+        look = self._look(earlier.window if is_in_view else self._scene.whole)
+        self._progress(1, "Correcting the outline")
+        mask = corrected(self._scene, look, earlier.mask, prompt.include, prompt.exclude, click)
+        return earlier._replace(mask=mask, window=look.window)
 
 
-@lru_cache(maxsize=2)
-def _relations(features: Features) -> Relations:
-    fitted = probes.fitted()
-    return Relations(features, fitted.embedding, fitted.subjects(patch_cues(features)))
-
-
-def _odds_by_colour(scene: Scene, include: Sequence[Pixel], exclude: Sequence[Pixel]) -> Array:
-    """The object is what fewer edges part from the clicks than from the image's border."""
-    colours = reduced_levels(scene.image, scene.alpha, COLOUR_GRID)
-    grid = len(colours), colours.shape[1]
-    steps = step_costs(colours, max(grid))
-    on_object = np.full(grid, np.inf, np.float32)
-    on_object.flat[patch_numbers(include, scene.shape, grid)] = 0
-    beside = np.zeros(grid, np.float32)
-    beside[1:-1, 1:-1] = np.inf
-    beside.flat[patch_numbers(exclude, scene.shape, grid)] = 0
-    near, far = (geodesic_distances(starts, steps) for starts in (on_object, beside))
-    return 8 * (far - near) / (far + near + 1e-6)
-
-
-def _pieces_at(chosen: Mask, cells: Sequence[Pixel]) -> Mask:
-    """Only the connected pieces that were clicked, so that like objects nearby stay out."""
-    pieces, _ = ndimage.label(chosen, np.ones((3, 3)))
-    return np.isin(pieces, [pieces[cell] for cell in cells]) & chosen
+def _digest(array: Array) -> bytes:
+    return hashlib.sha256(np.ascontiguousarray(array).data).digest()

@@ -31,6 +31,7 @@ from ..history.steps import Step
 from .dock import Dock
 from .keys import bind_keys
 from .listening import later
+from .mouse.marking import Marking
 
 EVERY_LAYER = "Every layer on this picture"
 WIPE_STEPS = 200
@@ -39,14 +40,18 @@ WIPE_STEPS = 200
 class HistoryBox(QWidget):
     """`history` gives that of the panel's picture."""
 
-    def __init__(self, dock: Dock, history: Callable[[], History]) -> None:
+    def __init__(self, dock: Dock, history: Callable[[], History], marking: Marking) -> None:
         super().__init__()
         self._viewer = dock.viewer
         self._runner = dock.runner
         self._history = history
+        self._marking = marking
+        marking.changed.connect(lambda: self._enable_buttons(history()))
         self._comparison: Comparison | None = None
-        self.undo_button = _button("Undo", "Go back one edit (Ctrl+Z).", self.undo)
-        self.redo_button = _button("Redo", "Go forward one edit (Ctrl+Shift+Z or Ctrl+Y).", self.redo)
+        self.undo_button = _button("Undo", "Go back one click, stroke or edit (Ctrl+Z).", self.undo)
+        self.redo_button = _button(
+            "Redo", "Go forward one click, stroke or edit (Ctrl+Shift+Z or Ctrl+Y).", self.redo
+        )
         self.python_button = _button("Python", "Show the lines that repeat these edits.", self._show_script)
         self.follow_button = QPushButton("Follow")
         self.follow_button.setToolTip(
@@ -75,17 +80,19 @@ class HistoryBox(QWidget):
 
     def refresh(self, history: History | None) -> None:
         """The history, or its current step, is another. A wipe would hide what has changed."""
-        has_edits = history is not None and history.current is not history.first
         self.wipe.setValue(0)
-        for widget in (self.undo_button, self.python_button, self.wipe):
-            widget.setEnabled(has_edits)
-        self.redo_button.setEnabled(history is not None and history.step_to_redo is not None)
+        self._enable_buttons(history)
 
     def undo(self, *_: Any) -> None:
+        self._runner.when_free(lambda: None if self._marking.undo() else self.undo_edit())
+
+    def undo_edit(self) -> None:
         self._runner.when_free(lambda: self._go_to(self._history().current.parent, "undo"))
 
     def redo(self, *_: Any) -> None:
-        self._runner.when_free(lambda: self._go_to(self._history().step_to_redo, "redo"))
+        self._runner.when_free(
+            lambda: None if self._marking.redo() else self._go_to(self._history().step_to_redo, "redo")
+        )
 
     def set_following(self, layers: list[Any], is_on: bool = True) -> None:
         def switch() -> None:
@@ -102,6 +109,18 @@ class HistoryBox(QWidget):
                 self._runner.start(lambda progress: stage(history.current, progress), self._showing(summary))
 
         self._runner.when_free(switch)
+
+    def _enable_buttons(self, history: History | None) -> None:
+        has_edits = history is not None and history.current is not history.first
+        self.python_button.setEnabled(has_edits)
+        self.wipe.setEnabled(has_edits)
+        self.undo_button.setEnabled(
+            has_edits or (history is not None and history.mark_changes.can_undo(history.current))
+        )
+        self.redo_button.setEnabled(
+            history is not None
+            and (history.step_to_redo is not None or history.mark_changes.can_redo(history.current))
+        )
 
     def _go_to(self, step: Step | None, verb: str) -> None:
         if step is None:

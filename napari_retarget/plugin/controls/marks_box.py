@@ -30,9 +30,10 @@ from ..layers.owned import is_overlay
 from ..layers.planes import checksum, faces_viewer, full_data, placement
 from .pickers import LayerPicker
 
-CLICK, BRUSH, ERASER, OUTLINE = "Click", "Brush", "Eraser", "Outline"
+CLICK, BOX, BRUSH, ERASER, OUTLINE = "Click", "Box", "Brush", "Eraser", "Outline"
 TOOLS = {
-    CLICK: "Click an object. Shift-click inside its outline to take a part away, or outside to add one.",
+    CLICK: "Click an object. W steps between whole and part. Shift-click to add a part or to take one away.",
+    BOX: "Drag a box around an object. Shift-click to add a part or to take one away.",
     BRUSH: "Paint with the mouse held down.",
     ERASER: "Rub out what was clicked or painted.",
     OUTLINE: "Draw around it with the mouse held down.",
@@ -73,6 +74,11 @@ class MarksBox(QWidget):
     def is_stroking(self) -> bool:
         """Whether a drag on the canvas draws."""
         return self.tool is not None and (self.tool != CLICK or ROLES[self.role].is_line)
+
+    @property
+    def is_selecting(self) -> bool:
+        """Whether a click on the canvas selects an object."""
+        return self.tool in (CLICK, BOX) and self.offers_any and not ROLES[self.role].is_line
 
     @property
     def instruction(self) -> str:
@@ -165,6 +171,7 @@ class MarksBox(QWidget):
 
     def _tool_button(self, tool: str) -> QPushButton:
         button = QPushButton(tool, checkable=True)
+        button.setMinimumWidth(1)  # five of them share the width of a narrow dock
         button.setToolTip(f"{TOOLS[tool]}\nPress the button again to put the tool down.")
         button.clicked.connect(lambda *_: self._arm(self.role, None if tool == self.tool else tool))
         return button

@@ -38,11 +38,11 @@ class NetworkBox(QWidget):
         self.bar = QProgressBar()
         self.bar.setToolTip("How much of the network has arrived.")
         self.cancel_button = QPushButton("Cancel")
-        self.cancel_button.setToolTip("Stop the download, and find subjects by colour alone.")
+        self.cancel_button.setToolTip("Stop the download, and go by colour alone.")
         self.cancel_button.clicked.connect(lambda *_: self._decline())
-        self.download_button = QPushButton(f"Download the network ({download.MEGABYTES} MB)")
-        self.download_button.setToolTip(f"Fetch {download.MODEL} from huggingface.co. No picture is sent.")
-        self.download_button.clicked.connect(lambda *_: self._start(weights.fetch))
+        self.download_button = QPushButton()
+        self.download_button.setToolTip("Fetch the weights from huggingface.co. No picture is sent.")
+        self.download_button.clicked.connect(lambda *_: self._start(weights.missing().fetch))
 
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -56,14 +56,15 @@ class NetworkBox(QWidget):
     def busy(self) -> bool:
         return self._job is not None
 
-    def look_at(self, plane: Plane) -> None:
+    def look_at(self, plane: Plane, for_clicks: bool) -> None:
         """Start on a plane's features, so that the first edit finds them ready."""
 
         def look(progress: Progress) -> None:
             if not is_lazy(plane.data) or np.prod(plane.shape) <= LAZY_PIXELS:
                 scene = Scene(plane.read(), plane.alpha)
-                objects.get_ready(scene, progress)
                 content_of(scene.image, scene.alpha, progress)
+                if for_clicks:
+                    objects.get_ready(scene, progress)
 
         self._start(look)
 
@@ -81,11 +82,13 @@ class NetworkBox(QWidget):
             self.stop()
         fraction, stage = (0.0, "") if self._job is None else self._job.report
         downloading = stage.startswith(download.STAGE)
-        notice = "" if downloading else weights.notice() and (self._failure or weights.notice())
+        missing = weights.missing()
+        notice = "" if downloading else missing.notice and (self._failure or missing.notice)
         self.message.setText(f"{stage}. This happens once." if downloading else notice)
         self.bar.setValue(round(100 * fraction))
         self.bar.setVisible(downloading)
         self.cancel_button.setVisible(downloading)
+        self.download_button.setText(f"Download the network ({missing.model.megabytes} MB)")
         self.download_button.setVisible(bool(notice))
         self.setVisible(downloading or bool(notice))
         if notice:
@@ -102,5 +105,5 @@ class NetworkBox(QWidget):
 
     def _decline(self) -> None:
         self.stop()
-        weights.decline()
+        weights.missing().decline()
         self.refresh()

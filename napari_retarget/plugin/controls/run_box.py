@@ -99,6 +99,11 @@ class RunBox(QWidget):
         """The same for what goes on from the running work, and so comes before all that waits."""
         self._waiting.appendleft(callback)
 
+    def first_when_free(self, callback: Callable[[], None]) -> None:
+        """The same, where no work need be running."""
+        self.first_afterwards(callback)
+        self._call_the_waiting()
+
     def cancel(self, message: str = "") -> None:
         """Answer at once; the abandoned work winds down by itself and is never shown."""
         self._waiting.clear()

@@ -29,6 +29,7 @@ from ..layers.room import first_free_column, fit_to_view, is_in_view
 from ..layers.script import script_of
 from . import painted
 from .followers import Copies, Followers
+from .mark_changes import MarkChanges
 from .painted import PaintedMarks
 from .shapes import paint_shapes_of_result
 from .step_planes import StepPlane
@@ -82,6 +83,7 @@ class History:
         self.chain = self.first.mapping  # from the source to `current`
         self.remark_on_units = ""
         self.marks = PaintedMarks()
+        self.mark_changes = MarkChanges(self.marks)
         self.followers = Followers(viewer, self._replayer, self._shown)
         self.changed = EventEmitter(type_name="changed")
         self._last = self.first  # the furthest that Redo can go

@@ -1,12 +1,15 @@
 """The overlays of one panel: those that explain its last result, and its sketches."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ...core.outlines import transformed
 from ...core.types import Array
 from ..layers.outcome import Offer, Outcome, Overlay
+from ..layers.overlays import wires
 from ..layers.owned import Later, OwnedLayers
 from ..layers.planes import embedded
 from ..layers.room import GAP
@@ -112,6 +115,20 @@ class Outputs:
                 layer.data = embedded(overlay.data, overlay.kind, self.history.plane_of(self.history.first))
         elif len(overlay.data):
             self.history.put_overlay(self._sketches, overlay)
+
+    def sketch_outline(self, name: str, segments: Array, step_plane: StepPlane, colour: str) -> None:
+        """`segments` are in the pixels of `step_plane`."""
+        assert self.history is not None
+        source = self.history.plane_of(self.history.first)
+        outline = wires(
+            name,
+            transformed(np.linalg.solve(source.to_world, step_plane.to_world), segments),
+            "input",
+            colour,
+        )
+        self.sketch(replace(outline, style={"edge_width": max(source.shape) / 200, "opacity": 1.0}))
+        if len(segments):
+            self.layer(name).edge_color = colour
 
     def rub_out(self, sketch_name: str) -> None:
         self._sketches.delete(sketch_name)

@@ -11,7 +11,7 @@ from scipy import ndimage
 from ...core.boxes import bounds
 from ...core.types import Array, Mask
 from ...methods.tear.objects import foot
-from ...operations.finding import deepest_pixel
+from ...operations.pick import Pick
 from ..layers.marks import FACE_OPACITY, ROLES
 from ..layers.outcome import Overlay
 from .carrying import carried, common_step
@@ -32,8 +32,7 @@ class Mark:
     mask: Mask  # it is replaced and never changed, so that other threads may read it
     step: Step  # whose picture the mask lies on
     is_on_result: bool  # where it is shown
-    include: tuple[Click, ...] = ()  # the clicks that selected it, as long as they give its mask
-    exclude: tuple[Click, ...] = ()
+    pointed: Pick | None = None  # the clicks or the box that selected it, as long as they give its mask
     polyline: Array | None = None  # of a handle or a line
     shows_foot: bool = False  # whether a handle is proposed where it stands
     time: int = 0  # the frame that the mask lies on
@@ -45,8 +44,8 @@ class Mark:
     @property
     def track(self) -> Track:
         if self._track is None or self._mask_of_track is not self.mask:
-            clicks = (self.include, self.exclude) if self.is_whole_frame else ((), ())
-            self._track = Track(self.earlier | {self.time: self.mask}, self.time, *clicks)
+            pointed = self.pointed if self.is_whole_frame else None
+            self._track = Track(self.earlier | {self.time: self.mask}, self.time, pointed)
             self._mask_of_track = self.mask
         return self._track
 
@@ -65,13 +64,13 @@ class Mark:
             self.earlier = self.track.given
             self.mask, self.time = read(time), time
             self._mask_of_track = self.mask  # nothing has been corrected yet
-            self.include, self.exclude = (deepest_pixel(self.mask),) if self.mask.any() else (), ()
+            self.pointed = None
 
     def repaint(self, mask: Mask, step: Step, time: int) -> None:
         self.move_to(time)
         self.earlier = {frame: carried(old, self.step, step, frame) for frame, old in self.earlier.items()}
         self.mask, self.step = mask, step
-        self.include = self.exclude = ()
+        self.pointed = None
 
 
 class PaintedMarks:
@@ -84,7 +83,11 @@ class PaintedMarks:
     def shown_on(self, step_plane: StepPlane) -> list[Mark]:
         return [mark for mark in self.all if mark.is_on_result == step_plane.is_result]
 
-    def add(self, role: str, mask: Mask, step_plane: StepPlane) -> Mark:
+    def under(self, pixel: Click, role: str, step_plane: StepPlane) -> list[Mark]:
+        shown = [mark for mark in self.shown_on(step_plane) if mark.role == role]
+        return [mark for mark in shown if mark.on(step_plane.step, step_plane.time)[pixel]]
+
+    def add(self, role: str, mask: Mask, step_plane: StepPlane, pointed: Pick | None = None) -> Mark:
         if role in RIVALS:
             self.erase(mask, step_plane, RIVALS[role])
         is_whole_frame = all(
@@ -96,6 +99,7 @@ class PaintedMarks:
                 mask,
                 step_plane.step,
                 step_plane.is_result,
+                pointed,
                 time=step_plane.time,
                 is_whole_frame=is_whole_frame,
             )

@@ -87,7 +87,7 @@ class MarkReader:
     def _as_mark(self, mark: Mark, progress: Progress) -> Pick | Mask | None:
         """What was clicked is a pick. What was painted is a plain mask, unless it is tracked."""
         plane, track = self._plane, mark.track
-        if not (mark.include or mark.is_tracked or plane.solve == FOLLOW):
+        if not (mark.pointed or mark.is_tracked or plane.solve == FOLLOW):
             return mark.on(self._step, plane.time)
         if plane.solve is None:
             if mark.step is self._step and track.pick.frame == plane.time:

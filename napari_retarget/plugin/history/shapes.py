@@ -62,3 +62,8 @@ def polygons(mask: Mask) -> list[Outline]:
         detours = [np.vstack([hole, outer[:1]]) for hole in holes]
         found.append(Outline("polygon", np.vstack([outer, *detours])[:-1]))
     return found
+
+
+def segments_around(mask: Mask) -> Array:
+    """(N, 2, 2): the outlines of a mask, for drawing."""
+    return np.vstack([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings(mask)])

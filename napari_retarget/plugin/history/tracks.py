@@ -1,6 +1,7 @@
 """A painted mark as a pick, which can be tracked through all the frames of a stack."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...core.progress import Progress, part
 from ...core.types import Mask
@@ -15,19 +16,14 @@ Click = tuple[int, int]
 class Track:
     """It stands for one state of a mark. A mark that is changed gets a new one.
 
-    `given` are the user's masks, by frame. If there are clicks, they selected the mask of the frame `time`.
+    `given` are the user's masks, by frame. If it was `pointed` at, that selected the one of frame `time`.
     """
 
-    def __init__(
-        self, given: dict[int, Mask], time: int, include: Sequence[Click], exclude: Sequence[Click]
-    ) -> None:
+    def __init__(self, given: dict[int, Mask], time: int, pointed: Pick | None) -> None:
         self.given = given
         corrections = [Pick(frame=frame, mask=mask) for frame, mask in given.items() if frame != time]
-        if include:
-            self.pick = Pick(include, exclude, frame=time, corrections=corrections)
-            FINDINGS.selected[self.pick] = given[time]
-        else:
-            self.pick = Pick(frame=time, mask=given[time], corrections=corrections)
+        self.pick = replace(pointed or Pick(mask=given[time]), frame=time, corrections=corrections)
+        FINDINGS.selected[self.pick] = given[time]
 
     @property
     def read(self) -> Masks | None:

@@ -20,7 +20,9 @@ from ..controls.jobs import warm
 from ..controls.listening import later, listen
 from ..controls.marks_box import MarksBox
 from ..controls.mouse.dragging import Dragging, Gesture, Position, put_tools_down
+from ..controls.mouse.hovering import Hovering
 from ..controls.mouse.marking import Marking
+from ..controls.mouse.selecting import Selecting
 from ..controls.network_box import NetworkBox
 from ..controls.pickers import LayerPicker
 from ..controls.show_box import ShowBox
@@ -67,11 +69,13 @@ class Panel(Dock):
         self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=_is_users)
         self.marks = MarksBox(napari_viewer, self.roles)
         self.marking = Marking(self.marks, self.runner, self.history)
+        self.selecting = Selecting(self.marking, self.marks, self.runner, self.outputs, self.history)
+        self.hovering = Hovering(self, self.marks, self.outputs, self.selecting)
         self.dragging = Dragging(self, self._grab, self._click)
         self.stack_box = StackBox(self.can_follow)
         self.tracking = Tracking(self.runner, self.marking, self.outputs, self.stack_box, self.tracks_ahead)
         self.network_box = NetworkBox()
-        self.history_box = HistoryBox(self, self.history)
+        self.history_box = HistoryBox(self, self.history, self.marking)
         self.content_button = content_button(self.runner, self.outputs, self.network_box, self.history)
         self.files = FilesBox(
             napari_viewer, self.runner, lambda: self.outputs.result_layer or self.image.layer
@@ -87,6 +91,7 @@ class Panel(Dock):
         self.files.opened.connect(self.image.choose)
         self.marks.armed.connect(self._on_armed)
         self.released.connect(self.network_box.stop)
+        self.marking.changed.connect(self.network_box.refresh)
         self.image.changed.connect(self.follow_image)
         self.runner.run_button.clicked.connect(lambda *_: self.run())
         self.runner.keep_button.clicked.connect(lambda *_: self.runner.when_free(self._keep_and_say))
@@ -164,6 +169,10 @@ class Panel(Dock):
                     self.marks.follow(history)
                 self.axes_changed(history.shown_planes()[0].is_transposed)
 
+    def look_at(self, plane: StepPlane) -> None:
+        """Start the networks on a picture, ahead of the edit or the click that will need them."""
+        self.network_box.look_at(plane, for_clicks=self.marks.is_selecting)
+
     def axes_changed(self, is_transposed: bool) -> None:
         """The picture's rows may now run across the screen."""
 
@@ -223,15 +232,21 @@ class Panel(Dock):
     def _grab(self, world: Position) -> Gesture | None:
         if self.image.layer is not None and self.viewer.dims.ndisplay == 2:
             with self.runner.reporting():
-                return self.grab(world) or self.marking.grab(world)
+                gesture = self.grab(world) or self.selecting.grab(world) or self.marking.grab(world)
+                self.hovering.hide()
+                return gesture
         return None
 
     def _click(self, world: Position, is_correction: bool) -> None:
         if self.image.layer is not None and self.viewer.dims.ndisplay == 2 and not self.takes_click(world):
-            self.marking.click(world, is_correction)
+            self.selecting.click(world, is_correction, self.hovering.pick_at(world))
+            self.hovering.clear()
 
     def _on_armed(self) -> None:
         put_tools_down(self.viewer)
+        self.hovering.clear()
+        if self.marks.is_selecting and (history := self.outputs.history) is not None and history.can_go_on:
+            self.look_at(history.plane_of(history.current))
         if not self.runner.busy:
             self.runner.say(self.marks.instruction)
 
@@ -253,6 +268,7 @@ class Panel(Dock):
             self.runner.cancel("Stopped, because the image changed.")
             self.runner.forget_result()
         self._close_step()
+        self.hovering.clear()
         self.outputs.switch_to(history)
         self.marks.follow(history)
         self.history_box.refresh(history)
@@ -265,6 +281,7 @@ class Panel(Dock):
         history = self.outputs.history
         assert history is not None
         self.history_box.refresh(history)
+        self.hovering.clear()
         if history.current is self.open_step:
             return
         if not self.runner.is_showing:
@@ -289,7 +306,7 @@ class Panel(Dock):
             self._offer_stack(plane.is_stack)
             self.image_changed(plane)
             if self.looks_ahead and self.has_the_mouse:
-                self.network_box.look_at(plane)
+                self.look_at(plane)
 
     def _on_ndisplay(self, event: Any) -> None:
         if self.runner.message.text() == IN_3D:

@@ -17,11 +17,12 @@ from ...methods.shiftmap.options import FOR_REMOVING, FOR_RESIZING, ShiftMap
 from ...operations.request import Request
 from ...operations.results import Result
 from ..controls.form import OptionsForm
-from ..controls.marks_box import CLICK, OUTLINE
+from ..controls.marks_box import BOX, CLICK, OUTLINE
 from ..controls.mouse.dragging import Gesture, Position
 from ..controls.mouse.lifting import Lift, Lifted
 from ..controls.mouse.marking import nearest_pixel
 from ..controls.mouse.posing import FRAME, HANDLES, Frame, HandleDrag
+from ..controls.shadow_box import ShadowBox
 from ..controls.size_box import SizeBox
 from ..history.carrying import carried, carried_points
 from ..history.history import history_of
@@ -70,19 +71,22 @@ class RearrangePanel(Panel):
         self.task.setToolTip("What a drag, or Run, does.")
         self.make_room = QCheckBox("Let other things make room")
         self.make_room.setToolTip(
-            "<p>Rework the whole picture. Shadows and unmarked parts come along, "
+            "<p>Rework the whole picture. Unmarked parts come along, "
             "but anything that is not protected may move, repeat or vanish.</p>"
         )
+        self.keep_shadow = ShadowBox()
         self.size_box = SizeBox()
         self.size_box.set_shape((125, 125))
         self.form = OptionsForm(ShiftMap, FOR_RESIZING + FOR_REMOVING)
         self.controls.addWidget(self.task)
         self.controls.addWidget(self.make_room)
+        self.controls.addWidget(self.keep_shadow)
         self.controls.addWidget(self.size_box)
         self.options.addWidget(self.form)
 
         self.task.currentIndexChanged.connect(self._show_task)
         self.make_room.toggled.connect(lambda *_: self._run_again())
+        self.keep_shadow.toggled.connect(lambda *_: self._run_again())
         self.marking.added.connect(self._on_added)
         self.marking.corrected.connect(self._run_again)
         self.marks.take("object", CLICK)
@@ -121,7 +125,13 @@ class RearrangePanel(Panel):
         if (step_plane := self.history().plane_at(world)) is None:
             return None
         return Lift(
-            self.runner, self.outputs, step_plane, self.marks.reader("object", step_plane), world, self._drop
+            self.runner,
+            self.outputs,
+            step_plane,
+            self.marks.reader("object", step_plane),
+            world,
+            self._drop,
+            self.hovering.pick_at(world),
         )
 
     def takes_click(self, world: Position) -> bool:
@@ -130,11 +140,14 @@ class RearrangePanel(Panel):
     def _moving(self, plane: StepPlane, options: ShiftMap) -> Intent:
         objects, protect, remove, lines = (self.marks.reader(role, plane) for role in self.roles)
         dragged, is_copy = self._dragged, self.task.currentText() == COPY
+        as_chosen = self.keep_shadow.treatment(plane)
 
         def request(progress: Progress) -> Request:
             found = [(one.move, objects.object_at(np.array(one.grip), progress)) for one in dragged]
             moves = [
-                replace(move, mask=marked.mark, copy=is_copy) for move, marked in found if marked is not None
+                replace(move, mask=as_chosen(marked.mark), copy=is_copy)
+                for move, marked in found
+                if marked is not None
             ]
             if not moves:
                 raise InputError("The object that was dragged is no longer marked. Drag it again.")
@@ -143,7 +156,7 @@ class RearrangePanel(Panel):
                 "rearrange",
                 moves=moves,
                 protect=protect.mark(progress),
-                remove=remove.mark(progress),
+                remove=as_chosen(remove.mark(progress)),
                 method=method,
             )
 
@@ -253,7 +266,7 @@ class RearrangePanel(Panel):
 
     def _on_added(self) -> None:
         if self.marks.role == "object":
-            self.marks.take("object", CLICK if self.marks.tool == OUTLINE else self.marks.tool)
+            self.marks.take("object", CLICK if self.marks.tool in (BOX, OUTLINE) else self.marks.tool)
             self.runner.say("With the Click tool, drag it to its new place. A Shift-click corrects it.")
         elif self.marks.role == "line":
             self._run_again()
@@ -267,6 +280,7 @@ class RearrangePanel(Panel):
         if not (is_moving and self._dragged):  # a move can become a copy, but nothing else
             self.keep()
         self.make_room.setVisible(is_moving)
+        self.keep_shadow.setVisible(is_moving)
         self.size_box.setVisible(self.task.currentText() == EXPAND)
         self.marks.offer({COMPOSE: ("object",), EXPAND: ()}.get(self.task.currentText(), self.roles))
 

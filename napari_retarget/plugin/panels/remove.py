@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from qtpy.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QWidget
+from qtpy.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton
 
 from ...core.errors import InputError
 from ...core.progress import Progress
@@ -16,6 +16,7 @@ from ...operations.results import Result
 from ..controls.form import OptionsForm
 from ..controls.marks_box import CLICK
 from ..controls.pickers import LayerPicker
+from ..controls.shadow_box import ShadowBox
 from ..history.painted import Mark
 from ..history.step_planes import StepPlane
 from ..layers import overlays, shift_overlays
@@ -41,30 +42,27 @@ class RemovePanel(Panel):
         self.keep_size = QCheckBox("Keep the size", checked=True)
         self.keep_size.setToolTip("Put seams back afterwards, so that the image is as large as before.")
         self.forms = {
-            FILL: OptionsForm(ShiftMap, (*FOR_RESIZING, "shadow")),
+            FILL: OptionsForm(ShiftMap, FOR_RESIZING),
             CARVE: OptionsForm(Seams, NOT_REMOVING),
         }
         self.other = LayerPicker(napari_viewer, "Another image to fill from.", is_picture, fixed=["no other"])
         self.forms[FILL].layout().addRow("Also from", self.other)
         self.at_once = QCheckBox("Remove as soon as it is marked", checked=True)
         self.at_once.setToolTip("Switch this off to mark first, and then press Run.")
-        self.shadow = QCheckBox("With its shadow")
-        self.shadow.setToolTip("Also remove the darker ground at the object's foot.")
+        self.keep_shadow = ShadowBox()
         self.another_button = QPushButton("Try another")
         self.another_button.setToolTip("Fill the last hole in another way. It counts up the option Seed.")
-        self._fill_row = QWidget()
-        row = QHBoxLayout(self._fill_row)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.shadow)
+        row = QHBoxLayout()
+        row.addWidget(self.keep_shadow)
         row.addWidget(self.another_button)
         self.controls.addWidget(self.at_once)
         self.controls.addWidget(self.way)
         self.controls.addWidget(self.keep_size)
-        self.controls.addWidget(self._fill_row)
+        self.controls.addLayout(row)
         for form in self.forms.values():
             self.options.addWidget(form)
         self.way.currentIndexChanged.connect(self._show_way)
-        self.shadow.toggled.connect(lambda *_: self.runner.when_free(self._remove_again))
+        self.keep_shadow.toggled.connect(lambda *_: self.runner.when_free(self._remove_again))
         self.another_button.clicked.connect(lambda *_: self.runner.when_free(self._try_another))
         self.marking.added.connect(self._on_added)
         self.marking.corrected.connect(self._on_corrected)
@@ -88,17 +86,17 @@ class RemovePanel(Panel):
     def prepare(self, plane: StepPlane) -> Intent:
         remove, protect, source, lines = (self.marks.reader(role, plane) for role in self.roles)
         options, keep_size = self.forms[self.way.currentText()].value(), self.keep_size.isChecked()
-        has_shadow = self.shadow.isChecked()
+        as_chosen = self.keep_shadow.treatment(plane)
         others = [] if self.other.layer is None else [Plane.of(self.other.layer, self.viewer)]
         spent = self.history().marks.of("remove") if self.at_once.isChecked() else []
 
         def request(progress: Progress) -> Request:
-            marks = {"mask": remove.mark(progress), "protect": protect.mark(progress)}
+            marks = {"mask": as_chosen(remove.mark(progress)), "protect": protect.mark(progress)}
             if marks["mask"] is None and not (plane.alpha and getattr(options, "fill_transparent", False)):
                 raise InputError(NOTHING_MARKED)
             if isinstance(options, Seams):
                 return Request("remove", **marks, method=options, keep_size=keep_size)
-            method = replace(options, shadow=has_shadow, lines=lines.polylines())
+            method = replace(options, lines=lines.polylines())
             images = [other.read() for other in others]
             return Request("remove", **marks, method=method, source=source.mark(progress), others=images)
 
@@ -116,7 +114,7 @@ class RemovePanel(Panel):
 
     def _look_at_result(self) -> None:
         """The next click is likely to be on the result, and needs its features."""
-        self.network_box.look_at(self.history().shown_planes()[-1])
+        self.look_at(self.history().shown_planes()[-1])
 
     def _on_added(self, mark: Mark | None) -> None:
         if self.at_once.isChecked() and mark is not None and mark.role == "remove":
@@ -151,12 +149,12 @@ class RemovePanel(Panel):
             if any(mark in marks for mark in self.spent_marks):
                 super().run()
             else:
-                self.history_box.undo()
+                self.history_box.undo_edit()
 
     def _show_way(self) -> None:
         self.marks.offer(self.roles if self.way.currentText() == FILL else ("remove", "protect"))
         self.keep_size.setVisible(self.way.currentText() == CARVE)
-        self._fill_row.setVisible(self.way.currentText() == FILL)
+        self.another_button.setVisible(self.way.currentText() == FILL)
         for way, form in self.forms.items():
             form.setVisible(way == self.way.currentText())
 

@@ -22,7 +22,7 @@ from ...operations.request import Request
 from ...operations.results import Preview
 from ...operations.running import Preparation
 from ..controls.form import OptionsForm
-from ..controls.marks_box import CLICK, OUTLINE
+from ..controls.marks_box import BOX, CLICK, OUTLINE
 from ..controls.mouse.dragging import Gesture, Position, put_tools_down
 from ..controls.mouse.gestures import TearDrag
 from ..controls.mouse.lifting import Lift, Lifted
@@ -160,6 +160,7 @@ class TearPanel(Panel):
                 self.marks.reader("object", step_plane),
                 world,
                 self._drop,
+                self.hovering.pick_at(world),
             )
         return None
 
@@ -187,7 +188,7 @@ class TearPanel(Panel):
         self.run(partial(self.prepare, pull=Pull(nearest_pixel(grip), lifted.travel)))
 
     def _on_added(self) -> None:
-        if self.marks.role == "handle" or (self.marks.role, self.marks.tool) == ("object", OUTLINE):
+        if self.marks.role == "handle" or (self.marks.role == "object" and self.marks.tool in (BOX, OUTLINE)):
             self.marks.take("object", CLICK)
         self._propose_handles()
         if any(mark.shows_foot for mark in self.history().marks.all):

@@ -77,7 +77,7 @@ def test_the_python_lines_repeat_a_click(viewer, make, finish, kind):
     opacity = np.where(np.arange(130) < 25, 0, 255).astype(np.uint8) + 0 * coins
     viewer.add_image(coins[None] if kind == "one plane" else np.dstack([coins, coins, coins, opacity]))
     panel = make(RemovePanel)
-    panel.marking.click((0, 35, 35)[-viewer.dims.ndim :], False)
+    panel.selecting.click((0, 35, 35)[-viewer.dims.ndim :], False)
     finish(panel)
     assert "nr.Pick(include=[(35, 35)])" in panel.history().script
     np.testing.assert_array_equal(run_script(panel).squeeze(), panel.outputs.result_layer.data)

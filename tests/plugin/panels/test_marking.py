@@ -35,7 +35,7 @@ def test_a_click_selects_a_shift_click_corrects_and_another_click_unmarks(window
     mouse.click(window, COIN)
     finish(panel)
     (mark,) = panel.history().marks.all
-    np.testing.assert_array_equal(marked(panel), nr.select(coins, mark.include))
+    np.testing.assert_array_equal(marked(panel), nr.select(coins, mark.pointed.include))
     np.testing.assert_array_equal(panel.history().marks_layer.data > 0, marked(panel))
     for is_in in (True, False):
         mouse.click(window, NEIGHBOUR, shift=True)
@@ -183,6 +183,6 @@ def test_another_fill_and_a_line_take_the_place_of_the_last_removal(window, coin
     options = result.metadata["retarget"]["options"]
     np.testing.assert_allclose(options["lines"], [[(90, 205), (165, 205)]], atol=2)
     assert (options["seed"], panel.history().step_count) == (1, 1)
-    press(panel.shadow)
+    press(panel.keep_shadow)
     finish(panel)
-    assert result.metadata["retarget"]["options"]["shadow"]
+    assert panel.history().recipe.requests[0].arguments["mask"].keep_shadow

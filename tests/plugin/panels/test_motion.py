@@ -178,12 +178,12 @@ def test_a_click_on_the_background_or_on_what_is_protected_marks_nothing(viewer,
     panel.stack_box.setCurrentText(FOLLOW)
     viewer.dims.set_point(0, 0)
     panel.marks.pickers["protect"].choose(viewer.add_labels(MASKS.astype(np.uint8)))
-    panel.marking.click(CENTRES[0], False)
+    panel.selecting.click(CENTRES[0], False)
     assert finish(panel).startswith("That is protected")
     monkeypatch.setattr(marking, "selected", lambda *_: ~MASKS[0])
     for role in ("remove", "protect"):
         panel.marks.take(role, CLICK)
-        panel.marking.click((0, 5, 5), False)
+        panel.selecting.click((0, 5, 5), False)
         assert "nearly the whole picture" in finish(panel)
     assert not panel.history().marks.all
 

@@ -6,7 +6,7 @@ import time
 import pytest
 from skimage import data
 
-from napari_retarget.perception.network import download, features, weights
+from napari_retarget.perception.network import download, features, looks, weights
 from napari_retarget.plugin.panels.seams import SeamPanel
 from napari_retarget.plugin.panels.warp import WarpPanel
 
@@ -24,25 +24,25 @@ def open_panel(viewer, qtbot):
 
 
 @pytest.fixture
-def slow_download(monkeypatch, weights_file, tmp_path):
+def slow_download(monkeypatch, weights_files, tmp_path):
     """The weights are not there yet. They arrive once something is put into the list that this gives."""
     arrived = []
 
-    def fetch(path, progress, patient):
+    def fetch(model, path, progress, patient):
         while not arrived:
             progress(0.25, f"{download.STAGE}, 22 of 88 MB")
             time.sleep(0.01)
-        shutil.copyfile(weights_file, path)
+        shutil.copyfile(weights_files[0], path)
 
     monkeypatch.delenv(weights.VARIABLE, raising=False)
-    monkeypatch.setattr(weights, "_attempts", {})
-    monkeypatch.setattr(download, "place_in_cache", lambda: tmp_path / download.FILE)
+    monkeypatch.setattr(weights.DINO, "_last", weights._Attempt(None))
+    monkeypatch.setattr(download.Model, "place_in_cache", lambda model: tmp_path / download.FILE)
     monkeypatch.setattr(download, "download", fetch)
     yield arrived
     arrived.append(True)
 
 
-def test_choosing_an_image_starts_on_its_features(open_panel, qtbot, run, weights_file):
+def test_choosing_an_image_starts_on_its_features(open_panel, qtbot, run, weights_files):
     features._remembered.clear()
     panel = open_panel()
     qtbot.waitUntil(lambda: not panel.network_box.busy, timeout=60_000)
@@ -50,6 +50,16 @@ def test_choosing_an_image_starts_on_its_features(open_panel, qtbot, run, weight
     assert panel.network_box.isHidden()
     run(panel)
     assert panel.outputs.result_layer.metadata["retarget"]["perception"] == "network"
+
+
+def test_a_panel_for_clicks_also_starts_on_the_outlines(open_panel, qtbot, weights_files):
+    looks._remembered.clear()
+    panel = open_panel()
+    qtbot.waitUntil(lambda: not panel.network_box.busy, timeout=60_000)
+    assert not looks._remembered
+    panel.marks.buttons["protect"].click()
+    qtbot.waitUntil(lambda: not panel.network_box.busy, timeout=60_000)
+    assert len(looks._remembered) == 1
 
 
 def test_seam_carving_does_not_look_ahead(open_panel):
@@ -79,7 +89,7 @@ def test_damaged_weights_give_a_notice_in_the_panel(monkeypatch, tmp_path, open_
     qtbot.waitUntil(lambda: "are damaged" in panel.network_box.message.text(), timeout=60_000)
 
 
-def test_what_it_sees_becomes_overlays(open_panel, viewer, finish, weights_file):
+def test_what_it_sees_becomes_overlays(open_panel, viewer, finish, weights_files):
     panel = open_panel()
     panel.content_button.click()
     finish(panel)

@@ -1,24 +1,23 @@
 """Pressing on an object and dragging it, whether it was marked before or not."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ....core.outlines import transformed
 from ....core.progress import Progress
 from ....core.types import Array, Mask
+from ....operations.pick import Pick
 from ...history.outputs import Outputs
 from ...history.painted import Click, Mark, PaintedMarks
 from ...history.reading import MarkReader
-from ...history.shapes import rings
+from ...history.shapes import segments_around
 from ...history.step_planes import StepPlane
-from ...layers import overlays
 from ...layers.marks import ROLES
 from ..run_box import RunBox
 from .dragging import Position
-from .marking import nearest_pixel, selected
+from .marking import nearest_pixel
+from .selecting import selected
 
 GHOST = "dragged outline"
 
@@ -26,6 +25,7 @@ GHOST = "dragged outline"
 class Lifted(NamedTuple):
     step_plane: StepPlane  # the picture that the object was pressed on
     pressed: Click
+    pick: Pick  # what the press meant
     mask: Mask
     is_new: bool  # whether the press selected it
     released: Position
@@ -35,15 +35,13 @@ class Lifted(NamedTuple):
         """Mark the object, if it is new, and return the marks that were added."""
         if not self.is_new:
             return []
-        mark = marks.add("object", self.mask, self.step_plane)
-        mark.include = (self.pressed,)
-        return [mark]
+        return [marks.add("object", self.mask, self.step_plane, self.pick)]
 
 
 class Lift:
     """The object is looked for as the drag begins. Its outline follows the mouse, and `drop` is told the end.
 
-    `objects` are those that are marked on `step_plane`.
+    `objects` are those that are marked on `step_plane`. `pick` is the one whose outline is shown, if any.
     """
 
     def __init__(
@@ -54,6 +52,7 @@ class Lift:
         objects: MarkReader,
         pressed: Position,
         drop: Callable[[Lifted], None],
+        pick: Pick | None = None,
     ) -> None:
         self._runner = runner
         self._outputs = outputs
@@ -62,6 +61,7 @@ class Lift:
         self._drop = drop
         self._start = step_plane.position(pressed)
         self._pressed = nearest_pixel(self._start)
+        self._pick = pick or Pick([self._pressed])
         self._travel = np.zeros(2)
         self._has_begun = False
         self._found: tuple[Mask, bool] | None = None
@@ -85,9 +85,12 @@ class Lift:
 
     def _find(self, progress: Progress) -> tuple[Mask, bool, Array]:
         marked = self._objects.object_at(np.array(self._pressed))
-        mask = selected(self._step_plane, (self._pressed,), (), progress) if marked is None else marked.mask
-        segments = np.vstack([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings(mask)])
-        return mask, marked is None, segments
+        mask = (
+            selected(self._step_plane, self._pick, progress, must_be_object=True)
+            if marked is None
+            else marked.mask
+        )
+        return mask, marked is None, segments_around(mask)
 
     def _show(self, found: tuple[Mask, bool, Array]) -> Iterator[None]:
         mask, is_new, self._segments = found
@@ -96,18 +99,19 @@ class Lift:
         yield
 
     def _sketch(self) -> None:
-        history = self._outputs.history
-        if self._found is None or self._is_over or history is None:
-            return
-        source = history.plane_of(history.first)
-        segments = transformed(
-            np.linalg.solve(source.to_world, self._step_plane.to_world), self._segments + self._travel
-        )
-        ghost = overlays.wires(GHOST, segments, "input", ROLES["object"].colour)
-        self._outputs.sketch(replace(ghost, style={"edge_width": max(source.shape) / 200, "opacity": 1.0}))
+        if self._found is not None and not self._is_over and self._outputs.history is not None:
+            colour = ROLES["object"].colour
+            self._outputs.sketch_outline(GHOST, self._segments + self._travel, self._step_plane, colour)
 
     def _finish(self, released: Position) -> None:
         if self._found is not None:
             self._drop(
-                Lifted(self._step_plane, self._pressed, *self._found, released, self._travel.astype(int))
+                Lifted(
+                    self._step_plane,
+                    self._pressed,
+                    self._pick,
+                    *self._found,
+                    released,
+                    self._travel.astype(int),
+                )
             )

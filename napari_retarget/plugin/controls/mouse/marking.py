@@ -1,35 +1,28 @@
-"""What a click or a stroke on the canvas does to the marks."""
+"""What a stroke on the canvas does to the marks, and undoing any change to them."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 from qtpy.QtCore import QObject, Signal
 from skimage.measure import approximate_polygon
 
-from .... import operations
 from ....core.errors import InputError
 from ....core.outlines import Outline, rasterise
-from ....core.progress import Progress
-from ....core.types import Array, Mask
-from ....operations.finding import check_is_object
+from ....core.types import Array
 from ...history.carrying import carried_points
 from ...history.history import History
-from ...history.painted import Click, Mark, edge_shade, face_shade
-from ...history.reading import MarkReader
+from ...history.painted import Click, Mark, PaintedMarks, edge_shade, face_shade
 from ...history.shapes import polygons
 from ...history.step_planes import StepPlane
 from ...layers.marks import ROLES
-from ..marks_box import BRUSH, CLICK, ERASER, MarksBox
+from ..marks_box import BRUSH, ERASER, MarksBox
 from ..run_box import RunBox
 from .dragging import Gesture, Position
 from .strokes import Stroke
 
 PEN_WIDTH = 3  # screen pixels; it is also how far a drawn line may be straightened
-PROTECTED = (
-    "That is protected, so it was not marked for removal. To take the protection away, "
-    "press Protect and click the blue mark, or delete its shape or label."
-)
 
 
 class Marking(QObject):
@@ -38,6 +31,7 @@ class Marking(QObject):
     added = Signal(object)  # the new `Mark`, or None for a shape
     turned_into_shapes = Signal()
     corrected = Signal()  # marks were changed or taken away
+    changed = Signal()  # there is something else to undo or to redo
 
     def __init__(self, box: MarksBox, runner: RunBox, history: Callable[[], History]) -> None:
         super().__init__(box)
@@ -50,7 +44,7 @@ class Marking(QObject):
         box.clear_button.clicked.connect(lambda *_: runner.when_free(self._clear))
 
     def grab(self, world: Position) -> Gesture | None:
-        if not self._box.is_stroking or not self._box.offers_any:
+        if not self._box.is_stroking or not self._box.offers_any or self._box.is_selecting:
             return None
         history, role, tool = self._history(), self._box.role, self._box.tool
         if tool == ERASER:
@@ -64,95 +58,42 @@ class Marking(QObject):
         radius = width / 2 * self._screen_pixel(source)
         return Stroke(source, history.marks_layer, shade, radius, world, finish)
 
-    def click(self, world: Position, is_correction: bool) -> None:
-        """It waits for any work that is running, so that no click of a quick series is lost."""
-        if self._box.tool == CLICK and not self._box.is_stroking and self._box.offers_any:
-            self._runner.when_free(
-                partial(self._correct if is_correction else self._mark, world, self._box.role)
-            )
-
-    def _mark(self, world: Position, role: str) -> None:
+    @contextmanager
+    def changing(self) -> Iterator[PaintedMarks]:
+        """What the block does to the marks is shown, and can be undone as one."""
         history = self._history()
-        if (step_plane := history.plane_at(world)) is None:
-            return
-        pixel = nearest_pixel(step_plane.position(world))
-        marked = [
-            one
-            for one in history.marks.shown_on(step_plane)
-            if one.role == role and one.on(step_plane.step, step_plane.time)[pixel]
-        ]
-        if marked:
-            history.marks.discard(marked)
-            history.show_marks()
-            self._runner.say("That is no longer marked.")
-            self.corrected.emit()
-            return
-        protected = self._protection(step_plane, pixel) if role == "remove" else None
-        must_be_object = role == "remove" or self.is_tracked()
+        with history.mark_changes.recording(history.current):
+            yield history.marks
+        history.show_marks()
+        self.changed.emit()
 
-        def work(progress: Progress) -> Mask:
-            if protected is not None and (kept := protected.mask()) is not None and kept[pixel]:
-                raise InputError(PROTECTED)
-            mask = selected(step_plane, (pixel,), (), progress)
-            if must_be_object:
-                check_is_object(mask)
-            return mask
-
-        def show(mask: Mask) -> Iterator[None]:
-            mark = history.marks.add(role, mask, step_plane)
-            mark.include = (pixel,)
-            history.show_marks()
-            self._runner.say("Shift-click to correct the outline.")
-            self._runner.first_afterwards(lambda: self.added.emit(mark))
-            yield
-
-        self._runner.start(work, show)
-
-    def _protection(self, step_plane: StepPlane, pixel: Click) -> MarkReader | None:
-        """The protect marks, unless the one at `pixel` will give way to a new mark there."""
-        gives_way = any(
-            mark.role == "protect"
-            and not mark.is_tracked
-            and mark.on(step_plane.step, step_plane.time)[pixel]
-            for mark in self._history().marks.shown_on(step_plane)
-        )
-        return (
-            None
-            if gives_way or "protect" not in self._box.pickers
-            else self._box.reader("protect", step_plane)
-        )
-
-    def _correct(self, world: Position, role: str) -> None:
+    def undo(self) -> bool:
+        """Undo the last click or stroke. False if an edit came after it, or if there is none."""
         history = self._history()
-        if (step_plane := history.plane_at(world)) is None:
-            return
-        clicked = [mark for mark in history.marks.of(role) if mark.include or mark.is_tracked]
-        if not clicked:
-            raise InputError("Shift-click corrects the object that was clicked last. Click one first.")
-        mark, point = clicked[-1], step_plane.position(world)
-        mark.move_to(step_plane.time)
-        if (
-            step_plane.shape != mark.step.shape
-        ):  # otherwise the user points at a place, even if it was filled since
-            point = carried_points(point[None], step_plane.step, mark.step, step_plane.time)[0]
-        if not np.isfinite(point).all():
-            raise InputError("That point is not in the picture on which the object was clicked.")
-        pixel = nearest_pixel(point)
-        include = tuple(click for click in mark.include if click != pixel)
-        exclude = tuple(click for click in mark.exclude if click != pixel)
-        if mark.mask[pixel]:
-            exclude += (pixel,)
-        else:
-            include += (pixel,)
+        return history.mark_changes.undo(history.current) and self._show_undone("The last mark is undone.")
 
-        def show(mask: Mask) -> Iterator[None]:
-            mark.mask, mark.include, mark.exclude = mask, include, exclude
-            history.show_marks()
-            self._runner.say("Corrected.")
-            self._runner.first_afterwards(self.corrected.emit)
-            yield
+    def redo(self) -> bool:
+        history = self._history()
+        return history.mark_changes.redo(history.current) and self._show_undone("The mark is back.")
 
-        self._runner.start(partial(selected, history.plane_of(mark.step), include, exclude), show)
+    def tell_of_correction(self) -> None:
+        """A panel may answer by making its edit anew. The changes so far then belong to that edit."""
+        history = self._history()
+        earlier = history.current
+        self.corrected.emit()
+
+        def pass_on() -> None:
+            if history.current.parent is earlier.parent:
+                history.mark_changes.pass_on(earlier, history.current)
+            self.changed.emit()
+
+        self._runner.first_when_free(pass_on)
+
+    def _show_undone(self, message: str) -> bool:
+        self._history().show_marks()
+        self._runner.say(message)
+        self.tell_of_correction()
+        return True
 
     def _paint(self, stroke: Stroke) -> None:
         history, role = self._history(), self._box.role
@@ -161,14 +102,15 @@ class Marking(QObject):
             for step_plane in history.shown_planes()
             if (mask := stroke.mask_on(step_plane)).any()
         ]
-        self._announce([history.marks.paint(role, mask, step_plane) for step_plane, mask in masks])
+        with self.changing() as marks:
+            painted = [marks.paint(role, mask, step_plane) for step_plane, mask in masks]
+        self._announce(painted)
 
     def _erase(self, stroke: Stroke) -> None:
-        history = self._history()
-        for step_plane in history.shown_planes():
-            history.marks.erase(stroke.mask_on(step_plane), step_plane)
-        history.show_marks()
-        self._runner.when_free(self.corrected.emit)
+        with self.changing() as marks:
+            for step_plane in self._history().shown_planes():
+                marks.erase(stroke.mask_on(step_plane), step_plane)
+        self._runner.when_free(self.tell_of_correction)
 
     def _draw(self, stroke: Stroke) -> None:
         history, role = self._history(), self._box.role
@@ -185,18 +127,40 @@ class Marking(QObject):
         mask = rasterise([outline], step_plane.shape)
         is_drawn = len(np.unique(outline.points, axis=0)) >= (2 if outline.is_open else 3)
         if is_drawn and self.keeps_shapes(role) and not self.is_tracked() and self._box.takes_shapes(role):
-            self._box.add_shape(outline, role, step_plane)
+            self._add_shape(outline, role, step_plane)
             self._announce([None])
         elif not is_drawn or not mask.any():
             history.show_marks()
             self._runner.say(self._box.instruction)
         else:
-            mark = history.marks.add(role, mask, step_plane)
-            mark.polyline = outline.polyline if outline.is_open else None
+            with self.changing() as marks:
+                mark = marks.add(role, mask, step_plane)
+                mark.polyline = outline.polyline if outline.is_open else None
             self._announce([mark])
 
+    def _add_shape(self, outline: Outline, role: str, step_plane: StepPlane) -> None:
+        history, layer = self._history(), self._box.shapes_layer(role)
+        added: list[Array] = []
+
+        def add() -> bool:
+            self._box.add_shape(outline, role, step_plane)
+            added[:] = layer.data[-1:]
+            return True
+
+        def remove() -> bool:
+            layer.selected_data = {
+                number for number, shape in enumerate(layer.data) if np.array_equal(shape, added[0])
+            }
+            is_there = bool(layer.selected_data)
+            layer.remove_selected()
+            return is_there
+
+        add()
+        history.mark_changes.add(remove, add, history.current)
+        history.show_marks()
+        self.changed.emit()
+
     def _announce(self, marks: Sequence[Mark | None]) -> None:
-        self._history().show_marks()
         for mark in marks:
             self._runner.when_free(partial(self.added.emit, mark))
 
@@ -225,24 +189,15 @@ class Marking(QObject):
             self._runner.say(f"Mark {ROLES[self._box.role].meaning}, with any of napari's shape tools.")
 
     def _clear(self) -> None:
-        history = self._history()
-        history.marks.discard(history.marks.all)
-        history.show_marks()
+        with self.changing() as marks:
+            marks.discard(marks.all)
         self._runner.say("")
-        self.corrected.emit()
+        self.tell_of_correction()
 
     def _screen_pixel(self, step_plane: StepPlane) -> float:
         """How many of the picture's pixels one of the screen's covers."""
         pixel_size = np.sqrt(abs(np.linalg.det(step_plane.to_world)))
         return float(1 / (step_plane.viewer.scene.camera.zoom * pixel_size))
-
-
-def selected(
-    step_plane: StepPlane, include: tuple[Click, ...], exclude: tuple[Click, ...], progress: Progress
-) -> Mask:
-    if not include:
-        return np.zeros(step_plane.shape, bool)
-    return operations.select(step_plane.read(), include, exclude, progress=progress, alpha=step_plane.alpha)
 
 
 def nearest_pixel(point: Array) -> Click:

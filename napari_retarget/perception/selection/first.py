@@ -1,0 +1,117 @@
+"""The object under a first click, or inside a rough outline."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.boxes import Box, bounds, widened
+from ...core.libraries import ndimage
+from ...core.progress import Progress
+from ...core.types import Array, Mask
+from ...mapping.scene import Scene
+from .. import probes
+from ..cues import patch_cues, picture_cues
+from ..edges import Pixel
+from ..network.features import Features
+from ..network.looks import QUICK_SIDE, SIDE, Look, box_around
+from ..network.sam import INCLUDE, Sam, joined
+from .candidates import Candidates, tidied
+from .choice import choice_cues, outline_cues
+from .outline import outlined
+from .thin import is_thin, traced
+
+GROUND_ODDS = 1.0  # the log-odds from which a click counts as one on the ground
+SMALLEST_GROUND = 0.03  # of the picture. To remove less by mistake does no harm
+FIRM = 0.7  # a reading is worth showing if this share of its likely cells are sure ones
+SAME = 0.8  # the overlap from which two candidates are one reading of a click
+CONTEXT = 0.25  # how much is seen around an object in a closer look, in multiples of its longer side
+LEAST_CONTEXT = 32  # pixels
+CLOSER = 0.1  # a closer look is worth its time if it covers less than this share of the picture
+
+
+class Selection(NamedTuple):
+    mask: Mask
+    window: Box  # through which it was seen best
+    is_ground: bool = False  # whether it is sky, a lawn or the like, and no object
+    is_fine: bool = False  # whether it is a speck, a cable or the like, which took close looks to find
+
+
+def first_selection(
+    scene: Scene, look: Look, features: Features, click: Pixel, extent: int, progress: Progress
+) -> Selection:
+    """`look` is at the whole picture. `extent` counts steps from the likeliest reading to larger ones."""
+    fitted = probes.fitted()
+    subjects, photograph = _seen(features)
+    candidates = Candidates.at(look, look.points([click], INCLUDE)[0], subjects)
+    cues = choice_cues(candidates, features, subjects, photograph)
+    ranking = np.argsort(-fitted.choice(cues), kind="stable")
+    readings = [
+        tidied(odds, candidates.click, is_one_piece=photograph < 0) for odds in candidates.odds[ranking]
+    ]
+    odds = _stepped(readings, extent)
+
+    is_ground = (odds > 0).mean() > SMALLEST_GROUND and fitted.ground(cues[ranking[0]]).item() > GROUND_ODDS
+    may_be_too_fine = extent == 0 and (is_ground or is_thin(odds)) and max(scene.shape) > SIDE
+    fine = traced(scene, look.network, click, progress) if may_be_too_fine else None
+    mask = outlined(scene, look.window, odds) if fine is None else fine
+    if (window := closer_window(mask)) is not None:
+        mask = _seen_closer(scene, look.network, mask, window, click, progress)
+    return Selection(mask, window or look.window, is_ground and fine is None, fine is not None)
+
+
+def selection_within(scene: Scene, look: Look, features: Features, region: Mask) -> Selection:
+    """`features` are those of the look's window. Where nothing stands apart, all of the `region` is taken."""
+    subjects, photograph = _seen(features)
+    shares = look.cover(region)
+    candidates = Candidates.within(look, shares >= shares.max() / 2, subjects)
+    best = probes.fitted().outlined(outline_cues(candidates, features, subjects, photograph)).argmax()
+    mask = outlined(scene, look.window, tidied(candidates.odds[best], candidates.click)) & region
+    return Selection(mask if mask.any() else region, look.window)
+
+
+def _seen(features: Features) -> tuple[Array, float]:
+    """The log-odds that each patch shows a subject, and that the picture is a photograph."""
+    fitted = probes.fitted()
+    subjects = fitted.subjects(patch_cues(features)).reshape(features.grid)
+    return subjects, fitted.photograph(picture_cues(features)).item()
+
+
+def _seen_closer(
+    scene: Scene, network: Sam, rough: Mask, window: Box, click: Pixel, progress: Progress
+) -> Mask:
+    """The surest answer that spans what a `rough` mask does. It may show holes that the rough one hid."""
+    look = Look.at(scene, window, network, progress, QUICK_SIDE)
+    points = look.points([click], INCLUDE)
+    odds, overlaps = joined([look.masks(points), look.masks([*points, *box_around(rough[window])])])
+    span = ndimage.binary_fill_holes(look.cover(rough) > 0.5)
+    agreements = [_overlap(ndimage.binary_fill_holes(one > 0), span) for one in odds]
+    return outlined(scene, window, tidied(odds[np.argmax(overlaps * agreements)], points[0]))
+
+
+def closer_window(mask: Mask) -> Box | None:
+    """The window for a second look at an object that covers few of the network's cells, or else None."""
+    if not mask.any() or max(mask.shape) <= SIDE:
+        return None
+    window = _surroundings(mask)
+    return window if mask[window].size < CLOSER * mask.size else None
+
+
+def _surroundings(mask: Mask) -> Box:
+    box = bounds(mask)
+    margin = max(LEAST_CONTEXT, round(CONTEXT * max(side.stop - side.start for side in box)))
+    return widened(box, margin, (len(mask), mask.shape[1]))
+
+
+def _overlap(first: Mask, second: Mask) -> float:
+    return float((first & second).sum() / ((first | second).sum() or 1))
+
+
+def _stepped(readings: list[Array], extent: int) -> Array:
+    """The `readings` start with the likeliest. Those that differ are put in order of size, as a ring."""
+    distinct: list[Array] = []
+    for odds in readings:
+        is_firm = np.count_nonzero(odds > 1) > FIRM * np.count_nonzero(odds > -1)
+        if not distinct or (is_firm and all(_overlap(odds > 0, one > 0) < SAME for one in distinct)):
+            distinct.append(odds)
+    order = np.argsort([np.count_nonzero(odds > 0) for odds in distinct], kind="stable").tolist()
+    return distinct[order[(order.index(0) + extent) % len(order)]]

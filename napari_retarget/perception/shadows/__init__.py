@@ -1,0 +1,1 @@
+"""The shadow that an object casts on the ground."""
