@@ -51,7 +51,10 @@ def _number(text: str, name: str) -> float:
 def compose(
     picture: Picture, frame: int | None, others: list[Path], places: list[str], **flags: Any
 ) -> Request:
-    if not (others or places):
+    is_larger = all(
+        new >= old for new, old in zip(picture.shape_for(flags["shape"]), picture.shape, strict=True)
+    )
+    if is_larger and not (others or places):  # A recipe then centres any picture anew.
         return request_for(picture, frame, "expand", **flags)
     images = list(map(read_image, others))
     placements = [_placement(text, images) for text in places]

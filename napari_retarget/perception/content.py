@@ -130,7 +130,11 @@ def content_of(image: Array, alpha: bool, progress: Progress) -> Content:
 
 
 def is_photograph(features: Features) -> bool:
-    return bool(probes.fitted().photograph(picture_cues(features)) > 0)
+    return photograph_odds(features) > 0
+
+
+def photograph_odds(features: Features) -> float:
+    return float(probes.fitted().photograph(picture_cues(features)).item())
 
 
 @lru_cache(maxsize=REMEMBERED)

@@ -4,9 +4,8 @@ import zlib
 
 import fields
 import numpy as np
-from examples import Picture, photographs, read
+from examples import Picture, micrographs, photographs, sunlit
 from learning import fit_probe
-from PIL import Image
 from scipy import ndimage
 from skimage.morphology import convex_hull_image
 
@@ -39,17 +38,10 @@ def clicked_pictures(data, scratch):
             yield picture, picture.objects
         else:
             backgrounds.append(picture)
-    for path in sorted((data / "shadows").glob("*.jpg")):
-        yield (
-            Picture(path.stem, read(path), scratch),
-            [read(path.with_name(f"{path.stem}_object.png"), "L") > 127],
-        )
-    for path in sorted((data / "cells").glob("*_labels.png")):
-        name, labels = path.stem.removesuffix("_labels"), np.asarray(Image.open(path))
-        yield (
-            Picture(name, read(path.with_stem(name)), scratch, is_field=True, labels=labels),
-            _some(labels, NUCLEI, rng),
-        )
+    for picture in sunlit(data, scratch):
+        yield picture, picture.objects
+    for picture in micrographs(data, scratch):
+        yield picture, _some(picture.labels, NUCLEI, rng)
     for number in range(MADE_UP):
         for draw in (fields.field, fields.page):
             image, labels = draw(rng)

@@ -105,6 +105,22 @@ def photographs(data, scratch):
                 yield Picture(name, image, scratch, subjects=subjects, heads=heads, labels=labels)
 
 
+def sunlit(data, scratch):
+    """Photographs in which one object is labelled."""
+    for path in sorted((data / "shadows").glob("*.jpg")):
+        yield Picture(
+            path.stem, read(path), scratch, labels=read(path.with_name(f"{path.stem}_object.png"), "L") // 128
+        )
+
+
+def micrographs(data, scratch):
+    for path in sorted((data / "cells").glob("*_labels.png")):
+        name = path.stem.removesuffix("_labels")
+        yield Picture(
+            name, read(path.with_stem(name)), scratch, is_field=True, labels=np.asarray(Image.open(path))
+        )
+
+
 def read(path, mode="RGB"):
     return np.asarray(Image.open(path).convert(mode))
 

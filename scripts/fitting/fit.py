@@ -28,7 +28,7 @@ sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
 
 import numpy as np
 from clicks import click_examples, clicked_pictures, fit_choice, outline_examples
-from examples import all_pictures
+from examples import all_pictures, micrographs, sunlit
 from folds import FOLDS, fold_of
 from learning import fit_probe
 from shading import fit_shadows, shaded_pictures
@@ -40,6 +40,7 @@ from napari_retarget.perception.cues import picture_cues, stroke_cues
 from napari_retarget.perception.edges import EdgeCues
 from napari_retarget.perception.network.transformer import PATCH
 
+REAL_WEIGHT = 3  # of real micrographs, and of things on plain ground, which are the hardest to tell apart
 EDGE_PIXELS = 1000  # from each picture
 
 
@@ -50,7 +51,8 @@ class Fitting:
         self._pictures = list(all_pictures(data, scratch))
         self._shaded = list(shaded_pictures(data, scratch))
         self._subjects = cache(lambda fold: _subjects(_without(fold, self._pictures)))
-        photograph = _photograph(self._pictures)
+        self._kinds = self._pictures + REAL_WEIGHT * [*sunlit(data, scratch), *micrographs(data, scratch)]
+        photograph = _photograph(self._kinds)
         self._clicks, self._outlines = [], []
         for picture, objects in clicked_pictures(data, scratch):
             arguments = picture, objects, self._subjects_without(picture.name), photograph
@@ -67,7 +69,7 @@ class Fitting:
         ]
         outlines = [example for name, example in self._outlines if fold_of(name) != fold]
         return probes.Probes(
-            photograph=_photograph(pictures),
+            photograph=_photograph(_without(fold, self._kinds)),
             subjects=self._subjects(fold),
             heads=fit_probe(_patches(pictures, "heads"), units=32, decay=2e-3, steps=3000, rate=3e-3),
             lettering=fit_probe(words, units=32, decay=5e-3, steps=3000, rate=3e-3),

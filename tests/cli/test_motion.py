@@ -48,11 +48,8 @@ def test_a_click_removes_the_object_from_every_frame(run, ball):
     assert not redness("gone.webm").any()
 
 
-def test_a_click_that_selects_the_background_is_not_tracked(run, ball, monkeypatch):
-    monkeypatch.setattr("napari_retarget.perception.selection.objects.select", lambda *_: ~ball[0][0])
-    assert "nearly the whole picture" in " ".join(
-        run("remove ball.mp4 --mask 5,5 -o gone.mp4").output.split()
-    )
+def test_a_click_that_selects_the_background_is_not_tracked(run, ball):
+    assert "on the background" in " ".join(run("remove ball.mp4 --mask 75,130 -o gone.mp4").output.split())
 
 
 def test_track_writes_masks_that_remove_takes(run, ball, no_network):

@@ -10,7 +10,8 @@ from ...core.progress import Progress
 from ...core.types import Array, Mask
 from ...mapping.scene import Scene
 from .. import probes
-from ..cues import patch_cues, picture_cues
+from ..content import photograph_odds
+from ..cues import patch_cues
 from ..edges import Pixel
 from ..network.features import Features
 from ..network.looks import QUICK_SIDE, SIDE, Look, box_around
@@ -22,8 +23,8 @@ from .thin import is_thin, traced
 
 GROUND_ODDS = 1.0  # the log-odds from which a click counts as one on the ground
 SMALLEST_GROUND = 0.03  # of the picture. To remove less by mistake does no harm
-FIRM = 0.7  # a reading is worth showing if this share of its likely cells are sure ones
-SAME = 0.8  # the overlap from which two candidates are one reading of a click
+FIRM = 0.5  # a reading is worth showing if this share of its likely cells are sure ones
+SAME = 0.85  # the overlap from which two candidates are one reading of a click
 CONTEXT = 0.25  # how much is seen around an object in a closer look, in multiples of its longer side
 LEAST_CONTEXT = 32  # pixels
 CLOSER = 0.1  # a closer look is worth its time if it covers less than this share of the picture
@@ -71,9 +72,8 @@ def selection_within(scene: Scene, look: Look, features: Features, region: Mask)
 
 def _seen(features: Features) -> tuple[Array, float]:
     """The log-odds that each patch shows a subject, and that the picture is a photograph."""
-    fitted = probes.fitted()
-    subjects = fitted.subjects(patch_cues(features)).reshape(features.grid)
-    return subjects, fitted.photograph(picture_cues(features)).item()
+    subjects = probes.fitted().subjects(patch_cues(features)).reshape(features.grid)
+    return subjects, photograph_odds(features)
 
 
 def _seen_closer(

@@ -33,8 +33,8 @@ class Ground:
         self.shape = len(colours), colours.shape[1]
         share = cover(mask[self.window], self.shape)
         self.body = share >= min(0.3, share.max())
-        self._logs = np.log(self.colours + np.float32(BLACK))
-        self._light = self._logs.mean(axis=2)
+        self.logs = np.log(self.colours + np.float32(BLACK))
+        self._light = self.logs.mean(axis=2)
         self._box = rows, columns = bounds(self.body)
         self._size = float(np.sqrt((rows.stop - rows.start) * (columns.stop - columns.start)))
         self._foot = self.body.copy()
@@ -63,8 +63,8 @@ class Ground:
         odds = np.where(self.body, -6, odds.clip(-6, 6)).astype(np.float32)
         chances = special.expit(odds)
         weights = (chances**3 / (0.3 + self._from_foot) ** 2).astype(np.float32)
-        unlike = self._logs - np.tensordot(weights, self._logs, 2) / weights.sum()
-        steps = step_costs(self._logs, self._size)
+        unlike = self.logs - np.tensordot(weights, self.logs, 2) / weights.sum()
+        steps = step_costs(self.logs, self._size)
         from_foot = np.where(dilated(self._foot, 2), 0, np.inf).astype(np.float32)
         from_surest = (8 * (1 - weights / weights.max())).astype(np.float32)
         doubt = np.stack([(1 - chances) ** 4 * ~self.body / np.float32(self._size)] * 2)
@@ -98,9 +98,9 @@ class Ground:
     def _light_cues(self) -> list[Array]:
         """Brightness and tint against the surroundings, and against the lit ground by the foot."""
         near = ~self.body & (self._from_foot < 0.6)
-        ground = self._logs[near] if near.any() else self._logs[self.body]
+        ground = self.logs[near] if near.any() else self.logs[self.body]
         brightness = ground.mean(axis=1)
-        against_lit = self._logs - np.median(ground[brightness >= np.median(brightness)], axis=0)
+        against_lit = self.logs - np.median(ground[brightness >= np.median(brightness)], axis=0)
         tint = against_lit - against_lit.mean(axis=2, keepdims=True)
         slopes = np.hypot(ndimage.sobel(self._light, 0), ndimage.sobel(self._light, 1))
         return [

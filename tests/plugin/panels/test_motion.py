@@ -8,7 +8,6 @@ import pytest
 
 import napari_retarget as nr
 from napari_retarget.plugin.controls.marks_box import BRUSH, CLICK
-from napari_retarget.plugin.controls.mouse import marking
 from napari_retarget.plugin.controls.show_box import POINTING
 from napari_retarget.plugin.controls.stack_box import FOLLOW
 from napari_retarget.plugin.panels.apply import ApplyPanel
@@ -172,7 +171,7 @@ def test_pointing_rings_only_what_the_frame_on_screen_shows(window, ball_removed
     assert not len(ball_removed.outputs.layer("ring").data)
 
 
-def test_a_click_on_the_background_or_on_what_is_protected_marks_nothing(viewer, make, finish, monkeypatch):
+def test_a_click_on_the_background_or_on_what_is_protected_marks_nothing(viewer, make, finish):
     viewer.add_image(FRAMES)
     panel = make(RemovePanel)
     panel.stack_box.setCurrentText(FOLLOW)
@@ -180,11 +179,10 @@ def test_a_click_on_the_background_or_on_what_is_protected_marks_nothing(viewer,
     panel.marks.pickers["protect"].choose(viewer.add_labels(MASKS.astype(np.uint8)))
     panel.selecting.click(CENTRES[0], False)
     assert finish(panel).startswith("That is protected")
-    monkeypatch.setattr(marking, "selected", lambda *_: ~MASKS[0])
     for role in ("remove", "protect"):
         panel.marks.take(role, CLICK)
-        panel.selecting.click((0, 5, 5), False)
-        assert "nearly the whole picture" in finish(panel)
+        panel.selecting.click((0, 75, 130), False)
+        assert "on the background" in finish(panel)
     assert not panel.history().marks.all
 
 
