@@ -8,6 +8,8 @@ import napari_retarget as nr
 from napari_retarget.core.boxes import grown
 from napari_retarget.files.codecs import tiff_reading
 from napari_retarget.files.reading import read_picture
+from napari_retarget.perception.selection import objects
+from napari_retarget.perception.selection.first import Selection
 from tests.clips import BEEP_SECONDS, beep_time, decoded_frames, frame_times, write_clip
 from tests.scenes import overlap, rolling_ball
 
@@ -48,7 +50,8 @@ def test_a_click_removes_the_object_from_every_frame(run, ball):
     assert not redness("gone.webm").any()
 
 
-def test_a_click_that_selects_the_background_is_not_tracked(run, ball):
+def test_a_click_that_selects_the_background_is_not_tracked(run, ball, monkeypatch):
+    monkeypatch.setattr(objects, "select", lambda scene, *_: Selection(~ball[0][0], scene.whole))
     assert "on the background" in " ".join(run("remove ball.mp4 --mask 75,130 -o gone.mp4").output.split())
 
 

@@ -26,6 +26,7 @@ JOBS = {
     "narrow": lambda method: nr.resize(IMAGE, (100, 100), method),
     "shrink": lambda method: nr.resize(IMAGE, (80, 90), method),
     "enlarge": lambda method: nr.resize(IMAGE, (100, 220), method),
+    "halve": lambda method: nr.resize(IMAGE, (100, 75), method, importance="e1"),
 }
 SEAM_JOBS = {
     "amplify": lambda method: nr.amplify(IMAGE, 1.3, method),

@@ -25,6 +25,9 @@ GROUND_ODDS = 1.0  # the log-odds from which a click counts as one on the ground
 SMALLEST_GROUND = 0.03  # of the picture. To remove less by mistake does no harm
 FIRM = 0.5  # a reading is worth showing if this share of its likely cells are sure ones
 SAME = 0.85  # the overlap from which two candidates are one reading of a click
+NEARLY = 0.7  # log-odds by which a reading may score less than the best, and still add to it
+ALIKE = 0.75  # and the overlap that it must have with the best
+GENEROUS = 0.8  # the quantile of their log-odds that counts. A limb that stays is worse than a wide hole
 CONTEXT = 0.25  # how much is seen around an object in a closer look, in multiples of its longer side
 LEAST_CONTEXT = 32  # pixels
 CLOSER = 0.1  # a closer look is worth its time if it covers less than this share of the picture
@@ -45,10 +48,12 @@ def first_selection(
     subjects, photograph = _seen(features)
     candidates = Candidates.at(look, look.points([click], INCLUDE)[0], subjects)
     cues = choice_cues(candidates, features, subjects, photograph)
-    ranking = np.argsort(-fitted.choice(cues), kind="stable")
+    scores = fitted.choice(cues)
+    ranking = np.argsort(-scores, kind="stable")
     readings = [
         tidied(odds, candidates.click, is_one_piece=photograph < 0) for odds in candidates.odds[ranking]
     ]
+    readings[0] = _completed(readings, scores[ranking])
     odds = _stepped(readings, extent)
 
     is_ground = (odds > 0).mean() > SMALLEST_GROUND and fitted.ground(cues[ranking[0]]).item() > GROUND_ODDS
@@ -104,6 +109,16 @@ def _surroundings(mask: Mask) -> Box:
 
 def _overlap(first: Mask, second: Mask) -> float:
     return float((first & second).sum() / ((first | second).sum() or 1))
+
+
+def _completed(readings: list[Array], scores: Array) -> Array:
+    """The best reading, with what nearly as good readings of the same object add to it, such as an arm."""
+    alike = [
+        odds
+        for odds, score in zip(readings, scores, strict=True)
+        if score >= scores[0] - NEARLY and _overlap(odds > 0, readings[0] > 0) >= ALIKE
+    ]
+    return np.quantile([readings[0], *alike[1:]], GENEROUS, axis=0).astype(np.float32)
 
 
 def _stepped(readings: list[Array], extent: int) -> Array:

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import napari_retarget as nr
+from napari_retarget.perception.selection import objects
+from napari_retarget.perception.selection.first import Selection
 from napari_retarget.plugin.controls.marks_box import BRUSH, CLICK
 from napari_retarget.plugin.controls.show_box import POINTING
 from napari_retarget.plugin.controls.stack_box import FOLLOW
@@ -171,7 +173,7 @@ def test_pointing_rings_only_what_the_frame_on_screen_shows(window, ball_removed
     assert not len(ball_removed.outputs.layer("ring").data)
 
 
-def test_a_click_on_the_background_or_on_what_is_protected_marks_nothing(viewer, make, finish):
+def test_a_click_on_the_background_or_on_what_is_protected_marks_nothing(viewer, make, finish, monkeypatch):
     viewer.add_image(FRAMES)
     panel = make(RemovePanel)
     panel.stack_box.setCurrentText(FOLLOW)
@@ -179,6 +181,7 @@ def test_a_click_on_the_background_or_on_what_is_protected_marks_nothing(viewer,
     panel.marks.pickers["protect"].choose(viewer.add_labels(MASKS.astype(np.uint8)))
     panel.selecting.click(CENTRES[0], False)
     assert finish(panel).startswith("That is protected")
+    monkeypatch.setattr(objects, "select", lambda scene, *_: Selection(~MASKS[0], scene.whole))
     for role in ("remove", "protect"):
         panel.marks.take(role, CLICK)
         panel.selecting.click((0, 75, 130), False)
