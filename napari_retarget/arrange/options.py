@@ -22,6 +22,7 @@ class Move:
         flip: Whether its left and right are swapped.
         shadow: (H, W) mask of its cast shadow, which goes along as a darkening of the new ground. That of a
             `Pick` is found without it.
+        rim: How many pixels around it are filled too at its old place, from 0 to 1000. A `Pick` has its own.
 
     Example:
         >>> image = data.coffee()[::4, ::4]
@@ -42,6 +43,7 @@ class Move:
     angle: float = 0.0
     flip: bool = False
     shadow: Any = None
+    rim: int = 0
 
 
 @dataclass(frozen=True, eq=False)

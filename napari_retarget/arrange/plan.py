@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.boxes import grown
 from ..core.checks import checked_mask, size_text
 from ..core.errors import InputError
 from ..core.progress import Progress, part
@@ -35,6 +36,7 @@ class Plan:
     protected: Mask
     marked: Mask  # all objects, at their old places
     shadows: list[Mask | None]  # of each object
+    traces: Mask  # the rims and shadows of the objects that leave
 
     @classmethod
     def checked(cls, scene: Scene, moves: Sequence[Move], move_all: bool, progress: Progress) -> "Plan":
@@ -60,6 +62,10 @@ class Plan:
             raise InputError("An object to move overlaps the remove marks. Give each pixel one role only.")
 
         shadows = [_checked_shadow(move, marked | protected, number) for number, move in enumerate(moves, 1)]
+        traces = np.zeros(scene.shape, bool)
+        for move, mask, shadow in zip(moves, masks, shadows, strict=True):
+            if not move.copy:
+                traces |= _union([grown(mask, move.rim), None if move_all else shadow], scene.shape) & ~marked
         layers = PosedImages(scene)
         objects = []
         for number, (mask, pose) in enumerate(zip(masks, poses, strict=True), 1):
@@ -73,17 +79,15 @@ class Plan:
             raise InputError(
                 "A move takes away or covers protected pixels. Move it elsewhere, or protect less."
             )
-        return cls(moves, layers, objects, owner, vacated, removed, protected, marked, shadows)
+        return cls(moves, layers, objects, owner, vacated, removed, protected, marked, shadows, traces)
 
     @property
     def covered(self) -> Mask:
         return self.owner != HOLE
 
-    @property
-    def unshaded(self) -> Mask:
-        """The shadows that leave their place."""
-        leaving = [shadow for shadow, move in zip(self.shadows, self.moves, strict=True) if not move.copy]
-        return _union(leaving, (len(self.marked), self.marked.shape[1]))
+    def hole(self, margin: int) -> Mask:
+        """What is removed or leaves its place, with a `margin`, and with rims and shadows."""
+        return (grown(self.vacated | self.removed, margin) | self.traces) & ~self.protected
 
     @property
     def staying(self) -> Mask:

@@ -15,6 +15,7 @@ from .regions import checked_offset
 
 LEAST_SCALE = 0.01  # the filter that shrinks an object grows as the scale falls
 MOST_SCALE = 100.0
+MOST_RIM = 1000  # pixels
 EXACT_DIGITS = 12  # of a sine or a cosine, so that a quarter or a full turn is exact
 
 
@@ -82,6 +83,8 @@ def _check_fields(move: Move, name: str) -> None:
         )
     if not _is_number(move.angle):
         raise InputError(f"The angle of {name} is {move.angle!r}. Expected a number of degrees.")
+    if not isinstance(move.rim, int | np.integer) or not 0 <= move.rim <= MOST_RIM:
+        raise InputError(f"The rim of {name} is {move.rim!r}. Expected a whole number from 0 to {MOST_RIM}.")
     if not isinstance(move.flip, bool | np.bool_):
         raise InputError(f"The flip of {name} is {move.flip!r}. Expected True or False.")
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from ..core.boxes import grown
 from ..core.progress import Progress, part
 from ..fill.fill import fill
 from ..mapping.edit import Edit
@@ -30,7 +29,7 @@ def rearrange(scene: Scene, moves: Sequence[Move], options: StitchOptions, progr
 
 
 def _fill_old_places(work: Patchwork, plan: Plan, progress: Progress) -> None:
-    hole = (grown(plan.vacated | plan.removed, work.options.margin) | plan.unshaded) & ~plan.protected
+    hole = plan.hole(work.options.margin)
     if hole.any():
         filled = Patchwork(work.images[:1], work.alpha, work.options)  # A fill must not copy from the layers.
         fill(filled, hole, plan.protected | plan.marked, None, progress)
@@ -40,9 +39,16 @@ def _fill_old_places(work: Patchwork, plan: Plan, progress: Progress) -> None:
 
 
 def _cast_shadows(work: Patchwork, scene: Scene, plan: Plan) -> None:
-    for item, shadow in zip(plan.objects, plan.shadows, strict=True):
+    for move, item, shadow in zip(plan.moves, plan.objects, plan.shadows, strict=True):
         if shadow is not None and work.options.blend:
-            cast(work.picture, scene, shadow, plan.marked, item.pose, plan.staying)
+            cast(
+                work.picture,
+                scene,
+                shadow,
+                plan.marked,
+                item.pose,
+                plan.staying | shadow if move.copy else plan.staying,
+            )
         elif shadow is not None:
             work.notices.append("No shadow is cast at the new place, because blend is off.")
 

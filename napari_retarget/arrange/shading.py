@@ -23,6 +23,8 @@ def cast(picture: Array, scene: Scene, shadow: Mask, objects: Mask, pose: Pose, 
     width = 2 + round(LIT_RING * np.count_nonzero(shadow) ** 0.5)
     box = widened(bounds(shadow), width, scene.shape)
     colours = _colours(scene.image[box], scene.alpha).astype(np.float32)
+    black = min(0, np.min(scene.image, initial=0, where=np.isfinite(scene.image)))  # of signed data
+    colours -= black
     is_ground = ~objects[box] & np.isfinite(colours).all(axis=2)
     inside, ring = shadow[box] & is_ground, grown(shadow[box], width) & ~shadow[box] & is_ground
     if not inside.any() or not ring.any():
@@ -44,7 +46,7 @@ def cast(picture: Array, scene: Scene, shadow: Mask, objects: Mask, pose: Pose, 
             opacity, np.linalg.inv(pose.matrix), first, ground.shape[:2], order=1
         )
         dark = (posed > 0) & ~spared[window]
-        shaded = ground[dark] * (1 - posed[dark][:, None] * (1 - factors))
+        shaded = black + (ground[dark] - float(black)) * (1 - posed[dark][:, None] * (1 - factors))
         ground[dark] = shaded if picture.dtype.kind == "f" else np.rint(shaded)
 
 

@@ -71,7 +71,8 @@ def _gone(plan: Plan, carried: Array, margin: int) -> Mask:
     for number, item in enumerate(plan.objects):
         if not plan.moves[number].copy:
             gone |= item.pose.mask_in_source(carried == number)
-    return grown(gone, margin + DEPTH) & ~plan.staying  # An outline is mixed with its object.
+    # An outline is mixed with its object.
+    return (grown(gone, margin + DEPTH) | plan.traces) & ~plan.staying
 
 
 def _atlas_and_anchors(work: Patchwork, plan: Plan, carried: Array, gone: Mask) -> tuple[Atlas, Array]:

@@ -71,6 +71,12 @@ def read_mark(given: Path, shape: Shape, frame: int | None = None, is_for_stack:
     """Clicks are a pick, and so is a mask of one plane whose `frame` is named. Other masks are exact."""
     if is_clicks(given):
         return _pick_of(str(given), frame or 0)
+    if re.match(rf"{BOX}|{NOT}|{_NUMBER},", str(given)) and not given.exists():
+        raise InputError(
+            f"The mark {str(given)!r} is neither a file nor a pick. A pick joins these with colons: "
+            f"ROW,COLUMN, {NOT}ROW,COLUMN, {BOX}TOP,LEFT,BOTTOM,RIGHT, {EXTENT}N, "
+            f"{KEEP_SHADOW} and {GRABCUT}."
+        )
     series = mask_series(given) if is_for_stack else None
     if series is None:
         mask = read_mask(given, shape)

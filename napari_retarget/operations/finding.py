@@ -24,7 +24,8 @@ from .shadows import Shadows
 from .source import Source
 
 REMOVED = "mask", "remove"  # the roles of what is taken out
-SPARED = "protect", "moves", "objects"  # and of what a rim must not cover
+MOVED = "moves", "objects"
+SPARED = "protect", *MOVED  # those of what a rim must not cover
 RIM = 2  # pixels that a lens mixes with an object, outside its outline
 HAIR = 0.035  # of the root of an object's area: how far hair, fur and blur reach beyond its outline
 TRACKING_SLACK = 0.08  # of the root of an object's area. What a tracker misses would be borrowed, and spread
@@ -59,6 +60,11 @@ def _region(pick: Pick, scene: Scene) -> Mask:
         top, left, bottom, right = pick.box
         rows, columns = np.ogrid[: scene.shape[0], : scene.shape[1]]
         in_box = (rows >= top) & (rows < bottom) & (columns >= left) & (columns < right)
+        if in_box.all() or not in_box.any():
+            raise InputError(
+                f"The box {pick.box} covers all of the picture or none of it. Put it around the object, as "
+                "(top, left, bottom, right)."
+            )
         region = in_box & (checked_plane(region, scene.shape, "The region mask") != 0)
     if (marked := checked_mask(region, scene.shape, "region")) is None:
         raise InputError("The region mask marks no pixel. Draw roughly around the object.")
@@ -190,7 +196,7 @@ class _Finder:
     def _picked(self, role: str, pick: Pick, times: list[int]) -> Masks:
         source = self._source
         if source.is_single or (times == [pick.frame] and getattr(pick.mask, "ndim", 0) != 3):
-            mask = _on_own_frame(pick, source, self._progress, must_be_object=role in REMOVED)
+            mask = _on_own_frame(pick, source, self._progress, must_be_object=role in (*REMOVED, *MOVED))
             read, rim = (lambda time: mask), rim_of(mask, HAIR)
         else:
             read = tracked(pick, source, self._progress)
@@ -245,8 +251,9 @@ def _with_moves_found(found: dict[str, Any], asked: Any, shadows: Shadows) -> di
     if not isinstance(asked, tuple) or not all(isinstance(one, Move) for one in asked):
         return found
     options = only(found.get("method", ShiftMap.name), ShiftMap)
-    pairs = list(zip(asked, found["moves"], strict=True))
-    rims = [rim_of(move.mask, HAIR) for given, move in pairs if has_pick(given.mask) and not move.copy]
-    if not options.move_all:  # which carries shadows along by itself
-        found = found | {"moves": tuple(shadows.of_move(move, given.mask) for given, move in pairs)}
-    return found | {"method": replace(options, margin=options.margin or max(rims, default=0))}
+    moves = []
+    for given, move in zip(asked, found["moves"], strict=True):
+        if has_pick(given.mask) and not (move.rim or options.margin):
+            move = replace(move, rim=rim_of(move.mask, HAIR))
+        moves.append(shadows.of_move(move, given.mask, options.move_all))
+    return found | {"moves": tuple(moves)}

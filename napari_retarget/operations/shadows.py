@@ -36,9 +36,15 @@ class Shadows:
             return None
         return shadow_of(self._scene, mask, self._progress)
 
-    def of_move(self, move: Move, mark: Any) -> Move:
+    def of_move(self, move: Move, mark: Any, moves_all: bool) -> Move:
         """`move` has the mask that `mark` was found to be."""
         picks = [one for one in parts_of(mark) if isinstance(one, Pick)]
+        if moves_all:  # That labelling carries shadows along by itself.
+            if any(pick.keep_shadow for pick in picks):
+                raise InputError(
+                    "With move_all, a shadow may go along, so it cannot be kept. Choose one of the two."
+                )
+            return move
         shadow = self.of_pick(picks[0], move.mask) if picks and move.shadow is None else move.shadow
         return replace(move, shadow=self._by_option(move.mask) if shadow is None else shadow)
 

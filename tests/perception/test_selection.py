@@ -6,6 +6,9 @@ from scipy.sparse.csgraph import dijkstra
 from skimage import data
 
 import napari_retarget as nr
+from napari_retarget.core.progress import silent
+from napari_retarget.mapping.scene import Scene
+from napari_retarget.operations import finding
 from napari_retarget.perception.edges import geodesic_distances
 from napari_retarget.perception.selection.cut import NEIGHBOURS, cut
 from tests.helpers import box, disc
@@ -179,3 +182,22 @@ def test_the_cut_is_the_cheapest_of_all_labellings(rng):
 
     found = cut(np.zeros((5, 5, 3)), chosen, free, costs, 0.7)
     assert energy(found) == pytest.approx(min(energy(labelling(number)) for number in range(512)))
+
+
+@pytest.mark.parametrize("click", [(290, 215), (500, 20), (75, 215)])
+def test_a_click_on_an_outer_part_does_not_take_the_whole_away(click):
+    image, coat = data.camera(), (260, 90)
+    whole = nr.select(image, [coat])
+    assert 0.6 * whole.sum() < nr.select(image, [coat], [click]).sum() <= whole.sum()
+
+
+def test_a_click_on_the_end_of_a_stroke_leaves_the_rest():
+    stroke = box((512, 512), (20, 44), (100, 400))
+    left = finding.selected(nr.Pick(exclude=[(32, 390)], mask=stroke), Scene(data.camera()), silent)
+    assert 0.55 * stroke.sum() < left.sum() < stroke.sum()
+
+
+@pytest.mark.parametrize("sides", [(0, 0, 40, 60), (30, 30, 10, 10), (50, 70, 60, 90)])
+def test_a_useless_box_is_named(noise, sides):
+    with pytest.raises(nr.InputError, match="The box"):
+        nr.select(noise, box=sides)

@@ -121,3 +121,20 @@ def test_the_command_line_says_all_that_a_pick_can(tmp_path, flags, pick):
     )
     assert outcome.exit_code == 0, outcome.stderr
     np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), nr.remove(IMAGE, pick).image)
+
+
+def test_a_moved_picks_rim_does_not_widen_a_mask():
+    patch = box(HORSE.shape, (380, 400), (700, 730))
+    result = nr.rearrange(IMAGE, [nr.Move(nr.Pick([CLICK]), (0, 100))], remove=patch)
+    np.testing.assert_array_equal(altered(result)[:, 600:], patch[:, 600:])
+
+
+def test_signed_data_gets_its_shadow_too():
+    moved = nr.rearrange(IMAGE.astype(np.int16) - 128, [nr.Move(HORSE, (0, 400), shadow=SHADOW)]).image + 128
+    landed = np.roll(ndimage.binary_erosion(SHADOW, iterations=3), 400, 1)
+    assert (moved[landed] / EMPTY[landed]).mean() == pytest.approx(0.4, abs=0.1)
+
+
+def test_the_ground_is_not_moved():
+    with pytest.raises(nr.InputError, match="on the background"):
+        nr.rearrange(data.camera()[:, 300:], [nr.Move(nr.Pick([(450, 170)]), (-30, 0))])

@@ -127,3 +127,16 @@ def test_the_lawn_is_neither_refilled_nor_moved(window, finish, name):
     )
     assert "on the background" in finish(panel)
     assert panel.outputs.result_layer is None
+
+
+def test_an_outline_outlasts_its_own_drawing_and_goes_with_the_dock(window, protecting, qtbot):
+    panel = protecting(data.coins()[::2, ::2])
+    mouse.hover(window, (62, 102))
+    for _ in range(3):
+        qtbot.waitUntil(lambda: not panel.hovering.busy, timeout=60_000)
+        mouse.settle()
+        assert len(panel.outputs.layer(SKETCH).data)
+        key(window, Qt.Key.Key_W, SHIFT)
+    window.window.remove_dock_widget(panel)
+    mouse.settle()
+    assert len(window.layers) == 1

@@ -24,7 +24,7 @@ from .dragging import Position, while_docked
 from .marking import nearest_pixel
 from .selecting import Selecting, selected
 
-SKETCH = "what a click takes"
+SKETCH = "outline"
 REST_MILLISECONDS = 150
 POLL_MILLISECONDS = 20
 
@@ -53,6 +53,7 @@ class Hovering(QObject):
         self._outputs = outputs
         self._selecting = selecting
         self._world: Position | None = None
+        self._place = [dock.viewer.dims.point[axis] for axis in dock.viewer.dims.not_displayed]
         self._shown: Outlined | None = None
         self._job: BackgroundWork | None = None
         self._rest = QTimer(self, singleShot=True, interval=REST_MILLISECONDS)
@@ -60,9 +61,9 @@ class Hovering(QObject):
         self._poll = QTimer(self, interval=POLL_MILLISECONDS)
         self._poll.timeout.connect(self._on_poll)
         while_docked(dock, dock.viewer.mouse_move_callbacks, self.on_move)
-        listen(dock, dock.viewer.dims.events.point, self.clear)
+        listen(dock, dock.viewer.dims.events.point, self._on_slider)
         bind_keys(dock, {"W": lambda viewer: self.step(-1), "Shift-W": lambda viewer: self.step(1)})
-        dock.released.connect(self._stop)
+        dock.released.connect(self._leave)
 
     @property
     def busy(self) -> bool:
@@ -95,9 +96,20 @@ class Hovering(QObject):
         if self._shown is not None and self._outputs.layer(SKETCH) is not None:
             self._outputs.sketch_outline(SKETCH, np.empty((0, 2, 2)), self._shown.step_plane, "white")
 
-    def clear(self, event: Any = None) -> None:
+    def clear(self) -> None:
         self.hide()
         self._shown = None
+
+    def _on_slider(self, event: Any) -> None:
+        """The outline was for another plane. The point also changes when a layer's extent does."""
+        dims = self._dock.viewer.dims
+        place, self._place = self._place, [dims.point[axis] for axis in dims.not_displayed]
+        if place != self._place:
+            self.clear()
+
+    def _leave(self) -> None:
+        self.clear()
+        self._outputs.rub_out(SKETCH)
 
     def _on_rest(self) -> None:
         history, dock = self._outputs.history, self._dock

@@ -75,8 +75,8 @@ class Selecting:
         """Take another reading of the last click."""
 
         def step(role: str) -> None:
-            marks = [mark for mark in self._history().marks.of(role) if mark.pointed and not mark.pointed.box]
-            if not marks or (pick := marks[-1].pointed) is None:
+            marks = self._history().marks.of(role)
+            if not marks or (pick := marks[-1].pointed) is None or pick.box is not None:
                 raise InputError("W steps between the whole and the parts of an object. Point at one first.")
             self._select_anew(marks[-1], replace(pick, extent=pick.extent + steps))
 
