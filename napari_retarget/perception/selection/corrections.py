@@ -15,8 +15,10 @@ from .candidates import piece_at
 from .outline import outlined
 
 SURE = 2.0  # the log-odds with which the network is told the mask so far. With more, it clings to it
-LARGE, NEARLY_ALL = 0.4, 0.95  # of the object
-CENTRAL = 0.35  # of the greatest depth of a mistake
+TRIES = 3
+SMALL_LOSS, SMALL_GAIN = 0.03, 0.4  # of the object: a smaller change is taken as the network gives it
+NEARLY_ALL = 0.95  # of the object
+CENTRAL = 0.4  # of the greatest depth of a mistake
 LEFTOVER = 0.1  # of a mistake
 
 
@@ -25,16 +27,17 @@ def corrected(
 ) -> Mask:
     """`click` is the latest of the clicks, and lies in the window of `look`."""
     so_far = look.cover(mask)
-    points = [*look.points(include, INCLUDE), *look.points(exclude, EXCLUDE)]
-    odds = look.masks(points, SURE * (2 * so_far - 1)).odds[0]
-
     adds, [point] = click in include, look.points([click], INCLUDE)
+    points = [*look.points(include, INCLUDE), *look.points(exclude, EXCLUDE)]
     wrong_side = (so_far > 0.5) != adds
-    mistake = piece_at(((odds > 0) == adds) & wrong_side, point)
-    if not _is_plausible(mistake, so_far > 0.5, point):
-        own = _part_under(look, point._replace(meaning=INCLUDE), wrong_side, so_far > 0.5, adds)
-        odds = own if adds else -own
-        mistake = piece_at((own > 0) & wrong_side, point)
+    for _ in range(TRIES):
+        odds = look.masks(points, SURE * (2 * so_far - 1)).odds[0]
+        mistake = piece_at(((odds > 0) == adds) & wrong_side, point)
+        if (spared := _unmeant(mistake, so_far > 0.5, point, adds)) is None:
+            break
+        points.append(spared)
+    else:
+        mistake &= _dab(wrong_side, point)
     mistake |= _leftovers(wrong_side & ~mistake, mistake, [one for one in points if one.meaning != adds])
     odds = np.where(mistake & ((odds > 0) != adds), SURE if adds else -SURE, odds)
     changes = labels_at(dilated(mistake, 1), look.shape)
@@ -43,23 +46,28 @@ def corrected(
     return result
 
 
-def _is_plausible(mistake: Mask, mask: Mask, click: Point) -> bool:
-    """People click in the middle of a large mistake, and none is all of the object."""
+def _unmeant(mistake: Mask, mask: Mask, click: Point, adds: bool) -> Point | None:
+    """A click that spares the middle of a supposed mistake, if the user cannot have meant all of it.
+
+    People click in the middle of what is wrong, and that is never all of the object.
+    """
     depth = depths(mistake)
     is_central = depth[cell_of(click, mask.shape)] >= CENTRAL * depth.max()
-    is_everything = (mistake & mask).sum() > NEARLY_ALL * mask.sum()
-    return bool(mistake.sum() < LARGE * mask.sum() or (is_central and not is_everything))
+    if (mistake & mask).sum() > NEARLY_ALL * mask.sum():
+        depth *= _distances(click, mask.shape)
+    elif is_central or mistake.sum() < (SMALL_GAIN if adds else SMALL_LOSS) * mask.sum():
+        return None
+    down, across = (np.array(np.unravel_index(depth.argmax(), mask.shape)) + 0.5) / mask.shape
+    return Point(down, across, EXCLUDE if adds else INCLUDE)
 
 
-def _part_under(look: Look, click: Point, wrong_side: Mask, mask: Mask, adds: bool) -> Array:
-    """The log-odds of what the click alone selects. What is taken away is a small part, or else a dab."""
-    answer = look.masks([click])
-    for odds in answer.odds[np.argsort(-answer.overlaps)]:
-        if adds or np.count_nonzero((odds > 0) & mask) < LARGE * mask.sum():
-            return odds
-    cell = cell_of(click, mask.shape)
-    distances = np.hypot(*(np.indices(mask.shape) - np.reshape(cell, (2, 1, 1))))
-    return (2 * depths(wrong_side)[cell] + 1 - distances).astype(np.float32)
+def _dab(side: Mask, click: Point) -> Mask:
+    """A disc that reaches as far beyond the click as the outline is before it."""
+    return _distances(click, side.shape) <= 2 * depths(side)[cell_of(click, side.shape)]
+
+
+def _distances(click: Point, grid: tuple[int, ...]) -> Array:
+    return np.hypot(*(np.indices(grid) - np.reshape(cell_of(click, grid), (2, 1, 1))))
 
 
 def _leftovers(rest: Mask, mistake: Mask, own_clicks: list[Point]) -> Mask:
