@@ -5,6 +5,7 @@ the grid's sides and doubling the tokens' width.
 """
 
 from concurrent.futures import Executor, ThreadPoolExecutor
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -21,7 +22,7 @@ STRIDE = 4
 HEAD_WIDTH = 96
 WINDOWS = 8, 8, 4, 4, 14, None, 14, None, 14, None, 14, 7  # each block's, in tokens. None is the whole grid
 LAST_BLOCKS = 0, 2, 9, 11  # of the stages
-TOKENS_AT_ONCE = 512  # so that a thread's work stays in its core's cache
+TOKENS_AT_ONCE = 800  # so that a thread's work stays in its core's cache
 BACKBONE = "vision_encoder.backbone"
 
 
@@ -123,9 +124,11 @@ class Hiera:
 
 
 def _bands(side: int, multiple: int) -> list[slice]:
-    """At least two bands of a square grid's rows. Each starts at a `multiple`."""
-    rows = max(1, min(TOKENS_AT_ONCE // side, side // 2) // multiple) * multiple
-    return [slice(top, top + rows) for top in range(0, side, rows)]
+    """Bands of a square grid's rows, as many for each thread. Each starts at a `multiple`."""
+    threads = min(thread_count(), MOST_THREADS)
+    count = threads * max(1, round(side * side / (threads * TOKENS_AT_ONCE)))
+    edges = np.unique(np.rint(np.linspace(0, -(-side // multiple), count + 1)).astype(int)) * multiple
+    return [slice(top, bottom) for top, bottom in pairwise(edges.tolist())]
 
 
 def _attended_by_windows(projected: Array, padding: Array, window: int, pools: bool) -> Array:

@@ -2,11 +2,13 @@
 
 from collections import OrderedDict
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.boxes import Box, bounds
+from ...core.machine import thread_count
 from ...core.progress import Progress, ReportingLock
 from ...core.types import Array, Mask, Shape
 from ...mapping.scene import Scene
@@ -72,6 +74,10 @@ class Look(NamedTuple):
     def masks(self, points: Sequence[Point], earlier: Array | None = None) -> Masks:
         with one_blas_thread():
             return self.network.masks(self.embedding, points, earlier)
+
+    def masks_for_each(self, prompts: Sequence[Sequence[Point]]) -> list[Masks]:
+        with ThreadPoolExecutor(min(thread_count(), len(prompts))) as pool:
+            return list(pool.map(self.masks, prompts))
 
 
 def box_around(mask: Mask) -> list[Point]:

@@ -63,9 +63,42 @@ class Attention(NamedTuple):
         return cls(*(Linear.named(tensors, f"{name}.{letter}_proj") for letter in "qkvo"))
 
     def __call__(self, queries: Array, keys: Array, values: Array) -> Array:
-        projected = self.query(queries), self.key(keys), self.value(values)
-        mixed = attended(*(one.reshape(len(one), HEADS, -1).swapaxes(0, 1) for one in projected))
+        mixed = attended(*map(_by_heads, (self.query(queries), self.key(keys), self.value(values))))
         return self.output(mixed.swapaxes(0, 1).reshape(len(queries), -1))
+
+    def of_few(self, queries: Array, keys: Array, values: Array) -> Array:
+        """The same for a few queries. The projections of the many keys and values are folded into theirs."""
+        probes = _by_heads(self.query(queries)) @ _head_weights(self.key)
+        scores = (
+            probes.reshape(-1, keys.shape[1]) @ keys.T
+        )  # The keys' bias is the same for all, and drops out.
+        gathered = (self._softmax(scores) @ values).reshape(probes.shape)
+        mixed = gathered @ _head_weights(self.value).swapaxes(1, 2)
+        return self.output(mixed.swapaxes(0, 1).reshape(len(queries), -1) + self.value.bias)
+
+    def to_few(self, queries: Array, keys: Array, values: Array) -> Array:
+        """The same for a few keys. The projections of the many queries and outputs are folded into theirs."""
+        keys = _by_heads(self.key(keys))
+        scores = (keys @ _head_weights(self.query)).reshape(-1, queries.shape[1]) @ queries.T
+        scores = scores.reshape(HEADS, -1, len(queries)) + keys @ self.query.bias.reshape(HEADS, -1, 1)
+        outputs = _by_heads(self.value(values)) @ self.output.weight.T.reshape(HEADS, keys.shape[2], -1)
+        mixed = self._softmax(scores).reshape(-1, len(queries)).T @ outputs.reshape(-1, outputs.shape[2])
+        mixed += self.output.bias
+        return mixed
+
+    def _softmax(self, scores: Array) -> Array:
+        """Over axis 1."""
+        return special.softmax(scores * np.float32((len(self.key.bias) / HEADS) ** -0.5), axis=1)
+
+
+def _by_heads(tokens: Array) -> Array:
+    """(HEADS, tokens, the width of a head)."""
+    return tokens.reshape(len(tokens), HEADS, -1).swapaxes(0, 1)
+
+
+def _head_weights(layer: Linear) -> Array:
+    """(HEADS, the width of a head, inputs)."""
+    return layer.weight.reshape(HEADS, -1, layer.weight.shape[1])
 
 
 class TwoWayBlock(NamedTuple):
@@ -96,9 +129,9 @@ class TwoWayBlock(NamedTuple):
             tokens = tokens + self.among_tokens(tokens + prompt, tokens + prompt, tokens)
         placed = picture + places
         tokens = self.norms[0](tokens)
-        tokens = self.norms[1](tokens + self.to_picture(tokens + prompt, placed, picture))
+        tokens = self.norms[1](tokens + self.to_picture.of_few(tokens + prompt, placed, picture))
         tokens = self.norms[2](tokens + self.mlp(tokens))
-        return tokens, self.norms[3](picture + self.to_tokens(placed, tokens + prompt, tokens))
+        return tokens, self.norms[3](picture + self.to_tokens.to_few(placed, tokens + prompt, tokens))
 
 
 class Enlargement(NamedTuple):
@@ -181,7 +214,9 @@ class Sam:
         tokens = prompt = np.vstack([self._questions, self._prompts.points(points)])
         for block in self._blocks:
             tokens, picture = block(tokens, picture, prompt, places)
-        tokens = self._last_norm(tokens + self._last_attention(tokens + prompt, picture + places, picture))
+        tokens = self._last_norm(
+            tokens + self._last_attention.of_few(tokens + prompt, picture + places, picture)
+        )
         overlap_token, mask_tokens = tokens[1], tokens[2 : 2 + MASKS]
 
         middle = self._enlargements[0](picture.reshape(side, side, -1)) + embedding.middle

@@ -33,16 +33,14 @@ class Candidates(NamedTuple):
         From a click alone, the network often stops at a garment. So it is also asked with a box around its
         own widest answer, with clicks spread over that answer, and with a box around the subject.
         """
-        alone = look.masks([click])
-        widest = max(alone.odds, key=lambda odds: np.count_nonzero(odds > 0))
         subject = piece_at(stretched(subjects, look.grid) > 0, click)
-        prompts = [
-            box_around(piece_at(widest > 0, click)),
-            _spread_over(piece_at(widest > DOUBTFUL, click), click),
-            box_around(subject) if subject.sum() > 1 else None,
-        ]
-        answers = [alone, *(alone if more is None else look.masks([click, *more]) for more in prompts)]
-        return cls(click, *joined(answers), subject)
+        alone, as_subject = look.masks_for_each(
+            [[click], [click, *box_around(subject)] if subject.sum() > 1 else [click]]
+        )
+        widest = max(alone.odds, key=lambda odds: np.count_nonzero(odds > 0))
+        boxed = [click, *box_around(piece_at(widest > 0, click))]
+        spread = [click, *_spread_over(piece_at(widest > DOUBTFUL, click), click)]
+        return cls(click, *joined([alone, *look.masks_for_each([boxed, spread]), as_subject]), subject)
 
     @classmethod
     def within(cls, look: Look, region: Mask, subjects: Array) -> "Candidates":
@@ -66,12 +64,8 @@ class Candidates(NamedTuple):
             max(held, key=np.sum),
             piece_at((chances > 0.5) & region, click),
         )
-        answers = [
-            alone,
-            look.masks(box_around(region)),
-            *(look.masks([click, *box_around(one)]) for one in boxes),
-        ]
-        return cls(click, *joined(answers), region)
+        answers = look.masks_for_each([box_around(region), *([click, *box_around(one)] for one in boxes)])
+        return cls(click, *joined([alone, *answers]), region)
 
 
 def tidied(odds: Array, click: Point, is_one_piece: bool = False) -> Array:

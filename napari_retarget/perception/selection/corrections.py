@@ -40,9 +40,13 @@ def corrected(
         mistake &= _dab(wrong_side, point)
     mistake |= _leftovers(wrong_side & ~mistake, mistake, [one for one in points if one.meaning != adds])
     odds = np.where(mistake & ((odds > 0) != adds), SURE if adds else -SURE, odds)
-    changes = labels_at(dilated(mistake, 1), look.shape)
+    changes = dilated(mistake, 1)
     result = mask.copy()
-    np.copyto(result[look.window], outlined(scene, look.window, odds)[look.window], where=changes)
+    np.copyto(
+        result[look.window],
+        outlined(scene, look.window, odds, changes)[look.window],
+        where=labels_at(changes, look.shape),
+    )
     return result
 
 

@@ -30,7 +30,7 @@ ALIKE = 0.75  # and the overlap that it must have with the best
 GENEROUS = 0.8  # the quantile of their log-odds that counts. A limb that stays is worse than a wide hole
 CONTEXT = 0.25  # how much is seen around an object in a closer look, in multiples of its longer side
 LEAST_CONTEXT = 32  # pixels
-CLOSER = 0.1  # a closer look is worth its time if it covers less than this share of the picture
+CLOSER = 0.1  # a closer look is worth its time if it covers less than this share of a large picture
 
 
 class Selection(NamedTuple):
@@ -98,7 +98,8 @@ def closer_window(mask: Mask) -> Box | None:
     if not mask.any() or max(mask.shape) <= SIDE:
         return None
     window = _surroundings(mask)
-    return window if mask[window].size < CLOSER * mask.size else None
+    share = CLOSER if max(mask.shape) > 2 * SIDE else CLOSER / 10
+    return window if mask[window].size < share * mask.size else None
 
 
 def _surroundings(mask: Mask) -> Box:

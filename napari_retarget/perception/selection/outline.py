@@ -7,6 +7,7 @@ differ clearly, a pixel's own colour settles its side. Elsewhere the network's o
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import sparse, spatial
 
 from ...core.boxes import Box, dilated
 from ...core.libraries import ndimage, special
@@ -24,13 +25,15 @@ ROUNDS = 3
 SAMPLES = 60_000  # pixels from which the colours are learnt
 
 
-def outlined(scene: Scene, window: Box, odds: Array) -> Mask:
-    """(H, W), for log-odds on a grid that covers a window of the scene."""
+def outlined(scene: Scene, window: Box, odds: Array, wanted: Mask | None = None) -> Mask:
+    """(H, W), for log-odds on a grid that covers a window. Only any `wanted` cells need a true edge."""
     mask = np.zeros(scene.shape, bool)
     inside, image = mask[window], np.atleast_3d(scene.image)[window]
     shape = len(image), image.shape[1]
     inside[:] = labels_at(odds > 0, shape)
     near = dilated(odds > 0, BAND + 1) & dilated(odds <= 0, BAND + 1)
+    if wanted is not None:
+        near &= dilated(wanted, 2 * BAND)
     rows, columns = np.divmod(np.flatnonzero(labels_at(near, shape)), shape[1])
     if len(rows) == 0:
         return mask
@@ -43,17 +46,27 @@ def outlined(scene: Scene, window: Box, odds: Array) -> Mask:
     is_free = (dilated(odds > 0, BAND) & dilated(odds <= 0, BAND)).ravel()[cells]
     prior = np.where(is_free, prior.clip(-MOST_PRIOR, MOST_PRIOR), prior)
 
+    cells, nearness = (np.cumsum(near) - 1)[cells], _nearness(near)  # Only the cells by the outline count.
     some = np.s_[:: len(cells) // SAMPLES + 1]
     found = prior[some]
     for _ in range(ROUNDS):
         chances = special.expit(2 * found)
         sides = [
-            _LocalColours.of(colours[some], cells[some], weights, odds.shape)
+            _LocalColours.of(colours[some], cells[some], weights, nearness)
             for weights in (chances, 1 - chances)
         ]
         found = prior[some] + is_free[some] * _evidence(sides, colours[some], cells[some])
     inside[rows, columns] = prior + is_free * _evidence(sides, colours, cells) > 0
     return mask
+
+
+def _nearness(cells: Mask) -> sparse.sparray:
+    """(cells, cells): Gaussian weights."""
+    tree = spatial.cKDTree(np.argwhere(cells))
+    pairs = tree.sparse_distance_matrix(tree, 2 * REACH, output_type="ndarray")
+    return sparse.csr_array(
+        (np.exp(-((pairs["v"] / REACH) ** 2) / 2), (pairs["i"], pairs["j"])), (tree.n, tree.n)
+    )
 
 
 class _LocalColours(NamedTuple):
@@ -63,11 +76,10 @@ class _LocalColours(NamedTuple):
     variances: Array
 
     @classmethod
-    def of(cls, colours: Array, cells: Array, weights: Array, grid: tuple[int, ...]) -> Self:
+    def of(cls, colours: Array, cells: Array, weights: Array, nearness: sparse.sparray) -> Self:
         moments = [weights, *(weights * colours.T), weights * _squared(colours)]
-        sums = np.array([np.bincount(cells, moment, grid[0] * grid[1]) for moment in moments], np.float32)
-        sums = ndimage.gaussian_filter(sums.reshape(-1, *grid), REACH, axes=(1, 2), truncate=2)
-        means = (sums[1:] / (sums[0] + 1e-9)).reshape(len(sums) - 1, -1).T
+        sums = nearness @ np.array([np.bincount(cells, one, nearness.shape[0]) for one in moments]).T
+        means = (sums[:, 1:] / (sums[:, :1] + 1e-9)).astype(np.float32)
         return cls(means[:, :-1], (means[:, -1] - _squared(means[:, :-1])).clip(0) + NOISE**2)
 
     def log_densities(self, colours: Array, cells: Array) -> Array:
