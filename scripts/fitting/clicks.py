@@ -5,7 +5,7 @@ import zlib
 import fields
 import numpy as np
 from examples import Picture, micrographs, photographs, sunlit
-from learning import fit_probe
+from learning import fit_mean_probe, fit_probe
 from scipy import ndimage
 from skimage.morphology import convex_hull_image
 
@@ -68,8 +68,7 @@ def click_examples(picture, objects, subjects, photograph):
         return candidates, choice_cues(candidates, picture.features, odds, is_photograph)
 
     for mask in objects:
-        depth = depths(mask).ravel() ** 2
-        for place in (depth.argmax(), rng.choice(len(depth), p=depth / depth.sum())):
+        for place in _places_clicked(mask, picture.heads, rng):
             candidates, cues = answer(place)
             yield cues, _overlaps(candidates, mask)
     things = picture.labels if picture.is_field else picture.subjects
@@ -90,6 +89,16 @@ def outline_examples(picture, objects, subjects, photograph):
             candidates = Candidates.within(look, shares >= shares.max() / 2, odds)
             cues = outline_cues(candidates, picture.features, odds, is_photograph)
             yield cues, _overlaps(candidates, mask, region)
+
+
+def _places_clicked(mask, heads, rng):
+    """In its middle, well inside it, anywhere on it, and on its head, or else near its top."""
+    depth = depths(mask)
+    rows, _ = bounds(mask)
+    top = np.arange(len(mask))[:, None] < rows.start + (rows.stop - rows.start) / 5
+    head = heads if heads is not None and (heads & mask).any() else top
+    likings = depth**2, np.sqrt(depth), depths(mask & head) ** 3
+    return [depth.argmax(), *(rng.choice(mask.size, p=one.ravel() / one.sum()) for one in likings)]
 
 
 def _seen(picture, subjects, photograph):
@@ -124,6 +133,6 @@ def _some(labels, count, rng):
 def fit_choice(examples):
     """The two probes, from pairs of cues and overlaps."""
     on_objects = [(cues, overlaps) for cues, overlaps in examples if overlaps is not None]
-    choice = fit_probe(on_objects, units=32, decay=2e-3, steps=4000, rate=1e-2)
+    choice = fit_mean_probe(on_objects, count=5, units=32, decay=1.5e-3, steps=4000, rate=1e-2)
     chosen = [(cues[choice(cues).argmax()][None], overlaps is None) for cues, overlaps in examples]
     return {"choice": choice, "ground": fit_probe(chosen, units=16, decay=5e-3, steps=1000, rate=1e-2)}

@@ -27,12 +27,12 @@ class Adam:
             parameter -= rate * mean / (np.sqrt(square) + 1e-8)
 
 
-def fit_probe(examples, units, decay, steps, rate):
+def fit_probe(examples, units, decay, steps, rate, seed=0):
     """The probe with the least cross-entropy on `examples`, which are pairs of cues and shares in 0..1.
 
     `decay` is the penalty on squared weights: one number, or one for each cue.
     """
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     cues = np.vstack([cues for cues, _ in examples])
     truth = np.concatenate([np.ravel(shares) for _, shares in examples]).astype(np.float32)
     sample = cues[rng.integers(len(cues), size=20_000)]
@@ -62,3 +62,15 @@ def fit_probe(examples, units, decay, steps, rate):
         )
     weights = probe.hidden_weights / spread[:, None]
     return probe._replace(hidden_weights=weights, hidden_bias=probe.hidden_bias - mean @ weights)
+
+
+def fit_mean_probe(examples, count, **settings):
+    """The mean of several probes that start from other seeds. That is again one probe, with more units."""
+    fitted = [fit_probe(examples, **settings, seed=seed) for seed in range(count)]
+    hidden_weights, hidden_biases, output_weights, output_biases = zip(*fitted, strict=True)
+    return Probe(
+        np.hstack(hidden_weights),
+        np.hstack(hidden_biases),
+        np.hstack(output_weights) / count,
+        np.mean(output_biases, axis=0),
+    )

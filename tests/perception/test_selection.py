@@ -201,3 +201,8 @@ def test_a_click_on_the_end_of_a_stroke_leaves_the_rest():
 def test_a_useless_box_is_named(noise, sides):
     with pytest.raises(nr.InputError, match="The box"):
         nr.select(noise, box=sides)
+
+
+@pytest.mark.parametrize("click", [(115, 225), (50, 225)])
+def test_a_click_on_a_head_takes_the_person(click):
+    assert nr.select(data.astronaut(), [click])[410, 130]

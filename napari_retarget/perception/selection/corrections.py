@@ -19,6 +19,7 @@ TRIES = 3
 SMALL_LOSS, SMALL_GAIN = 0.03, 0.4  # of the object: a smaller change is taken as the network gives it
 NEARLY_ALL = 0.95  # of the object
 CENTRAL = 0.4  # of the greatest depth of a mistake
+AT_AN_END = 2.0  # the squared distance from its centre, against the mean. The tip of a bar is at 3
 LEFTOVER = 0.1  # of a mistake
 
 
@@ -55,8 +56,9 @@ def _unmeant(mistake: Mask, mask: Mask, click: Point, adds: bool) -> Point | Non
 
     People click in the middle of what is wrong, and that is never all of the object.
     """
-    depth = depths(mistake)
-    is_central = depth[cell_of(click, mask.shape)] >= CENTRAL * depth.max()
+    depth, cell, cells = depths(mistake), cell_of(click, mask.shape), np.argwhere(mistake)
+    is_at_an_end = ((cell - cells.mean(axis=0)) ** 2).sum() > AT_AN_END * cells.var(axis=0).sum()
+    is_central = depth[cell] >= CENTRAL * depth.max() and (adds or not is_at_an_end)
     if (mistake & mask).sum() > NEARLY_ALL * mask.sum():
         depth *= _distances(click, mask.shape)
     elif is_central or mistake.sum() < (SMALL_GAIN if adds else SMALL_LOSS) * mask.sum():

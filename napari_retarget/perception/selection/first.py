@@ -9,6 +9,7 @@ from ...core.libraries import ndimage
 from ...core.progress import Progress
 from ...core.types import Array, Mask
 from ...mapping.scene import Scene
+from ...numerics.reduce import cover
 from .. import probes
 from ..content import photograph_odds
 from ..cues import patch_cues
@@ -25,6 +26,7 @@ GROUND_ODDS = 1.0  # the log-odds from which a click counts as one on the ground
 SMALLEST_GROUND = 0.03  # of the picture. To remove less by mistake does no harm
 FIRM = 0.5  # a reading is worth showing if this share of its likely cells are sure ones
 SAME = 0.85  # the overlap from which two candidates are one reading of a click
+ONLY_A_HEAD = 1.5  # log-odds, against a reading. A click on a face means the person
 NEARLY = 0.7  # log-odds by which a reading may score less than the best, and still add to it
 ALIKE = 0.75  # and the overlap that it must have with the best
 GENEROUS = 0.8  # the quantile of their log-odds that counts. A limb that stays is worse than a wide hole
@@ -48,7 +50,7 @@ def first_selection(
     subjects, photograph = _seen(features)
     candidates = Candidates.at(look, look.points([click], INCLUDE)[0], subjects)
     cues = choice_cues(candidates, features, subjects, photograph)
-    scores = fitted.choice(cues)
+    scores = fitted.choice(cues) - ONLY_A_HEAD * _is_head(candidates, features)
     ranking = np.argsort(-scores, kind="stable")
     readings = [
         tidied(odds, candidates.click, is_one_piece=photograph < 0) for odds in candidates.odds[ranking]
@@ -73,6 +75,13 @@ def selection_within(scene: Scene, look: Look, features: Features, region: Mask)
     best = probes.fitted().outlined(outline_cues(candidates, features, subjects, photograph)).argmax()
     mask = outlined(scene, look.window, tidied(candidates.odds[best], candidates.click)) & region
     return Selection(mask if mask.any() else region, look.window)
+
+
+def _is_head(candidates: Candidates, features: Features) -> Mask:
+    """Whether each is little more than a head. Few of the probe's pictures were portraits, so it is told."""
+    is_head = probes.fitted().heads(patch_cues(features)) > 0
+    covers = np.array([cover(odds > 0, features.grid).ravel() for odds in candidates.odds])
+    return covers @ is_head > covers.sum(axis=1) / 2
 
 
 def _seen(features: Features) -> tuple[Array, float]:
