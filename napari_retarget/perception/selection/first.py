@@ -55,7 +55,7 @@ def first_selection(
     readings = [
         tidied(odds, candidates.click, is_one_piece=photograph < 0) for odds in candidates.odds[ranking]
     ]
-    readings[0] = _completed(readings, scores[ranking])
+    readings[0] = tidied(_completed(readings, scores[ranking]), candidates.click)
     odds = _stepped(readings, extent)
 
     is_ground = (odds > 0).mean() > SMALLEST_GROUND and fitted.ground(cues[ranking[0]]).item() > GROUND_ODDS

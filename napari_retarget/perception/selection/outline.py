@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse, spatial
 
-from ...core.boxes import Box, dilated
+from ...core.boxes import Box, dilated, pieces_of
 from ...core.libraries import ndimage, special
 from ...core.types import Array, Mask
 from ...mapping.scene import Scene
@@ -57,7 +57,18 @@ def outlined(scene: Scene, window: Box, odds: Array, wanted: Mask | None = None)
         ]
         found = prior[some] + is_free[some] * _evidence(sides, colours[some], cells[some])
     inside[rows, columns] = prior + is_free * _evidence(sides, colours, cells) > 0
+    if wanted is None:
+        _drop_crumbs(inside, (rows, columns), np.prod(shape) / odds.size)
     return mask
+
+
+def _drop_crumbs(mask: Mask, band: tuple[Array, Array], cell_area: float) -> None:
+    """Pixels of the object's colour that lie apart from it, and cover less than a cell, are not its own."""
+    box = tuple(slice(side.min(), side.max() + 1) for side in band)
+    pieces = pieces_of(mask[box])
+    own = pieces[band[0] - box[0].start, band[1] - box[1].start]
+    sizes = np.bincount(own)
+    mask[band] &= sizes[own] >= min(cell_area, sizes[1:].max(initial=0))
 
 
 def _nearness(cells: Mask) -> sparse.sparray:
