@@ -15,6 +15,10 @@ def bounds(mask: Mask) -> Box:
     return slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1)
 
 
+def holds(window: Box, pixel: tuple[int, int]) -> bool:
+    return all(side.start <= place < side.stop for side, place in zip(window, pixel, strict=True))
+
+
 def widened(window: Box, margin: int, shape: Shape) -> Box:
     rows, columns = (
         slice(max(0, side.start - margin), min(size, side.stop + margin))

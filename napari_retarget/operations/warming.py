@@ -114,11 +114,15 @@ def _replay() -> None:
 
 def _motion() -> None:
     from ..methods.shiftmap.options import ShiftMap
+    from ..motion.tracking.upsampling import upsampled
 
     frames = np.stack([_picture()[..., 0]] * 2)
     operations.resize_stack(frames, (SIDE, 99), "crop", importance="e1", solve="follow")
     resample_lines(_picture(), Mapping.scaling((SIDE, SIDE), (9, 9)).coordinates)
     operations.remove_stack(frames, _square(30, 90), ShiftMap(avoid_subjects=False))
+    upsampled(
+        _square(30, 90)[::2, ::2], _picture(float)[::2, ::2], _picture()
+    )  # for tracking in large frames
 
 
 def _other_dtypes() -> None:

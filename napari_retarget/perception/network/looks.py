@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.boxes import Box, bounds
+from ...core.boxes import Box, bounds, holds
 from ...core.machine import thread_count
 from ...core.progress import Progress, ReportingLock
 from ...core.types import Array, Mask, Shape
@@ -59,12 +59,9 @@ class Look(NamedTuple):
         """The cells of its masks."""
         return len(self.embedding.fine), len(self.embedding.fine)
 
-    def holds(self, pixel: Pixel) -> bool:
-        return all(side.start <= place < side.stop for side, place in zip(self.window, pixel, strict=True))
-
     def points(self, pixels: Sequence[Pixel], meaning: int) -> list[Point]:
         """Those of the picture's `pixels` that lie in the window, as a prompt."""
-        places = [(pixel - self.corner + 0.5) / self.shape for pixel in pixels if self.holds(pixel)]
+        places = [(pixel - self.corner + 0.5) / self.shape for pixel in pixels if holds(self.window, pixel)]
         return [Point(down, across, meaning) for down, across in places]
 
     def cover(self, mask: Mask) -> Array:

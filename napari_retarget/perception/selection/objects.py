@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.boxes import Box
+from ...core.boxes import Box, holds
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask
 from ...mapping.scene import Scene
@@ -17,8 +17,9 @@ from ..network.features import Features, features_of
 from ..network.looks import QUICK_SIDE, Look
 from ..network.sam import Sam
 from . import colour, grabcut
+from .closer import closer_window
 from .corrections import corrected
-from .first import Selection, closer_window, first_selection, selection_within
+from .first import Selection, first_selection, selection_within
 from .thin import traced
 
 REMEMBERED = 16  # selections, at a bit for each pixel
@@ -146,10 +147,7 @@ class _Selector:
             more = traced(self._scene, self._network, click, self._progress)
             if more is not None:
                 return earlier._replace(mask=earlier.mask | more)
-        is_in_view = all(
-            side.start <= place < side.stop for side, place in zip(earlier.window, click, strict=True)
-        )
-        look = self._look(earlier.window if is_in_view else self._scene.whole)
+        look = self._look(earlier.window if holds(earlier.window, click) else self._scene.whole)
         self._progress(1, "Correcting the outline")
         mask = corrected(self._scene, look, earlier.mask, prompt.include, prompt.exclude, click)
         return earlier._replace(mask=mask, window=look.window)

@@ -21,6 +21,7 @@ from ..controls.listening import later, listen
 from ..controls.marks_box import MarksBox
 from ..controls.mouse.dragging import Dragging, Gesture, Position, put_tools_down
 from ..controls.mouse.hovering import Hovering
+from ..controls.mouse.lifting import Lift, Lifted
 from ..controls.mouse.marking import Marking
 from ..controls.mouse.selecting import Selecting
 from ..controls.network_box import NetworkBox
@@ -111,6 +112,11 @@ class Panel(Dock):
     def grab(self, world: Position) -> Gesture | None:
         """The panel's own use for a press on the canvas."""
         return None
+
+    def lift(self, step_plane: StepPlane, world: Position, drop: Callable[[Lifted], None]) -> Lift:
+        """The drag of the object that is marked there, or else of the one that a click would take."""
+        objects, pick = self.marks.reader("object", step_plane), self.hovering.pick_at(world)
+        return Lift(self.runner, self.outputs, step_plane, objects, world, drop, pick)
 
     def takes_click(self, world: Position) -> bool:
         """Whether a click there is the panel's own, and so must not mark anything."""

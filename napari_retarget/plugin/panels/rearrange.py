@@ -124,15 +124,7 @@ class RearrangePanel(Panel):
             return self._grab_from_another_image(world)
         if (step_plane := self.history().plane_at(world)) is None:
             return None
-        return Lift(
-            self.runner,
-            self.outputs,
-            step_plane,
-            self.marks.reader("object", step_plane),
-            world,
-            self._drop,
-            self.hovering.pick_at(world),
-        )
+        return self.lift(step_plane, world, self._drop)
 
     def takes_click(self, world: Position) -> bool:
         return self._grab_handle(world) is not None

@@ -17,7 +17,7 @@ from ...methods.tear.details import TearDetails
 from ...methods.tear.objects import with_handles, with_scales
 from ...methods.tear.options import HANDLE_KINDS, Tear
 from ...operations import LiveTear
-from ...operations.pick import Pick
+from ...operations.pick import GRABCUT, NETWORK, Pick
 from ...operations.request import Request
 from ...operations.results import Preview
 from ...operations.running import Preparation
@@ -25,7 +25,7 @@ from ..controls.form import OptionsForm
 from ..controls.marks_box import BOX, CLICK, OUTLINE
 from ..controls.mouse.dragging import Gesture, Position, put_tools_down
 from ..controls.mouse.gestures import TearDrag
-from ..controls.mouse.lifting import Lift, Lifted
+from ..controls.mouse.lifting import Lifted
 from ..controls.mouse.marking import nearest_pixel
 from ..controls.size_box import SizeBox
 from ..history.carrying import carried_points
@@ -69,6 +69,9 @@ class TearPanel(Panel):
             "Find the object inside each shape. When off, the shape is the object."
         )
         self.form.layout().addRow("Rough outlines", self.outlines_are_rough)
+        self.by_grabcut = QCheckBox()
+        self.by_grabcut.setToolTip("Find the object inside each shape by colour, as the paper does.")
+        self.form.layout().addRow("By GrabCut", self.by_grabcut)
         self.handles, self.scales = QComboBox(), QLineEdit("1")
         self.handles.addItems(HANDLE_KINDS)
         self.handles.setToolTip("The handle of an object on which you have drawn none.")
@@ -107,11 +110,14 @@ class TearPanel(Panel):
         kind = self.handles.currentText()
         scales = self._scales()
         are_rough = self.outlines_are_rough.isChecked()
+        cutter = GRABCUT if self.by_grabcut.isChecked() else NETWORK
         last, marks = self._live, self.marks.fingerprint
 
         def request(progress: Progress) -> Request:
             drawn = objects.drawn_objects()
-            found: list[Any] = [Pick(frame=plane.time, region=mask) if are_rough else mask for mask in drawn]
+            found: list[Any] = [
+                Pick(frame=plane.time, region=mask, method=cutter) if are_rough else mask for mask in drawn
+            ]
             found += [one.mark for one in objects.painted_objects(progress)]
             if not found:
                 raise InputError("There is no object. Press Object, and click one.")
@@ -153,15 +159,7 @@ class TearPanel(Panel):
             request = partial(self._drag, live, self._good, step_plane.rgb)
             return TearDrag(step_plane.position, pressed, request, live)
         if is_new_object or (self.marks.role, self.marks.tool) == ("object", CLICK):
-            return Lift(
-                self.runner,
-                self.outputs,
-                step_plane,
-                self.marks.reader("object", step_plane),
-                world,
-                self._drop,
-                self.hovering.pick_at(world),
-            )
+            return self.lift(step_plane, world, self._drop)
         return None
 
     def _is_on_new_object(self, step_plane: StepPlane, point: Array) -> bool:

@@ -7,6 +7,7 @@ import pytest
 from skimage import data
 
 from napari_retarget.perception.network import download, features, looks, weights
+from napari_retarget.plugin.panels.remove import RemovePanel
 from napari_retarget.plugin.panels.seams import SeamPanel
 from napari_retarget.plugin.panels.warp import WarpPanel
 
@@ -80,6 +81,27 @@ def test_the_download_can_be_cancelled_and_taken_up_again(slow_download, open_pa
     qtbot.waitUntil(panel.network_box.isHidden, timeout=60_000)
     run(panel)
     assert panel.outputs.result_layer.metadata["retarget"]["perception"] == "network"
+
+
+def test_sam_is_fetched_by_the_first_click_which_can_be_cancelled(
+    monkeypatch, tmp_path, weights_files, open_panel, qtbot
+):
+    def fetch(model, path, progress, patient):
+        while True:
+            progress(0.25, f"{download.STAGE}, 39 of {model.megabytes} MB")
+            time.sleep(0.01)
+
+    monkeypatch.delenv(weights.VARIABLE, raising=False)
+    monkeypatch.setattr(weights.SAM, "_last", weights._Attempt(None))
+    monkeypatch.setattr(weights.SAM, "_path", lambda setting: tmp_path / download.FILE)
+    monkeypatch.setattr(download, "download", fetch)
+    panel = open_panel(RemovePanel)
+    qtbot.waitUntil(lambda: not panel.network_box.busy, timeout=60_000)
+    panel.selecting.click((200, 70), False)
+    qtbot.waitUntil(lambda: "39 of 156 MB" in panel.runner.message.text(), timeout=60_000)
+    panel.runner.cancel_button.click()
+    qtbot.waitUntil(lambda: not list(tmp_path.iterdir()))
+    assert (panel.runner.message.text(), panel.history().marks.all) == ("Cancelled.", [])
 
 
 def test_damaged_weights_give_a_notice_in_the_panel(monkeypatch, tmp_path, open_panel, qtbot):

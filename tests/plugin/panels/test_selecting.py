@@ -140,3 +140,14 @@ def test_an_outline_outlasts_its_own_drawing_and_goes_with_the_dock(window, prot
     window.window.remove_dock_widget(panel)
     mouse.settle()
     assert len(window.layers) == 1
+
+
+def test_the_tear_panel_cuts_out_by_grabcut_when_asked(window, run):
+    window.add_image(data.coins())
+    panel = dock(window, "Tearable warp")
+    panel.by_grabcut.setChecked(True)
+    press(panel.marks.tools["Outline"])
+    mouse.drag(window, (95, 175), (95, 235), (155, 235), (155, 175))
+    run(panel)
+    (thing,) = panel.history().recipe.requests[0].arguments["objects"]
+    assert thing.mask.method == "grabcut"
