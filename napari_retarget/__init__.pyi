@@ -13,6 +13,7 @@ from .methods.auto.details import Candidate as Candidate
 from .methods.auto.options import Auto as Auto
 from .methods.multiop.details import MultiOperatorDetails as MultiOperatorDetails
 from .methods.multiop.options import MultiOperator as MultiOperator
+from .methods.pad.options import Pad as Pad
 from .methods.plain.details import CropDetails as CropDetails
 from .methods.plain.options import Crop as Crop
 from .methods.plain.options import Scale as Scale

@@ -6,25 +6,27 @@ use, so that the command line can list the methods without loading any of them.
 
 from typing import NamedTuple
 
+TO_SUBJECTS = -1  # stands for a share of `cropping`: as far as leaves the subjects whole
+TO_MARGINS = -2  # and this: only the margins that hold little
+
 
 class Strategy(NamedTuple):
     """One way in which Auto tries a method.
 
     Attributes:
         name: For `Auto(candidate=name)`.
-        description: Completes the sentence "Chose …".
+        title: What it does, in plain words, such as "Crop, then stretch".
         cropping: The share of the change of proportions that a crop makes before the method runs.
         function: Takes a `Task` and returns an `Edit`. By default the method runs with its default options.
-        crops: Whether the method crops by itself. What crops is not tried when no side shrinks.
-        may_enlarge: Whether it is tried when a side grows.
+        is_scalable: Whether it lays the picture out alike at every size of the same proportions. If not,
+            it runs at the largest such size within the source, and its result is scaled.
     """
 
     name: str
-    description: str
+    title: str
     cropping: float = 0
     function: str | None = None
-    crops: bool = False
-    may_enlarge: bool = True
+    is_scalable: bool = False
 
 
 class Declaration(NamedTuple):

@@ -28,8 +28,8 @@ class Option:
     def accepts(self, value: Any) -> bool:
         if self.choices:
             return isinstance(value, str) and value in self.choices
-        if isinstance(self.default, bool):
-            return isinstance(value, bool)
+        if isinstance(self.default, bool | str):
+            return isinstance(value, type(self.default))
         kind = Integral if isinstance(self.default, int) else Real
         return isinstance(value, kind) and self.bounds[0] <= float(value) <= self.bounds[1]
 
@@ -39,6 +39,8 @@ class Option:
             return "one of " + ", ".join(self.choices)
         if isinstance(self.default, bool):
             return "True or False"
+        if isinstance(self.default, str):
+            return "text"
         kind = "a whole number" if isinstance(self.default, int) else "a number"
         return f"{kind} from {self.bounds[0]:g} to {self.bounds[1]:g}"
 
@@ -70,7 +72,7 @@ class Method:
 
     @classmethod
     def options(cls) -> Iterator[tuple[str, Option]]:
-        """The name and the declaration of each option that is a number, a choice or a switch."""
+        """The name and the declaration of each option that is a number, text, a choice or a switch."""
         for field in dataclasses.fields(cls):
             if "option" in field.metadata:
                 yield field.name, field.metadata["option"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.types import Array
-from .mapping import Mapping
+from .mapping import Mapping, picture_box
 from .mappings import Mappings
 from .stages import Framing, Shared
 from .steps import Resample
@@ -34,8 +34,8 @@ def keeps_grid(mapping: Mapping | Mappings) -> bool:
 def pixel_size_factors(mapping: Mapping | Mappings) -> Factors | None:
     """How many times as high and as wide a pixel has become; or None, if no one size holds everywhere.
 
-    One holds after a crop, an even scaling, a fill, a move or an expansion. Warps, seams and shift-maps
-    change the distances between things unevenly.
+    One holds after a crop, an even scaling, a fill, a move, an expansion or padding. Warps, seams and
+    shift-maps change the distances between things unevenly.
     """
     if isinstance(mapping, Mapping):
         return UNCHANGED if keeps_grid(mapping) else _even_factors(mapping)
@@ -94,9 +94,10 @@ def _inserts_seams(mapping: Mapping) -> bool:
 
 
 def _sampled(mapping: Mapping) -> tuple[Array, Array]:
-    """The places of a lattice of the result's pixels, and their places in the source. Each is (h, w, 2)."""
+    """A lattice of the result's pixels between any bands, and their sources. Each is (h, w, 2)."""
     rows, columns = (
-        np.linspace(0, side - 1, min(side, SAMPLES)).round().astype(int) for side in mapping.shape
+        np.linspace(side.start, side.stop - 1, min(side.stop - side.start, SAMPLES)).round().astype(int)
+        for side in picture_box(mapping)
     )
     places = np.dstack(np.meshgrid(rows, columns, indexing="ij"))
     return places, mapping.coordinates[np.ix_(rows, columns)].astype(np.float64)

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from ..core.archive import PathLike
+from ..core.boxes import Box, bounds
 from ..core.checks import checked_shape, real_array
 from ..core.errors import InputError
 from ..core.lazy import is_lazy, over_planes
 from ..core.progress import Progress, part, steady
-from ..core.types import AnyArray, Array, Shape
+from ..core.types import AnyArray, Array, Mask, Shape
 from ..numerics.kernels import frozen
 from .file import read_mapping, write_mapping
-from .geometry import area_change, to_output, to_source
+from .geometry import area_change, to_source
 from .render import gather
 from .sources import first_rows, rows_first, stacked_sources
-from .steps import Copy, Resample, Step, stacked_shape
+from .steps import Copy, Pad, Resample, Step, has_bands, points_after, stacked_shape
 
 MOST_COLOUR_CHANNELS = 4  # a last axis that is no longer than this is rendered in one pass
 
@@ -104,10 +105,10 @@ class Mapping:
         shape = checked_shape(shape)
         if shape == source_shape:
             return cls.identity(shape)
-        grid = np.empty((*shape, 2), np.float32)
-        grid[..., 0] = ((np.arange(shape[0]) + 0.5) * source_shape[0] / shape[0] - 0.5)[:, None]
-        grid[..., 1] = (np.arange(shape[1]) + 0.5) * source_shape[1] / shape[1] - 0.5
-        return cls.of(Resample(source_shape, grid, smooth=True))
+        rows, columns = (
+            (np.arange(new) + 0.5) * old / new - 0.5 for old, new in zip(source_shape, shape, strict=True)
+        )
+        return cls.of(Resample.of_lines(source_shape, rows, columns))
 
     @classmethod
     def from_coordinates(cls, coordinates: Any, *source_shapes: Shape, source_index: Any = 0) -> "Mapping":
@@ -189,6 +190,23 @@ class Mapping:
         return frozen(nearest[..., 0].clip(0, height - 1) * width + nearest[..., 1].clip(0, width - 1))
 
     @cached_property
+    def padded(self) -> Mask:
+        """(height, width) bool: the bands that padding or Auto's expansion has put beside the picture.
+
+        They show a blurred or a mirrored copy of it, or a colour. Labels are 0 there, and no point lands
+        there. Their `coordinates` are those of the copy, and for a colour those that a blur would have.
+        """
+        bands = None
+        for step in self.steps:
+            if isinstance(step, Pad):
+                widths = [step.widths if axis == step.axis else (0, 0) for axis in (0, 1)]
+                earlier = np.zeros(step.source_shape, bool) if bands is None else bands
+                bands = np.pad(earlier, widths, constant_values=True)
+            elif bands is not None:
+                bands = Mapping.of(step).apply_labels(bands)
+        return np.broadcast_to(False, self.shape) if bands is None else frozen(bands)
+
+    @cached_property
     def area_change(self) -> Array:
         """(height, width) float32: the local magnification of area around each output pixel.
 
@@ -249,6 +267,8 @@ class Mapping:
     def apply_labels(self, labels: AnyArray, axes: tuple[int, int] = (0, 1)) -> Array:
         """Replay the edit on labels or a mask. Each pixel takes the nearest value, so none is invented.
 
+        Where the result is `padded`, the value is 0.
+
         Args:
             labels: An array of any real dtype, with `source_shape` along `axes`. A mapping with several
                 sources takes a list of arrays.
@@ -269,6 +289,8 @@ class Mapping:
             return self._lazily(partial(self.apply_labels, axes=axes), labels, axes, False)
         planes = self._rows_first(labels, axes)
         pixels = gather(planes.reshape(*planes.shape[:2], -1), self.nearest)
+        if has_bands(self.steps):
+            pixels[self.padded] = 0
         return np.moveaxis(pixels.reshape(self.shape + planes.shape[2:]), (0, 1), axes)
 
     def apply_points(self, points: Any, source: int = 0) -> Array:
@@ -300,9 +322,7 @@ class Mapping:
         inside = (found >= -0.5) & (found <= np.subtract(self.source_shapes[source], 0.5))
         found[~inside.all(axis=1)] = np.nan
         found[:, 0] += first_rows(self.source_shapes)[source]
-        for step in self.steps:
-            found = to_output(step.grid, step.smooth, step.source_shape, found)
-        return found
+        return points_after(self.steps, found)
 
     def then(self, later: "Mapping") -> "Mapping":
         """Chain this edit and a later one.
@@ -403,3 +423,10 @@ class Mapping:
         if len(self.source_shapes) == 1:
             return rows_first(image, axes, self.source_shape)
         return stacked_sources(image, axes, self.source_shapes)
+
+
+def picture_box(mapping: Mapping) -> Box:
+    """The part of the output that lies between its bands. Without bands, or without a picture, it is all."""
+    if has_bands(mapping.steps) and not mapping.padded.all():
+        return bounds(~mapping.padded)
+    return slice(0, mapping.shape[0]), slice(0, mapping.shape[1])

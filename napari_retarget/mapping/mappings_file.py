@@ -15,7 +15,7 @@ from .mapping import Mapping
 from .stages import Borrowing, Framing, Shared, Stage
 
 KIND = "mappings"
-VERSION = 1
+VERSION = 2
 MOST_FRAMES = 10**7
 STAGE_NAMES = {Shared: "shared", Framing: "framing", Borrowing: "borrowing"}
 

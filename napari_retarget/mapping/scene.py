@@ -13,6 +13,7 @@ from ..numerics.reduce import block_means, labels_at, reduced_image
 from .mapping import Mapping
 
 SUBJECT = 0.5  # the importance above which a pixel counts as part of a subject
+MAIN_WORTH = 0.08
 
 
 class Parts(NamedTuple):
@@ -26,6 +27,10 @@ class Parts(NamedTuple):
         """Of the heads, or of the lettering."""
         is_wanted = np.r_[False, np.equal(self.are_heads, heads)]  # by label
         return is_wanted[self.labels]
+
+    def main(self) -> Array:
+        """By label, whether a part is one that a viewer would miss, unlike a head in a distant crowd."""
+        return np.r_[False, np.greater_equal(self.worths, MAIN_WORTH)]
 
     @staticmethod
     def cost_of_cutting(worth: float) -> float:
@@ -92,6 +97,21 @@ class Scene:
             remove=carried(self.remove),
             importance=None if self.importance is None else mapping.apply(self.importance),
             parts=parts,
+        )
+
+    def within(self, box: Box) -> "Scene":
+        """The scene as a crop to `box` leaves it. Its arrays are views."""
+
+        def marked(mask: Mask | None) -> Mask | None:
+            return mask[box] if mask is not None and mask[box].any() else None
+
+        return replace(
+            self,
+            image=self.image[box],
+            protect=marked(self.protect),
+            remove=marked(self.remove),
+            importance=None if self.importance is None else self.importance[box],
+            parts=self.parts and self.parts._replace(labels=self.parts.labels[box]),
         )
 
     def reduced(self, shape: Shape) -> "Scene":

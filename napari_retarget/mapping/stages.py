@@ -61,9 +61,7 @@ class Framing(_WithinFrames):
         if _is_crop(rows) and _is_crop(columns):
             index = rows.astype(np.int32)[:, None] * self.source_shape[1] + columns.astype(np.int32)
             return Mapping.of(Copy(self.source_shape, index))
-        grid = np.empty((*self.shape, 2), np.float32)
-        grid[..., 0], grid[..., 1] = rows[:, None], columns
-        return Mapping.of(Resample(self.source_shape, grid, smooth=True))
+        return Mapping.of(Resample.of_lines(self.source_shape, rows, columns))
 
     def render(self, read: Frames, alpha: bool, is_labels: bool, time: int) -> Array:
         mapping, frame = self.mapping(time), read(time)

@@ -1,4 +1,4 @@
-"""The two kinds of step that a `Mapping` is a chain of."""
+"""The three kinds of step that a `Mapping` is a chain of."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ import numpy as np
 
 from ..core.progress import Progress
 from ..core.types import Array, Shape
+from .backdrops import Backdrop, Band
+from .geometry import to_output
 from .render import average, gather, resample
 
 
@@ -48,6 +50,13 @@ class Resample:
     grid: Array  # (h, w, 2) float32
     smooth: bool
 
+    @classmethod
+    def of_lines(cls, source_shape: Shape, rows: Array, columns: Array) -> "Resample":
+        """The warp that shows these source `rows` and `columns`, so that all of them stay straight."""
+        grid = np.empty((len(rows), len(columns), 2), np.float32)
+        grid[..., 0], grid[..., 1] = rows[:, None], columns
+        return cls(source_shape, grid, smooth=True)
+
     @property
     def shape(self) -> Shape:
         return self.grid.shape[0], self.grid.shape[1]
@@ -58,7 +67,65 @@ class Resample:
         return average(pixels, self.grid, alpha)
 
 
-Step: TypeAlias = Copy | Resample
+@dataclass(frozen=True, eq=False)
+class Pad:
+    """The picture as it is, between two bands. They are for the eye alone: no label or point lies in them."""
+
+    source_shape: Shape
+    axis: int  # the one that grows
+    widths: tuple[int, int]  # of the bands before and after the picture
+    backdrop: Backdrop
+    smooth: ClassVar[bool] = True
+
+    @property
+    def shape(self) -> Shape:
+        height, width = self.source_shape
+        return (height, width + sum(self.widths)) if self.axis else (height + sum(self.widths), width)
+
+    @property
+    def corner(self) -> tuple[int, int]:
+        """Where the picture starts."""
+        return (0, self.widths[0]) if self.axis else (self.widths[0], 0)
+
+    @property
+    def grid(self) -> Array:
+        length, breadth = self.source_shape[self.axis], self.source_shape[1 - self.axis]
+
+        def coordinates(rows: Array, columns: Array) -> Array:
+            return np.dstack(np.meshgrid(rows.astype(np.float32), columns.astype(np.float32), indexing="ij"))
+
+        before, after = (coordinates(*self.backdrop.lines((length, breadth), band)) for band in self._bands)
+        after[..., 0] = length - 1 - after[..., 0]
+        grid = np.vstack([before, coordinates(np.arange(length), np.arange(breadth)), after[::-1]])
+        return np.ascontiguousarray(grid.swapaxes(0, 1)[..., ::-1]) if self.axis else grid
+
+    def render(self, pixels: Array, alpha: bool, progress: Progress) -> Array:
+        upright = pixels.swapaxes(0, self.axis)
+        before = self.backdrop.render(upright, alpha, self._bands[0])
+        after = self.backdrop.render(upright[::-1], alpha, self._bands[1])[::-1]
+        parts = [part.swapaxes(0, self.axis) for part in (before, upright, after)]
+        return np.ascontiguousarray(np.concatenate(parts, self.axis, dtype=pixels.dtype))
+
+    @property
+    def _bands(self) -> list[Band]:
+        return [Band(width, self.shape[self.axis], side) for side, width in enumerate(self.widths)]
+
+
+Step: TypeAlias = Copy | Resample | Pad
+
+
+def points_after(steps: Sequence[Step], points: Array) -> Array:
+    """Where source `points` (N, 2) end up; NaN for those that are not shown."""
+    for step in steps:
+        if isinstance(step, Pad):
+            points = points + step.corner
+        else:
+            points = to_output(step.grid, step.smooth, step.source_shape, points)
+    return points
+
+
+def has_bands(steps: Sequence[Step]) -> bool:
+    return any(isinstance(step, Pad) for step in steps)
 
 
 def stacked_shape(shapes: Sequence[Shape]) -> Shape:

@@ -13,4 +13,5 @@ METHODS = [
     "seams.Seams",
     "shiftmap.ShiftMap",
     "tear.Tear",
+    "pad.Pad",
 ]

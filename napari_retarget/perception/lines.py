@@ -13,11 +13,12 @@ from ..core.libraries import skimage
 from ..core.types import Array, Shape
 from ..mapping.scene import Scene
 from ..numerics.reduce import reduced_levels
+from .segments import straight_edges
 
 SEARCH_PIXELS = 120_000
-SHORTEST_FOUND = 0.15  # of the diagonal
-MOST_FOUND = 12
-SAME_LINE = 4  # pixels of the reduced image
+SHORTEST_FOUND = 0.08  # of the longer side
+MOST_HELD = 24  # by a free mesh, whose solver slows with each
+SAME_LINE = 3  # pixels of the reduced image
 
 
 def drawn(polylines: Sequence[Sequence[tuple[float, float]]], shape: Shape, shortest: float) -> list[Array]:
@@ -53,23 +54,24 @@ def _clipped(ends: Array, shape: Shape) -> Array | None:
     return ends[0] + np.outer([enters, leaves], direction) if enters < leaves and direction.any() else None
 
 
-def detect(scene: Scene) -> list[Array]:
-    """The longest straight edges, by the probabilistic Hough transform."""
+def detect(scene: Scene, most: int = MOST_HELD) -> list[Array]:
+    """The longest straight edges, longest first."""
     grey = reduced_levels(scene.image, scene.alpha, SEARCH_PIXELS).mean(axis=2)
-    edges = skimage.feature.canny(grey, 1.5, mode="nearest")
-    length = max(8, int(SHORTEST_FOUND * np.hypot(*grey.shape)))
-    found = skimage.transform.probabilistic_hough_line(
-        edges, 10, length, 3, np.linspace(0, np.pi, 360, endpoint=False), rng=0
-    )
-    segments = [np.array(ends, float)[:, ::-1] for ends in found]  # scikit-image gives (column, row)
     kept: list[Array] = []
-    for ends in sorted(segments, key=_length, reverse=True):
-        if len(kept) < MOST_FOUND and not any(_lies_on(ends, longer) for longer in kept):
+    for ends in sorted(
+        straight_edges(grey, max(8, SHORTEST_FOUND * max(grey.shape))), key=_length, reverse=True
+    ):
+        if len(kept) < most and not (kept and _lies_on_any(ends, np.array(kept))):
             kept.append(ends)
-    return [(ends + 0.5) * np.divide(scene.shape, grey.shape) for ends in kept]
+    return [
+        (ends.clip(0, np.subtract(grey.shape, 1)) + 0.5) * np.divide(scene.shape, grey.shape) for ends in kept
+    ]
 
 
-def _lies_on(ends: Array, longer: Array) -> bool:
-    direction = longer[1] - longer[0]
-    shares = ((ends - longer[0]) @ direction / (direction @ direction)).clip(0, 1)
-    return bool(np.hypot(*(ends - longer[0] - np.outer(shares, direction)).T).max() < SAME_LINE)
+def _lies_on_any(ends: Array, longer: Array) -> bool:
+    """`longer` is (N, 2, 2)."""
+    directions = longer[:, 1:] - longer[:, :1]
+    offsets = ends - longer[:, :1]
+    shares = (offsets * directions).sum(axis=2, keepdims=True) / (directions**2).sum(axis=2, keepdims=True)
+    distances = np.linalg.norm(offsets - shares.clip(0, 1) * directions, axis=2)
+    return bool((distances.max(axis=1) < SAME_LINE).any())

@@ -11,6 +11,7 @@ from ...core.types import Array, Shape
 from ...mapping.mapping import Mapping
 from ...numerics.reduce import stretched
 from .damage import Damage
+from .faults import blemishes_of, faults_of
 from .survey import Survey
 
 # Each key names a method of `Damage`. benchmarks/votes.py fits the weights to people's votes.
@@ -20,10 +21,14 @@ WEIGHTS = {
     "shapes_distorted": 1.2,
     "sizes_uneven": 1.7,
     "symmetry_broken": 2.05,
+    "off_centre": 2.0,
+    "subjects": 0.05,
     "faces": 0.25,
     "lettering": 0.25,
     "edges_broken": 0.1,
     "lines_bent": 0.1,
+    "smeared": 0.5,
+    "padded": 0.2,
 }
 FULL_DAMAGE = 4.0  # the weighted damage, if all of the image had it, at which the map reaches 1
 
@@ -35,9 +40,12 @@ class Assessment:
     Attributes:
         score: From 0 to 1, where 1 is an unchanged image. It compares only results of the same source.
         parts: What each kind of damage costs, from 0 upwards. The score is exp(−their sum). The keys are
-            "content_lost", "subject_cut", "shapes_distorted", "sizes_uneven", "symmetry_broken", "faces",
-            "lettering", "edges_broken" and "lines_bent".
+            "content_lost", "subject_cut", "shapes_distorted", "sizes_uneven", "symmetry_broken", "off_centre",
+            "subjects", "faces", "lettering", "edges_broken", "lines_bent", "smeared" and "padded".
         perception: What found the subjects, as in `Result`.
+        faults: What would keep the result from being published: any of "cuts a head", "leaves out a head",
+            "squeezes a head", "cuts lettering", "smears" and "bends lines".
+        blemishes: What might do so: "cuts the subject" and "squeezes the subject".
 
     Example:
         >>> image = data.coffee()[::2, ::2]
@@ -53,6 +61,8 @@ class Assessment:
     _map: Array
     _shape: Shape
     perception: str | None = None
+    faults: tuple[str, ...] = ()
+    blemishes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, survey: Survey, mapping: Mapping) -> "Assessment":
@@ -74,6 +84,8 @@ class Assessment:
             np.sum(list(maps.values()), axis=0),
             survey.source_shape,
             survey.perception,
+            faults_of(damage),
+            blemishes_of(damage),
         )
 
     @cached_property

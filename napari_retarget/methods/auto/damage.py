@@ -1,13 +1,16 @@
 """The kinds of damage that a mapping does. Each is a map on the survey, whose sum is its amount."""
 
+import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.boxes import bounds
 from ...core.libraries import ndimage
-from ...core.types import Array, Shape
-from ...mapping.mapping import Mapping
+from ...core.types import Array, Mask, Shape
+from ...mapping.mapping import Mapping, picture_box
+from ...mapping.scene import SUBJECT, Parts
 from .survey import Survey
 
 # Lengths are in pixels of the survey.
@@ -16,23 +19,49 @@ LOST_RAMP = 2.0  # this much further, it is wholly lost
 LONGEST_STEP = 4.0  # a longer step through the source is a cut, and counts as this
 STRETCH_SIGMA = 4.0  # the scale at which stretch is measured
 DIRECTION_SIGMA = 8.0  # the scale at which an edge's direction is measured
-ROUNDING_BEND = 0.5  # how far rounding alone bends a line
+ROUNDING_BEND = 0.15  # how far rounding alone bends a line
+VISIBLE_BEND = 0.01  # of a line's length
+LINE_SAMPLES = 24
+SAME_PROPORTIONS = 1.02
+UNSEEN_STRETCH = 1.25  # nobody notices so little in a background
 SHRINKING_COST = 0.2  # the cost of losing area by scaling, as a share of that of losing it outright
 # A head or a word is wholly cut once both what is lost and what is kept of it reach this area,
 # as a share of the square of its thickness.
 CUT_AREA = 0.1
 
 
+class HarmedPart(NamedTuple):
+    """A head or a word, and what is done to it."""
+
+    mask: Mask
+    worth: float
+    is_head: bool
+    is_main: bool
+    lost: float  # the share that is gone
+    cut: float  # from 0, if it is kept or left out whole, to 1
+    distortion: float  # the mean log of the change of its proportions
+
+
 class Damage:
     """The result is sampled so that an even scaling, as for a thumbnail, counts as no change.
 
-    A sample is a pixel of the result at that size. Arrays are either on the samples or on the survey.
+    A sample is a pixel of the result at that size, between any bands. Arrays are either on the samples or
+    on the survey.
     """
 
     def __init__(self, survey: Survey, mapping: Mapping) -> None:
         self._survey = survey
         self._importance = _shares(survey.importance)
+        self._subjects = _shares(survey.subjects > SUBJECT)
         rows, columns = _sampled_coordinates(mapping, survey.shape)
+        ratios = np.divide(mapping.shape, mapping.source_shape)
+        self._shortened_axis = (
+            int(ratios.argmin()) if ratios.max() > SAME_PROPORTIONS * ratios.min() else None
+        )
+        self._coordinates = np.dstack([rows, columns])
+        self._band_share = 1 - math.prod(side.stop - side.start for side in picture_box(mapping)) / math.prod(
+            mapping.shape
+        )
         # On the samples: the survey's pixel that each shows, and the mapping's derivatives there.
         self._shown = _nearest_index(rows, survey.shape[0]), _nearest_index(columns, survey.shape[1])
         self._jacobians = _jacobians(rows, columns)
@@ -70,6 +99,10 @@ class Damage:
         mean = (weights * log_scale).sum()
         return self._on_survey(weights * abs(log_scale - mean))
 
+    def subjects(self) -> Array:
+        """What is lost of the subjects alone, and how they are squeezed, which counts double."""
+        return self._subjects * (self._lost + 2 * self._distortion)
+
     def faces(self) -> Array:
         """What is done to heads, and the squeezing of the bodies that they are on."""
         parts = self._survey.parts
@@ -88,6 +121,14 @@ class Damage:
             offsets += symmetry * abs(places + np.flip(places, axis) - 1)
         return self._on_survey(offsets / offsets.size)
 
+    def off_centre(self) -> Array:
+        """How far a product on a plain ground is from the middle of the side that has become shorter."""
+        is_subject = self._subjects[self._shown] > 0
+        if not self._survey.is_on_plain_ground or self._shortened_axis is None or not is_subject.any():
+            return np.zeros(self._survey.shape)
+        span = bounds(is_subject)[self._shortened_axis]
+        return self._subjects * abs((span.start + span.stop) / is_subject.shape[self._shortened_axis] - 1) / 2
+
     def edges_broken(self) -> Array:
         """How far a step along an edge's general direction leaves that edge in the source."""
         survey = self._survey
@@ -100,36 +141,92 @@ class Damage:
         return self._on_survey(_shares(visibility[self._shown]) * offsets.clip(max=LONGEST_STEP))
 
     def lines_bent(self) -> Array:
-        """How far the long straight lines stray from straight, in pixels of the survey."""
-        shape = self._survey.shape
-        bends = np.zeros(shape)
-        total_length = float(max(shape))  # This start keeps a few short lines from counting in full.
-        for start, end in self._survey.lines:
-            length = round(np.hypot(*(end - start)))
-            total_length += length
-            points = np.rint(np.linspace(start, end, length)).astype(int).clip(0, np.subtract(shape, 1))
-            kept = points[self._lost[tuple(points.T)] < 0.5]
-            if len(kept) > 2:
-                pixels = tuple(kept.T)
-                in_result = np.column_stack(np.unravel_index(self._sample[pixels], self._jacobians.shape[:2]))
-                bends[pixels] += (_distances_from_best_line(in_result) - ROUNDING_BEND).clip(0)
-        return bends / total_length
+        """How far the straight lines stray from straight, in pixels of the survey."""
+        pixels, bends, _ = self._lines
+        steps = np.linalg.norm(np.diff(self._survey.lines, axis=1), axis=2) / LINE_SAMPLES
+        total_length = max(self._survey.shape) + LINE_SAMPLES * steps.sum()  # a few short lines count less
+        amounts = np.zeros(self._survey.shape)
+        np.add.at(amounts, pixels, (bends - ROUNDING_BEND).clip(0) * steps / total_length)
+        return amounts
+
+    def smeared(self) -> Array:
+        """Texture that is stretched one way, wherever it is, by the share of the result that it fills."""
+        most, least = self._stretches
+        excess = np.log(most / least / UNSEEN_STRETCH).clip(0, 2)
+        return self._on_survey(self._survey.visibility[self._shown] * excess**2 / excess.size)
+
+    def padded(self) -> Array:
+        """The share of the result that is bands. It is spread evenly."""
+        return np.full(self._survey.shape, self._band_share / math.prod(self._survey.shape))
+
+    def share_stretched(self, limit: float) -> float:
+        """The share of the result that is stretched over `limit` times as much one way as the other."""
+        most, least = self._stretches
+        return float((most > limit * least).mean())
+
+    def share_bent(self) -> float:
+        """The share of the lines that are visibly bent, by their length in the result."""
+        _, bends, lengths = self._lines
+        is_bent = bends.max(axis=1) > np.maximum(ROUNDING_BEND, VISIBLE_BEND * lengths)
+        return float(_shares(lengths)[is_bent].sum())
+
+    def to_subjects(self) -> tuple[float, float]:
+        """The share of the subjects that is gone, and the mean log of the change of their proportions."""
+        return float((self._subjects * self._lost).sum()), float((self._subjects * self._distortion).sum())
+
+    @cached_property
+    def parts(self) -> list[HarmedPart]:
+        parts = self._survey.parts
+        if parts is None:
+            return []
+        harmed = []
+        for label, (worth, is_head) in enumerate(zip(parts.worths, parts.are_heads, strict=True), 1):
+            if (mask := parts.labels == label).any():
+                lost = self._lost[mask]
+                thickness = min(side.stop - side.start for side in bounds(mask))
+                smaller_piece = min(lost.sum(), (1 - lost).sum())
+                cut = min(1, smaller_piece / (CUT_AREA * thickness**2))
+                distortion = self._distortion[mask].mean()
+                harmed.append(
+                    HarmedPart(mask, worth, is_head, parts.main()[label], lost.mean(), cut, distortion)
+                )
+        return harmed
 
     def _parts_harmed(self, heads: bool) -> Array:
         """A part's worth for what is lost of it, and the cost of cutting it if it is cut or out of shape."""
         harm = np.zeros(self._survey.shape)
-        parts = self._survey.parts
-        if parts is None:
-            return harm
-        for label, (worth, is_head) in enumerate(zip(parts.worths, parts.are_heads, strict=True), 1):
-            if is_head == heads and (part := parts.labels == label).any():
-                lost = self._lost[part]
-                thickness = min(side.stop - side.start for side in bounds(part))
-                smaller_piece = min(lost.sum(), (1 - lost).sum())
-                cut = min(1, smaller_piece / (CUT_AREA * thickness**2))
-                cost = worth * lost + parts.cost_of_cutting(worth) * (cut + self._distortion[part])
-                harm[part] = cost / part.sum()
+        for part in self.parts:
+            if part.is_head == heads:
+                cost = part.worth * part.lost + Parts.cost_of_cutting(part.worth) * (
+                    part.cut + part.distortion
+                )
+                harm[part.mask] = cost / part.mask.sum()
         return harm
+
+    @cached_property
+    def _lines(self) -> tuple[tuple[Array, Array], Array, Array]:
+        """For (N, samples) points on the lines: their pixels, and their distances from their line's chord in
+        the result. And for each line, the length of that chord.
+        """
+        ends = self._survey.lines
+        points = np.linspace(ends[:, 0], ends[:, 1], LINE_SAMPLES, axis=1)
+        height, width = self._survey.shape
+        pixels = _nearest_index(points[..., 0], height), _nearest_index(points[..., 1], width)
+        is_kept = self._lost[pixels] == 0
+
+        # Follow the mapping's slope from the nearest sample, because a bend may be less than a pixel.
+        samples = np.unravel_index(self._sample[pixels], self._jacobians.shape[:2])
+        offsets = (points - self._coordinates[samples])[..., None]
+        slopes = self._jacobians[samples]
+        slopes[abs(np.linalg.det(slopes)) < 1e-3] = np.eye(2)
+        places = np.stack(samples, axis=2) + np.linalg.solve(slopes, offsets)[..., 0]
+
+        lines = np.arange(len(ends))
+        first = places[lines, is_kept.argmax(axis=1)]
+        chords = places[lines, -1 - is_kept[:, ::-1].argmax(axis=1)] - first
+        lengths = np.hypot(*chords.T) * (is_kept.mean(axis=1) > 1 / 4)
+        normals = chords[:, ::-1] * (1, -1) / np.where(lengths > 0, lengths, np.inf)[:, None]
+        return pixels, abs(((places - first[:, None]) * normals[:, None]).sum(axis=2)) * is_kept, lengths
 
     @cached_property
     def _stretches(self) -> tuple[Array, Array]:
@@ -160,10 +257,11 @@ def _sampled_coordinates(mapping: Mapping, survey_shape: Shape) -> tuple[Array, 
     """The row and the column of the survey that each sample shows."""
     zoom = np.divide(survey_shape, mapping.source_shape)
     ratios = np.divide(mapping.shape, mapping.source_shape)
-    size = np.rint(mapping.shape * zoom / ratios.max()).clip(1).astype(int)
-    places = Mapping.scaling(mapping.shape, tuple(size)).coordinates.transpose(2, 0, 1)
-    coordinates = mapping.coordinates
-    if (size > mapping.shape).any():  # Then some places lie beyond the outermost pixels' centres.
+    coordinates = mapping.coordinates[picture_box(mapping)]
+    shape = len(coordinates), coordinates.shape[1]
+    size = np.rint(shape * zoom / ratios.max()).clip(1).astype(int)
+    places = Mapping.scaling(shape, tuple(size)).coordinates.transpose(2, 0, 1)
+    if (size > shape).any():  # Then some places lie beyond the outermost pixels' centres.
         coordinates = np.pad(coordinates, [(1, 1), (1, 1), (0, 0)], "reflect", reflect_type="odd")
         places = places + 1
 
@@ -192,12 +290,6 @@ def _jacobians(rows: Array, columns: Array) -> Array:
 def _along(normals: Array, jacobians: Array) -> Array:
     """(h, w, result axis): how fast a step in the result crosses the source's edge, whose normal is given."""
     return normals[..., :1] * jacobians[:, :, 0] + normals[..., 1:] * jacobians[:, :, 1]
-
-
-def _distances_from_best_line(points: Array) -> Array:
-    centred = points - points.mean(axis=0)
-    _, directions = np.linalg.eigh(centred.T @ centred)
-    return abs(centred @ directions[:, 0])
 
 
 def _shares(weights: Array) -> Array:

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from ...core.types import Array
 from ...mapping.edit import Details
+from ..plain.details import CropDetails
 from .assessment import Assessment
 
-# Voters forgive a cut head or word in a stranger's picture, but its owner does not.
-STRICT_PARTS = ("faces", "lettering")
+# Voters forgive a cut subject, head or word in a stranger's picture, but its owner does not.
+STRICT_PARTS = ("subjects", "faces", "lettering")
 STRICTNESS = 10  # the factor by which Auto raises the costs of those parts
+LAST_RESORT = "pad"  # the candidate that wins only if all others have a fault
 
 
 class Candidate(NamedTuple):
@@ -17,11 +19,13 @@ class Candidate(NamedTuple):
 
     Attributes:
         name: Its short name. `Auto(candidate=name)` runs it at full size.
-        description: What it does, in a few words.
+        description: What it does, as a plain title, such as "Crop, then stretch the background".
         thumbnail: Its result at reduced size, with the image's channels and dtype.
         assessment: Its score, and the damage that it does.
         warnings: What went wrong, such as harm to a protected region. A candidate with any warning
             ranks below all those with none.
+        window: The part of the source that it shows, as a `CropDetails`. `Auto(name, window=...)` runs it
+            on another.
 
     Example:
         >>> image = data.coffee()[::4, ::4]
@@ -35,10 +39,11 @@ class Candidate(NamedTuple):
     thumbnail: Array
     assessment: Assessment
     warnings: tuple[str, ...]
+    window: CropDetails
 
     @property
     def costs(self) -> dict[str, float]:
-        """`assessment.parts`, with harm to faces and lettering counted ten times. The least sum wins."""
+        """`assessment.parts`, with harm to subjects, faces and lettering counted ten times."""
         parts = self.assessment.parts
         return parts | {name: STRICTNESS * parts[name] for name in STRICT_PARTS}
 
@@ -66,17 +71,29 @@ class AutoDetails(Details):
         """The candidate that made the result, which is the first of `candidates`."""
         return self.candidates[0]
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Why the result deserves a look before it is published, such as "cuts a head". It is often empty."""
+        padded = ("is padded",) if self.chosen.name == LAST_RESORT else ()
+        return padded + self.chosen.assessment.faults + self.chosen.assessment.blemishes
+
     def __str__(self) -> str:
-        best = self.chosen
-        text = f"Chose {best.description}, which scores {best.assessment.score:.2f}"
-        if len(self.candidates) == 1:
+        best, *others = self.candidates
+        text = f"Chose “{best.description}”, which scores {best.assessment.score:.2f}"
+        if not others:
             return text
-        second = self.candidates[1]
+        second = others[0]
         if second.warnings and not best.warnings:
             reason = "harms what is protected"
+        elif second.assessment.faults and not best.assessment.faults:
+            reason = " and ".join(second.assessment.faults)
+        elif second.name == LAST_RESORT:
+            return f"{text}. Every other way has a fault, or needs bands"
         else:
             worst_part = max(second.costs, key=lambda name: second.costs[name] - best.costs[name])
             reason = f"does worse on {worst_part.replace('_', ' ')}"
+        if best.name == LAST_RESORT:
+            return f"The picture is padded, because no other way is free of faults. The next best, “{second.description}”, {reason}"
         return (
-            f"{text}. Next is {second.description}, which scores {second.assessment.score:.2f} and {reason}"
+            f"{text}. Next is “{second.description}”, which scores {second.assessment.score:.2f} and {reason}"
         )

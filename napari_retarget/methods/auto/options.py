@@ -1,9 +1,13 @@
 """The options of the automatic choice."""
 
+import operator
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from ...core.declaration import Declaration
-from ...core.options import Method, option
+from ...core.errors import InputError
+from ...core.options import Method, free_option, option
 from ..listed import STRATEGIES
 
 BEST = "best"
@@ -27,4 +31,23 @@ class Auto(Method):
     candidate: str = option(BEST, "Use this candidate, whatever its score.", choices=(BEST, *STRATEGIES))
     blend: bool = option(
         True, "Smooth over the stitches. When off, every pixel comes from one place in the input."
+    )
+    window: Any = free_option(
+        None,
+        "The (top, left, height, width) to crop to, in place of the window that a candidate would choose.",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.window is not None:
+            object.__setattr__(self, "window", _checked_window(self.window))
+
+
+def _checked_window(window: Any) -> tuple[int, ...]:
+    with suppress(TypeError):
+        numbers = tuple(map(operator.index, window))
+        if len(numbers) == 4 and min(numbers[:2]) >= 0 and min(numbers[2:]) >= 1:
+            return numbers
+    raise InputError(
+        f"The option window is {window!r}. Expected (top, left, height, width), in whole pixels."
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.errors import Cancelled, InputError
 from ...core.progress import Progress, part
+from ...core.sizes import fit_aspect
 from ...core.threads import on_threads
 from ...core.types import Shape
 from ...fill import fill
@@ -15,24 +16,32 @@ from ...mapping.scene import Scene
 from ...numerics.reduce import shape_within
 from ...stitching.options import StitchOptions
 from ..listed import STRATEGIES
-from ..task import Task
+from ..plain.crop import PROTECTION_CUT, cuts_protected
+from ..plain.details import CropDetails
+from ..task import Task, Unsuited
 from . import strategies as strategies
 from .assessment import Assessment
-from .details import AutoDetails, Candidate
+from .details import LAST_RESORT, AutoDetails, Candidate
+from .framing import Framing, at_size
 from .options import BEST, Auto
 from .survey import Survey
 
 TRIAL_PIXELS = 50_000
 TRIAL_PROGRESS = 0.6  # the share of the progress bar that the trials take
+# A method that is solved anew at full size may not do there as it did in its trial, so it must win clearly.
+STITCHING_COST = 0.08
 
 
 class _Trial(NamedTuple):
     candidate: Candidate
     edit: Edit  # at reduced size
 
-    def rank(self) -> tuple[bool, float]:
-        """Those that keep the marks come first, and then the lower costs."""
-        return bool(self.candidate.warnings), sum(self.candidate.costs.values())
+    def rank(self) -> tuple[bool, bool, bool, float]:
+        """Those that keep the marks come first, then those without faults, and then the lower costs."""
+        one = self.candidate
+        _, strategy = STRATEGIES[one.name]
+        cost = sum(one.costs.values()) + (0 if strategy.is_scalable else STITCHING_COST)
+        return bool(one.warnings), bool(one.assessment.faults), one.name == LAST_RESORT, cost
 
 
 def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edit:
@@ -40,10 +49,11 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
     progress(0, "Looking at the image")
     filling, scene = fill.cleared(scene, part(progress, 0, 0), StitchOptions(blend=options.blend))
     survey = Survey.of(scene)
-    names = _suitable_strategies(scene.shape, shape) if options.candidate == BEST else [options.candidate]
+    framing = Framing(scene, survey.importance, shape, options.window)
+    windows = {name: framing.window(STRATEGIES[name][1].cropping) for name in _names(framing, shape, options)}
 
-    task = Task(scene, survey.importance, shape, options.blend, part(progress, TRIAL_PROGRESS, 1))
-    trials, failures = _try_all(names, _trial_task(task), survey, part(progress, 0, TRIAL_PROGRESS))
+    task = Task(scene, shape, survey.lines_in_source, options.blend, part(progress, TRIAL_PROGRESS, 1))
+    trials, failures = _try_all(windows, task, survey, part(progress, 0, TRIAL_PROGRESS))
     edit = _run_best(trials, failures, task)
 
     picture = edit.picture
@@ -53,53 +63,55 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
     left_out = tuple(
         f"The candidate {name} failed, so it was left out: {why}" for name, why in failures.items()
     )
-    return Edit(filling.mapping.then(edit.mapping), details, edit.warnings + left_out, picture)
+    warnings = details.chosen.warnings + left_out
+    return Edit(filling.mapping.then(edit.mapping), details, warnings, picture)
 
 
-def _suitable_strategies(source_shape: Shape, shape: Shape) -> list[str]:
-    if abs(shape[0] * source_shape[1] - shape[1] * source_shape[0]) <= max(source_shape) / 2:
+def _names(framing: Framing, shape: Shape, options: Auto) -> list[str]:
+    if options.candidate != BEST:
+        return [options.candidate]
+    uncropped = framing.window(0).height, framing.window(0).width
+    if (
+        fit_aspect(uncropped, shape[1] / shape[0]) == uncropped
+        or fit_aspect(shape, uncropped[1] / uncropped[0]) == shape
+    ):
         return ["scale"]  # the proportions stay, to the nearest pixel
-    some_side_shrinks = shape[0] < source_shape[0] or shape[1] < source_shape[1]
-    some_side_grows = shape[0] > source_shape[0] or shape[1] > source_shape[1]
-    names = []
-    for name, (_, strategy) in STRATEGIES.items():
-        is_cropping = strategy.crops or strategy.cropping > 0
-        if (some_side_shrinks or not is_cropping) and (strategy.may_enlarge or not some_side_grows):
-            names.append(name)
-    return names
+    return list(STRATEGIES)
 
 
 def _trial_task(task: Task) -> Task:
-    """The same task on a small copy, without blending."""
-    small = _reduced(task.scene, task.shape)
-    height, width = np.rint(np.multiply(task.shape, small.shape) / task.scene.shape).clip(1)
-    return task._replace(scene=small, shape=(int(height), int(width)), blend=False, is_trial=True)
-
-
-def _reduced(scene: Scene, shape: Shape) -> Scene:
-    """A copy so small that its result, which has `shape` at full size, is small too."""
-    growth = max(1, shape[0] * shape[1] / (scene.shape[0] * scene.shape[1]) / 2)
-    return scene.reduced(shape_within(scene.shape, max(4, TRIAL_PIXELS / growth)))
+    """The same task on a small copy. It does not depend on the result's size in pixels."""
+    small = task.reduced(shape_within(task.scene.shape, TRIAL_PIXELS))
+    height, width = fit_aspect(task.scene.shape, task.shape[1] / task.shape[0])
+    return small._replace(shape=fit_aspect(small.scene.shape, width / height))
 
 
 def _try_all(
-    names: list[str], task: Task, survey: Survey, progress: Progress
+    windows: dict[str, CropDetails], task: Task, survey: Survey, progress: Progress
 ) -> tuple[list[_Trial], dict[str, str]]:
     """The trials, the best first, and the reason for each failure."""
-
+    names, small = list(windows), _trial_task(task)
     failures: dict[str, str] = {}
 
     def attempt(name: str, report: Progress) -> Edit | None:
+        window = at_size(windows[name], task.scene.shape, small.scene.shape)
         try:
-            return strategies.run(name, task._replace(progress=report))
+            return strategies.run(name, small._replace(progress=report), window)
         except Cancelled:
             raise
         except Exception as error:
-            failures[name] = _reason(error)
+            if not isinstance(error, Unsuited) or len(names) == 1:
+                failures[name] = _reason(error)
             return None
 
     def scored(name: str, report: Progress) -> _Trial:
-        return _Trial(_scored(name, edits[name], task.scene, survey), edits[name])
+        edit, window = edits[name], windows[name]
+        thumbnail = edit.mapping.apply(small.scene.image, alpha=small.scene.alpha)
+        warnings = (PROTECTION_CUT,) if cuts_protected(window, task.scene.protect) else edit.warnings
+        title = STRATEGIES[name][1].title
+        return _Trial(
+            Candidate(name, title, thumbnail, Assessment.of(survey, edit.mapping), warnings, window), edit
+        )
 
     slowest_first = names[::-1]  # so that the threads end together
     attempts = on_threads(attempt, slowest_first, part(progress, 0, 0.7), "Trying the methods")[::-1]
@@ -115,14 +127,6 @@ def _repeats(edit: Edit, earlier: Iterable[Edit]) -> bool:
     return any(np.array_equal(edit.mapping.nearest, other.mapping.nearest) for other in earlier)
 
 
-def _scored(name: str, edit: Edit, scene: Scene, survey: Survey) -> Candidate:
-    _, strategy = STRATEGIES[name]
-    thumbnail = edit.mapping.apply(scene.image, alpha=scene.alpha)
-    return Candidate(
-        name, strategy.description, thumbnail, Assessment.of(survey, edit.mapping), edit.warnings
-    )
-
-
 def _run_best(trials: list[_Trial], failures: dict[str, str], task: Task) -> Edit:
     """Run the first at full size. If it fails there, or harms a mark only there, it loses its place.
 
@@ -135,14 +139,14 @@ def _run_best(trials: list[_Trial], failures: dict[str, str], task: Task) -> Edi
         if name in edits:
             return edits[name]
         try:
-            edits[name] = strategies.run(name, task._replace(trial=best.edit))
+            edits[name] = strategies.run(name, task._replace(trial=best.edit), best.candidate.window)
         except Cancelled:
             raise
         except Exception as error:
             failures[name] = _reason(error)
             del trials[0]
             continue
-        if edits[name].warnings:
+        if edits[name].warnings and not best.candidate.warnings:
             trials[0] = _Trial(best.candidate._replace(warnings=edits[name].warnings), best.edit)
             trials.sort(key=_Trial.rank)
     reasons = " ".join(f"{name}: {why}" for name, why in failures.items())

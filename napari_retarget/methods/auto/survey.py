@@ -12,9 +12,11 @@ from ...mapping.scene import Parts, Scene
 from ...numerics.reduce import block_means, labels_at, reduced_levels, stretched
 from ...perception import lines
 from ...perception.maps import reduced_map
+from ...perception.subjects import texture_of
 
 SURVEY_PIXELS = 30_000
 LINE_PIXELS = 80_000  # of the larger copy in which lines and saliency are found
+MOST_LINES = 80
 SALIENCY_WEIGHT = 2.0  # what all that is salient is worth, in multiples of all the subjects
 BACKGROUND = 0.01  # the importance of what is not salient at all
 
@@ -29,10 +31,12 @@ class Survey:
     importance: Array  # what it costs to lose each pixel
     parts: Parts | None
     symmetry: tuple[float, float]  # 0..1: of top and bottom, as in a reflection, and of left and right
+    is_on_plain_ground: bool
     texture: Array  # the gradient's size, with a mean of 1
     edges: Array  # how strongly one orientation stands out, with a mean of 1
     normals: Array  # (h, w, 2): across that orientation
-    lines: list[Array]  # (2, 2) each: the ends of a long straight line
+    visibility: Array  # 0..1: how plainly a stretch would show
+    lines: Array  # (N, 2, 2): the ends of the straight lines
 
     @classmethod
     def of(cls, scene: Scene) -> "Survey":
@@ -46,15 +50,22 @@ class Survey:
             importance=importance + _background(structure.texture),
             parts=scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, shape)),
             symmetry=look.symmetry if scene.is_perceived else (0.0, 0.0),
+            is_on_plain_ground=scene.is_on_plain_ground,
             texture=structure.texture,
             edges=structure.edges,
             normals=structure.normals,
+            visibility=look.visibility,
             lines=look.lines,
         )
 
     @property
     def background(self) -> Array:
         return _background(self.texture)
+
+    @property
+    def lines_in_source(self) -> Array:
+        """In edge coordinates."""
+        return (self.lines + 0.5) * np.divide(self.source_shape, self.shape)
 
     @property
     def shape(self) -> Shape:
@@ -81,14 +92,15 @@ class _Look:
         self.structure = _structure(down, across)
         self.symmetry = _symmetry(down.swapaxes(0, 1)), _symmetry(across)
         zoom = np.divide(self.shape, self._larger.shape)
-        self.lines = [ends * zoom - 0.5 for ends in lines.detect(self._larger)]
+        self.lines = np.reshape(lines.detect(self._larger, MOST_LINES), (-1, 2, 2)) * zoom - 0.5
+        self.visibility = stretched(texture_of(self._larger), self.shape)
 
     @cached_property
     def saliency(self) -> Array:
         """People also miss things that are no subject, such as a building behind it or a patch of colour."""
         colour = stretched(reduced_map(self._larger, "saliency"), self.shape)
         gaze = stretched(reduced_map(self._larger, "itti"), self.shape)
-        return (_mean_of_one(colour) + _mean_of_one(gaze**2)) / 2
+        return (mean_of_one(colour) + mean_of_one(gaze**2)) / 2
 
 
 def _look_of(larger: Array) -> _Look:
@@ -113,8 +125,8 @@ def _structure(down: Array, across: Array) -> _Structure:
     anisotropy = np.hypot(yy - xx, 2 * yx)  # the difference of the tensor's eigenvalues
     angle = np.arctan2(2 * yx, yy - xx) / 2
     return _Structure(
-        texture=_mean_of_one(np.sqrt(yy + xx)),
-        edges=_mean_of_one(anisotropy**1.5 / (yy + xx + 1e-9)),
+        texture=mean_of_one(np.sqrt(yy + xx)),
+        edges=mean_of_one(anisotropy**1.5 / (yy + xx + 1e-9)),
         normals=np.dstack([np.cos(angle), np.sin(angle)]),
     )
 
@@ -124,7 +136,7 @@ def _subjects_and_importance(scene: Scene, look: _Look) -> tuple[Array, Array]:
     subjects = block_means(scene.importance, look.shape)[..., 0]
     importance = subjects
     if scene.is_perceived:
-        importance = _mean_of_one(subjects) + SALIENCY_WEIGHT * look.saliency
+        importance = mean_of_one(subjects) + SALIENCY_WEIGHT * look.saliency
         importance /= importance.max() or 1
     if scene.protect is not None:  # The user's marks outrank whatever was found.
         protected = block_means(scene.protect, look.shape)[..., 0]
@@ -145,5 +157,5 @@ def _symmetry(slopes: Array) -> float:
     return max(0.0, float((pattern * pattern[:, ::-1]).sum() / ((pattern**2).sum() + 1e-9)))
 
 
-def _mean_of_one(plane: Array) -> Array:
+def mean_of_one(plane: Array) -> Array:
     return plane / max(plane.mean(), 1e-4)

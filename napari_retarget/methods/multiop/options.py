@@ -30,11 +30,7 @@ class MultiOperator(Method):
     name = "multiop"
     declaration = Declaration(
         perceives=True,
-        strategies=(
-            Strategy(
-                "multiop", "the multi-operator method", function="strategies.with_tried_counts", crops=True
-            ),
-        ),
+        strategies=(Strategy("multiop", "Carve, crop and scale", function="strategies.with_tried_counts"),),
     )
 
     direct: int = option(

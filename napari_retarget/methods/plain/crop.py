@@ -1,5 +1,7 @@
 """Cropping to the best window."""
 
+import math
+
 import numpy as np
 
 from ...core.boxes import bounds
@@ -16,6 +18,10 @@ from .options import Crop
 # A window whose worth is this close to the best counts as equal to it. Both are shares of all the importance.
 PERCEIVED_TOLERANCE = 0.005  # automatic importance is noisy
 ROUNDING_TOLERANCE = 1e-9
+# In a head's heights.
+HEADROOM = 0.25  # what a photographer leaves above it
+TORSO = 2  # to show this without its head is as bad as to cut the head
+HEADROOM_WORTH = 0.15  # against the head's own
 PROTECTION_CUT = (
     "The protected region was cut: it does not fit in the window. Protect less, or use another method."
 )
@@ -84,13 +90,22 @@ def _worth(scene: Scene, size: Shape) -> Array:
 def _parts_worth(parts: Parts, size: Shape) -> Array:
     """For each window, the worth of the parts that it shows, less the cost of those that it cuts."""
     total = np.zeros(np.subtract(parts.labels.shape, size) + 1)
-    for box, worth in zip(ndimage.find_objects(parts.labels), parts.worths, strict=False):
+
+    def share_shown(rows: slice, columns: slice) -> Array:
+        return np.outer(*map(_shares_shown, (rows, columns), size, total.shape))
+
+    boxes = ndimage.find_objects(parts.labels)
+    for box, worth, is_head in zip(boxes, parts.worths, parts.are_heads, strict=False):
         if box is None:
             continue
-        rows_shown = _shares_shown(box[0], size[0], total.shape[0])
-        columns_shown = _shares_shown(box[1], size[1], total.shape[1])
-        shown = np.outer(rows_shown, columns_shown)
+        rows, columns = box
+        shown = share_shown(rows, columns)
         is_cut = (shown > 0) & (shown < 1)
+        if is_head:
+            height = rows.stop - rows.start
+            above = slice(rows.start - math.ceil(HEADROOM * height), rows.start)
+            total += HEADROOM_WORTH * worth * share_shown(above, columns) * (shown == 1)
+            is_cut |= (shown == 0) & (share_shown(slice(rows.stop, rows.stop + TORSO * height), columns) > 0)
         total += worth * shown - parts.cost_of_cutting(worth) * is_cut
     return total
 

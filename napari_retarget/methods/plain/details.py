@@ -54,6 +54,8 @@ class CropDetails(_Rectangle, Details):
         Returns:
             A mapping from `shape` to the window's size, which copies pixels and does not scale them.
         """
+        if (self.height, self.width) == tuple(shape):
+            return Mapping.identity(shape)
         rows = np.arange(self.top, self.top + self.height, dtype=np.int32)
         columns = np.arange(self.left, self.left + self.width, dtype=np.int32)
         return Mapping.of(Copy(shape, rows[:, None] * shape[1] + columns))

@@ -23,8 +23,8 @@ class Scale(Method):
         "scale.resize",
         uses_importance=False,
         strategies=(
-            Strategy("crop-scale", "a crop and then scaling", 1 / 2),
-            Strategy("scale", "scaling"),
+            Strategy("crop-scale", "Crop, then squeeze evenly", 1 / 2, is_scalable=True),
+            Strategy("scale", "Scale evenly", is_scalable=True),
         ),
     )
 
@@ -50,7 +50,7 @@ class Crop(Method):
         "crop.resize",
         perceives=True,
         removes=True,
-        strategies=(Strategy("crop", "a crop", function="strategies.largest_window", crops=True),),
+        strategies=(Strategy("crop", "Crop", 1, "strategies.enlarge_window", is_scalable=True),),
     )
 
     zoom_out: bool = option(

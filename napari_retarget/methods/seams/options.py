@@ -32,7 +32,7 @@ class Seams(Method):
     name = "seams"
     declaration = Declaration(
         removes=True,
-        strategies=(Strategy("seams", "seam carving", function="strategies.scale_and_carve"),),
+        strategies=(Strategy("seams", "Carve seams", function="strategies.carve"),),
     )
 
     energy: str = option(

@@ -13,9 +13,8 @@ from .resize import resize
 PERCEIVED_WEIGHT = np.float32(0.05)
 
 
-def scale_and_carve(task: Task) -> Edit:
-    """Scale evenly, and carve only the change of proportions."""
-    scene, scaling = task.evenly_scaled()
+def carve(task: Task) -> Edit:
+    scene = task.scene
     if scene.importance is not None and scene.is_perceived:
         scene = replace(scene, importance=PERCEIVED_WEIGHT * scene.importance)
-    return scaling.then(resize(scene, task.shape, Seams(), task.progress))
+    return resize(scene, task.shape, Seams(), task.progress)

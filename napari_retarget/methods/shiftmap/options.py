@@ -31,9 +31,7 @@ class ShiftMap(Method):
         perceives=True,
         removes=True,
         # Enlarging would repeat things, which Auto's score does not see.
-        strategies=(
-            Strategy("shiftmap", "a shift-map", function="strategies.scale_and_shift", may_enlarge=False),
-        ),
+        strategies=(Strategy("shiftmap", "Cut out strips", function="strategies.shift"),),
     )
 
     blend: bool = option(

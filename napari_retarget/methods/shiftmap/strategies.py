@@ -7,10 +7,9 @@ from .options import ShiftMap
 from .resize import resize
 
 
-def scale_and_shift(task: Task) -> Edit:
-    """Scale evenly, and leave the rest to a shift-map. At full size, start from the shifts of the trial."""
-    scene, scaling = task.evenly_scaled()
+def shift(task: Task) -> Edit:
+    """At full size, start from the shifts of the trial."""
     guess = None
     if task.trial is not None and isinstance(task.trial.details, ShiftDetails):
         guess = task.trial.details.mapping
-    return scaling.then(resize(scene, task.shape, ShiftMap(blend=task.blend), task.progress, guess))
+    return resize(task.scene, task.shape, ShiftMap(blend=task.blends_stitches), task.progress, guess)

@@ -77,7 +77,7 @@ class Tear(Method):
     declaration = Declaration(
         uses_importance=False,
         removes=True,
-        strategies=(Strategy("tear", "a tearable warp", function="strategies.tear_subjects"),),
+        strategies=(Strategy("tear", "Stretch behind the subject", function="strategies.tear_subjects"),),
     )
 
     objects: Any = free_option((), "A list of `TearObject`, from back to front.")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...core.declaration import Declaration, Strategy
+from ...core.declaration import TO_SUBJECTS, Declaration, Strategy
 from ...core.options import Method, free_option, option, point_lists
 
 _WARP = "strategies.warp"
@@ -28,12 +28,12 @@ class Warp(Method):
     declaration = Declaration(
         perceives=True,
         strategies=(
-            Strategy("crop-warp", "a crop and then a warp", 2 / 3, _WARP),
-            Strategy("trim-warp", "a light crop and then a warp", 1 / 3, _WARP),
-            Strategy("warp", "a warp", 0, _WARP),
-            Strategy("crop-hold", "a crop and then a warp that holds the subject", 2 / 3, _HOLD),
-            Strategy("trim-hold", "a light crop and then a warp that holds the subject", 1 / 3, _HOLD),
-            Strategy("hold", "a warp that holds the subject", 0, _HOLD),
+            Strategy("crop-warp", "Crop, then stretch", 2 / 3, _WARP, is_scalable=True),
+            Strategy("trim-warp", "Trim, then stretch", 1 / 3, _WARP, is_scalable=True),
+            Strategy("warp", "Stretch", 0, _WARP, is_scalable=True),
+            Strategy("crop-hold", "Crop, then stretch the background", TO_SUBJECTS, _HOLD, is_scalable=True),
+            Strategy("trim-hold", "Trim, then stretch the background", 1 / 3, _HOLD, is_scalable=True),
+            Strategy("hold", "Stretch the background", 0, _HOLD, is_scalable=True),
         ),
     )
 

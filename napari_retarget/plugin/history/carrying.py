@@ -42,7 +42,7 @@ def carried_points(points: Array, start: Step, end: Step, time: int) -> Array:
     if start is not common:
         mapping = start.chain_at(common, time)
         pixels = tuple(np.rint(points).astype(int).clip(0, np.subtract(start.shape, 1)).T)
-        is_own = mapping.source_index[pixels] == 0
+        is_own = (mapping.source_index[pixels] == 0) & ~mapping.padded[pixels]
         points = np.where(is_own[:, None], mapping.coordinates[pixels], np.nan)
     if end is not common:
         is_known = np.isfinite(points).all(axis=1)
@@ -56,7 +56,7 @@ def _backwards(mask: Mask, mapping: Mapping) -> Mask:
     is_shown = np.zeros(stacked_shape(mapping.source_shapes), bool)
     is_marked = np.zeros_like(is_shown)
     is_shown.ravel()[mapping.nearest] = True
-    is_marked.ravel()[mapping.nearest[mask]] = True
+    is_marked.ravel()[mapping.nearest[mask & ~mapping.padded]] = True
     if is_marked.any():
         box = bounds(is_marked)
         across = _between(is_marked[box], is_shown[box])

@@ -13,7 +13,7 @@ from ...core.types import AnyArray, Array, Shape
 from ...mapping.chaining import chained
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings, mapping_at
-from ...mapping.steps import Copy, Resample
+from ...mapping.steps import Copy, Pad, Resample
 from ...operations.recipe import Recipe
 from ...operations.results import Result
 from ..layers.outcome import Outcome
@@ -55,7 +55,9 @@ class Step:
         data, index = self.data_after(plane, outcome)
         steps = () if outcome.mappings else result.mapping.steps  # those of many frames are on disk already
         mapping = outcome.mappings or result.mapping
-        size = sum(_array(step).nbytes for step in steps) + (0 if is_lazy(data) else data.nbytes)
+        size = sum(_array(step).nbytes for step in steps if not isinstance(step, Pad)) + (
+            0 if is_lazy(data) else data.nbytes
+        )
         if self.memory + size > MEMORY_BYTES:
             size = 0
             if isinstance(mapping, Mapping):
@@ -121,7 +123,9 @@ def _array(step: Copy | Resample) -> Array:
     return step.index if isinstance(step, Copy) else step.grid
 
 
-def _step_on_disk(step: Copy | Resample) -> Copy | Resample:
+def _step_on_disk(step: Copy | Resample | Pad) -> Copy | Resample | Pad:
+    if isinstance(step, Pad):  # it is a few numbers
+        return step
     stored = _on_disk(_array(step))
     return replace(step, index=stored) if isinstance(step, Copy) else replace(step, grid=stored)
 

@@ -1,0 +1,1 @@
+"""Keeping the picture whole, between bands."""
