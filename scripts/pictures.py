@@ -12,7 +12,7 @@ from skimage import color, data, feature, measure, util
 
 import napari_retarget as nr
 from napari_retarget import samples
-from napari_retarget.files.sheet import contact_sheet, viewable
+from napari_retarget.files.sheet import candidate_cells, contact_sheet, viewable
 from napari_retarget.plugin.layers.overlays import seams
 from napari_retarget.plugin.layers.shift_overlays import inspected
 
@@ -82,7 +82,7 @@ def choosing():
     images = [("Original", image), *((name, result.image) for name, result in results.items())]
     save("methods", dict(images[:4]), dict(images[4:]))
     candidates = nr.resize(data.coffee(), (400, 330)).details.candidates
-    save("auto", {"": contact_sheet(candidates, False)})
+    save("auto", {"": contact_sheet(candidate_cells(candidates, False))})
 
 
 def ringed(image, point):

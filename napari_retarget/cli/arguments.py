@@ -1,8 +1,9 @@
 """The arguments that several commands share."""
 
 import inspect
+import re
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,7 +20,12 @@ Sources = Annotated[
     list[Path], typer.Argument(metavar="IN...", help="An image or a clip; or several, a folder or a pattern.")
 ]
 Output = Annotated[Path, typer.Option("--output", "-o", help="Where to write the result.")]
-Size = Annotated[str, typer.Option(help="Width x height: 800x600, 75%x100%, 800x (height kept) or 16:9.")]
+SIZE = "Width x height: 800x600, 75%x100%, 800x (height kept) or 16:9."
+Size = Annotated[str, typer.Option(help=SIZE)]
+Sizes = Annotated[
+    list[str],
+    typer.Option("--size", help=f"{SIZE} Repeat it for more, and each output is named for its size."),
+]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the output if it exists.")]
 Protect = Annotated[Path | None, typer.Option(help=f"What keeps its shape. {MASK}.")]
 Remove = Annotated[Path | None, typer.Option(help=f"What is left out. {MASK}.")]
@@ -48,6 +54,10 @@ StripMetadata = Annotated[
 Extension = Annotated[
     str | None,
     typer.Option("--format", help="The outputs' extension, if not each input's.", rich_help_panel=BATCH),
+]
+ContactSheet = Annotated[
+    Path | None,
+    typer.Option(help="Also write one picture of all the results.", rich_help_panel=BATCH),
 ]
 Workers = Annotated[
     int | None,
@@ -83,6 +93,17 @@ class Destination:
         ),
     ] = None
     strip_metadata: StripMetadata = False
+
+    def labelled(self, label: str) -> "Destination":
+        """The same, with `label` at the end of each file's name."""
+        paths = {name: path for name, path in vars(self).items() if isinstance(path, Path)}
+        return replace(self, **{name: _labelled(path, label) for name, path in paths.items()})
+
+
+def _labelled(path: Path, label: str) -> Any:
+    """`.ome.tif` counts as one extension."""
+    stem = re.sub(r"\.ome$", "", path.stem, flags=re.IGNORECASE)
+    return path.with_name(f"{stem}-{label}{path.name.removeprefix(stem)}")
 
 
 def with_destination(command: Callable[..., None]) -> Callable[..., None]:

@@ -9,6 +9,7 @@ from ..core.checks import size_text
 from ..core.errors import InputError
 from ..core.lazy import is_lazy
 from ..core.progress import Progress, part, silent
+from ..core.sizes import size_label
 from ..core.types import Shape
 from ..files.edited import edited
 from ..files.formats import check_holds, check_is_no_picture, format_of, written_shape
@@ -22,8 +23,8 @@ from ..methods.auto.details import AutoDetails
 from ..operations.recipe import Recipe
 from ..operations.replaying import replay
 from ..operations.request import Request, uses_picks
-from ..operations.results import StackResult
-from ..operations.running import Tell, run
+from ..operations.results import Result, StackResult
+from ..operations.running import run
 from ..operations.source import Source
 from ..operations.warming import SECOND_SHARE, with_second_process
 from .arguments import Destination
@@ -33,10 +34,19 @@ EDITED = 0.95  # the share of the progress bar that comes before writing
 EDITED_CLIP = 0.6  # the same, where frames are made as they are written
 
 
+class Order(NamedTuple):
+    """One output of a job."""
+
+    destination: Destination
+    size: str | None
+
+
 class Written(NamedTuple):
-    shape: Shape
-    warnings: list[str]
+    output: Path
+    shape: Shape = (0, 0)
+    warnings: Sequence[str] = ()
     remark: str = ""
+    doubts: Sequence[str] = ()  # why it deserves a look
 
 
 class Job(NamedTuple):
@@ -45,32 +55,57 @@ class Job(NamedTuple):
     build: Callable[..., Request | Recipe]  # takes the picture, the frame, and the `flags` as keywords
     flags: dict[str, Any]
     frame: int | None = None  # that the marks are on
+    sizes: tuple[str, ...] = ()  # each makes an output
 
-    def show(self, source: Path, destination: Destination) -> None:
+    def orders(self, destination: Destination) -> list[Order]:
+        """If there are several sizes, each output has its own in its name."""
+        sizes = {size_label(size): size for size in self.sizes}
+        if len(sizes) > 1:
+            return [Order(destination.labelled(label), size) for label, size in sizes.items()]
+        return [Order(destination, self.sizes[0] if self.sizes else None)]
+
+    def show(self, source: Path, destination: Destination) -> list[Written]:
         """Run it with a progress bar, and say what came of it."""
         method = getattr(self.flags.get("method"), "name", "")
-        with with_second_process(SECOND_SHARE.get(method, ())), progress_bar() as progress:
-            written = self.run(source, destination, progress)
-        if written.remark:
-            say(written.remark)
-        announce(destination.output, written.shape, written.warnings)
+        orders, outcomes = self.orders(destination), []
+        with with_second_process(SECOND_SHARE.get(method, ())):
+            opened = self.open(source, orders)
+            for order in orders:
+                with progress_bar() as progress:
+                    written = opened.write(order, progress)
+                if written.remark:
+                    say(written.remark)
+                announce(written.output, written.shape, written.warnings)
+                outcomes.append(written)
+        return outcomes
 
-    def run(self, source: Path, destination: Destination, progress: Progress) -> Written:
+    def open(self, path: Path, orders: Sequence[Order]) -> "Opened":
+        """Read a file and its marks, once for all of the `orders`. Any that cannot be written is refused."""
+        for order in orders:
+            _check_destinations(order.destination, path)
+        picture = read_picture(path)
+        for order in orders:
+            size = order.size or self.flags.get("shape")
+            check_holds(order.destination.output, picture, picture.shape_for(size) if size else picture.shape)
+        frame = self.frame if picture.has_frames else None
+        source = source_of(picture, is_video=frame is not None)
+        return Opened(picture, source, self.build(picture, frame, **self.flags), self.frame is not None)
+
+
+class Opened(NamedTuple):
+    """A file that has been read, and its edit. What is found in it is kept from one size to the next."""
+
+    picture: Picture
+    source: Source
+    edit: Request | Recipe
+    has_frame: bool  # whether --frame was given
+
+    def write(self, order: Order, progress: Progress) -> Written:
+        destination, picture = order.destination, self.picture
         output = destination.output
-        _check_destinations(destination, source)
-        picture = read_picture(source)
-        size = self.flags.get("shape")
-        check_holds(output, picture, picture.shape if size is None else picture.shape_for(size))
-
         notes: list[str] = []
         share = EDITED_CLIP if is_lazy(picture.pixels) else EDITED
-        result = self._solved(
-            picture,
-            destination.stack,
-            notes,
-            part(progress, 0, share),
-            lambda one: notes.extend(one.warnings + one.notices),
-        )
+        result = self._solved(order, notes, part(progress, 0, share))
         mapping = result.followed or (result.mapping if destination.save_mapping else result.solved.mapping)
         companions = [replace(one, pixels=replayed_on(one, mapping)) for one in picture.companions]
         picture = edited(replace(picture, companions=tuple(companions)), result.image, result.geometry)
@@ -82,29 +117,29 @@ class Job(NamedTuple):
         if destination.save_recipe is not None:
             result.recipe.save(destination.save_recipe)
         progress(1, "Done")
-        remark = (
-            f"{result.solved.details}."
-            if result.shared and isinstance(result.solved.details, AutoDetails)
-            else ""
-        )
-        shape = written_shape(output, picture, picture.shape)
-        return Written(shape, [*picture.warnings, *dict.fromkeys(notes), *lost], remark)
 
-    def _solved(
-        self, picture: Picture, solve: str | None, notes: list[str], progress: Progress, tell: Tell
-    ) -> StackResult:
-        """A notice for each flag that has no effect joins the `notes`."""
-        frame = self.frame if picture.has_frames else None
-        source = source_of(picture, is_video=frame is not None)
-        edit = self.build(picture, frame, **self.flags)
-        if solve is not None and not picture.has_frames:
+        shape = written_shape(output, picture, picture.shape)
+        written = Written(output, shape, [*picture.warnings, *dict.fromkeys(notes), *lost])
+        details = result.solved.details
+        if result.shared and isinstance(details, AutoDetails):
+            return written._replace(remark=f"{details}.", doubts=details.doubts)
+        return written
+
+    def _solved(self, order: Order, notes: list[str], progress: Progress) -> StackResult:
+        """The warnings join the `notes`, and so does a notice for each flag that has no effect."""
+
+        def tell(result: Result) -> None:
+            notes.extend(result.warnings + result.notices)
+
+        edit, solve, has_frames = self.edit, order.destination.stack, self.picture.has_frames
+        if solve is not None and not has_frames:
             notes.append("--stack has no effect, because the input is a single image.")
         elif solve is not None:
             edit = _solved_by(edit, _parse_stack_flag(solve))
         if isinstance(edit, Recipe):
-            return replay(edit, source, progress, tell)
-        result = run(edit, source, progress, tell)
-        if self.frame is not None and (frame is None or not (result.followed or uses_picks(edit))):
+            return replay(edit, self.source, progress, tell)
+        result = run(edit.changed(shape=order.size) if order.size else edit, self.source, progress, tell)
+        if self.has_frame and not (has_frames and (result.followed or uses_picks(edit))):
             notes.append("--frame has no effect, because no mark is tracked.")
         return result
 

@@ -1,10 +1,11 @@
 """Knowing which outputs of a batch are finished.
 
 The output folder has one hidden file, with a line for each output that was written. That line is a digest of
-the edit, the source and the output, so it gives none of them away.
+the edit, the source and the output, so it gives none of them away. Auto's doubts about the output follow it.
 """
 
 import hashlib
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,20 +23,22 @@ class Receipts:
     def __getstate__(self) -> dict[str, Any]:
         return {"_path": self._path, "_edit": self._edit}
 
-    def is_finished(self, source: Path, output: Path) -> bool:
-        """Whether `output` is what this edit made of `source`, and neither has changed since."""
-        return source.is_file() and output.is_file() and self._receipt(source, output) in self._lines
+    def doubts(self, source: Path, output: Path, size: str | None) -> list[str] | None:
+        """None unless `output` is what this edit made of `source`, and neither has changed since."""
+        is_there = source.is_file() and output.is_file()
+        return self._lines.get(self._receipt(source, output, size)) if is_there else None
 
-    def add(self, source: Path, output: Path) -> None:
+    def add(self, source: Path, output: Path, size: str | None, doubts: Sequence[str]) -> None:
         with self._path.open("a") as file:
-            file.write(self._receipt(source, output) + "\n")
+            file.write("\t".join([self._receipt(source, output, size), *doubts]) + "\n")
 
     @cached_property
-    def _lines(self) -> set[str]:
-        return set(self._path.read_text("ascii", "replace").split()) if self._path.is_file() else set()
+    def _lines(self) -> dict[str, list[str]]:
+        text = self._path.read_text("ascii", "replace") if self._path.is_file() else ""
+        return {receipt: doubts for receipt, *doubts in (line.split("\t") for line in text.splitlines())}
 
-    def _receipt(self, source: Path, output: Path) -> str:
-        return hashlib.sha256(f"{self._edit} {_digest(source)} {_digest(output)}".encode()).hexdigest()
+    def _receipt(self, source: Path, output: Path, size: str | None) -> str:
+        return hashlib.sha256(f"{self._edit} {size} {_digest(source)} {_digest(output)}".encode()).hexdigest()
 
 
 def _described(value: Any) -> str:

@@ -10,6 +10,7 @@ from ..methods.seams.options import NOT_LIVE, Seams
 from ..methods.shiftmap.options import FOR_REMOVING
 from ..perception.kinds import KINDS
 from .arguments import (
+    ContactSheet,
     Destination,
     Extension,
     Frame,
@@ -21,6 +22,7 @@ from .arguments import (
     Remove,
     Scheduler,
     Size,
+    Sizes,
     Source,
     Sources,
     StripMetadata,
@@ -45,7 +47,7 @@ multisize = Commands(help="Find all of an image's seams once, and take any size 
 def resize(
     sources: Sources,
     destination: Destination,
-    size: Size,
+    sizes: Sizes,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(RESIZE_METHODS)}.")] = DEFAULT_METHOD,
     protect: Protect = None,
     remove: Remove = None,
@@ -60,6 +62,7 @@ def resize(
     extension: Extension = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    contact_sheet: ContactSheet = None,
     **flags: Any,
 ) -> None:
     """Resize an image, a stack, a video or a folder without squashing what matters."""
@@ -67,7 +70,8 @@ def resize(
     options = options_from(method, RESIZE_METHODS, flags)
     from ..files.limits import check_sizes
 
-    check_sizes(sources[0] if len(sources) == 1 else Path(), size)
+    for size in sizes:
+        check_sizes(sources[0] if len(sources) == 1 else Path(), size)
     from . import batches
     from .jobs import Job
     from .marks import request_for
@@ -78,8 +82,8 @@ def resize(
         "importance": importance,
         "keep_shadows": flags.get("shadow") is False,
     }
-    job = Job(request_for, {"operation": "resize", "shape": size, "method": options, **marks}, frame)
-    batches.run(job, sources, destination, extension, workers, scheduler)
+    job = Job(request_for, {"operation": "resize", "method": options, **marks}, frame, tuple(sizes))
+    batches.run(job, sources, destination, extension, workers, scheduler, contact_sheet)
 
 
 @commands.command()

@@ -17,7 +17,7 @@ from ..files.edited import edited
 from ..files.formats import check_holds_labels, check_is_no_picture, format_of, written_shape
 from ..files.picture import Picture
 from ..files.reading import read_labels, read_picture
-from ..files.sheet import contact_sheet
+from ..files.sheet import candidate_cells, contact_sheet
 from ..files.writing import check_destination, write_picture
 from ..mapping.mapping import Mapping
 from ..mapping.mappings import Mappings, load_either
@@ -97,7 +97,8 @@ def write_comparison(source: Path, output: Path, size: str, overwrite: bool, **m
     result, alpha = _resized(source, size, marks)
     assert isinstance(result.details, AutoDetails)
     say(f"{result.details}.")
-    _write(Destination(output), Picture(contact_sheet(result.details.candidates, alpha)), result.warnings)
+    sheet = contact_sheet(candidate_cells(result.details.candidates, alpha))
+    _write(Destination(output), Picture(sheet), result.warnings)
 
 
 def write_transport(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:

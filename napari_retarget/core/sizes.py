@@ -16,7 +16,7 @@ def parse_size(text: str, shape: Shape, is_video: bool = False, pixel_aspect: fl
     or an aspect ratio such as `16:9`. A ratio is that of the picture as it is shown, with pixels that are
     `pixel_aspect` times as wide as high. For a video, it gives even sides, which every player takes.
     """
-    compact = "".join(text.lower().replace("×", "x").split())
+    compact = _compact(text)
     if (ratio := re.fullmatch(rf"({_NUMBER}):({_NUMBER})", compact)) and all(map(float, ratio.groups())):
         height, width = fit_aspect(shape, float(ratio[1]) / float(ratio[2]) / pixel_aspect)
         return (max(2, height - height % 2), max(2, width - width % 2)) if is_video else (height, width)
@@ -28,10 +28,19 @@ def parse_size(text: str, shape: Shape, is_video: bool = False, pixel_aspect: fl
     )
 
 
+def size_label(text: str) -> str:
+    """A size as a part of a file's name, in which Windows allows no colon."""
+    return _compact(text).replace(":", "by")
+
+
 def fit_aspect(shape: Shape, aspect: float) -> Shape:
     """The largest size within `shape` whose width over height is `aspect`."""
     height, width = shape
     return max(1, min(height, round(width / aspect))), max(1, min(width, round(height * aspect)))
+
+
+def _compact(text: str) -> str:
+    return "".join(text.lower().replace("×", "x").split())
 
 
 def _side(text: str, current: int) -> int:

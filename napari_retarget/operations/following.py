@@ -47,9 +47,9 @@ def resize(
     options = chosen(method, RESIZE_METHODS)
     protected = clip.masks(protect, "protect")
     look, key_spacing = _look(clip, importance)
-    notices = (
-        unused(options, ["candidate"], "motion is followed by a window") if isinstance(options, Auto) else []
-    )
+    notices = []
+    if isinstance(options, Auto):
+        notices = unused(options, ["candidate", "window"], "a moving window follows the subjects")
 
     read: Frames = clip.frame
     mappings, start = Mappings(len(clip), clip.shape), 0.0

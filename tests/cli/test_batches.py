@@ -14,7 +14,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from napari_retarget.cli import batches, receipts, workers
+from napari_retarget.cli import folders, receipts, workers
 from napari_retarget.cli.workers import run_locally
 from tests.clips import write_clip
 from tests.scenes import rolling_ball
@@ -173,7 +173,7 @@ def test_the_worker_count_respects_memory_and_windows(monkeypatch):
 
 def test_inputs_on_different_drives_get_a_folder_each():
     files = [PureWindowsPath("C:/a/1.png"), PureWindowsPath("D:/b/1.png")]
-    places = [batches._place(file, batches._common_folder(files)).as_posix() for file in files]
+    places = [folders._place(file, folders._common_folder(files)).as_posix() for file in files]
     assert places == ["C/a/1.png", "D/b/1.png"]
 
 

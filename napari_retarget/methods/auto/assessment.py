@@ -40,8 +40,9 @@ class Assessment:
     Attributes:
         score: From 0 to 1, where 1 is an unchanged image. It compares only results of the same source.
         parts: What each kind of damage costs, from 0 upwards. The score is exp(−their sum). The keys are
-            "content_lost", "subject_cut", "shapes_distorted", "sizes_uneven", "symmetry_broken", "off_centre",
-            "subjects", "faces", "lettering", "edges_broken", "lines_bent", "smeared" and "padded".
+            "content_lost", "subject_cut", "shapes_distorted", "sizes_uneven", "symmetry_broken",
+            "off_centre", "subjects", "faces", "lettering", "edges_broken", "lines_bent", "smeared" and
+            "padded".
         perception: What found the subjects, as in `Result`.
         faults: What would keep the result from being published: any of "cuts a head", "leaves out a head",
             "squeezes a head", "cuts lettering", "smears" and "bends lines".

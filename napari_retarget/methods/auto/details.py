@@ -42,6 +42,11 @@ class Candidate(NamedTuple):
     window: CropDetails
 
     @property
+    def flaws(self) -> tuple[str, ...]:
+        """`assessment.faults`, after "harms what is protected" if it has any warning."""
+        return (("harms what is protected",) if self.warnings else ()) + self.assessment.faults
+
+    @property
     def costs(self) -> dict[str, float]:
         """`assessment.parts`, with harm to subjects, faces and lettering counted ten times."""
         parts = self.assessment.parts
@@ -74,26 +79,28 @@ class AutoDetails(Details):
     @property
     def doubts(self) -> tuple[str, ...]:
         """Why the result deserves a look before it is published, such as "cuts a head". It is often empty."""
-        padded = ("is padded",) if self.chosen.name == LAST_RESORT else ()
-        return padded + self.chosen.assessment.faults + self.chosen.assessment.blemishes
+        chosen = self.chosen
+        padded = ("is padded",) if chosen.name == LAST_RESORT else ()
+        return padded + chosen.flaws + chosen.assessment.blemishes
 
     def __str__(self) -> str:
         best, *others = self.candidates
-        text = f"Chose “{best.description}”, which scores {best.assessment.score:.2f}"
-        if not others:
-            return text
-        second = others[0]
-        if second.warnings and not best.warnings:
-            reason = "harms what is protected"
-        elif second.assessment.faults and not best.assessment.faults:
-            reason = " and ".join(second.assessment.faults)
-        elif second.name == LAST_RESORT:
-            return f"{text}. Every other way has a fault, or needs bands"
-        else:
-            worst_part = max(second.costs, key=lambda name: second.costs[name] - best.costs[name])
-            reason = f"does worse on {worst_part.replace('_', ' ')}"
-        if best.name == LAST_RESORT:
-            return f"The picture is padded, because no other way is free of faults. The next best, “{second.description}”, {reason}"
-        return (
-            f"{text}. Next is “{second.description}”, which scores {second.assessment.score:.2f} and {reason}"
-        )
+        sentences = [f"Chose “{best.description}”, which scores {best.assessment.score:.2f}"]
+        if others and best.name == LAST_RESORT:
+            example = f"“{others[0].description}” {_weakness(others[0], best)}"
+            sentences = [f"Padded the picture, because every other way has a fault: {example}"]
+        elif others:
+            sentences.append(f"Next is “{others[0].description}”, which {_weakness(others[0], best)}")
+        if faults := best.assessment.faults + best.assessment.blemishes:
+            sentences.append(f"Have a look: the result {' and '.join(faults)}")
+        return ". ".join(sentences)
+
+
+def _weakness(candidate: Candidate, better: Candidate) -> str:
+    """Why `candidate` ranks lower."""
+    if candidate.flaws and candidate.flaws != better.flaws:
+        return " and ".join(candidate.flaws)
+    if candidate.name == LAST_RESORT:
+        return "is only a last resort"
+    worst_part = max(candidate.costs, key=lambda name: candidate.costs[name] - better.costs[name])
+    return f"scores {candidate.assessment.score:.2f} and does worse on {worst_part.replace('_', ' ')}"

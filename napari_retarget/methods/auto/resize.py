@@ -28,8 +28,9 @@ from .survey import Survey
 
 TRIAL_PIXELS = 50_000
 TRIAL_PROGRESS = 0.6  # the share of the progress bar that the trials take
-# A method that is solved anew at full size may not do there as it did in its trial, so it must win clearly.
-STITCHING_COST = 0.08
+# What a candidate must win by.
+ALTERING_COST = 0.02  # one that does more than crop, because a crop is still a true photograph
+SOLVING_COST = 0.06  # more, for one that is solved anew at full size, and may do worse there
 
 
 class _Trial(NamedTuple):
@@ -40,7 +41,8 @@ class _Trial(NamedTuple):
         """Those that keep the marks come first, then those without faults, and then the lower costs."""
         one = self.candidate
         _, strategy = STRATEGIES[one.name]
-        cost = sum(one.costs.values()) + (0 if strategy.is_scalable else STITCHING_COST)
+        cost = sum(one.costs.values())
+        cost += ALTERING_COST * (strategy.cropping != 1) + SOLVING_COST * (not strategy.is_scalable)
         return bool(one.warnings), bool(one.assessment.faults), one.name == LAST_RESORT, cost
 
 

@@ -20,7 +20,7 @@ RIM = 0.01  # of the longer side: no strip comes nearer to a subject
 DEPTHS = np.geomspace(0.5, 0.025, 12)  # of the strips that are tried, as shares of the picture
 LARGEST_DETAIL = 0.1  # in full ranges: how far a plain strip may stray from an even gradient
 LARGEST_SPECK = 0.015  # in full ranges, beside ten times the mean fine detail
-UNSEEN_GRAIN = 0.03  # a strip's mean fine detail, times the number of reflections that it can bear
+UNSEEN_GRAIN = 0.016  # the mean fine detail that bears one reflection. Half as much bears four
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ def _plain_strips(values: Array, grain: Array, subjects: Mask) -> list[_Strip]:
         slopes = ndimage.gaussian_filter1d(np.tensordot(rows / (rows @ rows), centred, 1), 8, axis=0)
         has_speck = grain[:count].max() > LARGEST_SPECK + 10 * grain[:count].mean()
         if not has_speck and abs(centred - rows[:, None, None] * slopes).max() < LARGEST_DETAIL:
-            reflections = UNSEEN_GRAIN / (grain[:count].mean() + 1e-6)
+            reflections = (UNSEEN_GRAIN / (grain[:count].mean() + 1e-6)) ** 2
             strips.append(_Strip(depth * reflections, float(depth)))
     return strips
 

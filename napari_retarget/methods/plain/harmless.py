@@ -26,7 +26,7 @@ def without_margins(scene: Scene, tightest: Shape) -> CropDetails:
 
 
 def centred(scene: Scene, window: CropDetails) -> CropDetails:
-    """`window`, made smaller if that puts the subjects in its middle along the cropped side, and keeps them."""
+    """`window`, made smaller if that centres the subjects along the cropped side, and keeps them."""
     axis = _cropped_axis(scene, (window.height, window.width))
     starts, stops = np.transpose([_ends(_subject_spans(scene, n), scene.shape[n]) for n in (0, 1)])
     middle = (starts + stops) / 2

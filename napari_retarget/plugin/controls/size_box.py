@@ -2,25 +2,34 @@
 
 from collections.abc import Callable
 
-from qtpy.QtCore import Signal
+from qtpy.QtCore import Qt, Signal
 from qtpy.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QLabel, QWidget
 
 from ...core.sizes import parse_size
 from ...core.types import Shape
 
-PRESETS = ("1:1", "4:3", "3:2", "16:9", "21:9", "3:4", "2:3", "4:5", "9:16")
+RATIOS = "1:1", "4:3", "3:2", "16:9", "21:9", "3:4", "2:3", "4:5", "9:16"
+FORMATS = {
+    "1080×1080": "A square post",
+    "1080×1350": "An upright post",
+    "1080×1920": "A story, or a phone's screen",
+    "1920×1080": "A slide, or full HD",
+    "1280×720": "A video's thumbnail",
+    "1200×630": "A link's preview",
+    "1500×500": "A banner",
+}
 LARGEST = 1_000_000
 PIXELS, PER_CENT = "pixels", "per cent"
 
 
 class SizeBox(QWidget):
-    """Width and height on screen, in pixels or per cent, or an aspect ratio.
+    """Width and height on screen, in pixels or per cent, or a preset: an aspect ratio or a usual format.
 
     The shapes that it takes and gives are in the order of the layer's axes, even if those are transposed.
     """
 
     changed = Signal()
-    ratio_chosen = Signal()  # by the user
+    preset_chosen = Signal()  # by the user
 
     def __init__(self) -> None:
         super().__init__()
@@ -33,11 +42,15 @@ class SizeBox(QWidget):
         self.unit, self.preset = QComboBox(), QComboBox()
         self.unit.addItems([PIXELS, PER_CENT])
         self.unit.setToolTip("Give the size in pixels, or in per cent of the image.")
-        self.preset.addItems(["any ratio", *PRESETS])
-        self.preset.setToolTip("Shrink one side to reach this ratio of width to height.")
+        self.preset.addItems(["any size", *RATIOS])
+        for size, use in FORMATS.items():
+            self.preset.addItem(size)
+            self.preset.setItemData(self.preset.count() - 1, use, Qt.ItemDataRole.ToolTipRole)
+        self.preset.setMaxVisibleItems(self.preset.count())
+        self.preset.setToolTip("Shrink one side to reach a ratio of width to height, or take a usual format.")
         self.unit.currentIndexChanged.connect(self._show)
         self.preset.currentIndexChanged.connect(self._take_preset)
-        self.preset.activated.connect(lambda index: self.ratio_chosen.emit() if index > 0 else None)
+        self.preset.activated.connect(lambda index: self.preset_chosen.emit() if index > 0 else None)
 
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -62,7 +75,7 @@ class SizeBox(QWidget):
     def size_asked(self) -> Shape | str:
         """The `shape`, or else the ratio that was chosen for a still. A recipe works that out anew."""
         shape = self.shape
-        if self.preset.currentIndex() == 0 or self._is_for_video:
+        if self.preset.currentText() not in RATIOS or self._is_for_video:
             return shape
         sides = self.preset.currentText().split(":")
         return ":".join(reversed(sides) if self._is_transposed else sides)

@@ -89,21 +89,21 @@ class Outputs:
         for item in overlays:
             if isinstance(item, Overlay) or item.name in self.asked:
                 for overlay in [item] if isinstance(item, Overlay) else item.overlays:
-                    self.history.put_overlay(self._layers, overlay, self._corner(overlay))
+                    self.history.put_overlay(self._layers, overlay, self.corner(overlay))
 
     def show_overlays(self) -> Iterator[None]:
         """Add, update and delete layers, one for each step, until the result has those that are wanted."""
         for overlay in self._wanted():
             layer = self._layers.get(overlay.name)
             if self.history is not None and (layer is None or layer.data is not overlay.data):
-                self.history.put_overlay(self._layers, overlay, self._corner(overlay))
+                self.history.put_overlay(self._layers, overlay, self.corner(overlay))
                 yield
         self._delete_unwanted()
 
     def bring_into_view(self) -> None:
         """Widen the view, if an overlay lies under the source."""
         wanted = self._wanted()
-        if self.history is not None and any(self._corner(overlay)[0] > 0 for overlay in wanted):
+        if self.history is not None and any(self.corner(overlay)[0] > 0 for overlay in wanted):
             self.history.fit_to_view([self._layers.get(overlay.name) for overlay in wanted])
 
     def sketch(self, overlay: Overlay) -> None:
@@ -133,6 +133,20 @@ class Outputs:
     def rub_out(self, sketch_name: str) -> None:
         self._sketches.delete(sketch_name)
 
+    def corner(self, overlay: Overlay) -> Array:
+        """From top to bottom lie the source, the input if that is another picture, and what is "below"."""
+        assert self.history is not None
+        step_planes = self.history.shown_planes()
+        gap = GAP * step_planes[0].shape[1]
+        under_source = max(step_plane.shape[0] for step_plane in step_planes) + gap
+        if overlay.place == "result":
+            return step_planes[-1].corner
+        if overlay.place == "input":
+            return np.array([0 if self._input is None else under_source, 0])
+        has_input = any(wanted is self._input for wanted in self._wanted())
+        input_height = len(self._input.data) + gap if self._input is not None and has_input else 0
+        return np.array([under_source + input_height, overlay.left])
+
     def _wanted(self) -> list[Overlay]:
         wanted = []
         for item in self._overlays:
@@ -148,17 +162,3 @@ class Outputs:
     def _delete_unwanted(self) -> None:
         self._layers.delete_all(but={overlay.name for overlay in self._wanted()})
         self.changed()
-
-    def _corner(self, overlay: Overlay) -> Array:
-        """From top to bottom lie the source, the input if that is another picture, and what is "below"."""
-        assert self.history is not None
-        step_planes = self.history.shown_planes()
-        gap = GAP * step_planes[0].shape[1]
-        under_source = max(step_plane.shape[0] for step_plane in step_planes) + gap
-        if overlay.place == "result":
-            return step_planes[-1].corner
-        if overlay.place == "input":
-            return np.array([0 if self._input is None else under_source, 0])
-        has_input = any(wanted is self._input for wanted in self._wanted())
-        input_height = len(self._input.data) + gap if self._input is not None and has_input else 0
-        return np.array([under_source + input_height, overlay.left])

@@ -1,16 +1,21 @@
 """Overlays that several panels show."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from napari.utils.colormaps import ensure_colormap
 
-from ...core.types import Array
+from ...core.types import Array, Shape
 from ...mapping.mapping import Mapping
+from ...methods.plain.details import CropDetails
 from ...methods.seams.details import SeamDetails, Transport
 from .outcome import Offer, Overlay, Place
 from .owned import OwnedLayers, overlay_metadata
 from .planes import Plane, embedded, placement
+
+FRAME = "frame"
+CORNERS = np.array([[0, 0], [0, 1], [1, 1], [1, 0]])  # of a unit square, in order
 
 
 def put_overlay(layers: OwnedLayers, overlay: Overlay, source: Any, plane: Plane, corner: Any) -> None:
@@ -82,6 +87,15 @@ def wires(name: str, segments: Array, place: Place, colour: str) -> Overlay:
         {"edge_width": width},
         {"edge_color": colour, "vector_style": "line", "opacity": 0.5},
     )
+
+
+def frame(window: CropDetails, source_shape: Shape) -> Overlay:
+    """A crop's window on the input, with a square on each corner to drag."""
+    outline = window[:2] + CORNERS * window[2:] - 0.5
+    squares = [corner + (CORNERS - 0.5) * max(source_shape) / 80 for corner in outline]
+    segments = np.vstack([np.stack([one, np.roll(one, 1, axis=0)], axis=1) for one in (outline, *squares)])
+    style = {"edge_width": max(source_shape) / 200, "opacity": 1.0}
+    return replace(wires(FRAME, segments, "input", "#f0e442"), style=style)
 
 
 def handles(points: Array, extent: float) -> Overlay:

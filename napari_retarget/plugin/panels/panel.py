@@ -143,11 +143,15 @@ class Panel(Dock):
             history.current if replaced is None or replaced.parent is None else replaced.parent
         )
 
-    def run(self, prepare: Callable[[StepPlane], Intent] | None = None) -> None:
+    def run(self, prepare: Callable[[StepPlane], Intent] | None = None, is_dragged: bool = False) -> None:
+        """A run that a drag asks for lets the one before it finish, and leaves the view as it is."""
         with self.runner.reporting():
             plane = self.source()
             work = editing(self.stack_box.solving(plane, prepare or self.prepare), plane, self.outputs)
-            self.runner.start(work, partial(self._show, plane, time.perf_counter()))
+            if is_dragged:
+                self.runner.follow(work, partial(self._show, plane, None))
+            else:
+                self.runner.start(work, partial(self._show, plane, time.perf_counter()))
 
     def follow(self, work: Work, is_draft: bool = False) -> None:
         """Like `run`, for a control that is being dragged: only the latest request is worked on."""

@@ -42,7 +42,7 @@ class ResizePanel(Panel):
         self.form.layout().addRow("Importance", self.importance)
         self.controls.addWidget(self.size_box)
         self.options.addWidget(self.form)
-        self.size_box.ratio_chosen.connect(self.run)
+        self.size_box.preset_chosen.connect(self.run)
         self.follow_image()
 
     def prepare(self, plane: StepPlane) -> Intent:

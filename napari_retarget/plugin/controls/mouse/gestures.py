@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ....core.types import Array, Shape
+from ....methods.plain.details import CropDetails
 from ....operations.calls.live import LiveTear
 from .dragging import Position
 
@@ -80,6 +81,30 @@ class TearDrag(Drag):
             return steps, self.live.drags_with(self.pressed, self.pressed + travel)
         steps[number] = travel
         return steps, self.live.drags
+
+
+@dataclass
+class WindowDrag(Drag):
+    """Asks for a crop's window. It moves the whole window, or else one corner away from the opposite one."""
+
+    window: CropDetails
+    source_shape: Shape
+    corner: Array | None  # on each axis, 0 for the near side and 1 for the far side
+    keeps_proportions: bool
+
+    def wanted(self, travel: Array) -> tuple[CropDetails]:
+        start, size = np.array(self.window[:2]), np.array(self.window[2:])
+        if self.corner is None:
+            start = np.rint(start + travel).clip(0, self.source_shape - size)
+        else:
+            fixed = start + size * (1 - self.corner)
+            room = np.where(self.corner, self.source_shape - fixed, fixed)
+            pulled = (size + travel * (2 * self.corner - 1)).clip(SMALLEST_SIDE)
+            if self.keeps_proportions:
+                pulled = size * min(pulled @ size / (size @ size), *(room / size))
+            size = np.rint(pulled).clip(1, room)
+            start = fixed - size * (1 - self.corner)
+        return (CropDetails(*map(int, (*start, *size))),)
 
 
 def carried_pins(pins: Array, shape: Shape, new_shape: Shape) -> Array:
