@@ -80,7 +80,7 @@ def test_the_public_names_and_signatures_are_pinned():
 @pytest.mark.parametrize("version", range(1, mapping_file.VERSION + 1))
 def test_a_saved_mapping_of_every_version_loads(version):
     mapping = nr.Mapping.load(FOLDER / f"version-{version}.mapping")
-    with np.load(FOLDER / "expected.npz") as expected:
+    with np.load(FOLDER / f"expected-{version}.npz") as expected:
         np.testing.assert_allclose(mapping.coordinates, expected["coordinates"], atol=1e-3)
         np.testing.assert_allclose(mapping.apply([expected["image"]] * 2), expected["mapped"], atol=1)
 
@@ -88,7 +88,7 @@ def test_a_saved_mapping_of_every_version_loads(version):
 @pytest.mark.parametrize("version", range(1, mappings_file.VERSION + 1))
 def test_saved_mappings_of_every_version_load(version):
     mappings = nr.Mappings.load(FOLDER / f"frames-{version}.mapping")
-    with np.load(FOLDER / "expected-frames.npz") as expected:
+    with np.load(FOLDER / f"expected-frames-{version}.npz") as expected:
         np.testing.assert_allclose(mappings.apply(expected["frames"]), expected["mapped"], atol=1)
         np.testing.assert_array_equal(mappings.source_frames(1), expected["source_frames"])
 
@@ -96,7 +96,7 @@ def test_saved_mappings_of_every_version_load(version):
 @pytest.mark.parametrize("version", range(1, multisize_file.VERSION + 1))
 def test_a_saved_multi_size_image_of_every_version_loads(version):
     sizes = nr.MultiSize.load(FOLDER / f"multi-size-{version}.npz")
-    with np.load(FOLDER / "expected.npz") as expected:
+    with np.load(FOLDER / f"expected-{version}.npz") as expected:
         for name in ("narrower", "smaller", "taller"):
             np.testing.assert_array_equal(sizes.at(expected[name].shape[:2]).image, expected[name])
 

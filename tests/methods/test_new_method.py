@@ -20,7 +20,7 @@ class Corner(Method):
     """Keep one corner of the image."""
 
     name = "corner"
-    declaration = Declaration(strategies=(Strategy("corner", "a corner", may_enlarge=False),))
+    declaration = Declaration(strategies=(Strategy("corner", "Keep a corner", is_scalable=True),))
 
     inset: int = option(0, "How far from the corner the window starts.", bounds=(0, 9))
 '''

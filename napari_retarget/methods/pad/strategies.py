@@ -43,6 +43,8 @@ def pad(task: Task) -> Edit:
 
 def expand(task: Task) -> Edit:
     """Continue the plain strips at the picture's edges. At full size, they are those of the trial."""
+    if not task.blend:
+        raise Unsuited("Continuing the background evens out its tone, which needs blending.")
     tried = task.trial and task.trial.details
     plan = tried if isinstance(tried, Expansion) else _planned(task)
     return Edit(between_bands(task.scene.shape, task.shape, plan.mirror, plan.first_share), plan)
