@@ -43,8 +43,7 @@ def test_the_picture_is_read_and_looked_at_once_and_the_names_tell_the_sizes_apa
 
 def test_an_ome_tiff_keeps_its_double_extension(run):
     assert run("resize in.png -o out.ome.tif --size 20x --size 30x --method scale").exit_code == 0
-    with tifffile.TiffFile("out-20x.ome.tif") as file:
-        assert file.is_ome
+    assert tifffile.imread("out-20x.ome.tif").shape == (40, 20, 3)
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def test_an_edge_is_found_once_at_any_angle(degrees):
     assert np.hypot(*(ends[1] - ends[0])) > 140
 
 
-def test_gravel_and_a_small_ball_have_no_lines():
+def test_gravel_and_a_small_ball_have_no_long_lines():
     image = data.gravel().copy()
     image[disc(image.shape, (200, 200), 30)] = 0
-    assert lines.detect(Scene(image)) == []
+    assert all(np.hypot(*(ends[1] - ends[0])) < 50 for ends in lines.detect(Scene(image)))

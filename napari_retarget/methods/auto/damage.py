@@ -123,11 +123,13 @@ class Damage:
 
     def off_centre(self) -> Array:
         """How far a product on a plain ground is from the middle of the side that has become shorter."""
-        is_subject = self._subjects[self._shown] > 0
-        if not self._survey.is_on_plain_ground or self._shortened_axis is None or not is_subject.any():
+        is_subject, axis = self._subjects[self._shown] > 0, self._shortened_axis
+        if not self._survey.is_on_plain_ground or axis is None or not is_subject.any():
             return np.zeros(self._survey.shape)
-        span = bounds(is_subject)[self._shortened_axis]
-        return self._subjects * abs((span.start + span.stop) / is_subject.shape[self._shortened_axis] - 1) / 2
+        span = bounds(is_subject)[axis]
+        return (
+            self._subjects * (1 - self._lost) * abs((span.start + span.stop) / is_subject.shape[axis] - 1) / 2
+        )
 
     def edges_broken(self) -> Array:
         """How far a step along an edge's general direction leaves that edge in the source."""

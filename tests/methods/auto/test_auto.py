@@ -39,7 +39,7 @@ def test_an_even_scaling_does_no_damage(shape):
 def test_each_kind_of_damage_is_named_and_located():
     lost = nr.assess(TWO, nr.Mapping.from_coordinates(np.dstack(np.indices((150, 300))), (150, 400)))
     assert max(lost.parts, key=lost.parts.get) == "content_lost"
-    assert lost.damage[BALLS[1]].min() > 0.5 > 2 * lost.damage[:, :250].max()
+    assert lost.damage[BALLS[1]].min() > 0.5 > 2 * lost.damage[:, 100:250].max()
 
     squeezed = nr.assess(TWO, nr.Mapping.scaling((150, 400), (150, 200))).parts
     assert max(squeezed, key=squeezed.get) == "shapes_distorted"

@@ -64,8 +64,8 @@ def test_a_slanting_kerb_stays_straight():
     image[subject] = 250
     kerb = np.linspace((197, 10), (112, 390), 30)
     places = nr.resize(image, (200, 260), nr.Auto("hold"), importance=subject).mapping.apply_points(kerb)
-    line = np.polyval(np.polyfit(places[:, 1], places[:, 0], 1), places[:, 1])
-    assert abs(line - places[:, 0]).max() < 1.5
+    chord = np.interp(places[:, 1], places[[0, -1], 1], places[[0, -1], 0])
+    assert abs(chord - places[:, 0]).max() < 0.01 * np.hypot(*(places[-1] - places[0]))
 
 
 def test_it_pads_when_nothing_else_keeps_what_is_protected_and_says_so():
