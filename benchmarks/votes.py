@@ -20,8 +20,9 @@ from napari_retarget.methods.auto.assessment import WEIGHTS
 
 MOST_VOTES = 63
 # The votes alone would let these go: few cases have faces, registration blurs edges and lines, and the
-# only crops are a person's, which cut no subject.
-LEAST = {"subject_cut": 0.06, "faces": 0.25, "lettering": 0.25, "edges_broken": 0.1, "lines_bent": 0.1}
+# only crops are a person's, which cut no subject. No result is padded, or enlarged.
+FITTED = "content_lost", "shapes_distorted", "sizes_uneven", "symmetry_broken"
+LEAST = {name: weight for name, weight in WEIGHTS.items() if name not in FITTED}
 
 
 def read(path):

@@ -31,8 +31,8 @@ def resize(
     Args:
         image: (H, W) or (H, W, C), of any real dtype. It is never changed.
         shape: The result's (height, width), in pixels.
-        method: One of "auto", "seams", "warp", "shiftmap", "tear", "multiop", "crop" and "scale"; or a
-            method's options, such as `Seams(energy="e1")`. "auto" tries several ways and keeps the best.
+        method: One of "auto", "seams", "warp", "shiftmap", "tear", "multiop", "crop", "scale" and "pad";
+            or a method's options, such as `Seams(energy="e1")`. "auto" tries several ways and keeps the best.
         protect: (H, W) mask. Nonzero pixels keep their shape, or a `RetargetWarning` says why not.
         remove: (H, W) mask. Nonzero pixels do not appear in the result.
         importance: (H, W) graded map of what matters, in place of the automatic one; or the name of a

@@ -75,8 +75,8 @@ def resize_stack(
     Args:
         stack: A NumPy, Dask or Zarr array with two or more axes, of any real dtype.
         shape: Each plane's (height, width) in the result, in pixels.
-        method: One of "auto", "seams", "warp", "shiftmap", "tear", "multiop", "crop" and "scale"; or a
-            method's options, such as `Seams(energy="e1")`. "auto" tries several ways and keeps the best.
+        method: One of "auto", "seams", "warp", "shiftmap", "tear", "multiop", "crop", "scale" and "pad";
+            or a method's options, such as `Seams(energy="e1")`. "auto" tries several ways and keeps the best.
         protect: (H, W) mask. Nonzero pixels keep their shape, or a `RetargetWarning` says why not.
         remove: (H, W) mask. Nonzero pixels do not appear in the result.
         importance: (H, W) graded map of what matters, in place of the automatic one; or the name of a
