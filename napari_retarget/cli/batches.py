@@ -68,17 +68,22 @@ def run(
     if is_batch(sources, destination.output) or scheduler or extension:
         outputs = outputs_of(input_files(sources, extension), destination.output, extension)
         orders = {source: job.orders(replace(destination, output=one)) for source, one in outputs.items()}
-        check_sheet(sheet, orders, destination.overwrite, new_folder=destination.output)
+        sheets = Receipts(destination.output, "contact sheet")  # A batch may replace the one that it made.
+        is_own = sheet is not None and sheets.doubts(sheet, sheet, None) is not None
+        check_sheet(sheet, orders, destination.overwrite or is_own, new_folder=destination.output)
         doubts, failed = _run_batch(job, orders, destination, workers, scheduler)
+        if sheet is not None and doubts:
+            write_sheet(sheet, doubts)
+            sheets.add(sheet, sheet, None, ())
+        if failed:
+            raise typer.Exit(1)
     else:
         if workers is not None:
             say("Warning: --workers has no effect, because there is only one file.", "yellow")
         check_sheet(sheet, {sources[0]: job.orders(destination)}, destination.overwrite)
-        doubts, failed = {one.output: one.doubts for one in job.show(sources[0], destination)}, 0
-    if sheet is not None and doubts:
-        write_sheet(sheet, doubts)
-    if failed:
-        raise typer.Exit(1)
+        written = job.show(sources[0], destination)
+        if sheet is not None:
+            write_sheet(sheet, {one.output: one.doubts for one in written})
 
 
 def _run_batch(

@@ -43,7 +43,7 @@ def _parameter(name: str, options: dict[str, Option]) -> inspect.Parameter:
     option = next(iter(options.values()))
     if len({type(declared.default) for declared in options.values()}) > 1:
         raise TypeError(f"The methods {', '.join(options)} share the flag {name}, so it needs one type.")
-    limits = "" if isinstance(option.default, bool) else f" Takes {option.expected}."
+    limits = f" Takes {option.expected}." if option.choices or option.is_number else ""
     defaults = " or ".join(dict.fromkeys(str(declared.default) for declared in options.values()))
     flag = typer.Option(
         help=option.help + limits, show_default=defaults, rich_help_panel=f"For {', '.join(options)}"

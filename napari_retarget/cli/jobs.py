@@ -24,7 +24,7 @@ from ..operations.recipe import Recipe
 from ..operations.replaying import replay
 from ..operations.request import Request, uses_picks
 from ..operations.results import Result, StackResult
-from ..operations.running import run
+from ..operations.running import Tell, run
 from ..operations.source import Source
 from ..operations.warming import SECOND_SHARE, with_second_process
 from .arguments import Destination
@@ -104,8 +104,14 @@ class Opened(NamedTuple):
         destination, picture = order.destination, self.picture
         output = destination.output
         notes: list[str] = []
+        doubts: list[str] = []
+
+        def tell(solved: Result) -> None:
+            notes.extend(solved.warnings + solved.notices)
+            doubts.extend(solved.details.doubts if isinstance(solved.details, AutoDetails) else ())
+
         share = EDITED_CLIP if is_lazy(picture.pixels) else EDITED
-        result = self._solved(order, notes, part(progress, 0, share))
+        result = self._solved(order, notes, part(progress, 0, share), tell)
         mapping = result.followed or (result.mapping if destination.save_mapping else result.solved.mapping)
         companions = [replace(one, pixels=replayed_on(one, mapping)) for one in picture.companions]
         picture = edited(replace(picture, companions=tuple(companions)), result.image, result.geometry)
@@ -119,18 +125,13 @@ class Opened(NamedTuple):
         progress(1, "Done")
 
         shape = written_shape(output, picture, picture.shape)
-        written = Written(output, shape, [*picture.warnings, *dict.fromkeys(notes), *lost])
         details = result.solved.details
-        if result.shared and isinstance(details, AutoDetails):
-            return written._replace(remark=f"{details}.", doubts=details.doubts)
-        return written
+        remark = f"{details}." if result.shared and isinstance(details, AutoDetails) else ""
+        warnings = [*picture.warnings, *dict.fromkeys(notes), *lost]
+        return Written(output, shape, warnings, remark, list(dict.fromkeys(doubts)))
 
-    def _solved(self, order: Order, notes: list[str], progress: Progress) -> StackResult:
-        """The warnings join the `notes`, and so does a notice for each flag that has no effect."""
-
-        def tell(result: Result) -> None:
-            notes.extend(result.warnings + result.notices)
-
+    def _solved(self, order: Order, notes: list[str], progress: Progress, tell: Tell) -> StackResult:
+        """A notice for each flag that has no effect joins the `notes`."""
         edit, solve, has_frames = self.edit, order.destination.stack, self.picture.has_frames
         if solve is not None and not has_frames:
             notes.append("--stack has no effect, because the input is a single image.")

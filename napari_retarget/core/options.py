@@ -28,10 +28,14 @@ class Option:
     def accepts(self, value: Any) -> bool:
         if self.choices:
             return isinstance(value, str) and value in self.choices
-        if isinstance(self.default, bool | str):
+        if not self.is_number:
             return isinstance(value, type(self.default))
         kind = Integral if isinstance(self.default, int) else Real
         return isinstance(value, kind) and self.bounds[0] <= float(value) <= self.bounds[1]
+
+    @property
+    def is_number(self) -> bool:
+        return not isinstance(self.default, bool | str)
 
     @property
     def expected(self) -> str:

@@ -73,7 +73,8 @@ def test_a_batch_lists_its_doubtful_results_even_when_it_is_resumed(run, noise):
     assert listed in run(f"{line} --contact-sheet out/sheet.png").stderr
     assert (np.asarray(Image.open("out/sheet.png")) == (178, 34, 34)).all(axis=2).any()
     Path("out/[red]a-60x40.png").unlink()
-    assert run(line).stderr.endswith(f"1 written, 1 skipped as finished, 0 failed.\n{listed}")
+    again = run(f"{line} --contact-sheet out/sheet.png")
+    assert f"1 written, 1 skipped as finished, 0 failed.\n{listed}" in again.stderr
 
 
 def test_a_size_that_fails_stops_no_other(run):

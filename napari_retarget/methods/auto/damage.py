@@ -23,6 +23,7 @@ ROUNDING_BEND = 0.15  # how far rounding alone bends a line
 VISIBLE_BEND = 0.01  # of a line's length
 LINE_SAMPLES = 24
 SAME_PROPORTIONS = 1.02
+PLAIN = 0.1  # the visibility of a clear sky, at most
 UNSEEN_STRETCH = 1.25  # nobody notices so little in a background
 SHRINKING_COST = 0.2  # the cost of losing area by scaling, as a share of that of losing it outright
 # A head or a word is wholly cut once both what is lost and what is kept of it reach this area,
@@ -162,9 +163,9 @@ class Damage:
         return np.full(self._survey.shape, self._band_share / math.prod(self._survey.shape))
 
     def share_stretched(self, limit: float) -> float:
-        """The share of the result that is stretched over `limit` times as much one way as the other."""
+        """The share of the result with any texture that is stretched over `limit` times one way."""
         most, least = self._stretches
-        return float((most > limit * least).mean())
+        return float(((most > limit * least) & (self._survey.visibility[self._shown] > PLAIN)).mean())
 
     def share_bent(self) -> float:
         """The share of the lines that are visibly bent, by their length in the result."""

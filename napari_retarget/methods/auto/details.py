@@ -80,16 +80,13 @@ class AutoDetails(Details):
     def doubts(self) -> tuple[str, ...]:
         """Why the result deserves a look before it is published, such as "cuts a head". It is often empty."""
         chosen = self.chosen
-        padded = ("is padded",) if chosen.name == LAST_RESORT else ()
-        return padded + chosen.flaws + chosen.assessment.blemishes
+        is_padded = chosen.name == LAST_RESORT and chosen.assessment.parts["padded"] > 0
+        return (("is padded",) if is_padded else ()) + chosen.flaws + chosen.assessment.blemishes
 
     def __str__(self) -> str:
         best, *others = self.candidates
         sentences = [f"Chose “{best.description}”, which scores {best.assessment.score:.2f}"]
-        if others and best.name == LAST_RESORT:
-            example = f"“{others[0].description}” {_weakness(others[0], best)}"
-            sentences = [f"Padded the picture, because every other way has a fault: {example}"]
-        elif others:
+        if others:
             sentences.append(f"Next is “{others[0].description}”, which {_weakness(others[0], best)}")
         if faults := best.assessment.faults + best.assessment.blemishes:
             sentences.append(f"Have a look: the result {' and '.join(faults)}")

@@ -29,9 +29,7 @@ class Auto(Method):
     declaration = Declaration(perceives=True, removes=True)
 
     candidate: str = option(BEST, "Use this candidate, whatever its score.", choices=(BEST, *STRATEGIES))
-    blend: bool = option(
-        True, "Smooth over the stitches. When off, every pixel comes from one place in the input."
-    )
+    blend: bool = option(True, "Smooth over the stitches. When off, only scaling and warps mix pixels.")
     window: Any = free_option(
         None,
         "The (top, left, height, width) to crop to, in place of the window that a candidate would choose.",

@@ -31,6 +31,7 @@ TRIAL_PROGRESS = 0.6  # the share of the progress bar that the trials take
 # What a candidate must win by.
 ALTERING_COST = 0.02  # one that does more than crop, because a crop is still a true photograph
 SOLVING_COST = 0.06  # more, for one that is solved anew at full size, and may do worse there
+PADDED = "The picture is padded, because all else would smear, bend lines, or harm a head, a word or a mark."
 
 
 class _Trial(NamedTuple):
@@ -66,7 +67,8 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
         f"The candidate {name} failed, so it was left out: {why}" for name, why in failures.items()
     )
     warnings = details.chosen.warnings + left_out
-    return Edit(filling.mapping.then(edit.mapping), details, warnings, picture)
+    notices = (PADDED,) if details.chosen.name == LAST_RESORT and options.candidate == BEST else ()
+    return Edit(filling.mapping.then(edit.mapping), details, warnings, picture, notices=notices)
 
 
 def _names(framing: Framing, shape: Shape, options: Auto) -> list[str]:

@@ -19,6 +19,8 @@ BLACK = Colour(0, 0, 0, 1)
 RIM = 0.01  # of the longer side: no strip comes nearer to a subject
 DEPTHS = np.geomspace(0.5, 0.025, 12)  # of the strips that are tried, as shares of the picture
 LARGEST_DETAIL = 0.1  # in full ranges: how far a plain strip may stray from an even gradient
+LARGEST_STEP = 0.06  # in full ranges, along a strip
+EDGE_WIDTH = 4  # pixels of the map
 LARGEST_SPECK = 0.015  # in full ranges, beside ten times the mean fine detail
 UNSEEN_GRAIN = 0.016  # the mean fine detail that bears one reflection. Half as much bears four
 
@@ -61,7 +63,8 @@ def _planned(task: Task) -> Expansion:
     values = reduced_levels(scene.image, scene.alpha, MAP_PIXELS)
     smooth = ndimage.gaussian_filter(values, 1, axes=(0, 1))
     maps = [one.swapaxes(0, axis) for one in (smooth, abs(values - smooth), subjects)]
-    before, after = _plain_strips(*maps), _plain_strips(*(one[::-1] for one in maps))
+    most_edges = 1 if axis == 1 else 0  # A horizon may run on sideways.
+    before, after = (_plain_strips(*(one[::step] for one in maps), most_edges) for step in (1, -1))
     first_reach, second_reach = max(before).reach, max(after).reach
     if first_reach + second_reach < wanted:
         raise Unsuited("The picture has too little plain background at its edges to continue.")
@@ -74,12 +77,12 @@ def _planned(task: Task) -> Expansion:
     )
 
 
-def _plain_strips(values: Array, grain: Array, subjects: Mask) -> list[_Strip]:
-    """Those along the top. The first has no depth."""
+def _plain_strips(values: Array, grain: Array, subjects: Mask, most_edges: int) -> list[_Strip]:
+    """Those along the top. The first has no depth. An edge that crosses one would run on as a streak."""
     strips = [_Strip(0, 0)]
     for depth in DEPTHS:
         count = round(depth * len(values))
-        if count < 3 or subjects[:count].any():
+        if count < 3 or subjects[:count].any() or _edge_count(values[:count].mean(axis=0)) > most_edges:
             continue
         rows = np.arange(count) - (count - 1) / 2
         centred = values[:count] - values[:count].mean(axis=0)
@@ -89,6 +92,11 @@ def _plain_strips(values: Array, grain: Array, subjects: Mask) -> list[_Strip]:
             reflections = (UNSEEN_GRAIN / (grain[:count].mean() + 1e-6)) ** 2
             strips.append(_Strip(depth * reflections, float(depth)))
     return strips
+
+
+def _edge_count(profile: Array) -> int:
+    steps = abs(profile[EDGE_WIDTH:] - profile[:-EDGE_WIDTH]).max(axis=1)
+    return int(ndimage.label(steps > LARGEST_STEP)[1])
 
 
 def _deepest(strips: list[_Strip], width: float) -> float:

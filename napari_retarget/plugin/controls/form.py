@@ -44,7 +44,7 @@ def _field(option: Option) -> Any:
     settings: dict[str, Any] = {"tooltip": f"<p>{option.help}</p>"}  # rich text wraps
     if option.choices:
         settings["choices"] = option.choices
-    elif not isinstance(option.default, bool | str):
+    elif option.is_number:
         low, high = option.bounds
         settings |= {"min": low, "max": high, "step": 1 if isinstance(option.default, int) else 0.05}
     return create_widget(option.default, options=settings)

@@ -7,6 +7,7 @@ from qtpy.QtCore import QSize, Qt, Signal
 from qtpy.QtGui import QIcon, QImage, QPixmap
 from qtpy.QtWidgets import QListWidget, QListWidgetItem
 
+from ...core.types import Array
 from ...files.sheet import viewable
 from ...methods.auto.details import Candidate
 
@@ -27,11 +28,12 @@ class Gallery(QListWidget):
         self.itemClicked.connect(self._announce)
         self.currentItemChanged.connect(self._announce)
 
-    def offer(self, candidates: Sequence[Candidate], alpha: bool) -> None:
+    def offer(self, candidates: Sequence[Candidate], alpha: bool, is_transposed: bool) -> None:
         self.blockSignals(True)
         self.clear()
         for candidate in candidates:
-            self.addItem(_item(candidate, alpha))
+            pixels = viewable(candidate.thumbnail, alpha)
+            self.addItem(_item(candidate, pixels.swapaxes(0, 1) if is_transposed else pixels))
         self.setCurrentRow(0)
         self.blockSignals(False)
         self.show()
@@ -40,8 +42,8 @@ class Gallery(QListWidget):
         self.picked.emit(item.data(NAME))
 
 
-def _item(candidate: Candidate, alpha: bool) -> QListWidgetItem:
-    pixels, assessment = viewable(candidate.thumbnail, alpha), candidate.assessment
+def _item(candidate: Candidate, pixels: Array) -> QListWidgetItem:
+    assessment = candidate.assessment
     image = QImage(pixels.tobytes(), *pixels.shape[1::-1], 3 * pixels.shape[1], QImage.Format.Format_RGB888)
     flaws = f"  ⚠ {', '.join(candidate.flaws)}" if candidate.flaws else ""
     item = QListWidgetItem(

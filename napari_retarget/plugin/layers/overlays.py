@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from napari.utils.colormaps import ensure_colormap
 
-from ...core.types import Array, Shape
+from ...core.types import Array
 from ...mapping.mapping import Mapping
 from ...methods.plain.details import CropDetails
 from ...methods.seams.details import SeamDetails, Transport
@@ -89,12 +89,12 @@ def wires(name: str, segments: Array, place: Place, colour: str) -> Overlay:
     )
 
 
-def frame(window: CropDetails, source_shape: Shape) -> Overlay:
+def frame(window: CropDetails, extent: float) -> Overlay:
     """A crop's window on the input, with a square on each corner to drag."""
     outline = window[:2] + CORNERS * window[2:] - 0.5
-    squares = [corner + (CORNERS - 0.5) * max(source_shape) / 80 for corner in outline]
+    squares = [corner + (CORNERS - 0.5) * extent / 80 for corner in outline]
     segments = np.vstack([np.stack([one, np.roll(one, 1, axis=0)], axis=1) for one in (outline, *squares)])
-    style = {"edge_width": max(source_shape) / 200, "opacity": 1.0}
+    style = {"edge_width": extent / 250, "opacity": 1.0}
     return replace(wires(FRAME, segments, "input", "#f0e442"), style=style)
 
 

@@ -35,6 +35,7 @@ class AutoPanel(ResizePanel):
 
     def __init__(self, napari_viewer: Any) -> None:
         self._shown: Candidate | None = None
+        self._extent = 1  # the longest side of the source and the result
         self._dragged: CropDetails | None = None  # where the frame is, until the mouse lets go of it
         self.gallery = Gallery()
         super().__init__(napari_viewer)
@@ -58,7 +59,7 @@ class AutoPanel(ResizePanel):
         details, options = result.details, request.arguments["method"]
         if not isinstance(details, AutoDetails):  # a moving window has no candidates
             return Outcome(result, summary="The frame follows the subjects.", adopt=self._withdraw_choices)
-        chosen = details.chosen
+        chosen, extent = details.chosen, max(*plane.shape, *result.mapping.shape)
         look = {"colormap": DAMAGE_COLOURS, "blending": "translucent"}
         damage = Overlay("damage", chosen.assessment.damage, style={"contrast_limits": [0, 0.6]}, look=look)
         overlays: list[Overlay | Offer] = [Offer.of(damage)]
@@ -66,13 +67,13 @@ class AutoPanel(ResizePanel):
         if options.candidate != BEST and options.window is None:
             overlays, summary = [damage], f"{summary} Magenta on the input is its damage."
         if options.window is not None or chosen.window[2:] != plane.shape:
-            overlays.append(frame(self._dragged or chosen.window, plane.shape))
+            overlays.append(frame(self._dragged or chosen.window, extent))
             summary += " Drag the yellow frame, or a corner of it."
 
         def adopt() -> None:
-            self._shown = chosen
+            self._shown, self._extent = chosen, extent
             if options.candidate == BEST:
-                self.gallery.offer(details.candidates, plane.alpha)
+                self.gallery.offer(details.candidates, plane.alpha, plane.is_transposed)
 
         return Outcome(result, overlays, summary, adopt)
 
@@ -82,7 +83,7 @@ class AutoPanel(ResizePanel):
         if layer is None or not layer.visible or shown is None:
             return None
         plane, window = self.source(), shown.window
-        origin = self.outputs.corner(frame(window, plane.shape))
+        origin = self.outputs.corner(frame(window, self._extent))
 
         def locate(position: Position) -> Array:
             return plane.position(position) - origin
@@ -100,14 +101,16 @@ class AutoPanel(ResizePanel):
     def _move_frame(self, plane: StepPlane, name: str, window: CropDetails, is_final: bool) -> None:
         """The frame moves at once, and the result follows as fast as it can be made."""
         self._dragged = None if is_final else window
-        self.outputs.show_draft([frame(window, plane.shape)])
+        self.outputs.show_draft([frame(window, self._extent)])
         self.run(partial(self.prepare, name=name, window=window), is_dragged=True)
 
     def _put_frame_back(self) -> None:
         if self._shown is not None and self.outputs.layer(FRAME) is not None:
-            self.outputs.show_draft([frame(self._shown.window, self.source().shape)])
+            self.outputs.show_draft([frame(self._shown.window, self._extent)])
 
     def _withdraw_choices(self) -> None:
         """They were for another size, or another picture."""
         self.gallery.hide()
-        self.outputs.withdraw(FRAME)
+        if self.outputs.layer(FRAME) is not None:
+            self.outputs.withdraw(FRAME)
+            self.runner.forget_result()

@@ -71,7 +71,7 @@ def test_a_slanting_kerb_stays_straight():
 def test_it_pads_when_nothing_else_keeps_what_is_protected_and_says_so():
     result = nr.resize(GRAVEL, "9:16", protect=ROW)
     assert (result.details.chosen.name, result.details.doubts) == ("pad", ("is padded",))
-    assert str(result.details).startswith("Padded the picture, because")
+    assert result.notices[0].startswith("The picture is padded, because")
     assert stretches(result.mapping).max() < 1.05
 
 
@@ -85,9 +85,14 @@ def test_a_plain_backdrop_is_continued_around_a_centred_product():
     assert np.argwhere(result.mapping.apply_labels(product)).mean(axis=0)[0] == pytest.approx(200, abs=8)
 
 
-def test_texture_is_not_continued():
+@pytest.mark.parametrize("image", [GRAVEL, 200 - 40 * box(GRAVEL.shape, (0, 150), (20, 90)).astype(np.uint8)])
+def test_neither_texture_nor_a_thing_at_the_edge_is_continued(image):
     with pytest.raises(nr.InputError, match="too little plain background"):
-        nr.resize(GRAVEL, "9:16", nr.Auto("expand"), importance=ROW)
+        nr.resize(image, "9:16", nr.Auto("expand"), importance=ROW)
+
+
+def test_a_blank_picture_cannot_be_smeared():
+    assert not nr.resize(np.full((100, 300), 128, np.uint8), "1:1", nr.Auto("scale")).details.chosen.flaws
 
 
 @pytest.mark.parametrize("column", [70, 330])
