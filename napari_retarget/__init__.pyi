@@ -1,5 +1,6 @@
 from .arrange.options import Move as Move
 from .arrange.options import Placement as Placement
+from .core.doubts import Doubt as Doubt
 from .core.errors import Cancelled as Cancelled
 from .core.errors import InputError as InputError
 from .core.errors import RetargetWarning as RetargetWarning
@@ -27,6 +28,7 @@ from .methods.warp.details import WarpDetails as WarpDetails
 from .methods.warp.options import Warp as Warp
 from .operations import LiveTear as LiveTear
 from .operations import LiveWarp as LiveWarp
+from .operations import Tracked as Tracked
 from .operations import amplify as amplify
 from .operations import assess as assess
 from .operations import compose as compose
@@ -43,6 +45,7 @@ from .operations import resize_stack as resize_stack
 from .operations import segment as segment
 from .operations import select as select
 from .operations import track as track
+from .operations import track_objects as track_objects
 from .operations.calls.multisize import MultiSize as MultiSize
 from .operations.pick import Pick as Pick
 from .operations.recipe import Recipe as Recipe

@@ -52,6 +52,31 @@ def write_sam():
     np.savez_compressed(FOLDER / "reference-sam2.npz", **arrays)
 
 
+def write_memory():
+    """A box is given as the mask of the first of sixteen frames, across which the picture slides."""
+    source = source_of(weights.SAM.model)
+    config = transformers.Sam2VideoConfig.from_pretrained(**source)
+    config.vision_config.backbone_feature_sizes = [[64, 64], [32, 32], [16, 16]]
+    config.image_size = config.prompt_encoder_config.image_size = 256
+    config.memory_attention_rope_feat_sizes = [16, 16]
+    model = transformers.Sam2VideoModel.from_pretrained(**source, config=config)
+    frames = torch.cat(
+        [pixels_for(data.astronaut()[:256, 9 * time + 90 :][:, :256], source) for time in range(16)]
+    )
+    session = transformers.Sam2VideoInferenceSession(frames, 256, 256, dtype=torch.float32)
+    mask = torch.zeros(1, 1, 256, 256)
+    mask[..., 30:180, 80:190] = 1
+    session.add_mask_inputs(session.obj_id_to_idx(1), 0, mask)
+    session.obj_with_new_inputs = [1]
+    with torch.no_grad():
+        outputs = [model(session, frame_idx=time) for time in range(4)][1:]
+    np.savez_compressed(
+        FOLDER / "reference-sam2-memory.npz",
+        odds=np.array([output.pred_masks[0, 0].numpy() for output in outputs], np.float16),
+        presences=[float(output.object_score_logits) for output in outputs],
+    )
+
+
 def write_dino():
     source = source_of(weights.DINO.model)
     model = transformers.AutoModel.from_pretrained(**source, attn_implementation="eager")
@@ -67,3 +92,4 @@ def write_dino():
 if __name__ == "__main__":
     write_dino()
     write_sam()
+    write_memory()

@@ -109,14 +109,21 @@ def replay(
 def track(
     source: Annotated[Path, typer.Argument(metavar="IN", help="The video or stack.")],
     output: Output,
-    mask: Annotated[Path, typer.Option(help=f"The object. {MASK}.")],
+    mask: Annotated[list[Path], typer.Option(help=f"The object. {MASK}. Repeat it for more.")],
     frame: Annotated[int, typer.Option(min=0, help="The frame that the object is marked on, from 0.")] = 0,
+    labels: Annotated[
+        bool,
+        typer.Option("--labels", help="Give each object an id: its place among the marks, or its own label."),
+    ] = False,
+    tracks: Annotated[
+        Path | None, typer.Option(help="Also write each object's centroid in each frame, as CSV.")
+    ] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Follow an object through a clip, and write a stack of its masks."""
-    from .views import write_track
+    """Follow objects through a clip, and write a stack of their masks or labels."""
+    from .tracking import write_tracked
 
-    write_track(source, mask, frame, output, overwrite)
+    write_tracked(source, mask, frame, output, labels, tracks, overwrite)
 
 
 @commands.command()

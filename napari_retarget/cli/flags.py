@@ -79,6 +79,18 @@ def point_lists(texts: list[str] | None, flag: str) -> list[list[tuple[float, fl
     return [_points(text, flag) for text in texts] if texts else None
 
 
+def frame_points(texts: list[str] | None, flag: str) -> list[tuple[int, float, float]] | None:
+    """Each `FRAME,ROW,COLUMN`."""
+    points = []
+    for text in texts or ():
+        try:
+            frame, row, column = text.split(",")
+            points.append((int(frame), float(row), float(column)))
+        except ValueError:
+            raise InputError(f"{flag} takes FRAME,ROW,COLUMN, not {text!r}.") from None
+    return points or None
+
+
 def _points(text: str, flag: str) -> list[tuple[float, float]]:
     return [point(piece, flag) for piece in text.split(":")]
 

@@ -31,7 +31,7 @@ from .arguments import (
     with_destination,
 )
 from .commands import Commands
-from .flags import options_from, point_lists, with_option_flags
+from .flags import frame_points, options_from, point_lists, with_option_flags
 from .terminal import plain_failures
 
 SEAMS = {Seams.name: Seams}
@@ -59,6 +59,14 @@ def resize(
     pin: Annotated[
         list[str] | None, points_option("A point of the image, and its place in the result.", "For warp")
     ] = None,
+    path: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FRAME,ROW,COLUMN",
+            help="For a clip: the window's middle is there in that frame. Repeat it for more.",
+            rich_help_panel="For auto, crop",
+        ),
+    ] = None,
     extension: Extension = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -66,7 +74,11 @@ def resize(
     **flags: Any,
 ) -> None:
     """Resize an image, a stack, a video or a folder without squashing what matters."""
-    flags |= {"lines": point_lists(line, "--line"), "pins": point_lists(pin, "--pin")}
+    flags |= {
+        "lines": point_lists(line, "--line"),
+        "pins": point_lists(pin, "--pin"),
+        "path": frame_points(path, "--path"),
+    }
     options = options_from(method, RESIZE_METHODS, flags)
     from ..files.limits import check_sizes
 

@@ -10,11 +10,10 @@ import numpy as np
 from .. import operations
 from ..core.checks import size_text
 from ..core.errors import InputError
-from ..core.lazy import frame_of, lazy_frames
 from ..core.progress import part, silent
 from ..core.sizes import parse_size
 from ..files.edited import edited
-from ..files.formats import check_holds_labels, check_is_no_picture, format_of, written_shape
+from ..files.formats import check_holds_labels, check_is_no_picture, written_shape
 from ..files.picture import Picture
 from ..files.reading import read_labels, read_picture
 from ..files.sheet import candidate_cells, contact_sheet
@@ -24,14 +23,13 @@ from ..mapping.mappings import Mappings, load_either
 from ..methods.auto.details import AutoDetails
 from ..methods.seams.details import SeamDetails
 from ..methods.seams.options import Seams
-from ..operations.calls.motion import track_in
 from ..operations.calls.multisize import MultiSize
 from ..operations.request import GUIDE
 from ..operations.results import Result
 from ..operations.running import Preparation
 from .arguments import Destination
-from .jobs import announce, clip_of, replayed_on, source_of
-from .marks import read_mark, request_for
+from .jobs import announce, replayed_on, source_of
+from .marks import request_for
 from .terminal import progress_bar, say
 
 
@@ -74,22 +72,6 @@ def write_importance(source: Path, output: Path, kind: str, overwrite: bool) -> 
         importance = operations.importance(image, kind, alpha=stack.alpha, progress=progress)
         progress(1, "Done")
     _write(Destination(output), Picture(np.rint(255 * importance).astype(np.uint8)))
-
-
-def write_track(source: Path, mask: Path, frame: int, output: Path, overwrite: bool) -> None:
-    check_destination(output, overwrite)
-    format_of(output)
-    picture = read_picture(source)
-    clip = clip_of(picture)
-    with progress_bar() as progress:
-        masks = track_in(
-            source_of(picture), read_mark(mask, picture.shape, frame, is_for_stack=True), 0, progress
-        )
-        shades = lazy_frames(lambda time: frame_of(masks, time) * np.uint8(255), masks.shape, np.uint8)
-        lost = write_picture(output, Picture(shades, others="T"))
-    for notice in lost:
-        say(f"Warning: {notice}", "yellow")
-    say(f"Wrote {output}, with a mask for each of {len(clip)} frames.")
 
 
 def write_comparison(source: Path, output: Path, size: str, overwrite: bool, **marks: Any) -> None:

@@ -7,12 +7,31 @@ from .types import Array, Mask, Shape
 
 Box = tuple[slice, slice]
 EVERYTHING: Box = slice(None), slice(None)
+RIM = 2  # pixels that a lens mixes with an object, outside its outline
+WIDEST_RIM = 80  # pixels
 
 
 def bounds(mask: Mask) -> Box:
     rows = np.flatnonzero(mask.any(axis=1))
     columns = np.flatnonzero(mask[rows[0] : rows[-1] + 1].any(axis=0))
     return slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1)
+
+
+def middle_of(mask: Mask) -> Array:
+    """Its centroid, as (row, column)."""
+    box = bounds(mask)
+    return np.argwhere(mask[box]).mean(axis=0) + np.array([side.start for side in box])
+
+
+def shifted(mask: Mask, shift: Array) -> Mask:
+    """By the nearest whole number of rows and columns. What leaves the picture is lost."""
+    steps, moved = np.rint(shift).astype(int), np.zeros_like(mask)
+    target, source = (
+        tuple(slice(max(0, step), max(0, side + step)) for step, side in zip(one, mask.shape, strict=True))
+        for one in (steps, -steps)
+    )
+    moved[target] = mask[source]
+    return moved
 
 
 def holds(window: Box, pixel: tuple[int, int]) -> bool:
@@ -63,3 +82,18 @@ def replaced_by_nearest(values: Array, unwanted: Mask) -> Array:
         return values
     rows, columns = ndimage.distance_transform_edt(unwanted, return_distances=False, return_indices=True)
     return values[rows, columns]
+
+
+def rim_of(mask: Mask, share: float) -> int:
+    """The width in pixels of a rim that is `share` of the root of the area.
+
+    A thin thing, such as a cable, gets none that is wider than itself.
+    """
+    width = min(share * np.count_nonzero(mask) ** 0.5, thickness_of(mask))
+    return int(np.clip(round(width), RIM, WIDEST_RIM))
+
+
+def thickness_of(mask: Mask) -> float:
+    """The width of a stroke, or about the radius of a disc."""
+    outline = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[:, 1:] != mask[:, :-1])
+    return 2 * np.count_nonzero(mask) / (outline or 1)

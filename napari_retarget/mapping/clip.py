@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -23,6 +23,13 @@ Frames: TypeAlias = Callable[[int], Array]  # reads or makes the frame with a nu
 Masks: TypeAlias = Callable[[int], Mask]
 
 
+class Slab(NamedTuple):
+    """Some channels of every frame, such as those of one depth."""
+
+    read: Frames
+    channels: slice
+
+
 @dataclass(frozen=True, eq=False)
 class Clip:
     """The caller's array, with its time, rows and columns moved to the front.
@@ -33,6 +40,7 @@ class Clip:
     frames: AnyArray  # (T, H, W, ...): NumPy or Dask
     order: tuple[int, ...]  # where each of those axes is in the caller's array
     alpha: bool
+    has_channels: bool  # whether the last axis belongs to each plane, as colour does
 
     @classmethod
     def of(cls, stack: Stack, time_axis: int | None = None, frame_count: int | None = None) -> "Clip":
@@ -59,7 +67,7 @@ class Clip:
         frames = with_axes_moved(stack.planes, [now.index(axis) for axis in order], range(count))
         if stack.alpha and math.prod(frames.shape[3:-1]) > 1:
             raise InputError("Frames with opacity can have only one axis beside rows, columns and channels.")
-        return cls(frames, order, stack.alpha)
+        return cls(frames, order, stack.alpha, len(image_axes) == 3)
 
     def __len__(self) -> int:
         return int(self.frames.shape[0])
@@ -73,11 +81,38 @@ class Clip:
         frame = frame_of(self.frames, time)
         return frame.reshape(*self.shape, -1) if frame.ndim > 3 else frame
 
-    def made(self, make: Frames, shape: Shape, progress: Progress) -> Any:
-        """A stack like the caller's, with other frames of `shape`. For a lazy clip, it is lazy."""
-        sides = (*shape, *self.frames.shape[3:])
-        frames = self.series(lambda time: make(time).reshape(sides), sides, self.frames.dtype, progress)
-        return with_axes_moved(frames, range(frames.ndim), self.order)
+    @property
+    def whole(self) -> Slab:
+        return Slab(self.frame, slice(None))
+
+    def made(self, make: Callable[[Slab, int], Array], shape: Shape, progress: Progress) -> Any:
+        """A stack like the caller's, with other frames of `shape`. `make` edits a slab of one frame.
+
+        For a lazy clip it is lazy, and each of its planes reads no other of that frame.
+        """
+        sides, dtype = (*shape, *self.frames.shape[3:]), self.frames.dtype
+        depths = sides[2 : len(sides) - self.has_channels]
+        if not is_lazy(self.frames) or math.prod(depths) == 1:
+            frames = self.series(lambda time: make(self.whole, time).reshape(sides), sides, dtype, progress)
+            return with_axes_moved(frames, range(frames.ndim), self.order)
+
+        own_sides = (*shape, *sides[2 + len(depths) :])
+
+        def plane(number: int) -> Array:
+            time, depth = divmod(number, math.prod(depths))
+            return make(self._slab(depth, depths), time).reshape(own_sides)
+
+        planes = lazy_frames(plane, (len(self) * math.prod(depths), *own_sides), dtype)
+        planes = planes.reshape(len(self), *depths, *own_sides)
+        time, rows, columns, *rest = self.order
+        now = time, *rest[: len(depths)], rows, columns, *rest[len(depths) :]
+        return with_axes_moved(planes, range(planes.ndim), now)
+
+    def _slab(self, number: int, depths: tuple[int, ...]) -> Slab:
+        index = slice(None), slice(None), *map(int, np.unravel_index(number, depths))
+        count = self.frames.shape[-1] if self.has_channels else 1
+        channels = slice(number * count, (number + 1) * count)
+        return Slab(lambda time: np.asarray(self.frames[(time, *index)]), channels)
 
     def series(self, make: Frames, sides: tuple[int, ...], dtype: Any, progress: Progress) -> Any:
         """(T, *sides): one array for each frame. For a lazy clip, each is made when it is read."""

@@ -12,7 +12,7 @@ from ..core.checks import checked_frame, real_array, size_text
 from ..core.errors import InputError
 from ..core.progress import Progress, silent, steady
 from ..core.types import AnyArray, Array, Shape
-from .clip import Clip, Frames
+from .clip import Clip, Frames, Slab
 from .mapping import Mapping
 from .mappings_file import read_mappings, write_mappings
 from .stacks import Stack
@@ -317,7 +317,11 @@ def replayed(mappings: Mappings, clip: Clip, progress: Progress, is_labels: bool
             f"The stack has {len(clip)} frames {size_text(clip.shape)}, but the mappings are for "
             f"{len(mappings)} frames {size_text(mappings.source_shape)}. Check which axes are which."
         )
-    return clip.made(reader_after(mappings, clip.frame, clip.alpha, is_labels), mappings.shape, progress)
+
+    def make(slab: Slab, time: int) -> Array:
+        return reader_after(mappings, slab.read, clip.alpha, is_labels)(time)
+
+    return clip.made(make, mappings.shape, progress)
 
 
 def reader_after(mappings: Mappings, read: Frames, alpha: bool, is_labels: bool = False) -> Frames:

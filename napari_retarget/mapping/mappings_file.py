@@ -75,8 +75,9 @@ def _framing(values: Array, source_shape: Shape, shape: Shape) -> list[Array]:
     """Kernels do not check bounds, so every value is checked here."""
     if values.shape == (1, sum(shape)) and values.dtype.kind == "f":
         ends = np.repeat(source_shape, shape) - 0.5
-        if ((values >= -0.5) & (values <= ends)).all():
-            return np.split(values[0].astype(np.float32), [shape[0]])
+        both = np.split(values[0].astype(np.float32), [shape[0]])
+        if not ((values < -0.5) | (values > ends)).any() and not any(np.isnan(one).all() for one in both):
+            return both
     raise ValueError("a framing stage is malformed or points outside its source")
 
 

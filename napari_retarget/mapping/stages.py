@@ -1,17 +1,20 @@
 """The three kinds of stage that `Mappings` is a chain of. Each edits every frame of a clip."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ..core.progress import silent
 from ..core.spool import Spool
 from ..core.types import Array, Shape
+from .backdrops import Blur
 from .clip import Frames
 from .geometry import to_source
 from .mapping import Mapping
 from .render import resample_lines
-from .steps import Copy, Resample
+from .steps import Copy, Pad, Resample, Step
 
 
 class _WithinFrames:
@@ -50,25 +53,42 @@ class Shared(_WithinFrames):
 
 @dataclass(frozen=True, eq=False)
 class Framing(_WithinFrames):
-    """A window that moves, and may be warped along its rows and its columns."""
+    """A window that moves. It may be warped along its rows and its columns, or lie between blurred bands."""
 
     source_shape: Shape
     shape: Shape
-    coordinates: Spool  # for each frame: the source row of each row, and the source column of each column
+    # For each frame: the source row of each row, and the source column of each column. A band has NaN.
+    coordinates: Spool
+
+    def lines(self, time: int) -> list[Array]:
+        """The coordinates between any bands."""
+        return [places[~np.isnan(places)] for places in self.coordinates[time]]
 
     def mapping(self, time: int) -> Mapping:
-        rows, columns = self.coordinates[time]
-        if _is_crop(rows) and _is_crop(columns):
-            index = rows.astype(np.int32)[:, None] * self.source_shape[1] + columns.astype(np.int32)
-            return Mapping.of(Copy(self.source_shape, index))
-        return Mapping.of(Resample.of_lines(self.source_shape, rows, columns))
+        return reduce(Mapping.then, map(Mapping.of, self._steps(time)))
 
     def render(self, read: Frames, alpha: bool, is_labels: bool, time: int) -> Array:
-        mapping, frame = self.mapping(time), read(time)
+        (window, *bands), frame = self._steps(time), read(time)
         is_video = frame.dtype == np.uint8 and frame.shape[2:] == (3,) and not (alpha or is_labels)
-        if is_video and isinstance(step := mapping.steps[0], Resample):
-            return resample_lines(frame, step.grid)
-        return super().render(lambda _: frame, alpha, is_labels, time)
+        if not (is_video and isinstance(window, Resample)):
+            return super().render(lambda _: frame, alpha, is_labels, time)
+        frame = resample_lines(frame, window.grid)
+        for step in bands:
+            frame = step.render(frame, alpha, silent)
+        return frame
+
+    def _steps(self, time: int) -> list[Step]:
+        both = self.coordinates[time]
+        rows, columns = (places[~np.isnan(places)] for places in both)
+        steps: list[Step] = [Resample.of_lines(self.source_shape, rows, columns)]
+        if _is_crop(rows) and _is_crop(columns):
+            index = rows.astype(np.int32)[:, None] * self.source_shape[1] + columns.astype(np.int32)
+            steps = [Copy(self.source_shape, index)]
+        for axis, places in enumerate(both):
+            if count := int(np.isnan(places).sum()):
+                before = int(np.isnan(places).argmin())
+                steps.append(Pad(steps[-1].shape, axis, (before, count - before), Blur()))
+        return steps
 
 
 def _is_crop(coordinates: Array) -> bool:

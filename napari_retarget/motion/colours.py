@@ -41,6 +41,10 @@ class Colours:
             values = np.dstack([values[..., first % count :: 3].mean(axis=2) for first in range(3)])
         return values.astype(np.float32, copy=False)
 
+    def of_pixels(self, values: Array) -> Array:
+        """(N, 3), from (N, C)."""
+        return self(values[None], (1, len(values)))[0]
+
     def _opaque(self, pixels: Array) -> Array:
         return pixels[..., :-1] if self._alpha else pixels
 

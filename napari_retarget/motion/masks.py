@@ -19,12 +19,12 @@ class MaskStore:
         ends = np.array([rows.start, rows.stop, columns.start, columns.stop])
         self._spool[time] = ends, np.packbits(mask[rows, columns])
 
-    def __len__(self) -> int:
-        return len(self._spool)
-
     def read(self, time: int) -> Mask:
-        (top, bottom, left, right), bits = self._spool[time]
+        """A frame that was given no mask has an empty one."""
         mask = np.zeros(self._shape, bool)
+        if time not in self._spool:
+            return mask
+        (top, bottom, left, right), bits = self._spool[time]
         box = mask[top:bottom, left:right]
         box[:] = np.unpackbits(bits, count=box.size).reshape(box.shape)
         return mask

@@ -12,6 +12,8 @@ from .calls.live import LiveTear as LiveTear
 from .calls.live import LiveWarp as LiveWarp
 from .calls.motion import remove_stack as remove_stack
 from .calls.motion import track as track
+from .calls.objects import Tracked as Tracked
+from .calls.objects import track_objects as track_objects
 from .calls.resizing import amplify as amplify
 from .calls.resizing import resize as resize
 from .calls.stacks import guide as guide

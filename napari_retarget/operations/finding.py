@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrange.options import Move, Placement
-from ..core.boxes import grown
+from ..core.boxes import grown, rim_of
 from ..core.checks import checked_clicks, checked_frame, checked_mask, checked_plane
+from ..core.doubts import Doubt, sentences
 from ..core.errors import InputError
 from ..core.lazy import frame_of, lazy_frames
 from ..core.progress import Progress, part
@@ -26,10 +27,9 @@ from .source import Source
 REMOVED = "mask", "remove"  # the roles of what is taken out
 MOVED = "moves", "objects"
 SPARED = "protect", *MOVED  # those of what a rim must not cover
-RIM = 2  # pixels that a lens mixes with an object, outside its outline
 HAIR = 0.035  # of the root of an object's area: how far hair, fur and blur reach beyond its outline
-TRACKING_SLACK = 0.08  # of the root of an object's area. What a tracker misses would be borrowed, and spread
-WIDEST_RIM = 80  # pixels
+TRACKING_SLACK = 0.07  # the same for what is tracked, whose limbs blur
+TRACKED = 0.75  # the share of the progress bar that comes before shadows are looked for
 MOST_SHARE = 0.9  # of a picture; a click that selects more has found the background
 ON_GROUND = "That click is on the background. Click on an object, or mark the place with a box or by hand."
 
@@ -71,20 +71,41 @@ def _region(pick: Pick, scene: Scene) -> Mask:
     return marked
 
 
-def tracked(pick: Pick, source: Source, progress: Progress) -> Masks:
-    """A reader of a picked object's mask on each frame. It is tracked only once."""
+def track_together(picks: Iterable[Pick], source: Source, progress: Progress) -> None:
+    """Give each pick a trail in the source's findings, unless it has one, or has its masks on all frames."""
     from ..motion.tracking.track import track
 
-    clip, findings = source.clip, source.findings
-    if getattr(pick.mask, "ndim", 0) == 3:
-        return clip.masks(pick.mask, "pick's")
-    if pick not in findings.tracked:
-        picks = (*pick.corrections, pick)
-        given = {checked_frame(one.frame, len(clip)): _on_own_frame(one, source, progress) for one in picks}
-        if not any(mask.any() for mask in given.values()):
-            raise InputError("The mask marks no pixel. Mark the object that is to be followed.")
-        findings.tracked[pick] = track(clip, given, progress)
-    return findings.tracked[pick]
+    trails = source.findings.tracked
+    waiting = [pick for pick in picks if pick not in trails and not _has_all_masks(pick)]
+    objects = [
+        {
+            checked_frame(one.frame, len(source.clip)): _on_own_frame(one, source, progress)
+            for one in (*pick.corrections, pick)
+        }
+        for pick in waiting
+    ]
+    if not all(any(mask.any() for mask in given.values()) for given in objects):
+        raise InputError("The mask marks no pixel. Mark the object that is to be followed.")
+    if waiting:
+        trails.update(zip(waiting, track(source.clip, objects, progress), strict=True))
+
+
+def masks_of(pick: Pick, source: Source) -> Masks:
+    """A reader of the mask on each frame, once the pick has been tracked."""
+    if _has_all_masks(pick):
+        return source.clip.masks(pick.mask, "pick's")
+    return source.findings.tracked[pick].masks.read
+
+
+def doubts_about(picks: Mapping[str, Pick], source: Source) -> tuple[Doubt, ...]:
+    """`picks` are by their names. The doubts are in the order of their frames."""
+    trails = source.findings.tracked
+    doubts = [one for name, pick in picks.items() if pick in trails for one in trails[pick].doubts(name)]
+    return tuple(sorted(doubts, key=lambda doubt: doubt.frames.start))
+
+
+def _has_all_masks(pick: Pick) -> bool:
+    return getattr(pick.mask, "ndim", 0) == 3
 
 
 def _on_own_frame(pick: Pick, source: Source, progress: Progress, must_be_object: bool = True) -> Mask:
@@ -111,6 +132,7 @@ def mask_on(image: AnyArray, alpha: bool, mark: Any, progress: Progress) -> Any:
 class Found(NamedTuple):
     arguments: dict[str, Any]
     notices: tuple[str, ...]
+    doubts: tuple[Doubt, ...] = ()
 
 
 def for_picture(
@@ -118,7 +140,7 @@ def for_picture(
 ) -> Found:
     """The `arguments` with (H, W) masks, for one `picture` that stands for the frames `times`."""
     shadows = Shadows(Scene(picture, source.stack.alpha), arguments.get("method"), part(progress, 0, 0))
-    finder = _Finder(arguments, source, shadows, progress)
+    finder = _Finder(arguments, source, False, progress)
     times = list(times)
 
     def flat(role: str, mark: Any) -> Any:
@@ -132,12 +154,12 @@ def for_picture(
         found[role] = shadows.added_to(found[role], lambda: finder.spared(times[0]))
     if getattr(found.get("importance"), "ndim", 0) == 3 and not source.is_single:
         found["importance"] = _brightest(found["importance"])
-    return Found(found, shadows.notices())
+    return Found(found, (*shadows.notices(), *sentences(finder.doubts)))
 
 
-def for_frames(arguments: Mapping[str, Any], source: Source, progress: Progress) -> dict[str, Any]:
+def for_frames(arguments: Mapping[str, Any], source: Source, progress: Progress) -> Found:
     """The `arguments` with (T, H, W) masks, for an edit that follows motion."""
-    finder, clip = _Finder(arguments, source, None, progress), source.clip
+    finder, clip = _Finder(arguments, source, True, progress), source.clip
 
     def series(role: str, mark: Any) -> Any:
         if not finder.needs_finding(mark):
@@ -145,7 +167,8 @@ def for_frames(arguments: Mapping[str, Any], source: Source, progress: Progress)
             return mark
         return lazy_frames(finder.masks(role, mark, list(range(len(clip)))), (len(clip), *clip.shape), bool)
 
-    return with_marks(finder.arguments, series)
+    found = with_marks(finder.arguments, series)
+    return Found(found, (), finder.doubts)
 
 
 def _brightest(planes: AnyArray) -> Array:
@@ -157,14 +180,23 @@ class _Finder:
     """Finds the marks of one request, in the order in which `with_marks` gives them."""
 
     def __init__(
-        self, arguments: Mapping[str, Any], source: Source, shadows: Shadows | None, progress: Progress
+        self, arguments: Mapping[str, Any], source: Source, follows: bool, progress: Progress
     ) -> None:
         self.arguments = _with_placements_found(arguments, source, progress)
-        self._shadows = shadows
+        self._tracked: list[Pick] = []
+        self._follows = follows  # whether the edit follows motion
         self._source = source
         self._progress = progress
         self._adds_rims = not getattr(self.arguments.get("method"), "margin", 0)  # or the option does
         self._spared: list[Masks] = []
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """Several marks are numbered from 1."""
+        names = (
+            ["the mark"] if len(self._tracked) == 1 else [f"mark {n + 1}" for n in range(len(self._tracked))]
+        )
+        return doubts_about(dict(zip(names, self._tracked, strict=True)), self._source)
 
     @staticmethod
     def needs_finding(mark: Any) -> bool:
@@ -179,6 +211,12 @@ class _Finder:
 
     def masks(self, role: str, mark: Any, times: list[int]) -> Masks:
         """A reader of the mark's mask on each of the frames `times`."""
+        picks = [one for one in parts_of(mark) if isinstance(one, Pick) and self._is_tracked(one, times)]
+        if picks and role in REMOVED and self._follows:
+            self._check_room(picks)
+        if picks:
+            track_together(picks, self._source, part(self._progress, 0, TRACKED if role in REMOVED else 1))
+        self._tracked += picks
         readers = [
             self._picked(role, one, times) if isinstance(one, Pick) else self._plain(role, one)
             for one in parts_of(mark)
@@ -193,35 +231,56 @@ class _Finder:
             return self._source.clip.masks(mask, role)
         return lambda time: checked_plane(mask, self._source.stack.shape, f"The {role} mask") != 0
 
+    def _is_tracked(self, pick: Pick, times: list[int]) -> bool:
+        return not self._source.is_single and (times != [pick.frame] or _has_all_masks(pick))
+
+    def _check_room(self, picks: list[Pick]) -> None:
+        """Before they are tracked, each is taken to keep its size."""
+        from ..motion.removal.room import check_room
+
+        source = self._source
+        masks = [_on_own_frame(one, source, self._progress) for one in picks if not _has_all_masks(one)]
+        area = sum(np.count_nonzero(grown(mask, rim_of(mask, TRACKING_SLACK))) for mask in masks)
+        check_room(source.clip, int(area) * len(source.clip))
+
     def _picked(self, role: str, pick: Pick, times: list[int]) -> Masks:
         source = self._source
-        if source.is_single or (times == [pick.frame] and getattr(pick.mask, "ndim", 0) != 3):
+        if self._is_tracked(pick, times):
+            read = masks_of(pick, source)
+            rim = rim_of(read(checked_frame(pick.frame, len(source.clip))), TRACKING_SLACK)
+        else:
             mask = _on_own_frame(pick, source, self._progress, must_be_object=role in (*REMOVED, *MOVED))
             read, rim = (lambda time: mask), rim_of(mask, HAIR)
-        else:
-            read = tracked(pick, source, self._progress)
-            rim = rim_of(read(checked_frame(pick.frame, len(source.clip))), TRACKING_SLACK)
         if role not in REMOVED:
             return read
-        shadow = self._shadows.of_pick(pick, read(0)) if self._shadows and source.is_single else None
+        shadow = self._shadow(pick, read, times)
         return partial(_with_rim, read, rim if self._adds_rims else 0, shadow, self._spared)
 
+    def _shadow(self, pick: Pick, read: Masks, times: list[int]) -> Masks | None:
+        source, known = self._source, self._source.findings.shadows
+        image = source.stack.first_plane() if source.is_single else source.clip.frame(pick.frame)
+        own = Shadows(
+            Scene(image, source.stack.alpha), self.arguments.get("method"), part(self._progress, 0, 0)
+        )
+        if not self._is_tracked(pick, times):
+            shadow = own.of_pick(pick, read(0))
+            return None if shadow is None else lambda time: shadow
+        if not own.goes_with(pick):
+            return None
+        if pick not in known:
+            from ..motion.shadows import shadows_along
 
-def rim_of(mask: Mask, share: float) -> int:
-    """Its width in pixels. A thin thing, such as a cable, gets none that is wider than itself."""
-    area = np.count_nonzero(mask)
-    outline = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[:, 1:] != mask[:, :-1])
-    thickness = 2 * area / (outline or 1)
-    return int(np.clip(round(min(share * area**0.5, thickness)), RIM, WIDEST_RIM))
+            known[pick] = shadows_along(source.clip, read, part(self._progress, TRACKED, 1))
+        return known[pick]
 
 
 def _any_of(readers: list[Masks], time: int) -> Mask:
     return reduce(np.logical_or, (read(time) for read in readers))
 
 
-def _with_rim(read: Masks, width: int, shadow: Mask | None, spared: list[Masks], time: int) -> Mask:
+def _with_rim(read: Masks, width: int, shadow: Masks | None, spared: list[Masks], time: int) -> Mask:
     mask = read(time)
-    with_rim = grown(mask, width) if shadow is None else grown(mask, width) | shadow
+    with_rim = grown(mask, width) if shadow is None else grown(mask, width) | shadow(time)
     return mask | (with_rim & ~_any_of(spared, time)) if spared else with_rim
 
 

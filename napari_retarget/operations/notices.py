@@ -9,9 +9,13 @@ from ..core.options import Method, unused
 from ..core.types import Shape
 from ..mapping.scene import Scene
 from ..mapping.stacks import Guide
+from ..methods.auto.options import Auto
+from ..methods.plain.options import Crop
 from ..methods.seams.options import NOT_REMOVING, Seams
 from ..methods.shiftmap.options import FOR_FILLING, FOR_REMOVING, FOR_RESIZING, ShiftMap
 from ..methods.tear.options import Tear
+
+NOT_FOLLOWING = "it applies only where motion is followed"
 
 
 def for_resizing(options: Method, scene: Scene, shape: Shape) -> list[str]:
@@ -24,6 +28,10 @@ def for_resizing(options: Method, scene: Scene, shape: Shape) -> list[str]:
         return notices + _for_transparency(options, scene)
     if isinstance(options, Seams) and scene.remove is None:
         return _for_carving(options, scene.shape, shape)
+    if isinstance(options, Auto):
+        return unused(options, ["path"], NOT_FOLLOWING)
+    if isinstance(options, Crop):
+        return unused(options, ["path", "centre"], NOT_FOLLOWING)
     if isinstance(options, Tear):
         return for_tearing(options)
     return []

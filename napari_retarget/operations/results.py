@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..core.doubts import Doubt
 from ..core.errors import InputError
 from ..core.options import Method
 from ..core.types import AnyArray, Array, Shape
@@ -77,6 +78,8 @@ class StackResult:
             of the first one. Its `warnings` and `notices` are those of the edit.
         shared: Whether one mapping served every plane.
         followed: The `mappings`, if the edit followed motion. Otherwise None.
+        doubts: If it followed motion, a `Doubt` for each run of frames that deserves a look, as where a mark
+            ends. The `warnings` and `notices` of `solved` name them too.
 
     Example:
         >>> stack = np.stack([data.camera()[::8, ::8], data.moon()[::8, ::8]])
@@ -89,6 +92,7 @@ class StackResult:
     solved: Result
     shared: bool
     followed: Mappings | None = None
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def mapping(self) -> Mapping:

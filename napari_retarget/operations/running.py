@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.doubts import sentences
 from ..core.errors import InputError, RetargetWarning
 from ..core.options import logger
 from ..core.progress import Progress, part, silent, steady
@@ -25,7 +26,9 @@ from .request import EACH, EACH_PLANE, FOLLOW, GUIDE, Request, uses_picks
 from .results import Result, StackResult
 from .source import Source
 
-PREPARED = 0.3  # the share of the progress bar that a stack's guide, or tracking, takes
+# Shares of the progress bar.
+PREPARED = 0.3  # what a stack's guide takes
+TRACKED = 0.6  # what picks take, if motion is followed
 
 OWN_FRAMES = "napari_retarget.operations", "napari_retarget.mapping"  # between the caller and `announce`
 
@@ -94,11 +97,13 @@ class Preparation:
                 arguments["importance"] = guide
         else:
             image, times = edited.stack.plane(request.solve), [edited.time_of(request.solve)]
+        found = finding.for_picture(arguments, edited, image, times, part(progress, 0.5, 1))
         return cls(
             request,
             source,
             image,
-            *finding.for_picture(arguments, edited, image, times, part(progress, 0.5, 1)),
+            found.arguments,
+            found.notices,
         )
 
     @property
@@ -206,11 +211,14 @@ def _follow(request: Request, source: Source, progress: Progress) -> StackResult
             "Only resizing by auto or crop can, and removal by a shift-map from no other image. "
             "Choose one of those, or solve the stack on its guide."
         )
-    clip, arguments = source.clip, _sized(request, source)
-    start = PREPARED if uses_picks(request) else 0
-    arguments = finding.for_frames(arguments, source, part(progress, 0, start))
-    result = following.EDITS[request.operation](clip, part(progress, start, 1), **arguments)
-    return replace(result, solved=replace(result.solved, recipe=Recipe([request], source.axes)))
+    arguments = _sized(request, source)
+    start = TRACKED if uses_picks(request) else 0
+    found = finding.for_frames(arguments, source, part(progress, 0, start))
+    result = following.EDITS[request.operation](source, part(progress, start, 1), **found.arguments)
+    notices = (*result.solved.notices, *sentences(found.doubts))
+    solved = replace(result.solved, recipe=Recipe([request], source.axes), notices=notices)
+    doubts = sorted(found.doubts + result.doubts, key=lambda doubt: doubt.frames.start)
+    return replace(result, solved=solved, doubts=tuple(doubts))
 
 
 def _solve_each(request: Request, source: Source, progress: Progress, tell: Tell) -> StackResult:

@@ -24,17 +24,20 @@ class Shadows:
         self._takes_all = getattr(method, "shadow", False)
         self._successes: list[bool] = []  # one for each time that the option has looked for shadows
 
-    def of_pick(self, pick: Pick, mask: Mask) -> Mask | None:
-        """None if it stays, or if it is left to the option."""
-        from ..perception.shadows.find import may_have_shadows, shadow_of
+    def goes_with(self, pick: Pick) -> bool:
+        """Whether a pick takes its shadow along. It does not if that is left to the option."""
+        from ..perception.shadows.find import may_have_shadows
 
         if pick.keep_shadow and self._takes_all:
             raise InputError(
                 "A pick keeps its shadow, but the option shadow removes it. Choose one of the two."
             )
-        if pick.keep_shadow or self._takes_all or not may_have_shadows(self._scene, self._progress):
-            return None
-        return shadow_of(self._scene, mask, self._progress)
+        return not (pick.keep_shadow or self._takes_all) and may_have_shadows(self._scene, self._progress)
+
+    def of_pick(self, pick: Pick, mask: Mask) -> Mask | None:
+        from ..perception.shadows.find import shadow_of
+
+        return shadow_of(self._scene, mask, self._progress) if self.goes_with(pick) else None
 
     def of_move(self, move: Move, mark: Any, moves_all: bool) -> Move:
         """`move` has the mask that `mark` was found to be."""

@@ -13,6 +13,7 @@ from ..core.types import AnyArray, Mask
 from ..mapping.clip import Clip, Masks
 from ..mapping.scene import Scene
 from ..mapping.stacks import Guide, Stack
+from ..motion.tracking.trail import Trail
 from .pick import Pick
 from .recipe import Axes
 
@@ -22,7 +23,8 @@ class Findings:
 
     def __init__(self) -> None:
         self.selected: WeakKeyDictionary[Pick, Mask] = WeakKeyDictionary()  # each on its own frame
-        self.tracked: WeakKeyDictionary[Pick, Masks] = WeakKeyDictionary()
+        self.tracked: WeakKeyDictionary[Pick, Trail] = WeakKeyDictionary()
+        self.shadows: WeakKeyDictionary[Pick, Masks] = WeakKeyDictionary()  # of those that were tracked
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Findings, ()
@@ -37,6 +39,7 @@ class Source:
     shown_plane: tuple[int, ...] | None = None  # whose result stands for all, if each is solved by itself
     findings: Findings = field(default_factory=Findings)
     guides: list[Guide] = field(default_factory=list)  # its guide, once that has been made
+    watched: dict[Any, Any] = field(default_factory=dict)  # what reframing has seen in it
 
     @classmethod
     def of_image(cls, image: AnyArray, alpha: bool) -> "Source":
@@ -86,7 +89,7 @@ class Source:
     def only(self, index: Any) -> "Source":
         """The plane at `index` alone. The other axes stay, with one entry each."""
         plane = self.stack.plane(index)[(np.newaxis,) * len(self.stack.counts)]
-        return replace(self, stack=replace(self.stack, planes=plane), guides=[])
+        return replace(self, stack=replace(self.stack, planes=plane), guides=[], watched={})
 
     def after(self, edited: AnyArray) -> "Source":
         """The source of the next edit, given the array that this one's became."""

@@ -8,6 +8,7 @@ import napari_retarget as nr
 from napari_retarget.core.progress import silent
 from napari_retarget.perception.network import features, weights
 from napari_retarget.perception.network.sam import BOTTOM_RIGHT, EXCLUDE, INCLUDE, TOP_LEFT, Point
+from tests.helpers import box
 
 pytestmark = pytest.mark.usefixtures("weights_files")
 
@@ -88,3 +89,16 @@ def test_only_a_few_pictures_are_remembered(passes, monkeypatch):
 def test_it_does_not_run_unless_it_is_needed(passes, arguments):
     assert nr.resize(data.chelsea()[::3, ::3], (100, 100), **arguments).perception is None
     assert not passes
+
+
+def test_sams_memory_equals_that_of_transformers():
+    network = weights.SAM.network(silent)
+    frames = [data.astronaut()[:256, 9 * time + 90 :][:, :256] / np.float32(255) for time in range(4)]
+    first, *later = (network.encoder(frame, silent) for frame in frames)
+    given, recent = network.memory_of_mask(first, box((256, 256), (30, 180), (80, 190))), []
+    with np.load(Path(__file__).with_name("reference-sam2-memory.npz")) as stored:
+        for time, embedding in enumerate(later):
+            recall = network.recall(embedding, given, recent, time + 1)
+            np.testing.assert_allclose(recall.odds, stored["odds"][time], atol=0.25)
+            assert recall.presence == pytest.approx(stored["presences"][time], abs=0.1)
+            recent.insert(0, network.memory_of_recall(embedding, recall))

@@ -14,6 +14,7 @@ from .index import Index
 from .source import ClipSource
 
 CACHE_BYTES = 100 * 10**6
+MOST_CACHED = 60  # frames
 MOST_THREADS = 8  # each holds frames of its own
 MOST_STARTS = 4  # key frames to try for one seek
 IDLE_SECONDS = 5.0  # after which the file is closed and the decoder's threads end
@@ -145,7 +146,7 @@ class Decoder:
     def _remember(self, number: int, frame: av.VideoFrame) -> None:
         self._cache[number] = frame
         self._cache.move_to_end(number)
-        room = max(2, CACHE_BYTES // sum(plane.buffer_size for plane in frame.planes))
+        room = min(MOST_CACHED, max(2, CACHE_BYTES // sum(plane.buffer_size for plane in frame.planes)))
         while len(self._cache) > room:
             self._cache.popitem(last=False)
 

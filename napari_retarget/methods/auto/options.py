@@ -9,6 +9,7 @@ from ...core.declaration import Declaration
 from ...core.errors import InputError
 from ...core.options import Method, free_option, option
 from ..listed import STRATEGIES
+from ..plain.options import PATH, checked_path
 
 BEST = "best"
 
@@ -34,9 +35,11 @@ class Auto(Method):
         None,
         "The (top, left, height, width) to crop to, in place of the window that a candidate would choose.",
     )
+    path: Any = free_option((), PATH)
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "path", checked_path(self.path))
         if self.window is not None:
             object.__setattr__(self, "window", _checked_window(self.window))
 

@@ -64,7 +64,7 @@ def _planned(task: Task) -> Expansion:
     smooth = ndimage.gaussian_filter(values, 1, axes=(0, 1))
     maps = [one.swapaxes(0, axis) for one in (smooth, abs(values - smooth), subjects)]
     most_edges = 1 if axis == 1 else 0  # A horizon may run on sideways.
-    before, after = (_plain_strips(*(one[::step] for one in maps), most_edges) for step in (1, -1))
+    before, after = (_plain_strips(most_edges, *(one[::step] for one in maps)) for step in (1, -1))
     first_reach, second_reach = max(before).reach, max(after).reach
     if first_reach + second_reach < wanted:
         raise Unsuited("The picture has too little plain background at its edges to continue.")
@@ -77,7 +77,7 @@ def _planned(task: Task) -> Expansion:
     )
 
 
-def _plain_strips(values: Array, grain: Array, subjects: Mask, most_edges: int) -> list[_Strip]:
+def _plain_strips(most_edges: int, values: Array, grain: Array, subjects: Mask) -> list[_Strip]:
     """Those along the top. The first has no depth. An edge that crosses one would run on as a streak."""
     strips = [_Strip(0, 0)]
     for depth in DEPTHS:

@@ -1,9 +1,16 @@
 """The options of scaling and cropping."""
 
+import math
+import operator
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from ...core.declaration import Declaration, Strategy
-from ...core.options import Method, option
+from ...core.errors import InputError
+from ...core.options import Method, free_option, option
+
+PATH = "For a clip: (frame, row, column) pins, through which the middle of the window eases."
 
 
 @dataclass(frozen=True)
@@ -55,4 +62,22 @@ class Crop(Method):
 
     zoom_out: bool = option(
         False, "Take the largest window of the target's proportions and scale it, as for a thumbnail."
+    )
+    centre: bool = option(False, "For a clip: keep what is protected in the middle of every frame.")
+    path: Any = free_option((), PATH)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "path", checked_path(self.path))
+
+
+def checked_path(path: Any) -> tuple[tuple[int, float, float], ...]:
+    """In the order of the frames."""
+    with suppress(TypeError, ValueError):
+        pins = sorted((operator.index(frame), float(row), float(column)) for frame, row, column in path)
+        frames = {frame for frame, row, column in pins if frame >= 0 and math.isfinite(row + column)}
+        if len(frames) == len(pins):
+            return tuple(pins)
+    raise InputError(
+        f"The option path is {path!r}. Expected a list of (frame, row, column), with no frame named twice."
     )

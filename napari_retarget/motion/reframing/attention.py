@@ -10,22 +10,21 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...core.boxes import bounds
+from ...core.boxes import bounds, pieces_of
 from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.spool import Spool
 from ...core.types import Array, Mask, Shape
-from ...mapping.clip import Clip, Frames, Masks
-from ...numerics.reduce import block_means, stretched
+from ...mapping.clip import Frames
+from ...mapping.scene import Parts
+from ...methods.plain.crop import HEADROOM
+from ...numerics.reduce import block_means, labels_at, stretched
 from ..camera import agreement, camera_motion
-from ..colours import Colours
 from ..flow import Flow, warped
 from ..shots import Watcher
 
 KEY_SPACING = 24  # frames, at most
 STALE = 0.6  # the sum of what motion has left unexplained, at which a key frame comes sooner
-HEADS_WORTH = 0.4  # all of them together, against 1 for all the subjects
-SMALL_HEADS = 0.05  # of the subjects. Heads that are smaller are worth less
 POWER = 3  # of the importance, so that the main subject outweighs several lesser ones
 OWN_MOTION = 0.3  # pixels of the thumbnail a frame, against the camera
 MOVING_GAIN = 3.0  # what moves by itself is worth up to this much more
@@ -34,58 +33,59 @@ POSSIBLE = 0.4  # and that thing reaches as far as this importance does
 
 
 class KeyFrameMaps(NamedTuple):
-    """What is seen in one key frame. The maps have any size, and go from 0 to 1."""
+    """What is seen in one key frame. The map has any size, and goes from 0 to 1."""
 
     subjects: Array
-    heads: Array | None = None
+    parts: Parts | None = None
     perception: str | None = None
 
 
 Look: TypeAlias = Callable[[int, Array, Progress], KeyFrameMaps]  # of a frame's number and its pixels
 
 
+class FrameMaps(NamedTuple):
+    """Each has the size of a thumbnail."""
+
+    worth: Array  # It sums to 1 or 0.
+    presence: Mask  # of the subjects that a warp keeps in shape
+    main: Mask  # the one of them that is worth most
+    heads: Array  # It sums to the worth of the main ones.
+    cutting: Array  # what it costs to put the window's edge there, through a head or a word
+
+
 class Attention(NamedTuple):
-    maps: Spool  # for each frame: its worth, which sums to 1 or 0, and where its subjects are
+    maps: Spool  # the `FrameMaps` of each frame
     shots: list[range]
-    protected: Array  # (T, 2, 2): the first and the end of the protected rows and columns, or NaN
     perception: str | None
 
 
 class _Key(NamedTuple):
     time: int
-    maps: Array  # (2, h, w): subjects and heads
+    maps: Array  # (3, h, w): subjects, heads and cutting
 
 
 def attention(
-    clip: Clip, read: Frames, look: Look, key_spacing: int, protect: Masks, progress: Progress
+    read: Frames, frame_count: int, watcher: Watcher, look: Look, key_spacing: int, progress: Progress
 ) -> Attention:
-    """`read` gives the frames, which may have been edited since they were those of `clip`."""
-    watcher = Watcher(Colours(clip), clip.shape)
     maps, starts, perceptions = Spool(), [], []
-    protected = np.full((len(clip), 2, 2), np.nan)
     flows: dict[int, Flow] = {}  # of the frames that wait for the next key frame
 
     def look_at(time: int, frame: Array, earlier: _Key | None) -> _Key:
         """Make a key frame, and finish the frames that lead up to it."""
-        seen = look(time, frame, part(progress, time / len(clip), time / len(clip)))
+        seen = look(time, frame, part(progress, time / frame_count, time / frame_count))
         perceptions.append(seen.perception)
-        heads = np.zeros(watcher.shape) if seen.heads is None else seen.heads
-        subjects = _standing_out(_at_size(seen.subjects, watcher.shape))
-        key = _Key(time, np.array([subjects, _at_size(heads, watcher.shape)]))
-        for waiting, (subjects, heads) in _up_to(key, earlier, flows):
-            presence = _main_subjects(subjects)
-            if (mask := protect(waiting)).any():
-                protected[waiting] = [(side.start, side.stop) for side in bounds(mask)]
-                presence |= ndimage.maximum_filter(_at_size(mask, watcher.shape) > 0, 3)
+        subjects = _standing_out(at_size(seen.subjects, watcher.shape))
+        key = _Key(time, np.array([subjects, *_part_maps(seen.parts, watcher.shape)]))
+        for waiting, carried in _up_to(key, earlier, flows):
             activity = (
                 np.zeros(watcher.shape) if earlier is None else _activity(flows[waiting], watcher.shape)
             )
-            maps[waiting] = _worth(subjects, heads, activity), presence
+            maps[waiting] = _frame_maps(carried, activity)
         flows.clear()
         return key
 
     key, last_frame, staleness = None, np.empty(0), 0.0
-    for time, frame, change in watcher.along(read, range(len(clip)), progress, "Watching the clip"):
+    for time, frame, change in watcher.along(read, range(frame_count), progress, "Watching the clip"):
         staleness += change.unexplained
         if change.is_cut:
             if flows:  # A shot's last frame is a key frame too.
@@ -93,10 +93,39 @@ def attention(
             key = None
             starts.append(time)
         flows[time] = change.flow
-        if key is None or staleness > STALE or time - key.time >= key_spacing or time == len(clip) - 1:
+        is_due = key is not None and (staleness > STALE or time - key.time >= key_spacing)
+        if key is None or (is_due and not change.is_blank) or time == frame_count - 1:
             key, staleness = look_at(time, frame, key), 0.0
         last_frame = frame
-    return Attention(maps, list(map(range, starts, [*starts[1:], len(clip)])), protected, perceptions[-1])
+    return Attention(maps, list(map(range, starts, [*starts[1:], frame_count])), perceptions[-1])
+
+
+def _part_maps(parts: Parts | None, shape: Shape) -> Array:
+    """(2, h, w): the main heads with their headroom, and the cost of cutting those and the main words."""
+    heads, cutting = maps = np.zeros((2, *shape))
+    if parts is None:
+        return maps
+    labels = labels_at(parts.labels, shape)
+    for label, (worth, is_head) in enumerate(zip(parts.worths, parts.are_heads, strict=True), 1):
+        if parts.main()[label] and (mask := labels == label).any():
+            rows, columns = bounds(mask)
+            if is_head:
+                rows = slice(max(0, rows.start - round(HEADROOM * (rows.stop - rows.start))), rows.stop)
+                heads[rows, columns] += worth / heads[rows, columns].size
+            cutting[rows, columns] = cutting[rows, columns].clip(
+                parts.cost_of_cutting(worth) if is_head else worth
+            )
+    return maps
+
+
+def _frame_maps(carried: Array, activity: Array) -> FrameMaps:
+    subjects, heads, cutting = carried
+    worth, presence = _shares(subjects**POWER * (1 + MOVING_GAIN * activity)), _main_subjects(subjects)
+    pieces = pieces_of(presence)
+    main = presence & (pieces == np.bincount(pieces.ravel(), (worth * presence).ravel()).argmax())
+    return FrameMaps(
+        worth.astype(np.float16), presence, main, heads.astype(np.float16), cutting.astype(np.float16)
+    )
 
 
 def _up_to(key: _Key, earlier: _Key | None, flows: dict[int, Flow]) -> Iterator[tuple[int, Array]]:
@@ -143,19 +172,13 @@ def _main_subjects(subjects: Array) -> Mask:
     return ndimage.binary_propagation(subjects > MAIN_SUBJECT * subjects.max(), mask=possible)
 
 
-def _worth(subjects: Array, heads: Array, activity: Array) -> Array:
-    worth = _shares(subjects**POWER * (1 + MOVING_GAIN * activity))
-    on_heads = max((worth * heads).sum(), SMALL_HEADS)
-    return _shares(worth * (1 + HEADS_WORTH * heads / on_heads)).astype(np.float16)
-
-
 def _activity(flow: Flow, shape: Shape) -> Array:
     """From 0 to 1: how much each place moves against the camera."""
     own = flow.vectors - camera_motion(flow, flow.confidence)
     return stretched(1 - agreement(np.hypot(own[..., 0], own[..., 1]), OWN_MOTION), shape)
 
 
-def _at_size(plane: Array, shape: Shape) -> Array:
+def at_size(plane: Array, shape: Shape) -> Array:
     is_larger = len(plane) >= shape[0] and plane.shape[1] >= shape[1]
     return block_means(plane, shape)[..., 0] if is_larger else stretched(plane, shape)
 

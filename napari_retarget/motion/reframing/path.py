@@ -4,43 +4,52 @@ As in AutoFlip, and in Grundmann, Kwatra and Essa (2011), each pixel of travel h
 path holds still until moving is worth it. Smoothing then eases it in and out.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ...core.libraries import ndimage
 from ...core.types import Array
+from .profiles import Axis
 
-MOST_PLACES = 160
 TRAVEL = 0.6  # the cost of moving by the window's whole length, against 1 for all the worth of one frame
 MARGIN = 0.12  # of the window: things this near to its edge count less
 CENTRING = 0.05  # the share of its worth that a thing loses between the window's middle and its edge
 EASING = 6.0  # frames: the standard deviation of the smoothing
+PIN_REACH = 40  # frames
 
 
-def shares_shown(cell_count: int, length: int, span: float) -> tuple[Array, Array]:
-    """Places at which a window may start, and (cells, places): the share of each cell that it then shows."""
-    starts = np.unique(np.floor(np.linspace(0, length - span, MOST_PLACES)))
-    edges = np.linspace(0, length, cell_count + 1)[:, None]
-    overlaps = np.minimum(edges[1:], starts + span) - np.maximum(edges[:-1], starts)
-    return starts, overlaps.clip(0) * cell_count / length
-
-
-def window_path(worth: Array, protected: Array, length: int, span: float) -> Array:
-    """(T,): where a window of `span` starts in each frame, along an axis of `length` pixels.
-
-    `worth` (T, cells) is each frame's, summed across the axis. `protected` (T, 2) must stay in the window.
-    """
-    starts, shown = shares_shown(worth.shape[1], length, span)
-    centres = (np.arange(worth.shape[1]) + 0.5) * length / worth.shape[1]
+def window_path(axis: Axis, span: float) -> Array:
+    """(T,): where a window of `span` starts in each frame. What is protected must stay in it."""
+    starts, shown = axis.windows(span)
+    length, cell_count = axis.length, len(shown)
+    centres = (np.arange(cell_count) + 0.5) * length / cell_count
     off_centre = abs((centres[:, None] - starts) / span - 0.5) * 2
     inset = ((1 - off_centre) / (2 * MARGIN)).clip(0, 1)
-    gains = worth @ (shown * (0.75 + 0.25 * inset) * (1 - CENTRING * off_centre**2))
+    gains = axis.worth @ (shown * (0.75 + 0.25 * inset) * (1 - CENTRING * off_centre**2))
+    gains -= axis.harm(starts, span)
     gains -= 1e-6 * abs(starts - (length - span) / 2) / length  # with nothing to see, the middle is best
 
-    lowest, highest = _allowed(protected, length, span)
+    lowest, highest = _allowed(axis.protected, length, span)
     # A place that cuts off a protected pixel loses more than any place can gain.
     gains -= (np.maximum(lowest[:, None] - starts, starts - highest[:, None])).clip(0)
     path = starts[_best_places(gains, TRAVEL * abs(starts[:, None] - starts) / span)]
     return _eased(path, lowest, highest)
+
+
+def pinned(path: Array, pins: Mapping[int, float], last_start: float) -> Array:
+    """`path`, eased through the start that `pins` gives for some frames. Far from them it is unchanged."""
+    if not pins:
+        return path
+    from scipy.interpolate import PchipInterpolator
+
+    knots = {time: np.clip(start, 0, last_start) - path[time] for time, start in pins.items()}
+    for time in [time + step for time in pins for step in (-PIN_REACH, PIN_REACH)]:
+        if min(abs(time - one) for one in pins) >= PIN_REACH:
+            knots[time] = 0
+    knots |= {min(knots) - len(path): 0, max(knots) + len(path): 0}
+    corrections = PchipInterpolator(*zip(*sorted(knots.items()), strict=True))(np.arange(len(path)))
+    return (path + corrections).round(3).clip(0, last_start)
 
 
 def _allowed(protected: Array, length: int, span: float) -> tuple[Array, Array]:

@@ -40,7 +40,7 @@ class Subjects:
             cover = block_means(importance, features.grid).ravel()
             self._subjects.append(tokens[cover > 0.7])
             self._backgrounds.append(tokens[cover < 0.1])
-        return KeyFrameMaps(importance, content.heads, content.perception)
+        return KeyFrameMaps(importance, content.parts(), content.perception)
 
 
 def _likeness(tokens: Array, known: deque[Array]) -> Array:

@@ -9,13 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.boxes import bounds, dilated, widened
-from ...core.types import Array, Mask
+from ...core.types import Array
+from ...mapping.clip import Clip
 from ...numerics.kernels import bare_kernel
 from ..colours import Colours
 from .background import Backdrop
+from .holes import Holes
 
-BAND = 3  # pixels around a hole. They are carried too, to be compared with what the frame shows there
+BAND = 3  # pixels around what is suspect. They are carried too, to be compared with the frame
 MOST_SAMPLES = 2000  # pixels of the band
+MOST_GAIN = 2.0  # of contrast, for what is borrowed in a fade
+OFFSET_STEPS = 8  # in a pixel, in a temporary file
 # What a map of entries holds for a pixel that has no entry in the layer.
 OBSERVED = -1
 UNKNOWN = -2
@@ -30,22 +34,31 @@ class Layer(NamedTuple):
     places: Array  # its flat position there
     is_seen: Array  # whether that frame showed this very spot, or only one that looks alike
     offsets: Array  # (N, 2) float32: its true place, less that of its pixel
-    light: Array  # (N, C): how much brighter the scene has become since then
+    # Since then, the scene's values have been multiplied by the gain, and then the light has been added.
+    gain: Array  # float32
+    light: Array  # (N, C)
 
     def only(self, chosen: Array) -> "Layer":
         entries = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         return Layer(*(field.take(entries, axis=0) for field in self))
 
     def packed(self) -> list[Array]:
-        """At half the size, for a temporary file. All pixels from one frame have the same light."""
+        """For a temporary file. All pixels from one frame have the same gain and light."""
         frames, firsts = np.unique(self.frames, return_index=True)
-        return [*self[:5], self.offsets.astype(np.float16), frames, self.light[firsts]]
+        offsets = np.rint(self.offsets.T * OFFSET_STEPS).astype(np.int8)
+        return [*self[:5], offsets, frames, self.gain[firsts], self.light[firsts]]
 
     @classmethod
     def unpacked(cls, arrays: list[Array]) -> "Layer":
-        pixels, values, frames, places, is_seen, offsets, lit_frames, lights = arrays
-        light = lights[lit_frames.searchsorted(frames)]
-        return cls(pixels, values, frames, places, is_seen, offsets.astype(np.float32), light)
+        pixels, values, frames, places, is_seen, offsets, lit_frames, gains, lights = arrays
+        entries = lit_frames.searchsorted(frames)
+        offsets = np.ascontiguousarray(offsets.T) / np.float32(OFFSET_STEPS)
+        return cls(pixels, values, frames, places, is_seen, offsets, gains[entries], lights[entries])
+
+    def relit(self) -> Array:
+        """(N, C): the values as the scene would show them now."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            return self.values * self.gain[:, None] + self.light
 
     def before(self, other: "Layer") -> "Layer":
         """With the entries of `other` wherever it has none."""
@@ -59,20 +72,21 @@ class Layer(NamedTuple):
 class Moment:
     """One frame, its hole, and what has been carried into that."""
 
-    def __init__(self, time: int, frame: Array, hole: Mask, alpha: bool, colours: Colours) -> None:
+    def __init__(self, time: int, clip: Clip, holes: Holes, colours: Colours) -> None:
         self.time = time
-        self.frame = np.ascontiguousarray(np.atleast_3d(frame))
-        self.hole = hole
-        self.alpha = alpha
+        self.frame = np.ascontiguousarray(np.atleast_3d(clip.frame(time)))
+        self.hole = holes.read(time)
+        self.suspect = holes.suspect(time)  # It lends none of this.
+        self.alpha = clip.alpha
         self.layer = self.observed(np.empty(0, np.int32))
         self._colours = colours
         self._backdrop: Backdrop | None = None
-        self._alignment: tuple[Array, Array] | None = None  # pixels, and their places in the neighbour
+        self._alignment: tuple[Array, Array, float] | None = None  # pixels, their places there, the gain
 
     @property
     def backdrop(self) -> Backdrop:
         if self._backdrop is None:
-            self._backdrop = Backdrop(self.frame, self.hole, self._colours)
+            self._backdrop = Backdrop(self.frame, self.suspect, self._colours)
         return self._backdrop
 
     def observed(self, pixels: Array) -> Layer:
@@ -81,27 +95,29 @@ class Moment:
         frames = np.full(len(pixels), self.time, np.int32)
         is_seen, offsets = np.ones(len(pixels), bool), np.zeros((len(pixels), 2), np.float32)
         light = np.zeros(values.shape, np.result_type(values, np.float32))
-        return Layer(pixels, values, frames, pixels.copy(), is_seen, offsets, light)
+        return Layer(
+            pixels, values, frames, pixels.copy(), is_seen, offsets, np.ones(len(pixels), np.float32), light
+        )
 
-    def align_with(self, neighbour: "Moment") -> None:
+    def align_with(self, neighbour: "Moment", gain: float) -> None:
         """Find where the hole and its band lie in the frame before, or in the one after."""
-        if not self.hole.any():
+        if not self.suspect.any():
             return
-        box = widened(bounds(self.hole), BAND, (len(self.hole), self.hole.shape[1]))
+        box = widened(bounds(self.suspect), BAND, (len(self.hole), self.hole.shape[1]))
         with_band = np.zeros_like(self.hole)
-        with_band[box] = dilated(self.hole[box], BAND)
+        with_band[box] = dilated(self.suspect[box], BAND)
         pixels = np.flatnonzero(with_band).astype(np.int32)
         places = self.backdrop.places_in(
             neighbour.backdrop, np.column_stack(np.divmod(pixels, self.hole.shape[1]))
         )
-        self._alignment = pixels, places
+        self._alignment = pixels, places, gain
 
     def take_from(self, neighbour: "Moment") -> None:
         """Carry what the neighbour shows, or has behind its own hole. Without an alignment, nothing is."""
         if self._alignment is None:
             return
-        pixels, places = self._alignment
-        entries = np.where(neighbour.hole, np.int32(UNKNOWN), np.int32(OBSERVED))
+        pixels, places, gain = self._alignment
+        entries = np.where(neighbour.suspect, np.int32(UNKNOWN), np.int32(OBSERVED))
         entries.flat[neighbour.layer.pixels] = np.arange(len(neighbour.layer.pixels))
         sources, offsets = np.empty_like(pixels), np.empty_like(places, order="C")
         _find_nearest(np.ascontiguousarray(places), entries, neighbour.layer.offsets, sources, offsets)
@@ -112,16 +128,20 @@ class Moment:
         hidden = np.flatnonzero(entry >= 0)
         for field, carried in zip(layer[1:], neighbour.layer.only(entry[hidden])[1:], strict=True):
             field[hidden] = carried
-        light = layer.light + self._light_since(neighbour, pixels[is_found], sources[is_found])
-        self.layer = layer._replace(pixels=pixels[is_found], offsets=offsets[is_found], light=light)
+        light = gain * layer.light + self._light_since(neighbour, gain, pixels[is_found], sources[is_found])
+        self.layer = layer._replace(
+            pixels=pixels[is_found], offsets=offsets[is_found], gain=gain * layer.gain, light=light
+        )
+        if gain > 1:  # A faint frame has too few levels, and too much noise.
+            self.layer = self.layer.only(self.layer.gain <= MOST_GAIN)
 
-    def _light_since(self, neighbour: "Moment", pixels: Array, sources: Array) -> Array:
+    def _light_since(self, neighbour: "Moment", gain: float, pixels: Array, sources: Array) -> Array:
         """(C,): how much brighter the band has become, by the mean of the middle half of its changes."""
-        both_show = np.flatnonzero(~self.hole.take(pixels) & ~neighbour.hole.take(sources))
+        both_show = np.flatnonzero(~self.suspect.take(pixels) & ~neighbour.suspect.take(sources))
         both_show = both_show[:: len(both_show) // MOST_SAMPLES + 1]
         now, then = self.observed(pixels[both_show]), neighbour.observed(sources[both_show])
         with np.errstate(invalid="ignore", over="ignore"):
-            changes = np.nan_to_num(now.values.astype(now.light.dtype) - then.values, posinf=0, neginf=0)
+            changes = np.nan_to_num(now.relit() - gain * then.relit(), posinf=0, neginf=0)
         middle = np.sort(changes, axis=0)[len(changes) // 4 : len(changes) - len(changes) // 4]
         return (middle / max(1, len(middle))).sum(axis=0)
 

@@ -33,6 +33,7 @@ def merged(layers: list[Layer], moment: Moment, colours: Colours, blend: bool) -
     for layer in layers:
         candidate, mismatch = _fitted(layer, moment, colours, blend)
         age = np.sqrt(1 + abs(candidate.frames - moment.time), dtype=np.float32)
+        age *= np.maximum(1, candidate.gain) ** 2  # A fade's faint frames are noisier.
         costs = age * np.where(candidate.is_seen, NOISE + mismatch, np.float32(GUESS_COST))
         least[candidate.pixels] = np.minimum(least[candidate.pixels], costs)
         candidates.append((candidate, costs))
@@ -49,13 +50,13 @@ def _fitted(layer: Layer, moment: Moment, colours: Colours, blend: bool) -> tupl
         return inside, np.full(len(inside.pixels), 255**2, np.float32)
 
     observed = moment.observed(band.pixels).values
-    here, there = (colours(values[None], (1, len(values)))[0] for values in (observed, band.values))
+    here, there = colours.of_pixels(observed), colours.of_pixels(band.relit() if blend else band.values)
     errors = ((here - there) ** 2).mean(axis=1, keepdims=True)
     if not blend:
         return inside, _spread(errors, band, inside, moment)[0]
 
     with np.errstate(invalid="ignore", over="ignore"):
-        differences = np.nan_to_num(observed.astype(float) - band.values - band.light, posinf=0, neginf=0)
+        differences = np.nan_to_num(observed.astype(float) - band.relit(), posinf=0, neginf=0)
     differences *= agreement(np.sqrt(errors), OTHER_THING)
     unit = abs(differences).max() or 1  # float32 must hold them
     colour_count = differences.shape[1] - moment.alpha
@@ -63,7 +64,12 @@ def _fitted(layer: Layer, moment: Moment, colours: Colours, blend: bool) -> tupl
         np.hstack([errors, differences[:, :colour_count] / unit]), band, inside, moment
     )
     for channel, change in enumerate(changes):
-        values, change = inside.values[:, channel], change * unit + inside.light[:, channel]
+        values = inside.values[:, channel]
+        change = (
+            change * unit
+            + inside.light[:, channel]
+            + (inside.gain - 1) * np.nan_to_num(values, posinf=0, neginf=0)
+        )
         if (is_changed := (change != 0) & np.isfinite(values)).any():
             # A change of light makes no value that lies beyond those of the picture.
             seen = np.r_[

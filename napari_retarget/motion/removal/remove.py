@@ -1,6 +1,6 @@
 """Removal in two sweeps. One carries the background back in time, and the other carries it forwards."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from ...core.progress import Progress, part
 from ...core.spool import Spool
 from ...core.types import Array, Mask
 from ...fill.fill import fill
-from ...mapping.clip import Clip, Frames, Masks, read_ahead
+from ...mapping.clip import Clip, Masks, Slab, read_ahead
 from ...mapping.mappings import Mappings
 from ...mapping.stages import Borrowing, Patch
 from ...stitching.options import StitchOptions
@@ -18,6 +18,8 @@ from ...stitching.patchwork import Patchwork
 from ..colours import Colours
 from ..shots import Watcher
 from .carrying import Layer, Moment
+from .fitting import fitting
+from .holes import Holes
 from .merging import merged
 
 BACKWARDS_SHARE = 0.35  # of the progress bar
@@ -26,30 +28,28 @@ KEY_SPACING = 20  # frames from one look of the network to the next, at least
 
 class Removal(NamedTuple):
     mappings: Mappings
-    frames: Frames  # as `mappings` makes them, and then blended
+    values: Spool  # of each frame's patch, as it is after blending
     perception: str | None
     has_guessed: bool  # whether any spot is seen in no frame
 
+    def frame(self, slab: Slab, time: int) -> Array:
+        (stage,) = self.mappings.stages
+        assert isinstance(stage, Borrowing)
+        pixels = np.atleast_3d(np.array(slab.read(time)))
+        pixels[np.unravel_index(stage.patch(time).pixels, stage.shape)] = self.values[time][0][
+            :, slab.channels
+        ]
+        return pixels
 
-def remove(clip: Clip, holes: Masks, protect: Masks, options: StitchOptions, progress: Progress) -> Removal:
-    colours = Colours(clip)
-    watcher, shot_ends = Watcher(colours, clip.shape), set()
 
-    def ends_a_shot(time: int, frame: Array) -> bool:
-        if watcher.watch(frame).is_cut:
-            shot_ends.add(time)
-        return time in shot_ends
-
-    def starts_a_shot(time: int, frame: Array) -> bool:
-        return time - 1 in shot_ends
-
-    times, futures = range(len(clip)), Spool()
+def remove(clip: Clip, holes: Holes, protect: Masks, options: StitchOptions, progress: Progress) -> Removal:
+    colours, times, futures = Colours(clip), range(len(clip)), Spool()
     backwards, forwards = part(progress, 0, BACKWARDS_SHARE), part(progress, BACKWARDS_SHARE, 1)
-    for moment in _sweep(clip, holes, colours, times[::-1], ends_a_shot, backwards):
+    for moment in _sweep(clip, holes, colours, times[::-1], options.blend, backwards):
         futures[moment.time] = moment.layer.packed()
 
     patches, values, guesser = Spool(), Spool(), _Guesser(options)
-    for moment in _sweep(clip, holes, colours, times, starts_a_shot, forwards):
+    for moment in _sweep(clip, holes, colours, times, options.blend, forwards):
         time = moment.time
         filling = moment.observed(np.empty(0, np.int32))
         if moment.hole.any():
@@ -65,41 +65,40 @@ def remove(clip: Clip, holes: Masks, protect: Masks, options: StitchOptions, pro
         patch = Patch(filling.pixels, filling.frames, filling.places, is_seen)
         patches[time], values[time] = (field.astype(np.int32) for field in patch), [filling.values]
 
-    def frame(time: int) -> Array:
-        pixels = np.atleast_3d(np.array(clip.frame(time)))
-        pixels[np.unravel_index(Patch(*patches[time]).pixels, clip.shape)] = values[time][0]
-        return pixels
-
     mappings = Mappings(len(clip), clip.shape, (Borrowing(clip.shape, patches),))
-    return Removal(mappings, frame, guesser.perception, guesser.has_guessed)
+    return Removal(mappings, values, guesser.perception, guesser.has_guessed)
 
 
 def _sweep(
-    clip: Clip,
-    holes: Masks,
-    colours: Colours,
-    times: range,
-    is_cut: Callable[[int, Array], bool],
-    progress: Progress,
+    clip: Clip, holes: Holes, colours: Colours, times: range, blend: bool, progress: Progress
 ) -> Iterator[Moment]:
-    """Each frame, with what was carried from the one before it. The next ones are aligned meanwhile."""
-    last_aligned: Moment | None = None
+    """Each frame, with what was carried from the one before it. The next ones are aligned meanwhile.
 
-    def aligned(time: int) -> Moment:
-        nonlocal last_aligned
-        moment = Moment(time, clip.frame(time), holes(time), clip.alpha, colours)
-        if not is_cut(time, moment.frame) and last_aligned is not None:
-            moment.align_with(last_aligned)
-        last_aligned = moment
-        return moment
+    A blank frame neither lends nor borrows, and what is carried passes it by.
+    """
+    watcher = Watcher(colours, clip.shape)
+    last_shown: Moment | None = None
+
+    def aligned(time: int) -> tuple[Moment, bool]:
+        nonlocal last_shown
+        moment = Moment(time, clip, holes, colours)
+        change = watcher.watch(moment.frame)
+        if not change.is_blank:
+            if not change.is_cut and last_shown is not None:
+                moment.align_with(last_shown, change.gain)
+            last_shown = moment
+        return moment, change.is_blank
 
     previous = None
     stage = "Filling" if times.step > 0 else "Looking behind the object"
-    for _, moment in read_ahead(aligned, times, progress, stage):
+    for _, (moment, is_blank) in read_ahead(aligned, times, progress, stage):
         if previous is not None:
             moment.take_from(previous)
+            moment.layer = (
+                fitting(moment.layer, moment, colours, blend) if moment.hole.any() else moment.layer
+            )
         yield moment
-        previous = moment
+        previous = previous if is_blank else moment
 
 
 class _Guesser:

@@ -1,60 +1,96 @@
 """From masks on some frames to masks on all."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import closing
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from ...core.boxes import pieces_of, widened
 from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.types import Mask
-from ...mapping.clip import Clip, Masks
+from ...mapping.clip import Clip
 from ...perception.network import weights
 from ...perception.network.features import SMALLEST_SIDE
 from ..colours import Colours
-from ..masks import MaskStore
 from ..shots import Watcher
-from .retracing import Retracer
-from .tracker import Tracker, around
+from .frames import MARGIN, Frame
+from .journey import Journey, PlainJourney, Step
+from .trail import Trail
 
 STAGE = "Following the object"
+NEAR = 3  # pixels
+MOST_GAIN = 10  # by which a fade is undone
 
 
-def track(clip: Clip, given: Mapping[int, Mask], progress: Progress) -> Masks:
-    """A reader of each frame's mask. Each frame follows from the nearest one that is `given`."""
-    colours, masks = Colours(clip), MaskStore(clip.shape)
-    network = weights.DINO.network(part(progress, 0, 0)) if min(clip.shape) >= SMALLEST_SIDE else None
-    starts = sorted(given)
-    ends = [0, *((earlier + later) // 2 + 1 for earlier, later in pairwise(starts)), len(clip)]
+def track(clip: Clip, objects: Sequence[Mapping[int, Mask]], progress: Progress) -> list[Trail]:
+    """Each object is given as its masks on some frames. Each frame follows from the nearest of those."""
+    trails = [Trail(clip.shape) for _ in objects]
+    travellers: dict[range, list[tuple[Trail, Mask]]] = defaultdict(list)
+    for trail, given in zip(trails, objects, strict=True):
+        starts = sorted(given)
+        ends = [0, *((earlier + later) // 2 + 1 for earlier, later in pairwise(starts)), len(clip)]
+        for start, (first, stop) in zip(starts, pairwise(ends), strict=True):
+            trail.add(start, given[start])
+            for times in (range(start, stop), range(start, first - 1, -1)):
+                if len(times) > 1:
+                    travellers[times] += [(trail, piece) for piece in _pieces(given[start])]
+
+    colours, total, done = Colours(clip), sum(map(len, travellers)), 0
+    for times, group in travellers.items():
+        if group:
+            _travel(clip, colours, times, group, part(progress, done / total, (done + len(times)) / total))
+        done += len(times)
+    return trails
+
+
+def _travel(
+    clip: Clip, colours: Colours, times: range, group: list[tuple[Trail, Mask]], progress: Progress
+) -> None:
+    trails, masks = zip(*group, strict=True)
+    were_there = set(trails)
+    for step in _steps(clip, colours, times, masks, progress):
+        time, are_there = step.frame.time, set()
+        for trail, mask, is_doubtful in zip(trails, step.masks, step.are_doubtful, strict=True):
+            if mask.any():
+                trail.add(time, mask)
+                are_there.add(trail)
+                trail.doubtful.update([time] * bool(is_doubtful))
+        for trail in were_there - are_there:
+            trail.ends.add(time)
+        were_there = are_there
+
+
+def _steps(
+    clip: Clip, colours: Colours, times: range, masks: Sequence[Mask], progress: Progress
+) -> Iterator[Step]:
+    """For all of `times` but the first, and any that are blank."""
+    share = 0.0
 
     def report(fraction: float, stage: str) -> None:
-        progress(len(masks) / len(clip), STAGE)
+        progress(share, STAGE)
 
-    for start, (first, stop) in zip(starts, pairwise(ends), strict=True):
-        masks[start] = given[start]
-        for times in (range(start + 1, stop), range(start - 1, first - 1, -1)):
-            if not times:
-                continue
-            frame, watcher = clip.frame(start), Watcher(colours, clip.shape)
-            watcher.watch(frame)
-            trackers = [Tracker(frame, one, colours, network, report) for one in _objects(given[start])]
-            with closing(Retracer(clip, masks)) as retracer:
-                for time, frame, change in watcher.along(clip.frame, times, report, STAGE):
-                    mask = np.zeros(clip.shape, bool)
-                    for tracker in trackers:
-                        mask |= tracker.step(frame, change.is_cut, report, is_last=time == times[-1])
-                        retracer.start(tracker, time, times.step)
-                    masks[time] = mask
-                retracer.wait()
-    return masks.read
+    frame, watcher = Frame(times[0], clip.frame(times[0]), colours), Watcher(colours, clip.shape)
+    brightness, contrast = watcher.watch(frame.pixels).brightness, 1.0
+    network = weights.SAM.network(part(progress, 0, 0)) if min(clip.shape) >= SMALLEST_SIDE else None
+    journey = PlainJourney(frame, masks) if network is None else Journey(frame, masks, network, report)
+    for time, pixels, change in watcher.along(clip.frame, times[1:], report, STAGE):
+        share = times.index(time) / len(times)
+        if change.is_blank:
+            continue
+        contrast = 1 if change.is_cut else contrast * change.gain
+        gain = min(1 / contrast, MOST_GAIN)
+        frame = Frame(time, pixels, colours, gain, brightness - gain * change.brightness)
+        yield from journey.cut_to(frame) if change.is_cut else journey.go_to(frame)
+    yield from journey.finish()
 
 
-def _objects(mask: Mask) -> Iterator[Mask]:
-    """Pieces that lie far apart are followed singly, so that each is seen close up."""
-    pieces, _ = ndimage.label(mask, np.ones((3, 3)))
+def _pieces(mask: Mask) -> Iterator[Mask]:
+    """Those that lie apart are followed singly, so that each is seen close up."""
     near = np.zeros_like(mask)
-    for box in ndimage.find_objects(pieces):
-        near[around(box, mask.shape)] = True
+    for box in ndimage.find_objects(pieces_of(mask)):
+        size = max(side.stop - side.start for side in box)
+        near[widened(box, max(NEAR, round(MARGIN * size)), (len(mask), mask.shape[1]))] = True
     groups, count = ndimage.label(near)
     return (mask & (groups == number) for number in range(1, count + 1))

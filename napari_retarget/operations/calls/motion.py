@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.doubts import sentences
 from ...core.errors import InputError
-from ...core.options import Method
+from ...core.options import Method, logger
 from ...core.progress import Progress, part, steady
 from ...core.types import AnyArray
 from ...methods.registry import only
@@ -35,7 +36,8 @@ def track(
 ) -> Any:
     """Carry a mask from one frame through a clip, both forwards and backwards.
 
-    To correct it, give masks on more frames. Each frame then follows from the nearest one.
+    To correct it, give masks on more frames. Each frame then follows from the nearest one. The frames on
+    which the mask ends or is doubtful are logged. To tell several objects apart, use `track_objects`.
 
     Args:
         frames: A NumPy, Dask or Zarr array with three or more axes, of any real dtype.
@@ -62,9 +64,11 @@ def track(
         >>> np.array_equal(nr.track(film, film[0] > 0), film > 0)
         True
     """
-    return track_in(
-        Source.of_stack(frames, axes, channel_axis, alpha, time_axis), mask, frame, steady(progress)
-    )
+    source = Source.of_stack(frames, axes, channel_axis, alpha, time_axis)
+    masks, notices = track_in(source, mask, frame, steady(progress))
+    for notice in notices:
+        logger.warning(notice)
+    return masks
 
 
 def remove_stack(
@@ -86,7 +90,7 @@ def remove_stack(
 
     Args:
         frames: A NumPy, Dask or Zarr array with three or more axes, of any real dtype.
-        masks: A `Pick`, which is tracked and goes with a margin. Or masks, which are taken exactly:
+        masks: A `Pick`, which is tracked and goes with its rim and shadow. Or masks, which are taken exactly:
             (T, H, W), or (H, W) for all frames. Nonzero pixels do not appear in the result.
         method: "shiftmap", or `ShiftMap` options. Those that matter most are `margin`, `shadow` and `blend`.
         protect: (T, H, W) or (H, W) mask of what must not be changed. Where the object passes over it,
@@ -119,14 +123,14 @@ def remove_stack(
     return run(request, Source.of_stack(frames, axes, channel_axis, alpha, time_axis), progress)
 
 
-def track_in(source: Source, mask: MaskOrPick, frame: int, progress: Progress) -> Any:
+def track_in(source: Source, mask: MaskOrPick, frame: int, progress: Progress) -> tuple[Any, list[str]]:
+    """The masks, and a notice for each kind of frame that deserves a look."""
     clip = source.clip
-    masks = finding.for_frames({"protect": _as_pick(source, mask, frame)}, source, part(progress, 0, TRACKED))
-    series = clip.series(
-        clip.masks(masks["protect"], "object's"), clip.shape, bool, part(progress, TRACKED, 1)
-    )
+    found = finding.for_frames({"protect": _as_pick(source, mask, frame)}, source, part(progress, 0, TRACKED))
+    read = clip.masks(found.arguments["protect"], "object's")
+    series = clip.series(read, clip.shape, bool, part(progress, TRACKED, 1))
     progress(1, "Done")
-    return series
+    return series, sentences(found.doubts)
 
 
 def _as_pick(source: Source, mask: Any, frame: int) -> Any:

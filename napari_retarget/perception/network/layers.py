@@ -33,6 +33,20 @@ class Linear(NamedTuple):
         return Linear(later.weight @ self.weight, later(self.bias))
 
 
+class Perceptron(NamedTuple):
+    layers: list[Linear]
+
+    @classmethod
+    def named(cls, tensors: Tensors, name: str) -> Self:
+        names = (f"{name}.{part}" for part in ("proj_in", "layers.0", "proj_out"))
+        return cls([Linear.named(tensors, one) for one in names if f"{one}.weight" in tensors])
+
+    def __call__(self, values: Array) -> Array:
+        for layer in self.layers[:-1]:
+            values = np.maximum(layer(values), 0)
+        return self.layers[-1](values)
+
+
 class LayerNorm(NamedTuple):
     gain: Array
     bias: Array

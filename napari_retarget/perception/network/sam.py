@@ -11,9 +11,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...core.libraries import special
-from ...core.types import Array
+from ...core.types import Array, Mask
+from ...numerics.reduce import stretched
 from .hiera import Embedding, Hiera
-from .layers import LayerNorm, Linear, Tensors, attended, gelu, patches_of
+from .layers import LayerNorm, Linear, Perceptron, Tensors, attended, gelu, patches_of
+from .memory import Memory, MemoryNetwork
 
 EXCLUDE, INCLUDE, TOP_LEFT, BOTTOM_RIGHT = range(4)  # what a point of a prompt means
 HEADS = 8
@@ -34,22 +36,29 @@ class Masks(NamedTuple):
     overlaps: Array  # (MASKS,): how well the network expects each to match a true mask
 
 
+class Recall(NamedTuple):
+    """A remembered object, as it is found in another picture."""
+
+    odds: Array  # (side / 4, side / 4): log-odds
+    overlap: float  # how well the network expects that to match the true mask
+    presence: float  # the log-odds that the object is there at all
+    token: Array | None  # what the mask was made from, if the object is there
+
+
+class _Answer(NamedTuple):
+    masks: Masks
+    tokens: Array  # (MASKS, 256): what each mask was made from
+    presence: float
+
+    def best(self) -> Recall:
+        """Of the three readings."""
+        best = 1 + self.masks.overlaps[1:].argmax()
+        token = self.tokens[best] if self.presence > 0 else None
+        return Recall(self.masks.odds[best], float(self.masks.overlaps[best]), self.presence, token)
+
+
 def joined(answers: Sequence[Masks]) -> Masks:
     return Masks(*map(np.concatenate, zip(*answers, strict=True)))
-
-
-class Perceptron(NamedTuple):
-    layers: list[Linear]
-
-    @classmethod
-    def named(cls, tensors: Tensors, name: str) -> Self:
-        names = (f"{name}.{part}" for part in ("proj_in", "layers.0", "proj_out"))
-        return cls([Linear.named(tensors, one) for one in names if f"{one}.weight" in tensors])
-
-    def __call__(self, values: Array) -> Array:
-        for layer in self.layers[:-1]:
-            values = np.maximum(layer(values), 0)
-        return self.layers[-1](values)
 
 
 class Attention(NamedTuple):
@@ -163,6 +172,8 @@ class PromptEncoder:
         self.grid_places = cache(self._grid_places)
 
     def points(self, points: Sequence[Point]) -> Array:
+        if not points:
+            return np.vstack([self._end, self._end])
         table = np.array(points).reshape(-1, 3)
         return np.vstack([self._waves(table[:, :2]) + self._meanings[table[:, 2].astype(int)], self._end])
 
@@ -203,13 +214,36 @@ class Sam:
             Perceptron.named(tensors, f"{name}.output_hypernetworks_mlps.{number}") for number in range(MASKS)
         ]
         self._overlap_head = Perceptron.named(tensors, f"{name}.iou_prediction_head")
+        self._presence_head = Perceptron.named(tensors, f"{name}.pred_obj_score_head")
+        self._memory = MemoryNetwork(tensors)
 
     def masks(self, embedding: Embedding, points: Sequence[Point], earlier: Array | None = None) -> Masks:
         """`earlier` is the log-odds of a mask that the points correct."""
+        return self._answer(
+            embedding._replace(coarse=embedding.coarse + self._no_memory), points, earlier
+        ).masks
+
+    def recall(self, embedding: Embedding, given: Memory, recent: Sequence[Memory], elapsed: int) -> Recall:
+        """Find a remembered object. The arguments are those of `MemoryNetwork.reminded`."""
+        reminded = self._memory.reminded(embedding.coarse, given, recent, elapsed)
+        return self._answer(embedding._replace(coarse=reminded)).best()
+
+    def memory_of_mask(self, embedding: Embedding, mask: Mask) -> Memory:
+        """`mask` has the picture's size."""
+        answer = self._answer(embedding, earlier=self._memory.as_prompt(mask.astype(np.float32)))
+        return self._memory.remembered(embedding.coarse, mask, answer.best().token)
+
+    def memory_of_recall(self, embedding: Embedding, recall: Recall) -> Memory:
+        side = 4 * len(recall.odds)
+        chances = special.expit(stretched(recall.odds, (side, side)))
+        return self._memory.remembered(embedding.coarse, chances, recall.token)
+
+    def _answer(
+        self, embedding: Embedding, points: Sequence[Point] = (), earlier: Array | None = None
+    ) -> _Answer:
+        """The `embedding` has been told what there is to remember."""
         side = len(embedding.coarse)
-        picture = (embedding.coarse + (self._no_memory + self._prompts.mask(earlier))).reshape(
-            side * side, -1
-        )
+        picture = (embedding.coarse + self._prompts.mask(earlier)).reshape(side * side, -1)
         places = self._prompts.grid_places(side)
         tokens = prompt = np.vstack([self._questions, self._prompts.points(points)])
         for block in self._blocks:
@@ -223,4 +257,5 @@ class Sam:
         fine = gelu(self._enlargements[1](gelu(self._enlarged_norm(middle))) + embedding.fine)
         filters = np.array([head(token) for head, token in zip(self._mask_heads, mask_tokens, strict=True)])
         odds = (filters @ fine.reshape(-1, fine.shape[2]).T).reshape(MASKS, len(fine), len(fine))
-        return Masks(odds, special.expit(self._overlap_head(overlap_token)))
+        masks = Masks(odds, special.expit(self._overlap_head(overlap_token)))
+        return _Answer(masks, mask_tokens, float(self._presence_head(tokens[0])[0]))

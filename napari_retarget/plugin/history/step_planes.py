@@ -1,10 +1,11 @@
 """The plane of one step's picture."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
 from ...core.types import Array
+from ...operations.source import Source
 from ..layers.planes import Plane
 from .steps import Step
 
@@ -28,6 +29,10 @@ class StepPlane(Plane):
     @property
     def time(self) -> int:
         return super().time if self.step.index is None else self.step.time
+
+    @property
+    def source(self) -> Source:
+        return replace(super().source, watched=self.step.watched)
 
     @property
     def is_result(self) -> bool:

@@ -35,6 +35,7 @@ class Step:
     recipe: Recipe = field(default_factory=Recipe)  # of its own edit
     memory: int = 0  # the bytes that it and the steps before it hold in memory
     time: int = 0  # the frame of the plane at `index`
+    watched: dict[Any, Any] = field(default_factory=dict)  # what reframing has seen in it
 
     @classmethod
     def first(cls, plane: Plane) -> "Step":

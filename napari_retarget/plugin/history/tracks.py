@@ -8,7 +8,8 @@ from ...core.types import Mask
 from ...mapping.clip import Masks
 from ...operations import finding
 from ...operations.pick import Pick
-from ..layers.planes import FINDINGS, Plane
+from ..layers.planes import FINDINGS
+from .step_planes import StepPlane
 
 Click = tuple[int, int]
 
@@ -28,12 +29,15 @@ class Track:
     @property
     def read(self) -> Masks | None:
         """Of its mask on each frame, once it has been tracked."""
-        return FINDINGS.tracked.get(self.pick)
+        trail = FINDINGS.tracked.get(self.pick)
+        return None if trail is None else trail.masks.read
 
 
-def follow_all(tracks: Sequence[tuple[Track, Plane]], progress: Progress) -> None:
-    """Track each through the stack of its plane, unless that has been done."""
-    for number, (one, plane) in enumerate(tracks):
-        finding.tracked(
-            one.pick, plane.source, part(progress, number / len(tracks), (number + 1) / len(tracks))
+def follow_all(tracks: Sequence[tuple[Track, StepPlane]], progress: Progress) -> None:
+    """Track each through the stack of its plane, unless that has been done. Those of a step go together."""
+    planes = {plane.step: plane for _, plane in tracks}
+    for number, (step, plane) in enumerate(planes.items()):
+        picks = [one.pick for one, its_plane in tracks if its_plane.step is step]
+        finding.track_together(
+            picks, plane.source, part(progress, number / len(planes), (number + 1) / len(planes))
         )

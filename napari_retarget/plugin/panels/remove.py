@@ -72,7 +72,7 @@ class RemovePanel(Panel):
         self.follow_image()
         self.runner.say("Click what must go.")
 
-    def run(self, prepare: Callable[[StepPlane], Intent] | None = None) -> None:
+    def run(self, prepare: Callable[[StepPlane], Intent] | None = None, is_dragged: bool = False) -> None:
         """With nothing left to remove from the result, the last removal is made again."""
         with self.runner.reporting():
             step = self.open_step
@@ -81,7 +81,7 @@ class RemovePanel(Panel):
                 and self.marks.reader("remove", self.history().plane_of(step)).mask() is not None
             ):
                 self.keep()
-            super().run(prepare)
+            super().run(prepare, is_dragged)
 
     def prepare(self, plane: StepPlane) -> Intent:
         remove, protect, source, lines = (self.marks.reader(role, plane) for role in self.roles)
