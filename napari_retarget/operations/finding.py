@@ -28,7 +28,7 @@ REMOVED = "mask", "remove"  # the roles of what is taken out
 MOVED = "moves", "objects"
 SPARED = "protect", *MOVED  # those of what a rim must not cover
 HAIR = 0.035  # of the root of an object's area: how far hair, fur and blur reach beyond its outline
-TRACKING_SLACK = 0.07  # the same for what is tracked, whose limbs blur
+TRACKING_SLACK = 0.1  # the same for what is tracked, whose limbs blur
 TRACKED = 0.75  # the share of the progress bar that comes before shadows are looked for
 MOST_SHARE = 0.9  # of a picture; a click that selects more has found the background
 ON_GROUND = "That click is on the background. Click on an object, or mark the place with a box or by hand."
@@ -48,8 +48,7 @@ def selected(pick: Pick, scene: Scene, progress: Progress, must_be_object: bool 
     region = None if pick.box is None and pick.region is None else _region(pick, scene)
     prompt = objects.Prompt(tuple(include), tuple(exclude), region, pick.extent, mask)
     selection = (objects.by_colour if pick.method == GRABCUT else objects.select)(scene, prompt, progress)
-    is_first_click = region is None and mask is None and len(include) == 1 and not exclude
-    if must_be_object and is_first_click and (selection.is_ground or selection.mask.mean() > MOST_SHARE):
+    if must_be_object and pick.is_one_click and (selection.is_ground or selection.mask.mean() > MOST_SHARE):
         raise InputError(ON_GROUND)
     return selection.mask
 
@@ -79,7 +78,7 @@ def track_together(picks: Iterable[Pick], source: Source, progress: Progress) ->
     waiting = [pick for pick in picks if pick not in trails and not _has_all_masks(pick)]
     objects = [
         {
-            checked_frame(one.frame, len(source.clip)): _on_own_frame(one, source, progress)
+            checked_frame(one.frame, len(source.clip)): _to_be_tracked(one, source, progress)
             for one in (*pick.corrections, pick)
         }
         for pick in waiting
@@ -88,6 +87,20 @@ def track_together(picks: Iterable[Pick], source: Source, progress: Progress) ->
         raise InputError("The mask marks no pixel. Mark the object that is to be followed.")
     if waiting:
         trails.update(zip(waiting, track(source.clip, objects, progress), strict=True))
+
+
+def _to_be_tracked(pick: Pick, source: Source, progress: Progress) -> Mask:
+    """A single click takes what travels with its object. Any further word from the user is final."""
+    from ..motion.tracking.riders import with_riders
+
+    mask = _on_own_frame(pick, source, progress)
+    if not pick.is_one_click or pick.extent:
+        return mask
+    time = checked_frame(pick.frame, len(source.clip))
+    scene = Scene.checked(source.clip.frame(time), source.stack.alpha)
+    return with_riders(
+        source.clip, time, mask, lambda pixel: selected(Pick([pixel]), scene, part(progress, 0, 0))
+    )
 
 
 def masks_of(pick: Pick, source: Source) -> Masks:

@@ -110,6 +110,12 @@ class Pick(_Combinable):
         """Whether it has a click of either kind."""
         return bool(self.include or self.exclude)
 
+    @property
+    def is_one_click(self) -> bool:
+        """Whether one click is all that points the object out. This is internal."""
+        is_outlined = self.box is not None or self.region is not None or self.mask is not None
+        return len(self.include) == 1 and not self.exclude and not is_outlined
+
 
 @dataclass(frozen=True, eq=False)
 class Several(_Combinable):

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...core.boxes import bounds, pieces_of
+from ...core.boxes import bounds, dilated, pieces_of
 from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.spool import Spool
@@ -28,6 +28,7 @@ STALE = 0.6  # the sum of what motion has left unexplained, at which a key frame
 POWER = 3  # of the importance, so that the main subject outweighs several lesser ones
 OWN_MOTION = 0.3  # pixels of the thumbnail a frame, against the camera
 MOVING_GAIN = 3.0  # what moves by itself is worth up to this much more
+PART_REACH = 3  # pixels of the thumbnail: a head or a word lies this near to a subject
 MAIN_SUBJECT = 0.7  # the importance above which a warp keeps a thing in shape
 POSSIBLE = 0.4  # and that thing reaches as far as this importance does
 
@@ -119,7 +120,9 @@ def _part_maps(parts: Parts | None, shape: Shape) -> Array:
 
 
 def _frame_maps(carried: Array, activity: Array) -> FrameMaps:
-    subjects, heads, cutting = carried
+    subjects = carried[0]
+    # The flow drags the margins of a head away with the background.
+    heads, cutting = carried[1:] * dilated(subjects > POSSIBLE * subjects.max(), PART_REACH)
     worth, presence = _shares(subjects**POWER * (1 + MOVING_GAIN * activity)), _main_subjects(subjects)
     pieces = pieces_of(presence)
     main = presence & (pieces == np.bincount(pieces.ravel(), (worth * presence).ravel()).argmax())

@@ -149,7 +149,8 @@ def _axes(seen: Attention, shot: range, brief: Brief, free: int = 0, ends: Array
             maps = maps._replace(presence=maps.presence | ndimage.maximum_filter(at_size(mask, shape) > 0, 3))
         if ends is not None:
             first, last = (ends[frame] * shape[free]).astype(int)
-            maps = FrameMaps(*(plane.take(range(first, last + 1), free, mode="clip") for plane in maps))
+            cells = np.indices(shape)[free]
+            maps = FrameMaps(*(plane * ((first <= cells) & (cells <= last)) for plane in maps))
         for number in (0, 1):
             worth, presence, main, heads, cutting = (plane.T if number else plane for plane in maps)
             worth, heads = (plane.sum(axis=1, dtype=np.float32) for plane in (worth, heads))

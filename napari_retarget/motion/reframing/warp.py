@@ -16,7 +16,8 @@ from .profiles import Axis
 
 SPANS = 24  # that are tried
 FITS = 1.15  # times the window: a subject of this length loses too little to make room for
-USUALLY = 70  # per cent of a shot's frames
+USUALLY = 0.7  # of a shot's frames
+WORTHWHILE = 0.5  # of what the best window shows: one that shows less is no way around a fault
 SQUEEZE = 0.5  # the scale of the gaps between subjects, against theirs
 STRETCH_COST = 0.04  # of a framing's value, when the background is stretched by `MOST_STRETCH`
 ROOM = 1.02  # the window is this much longer than what is protected, so that it need not follow every jolt
@@ -36,13 +37,13 @@ def best_zoom(along: Axis, across: Axis, closest: Zoom) -> Zoom:
     That is a plain window if the main subject fits in one, and padding only if all else has a fault.
     """
     protected_span = min(ROOM * np.nan_to_num(np.diff(along.protected)).max(), along.length)
-    subject_span = np.percentile(along.extent(along.main), USUALLY)
+    subject_span = np.quantile(along.extent(along.main), USUALLY)
 
     def is_faultless(span: float) -> bool:
         starts, shown = along.windows(span)
-        places = (along.worth @ shown - along.harm(starts, span)).argmax(axis=1)
-        are_faulty = along.faults(starts, span)[np.arange(len(places)), places]
-        return span >= protected_span and not np.percentile(are_faulty.astype(int), USUALLY)
+        shares = along.worth @ shown
+        are_good = ~along.faults(starts, span) & (shares >= WORTHWHILE * shares.max(axis=1, keepdims=True))
+        return bool(span >= protected_span and are_good.any(axis=1).mean() >= USUALLY)
 
     if subject_span <= FITS * closest.span and is_faultless(closest.span):
         return closest

@@ -14,7 +14,8 @@ from .carrying import Layer, Moment
 
 SMALLEST_CELL = 4  # pixels
 UNSEEN = 100.0  # squared 8-bit levels: a mismatch that always passes
-TOLERANCE = 1.0  # in multiples of the frame's own variance
+TOLERANCE = 1.0  # in multiples of the frame's variance
+THICK = 16  # pixels. A guess is better in a thinner hole, so the tolerance is less
 
 
 def fitting(layer: Layer, moment: Moment, colours: Colours, blend: bool) -> Layer:
@@ -38,5 +39,5 @@ def fitting(layer: Layer, moment: Moment, colours: Colours, blend: bool) -> Laye
     mismatch = sums(((here - there) ** 2).mean(axis=1)) / counts
     squared_means = np.mean([(sums(channel) / counts) ** 2 for channel in here.T], axis=0)
     variance = sums((here**2).mean(axis=1)) / counts - squared_means
-    fits = (mismatch <= UNSEEN + TOLERANCE * variance).take(cells)
+    fits = (mismatch <= UNSEEN + TOLERANCE * min(1, side / THICK) * variance).take(cells)
     return layer if fits.all() else layer.only(fits)

@@ -23,6 +23,7 @@ LATTICE = 20  # places across a hole, at which the band's differences are interp
 REACH = 10  # pixels along the band, over which they are averaged
 NOISE = 30.0  # squared 8-bit levels
 OTHER_THING = 60.0  # 8-bit levels: a difference far beyond this is something that passes by, and not light
+SAME_THING = 40.0  # 8-bit levels: two borrowed pixels that differ by much more are not mixed
 GUESS_COST = 1e12  # so that any pixel that was seen comes first
 
 
@@ -38,7 +39,32 @@ def merged(layers: list[Layer], moment: Moment, colours: Colours, blend: bool) -
         least[candidate.pixels] = np.minimum(least[candidate.pixels], costs)
         candidates.append((candidate, costs))
     past, future = (layer.only(costs <= least[layer.pixels]) for layer, costs in candidates)
-    return past.before(future)
+    filling = past.before(future)
+    if blend:
+        _fade_over(filling, candidates, colours)
+    return filling
+
+
+def _fade_over(filling: Layer, candidates: list[tuple[Layer, Array]], colours: Colours) -> None:
+    """Where the past and the future show much the same, mix them. Then the change-over does not show."""
+    (past, past_costs), (future, future_costs) = candidates
+    pixels, first, second = np.intersect1d(
+        past.pixels, future.pixels, assume_unique=True, return_indices=True
+    )
+    if len(pixels) == 0:
+        return
+    values, costs = (past.values[first], future.values[second]), (past_costs[first], future_costs[second])
+    differences = abs(colours.of_pixels(values[0]) - colours.of_pixels(values[1])).mean(axis=1)
+    weights = (np.minimum(*costs) / np.maximum(*costs)) ** 2 * agreement(differences, SAME_THING)
+    entries = filling.pixels.searchsorted(pixels)
+    better, worse = filling.values[entries], np.where((costs[0] > costs[1])[:, None], *values)
+    with np.errstate(invalid="ignore", over="ignore"):
+        changes = (weights / (1 + weights))[:, None] * (worse.astype(float) - better)
+    is_changed = (
+        np.isfinite(changes) & (changes != 0) & (past.is_seen[first] & future.is_seen[second])[:, None]
+    )
+    mixed = within_range(better + np.where(is_changed, changes, 0), *value_range(np.vstack(values)))
+    filling.values[entries] = np.where(is_changed, mixed.astype(better.dtype), better)
 
 
 def _fitted(layer: Layer, moment: Moment, colours: Colours, blend: bool) -> tuple[Layer, Array]:
