@@ -16,6 +16,7 @@ from .methods.multiop.details import MultiOperatorDetails as MultiOperatorDetail
 from .methods.multiop.options import MultiOperator as MultiOperator
 from .methods.pad.options import Pad as Pad
 from .methods.plain.details import CropDetails as CropDetails
+from .methods.plain.details import WindowPath as WindowPath
 from .methods.plain.options import Crop as Crop
 from .methods.plain.options import Scale as Scale
 from .methods.seams.details import SeamDetails as SeamDetails

@@ -110,6 +110,11 @@ def masks_of(pick: Pick, source: Source) -> Masks:
     return source.findings.tracked[pick].masks.read
 
 
+def named(picks: Sequence[Pick]) -> dict[str, Pick]:
+    """Several marks are numbered from 1."""
+    return {"the mark" if len(picks) == 1 else f"mark {number}": pick for number, pick in enumerate(picks, 1)}
+
+
 def doubts_about(picks: Mapping[str, Pick], source: Source) -> tuple[Doubt, ...]:
     """`picks` are by their names. The doubts are in the order of their frames."""
     trails = source.findings.tracked
@@ -205,11 +210,7 @@ class _Finder:
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:
-        """Several marks are numbered from 1."""
-        names = (
-            ["the mark"] if len(self._tracked) == 1 else [f"mark {n + 1}" for n in range(len(self._tracked))]
-        )
-        return doubts_about(dict(zip(names, self._tracked, strict=True)), self._source)
+        return doubts_about(named(self._tracked), self._source)
 
     @staticmethod
     def needs_finding(mark: Any) -> bool:

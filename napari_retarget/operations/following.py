@@ -18,6 +18,7 @@ from ..mapping.mappings import Mappings, mapping_at, reader_after
 from ..mapping.scene import Scene
 from ..mapping.stacks import Guide
 from ..methods.auto.options import Auto
+from ..methods.plain.details import WindowPath
 from ..methods.plain.options import Crop
 from ..methods.registry import RESIZE_METHODS, chosen, only
 from ..methods.shiftmap.options import FOR_RESIZING, ShiftMap
@@ -103,7 +104,8 @@ def resize(
         notices,
         progress,
     )
-    return replace(result, doubts=tuple(doubts))
+    solved = replace(result.solved, details=WindowPath.of(map(framing.lines, range(len(clip)))))
+    return replace(result, solved=solved, doubts=tuple(doubts))
 
 
 def _brief(clip: Clip, shape: Shape, options: Auto | Crop, protected: Masks | None) -> Brief:

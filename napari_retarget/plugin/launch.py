@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
+from .layers.clips import rewind
 from .layers.owned import PLUGIN
-from .layers.picture_files import opened
+from .layers.picture_files import is_video, opened
 
 FIRST_PANEL = "Auto resize (Retarget)"  # the name by which napari's menus know it
 
@@ -31,7 +32,9 @@ def launch(image: Path | None) -> None:
     if layer_data is None:
         viewer.open_sample(PLUGIN, "astronaut")
     else:
-        viewer.add_image(layer_data[0], **layer_data[1])
+        layer = viewer.add_image(layer_data[0], **layer_data[1])
+        if is_video(layer):
+            rewind(layer, viewer)
     dock_first_panel(viewer)
     napari.run()
 

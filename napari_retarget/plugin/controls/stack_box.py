@@ -82,7 +82,9 @@ class StackBox(QComboBox):
                     summary=f"{outcome.summary} It uses other images, so only this plane was edited."
                 )
             return outcome._replace(
-                stack=result.image if plane.solve is not None else None, mappings=result.followed
+                stack=result.image if plane.solve is not None else None,
+                mappings=result.followed,
+                doubts=result.doubts,
             )
 
         return work

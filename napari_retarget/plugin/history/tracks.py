@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...core.doubts import Doubt
 from ...core.progress import Progress, part
 from ...core.types import Mask
 from ...mapping.clip import Masks
@@ -41,3 +42,7 @@ def follow_all(tracks: Sequence[tuple[Track, StepPlane]], progress: Progress) ->
         finding.track_together(
             picks, plane.source, part(progress, number / len(planes), (number + 1) / len(planes))
         )
+
+
+def doubts_of(tracks: Sequence[Track], plane: StepPlane) -> tuple[Doubt, ...]:
+    return finding.doubts_about(finding.named([one.pick for one in tracks]), plane.source)

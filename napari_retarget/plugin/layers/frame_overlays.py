@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from napari.utils import Colormap
 
-from ...core.lazy import lazy_frames, with_axes_moved
-from ...core.types import AnyArray, Array
+from ...core.lazy import lazy_frames
+from ...core.types import Array
 from ...mapping.clip import Frames
 from ...mapping.mappings import Mappings
 from ...mapping.stages import Borrowing
+from .clips import along_sliders
 from .outcome import Offer, Overlay
 from .planes import Plane
 
@@ -45,7 +46,7 @@ def borrowing(mappings: Mappings, plane: Plane) -> list[Offer]:
         look = {"colormap": colours, "contrast_limits": limits, "opacity": 0.7, "interpolation2d": "nearest"}
         frames = lazy_frames(make, (len(mappings), *mappings.shape), dtype)
         return Overlay(
-            name, _along_sliders(frames, plane), "result", look=look | {"rgb": False}, is_stack=True
+            name, along_sliders(frames, plane), "result", look=look | {"rgb": False}, is_stack=True
         )
 
     furthest = min(FURTHEST, len(mappings))
@@ -57,12 +58,3 @@ def borrowing(mappings: Mappings, plane: Plane) -> list[Offer]:
         ]
 
     return [Offer("borrowed pixels", overlays, LEGEND)]
-
-
-def _along_sliders(frames: AnyArray, plane: Plane) -> Any:
-    """(T, H, W) with the axes of the plane's layer. Along other sliders than time, it repeats."""
-    assert plane.time_axis is not None
-    rest = [axis for axis in plane.others if axis != plane.time_axis]
-    if rest:
-        frames = np.broadcast_to(frames, [*(plane.data.shape[axis] for axis in rest), *frames.shape])
-    return with_axes_moved(frames, range(frames.ndim), [*rest, plane.time_axis, *plane.axes])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+from ...core.doubts import Doubt
 from ...core.progress import Progress
 from ...core.types import AnyArray, Array
 from ...mapping.mappings import Mappings
@@ -52,6 +53,7 @@ class Outcome(NamedTuple):
     stack: AnyArray = None  # shown in place of the result's one plane
     mappings: Mappings | None = None  # if the edit followed motion
     shared: bool = True  # whether the edit can be replayed on all that is shown
+    doubts: Sequence[Doubt] = ()
 
 
 Work = Callable[[Progress], Outcome]

@@ -89,10 +89,10 @@ def wires(name: str, segments: Array, place: Place, colour: str) -> Overlay:
     )
 
 
-def frame(window: CropDetails, extent: float) -> Overlay:
-    """A crop's window on the input, with a square on each corner to drag."""
+def frame(window: CropDetails, extent: float, is_resizable: bool) -> Overlay:
+    """A crop's window on the input. If it can be resized, each corner has a square to drag."""
     outline = window[:2] + CORNERS * window[2:] - 0.5
-    squares = [corner + (CORNERS - 0.5) * extent / 80 for corner in outline]
+    squares = [corner + (CORNERS - 0.5) * extent / 80 for corner in outline if is_resizable]
     segments = np.vstack([np.stack([one, np.roll(one, 1, axis=0)], axis=1) for one in (outline, *squares)])
     style = {"edge_width": extent / 250, "opacity": 1.0}
     return replace(wires(FRAME, segments, "input", "#f0e442"), style=style)

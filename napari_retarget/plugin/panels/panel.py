@@ -12,6 +12,7 @@ from superqt import QCollapsible
 from ...core.errors import InputError
 from ...numerics import cache
 from ...operations.results import Preview
+from ..controls.clip_box import ClipBox
 from ..controls.content_button import content_button
 from ..controls.dock import Dock
 from ..controls.files_box import FilesBox
@@ -35,8 +36,10 @@ from ..history.outputs import Outputs
 from ..history.painted import Mark
 from ..history.step_planes import StepPlane
 from ..history.steps import Step
+from ..layers.clips import rewind
 from ..layers.outcome import Intent, Work
 from ..layers.owned import METADATA, is_overlay
+from ..layers.picture_files import is_video
 from ..layers.planes import IN_3D, faces_viewer
 
 
@@ -74,7 +77,10 @@ class Panel(Dock):
         self.hovering = Hovering(self, self.marks, self.outputs, self.selecting)
         self.dragging = Dragging(self, self._grab, self._click)
         self.stack_box = StackBox(self.can_follow)
-        self.tracking = Tracking(self.runner, self.marking, self.outputs, self.stack_box, self.tracks_ahead)
+        self.clip_box = ClipBox(napari_viewer, self.outputs)
+        self.tracking = Tracking(
+            self.runner, self.marking, self.outputs, self.stack_box, self.clip_box, self.tracks_ahead
+        )
         self.network_box = NetworkBox()
         self.history_box = HistoryBox(self, self.history, self.marking)
         self.content_button = content_button(self.runner, self.outputs, self.network_box, self.history)
@@ -196,6 +202,7 @@ class Panel(Dock):
         row.addWidget(self.show_box)
         row.addWidget(self.files, 1)
         self.column.addLayout(self._first)
+        self.column.addWidget(self.clip_box)
         self.column.addWidget(self.network_box)
         self.column.addWidget(self.marks)
         self.column.addLayout(self.controls)
@@ -210,6 +217,9 @@ class Panel(Dock):
     def _offer_stack(self, offered: bool) -> None:
         for widget in (self.stack_box, self._first.labelForField(self.stack_box)):
             widget.setVisible(offered)
+        self.clip_box.setVisible(offered and self.can_follow)
+        self.clip_box.offer(())
+        self.clip_box.show_time()
 
     def _show(self, plane: StepPlane, started: float | None, edited: Edited) -> Iterator[None]:
         history, outcome = self.outputs.history, edited.outcome
@@ -228,6 +238,7 @@ class Panel(Dock):
         is_first = history.result_layer is None
         self.open_step = edited.state.step
         self.runner.keep_button.setEnabled(True)
+        self.clip_box.offer(outcome.doubts)
         yield from history.show(edited.state)
         yield from self.outputs.show(outcome.overlays, plane, edited.picture)
         if is_first or started is not None:
@@ -325,9 +336,12 @@ class Panel(Dock):
 
     def _on_inserted(self, event: Any) -> None:
         """An image that the user has just opened is most likely the one to edit."""
-        opened = event.value.source.path or event.value.source.sample
-        if is_picture(event.value) and _is_users(event.value) and opened and not self.runner.busy:
-            self.image.choose(event.value)
+        layer = event.value
+        opened = layer.source.path or layer.source.sample
+        if is_picture(layer) and _is_users(layer) and opened and not self.runner.busy:
+            self.image.choose(layer)
+        if is_picture(layer) and _is_users(layer) and is_video(layer):
+            later(partial(rewind, layer, self.viewer))  # napari is about to put its slider in the middle
 
     def _on_removed(self, event: Any) -> None:
         self.outputs.note_deleted(event.value)

@@ -1,0 +1,55 @@
+"""The part of a panel that says where in a clip the user is, and which frames deserve a look."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QGridLayout, QLabel, QListWidget, QListWidgetItem, QPushButton, QWidget
+
+from ...core.doubts import Doubt
+from ..history.outputs import Outputs
+from ..layers.clips import go_to_frame, time_text
+from .listening import listen
+
+ROWS_SHOWN = 3
+FRAME_NUMBER = Qt.ItemDataRole.UserRole
+
+
+class ClipBox(QWidget):
+    def __init__(self, viewer: Any, outputs: Outputs) -> None:
+        super().__init__()
+        self._viewer = viewer
+        self._outputs = outputs
+        self.time = QLabel()
+        self.time.setToolTip("The frame on screen, counted from 0.")
+        self.layers_button = QPushButton("Labels and tracks")
+        self.layers_button.setToolTip(
+            "Make a Labels layer and a Tracks layer of the marks, with an id for each."
+        )
+        self.doubts = QListWidget()
+        self.doubts.setToolTip("Frames that deserve a look. Click one to go there.")
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setColumnStretch(0, 1)
+        grid.addWidget(self.time, 0, 0)
+        grid.addWidget(self.layers_button, 0, 1)
+        grid.addWidget(self.doubts, 1, 0, 1, 2)
+        self.doubts.itemClicked.connect(self._jump)
+        listen(self, viewer.dims.events.point, self.show_time)
+        self.offer(())
+
+    def show_time(self, event: Any = None) -> None:
+        if (history := self._outputs.history) is not None and history.can_go_on:
+            self.time.setText(time_text(history.source, history.plane_of(history.first)))
+
+    def offer(self, doubts: Sequence[Doubt]) -> None:
+        self.doubts.clear()
+        for doubt in doubts:
+            item = QListWidgetItem(str(doubt), self.doubts)
+            item.setData(FRAME_NUMBER, doubt.frames.start)
+        self.doubts.setFixedHeight(min(len(doubts), ROWS_SHOWN) * max(0, self.doubts.sizeHintForRow(0)) + 24)
+        self.doubts.setVisible(bool(doubts))
+
+    def _jump(self, item: QListWidgetItem) -> None:
+        if (history := self._outputs.history) is not None and history.can_go_on:
+            go_to_frame(history.source, self._viewer, item.data(FRAME_NUMBER))
