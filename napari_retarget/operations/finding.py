@@ -1,6 +1,6 @@
 """From marks to masks: selecting what is picked, tracking it, and adding its rim and its shadow."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from typing import Any, NamedTuple
@@ -134,9 +134,18 @@ def _on_own_frame(pick: Pick, source: Source, progress: Progress, must_be_object
             image = source.stack.first_plane()
         else:
             image = source.clip.frame(checked_frame(pick.frame, len(source.clip)))
+            _check_shows_anything(pick, image, source)
         mask = selected(pick, Scene.checked(image, source.stack.alpha), part(progress, 0, 0), must_be_object)
         source.findings.selected[pick] = mask
     return source.findings.selected[pick]
+
+
+def _check_shows_anything(pick: Pick, frame: Array, source: Source) -> None:
+    from ..motion.colours import Colours
+    from ..motion.shots import is_blank
+
+    if pick.mask is None and is_blank(frame, Colours(source.clip)):
+        raise InputError(f"Frame {pick.frame} is blank. Point the object out on a frame that shows it.")
 
 
 def mask_on(image: AnyArray, alpha: bool, mark: Any, progress: Progress) -> Any:

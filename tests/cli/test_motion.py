@@ -109,3 +109,23 @@ def test_a_long_tiff_is_read_page_by_page(tmp_path, monkeypatch, rng, axes, comp
     )
     found = read_picture(tmp_path / "long.tif").pixels
     np.testing.assert_array_equal(found, np.moveaxis(pixels, 1, -1) if "S" in axes else pixels)
+
+
+def test_track_gives_each_object_an_id_and_a_track(run, no_network):
+    frames, masks, _ = rolling_ball(4 * 3)
+    labels = 300 * masks[0].astype(np.uint16)
+    tifffile.imwrite("film.tif", frames)
+    tifffile.imwrite("cells.tif", labels)
+    assert run("track film.tif --mask cells.tif --labels --tracks tracks.csv -o ids.tif").exit_code == 0
+    assert np.unique(tifffile.imread("ids.tif")[-1]).tolist() == [0, 300]
+    np.testing.assert_allclose(
+        np.loadtxt("tracks.csv", delimiter=",", skiprows=1)[-1], (300, 11, 45, 135), atol=1
+    )
+
+
+def test_a_path_pins_the_window(run, no_network):
+    frames = rolling_ball()[0]
+    tifffile.imwrite("film.tif", frames)
+    run("resize film.tif -o out.tif --size 50x90 --stack follow --path 0,45,134.5")
+    np.testing.assert_array_equal(tifffile.imread("out.tif")[0], frames[0, :, 110:])
+    assert "FRAME,ROW,COLUMN" in run("resize film.tif -o bad.tif --size 50x90 --path 0,45").stderr

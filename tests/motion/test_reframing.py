@@ -11,7 +11,9 @@ import napari_retarget as nr
 from napari_retarget.core.progress import silent
 from napari_retarget.mapping.clip import Clip
 from napari_retarget.mapping.stacks import Stack
+from napari_retarget.motion.colours import Colours
 from napari_retarget.motion.reframing import attention, path, subjects
+from napari_retarget.motion.shots import Watcher
 from tests.scenes import RGB, discs, ground, rolling_ball, texture, with_ball
 
 
@@ -44,15 +46,11 @@ def test_a_subject_that_turns_back_between_key_frames_is_followed_there(monkeypa
     fur = np.array([np.roll(texture((90, 260)), int(column), 1) for column in columns.round()])
     frames = np.where(masks[..., None], fur[..., None], ground(25, (90, 260)) // 3)
     clip = Clip.of(Stack.checked(frames, (1, 2), 3))
+    watcher = Watcher(Colours(clip), clip.shape)
     seen = attention.attention(
-        clip,
-        clip.frame,
-        lambda time, *_: attention.KeyFrameMaps(masks[time] * 1.0),
-        24,
-        clip.masks(None, ""),
-        silent,
+        clip.frame, 25, watcher, lambda time, *_: attention.KeyFrameMaps(masks[time] * 1.0), 24, silent
     )
-    worths = np.array([worth.sum(axis=0, dtype=float) for worth, _ in seen.maps])
+    worths = np.array([worth.sum(axis=0, dtype=float) for worth, *_ in seen.maps])
     centres = worths @ (np.arange(worths.shape[1]) + 0.5) * 260 / worths.shape[1]
     assert abs(centres - columns).max() < 12
 
@@ -87,12 +85,13 @@ def test_what_is_protected_stays_in_frame_however_it_darts_about():
     assert (kept / protect.sum(axis=(1, 2))).min() > 0.9
 
 
-def test_subjects_that_fit_in_no_window_are_warped_together_and_stay_round():
+@pytest.mark.parametrize(("size", "is_padded"), [(110, False), (80, True)])
+def test_subjects_that_fit_in_no_window_stay_round_in_a_warp_or_else_between_bands(size, is_padded):
     protect = discs([(45, 25)]) | discs([(45, 135)])
-    result = follow(ground(3), (90, 80), protect=protect[0], importance=protect[0])
-    kept = result.mappings[1].apply_labels(protect[0])
-    for half in (kept[:, :40], kept[:, 40:]):
-        height, width = half.any(axis=1).sum(), half.any(axis=0).sum()
+    mapping = follow(ground(3), (90, size), protect=protect[0], importance=protect[0]).mappings[1]
+    assert mapping.padded.any() == is_padded
+    for half in np.hsplit(mapping.apply(protect[0] * 1.0), 2):
+        height, width = half.sum(axis=0).max(), half.sum(axis=1).max()
         assert width > 12
         assert abs(height - width) <= 1
     with pytest.warns(nr.RetargetWarning, match="was cut in 3 frames"):
@@ -156,3 +155,63 @@ def test_the_path_is_the_best_of_all(rng):
         return gains[range(5), places].sum() - costs[places[:-1], places[1:]].sum()
 
     assert tuple(path._best_places(gains, costs)) == max(itertools.product(range(4), repeat=5), key=value)
+
+
+@pytest.mark.parametrize("bars", [[(15, 15), (0, 0)], [(0, 0), (60, 60)], [(15, 15), (40, 40)]])
+def test_black_bars_go_first(bars, no_network):
+    frames = np.pad(rolling_ball(4)[0], [(0, 0), *bars, (0, 0)])
+    assert follow(frames, (100, 100)).image.max(axis=3).min() > 25
+
+
+def test_a_dark_field_is_no_bar(no_network):
+    frames = 200 * discs([(45, 80)] * 3, radius=20).astype(np.uint8)
+    assert nr.resize_stack(frames, (90, 50), solve="follow").solved.details.windows[0, 2] == 90
+
+
+def test_the_top_of_a_head_stays_in_a_wide_window():
+    top, _, height, _ = follow(
+        np.array([data.astronaut()[:, 60:400]] * 2), (144, 256)
+    ).solved.details.windows[0]
+    assert top < 20
+    assert top + height > 185
+
+
+def test_lines_of_text_stay_whole_between_bands_and_that_survives_a_file(tmp_path):
+    frames = np.array([np.dstack([data.page()] * 3)] * 2)
+    result = follow(frames, (192, 108))
+    assert result.solved.details.windows[0, 3] > 350
+    assert result.doubts[0].reason.startswith("the picture is padded")
+    labels = result.mappings.apply_labels(np.ones(frames.shape[:3], int))
+    np.testing.assert_array_equal(labels[1] == 0, result.mappings[1].padded)
+    result.mappings.save(tmp_path / "edit.mapping")
+    np.testing.assert_array_equal(nr.Mappings.load(tmp_path / "edit.mapping").apply(frames), result.image)
+    assert follow(frames, (192, 108), nr.Auto("crop")).solved.details.windows[0, 3] == 107
+
+
+def test_the_path_eases_through_its_pins_and_is_unchanged_far_from_them():
+    importance = discs([(45, 40)])[0]
+    plain, pinned = (
+        lefts(follow(ground(100), method=nr.Auto(path=pins), importance=importance))
+        for pins in ([], [(10, 45, 119.5), (40, 45, 84.5)])
+    )
+    assert pinned[[10, 40]].tolist() == [95, 60]
+    assert abs(np.diff(pinned, 2)).max() < 0.4
+    np.testing.assert_array_equal(pinned[81:], plain[81:])
+
+
+@pytest.mark.parametrize(
+    "pins", [[(9, 0, 0)], [(0, 500, 0)], [(0, 1)], [(0, 1, 1), (0, 2, 2)], [(0, np.nan, 1)]]
+)
+def test_a_bad_pin_is_refused(pins):
+    with pytest.raises(nr.InputError, match=r"frame"):
+        follow(ground(2), method=nr.Auto(path=pins))
+
+
+def test_a_protected_cell_is_kept_in_the_middle_with_its_own_values():
+    masks = discs([(30 + time % 4, 40 + 7 * time) for time in range(10)], radius=6)
+    frames = with_ball(ground(10), masks)
+    result = follow(frames, (31, 31), nr.Crop(centre=True), protect=masks)
+    np.testing.assert_array_equal(result.mappings.apply_labels(masks), discs([(15, 15)] * 10, (31, 31), 6))
+    np.testing.assert_array_equal(result.image[3], frames[3, 18:49, 46:77])
+    with pytest.raises(nr.InputError, match="Nothing is protected"):
+        follow(frames, (31, 31), nr.Crop(centre=True))

@@ -7,7 +7,8 @@ from scipy import ndimage
 from skimage import data
 
 import napari_retarget as nr
-from napari_retarget.motion.removal import carrying
+from napari_retarget.motion.removal import carrying, room
+from tests.helpers import Counted
 from tests.scenes import RGB, discs, ground, rolling_ball, texture, with_ball
 
 pytestmark = pytest.mark.usefixtures("no_network")
@@ -39,7 +40,9 @@ def test_what_no_frame_shows_is_guessed_once_and_does_not_flicker():
     frames = with_ball(ground(8), masks)
     result = nr.remove_stack(frames, masks, **RGB)
     never_seen = masks.all(axis=0)
-    np.testing.assert_array_equal(result.mappings.is_guessed(6), never_seen)
+    guessed = result.mappings.is_guessed(6)
+    assert guessed[never_seen].all()
+    assert not guessed[~ndimage.binary_dilation(never_seen, iterations=5)].any()
     assert not result.mappings.apply_labels(masks).any()
     assert abs(np.diff(result.image[:, never_seen].astype(int), axis=0)).mean() < 1
     assert (nr.remove_stack(frames, masks, nr.ShiftMap(seed=1), **RGB).image != result.image).any()
@@ -146,3 +149,76 @@ def test_no_changed_pixel_passes_for_an_observed_one(blend):
         is_observed = (result.mappings.source_frames(time) == time) & ~result.mappings.is_guessed(time)
         np.testing.assert_array_equal(is_observed, ~masks[time])
         np.testing.assert_array_equal(result.image[time][is_observed], frame[is_observed])
+
+
+def test_what_a_tight_mask_leaves_of_the_object_is_not_borrowed():
+    frames, masks, empty = rolling_ball()
+    tight = ndimage.binary_erosion(masks, axes=(1, 2))
+    result = nr.remove_stack(frames, tight, nr.ShiftMap(blend=False), **RGB)
+    np.testing.assert_array_equal(result.image[tight], empty[tight])
+
+
+def test_a_frame_whose_mask_is_missing_lends_nothing_of_the_object_and_is_named():
+    frames, masks, empty = rolling_ball()
+    masks[5] = False
+    with pytest.warns(nr.RetargetWarning, match="Nothing is marked on frame 5"):
+        result = nr.remove_stack(frames, masks, **RGB)
+    np.testing.assert_array_equal(np.delete(result.image, 5, 0), np.delete(empty, 5, 0))
+    assert [doubt.frames for doubt in result.doubts] == [range(5, 6)]
+
+
+@pytest.mark.parametrize("value", [0, 255])
+def test_a_blank_frame_lends_nothing_and_ends_no_shot(value):
+    frames, masks, empty = rolling_ball()
+    frames[1] = empty[1] = value
+    masks[1] = False
+    result = nr.remove_stack(frames, masks, **RGB)
+    np.testing.assert_array_equal(result.image, empty)
+    assert not result.mappings.is_guessed(0).any()
+
+
+def test_what_is_borrowed_in_a_fade_has_the_frames_contrast():
+    masks = discs([(45, 40 + 6 * time) for time in range(12)], radius=16)
+    truth = texture((90, 160)) * np.linspace(0.1, 1, 12)[:, None, None]
+    filled = nr.remove_stack(np.where(masks, 0, truth).astype(np.uint8), masks).image
+    for time in (3, 6, 9):
+        assert filled[time][masks[time]].std() == pytest.approx(truth[time][masks[time]].std(), rel=0.15)
+
+
+def test_a_guess_is_made_again_when_something_passes_behind_fixed_lettering():
+    truth = with_ball(ground(8), discs([(45, 80)] * 8, radius=22) & (np.arange(8) < 3)[:, None, None])
+    stroke = np.zeros((90, 160), bool)
+    stroke[42:48, 30:130] = True
+    result = nr.remove_stack(truth * ~stroke[..., None], stroke, nr.ShiftMap(blend=False), **RGB)
+    redness = (result.image[..., 0].astype(int) - result.image[..., 1])[:, 42:48, 65:95].mean(axis=(1, 2))
+    assert redness[:3].min() > 150
+    assert redness[3:].max() < 20
+
+
+def test_too_little_room_for_temporary_files_is_found_out_first(monkeypatch):
+    frames, masks, _ = rolling_ball()
+    monkeypatch.setattr(room.shutil, "disk_usage", lambda folder: type("Usage", (), {"free": 1000}))
+    for mark in (masks, nr.Pick(mask=masks[0])):
+        counted = Counted(frames)
+        with pytest.raises(nr.InputError, match="MB of temporary files"):
+            nr.remove_stack(counted, mark, **RGB)
+        assert len(counted.reads) <= 1
+
+
+def test_one_plane_of_a_lazy_result_reads_one_plane():
+    frames, masks, empty = rolling_ball()
+    stack, reads = np.moveaxis(frames, 3, 1), []
+
+    def noted(block, block_id):
+        reads.append(block_id[:2])
+        return block
+
+    lazy = da.from_array(stack, chunks=(1, 1, -1, -1)).map_blocks(noted, meta=stack[:0, :0])
+    removed, narrow = (
+        nr.remove_stack(lazy, masks),
+        nr.resize_stack(lazy, (90, 50), importance=masks, solve="follow"),
+    )
+    reads.clear()
+    np.testing.assert_array_equal(removed.image[4, 2], empty[4, ..., 2])
+    np.testing.assert_array_equal(narrow.image[7, 1], narrow.mappings[7].apply(stack[7, 1]))
+    assert reads == [(4, 2), (7, 1)]

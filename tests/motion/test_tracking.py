@@ -6,7 +6,11 @@ import pytest
 from skimage import data
 
 import napari_retarget as nr
-from tests.scenes import RGB, discs, ground, overlap, rolling_ball, with_ball
+from napari_retarget.mapping.clip import Clip
+from napari_retarget.mapping.stacks import Stack
+from napari_retarget.motion.tracking.riders import with_riders
+from napari_retarget.perception.network.hiera import Hiera
+from tests.scenes import RGB, discs, ground, overlap, rolling_ball, texture, with_ball
 
 
 @pytest.fixture(params=["with the network", "without it"])
@@ -39,12 +43,74 @@ def test_an_object_that_comes_back_is_found_again():
     assert overlap(found[-1], masks[-1]) > 0.9
 
 
-def test_a_part_that_a_key_frame_finds_is_marked_in_the_frames_before_it():
-    body, limb = discs([(45, 70)] * 22, radius=20), discs([(45, 104)] * 22, radius=11)
-    limb[1:8] = False  # It is hidden for a while, and comes back apart from the body.
-    found = nr.track(with_ball(ground(22), body | limb), body[0] | limb[0], **RGB)
-    assert found[8:][limb[8:]].mean() > 0.9
-    assert found[2:7][discs([(45, 104)] * 5, radius=11)].mean() < 0.1
+def test_a_part_that_comes_out_from_behind_a_pole_is_marked_again():
+    body = discs([(45, 50 + 3 * time) for time in range(13)], radius=22)
+    frames = with_ball(ground(13), body)
+    frames[:, :, 78:88], body[:, :, 78:88] = 240, False
+    found = nr.track(frames, body[0], **RGB)
+    assert found[9:, :, 88:][body[9:, :, 88:]].mean() > 0.9
+    assert found[:, :, 80:86].mean() < 0.03
+
+
+def test_a_mark_stays_with_its_own_through_a_crossing_with_its_like():
+    own, twin = (
+        discs([(row, 80 + step * (time - 7)) for time in range(15)], radius=8)
+        for row, step in ((42, 5), (48, -5))
+    )
+    tracked = nr.track_objects(np.where(own | twin, 40, 200).astype(np.uint8), own[0])
+    assert min(map(overlap, tracked.labels > 0, own)) > 0.5
+    assert overlap(tracked.labels[-3:] > 0, own[-3:]) > 0.85
+    assert any(7 in doubt.frames for doubt in tracked.doubts)
+
+
+def test_only_the_same_individual_is_taken_up_after_a_cut():
+    cat, woman = data.chelsea()[::2, ::2][:144, :224], data.astronaut()[:288:2, :448:2]
+    frames = np.repeat([woman, cat, woman], 3, axis=0)
+    tracked = nr.track_objects(frames, [nr.Pick(box=(10, 75, 95, 150))], **RGB)
+    assert tracked.labels.any(axis=(1, 2)).tolist() == [True] * 3 + [False] * 3 + [True] * 3
+    assert str(tracked.doubts[0]) == "Frame 3: object 1 ends"
+
+
+def test_it_goes_on_through_a_blank_frame_and_a_fade(either_way):
+    frames, masks, _ = rolling_ball()
+    frames = (frames * np.minimum(1, np.linspace(2, 0.2, 12))[:, None, None, None]).astype(np.uint8)
+    frames[3], masks[3] = 255, False
+    assert overlap(nr.track(frames, masks[0], **RGB), masks) > 0.88
+
+
+def test_a_click_on_a_blank_frame_is_refused():
+    frames = rolling_ball(3)[0]
+    frames[0] = 0
+    with pytest.raises(nr.InputError, match="Frame 0 is blank"):
+        nr.track(frames, nr.Pick([(45, 25)]), **RGB)
+
+
+def test_several_cells_keep_their_ids_and_share_each_pass(monkeypatch, rng):
+    starts = {3: (20, 25), 5: (65, 40), 8: (30, 100), 21: (70, 130)}
+    truth = sum(
+        one * discs([(row, column + time) for time in range(7)], radius=7)
+        for one, (row, column) in starts.items()
+    )
+    passes, encode = [], Hiera.__call__
+    monkeypatch.setattr(Hiera, "__call__", lambda *given: passes.append(1) or encode(*given))
+    tracked = nr.track_objects(rng.poisson(100 + 900 * (truth > 0)).astype(np.uint16), truth[0])
+    assert len(passes) <= 3
+    assert min(overlap(tracked.labels == one, truth == one) for one in starts) > 0.85
+    expected = [(one, time, row, column + time) for one, (row, column) in starts.items() for time in range(7)]
+    np.testing.assert_allclose(tracked.tracks, expected, atol=1)
+
+
+@pytest.mark.parametrize(("offset", "is_taken"), [((-26, 0), True), ((0, 34), False)])
+def test_a_click_takes_what_rides_on_its_object_and_not_what_walks_beside_it(offset, is_taken):
+    own, other = (
+        discs([(55 + down, 50 + across + 4 * time) for time in range(3)], radius=radius)
+        for (down, across), radius in (((0, 0), 22), (offset, 14))
+    )
+    fur = np.array([np.roll(texture((90, 160)), 4 * time, 1) for time in range(3)])
+    frames = np.where((own | other)[..., None], fur[..., None], ground(3))
+    clip = Clip.of(Stack.checked(frames, (1, 2), 3))
+    found = with_riders(clip, 0, own[0], lambda pixel: other[0] & other[0][pixel])
+    np.testing.assert_array_equal(found, own[0] | (other[0] & is_taken))
 
 
 def test_one_cell_is_not_taken_for_its_twin(either_way, rng):

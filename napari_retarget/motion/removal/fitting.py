@@ -19,10 +19,10 @@ THICK = 16  # pixels. A guess is better in a thinner hole, so the tolerance is l
 
 
 def fitting(layer: Layer, moment: Moment, colours: Colours, blend: bool) -> Layer:
-    on_band = ~moment.hole.take(layer.pixels)
+    on_band = ~moment.suspect.take(layer.pixels)
     if not on_band.any():
         return layer
-    side = max(SMALLEST_CELL, round(thickness_of(moment.hole)))
+    side = max(SMALLEST_CELL, round(thickness_of(moment.suspect)))
     grid = len(moment.hole) // side + 1, moment.hole.shape[1] // side + 1
     rows, columns = np.divmod(layer.pixels, moment.hole.shape[1])
     cells = rows // side * grid[1] + columns // side

@@ -24,13 +24,14 @@ REACH = 10  # pixels along the band, over which they are averaged
 NOISE = 30.0  # squared 8-bit levels
 OTHER_THING = 60.0  # 8-bit levels: a difference far beyond this is something that passes by, and not light
 SAME_THING = 40.0  # 8-bit levels: two borrowed pixels that differ by much more are not mixed
+PERFECT = 1.0  # squared 8-bit levels: a fit that no mixture improves
 GUESS_COST = 1e12  # so that any pixel that was seen comes first
 
 
 def merged(layers: list[Layer], moment: Moment, colours: Colours, blend: bool) -> Layer:
     """Each pixel of the hole from the layer that fits best there. Of equal fits, the nearer in time wins."""
     least = np.full(moment.hole.size, np.inf, np.float32)
-    candidates = []
+    candidates, mismatches = [], []
     for layer in layers:
         candidate, mismatch = _fitted(layer, moment, colours, blend)
         age = np.sqrt(1 + abs(candidate.frames - moment.time), dtype=np.float32)
@@ -38,14 +39,17 @@ def merged(layers: list[Layer], moment: Moment, colours: Colours, blend: bool) -
         costs = age * np.where(candidate.is_seen, NOISE + mismatch, np.float32(GUESS_COST))
         least[candidate.pixels] = np.minimum(least[candidate.pixels], costs)
         candidates.append((candidate, costs))
+        mismatches.append(mismatch)
     past, future = (layer.only(costs <= least[layer.pixels]) for layer, costs in candidates)
     filling = past.before(future)
     if blend:
-        _fade_over(filling, candidates, colours)
+        _fade_over(filling, candidates, mismatches, colours)
     return filling
 
 
-def _fade_over(filling: Layer, candidates: list[tuple[Layer, Array]], colours: Colours) -> None:
+def _fade_over(
+    filling: Layer, candidates: list[tuple[Layer, Array]], mismatches: list[Array], colours: Colours
+) -> None:
     """Where the past and the future show much the same, mix them. Then the change-over does not show."""
     (past, past_costs), (future, future_costs) = candidates
     pixels, first, second = np.intersect1d(
@@ -56,6 +60,7 @@ def _fade_over(filling: Layer, candidates: list[tuple[Layer, Array]], colours: C
     values, costs = (past.values[first], future.values[second]), (past_costs[first], future_costs[second])
     differences = abs(colours.of_pixels(values[0]) - colours.of_pixels(values[1])).mean(axis=1)
     weights = (np.minimum(*costs) / np.maximum(*costs)) ** 2 * agreement(differences, SAME_THING)
+    weights *= np.minimum(mismatches[0][first], mismatches[1][second]) > PERFECT
     entries = filling.pixels.searchsorted(pixels)
     better, worse = filling.values[entries], np.where((costs[0] > costs[1])[:, None], *values)
     with np.errstate(invalid="ignore", over="ignore"):

@@ -77,7 +77,9 @@ class Follower:
         if expected.any():
             # What is hidden of it may come out on either side.
             return around(expected, (np.max(self._extents, axis=0) - extent(expected)).clip(0))
-        return around(self._latest[1], np.max(self._extents)) if self._is_nearby(frame) else _all_of(frame)
+        time, latest = self._latest
+        reach = np.max(self._extents) * (1 + abs(frame.time - time)) / 2
+        return around(latest, reach) if self._is_nearby(frame) else _all_of(frame)
 
     def find(self, frame: Frame, expected: Mask, window: Box, embedding: Embedding) -> Found:
         sighting = self._sighting(window, embedding)
@@ -88,8 +90,10 @@ class Follower:
             sighting = self._closer(frame, mask)
             mask = sighting.mask(frame)
             return Found(mask & (mask.any() and self._is_back(frame, mask)), sighting, is_doubtful=True)
-        has_strayed = self._is_crowded or self._is_swollen(mask) or not (mask & self._coasting(frame)).any()
-        if has_strayed and self._has_look_alike(nearby=True):
+        is_off_course = self._key_count > 0 and not (mask & self._coasting(frame)).any()
+        if (is_off_course or self._is_crowded or self._is_swollen(mask)) and self._has_look_alike(
+            nearby=True
+        ):
             return self._told_apart(frame, mask, sighting)
         return Found(mask, sighting, sighting.recall.overlap < SURE)
 
@@ -164,7 +168,7 @@ class Follower:
         if (frame.time, nearby) not in self._look_alikes:
             window = around(mask, 2 * extent(mask).max()) if nearby else _all_of(frame)
             hidden, pixels = grown(mask, 3), np.array(frame.pixels)
-            pixels[hidden] = np.median(pixels[window].reshape(-1, *pixels.shape[2:]), axis=0)
+            pixels[window] = _painted_over(pixels[window], hidden[window])
             without = frame._replace(pixels=pixels)
             other = self._look(without, window).mask(frame) & ~hidden
             other = self._closer(without, other).mask(frame) & ~hidden if other.any() else other
@@ -187,6 +191,15 @@ class Follower:
 def largest_piece(mask: Mask) -> Mask:
     pieces = pieces_of(mask)
     return pieces == np.bincount(pieces[mask]).argmax()
+
+
+def _painted_over(pixels: Array, hidden: Mask) -> Array:
+    """With the mirror image of the surroundings. The network would take a flat patch for the object."""
+    if hidden.all():
+        return pixels
+    nearest = ndimage.distance_transform_edt(hidden, return_distances=False, return_indices=True)
+    mirrored = (2 * nearest - np.indices(hidden.shape)).clip(0, np.subtract(hidden.shape, 1)[:, None, None])
+    return pixels[tuple(nearest)][tuple(mirrored)]
 
 
 def _all_of(frame: Frame) -> Box:

@@ -6,7 +6,7 @@ object's surroundings, whose pixels are called cells.
 
 import numpy as np
 
-from ...core.boxes import shifted
+from ...core.boxes import middle_of, shifted
 from ...core.libraries import ndimage
 from ...core.types import Array, Mask, Shape
 from ...numerics.reduce import block_means, shape_within
@@ -28,6 +28,7 @@ PER_CELL = 0.4  # for each cell that a place lies inside the outline that the fl
 PER_FITTING_CELL = 8.0  # and this much more where the flow explains the frame
 GOOD_FIT = 12.0  # 8-bit levels
 MOST_BY_COLOUR = 3.0
+FLOW_FAILED = 0.7  # of the evidence by colour that the object usually has
 SURE = 3.0  # a cell beyond this is left out of the cut
 SMOOTHNESS = 3.0
 
@@ -53,15 +54,20 @@ class Carrier:
         vectors = flow(Pyramid(greys[0]), Pyramid(greys[1])).dense(shape)
         own = _cover(mask[window], shape)
         shares, expected = warped(np.array([own, greys[1]]), vectors)
+        by_colour = self._colour_odds[_bins(colours)]
         predicted = shares > 0.5
-        if not predicted.any():
+        fit = agreement(ndimage.uniform_filter(abs(greys[0] - expected), 5), GOOD_FIT)
+        if by_colour[predicted].sum() < FLOW_FAILED * self._usual_odds * own.sum():
+            # Flow sees nothing in an object without texture.
+            slid = _slid(own > 0.5, by_colour)
+            if FLOW_FAILED * by_colour[slid].sum() > by_colour[predicted].sum():
+                predicted, fit = slid, np.zeros_like(fit)
+        if not (predicted.any() and own.max() > 0.5):
             return carried
-        step = -np.median(vectors[:, predicted], axis=1)
+        step = middle_of(predicted) - middle_of(own > 0.5)
         self._speed = float(np.hypot(*step)) * len(mask[window]) / shape[0]
 
-        fit = agreement(ndimage.uniform_filter(abs(greys[0] - expected), 5), GOOD_FIT)
-        odds = (PER_CELL + PER_FITTING_CELL * fit) * _depth(predicted)
-        odds += self._colour_odds(colours).clip(-MOST_BY_COLOUR, MOST_BY_COLOUR)
+        odds = (PER_CELL + PER_FITTING_CELL * fit) * _depth(predicted) + by_colour
         free = abs(odds) < SURE
         chosen = cut(colours, odds > 0, free, -odds[free], SMOOTHNESS)
         chosen = ndimage.binary_propagation(chosen & predicted, np.ones((3, 3)), chosen)
@@ -72,11 +78,17 @@ class Carrier:
             carried[window] = upsampled(chosen, block_means(pixels, shape), pixels)
         return carried
 
-    def _colour_odds(self, colours: Array) -> Array:
-        """A colour that was never seen is more likely background."""
+    @property
+    def _usual_odds(self) -> float:
+        """Their mean on the object."""
+        return float(self._recent[1] @ self._colour_odds)
+
+    @property
+    def _colour_odds(self) -> Array:
+        """For each bin. A colour that was never seen is more likely background."""
         outside, inside = self._recent[0], (self._given[1] + self._recent[1]) / 2
         rare = 1 / LEVELS**3
-        return np.log((inside + rare / 30) / (outside + rare / 4))[_bins(colours)]
+        return np.log((inside + rare / 30) / (outside + rare / 4)).clip(-2 * MOST_BY_COLOUR, MOST_BY_COLOUR)
 
 
 def colour_shares(frame: Frame, mask: Mask) -> Array:
@@ -86,6 +98,16 @@ def colour_shares(frame: Frame, mask: Mask) -> Array:
     bins = _bins(frame.colours(window, shape)) + LEVELS**3 * (_cover(mask[window], shape) > 0.5)
     counts = np.bincount(bins.ravel(), minlength=2 * LEVELS**3).reshape(2, -1)
     return counts / counts.sum(axis=1, keepdims=True).clip(1)
+
+
+def _slid(mask: Mask, odds: Array) -> Mask:
+    """`mask`, moved to where it covers the highest `odds`. Of like places, it takes the nearest."""
+    size = np.multiply(mask.shape, 2)
+    spectra = np.fft.rfft2([mask, odds], size.tolist())
+    sums = np.fft.irfft2(spectra[0].conj() * spectra[1], size.tolist())
+    shifts = (np.moveaxis(np.indices(sums.shape), 0, 2) + size // 2) % size - size // 2
+    sums -= np.linalg.norm(shifts, axis=2) * mask.sum() / max(mask.shape)
+    return shifted(mask, shifts.reshape(-1, 2)[sums.argmax()])
 
 
 def _bins(colours: Array) -> Array:

@@ -1,7 +1,7 @@
 """The Auto resize panel."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from napari.utils import Colormap
@@ -34,9 +34,7 @@ class AutoPanel(ResizePanel):
 
     def __init__(self, napari_viewer: Any) -> None:
         self.gallery, self.reframing = Gallery(), ReframingBox()
-        self.frame: CropFrame | None = None
         super().__init__(napari_viewer)
-        self.frame = CropFrame(self.outputs, self.source)
         self.runner.run_button.setText("Resize")
         self.controls.addWidget(self.reframing)
         self.findings.addWidget(self.gallery)
@@ -47,6 +45,10 @@ class AutoPanel(ResizePanel):
         self.stack_box.currentIndexChanged.connect(self._withdraw_choices)
         self.runner.cancel_button.clicked.connect(self._refresh_frame)
         listen(self, napari_viewer.dims.events.point, self._refresh_frame)
+
+    @cached_property
+    def frame(self) -> CropFrame:
+        return CropFrame(self.outputs, self.source)
 
     def image_changed(self, plane: StepPlane) -> None:
         super().image_changed(plane)
@@ -88,7 +90,7 @@ class AutoPanel(ResizePanel):
 
     def grab(self, world: Position) -> Gesture | None:
         """The frame's inside yields to a tool that draws."""
-        return self.frame and self.frame.grab(world, self.dragging.radius, not self.marks.is_stroking)
+        return self.frame.grab(world, self.dragging.radius, not self.marks.is_stroking)
 
     def _prepare(self, plane: StepPlane, name: str = BEST, window: CropDetails | None = None) -> Intent:
         options: Method = replace(self.form.value(), candidate=name, window=window)
@@ -98,16 +100,13 @@ class AutoPanel(ResizePanel):
         return Intent(asking, partial(self.explain, plane))
 
     def _with_frame(self, outcome: Outcome, window: Window, plane: StepPlane) -> Outcome:
-        crop_frame = self.frame
-        assert crop_frame is not None
-
         def adopt() -> None:
-            crop_frame.window = window
+            self.frame.window = window
             outcome.adopt()
             if plane.is_stack:  # The slider may have moved meanwhile.
-                self.runner.first_afterwards(crop_frame.refresh)
+                self.runner.first_afterwards(self.frame.refresh)
 
-        overlays = [*outcome.overlays, crop_frame.overlay(window, plane.time)]
+        overlays = [*outcome.overlays, self.frame.overlay(window, plane.time)]
         return outcome._replace(overlays=overlays, adopt=adopt)
 
     def _crop(self, name: str, time: int, window: CropDetails, is_final: bool) -> None:
@@ -124,13 +123,13 @@ class AutoPanel(ResizePanel):
 
     def _refresh_frame(self, *_: Any) -> None:
         history = self.outputs.history
-        if self.frame is not None and history is not None and history.can_go_on:
+        if history is not None and history.can_go_on:
             self.frame.refresh()
 
     def _withdraw_choices(self) -> None:
         """They were for another size, another picture or another way to solve it."""
         self.gallery.hide()
         self.reframing.setVisible(self.tracking.is_on)
-        if self.frame is not None and self.frame.is_shown:
+        if self.frame.is_shown:
             self.frame.withdraw()
             self.runner.forget_result()
