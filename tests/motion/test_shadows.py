@@ -13,7 +13,13 @@ def test_a_shadow_goes_with_its_object_although_one_key_frame_misses_it_and_anot
     frames, masks, _ = rolling_ball(30)
     truth = np.roll(masks, 24, axis=1)
     seen = iter(
-        [truth[0], truth[5], truth[10] & False, truth[15], truth[20] | discs([(10, 20)])[0], truth[25]]
+        [
+            *truth[:6:5],
+            truth[10] & False,
+            truth[15],
+            truth[20] | discs([(10, 20)], radius=4)[0],
+            *truth[25::4],
+        ]
     )
     monkeypatch.setattr(shadows, "shadows_of", lambda *_: next(seen))
     read = shadows.shadows_along(Clip.of(Stack.checked(frames, (1, 2), 3)), masks.__getitem__, silent)

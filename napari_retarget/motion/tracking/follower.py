@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.boxes import Box, dilated, grown, middle_of, pieces_of, shifted
 from ...core.libraries import ndimage
-from ...core.progress import Progress
+from ...core.progress import Progress, silent
 from ...core.types import Array, Mask
 from ...numerics.reduce import cover, stretched
 from ...perception.network import weights
@@ -16,7 +16,7 @@ from ...perception.network.memory import Memory
 from ...perception.network.sam import Recall, Sam
 from .frames import Frame, around, extent
 from .identity import SAME_COLOURS, Portrait, shared_colours
-from .mosaic import embeddings, tile_side
+from .mosaic import embeddings
 from .plain import SWELLING, colour_shares
 
 RECENT = 2  # memories, beside that of the user's mask. More took longer, and found no more
@@ -51,12 +51,11 @@ class Found(NamedTuple):
 
 
 class Follower:
-    def __init__(
-        self, frame: Frame, mask: Mask, embedding: Embedding, network: Sam, progress: Progress
-    ) -> None:
+    def __init__(self, frame: Frame, mask: Mask, embedding: Embedding, network: Sam) -> None:
         """The `embedding` is that of the mask's surroundings."""
         self._network = network
-        self._progress = progress
+        self._side = 4 * len(embedding.fine)
+        self._progress: Progress = silent  # of the search that is under way
         self._given = network.memory_of_mask(embedding, _at_size_of(embedding, mask[around(mask)]))
         self._recent: deque[Memory] = deque(maxlen=RECENT)
         self._key_count = 0
@@ -81,7 +80,10 @@ class Follower:
         reach = np.max(self._extents) * (1 + abs(frame.time - time)) / 2
         return around(latest, reach) if self._is_nearby(frame) else _all_of(frame)
 
-    def find(self, frame: Frame, expected: Mask, window: Box, embedding: Embedding) -> Found:
+    def find(
+        self, frame: Frame, expected: Mask, window: Box, embedding: Embedding, progress: Progress
+    ) -> Found:
+        self._progress = progress
         sighting = self._sighting(window, embedding)
         mask = sighting.mask(frame)
         if not mask.any():
@@ -165,7 +167,8 @@ class Follower:
     def _has_look_alike(self, nearby: bool) -> bool:
         """Whether something else would pass for it where it was last seen, if it were painted out."""
         frame, mask = self._last
-        if (frame.time, nearby) not in self._look_alikes:
+        key = frame.time // NEARBY_FRAMES, nearby
+        if key not in self._look_alikes:
             window = around(mask, 2 * extent(mask).max()) if nearby else _all_of(frame)
             hidden, pixels = grown(mask, 3), np.array(frame.pixels)
             pixels[window] = _painted_over(pixels[window], hidden[window])
@@ -173,14 +176,14 @@ class Follower:
             other = self._look(without, window).mask(frame) & ~hidden
             other = self._closer(without, other).mask(frame) & ~hidden if other.any() else other
             is_as_large = np.count_nonzero(other) > np.count_nonzero(mask) / 3
-            self._look_alikes[frame.time, nearby] = bool(is_as_large and self._has_its_colours(frame, other))
-        return self._look_alikes[frame.time, nearby]
+            self._look_alikes[key] = bool(is_as_large and self._has_its_colours(frame, other))
+        return self._look_alikes[key]
 
     def _closer(self, frame: Frame, rough: Mask) -> Sighting:
         return self._look(frame, around(largest_piece(rough)))
 
     def _look(self, frame: Frame, window: Box) -> Sighting:
-        (embedding,) = embeddings(frame, [window], tile_side([window]), self._network, self._progress)
+        (embedding,) = embeddings(frame, [window], self._side, self._network, self._progress)
         return self._sighting(window, embedding)
 
     def _sighting(self, window: Box, embedding: Embedding) -> Sighting:

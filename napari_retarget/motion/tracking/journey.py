@@ -1,15 +1,19 @@
 """Following several objects from the frame on which they are marked, in one direction.
 
-The network finds them on key frames. Each frame between two takes its masks from the nearer one, by flow.
+The network finds them on key frames. Each frame between two takes its masks from those, by flow.
 """
 
-from collections.abc import Sequence
-from itertools import repeat
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
+from ...core.boxes import dilated
+from ...core.libraries import ndimage
 from ...core.progress import Progress
+from ...core.threads import on_threads
 from ...core.types import Mask
 from ...numerics.blas import one_blas_thread
 from ...perception.network.sam import Sam
@@ -20,15 +24,16 @@ from .plain import Carrier
 
 KEY_SPACING = 3  # frames
 LONGEST_SPACING = 6  # while the flow is right, or the objects are gone
-AGREEMENT = 0.9  # the overlap with the network's mask at which the flow was right
+AGREEMENT = 0.88  # the mean overlap with the network's masks at which the flow was right
+
+T = TypeVar("T")
 
 
-class Step(NamedTuple):
-    """Each list has an entry for each object."""
-
+@dataclass
+class Step:
     frame: Frame
-    masks: list[Mask]
-    are_doubtful: list[bool]
+    masks: list[Mask]  # for each object
+    doubtful: set[int] = field(default_factory=set)  # the numbers of objects
 
 
 class PlainJourney:
@@ -36,11 +41,11 @@ class PlainJourney:
 
     def __init__(self, frame: Frame, masks: Sequence[Mask]) -> None:
         self._carriers = [Carrier(frame, mask) for mask in masks]
-        self._settled = Step(frame, list(masks), [False] * len(masks))
+        self._settled = Step(frame, list(masks))
 
     def go_to(self, frame: Frame) -> list[Step]:
         """The steps that this frame settles."""
-        return [self._settle(self._carried(self._settled, frame))]
+        return [self._settle(self._next(self._settled, frame))]
 
     def cut_to(self, frame: Frame) -> list[Step]:
         return [self._settle(self._empty(frame))]
@@ -48,17 +53,18 @@ class PlainJourney:
     def finish(self) -> list[Step]:
         return []
 
-    def _carried(self, step: Step, frame: Frame) -> Step:
-        pairs = zip(self._carriers, step.masks, strict=True)
-        return step._replace(frame=frame, masks=[one.carried(mask, step.frame, frame) for one, mask in pairs])
+    def _next(self, step: Step, frame: Frame) -> Step:
+        return Step(frame, [self._carried(number, step, frame) for number in range(len(step.masks))])
+
+    def _carried(self, number: int, step: Step, frame: Frame) -> Mask:
+        return self._carriers[number].carried(step.masks[number], step.frame, frame)
 
     def _empty(self, frame: Frame) -> Step:
-        count = len(self._carriers)
-        return Step(frame, [np.zeros(frame.shape, bool)] * count, [False] * count)
+        return Step(frame, [np.zeros(frame.shape, bool)] * len(self._carriers))
 
     def _settle(self, step: Step) -> Step:
-        for carrier, mask, is_doubtful in zip(self._carriers, *step[1:], strict=True):
-            if mask.any() and not is_doubtful:
+        for number, (carrier, mask) in enumerate(zip(self._carriers, step.masks, strict=True)):
+            if mask.any() and number not in step.doubtful:
                 carrier.learn(step.frame, mask)
         self._settled = step
         return step
@@ -71,75 +77,122 @@ class Journey(PlainJourney):
         self._progress = progress
         windows = [around(mask) for mask in masks]
         self._side = tile_side(windows)
-        self._followers = [
-            Follower(frame, mask, embedding, network, progress)
-            for mask, embedding in zip(
-                masks, embeddings(frame, windows, self._side, network, progress), strict=True
-            )
-        ]
+        looks = embeddings(frame, windows, self._side, network, progress)
+        self._followers = self._each(
+            lambda number, _: Follower(frame, masks[number], looks[number], network), range(len(masks))
+        )
         self._waiting: list[Step] = []  # as the flow has carried them from the last key frame
         self._spacing = KEY_SPACING
 
     def go_to(self, frame: Frame) -> list[Step]:
-        self._waiting.append(self._carried((self._waiting or [self._settled])[-1], frame))
+        self._waiting.append(self._next((self._waiting or [self._settled])[-1], frame))
         return self.finish() if len(self._waiting) >= self._spacing else []
 
     def cut_to(self, frame: Frame) -> list[Step]:
         steps = self.finish()
         for follower in self._followers:
             follower.note_cut()
-        self._waiting = [self._empty(frame)]
-        self._settled = self._empty(frame)
+        self._settled, self._waiting = self._empty(frame), [self._empty(frame)]
         return steps + self.finish()
 
     def finish(self) -> list[Step]:
         """Make the last waiting frame a key frame."""
-        if not self._waiting:
+        steps, self._waiting = self._waiting, []
+        if not steps:
             return []
-        (*between, last), self._waiting = self._waiting, []
-        found = self._found(last)
-        pairs = zip(self._settled.masks, found, strict=True)
-        if between and any(one.is_crowded or one.mask.any() != mask.any() for mask, one in pairs):
-            # The flow cannot tell where an object came or went, or which of two it is.
-            return [self._key(self._carried(self._settled, step.frame)) for step in (*between, last)]
-        key = self._key(last, found)
-        nearer_to_key = between[(len(between) + 1) // 2 :]
-        later = [key]
-        for step in reversed(nearer_to_key):
-            later.append(self._carried(later[-1], step.frame))
-        return between[: len(between) - len(nearer_to_key)] + later[::-1]
+        key, found = steps[-1], self._found(steps[-1], range(len(self._followers)))
+        overlaps = [_overlap(one.mask, key.masks[number]) for number, one in found.items()]
+        self._spacing = LONGEST_SPACING if np.mean(overlaps) >= AGREEMENT else KEY_SPACING
 
-    def _key(self, expected: Step, found: list[Found] | None = None) -> Step:
-        found = found or self._found(expected)
+        # The flow cannot tell where an object came or went, or which of two it is.
+        hard = [
+            number
+            for number, one in found.items()
+            if len(steps) > 1 and (one.is_crowded or one.mask.any() != self._settled.masks[number].any())
+        ]
+        easy = {number: one for number, one in found.items() if number not in hard}
+        self._accept(key, easy)
+        for number in easy:
+            self._carry_back(number, steps)
+        if hard:
+            self._find_on_each(hard, steps)
+        self._settle(key)
+        return steps
+
+    def _carry_back(self, number: int, steps: list[Step]) -> None:
+        """Each frame takes the mask of the nearer key frame, and the pieces that only the other one has."""
+        later = steps[-1]
+        for place in reversed(range(len(steps) - 1)):
+            step = steps[place]
+            forward, backward = step.masks[number], self._carried(number, later, step.frame)
+            later = Step(step.frame, [backward] * len(step.masks))
+            nearer, further = (forward, backward) if 2 * (place + 1) <= len(steps) else (backward, forward)
+            step.masks[number] = nearer | _pieces_apart(further, nearer)
+
+    def _find_on_each(self, numbers: list[int], steps: list[Step]) -> None:
+        for before, step in pairwise([self._settled, *steps]):
+            for number in numbers:
+                step.masks[number] = self._carried(number, before, step.frame)
+            self._accept(step, self._found(step, numbers))
+        # The network overlooks the last sliver of what goes, and the first of what comes.
+        for number in numbers:
+            are_seen = {step.frame.time: step.masks[number].any() for step in (self._settled, *steps)}
+            for seen, step in [*pairwise([self._settled, *steps[:-1]]), *pairwise(steps[::-1])]:
+                if are_seen[seen.frame.time] and not are_seen[step.frame.time]:
+                    step.masks[number] = self._carried(number, seen, step.frame)
+                    step.doubtful.add(number)
+
+    def _found(self, expected: Step, numbers: Iterable[int]) -> dict[int, Found]:
+        frame, masks = expected.frame, expected.masks
+        windows = {number: self._followers[number].window(frame, masks[number]) for number in numbers}
+        tiles = embeddings(frame, list(windows.values()), self._side, self._network, self._progress)
+        looks = dict(zip(windows, tiles, strict=True))
+
+        def find(number: int, progress: Progress) -> Found:
+            return self._followers[number].find(
+                frame, masks[number], windows[number], looks[number], progress
+            )
+
+        return dict(zip(windows, self._each(find, windows), strict=True))
+
+    def _accept(self, step: Step, found: dict[int, Found]) -> None:
+        found = _apart(found)
+        self._each(lambda number, _: self._followers[number].accept(step.frame, found[number]), found)
+        for number, one in found.items():
+            step.masks[number] = one.mask
+            step.doubtful.update([number] * bool(one.is_doubtful))
+
+    def _each(self, job: Callable[[int, Progress], T], numbers: Iterable[int]) -> list[T]:
+        """Several objects share out the cores."""
+        if len(numbers := list(numbers)) == 1:
+            return [job(numbers[0], self._progress)]
         with one_blas_thread():
-            for follower, one in zip(self._followers, found, strict=True):
-                follower.accept(expected.frame, one)
-        masks = _apart(found)
-        was_right = min(map(_overlap, masks, expected.masks)) >= AGREEMENT
-        self._spacing = LONGEST_SPACING if was_right else KEY_SPACING
-        return self._settle(Step(expected.frame, masks, [one.is_doubtful for one in found]))
-
-    def _found(self, expected: Step) -> list[Found]:
-        frame, followers = expected.frame, self._followers
-        windows = [one.window(frame, mask) for one, mask in zip(followers, expected.masks, strict=True)]
-        looks = embeddings(frame, windows, self._side, self._network, self._progress)
-        with one_blas_thread():
-            return list(map(Follower.find, followers, repeat(frame), expected.masks, windows, looks))
+            return on_threads(job, numbers, self._progress, "")
 
 
-def _apart(found: Sequence[Found]) -> list[Mask]:
+def _apart(found: dict[int, Found]) -> dict[int, Found]:
     """A pixel that several objects claim goes to the one that the network is surest of."""
-    if len(found) == 1:
-        return [found[0].mask]
-    best = np.full(found[0].mask.shape, -np.inf, np.float32)
+    if len(found) < 2:
+        return found
+    best = np.full(next(iter(found.values())).mask.shape, -np.inf, np.float32)
     owners = np.full(best.shape, -1, np.int32)
-    for number, one in enumerate(found):
+    for number, one in found.items():
         window, odds = one.sighting.window, one.sighting.odds()
         wins = one.mask[window] & (odds > best[window])
         best[window][wins], owners[window][wins] = odds[wins], number
-    return [owners == number for number in range(len(found))]
+    return {number: one._replace(mask=owners == number) for number, one in found.items()}
+
+
+def _pieces_apart(mask: Mask, other: Mask) -> Mask:
+    """Those of `mask` that do not touch the `other`."""
+    apart = np.zeros_like(mask)
+    if mask.any():
+        window = around(mask)
+        touching = ndimage.binary_propagation(mask[window] & dilated(other[window], 1), mask=mask[window])
+        apart[window] = mask[window] & ~touching
+    return apart
 
 
 def _overlap(first: Mask, second: Mask) -> float:
     either = np.count_nonzero(first | second)
-    return np.count_nonzero(first & second) / either if either else 1
+    return float(np.count_nonzero(first & second) / either) if either else 1

@@ -52,11 +52,11 @@ def _travel(
     were_there = set(trails)
     for step in _steps(clip, colours, times, masks, progress):
         time, are_there = step.frame.time, set()
-        for trail, mask, is_doubtful in zip(trails, step.masks, step.are_doubtful, strict=True):
+        for number, (trail, mask) in enumerate(zip(trails, step.masks, strict=True)):
             if mask.any():
                 trail.add(time, mask)
                 are_there.add(trail)
-                trail.doubtful.update([time] * bool(is_doubtful))
+                trail.doubtful.update([time] * (number in step.doubtful))
         for trail in were_there - are_there:
             trail.ends.add(time)
         were_there = are_there
