@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...core.boxes import bounds, dilated, pieces_of
+from ...core.boxes import bounds, depths, dilated, pieces_of, shifted
 from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.spool import Spool
@@ -28,7 +28,11 @@ STALE = 0.6  # the sum of what motion has left unexplained, at which a key frame
 POWER = 3  # of the importance, so that the main subject outweighs several lesser ones
 OWN_MOTION = 0.3  # pixels of the thumbnail a frame, against the camera
 MOVING_GAIN = 3.0  # what moves by itself is worth up to this much more
-PART_REACH = 3  # pixels of the thumbnail: a head or a word lies this near to a subject
+# A head in a crowd, or a word on a sign, counts too little to be a reason for padding.
+MINOR = 0.15
+MINOR_HEAD = 0.2  # of the frame's height
+MINOR_WORD = 0.03  # of the frame's area
+MOST_HEADROOM = 4  # pixels of the thumbnail
 MAIN_SUBJECT = 0.7  # the importance above which a warp keeps a thing in shape
 POSSIBLE = 0.4  # and that thing reaches as far as this importance does
 
@@ -109,21 +113,28 @@ def _part_maps(parts: Parts | None, shape: Shape) -> Array:
     labels = labels_at(parts.labels, shape)
     for label, (worth, is_head) in enumerate(zip(parts.worths, parts.are_heads, strict=True), 1):
         if parts.main()[label] and (mask := labels == label).any():
-            rows, columns = bounds(mask)
+            rows, _ = bounds(mask)
+            is_minor = 2 * depths(mask).max() < MINOR_HEAD * shape[0] if is_head else mask.mean() < MINOR_WORD
+            weight = MINOR if is_minor else 1
             if is_head:
-                rows = slice(max(0, rows.start - round(HEADROOM * (rows.stop - rows.start))), rows.stop)
-                heads[rows, columns] += worth / heads[rows, columns].size
-            cutting[rows, columns] = cutting[rows, columns].clip(
-                parts.cost_of_cutting(worth) if is_head else worth
-            )
+                mask = _with_room_above(mask, round(HEADROOM * (rows.stop - rows.start)))
+                heads[mask] += weight * worth / mask.sum()
+            cutting[mask] = cutting[mask].clip(weight * (parts.cost_of_cutting(worth) if is_head else worth))
     return maps
+
+
+def _with_room_above(mask: Mask, height: int) -> Mask:
+    return np.any([shifted(mask, np.array([-step, 0])) for step in range(height + 1)], axis=0)
 
 
 def _frame_maps(carried: Array, activity: Array) -> FrameMaps:
     subjects = carried[0]
-    # The flow drags the margins of a head away with the background.
-    heads, cutting = carried[1:] * dilated(subjects > POSSIBLE * subjects.max(), PART_REACH)
-    worth, presence = _shares(subjects**POWER * (1 + MOVING_GAIN * activity)), _main_subjects(subjects)
+    liveliness = 1 + MOVING_GAIN * activity
+    worth, presence = _shares(subjects**POWER * liveliness), _main_subjects(subjects)
+    # The flow drags the margins of a head away with the background. And onlookers count for little.
+    is_near = _with_room_above(dilated(subjects > POSSIBLE * subjects.max(), 1), MOST_HEADROOM)
+    keeping_up = (ndimage.maximum_filter(liveliness, 5) / max(1, (worth * liveliness).sum())).clip(max=1)
+    heads, cutting = carried[1:] * is_near * keeping_up**2
     pieces = pieces_of(presence)
     main = presence & (pieces == np.bincount(pieces.ravel(), (worth * presence).ravel()).argmax())
     return FrameMaps(
