@@ -199,11 +199,11 @@ def _network_count(job: Job) -> int:
     """How many of `weights.ALL` it uses. They are fetched first, so that the workers do not each ask."""
     if "recipe" in job.flags:
         return 2 if any(map(uses_picks, Recipe.load(job.flags["recipe"]).requests)) else 1
-    if any(is_clicks(job.flags.get(role)) for role in MARKS):
+    if job.frame is not None or any(is_clicks(job.flags.get(role)) for role in MARKS):
         return 2
     importance = job.flags.get("importance")
     perceives = job.flags["method"].declaration.perceives and importance is None
-    return int(perceives or importance in CONTENT_KINDS or job.frame is not None)
+    return int(perceives or importance in CONTENT_KINDS)
 
 
 def _fetch_on_worker(count: int) -> str:

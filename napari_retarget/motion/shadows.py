@@ -4,6 +4,8 @@ It is looked for on key frames, and goes with the object from there. The nearest
 does not flicker when one of them misses it, or sees too much.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..core.boxes import bounds, grown, middle_of, shifted
@@ -47,7 +49,7 @@ def shadows_along(clip: Clip, marked: Masks, progress: Progress) -> Masks:
 
 def _agreed(votes: list[Mask]) -> Mask:
     """What two of them see, with the whole of its piece in the first two, which are the nearest."""
-    common = np.sum(votes, axis=0, dtype=np.uint8) >= min(2, len(votes))
+    common: Any = np.sum(votes, axis=0, dtype=np.uint8) >= min(2, len(votes))
     if common.any():
         allowed = common | np.any(votes[:2], axis=0)
         box = bounds(allowed)

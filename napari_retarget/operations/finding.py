@@ -270,7 +270,8 @@ class _Finder:
         source = self._source
         if self._is_tracked(pick, times):
             read = masks_of(pick, source)
-            rim = rim_of(read(checked_frame(pick.frame, len(source.clip))), TRACKING_SLACK)
+            masks = map(read, [checked_frame(pick.frame, len(source.clip)), *times])
+            rim = next((rim_of(mask, TRACKING_SLACK) for mask in masks if mask.any()), 0)
         else:
             mask = _on_own_frame(pick, source, self._progress, must_be_object=role in (*REMOVED, *MOVED))
             read, rim = (lambda time: mask), rim_of(mask, HAIR)

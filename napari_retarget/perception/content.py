@@ -24,6 +24,8 @@ SALIENCY_PIXELS = 12_000
 FACE_PIXELS = 80_000
 SURE = 0.75  # a head or a word has at least one pixel of this probability
 LIKELY = 0.35  # and it reaches as far as this probability does
+PAGE = 0.05  # the mean chance of lettering from which a picture is a page or a screen
+PAGE_GAIN = 2.5  # of the chances there, because the probe is less sure of small print than of a sign
 HEAD_MARGIN = 0.015  # of the longer side, because a head's outline is uncertain
 WORD_MARGIN = 0.02  # of the longer side, because words need room
 FAINTEST_STROKE = 0.05  # the slope, in full ranges a pixel, of the faintest strokes that can be read
@@ -70,7 +72,7 @@ class Content:
             HEADS_WORTH * size / max(sum(sizes), self.heads[head].sum())
             for head, size in zip(heads, sizes, strict=True)
         ]
-        words = _regions(self.lettering, WORD_MARGIN)
+        words = _regions(self.lettering * (PAGE_GAIN if self.lettering.mean() > PAGE else 1), WORD_MARGIN)
         worths += [
             LETTERING_WORTH * min(1, (self.lettering * word).mean() / PLAIN_LETTERING) for word in words
         ]

@@ -222,3 +222,13 @@ def test_one_plane_of_a_lazy_result_reads_one_plane():
     np.testing.assert_array_equal(removed.image[4, 2], empty[4, ..., 2])
     np.testing.assert_array_equal(narrow.image[7, 1], narrow.mappings[7].apply(stack[7, 1]))
     assert reads == [(4, 2), (7, 1)]
+
+
+def test_the_masks_of_track_go_with_a_rim_and_a_copy_of_them_is_exact():
+    frames, masks, _ = rolling_ball()
+    found = nr.track(frames, masks[0], **RGB)
+    with_rim, exact = (
+        nr.remove_stack(frames, one, **RGB).mappings.source_frames(5) != 5 for one in (found, found.copy())
+    )
+    np.testing.assert_array_equal(exact, found[5])
+    assert with_rim[ndimage.binary_dilation(found[5], iterations=2)].all()

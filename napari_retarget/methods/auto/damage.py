@@ -29,6 +29,7 @@ SHRINKING_COST = 0.2  # the cost of losing area by scaling, as a share of that o
 # A head or a word is wholly cut once both what is lost and what is kept of it reach this area,
 # as a share of the square of its thickness.
 CUT_AREA = 0.1
+THICKEST_WORD = 0.25  # of the longer side. What is thicker is a block of text
 
 
 class HarmedPart(NamedTuple):
@@ -187,6 +188,7 @@ class Damage:
             if (mask := parts.labels == label).any():
                 lost = self._lost[mask]
                 thickness = min(side.stop - side.start for side in bounds(mask))
+                thickness = thickness if is_head else min(thickness, THICKEST_WORD * max(mask.shape))
                 smaller_piece = min(lost.sum(), (1 - lost).sum())
                 cut = min(1, smaller_piece / (CUT_AREA * thickness**2))
                 distortion = self._distortion[mask].mean()

@@ -28,10 +28,8 @@ STALE = 0.6  # the sum of what motion has left unexplained, at which a key frame
 POWER = 3  # of the importance, so that the main subject outweighs several lesser ones
 OWN_MOTION = 0.3  # pixels of the thumbnail a frame, against the camera
 MOVING_GAIN = 3.0  # what moves by itself is worth up to this much more
-# A head in a crowd, or a word on a sign, counts too little to be a reason for padding.
-MINOR = 0.15
-MINOR_HEAD = 0.2  # of the frame's height
-MINOR_WORD = 0.03  # of the frame's area
+MAJOR_HEAD = 0.2  # of the frame's height
+MAJOR_WORDS = 0.03  # of the frame's area
 MOST_HEADROOM = 4  # pixels of the thumbnail
 MAIN_SUBJECT = 0.7  # the importance above which a warp keeps a thing in shape
 POSSIBLE = 0.4  # and that thing reaches as far as this importance does
@@ -56,6 +54,7 @@ class FrameMaps(NamedTuple):
     main: Mask  # the one of them that is worth most
     heads: Array  # It sums to the worth of the main ones.
     cutting: Array  # what it costs to put the window's edge there, through a head or a word
+    major: Mask  # the heads and words that are large enough to be a reason for padding
 
 
 class Attention(NamedTuple):
@@ -66,7 +65,7 @@ class Attention(NamedTuple):
 
 class _Key(NamedTuple):
     time: int
-    maps: Array  # (3, h, w): subjects, heads and cutting
+    maps: Array  # (4, h, w): subjects, heads, cutting and major
 
 
 def attention(
@@ -106,20 +105,21 @@ def attention(
 
 
 def _part_maps(parts: Parts | None, shape: Shape) -> Array:
-    """(2, h, w): the main heads with their headroom, and the cost of cutting those and the main words."""
-    heads, cutting = maps = np.zeros((2, *shape))
+    """(3, h, w): the last three fields of `FrameMaps`."""
+    heads, cutting, major = maps = np.zeros((3, *shape))
     if parts is None:
         return maps
     labels = labels_at(parts.labels, shape)
     for label, (worth, is_head) in enumerate(zip(parts.worths, parts.are_heads, strict=True), 1):
         if parts.main()[label] and (mask := labels == label).any():
             rows, _ = bounds(mask)
-            is_minor = 2 * depths(mask).max() < MINOR_HEAD * shape[0] if is_head else mask.mean() < MINOR_WORD
-            weight = MINOR if is_minor else 1
+            major[mask] = (
+                2 * depths(mask).max() > MAJOR_HEAD * shape[0] if is_head else mask.mean() > MAJOR_WORDS
+            )
             if is_head:
                 mask = _with_room_above(mask, round(HEADROOM * (rows.stop - rows.start)))
-                heads[mask] += weight * worth / mask.sum()
-            cutting[mask] = cutting[mask].clip(weight * (parts.cost_of_cutting(worth) if is_head else worth))
+                heads[mask] += worth / mask.sum()
+            cutting[mask] = cutting[mask].clip(parts.cost_of_cutting(worth) if is_head else worth)
     return maps
 
 
@@ -134,11 +134,17 @@ def _frame_maps(carried: Array, activity: Array) -> FrameMaps:
     # The flow drags the margins of a head away with the background. And onlookers count for little.
     is_near = _with_room_above(dilated(subjects > POSSIBLE * subjects.max(), 1), MOST_HEADROOM)
     keeping_up = (ndimage.maximum_filter(liveliness, 5) / max(1, (worth * liveliness).sum())).clip(max=1)
-    heads, cutting = carried[1:] * is_near * keeping_up**2
+    heads, cutting, major = carried[1:] * is_near * keeping_up**2
+    presence |= major > 0.25
     pieces = pieces_of(presence)
     main = presence & (pieces == np.bincount(pieces.ravel(), (worth * presence).ravel()).argmax())
     return FrameMaps(
-        worth.astype(np.float16), presence, main, heads.astype(np.float16), cutting.astype(np.float16)
+        worth.astype(np.float16),
+        presence,
+        main,
+        heads.astype(np.float16),
+        cutting.astype(np.float16),
+        major > 0.25,
     )
 
 

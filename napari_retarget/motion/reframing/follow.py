@@ -152,11 +152,10 @@ def _axes(seen: Attention, shot: range, brief: Brief, free: int = 0, ends: Array
             cells = np.indices(shape)[free]
             maps = FrameMaps(*(plane * ((first <= cells) & (cells <= last)) for plane in maps))
         for number in (0, 1):
-            worth, presence, main, heads, cutting = (plane.T if number else plane for plane in maps)
+            worth, presence, main, heads, cutting, major = (plane.T if number else plane for plane in maps)
             worth, heads = (plane.sum(axis=1, dtype=np.float32) for plane in (worth, heads))
-            profiles[number].append(
-                [worth, presence.any(axis=1), main.any(axis=1), heads, cutting.max(axis=1), protected[number]]
-            )
+            presence, main, cutting, major = (plane.max(axis=1) for plane in (presence, main, cutting, major))
+            profiles[number].append([worth, presence, main, heads, cutting, major, protected[number]])
     return [
         Axis(int(length), size, *map(np.array, zip(*rows, strict=True)))
         for length, size, rows in zip(brief.lengths, brief.shape, profiles, strict=True)

@@ -22,6 +22,7 @@ class Axis(NamedTuple):
     main: Array
     heads: Array
     cutting: Array
+    major: Array
     protected: Array  # (T, 2): the first and the end of the protected lines, or NaN
 
     def windows(self, span: float) -> tuple[Array, Array]:
@@ -34,8 +35,11 @@ class Axis(NamedTuple):
         return HEADS_WORTH * self.heads @ (1 - self._shown(starts, span)) + self._cuts(starts, span)
 
     def faults(self, starts: Array, span: float) -> Array:
-        """(T, places): whether a head or a word is cut, or a head is left out."""
-        return (self._cuts(starts, span) > CUT) | (self.heads @ (1 - self._shown(starts, span)) > HEADS_LOST)
+        """(T, places): whether a major head or word is cut, or such a head is left out."""
+        major = self._replace(heads=self.heads * self.major, cutting=self.cutting * self.major)
+        return (major._cuts(starts, span) > CUT) | (
+            major.heads @ (1 - self._shown(starts, span)) > HEADS_LOST
+        )
 
     def heads_lost(self, path: Array, span: float) -> Array:
         """(T,): whether a window that starts at `path` in each frame leaves out much of the heads."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from ..running import run
 from ..source import Source
 
 TRACKED = 0.98  # the share of the progress bar that comes before the masks are gathered
+
+_tracked: WeakValueDictionary[int, Any] = WeakValueDictionary()  # what `track` has returned, by its id
 
 
 def track(
@@ -68,6 +71,7 @@ def track(
     masks, notices = track_in(source, mask, frame, steady(progress))
     for notice in notices:
         logger.warning(notice)
+    _tracked[id(masks)] = masks
     return masks
 
 
@@ -90,8 +94,9 @@ def remove_stack(
 
     Args:
         frames: A NumPy, Dask or Zarr array with three or more axes, of any real dtype.
-        masks: A `Pick`, which is tracked and goes with its rim and shadow. Or masks, which are taken exactly:
-            (T, H, W), or (H, W) for all frames. Nonzero pixels do not appear in the result.
+        masks: A `Pick`, which is tracked and goes with its rim and its shadow, as does the array that
+            `track` returns. Other masks are taken exactly: (T, H, W), or (H, W) for all frames. Nonzero
+            pixels do not appear in the result.
         method: "shiftmap", or `ShiftMap` options. Those that matter most are `margin`, `shadow` and `blend`.
         protect: (T, H, W) or (H, W) mask of what must not be changed. Where the object passes over it,
             the object is removed all the same, with a `RetargetWarning`.
@@ -119,6 +124,8 @@ def remove_stack(
         >>> int(result.mappings.source_frames(1)[25, 25])
         0
     """
+    if id(masks) in _tracked:
+        masks = Pick(mask=masks)
     request = Request("remove", solve=FOLLOW, mask=masks, method=only(method, ShiftMap), protect=protect)
     return run(request, Source.of_stack(frames, axes, channel_axis, alpha, time_axis), progress)
 

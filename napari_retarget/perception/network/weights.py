@@ -168,7 +168,7 @@ SAM = Weights(
     ),
     Path("sam2.1-hiera-tiny", download.FILE),
     Sam,
-    "a click selects by colour alone",
+    "a click selects by colour alone, and a mark is tracked by its colour and motion",
 )
 ALL: tuple[Weights[Any], ...] = DINO, SAM
 

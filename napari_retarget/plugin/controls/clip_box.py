@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QGridLayout, QLabel, QListWidget, QListWidgetItem, QPushButton, QWidget
+from qtpy.QtWidgets import QHBoxLayout, QLabel, QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from ...core.doubts import Doubt
 from ..history.outputs import Outputs
@@ -16,6 +16,8 @@ FRAME_NUMBER = Qt.ItemDataRole.UserRole
 
 
 class ClipBox(QWidget):
+    """The panel places its list of `doubts` among the findings."""
+
     def __init__(self, viewer: Any, outputs: Outputs) -> None:
         super().__init__()
         self._viewer = viewer
@@ -28,15 +30,14 @@ class ClipBox(QWidget):
         )
         self.doubts = QListWidget()
         self.doubts.setToolTip("Frames that deserve a look. Click one to go there.")
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setColumnStretch(0, 1)
-        grid.addWidget(self.time, 0, 0)
-        grid.addWidget(self.layers_button, 0, 1)
-        grid.addWidget(self.doubts, 1, 0, 1, 2)
+        self.doubts.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.time, 1)
+        row.addWidget(self.layers_button)
         self.doubts.itemClicked.connect(self._jump)
         listen(self, viewer.dims.events.point, self.show_time)
-        self.offer(())
+        self.doubts.hide()
 
     def show_time(self, event: Any = None) -> None:
         if (history := self._outputs.history) is not None and history.can_go_on:
@@ -47,7 +48,7 @@ class ClipBox(QWidget):
         for doubt in doubts:
             item = QListWidgetItem(str(doubt), self.doubts)
             item.setData(FRAME_NUMBER, doubt.frames.start)
-        self.doubts.setFixedHeight(min(len(doubts), ROWS_SHOWN) * max(0, self.doubts.sizeHintForRow(0)) + 24)
+        self.doubts.setFixedHeight(min(len(doubts), ROWS_SHOWN) * max(0, self.doubts.sizeHintForRow(0)) + 8)
         self.doubts.setVisible(bool(doubts))
 
     def _jump(self, item: QListWidgetItem) -> None:

@@ -210,6 +210,7 @@ class Panel(Dock):
         self.column.addWidget(self.history_box)
         self.column.addLayout(row)
         self.column.addWidget(self.show_box.legend)
+        self.column.addWidget(self.clip_box.doubts)
         self.column.addLayout(self.findings)
         self.column.addWidget(self.options)
         self.column.addStretch()

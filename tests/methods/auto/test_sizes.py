@@ -116,3 +116,9 @@ def test_the_users_window_is_cropped_to_and_survives_a_recipe(tmp_path):
 def test_a_bad_window_is_refused(window):
     with pytest.raises(nr.InputError, match="window"):
         nr.resize(PHOTO, (80, 80), nr.Auto(window=window))
+
+
+def test_a_page_of_text_is_neither_cut_nor_stretched():
+    mapping = nr.resize(data.page(), "9:16").mapping
+    assert np.ptp(mapping.coordinates[~mapping.padded][:, 1]) > 360
+    assert stretches(mapping).max() < 1.1
