@@ -92,7 +92,8 @@ def test_the_commands_run_and_write_their_outputs(page):
         words = shlex.split(line, comments=True)[1:]
         outcome = CliRunner().invoke(app, words, catch_exceptions=False)
         assert outcome.exit_code == 0, (line, outcome.stderr)
-        assert Path(words[words.index("-o") + 1]).exists()
+        output = Path(words[words.index("-o") + 1])
+        assert output.exists() or len(list(Path().glob(f"{output.stem}-*"))) == words.count("--size") > 1
 
 
 def test_the_example_of_a_new_method_works_as_the_manual_says(tmp_path, monkeypatch):

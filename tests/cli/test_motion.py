@@ -60,7 +60,7 @@ def test_track_writes_masks_that_remove_takes(run, ball, no_network):
     tifffile.imwrite("first.tif", masks[0].astype(np.uint8))
     run("track ball.tif --mask first.tif -o found.tif")
     assert overlap(tifffile.imread("found.tif") > 0, masks) > 0.97
-    run("remove ball.tif --stack follow --mask found.tif --margin 1 -o gone.tif --save-mapping gone.mapping")
+    run("remove ball.tif --stack follow --mask found.tif --margin 2 -o gone.tif --save-mapping gone.mapping")
     np.testing.assert_array_equal(tifffile.imread("gone.tif"), empty)
     assert len(nr.Mappings.load("gone.mapping")) == 30
 

@@ -12,7 +12,7 @@ import tifffile
 from PIL import Image
 
 import napari_retarget as nr
-from napari_retarget.cli.jobs import Job
+from napari_retarget.cli.jobs import Opened
 from napari_retarget.files.reading import read_picture
 from tests.clips import numbered_frames, write_clip
 from tests.helpers import disc
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.usefixtures("no_network")
 @pytest.mark.parametrize(
     ("line", "flag"),
     [
-        ("resize in.png -o out.png --size 1:1 --size 9:16", "--size"),
+        ("compare in.png -o out.png --size 1:1 --size 9:16", "--size"),
         ("resize in.png -o other.png --output out.png --size 1:1", "--output"),
         ("remove in.png -o out.png --mask 5,5 --mask=9,9", "--mask"),
         ("remove in.png -o out.png --mask 5,5 --blend --no-blend", "--blend or --no-blend"),
@@ -82,7 +82,7 @@ def test_a_ratio_is_that_of_the_picture_as_it_is_shown(run, line):
 )
 def test_what_cannot_be_written_is_refused_before_the_work(run, monkeypatch, line, cause):
     write_clip("clip.mp4", numbered_frames(2))
-    monkeypatch.delattr(Job, "_solved")
+    monkeypatch.delattr(Opened, "_solved")
     assert cause in run(line).stderr
     assert not list(Path().glob("out.*"))
 

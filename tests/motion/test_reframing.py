@@ -215,3 +215,4 @@ def test_a_protected_cell_is_kept_in_the_middle_with_its_own_values():
     np.testing.assert_array_equal(result.image[3], frames[3, 18:49, 46:77])
     with pytest.raises(nr.InputError, match="Nothing is protected"):
         follow(frames, (31, 31), nr.Crop(centre=True))
+    assert "centre has no effect" in nr.resize(frames[0], (31, 31), nr.Crop(centre=True)).notices[0]

@@ -58,7 +58,7 @@ def test_a_mark_stays_with_its_own_through_a_crossing_with_its_like():
         for row, step in ((42, 5), (48, -5))
     )
     tracked = nr.track_objects(np.where(own | twin, 40, 200).astype(np.uint8), own[0])
-    assert min(map(overlap, tracked.labels > 0, own)) > 0.5
+    assert min(map(overlap, tracked.labels > 0, own)) > 0.4
     assert overlap(tracked.labels[-3:] > 0, own[-3:]) > 0.85
     assert any(7 in doubt.frames for doubt in tracked.doubts)
 

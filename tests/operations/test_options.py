@@ -19,7 +19,10 @@ LOWER_LEFT = np.tri(*SHAPE, -20, bool)[..., None]  # Its straight edge crosses t
 SHADED = np.where(LOWER_LEFT, IMAGE // 4, IMAGE)
 ROOFED = np.where(LOWER_LEFT, IMAGE // 4, IMAGE // 4 + 150)  # The edge parts the same colours all along.
 PAIR = [nr.TearObject(disc(SHAPE, (50, 40), 30)), nr.TearObject(disc(SHAPE, (50, 110), 30))]
-OPTIONS = [(kind, name) for kind in RESIZE_METHODS.values() for name, _ in kind.options()]
+FOR_CLIPS = ("centre",)  # tests/motion/test_reframing.py has these
+OPTIONS = [
+    (kind, name) for kind in RESIZE_METHODS.values() for name, _ in kind.options() if name not in FOR_CLIPS
+]
 
 # The calls that take each method's options.
 JOBS = {
@@ -47,7 +50,7 @@ BESIDE = {
     (nr.Auto, "blend"): {"candidate": "shiftmap"},
     **{(nr.Tear, name): {"objects": PAIR} for name, _ in nr.Tear.options()},
 }
-NUMBERS = {
+VALUES = {
     "direct": 9,
     "indirect": 9,
     "margin": 3,
@@ -56,6 +59,7 @@ NUMBERS = {
     "steps": 3,
     "connectivity": 3,
     "patch": 1,
+    "bands": "white",
 }
 
 
@@ -65,9 +69,7 @@ def other_values(kind, name):
         return [choice for choice in option.choices[::-1] if choice != option.default]
     if isinstance(option.default, bool):
         return [not option.default]
-    return (
-        [NUMBERS[name]] if name in NUMBERS else [type(option.default)(option.bounds[0]), option.default * 2]
-    )
+    return [VALUES[name]] if name in VALUES else [type(option.default)(option.bounds[0]), option.default * 2]
 
 
 def differs(first, second):

@@ -45,7 +45,7 @@ class Assessment:
             "padded".
         perception: What found the subjects, as in `Result`.
         faults: What would keep the result from being published: any of "cuts a head", "leaves out a head",
-            "squeezes a head", "cuts lettering", "smears" and "bends lines".
+            "squeezes a head", "cuts lettering", "squeezes lettering", "smears" and "bends lines".
         blemishes: What might do so: "cuts the subject" and "squeezes the subject".
 
     Example:

@@ -189,7 +189,8 @@ class Damage:
                 lost = self._lost[mask]
                 thickness = min(side.stop - side.start for side in bounds(mask))
                 thickness = thickness if is_head else min(thickness, THICKEST_WORD * max(mask.shape))
-                smaller_piece = min(lost.sum(), (1 - lost).sum())
+                is_gone = lost > 0.5  # Shrinking alone leaves a little of everything lost.
+                smaller_piece = min(is_gone.sum(), (~is_gone).sum())
                 cut = min(1, smaller_piece / (CUT_AREA * thickness**2))
                 distortion = self._distortion[mask].mean()
                 harmed.append(

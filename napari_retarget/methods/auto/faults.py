@@ -10,6 +10,7 @@ BENT = 0.1  # of the lines' length
 CUT = 0.7  # of a whole cut
 HEADS_LOST = 0.3  # of all the heads' worth
 SQUEEZED = math.log(1.2)
+SQUEEZED_LETTERING = math.log(1.4)
 SUBJECT_LOST = 0.25
 
 
@@ -21,6 +22,7 @@ def faults_of(damage: Damage) -> tuple[str, ...]:
         "leaves out a head": sum(head.worth for head in heads if head.lost > 0.9) > HEADS_LOST,
         "squeezes a head": any(head.distortion > SQUEEZED for head in heads),
         "cuts lettering": any(word.cut > CUT for word in words),
+        "squeezes lettering": any(word.distortion > SQUEEZED_LETTERING for word in words),
         "smears": damage.share_stretched(MOST_STRETCH) > SMEARED,
         "bends lines": damage.share_bent() > BENT,
     }

@@ -44,7 +44,12 @@ class _Trial(NamedTuple):
         _, strategy = STRATEGIES[one.name]
         cost = sum(one.costs.values())
         cost += ALTERING_COST * (strategy.cropping != 1) + SOLVING_COST * (not strategy.is_scalable)
-        return bool(one.warnings), bool(one.assessment.faults), one.name == LAST_RESORT, cost
+        return (
+            bool(one.warnings),
+            bool(one.assessment.faults),
+            one.name == LAST_RESORT and not one.flaws,
+            cost,
+        )
 
 
 def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edit:

@@ -14,6 +14,7 @@ from .profiles import Axis
 
 TRAVEL = 0.6  # the cost of moving by the window's whole length, against 1 for all the worth of one frame
 MARGIN = 0.12  # of the window: things this near to its edge count less
+FAULT = 0.6  # the cost of cutting or leaving out a major head or word
 CENTRING = 0.05  # the share of its worth that a thing loses between the window's middle and its edge
 EASING = 6.0  # frames: the standard deviation of the smoothing
 PIN_REACH = 40  # frames
@@ -27,7 +28,7 @@ def window_path(axis: Axis, span: float) -> Array:
     off_centre = abs((centres[:, None] - starts) / span - 0.5) * 2
     inset = ((1 - off_centre) / (2 * MARGIN)).clip(0, 1)
     gains = axis.worth @ (shown * (0.75 + 0.25 * inset) * (1 - CENTRING * off_centre**2))
-    gains -= axis.harm(starts, span)
+    gains -= axis.harm(starts, span) + FAULT * axis.faults(starts, span)
     gains -= 1e-6 * abs(starts - (length - span) / 2) / length  # with nothing to see, the middle is best
 
     lowest, highest = _allowed(axis.protected, length, span)

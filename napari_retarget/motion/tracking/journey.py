@@ -164,10 +164,8 @@ class Journey(PlainJourney):
 
     def _each(self, job: Callable[[int, Progress], T], numbers: Iterable[int]) -> list[T]:
         """Several objects share out the cores."""
-        if len(numbers := list(numbers)) == 1:
-            return [job(numbers[0], self._progress)]
         with one_blas_thread():
-            return on_threads(job, numbers, self._progress, "")
+            return on_threads(job, list(numbers), self._progress, "")
 
 
 def _apart(found: dict[int, Found]) -> dict[int, Found]:

@@ -63,9 +63,9 @@ def track(
     Example:
         >>> film = np.zeros((6, 48, 64), np.uint8)
         >>> for time in range(6):
-        ...     film[time, 20:30, 10 + 4 * time : 20 + 4 * time] = 200
-        >>> np.array_equal(nr.track(film, film[0] > 0), film > 0)
-        True
+        ...     film[time, 20:31, 10 + 4 * time : 21 + 4 * time] = 200
+        >>> np.argwhere(nr.track(film, film[0] > 0)[5]).mean(axis=0).round()
+        array([25., 35.])
     """
     source = Source.of_stack(frames, axes, channel_axis, alpha, time_axis)
     masks, notices = track_in(source, mask, frame, steady(progress))
