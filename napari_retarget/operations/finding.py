@@ -70,15 +70,22 @@ def _region(pick: Pick, scene: Scene) -> Mask:
     return marked
 
 
-def track_together(picks: Iterable[Pick], source: Source, progress: Progress) -> None:
-    """Give each pick a trail in the source's findings, unless it has one, or has its masks on all frames."""
+def track_together(
+    picks: Sequence[Pick], source: Source, progress: Progress, others: Sequence[Pick] = ()
+) -> None:
+    """Give each pick a trail in the source's findings, unless it has one, or has its masks on all frames.
+
+    `others` are the further picks of the same request.
+    """
     from ..motion.tracking.track import track
 
     trails = source.findings.tracked
     waiting = [pick for pick in picks if pick not in trails and not _has_all_masks(pick)]
     objects = [
         {
-            checked_frame(one.frame, len(source.clip)): _to_be_tracked(one, source, progress)
+            checked_frame(one.frame, len(source.clip)): _to_be_tracked(
+                one, [*picks, *others], source, progress
+            )
             for one in (*pick.corrections, pick)
         }
         for pick in waiting
@@ -89,8 +96,8 @@ def track_together(picks: Iterable[Pick], source: Source, progress: Progress) ->
         trails.update(zip(waiting, track(source.clip, objects, progress), strict=True))
 
 
-def _to_be_tracked(pick: Pick, source: Source, progress: Progress) -> Mask:
-    """A single click takes what travels with its object. Any further word from the user is final."""
+def _to_be_tracked(pick: Pick, picks: Sequence[Pick], source: Source, progress: Progress) -> Mask:
+    """A single click takes what travels with its object, unless another of the `picks` is on that."""
     from ..motion.tracking.riders import with_riders
 
     mask = _on_own_frame(pick, source, progress)
@@ -98,9 +105,14 @@ def _to_be_tracked(pick: Pick, source: Source, progress: Progress) -> Mask:
         return mask
     time = checked_frame(pick.frame, len(source.clip))
     scene = Scene.checked(source.clip.frame(time), source.stack.alpha)
-    return with_riders(
-        source.clip, time, mask, lambda pixel: selected(Pick([pixel]), scene, part(progress, 0, 0))
-    )
+    rivals = [one for one in picks if one is not pick and one.frame == pick.frame and not _has_all_masks(one)]
+
+    def unclaimed(pixel: tuple[int, int]) -> Mask:
+        rider = selected(Pick([pixel]), scene, part(progress, 0, 0)) & ~mask
+        shared = [(rider & _on_own_frame(one, source, progress)).sum() for one in rivals]
+        return rider & (max(shared, default=0) < rider.sum() / 4)
+
+    return with_riders(source.clip, time, mask, unclaimed)
 
 
 def masks_of(pick: Pick, source: Source) -> Masks:
@@ -211,6 +223,8 @@ class _Finder:
     ) -> None:
         self.arguments = _with_placements_found(arguments, source, progress)
         self._tracked: list[Pick] = []
+        self._all_picks: list[Pick] = []
+        with_marks(self.arguments, self._note_picks)
         self._follows = follows  # whether the edit follows motion
         self._source = source
         self._progress = progress
@@ -225,6 +239,10 @@ class _Finder:
     def needs_finding(mark: Any) -> bool:
         return has_pick(mark) or len(parts_of(mark)) > 1
 
+    def _note_picks(self, role: str, mark: Any) -> Any:
+        self._all_picks += [one for one in parts_of(mark) if isinstance(one, Pick)]
+        return mark
+
     def note(self, role: str, mask: AnyArray) -> None:
         if role in SPARED and mask is not None:
             self._spared.append(lambda time: self._plain(role, mask)(time))
@@ -238,7 +256,8 @@ class _Finder:
         if picks and role in REMOVED and self._follows:
             self._check_room(picks)
         if picks:
-            track_together(picks, self._source, part(self._progress, 0, TRACKED if role in REMOVED else 1))
+            tracking = part(self._progress, 0, TRACKED if role in REMOVED else 1)
+            track_together(picks, self._source, tracking, self._all_picks)
         self._tracked += picks
         readers = [
             self._picked(role, one, times) if isinstance(one, Pick) else self._plain(role, one)
@@ -255,7 +274,9 @@ class _Finder:
         return lambda time: checked_plane(mask, self._source.stack.shape, f"The {role} mask") != 0
 
     def _is_tracked(self, pick: Pick, times: list[int]) -> bool:
-        return not self._source.is_single and (times != [pick.frame] or _has_all_masks(pick))
+        if _has_all_masks(pick):
+            return bool(self._source.stack.counts)
+        return not self._source.is_single and times != [pick.frame]
 
     def _check_room(self, picks: list[Pick]) -> None:
         """Before they are tracked, each is taken to keep its size."""
@@ -270,25 +291,26 @@ class _Finder:
         source = self._source
         if self._is_tracked(pick, times):
             read = masks_of(pick, source)
-            masks = map(read, [checked_frame(pick.frame, len(source.clip)), *times])
-            rim = next((rim_of(mask, TRACKING_SLACK) for mask in masks if mask.any()), 0)
+            time = checked_frame(pick.frame, len(source.clip))
+            time = next((one for one in (time, *times) if read(one).any()), time)  # where it can be seen
+            rim = rim_of(read(time), TRACKING_SLACK)
         else:
             mask = _on_own_frame(pick, source, self._progress, must_be_object=role in (*REMOVED, *MOVED))
-            read, rim = (lambda time: mask), rim_of(mask, HAIR)
+            read, rim, time = (lambda _: mask), rim_of(mask, HAIR), pick.frame
         if role not in REMOVED:
             return read
-        shadow = self._shadow(pick, read, times)
+        shadow = self._shadow(pick, read, time, times)
         return partial(_with_rim, read, rim if self._adds_rims else 0, shadow, self._spared)
 
-    def _shadow(self, pick: Pick, read: Masks, times: list[int]) -> Masks | None:
+    def _shadow(self, pick: Pick, read: Masks, time: int, times: list[int]) -> Masks | None:
         source, known = self._source, self._source.findings.shadows
-        image = source.stack.first_plane() if source.is_single else source.clip.frame(pick.frame)
+        image = source.stack.first_plane() if source.is_single else source.clip.frame(time)
         own = Shadows(
             Scene(image, source.stack.alpha), self.arguments.get("method"), part(self._progress, 0, 0)
         )
         if not self._is_tracked(pick, times):
             shadow = own.of_pick(pick, read(0))
-            return None if shadow is None else lambda time: shadow
+            return None if shadow is None else lambda _: shadow
         if not own.goes_with(pick):
             return None
         if pick not in known:

@@ -90,7 +90,7 @@ def resize(
             notices + sentences(own_doubts),
         )
     if protect is not None:
-        warnings, harmed = harm_to(protected, framing)
+        warnings, harmed = harm_to(protected, framing, bool(options.path))
         harm, doubts = harm + warnings, doubts + harmed
 
     window = Mappings(len(clip), clip.shape, (framing,))
@@ -167,6 +167,8 @@ def remove(
     if holes.is_empty:
         raise InputError("The remove mask marks no pixel in any frame. Mark the object that is to go.")
     removal = fill_holes(clip, holes, protected, plain, part(progress, HOLES_FOUND, 0.95))
+    if not holes.has_shadow:
+        notices += unused(options, ["shadow"], "no shadow was found")
     if not removal.has_guessed:
         notices += unused(options, FOR_GUESSING, "all that was hidden can be seen in other frames")
     result = _result(

@@ -104,6 +104,13 @@ class Pick(_Combinable):
             )
         if not all(isinstance(one, Pick) and not one.corrections for one in self.corrections):
             raise InputError("A pick's corrections must be picks, with no corrections of their own.")
+        if self.corrections and getattr(self.mask, "ndim", 0) == 3:
+            raise InputError(
+                "A pick with masks on all frames is not tracked, so it takes no corrections. "
+                "Change those masks, or correct the pick that they came from."
+            )
+        if len({one.frame for one in (self, *self.corrections)}) <= len(self.corrections):
+            raise InputError("A pick and its corrections must each be on a frame of their own.")
 
     @property
     def has_clicks(self) -> bool:

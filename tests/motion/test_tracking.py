@@ -3,6 +3,7 @@
 import dask.array as da
 import numpy as np
 import pytest
+from PIL import Image
 from skimage import data
 
 import napari_retarget as nr
@@ -58,9 +59,9 @@ def test_a_mark_stays_with_its_own_through_a_crossing_with_its_like():
         for row, step in ((42, 5), (48, -5))
     )
     tracked = nr.track_objects(np.where(own | twin, 40, 200).astype(np.uint8), own[0])
-    assert min(map(overlap, tracked.labels > 0, own)) > 0.4
+    assert min(map(overlap, tracked.labels > 0, own)) > 0.5
     assert overlap(tracked.labels[-3:] > 0, own[-3:]) > 0.85
-    assert any(7 in doubt.frames for doubt in tracked.doubts)
+    assert all(6 <= doubt.frames.start <= 9 for doubt in tracked.doubts)
 
 
 def test_only_the_same_individual_is_taken_up_after_a_cut():
@@ -160,3 +161,17 @@ def test_an_object_that_was_hidden_is_marked_from_the_frame_where_it_comes_back(
     found = nr.track(frames, masks[start], start, **RGB)
     assert overlap(found, masks) > 0.9
     assert not found[5:7].any()
+
+
+def test_a_rider_that_is_picked_too_keeps_its_own_id(public_data):
+    paths = sorted((public_data / "clips/horsejump-high/frames").iterdir())[:2]
+    frames, horse, rider = np.array([Image.open(path) for path in paths]), (175, 110), (120, 160)
+    assert nr.track(frames, nr.Pick([horse]), **RGB)[0][rider]
+    labels = nr.track_objects(frames, [nr.Pick([horse]), nr.Pick([rider])], **RGB).labels
+    assert (labels[0][horse], labels[0][rider]) == (1, 2)
+
+
+@pytest.mark.parametrize(("mask", "frame"), [(np.ones((4, 9, 9)), 3), (np.ones((9, 9)), 0)])
+def test_a_correction_that_could_not_count_is_refused(mask, frame):
+    with pytest.raises(nr.InputError, match="corrections"):
+        nr.Pick(mask=mask, corrections=[nr.Pick(mask=np.zeros((9, 9)), frame=frame)])

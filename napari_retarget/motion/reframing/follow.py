@@ -82,7 +82,7 @@ def centred(frame_count: int, brief: Brief) -> Framing:
     return Framing(brief.source_shape, brief.shape, Spool(frames))
 
 
-def harm_to(protected: Masks, framing: Framing) -> tuple[list[str], list[Doubt]]:
+def harm_to(protected: Masks, framing: Framing, is_pinned: bool) -> tuple[list[str], list[Doubt]]:
     """A warning for each way in which the framing fails what is protected, and the frames."""
     harmed: dict[str, set[int]] = {"cut": set(), "deformed": set()}
     for time in range(len(framing.coordinates)):
@@ -96,9 +96,11 @@ def harm_to(protected: Masks, framing: Framing) -> tuple[list[str], list[Doubt]]
                 steps.extend(np.interp(lines, places, step))
         if steps and max(steps) > MOST_DEFORMATION * min(steps):
             harmed["deformed"].add(time)
+    advice = "it does not fit in the window. Protect less, or choose a size nearer to the source's."
+    if is_pinned:
+        advice = "a pin has moved the window off it, or it does not fit in the window."
     warnings = [
-        f"The protected region was {harm} in {len(times)} frames, from frame {min(times)} on: "
-        "it does not fit in the window. Protect less, or choose a size nearer to the source's."
+        f"The protected region was {harm} in {len(times)} frames, from frame {min(times)} on: {advice}"
         for harm, times in harmed.items()
         if times
     ]

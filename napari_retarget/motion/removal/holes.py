@@ -25,6 +25,7 @@ class Holes(NamedTuple):
     read: Masks
     suspect: Masks  # where the object may show. It includes the hole
     is_empty: bool  # whether no frame has one
+    has_shadow: bool
     warnings: list[str]
     doubts: list[Doubt]
 
@@ -56,7 +57,8 @@ def holes_of(
             "after. If the object shows there, mark it."
         )
     doubts = missing + doubts_on(overlapping, "what is protected is partly filled")
-    return Holes(holes.read, suspect.read, not times, warnings, doubts)
+    has_shadow = shadows is not None and any(shadows(time).any() for time in times)
+    return Holes(holes.read, suspect.read, not times, has_shadow, warnings, doubts)
 
 
 def _suspect_gaps(clip: Clip, times: list[int], suspect: MaskStore) -> list[int]:

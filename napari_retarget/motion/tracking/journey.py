@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...core.boxes import dilated
+from ...core.boxes import dilated, middle_of
 from ...core.libraries import ndimage
 from ...core.progress import Progress
 from ...core.threads import on_threads
@@ -20,7 +20,7 @@ from ...perception.network.sam import Sam
 from .follower import Follower, Found
 from .frames import Frame, around
 from .mosaic import embeddings, tile_side
-from .plain import Carrier
+from .plain import SWELLING, Carrier
 
 KEY_SPACING = 3  # frames
 LONGEST_SPACING = 6  # while the flow is right, or the objects are gone
@@ -127,7 +127,12 @@ class Journey(PlainJourney):
             forward, backward = step.masks[number], self._carried(number, later, step.frame)
             later = Step(step.frame, [backward] * len(step.masks))
             nearer, further = (forward, backward) if 2 * (place + 1) <= len(steps) else (backward, forward)
-            step.masks[number] = nearer | _pieces_apart(further, nearer)
+            both = nearer | _pieces_apart(further, nearer)
+            if both.sum() > SWELLING * max(nearer.sum(), further.sum()):  # One of them has gone astray.
+                first, last = (middle_of(one.masks[number]) for one in (self._settled, steps[-1]))
+                on_course = first + (last - first) * (place + 1) / len(steps)
+                both = min(nearer, further, key=lambda mask: np.hypot(*(middle_of(mask) - on_course)))
+            step.masks[number] = both
 
     def _find_on_each(self, numbers: list[int], steps: list[Step]) -> None:
         for before, step in pairwise([self._settled, *steps]):

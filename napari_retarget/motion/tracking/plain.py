@@ -28,7 +28,7 @@ PER_CELL = 0.4  # for each cell that a place lies inside the outline that the fl
 PER_FITTING_CELL = 8.0  # and this much more where the flow explains the frame
 GOOD_FIT = 12.0  # 8-bit levels
 MOST_BY_COLOUR = 3.0
-FLOW_FAILED = 0.7  # of the evidence by colour that the object usually has
+FLOW_FAILED = 0.9  # of the evidence by colour that the object usually has
 SURE = 3.0  # a cell beyond this is left out of the cut
 SMOOTHNESS = 3.0
 

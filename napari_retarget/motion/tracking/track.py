@@ -42,6 +42,11 @@ def track(clip: Clip, objects: Sequence[Mapping[int, Mask]], progress: Progress)
         if group:
             _travel(clip, colours, times, group, part(progress, done / total, (done + len(times)) / total))
         done += len(times)
+    for trail, given in zip(trails, objects, strict=True):
+        for earlier, later in pairwise(sorted(given)):  # An empty mask holds from halfway on.
+            halfway = (earlier + later) // 2
+            if not given[later].any() and trail.masks.read(halfway).any():
+                trail.ends.add(halfway + 1)
     return trails
 
 

@@ -124,10 +124,14 @@ def remove_stack(
         >>> int(result.mappings.source_frames(1)[25, 25])
         0
     """
-    if id(masks) in _tracked:
-        masks = Pick(mask=masks)
+    masks = picked_if_tracked(masks)
     request = Request("remove", solve=FOLLOW, mask=masks, method=only(method, ShiftMap), protect=protect)
     return run(request, Source.of_stack(frames, axes, channel_axis, alpha, time_axis), progress)
+
+
+def picked_if_tracked(mark: Any) -> Any:
+    """What `track` has returned stands for an object, and so is removed with its rim and its shadow."""
+    return Pick(mask=mark) if id(mark) in _tracked else mark
 
 
 def track_in(source: Source, mask: MaskOrPick, frame: int, progress: Progress) -> tuple[Any, list[str]]:
@@ -157,4 +161,4 @@ def _as_pick(source: Source, mask: Any, frame: int) -> Any:
         replace(one, frame=time) if isinstance(one, Pick) else Pick(frame=time, mask=one)
         for time, one in mask.items()
     )
-    return replace(first, corrections=later)
+    return replace(first, corrections=[*first.corrections, *later])

@@ -102,7 +102,7 @@ def picks_by_id(objects: Any, frame: int, shape: Shape) -> dict[int, Pick]:
 
 def tracked_in(source: Source, picks: Mapping[int, Pick], progress: Progress) -> Tracked:
     clip = source.clip
-    finding.track_together(picks.values(), source, part(progress, 0, TRACKED))
+    finding.track_together(list(picks.values()), source, part(progress, 0, TRACKED))
     readers = {number: finding.masks_of(pick, source) for number, pick in picks.items()}
     vertices = [
         (number, time, *middle_of(mask))

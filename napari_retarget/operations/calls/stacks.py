@@ -13,6 +13,7 @@ from ..request import FOLLOW, GUIDE, Request
 from ..results import StackResult
 from ..running import run
 from ..source import Source
+from .motion import picked_if_tracked
 
 
 def guide(
@@ -109,7 +110,7 @@ def resize_stack(
         shape=shape,
         method=method,
         protect=protect,
-        remove=remove,
+        remove=picked_if_tracked(remove),
         importance=importance,
     )
     if time_axis is not None and not (str(solve) == FOLLOW or has_pick(protect) or has_pick(remove)):

@@ -8,6 +8,7 @@ from qtpy.QtWidgets import QHBoxLayout, QLabel, QListWidget, QListWidgetItem, QP
 
 from ...core.doubts import Doubt
 from ..history.outputs import Outputs
+from ..history.tracks import doubts_of
 from ..layers.clips import go_to_frame, time_text
 from .listening import listen
 
@@ -22,6 +23,7 @@ class ClipBox(QWidget):
         super().__init__()
         self._viewer = viewer
         self._outputs = outputs
+        self._of_result: Sequence[Doubt] = ()
         self.time = QLabel()
         self.time.setToolTip("The frame on screen, counted from 0.")
         self.layers_button = QPushButton("Labels and tracks")
@@ -43,7 +45,15 @@ class ClipBox(QWidget):
         if (history := self._outputs.history) is not None and history.can_go_on:
             self.time.setText(time_text(history.source, history.plane_of(history.first)))
 
-    def offer(self, doubts: Sequence[Doubt]) -> None:
+    def offer(self, of_result: Sequence[Doubt]) -> None:
+        """A result's doubts include those about its marks. Without one, the marks' own are listed."""
+        self._of_result = of_result
+        self.refresh()
+
+    def refresh(self) -> None:
+        doubts, history = self._of_result, self._outputs.history
+        if not doubts and history is not None and history.can_go_on:
+            doubts = doubts_of([mark.track for mark in history.marks.all], history.plane_of(history.first))
         self.doubts.clear()
         for doubt in doubts:
             item = QListWidgetItem(str(doubt), self.doubts)

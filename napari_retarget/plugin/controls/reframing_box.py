@@ -1,6 +1,8 @@
 """The part of a panel that says how a window follows a clip."""
 
 from dataclasses import replace
+from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
@@ -8,8 +10,11 @@ from qtpy.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
 from ...methods.auto.options import BEST, Auto
 from ...methods.plain.details import CropDetails
 from ...methods.plain.options import Crop
+from ..history.steps import Step
 
 ANY_WAY, CROP_ONLY, CENTRED = "Crop, stretch or pad", "Crop only", "Centre what is protected"
+
+Pins: TypeAlias = dict[int, tuple[float, float]]  # the window's middle, by frame
 
 
 class ReframingBox(QWidget):
@@ -17,7 +22,8 @@ class ReframingBox(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._pins: dict[int, tuple[float, float]] = {}  # the window's middle, by frame
+        self._pins: Pins = {}
+        self._pins_of: WeakKeyDictionary[Step, Pins] = WeakKeyDictionary()
         self.way, self.clear_button = QComboBox(), QPushButton("Clear pins")
         self.way.addItems([ANY_WAY, CROP_ONLY, CENTRED])
         self.way.setToolTip(
@@ -43,12 +49,14 @@ class ReframingBox(QWidget):
         self._show_pins()
         self.changed.emit()
 
-    def forget_pins(self) -> None:
-        self._pins = {}
+    def turn_to(self, step: Step) -> None:
+        """Each picture has its own pins, so they are still there after an undo."""
+        self._pins = self._pins_of.setdefault(step, {})
         self._show_pins()
 
     def _clear(self) -> None:
-        self.forget_pins()
+        self._pins.clear()
+        self._show_pins()
         self.changed.emit()
 
     def _show_pins(self) -> None:

@@ -10,7 +10,7 @@ from ...operations.calls.objects import Tracked, tracked_in
 from ...operations.pick import Pick
 from ..history.outputs import Outputs
 from ..history.painted import Mark
-from ..history.tracks import doubts_of, follow_all
+from ..history.tracks import follow_all
 from ..layers.clips import tracked_layers
 from .clip_box import ClipBox
 from .mouse.marking import Marking
@@ -36,6 +36,7 @@ class Tracking:
         self._clip_box = clip_box
         self._tracks_ahead = tracks_ahead
         clip_box.layers_button.clicked.connect(lambda *_: runner.when_free(self._make_layers))
+        marking.changed.connect(clip_box.refresh)
         marking.is_tracked = lambda: self.is_on
         for changed in (marking.added, marking.corrected, stack_box.currentIndexChanged):
             changed.connect(lambda *_: self._track_when_free())
@@ -67,7 +68,7 @@ class Tracking:
 
         def show(_: None) -> Iterator[None]:
             history.show_marks()
-            self._clip_box.offer(doubts_of([mark.track for mark in history.marks.all], tracks[0][1]))
+            self._clip_box.refresh()
             self._runner.say("It is marked on every frame. Shift-click or paint on any frame to correct it.")
             yield
 
@@ -78,7 +79,7 @@ class Tracking:
         history = self._outputs.history
         marks = [] if history is None else [mark for mark in history.marks.all if mark.polyline is None]
         if history is None or not marks:
-            raise InputError("Nothing is marked. Click the objects that are to be tracked.")
+            raise InputError("Click or paint the objects that are to be tracked. Marks in a layer are not.")
         plane = history.plane_of(history.first)
         tracks = [(mark.track, history.plane_of(mark.step)) for mark in marks]
         shape = len(plane.clip), *plane.shape
@@ -98,7 +99,7 @@ class Tracking:
             for layer in layers:
                 history.viewer.add_layer(layer)
                 yield
-            self._clip_box.offer(tracked.doubts)
+            self._clip_box.refresh()
             no_tracks = "" if len(layers) > 1 else " napari shows tracks only if time is the first axis."
             self._runner.say(f"The ids go from 1 to {len(marks)}, in the order of the marks.{no_tracks}")
 

@@ -52,7 +52,7 @@ class AutoPanel(ResizePanel):
 
     def image_changed(self, plane: StepPlane) -> None:
         super().image_changed(plane)
-        self.reframing.forget_pins()
+        self.reframing.turn_to(plane.step)
         self._withdraw_choices()
 
     def prepare(self, plane: StepPlane) -> Intent:
