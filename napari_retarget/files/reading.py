@@ -30,8 +30,11 @@ ANIMATED = "GIF", "PNG", "WEBP"
 SOFT_SUFFIXES = ".jpg", ".jpeg", ".webp", ".heic", ".heif", ".mp4", ".m4v", ".mov", ".webm"
 
 
-def read_picture(path: Path) -> Picture:
-    """The file's pixels, upright. Its content decides how it is read, not its name."""
+def read_picture(path: Path, streams: bool = False) -> Picture:
+    """The file's pixels, upright. Its content decides how it is read, not its name.
+
+    `streams` says that a stack will only be read one plane at a time.
+    """
     try:
         start = _first_bytes(path)
         if demuxer := containers.demuxer_for(start):
@@ -42,7 +45,7 @@ def read_picture(path: Path) -> Picture:
         if start.startswith(TIFF_MAGIC):
             from .codecs import tiff_reading  # tifffile is slow to import
 
-            return with_timing_from_property(tiff_reading.read(path))
+            return with_timing_from_property(tiff_reading.read(path, streams))
         return _read_with_pillow(path)
     except (InputError, MemoryError):
         raise

@@ -20,7 +20,7 @@ def map_series(path: Path) -> Any:
 
 def mask_series(path: Path) -> Any:
     """The same for masks. In a video, whose edges are soft, the brighter half is marked."""
-    if path.suffix.lower() == ".csv" or not (picture := read_picture(path)).has_frames:
+    if path.suffix.lower() == ".csv" or not (picture := read_picture(path, streams=True)).has_frames:
         return None
     return _brightest(picture, bool, threshold=0 if picture.video is None else peak(picture.pixels.dtype) / 2)
 

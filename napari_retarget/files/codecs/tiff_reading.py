@@ -27,6 +27,7 @@ from .tiff_metadata import FIRST_PRIVATE, read_metadata
 from .tiff_planes import can_be_lazy, lazy_planes
 
 IN_MEMORY_BYTES = 256 * 2**20  # a larger stack streams from disk
+STREAMED_BYTES = 16 * 2**20  # the same for one that is only read a plane at a time
 CODINGS: dict[int, Coding] = {PHOTOMETRIC.SEPARATED: "cmyk", PHOTOMETRIC.MINISWHITE: "inverted"}
 JPEG_COMPRESSIONS = COMPRESSION.OJPEG, COMPRESSION.JPEG
 PILLOW_MODES: dict[int, str] = {PHOTOMETRIC.CIELAB: "LAB", PHOTOMETRIC.YCBCR: "YCbCr"}
@@ -37,14 +38,14 @@ DESCRIBING_TAGS = 269, 271, 272, 282, 283, 285, 305, 306, 315, 316, 700
 SHAPING_TAGS = 32997, 32998  # among the private ones, those that give a volume its depth
 
 
-def read(path: Path) -> Picture:
+def read(path: Path, streams: bool = False) -> Picture:
     """The first image, with the others of its size as companions. Previews and pyramids are left out."""
     with _strictly(), path.open("rb") as file, tifffile.TiffFile(path) as tiff:
         _check_not_raw(file, tiff.pages.first, path)
         first, *rest = sorted(tiff.series, key=lambda series: bool(series.keyframe.is_reduced))
         check_pixel_count(_size(first), str(path))
         kept = [first, *(series for series in rest if _size(series) == _size(first))]
-        pictures = [_picture(tiff, series) for series in kept]
+        pictures = [_picture(tiff, series, streams) for series in kept]
         metadata = _metadata(file, tiff, kept)
         if first.kind != "ome":  # whose description is of all its images
             for number, series in enumerate(kept[1:], 1):
@@ -129,9 +130,9 @@ def _size(series: Any) -> tuple[int, int]:
     return series.keyframe.imagelength, series.keyframe.imagewidth
 
 
-def _picture(tiff: Any, series: Any) -> Picture:
+def _picture(tiff: Any, series: Any, streams: bool) -> Picture:
     page = series.keyframe
-    pixels, others = _pixels(series)
+    pixels, others = _pixels(series, streams)
     notes: tuple[str, ...] = ()
     if page.photometric == PHOTOMETRIC.PALETTE and _is_converted(tiff, page):
         colours = page.colormap.T
@@ -165,12 +166,12 @@ def _as_rgb(pixels: Array, page: Any, name: str) -> Array:
     return np.asarray(Image.frombytes(mode, pixels.shape[1::-1], pixels.tobytes()).convert("RGB"))
 
 
-def _pixels(series: Any) -> tuple[Any, str]:
+def _pixels(series: Any, streams: bool) -> tuple[Any, str]:
     """The pixels, with rows, columns and samples last; and a letter for each axis before those."""
     page, axes = series.keyframe, series.axes
     if any(one is None for one in series.pages):
         raise ValueError("some of its planes are missing")
-    is_large = series.nbytes > IN_MEMORY_BYTES and series.ndim > page.ndim
+    is_large = series.nbytes > (STREAMED_BYTES if streams else IN_MEMORY_BYTES) and series.ndim > page.ndim
     if not is_large:
         pixels = series.asarray()
     elif can_be_lazy(series):

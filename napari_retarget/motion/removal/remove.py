@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.boxes import bounds, widened
+from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.spool import Spool
 from ...core.types import Array, Mask
@@ -23,6 +25,7 @@ from .holes import Holes
 from .merging import merged
 
 BACKWARDS_SHARE = 0.35  # of the progress bar
+CRACK = 4  # pixels: how far what was borrowed may be spread, in place of a fill
 KEY_SPACING = 20  # frames from one look of the network to the next, at least
 
 
@@ -117,6 +120,8 @@ class _Guesser:
         if len(pixels) == 0:
             return moment.observed(pixels)
         self.has_guessed = True
+        if (mended := _cracks_closed(known, unknown)) is not None:
+            return mended
         picture = moment.frame.copy()
         picture[np.unravel_index(known.pixels, unknown.shape)] = known.values
         may_look = self._options.avoid_subjects and moment.time - self._last_look >= KEY_SPACING
@@ -129,3 +134,22 @@ class _Guesser:
         return guess._replace(
             values=work.picture[unknown], places=work.origin[unknown], is_seen=~guess.is_seen
         )
+
+
+def _cracks_closed(known: Layer, unknown: Mask) -> Layer | None:
+    """The nearest `known` pixel for each `unknown` one, if all are near. It saves most frames a fill."""
+    entries = np.full(unknown.shape, -1, np.int32)
+    entries.flat[known.pixels] = np.arange(len(known.pixels))
+    box = widened(bounds(unknown), CRACK, (len(unknown), unknown.shape[1]))
+    if (entries[box] < 0).all():
+        return None
+    distances, nearest = ndimage.distance_transform_edt(entries[box] < 0, return_indices=True)
+    if distances[unknown[box]].max() > CRACK:
+        return None
+    copies = known.only(entries[box][tuple(nearest)][unknown[box]])
+    return copies._replace(
+        pixels=np.flatnonzero(unknown).astype(np.int32),
+        is_seen=np.zeros_like(copies.is_seen),
+        gain=np.ones_like(copies.gain),  # Their values have been adjusted already.
+        light=np.zeros_like(copies.light),
+    )
