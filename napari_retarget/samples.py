@@ -36,8 +36,7 @@ _RIGHT_MAST = _shape("polygon", (116, 440), (116, 454), (418, 476), (418, 428))
 def astronaut() -> Sample:
     head = _ellipse(12, 150, 190, 305)
     shuttle = _shape("polygon", (5, 390), (5, 460), (285, 475), (285, 350))
-    flag = _shape("polygon", (0, 0), (0, 78), (130, 92), (130, 0))
-    return Sample("astronaut", data.astronaut(), [("protect", head), ("protect", shuttle), ("protect", flag)])
+    return Sample("astronaut", data.astronaut(), [("protect", head), ("protect", shuttle)])
 
 
 def rocket() -> Sample:

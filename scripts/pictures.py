@@ -61,7 +61,7 @@ def front_page():
         {
             "Original": astronaut.image,
             "Scaled": nr.resize(astronaut.image, narrow, "scale").image,
-            "Warped, with three protect marks": nr.resize(
+            "Warped, with two protect marks": nr.resize(
                 astronaut.image, narrow, "warp", protect=astronaut.mask("protect")
             ).image,
         },

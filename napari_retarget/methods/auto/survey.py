@@ -140,7 +140,7 @@ def _subjects_and_importance(scene: Scene, look: _Look) -> tuple[Array, Array]:
         importance /= importance.max() or 1
     if scene.protect is not None:  # The user's marks outrank whatever was found.
         protected = block_means(scene.protect, look.shape)[..., 0]
-        subjects = np.maximum(subjects / 2, protected)
+        subjects = np.maximum(0.6 * subjects, protected)  # What is clearly a subject still is one.
         importance = np.maximum(importance / 4, protected)
     return subjects, importance
 
