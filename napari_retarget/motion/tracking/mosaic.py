@@ -11,7 +11,7 @@ from ...perception.network.hiera import Embedding
 from ...perception.network.sam import Sam
 from .frames import Frame
 
-TILE_SIDES = 288, 224, 192, 160, 128, 96  # pixels, by the number of tiles in a row
+TILE_SIDES = 320, 224, 192, 160, 128, 96  # pixels, by the number of tiles in a row
 MOST_ZOOM = 3  # A small object has no more detail to show.
 
 
