@@ -19,7 +19,7 @@ from tests.helpers import moving_dot
 STACK, DOTS = moving_dot()
 
 
-def test_every_sample_file_goes_through(run, public_data):
+def test_every_sample_file_goes_through(run, public_data, no_network):
     for path in (public_data / "formats").rglob("*.*"):
         command = f"resize {shlex.quote(str(path))} -o out{path.suffix} --overwrite --size"
         assert run(f"{command} 70%x100% --method seams").exit_code == 0, path.name

@@ -1,6 +1,7 @@
 """The window on a clip, its doubtful frames, and its objects as layers."""
 
 import numpy as np
+import pytest
 from napari.layers import Labels, Tracks
 from qtpy.QtCore import Qt
 
@@ -13,6 +14,8 @@ from tests.plugin.mouse import dock, press, settle
 from tests.scenes import discs, overlap, rolling_ball, with_ball
 
 FRAMES, MASKS, EMPTY = rolling_ball()
+
+pytestmark = pytest.mark.usefixtures("no_network")
 
 
 def left_of_frame(panel):
