@@ -15,7 +15,7 @@ from tests.scenes import overlap, rolling_ball
 
 
 @pytest.fixture
-def ball(run):
+def ball(run, no_network):
     frames, masks, empty = rolling_ball(30)
     write_clip("ball.mp4", frames, sounds=["aac"], options={"crf": "8"})
     tifffile.imwrite("ball.tif", frames, metadata={"axes": "TYXS"})

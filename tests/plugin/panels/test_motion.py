@@ -23,6 +23,8 @@ from tests.scenes import discs, overlap, rolling_ball, with_ball
 FRAMES, MASKS, EMPTY = rolling_ball()
 CENTRES = np.column_stack([range(12), np.full(12, 45), np.linspace(25, 135, 12)])
 
+pytestmark = pytest.mark.usefixtures("no_network")  # tests/motion has the tracker with its network
+
 
 def replayed(script, viewer):
     exec(script, names := {"viewer": viewer})
