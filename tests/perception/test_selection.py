@@ -8,7 +8,7 @@ from skimage import data
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
 from napari_retarget.mapping.scene import Scene
-from napari_retarget.operations import finding
+from napari_retarget.operations import picking
 from napari_retarget.perception.edges import geodesic_distances
 from napari_retarget.perception.selection.cut import NEIGHBOURS, cut
 from tests.helpers import box, disc
@@ -193,7 +193,7 @@ def test_a_click_on_an_outer_part_does_not_take_the_whole_away(click):
 
 def test_a_click_on_the_end_of_a_stroke_leaves_the_rest():
     stroke = box((512, 512), (20, 44), (100, 400))
-    left = finding.selected(nr.Pick(exclude=[(32, 390)], mask=stroke), Scene(data.camera()), silent)
+    left = picking.selected(nr.Pick(exclude=[(32, 390)], mask=stroke), Scene(data.camera()), silent)
     assert 0.55 * stroke.sum() < left.sum() < stroke.sum()
 
 

@@ -13,7 +13,7 @@ from ...methods.auto.assessment import Assessment
 from ...methods.auto.survey import Survey
 from ...perception.content import perceived
 from ...perception.maps import importance_map, scene_with_importance
-from .. import finding
+from .. import finding, picking
 from ..pick import NETWORK, MaskOrPick, Pick
 
 
@@ -95,7 +95,7 @@ def select(
     scene, report = Scene.checked(image, alpha), steady(progress)
     if not checked_clicks(include, scene.shape, "include") and box is None:
         raise InputError("There is no click on the object. Give at least one (row, column) to include.")
-    mask = finding.selected(
+    mask = picking.selected(
         Pick(include, checked_clicks(exclude, scene.shape, "exclude"), box, extent=extent), scene, report
     )
     report(1, "Done")
@@ -134,7 +134,7 @@ def segment(
         (100, 150)
     """
     scene, report = Scene.checked(image, alpha), steady(progress)
-    return finding.selected(
+    return picking.selected(
         Pick(region=finding.mask_on(image, alpha, region, report), method=method), scene, report
     )
 

@@ -15,7 +15,7 @@ from ...core.options import logger
 from ...core.progress import Progress, part, steady
 from ...core.types import AnyArray, Array, Shape
 from ...mapping.clip import Masks, reported
-from .. import finding
+from .. import picking
 from ..pick import Pick, parts_of
 from ..source import Source
 
@@ -102,8 +102,8 @@ def picks_by_id(objects: Any, frame: int, shape: Shape) -> dict[int, Pick]:
 
 def tracked_in(source: Source, picks: Mapping[int, Pick], progress: Progress) -> Tracked:
     clip = source.clip
-    finding.track_together(list(picks.values()), source, part(progress, 0, TRACKED))
-    readers = {number: finding.masks_of(pick, source) for number, pick in picks.items()}
+    picking.track_together(list(picks.values()), source, part(progress, 0, TRACKED))
+    readers = {number: picking.masks_of(pick, source) for number, pick in picks.items()}
     vertices = [
         (number, time, *middle_of(mask))
         for time in reported(range(len(clip)), part(progress, TRACKED, 1), "Finding the centroids")
@@ -111,7 +111,7 @@ def tracked_in(source: Source, picks: Mapping[int, Pick], progress: Progress) ->
         if (mask := read(time)).any()
     ]
     labels = clip.series(partial(_labels, readers, clip.shape), clip.shape, np.int32, part(progress, 1, 1))
-    doubts = finding.doubts_about({f"object {number}": pick for number, pick in picks.items()}, source)
+    doubts = picking.doubts_about({f"object {number}": pick for number, pick in picks.items()}, source)
     progress(1, "Done")
     return Tracked(labels, np.reshape(sorted(vertices), (-1, 4)), doubts)
 

@@ -7,7 +7,7 @@ from ...core.doubts import Doubt
 from ...core.progress import Progress, part
 from ...core.types import Mask
 from ...mapping.clip import Masks
-from ...operations import finding
+from ...operations import picking
 from ...operations.pick import Pick
 from ..layers.planes import FINDINGS
 from .step_planes import StepPlane
@@ -39,10 +39,10 @@ def follow_all(tracks: Sequence[tuple[Track, StepPlane]], progress: Progress) ->
     planes = {plane.step: plane for _, plane in tracks}
     for number, (step, plane) in enumerate(planes.items()):
         picks = [one.pick for one, its_plane in tracks if its_plane.step is step]
-        finding.track_together(
+        picking.track_together(
             picks, plane.source, part(progress, number / len(planes), (number + 1) / len(planes))
         )
 
 
 def doubts_of(tracks: Sequence[Track], plane: StepPlane) -> tuple[Doubt, ...]:
-    return finding.doubts_about(finding.named([one.pick for one in tracks]), plane.source)
+    return picking.doubts_about(picking.named([one.pick for one in tracks]), plane.source)

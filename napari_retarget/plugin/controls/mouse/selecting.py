@@ -11,7 +11,7 @@ from ....core.errors import InputError
 from ....core.progress import Progress
 from ....core.types import Array, Mask
 from ....mapping.scene import Scene
-from ....operations import finding
+from ....operations import picking
 from ....operations.pick import Pick
 from ...history.carrying import carried_points
 from ...history.history import History
@@ -33,7 +33,7 @@ PROTECTED = (
 
 
 def selected(step_plane: StepPlane, pick: Pick, progress: Progress, must_be_object: bool = False) -> Mask:
-    return finding.selected(
+    return picking.selected(
         pick, Scene.checked(step_plane.read(), step_plane.alpha), progress, must_be_object
     )
 
