@@ -28,8 +28,9 @@ REMOVED = "mask", "remove"  # the roles of what is taken out
 MOVED = "moves", "objects"
 SPARED = "protect", *MOVED  # those of what a rim must not cover
 HAIR = 0.035  # of the root of an object's area: how far hair, fur and blur reach beyond its outline
-TRACKING_SLACK = 0.1  # the same for what is tracked, whose limbs blur
-TRACKED = 0.75  # the share of the progress bar that comes before shadows are looked for
+TRACKING_SLACK = 0.08  # the same for what is tracked, whose limbs blur
+TRACKED = 0.7  # the share of the progress bar that comes before shadows are looked for
+SHADOWS_FOUND = 0.9
 
 
 def mask_on(image: AnyArray, alpha: bool, mark: Any, progress: Progress) -> Any:
@@ -171,10 +172,11 @@ class _Finder:
             read, rim, time = (lambda _: mask), rim_of(mask, HAIR), pick.frame
         if role not in REMOVED:
             return read
-        shadow = self._shadow(pick, read, time, times)
+        shadow = self._shadow(pick, read, rim, time, times)
         return partial(_with_rim, read, rim if self._adds_rims else 0, shadow, self._spared)
 
-    def _shadow(self, pick: Pick, read: Masks, time: int, times: list[int]) -> Masks | None:
+    def _shadow(self, pick: Pick, read: Masks, rim: int, time: int, times: list[int]) -> Masks | None:
+        """In a clip, it comes with the loose ends that the tracker has missed."""
         source, known = self._source, self._source.findings.shadows
         image = source.stack.first_plane() if source.is_single else source.clip.frame(time)
         own = Shadows(
@@ -186,9 +188,13 @@ class _Finder:
         if not own.goes_with(pick):
             return None
         if pick not in known:
+            from ..motion.leftovers import leftovers_along
             from ..motion.shadows import shadows_along
 
-            known[pick] = shadows_along(source.clip, read, part(self._progress, TRACKED, 1))
+            shadows = shadows_along(source.clip, read, part(self._progress, TRACKED, SHADOWS_FOUND))
+            holes = partial(_with_rim, read, rim, shadows, [])
+            leftovers = leftovers_along(source.clip, holes, part(self._progress, SHADOWS_FOUND, 1))
+            known[pick] = partial(_any_of, [shadows, leftovers])
         return known[pick]
 
 

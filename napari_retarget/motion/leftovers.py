@@ -1,0 +1,161 @@
+"""What the tracker and the search for shadows have missed: a tail, a hoof, the tip of a shadow.
+
+Earlier and later frames show the background beside the hole. A small piece that differs from it, and lies
+close to the hole, has come with the object. A piece that goes on far from the hole is something else, such as a
+pole in front.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.boxes import Box, bounds, dilated, pieces_of, widened
+from ..core.libraries import ndimage
+from ..core.progress import Progress
+from ..core.types import Array, Mask
+from ..mapping.clip import Clip, Masks, read_ahead
+from ..numerics.reduce import cover, shape_within, stretched
+from .camera import camera_motion
+from .colours import Colours, grey
+from .flow import CELL, Pyramid, flow
+from .masks import MaskStore
+from .shots import Watcher
+
+VIEW_PIXELS = 240_000
+FRAMES_APART = 2, 3, 5, 8, 12  # The background is looked for so many frames earlier, and so many later.
+LEAST_VIEWS = 3
+NEAR = 12  # cells of the flow around the hole, from which the camera's motion is taken
+REACH = 0.5  # of the root of the hole's area
+NOISE = 4.0  # 8-bit levels
+UNLIKE, SURELY_UNLIKE = 2, 4  # in multiples of how much the views of the background differ among themselves
+GAP = 0.1  # of the root of the hole's area: how far a piece may lie from it, as behind a pole
+SMALLEST_PIECE = 8  # pixels
+LARGEST_PIECE = 0.12  # of the hole's area. A larger one may be a neighbour
+RIM = 3  # pixels
+
+
+class View(NamedTuple):
+    """A frame, at a reduced size."""
+
+    colours: Array
+    hole: Mask
+    shot: int
+    camera: Array  # (3, 3): from the shot's first frame to this one
+
+
+def leftovers_along(clip: Clip, holes: Masks, progress: Progress) -> Masks:
+    """A reader of what should join the hole on each frame."""
+    leftovers = MaskStore(clip.shape)
+    for time, view, others in _with_neighbours(_views(clip, holes, progress)):
+        if view.hole.any() and len(others) >= LEAST_VIEWS and (found := _leftovers(view, others)).any():
+            leftovers[time] = stretched(dilated(found, RIM), clip.shape) > 0.5
+    return leftovers.read
+
+
+def _views(clip: Clip, holes: Masks, progress: Progress) -> Iterator[View]:
+    """A blank frame is a shot of its own."""
+    colours, shape = Colours(clip), shape_within(clip.shape, VIEW_PIXELS)
+    watcher = Watcher(colours, clip.shape)
+    last: Pyramid | None = None
+    shot, camera = 0, np.eye(3)
+
+    def viewed(time: int) -> View:
+        nonlocal last, shot, camera
+        frame, hole = clip.frame(time), cover(holes(time), shape) > 0
+        change, small = watcher.watch(frame), colours(frame, shape)
+        pyramid = Pyramid(grey(small), ~hole)
+        if last is None or change.is_cut or change.is_blank or not hole.any():
+            shot, camera = shot + 1, np.eye(3)
+        else:
+            camera = _camera_step(last, pyramid, hole) @ camera
+        last = None if change.is_blank else pyramid
+        return View(small.astype(np.uint8), hole, shot, camera)
+
+    return (view for _, view in read_ahead(viewed, range(len(clip)), progress, "Looking for loose ends"))
+
+
+def _camera_step(earlier: Pyramid, later: Pyramid, hole: Mask) -> Array:
+    """(3, 3): how the background around the hole has moved."""
+    cells = cover(hole, (-(-len(hole) // CELL), -(-hole.shape[1] // CELL))) > 0
+    is_near = ndimage.distance_transform_cdt(~cells) <= NEAR
+    found = flow(earlier, later, is_near)
+    vectors = camera_motion(found, found.confidence * (is_near & ~cells))[is_near]
+    centres = np.column_stack([np.argwhere(is_near) * CELL + (CELL - 1) / 2, np.ones(len(vectors))])
+    step = np.eye(3)
+    step[:2] += np.linalg.lstsq(centres, vectors, rcond=None)[0].T
+    return step
+
+
+def _with_neighbours(views: Iterator[View]) -> Iterator[tuple[int, View, list[View]]]:
+    """Each view, with those of its shot that it is compared with. Only so many are kept in memory."""
+    furthest, kept, time = max(FRAMES_APART), dict[int, View](), 0
+    coming = enumerate(views)
+    while True:
+        for number, view in coming:
+            kept[number] = view
+            if number >= time + furthest:
+                break
+        if time not in kept:
+            return
+        others = [kept.get(time + sign * step) for step in FRAMES_APART for sign in (-1, 1)]
+        yield time, kept[time], [one for one in others if one is not None and one.shot == kept[time].shot]
+        kept.pop(time - furthest, None)
+        time += 1
+
+
+def _leftovers(view: View, others: list[View]) -> Mask:
+    area = np.count_nonzero(view.hole)
+    reach = round(REACH * area**0.5)
+    box = widened(bounds(view.hole), reach + 1, view.hole.shape)
+    distance = ndimage.distance_transform_edt(~view.hole[box])
+    unlikeness = _unlikeness(view, others, box, (distance > 0) & (distance <= reach))
+
+    pieces = pieces_of(unlikeness > UNLIKE)
+    sizes = np.bincount(pieces.ravel())
+
+    def touch(places: Mask) -> Mask:
+        return np.bincount(pieces[places], minlength=len(sizes)) > 0
+
+    is_leftover = touch(unlikeness > SURELY_UNLIKE)
+    is_leftover &= touch(distance <= GAP * area**0.5) & ~touch(distance > reach - 2)
+    is_leftover &= (sizes >= SMALLEST_PIECE) & (sizes <= LARGEST_PIECE * area)
+    found = np.zeros_like(view.hole)
+    found[box] = is_leftover[pieces] & (pieces > 0)
+    return found
+
+
+def _unlikeness(view: View, others: list[View], box: Box, wanted: Mask) -> Array:
+    """For the `wanted` pixels of the box: how far they are from the background, as in `UNLIKE`."""
+    pixels = np.argwhere(wanted) + [box[0].start, box[1].start]
+    samples = np.stack([_seen_in(other, view, pixels) for other in others], axis=-1)
+    counts = np.isfinite(samples[:, 0]).sum(axis=-1)
+    background = _median(samples, counts[:, None])
+    is_known = counts >= LEAST_VIEWS
+
+    def spread_out(values: Array) -> Array:
+        plane = np.zeros(wanted.shape, np.float32)
+        plane[wanted] = np.where(is_known, values, 0)
+        return plane
+
+    scatter = _median(np.linalg.norm(samples - background[..., None], axis=1), counts)
+    known_share = ndimage.uniform_filter(spread_out(is_known), 7)
+    scatter = ndimage.uniform_filter(spread_out(scatter), 7) / known_share.clip(0.01)
+    difference = spread_out(np.linalg.norm(view.colours[tuple(pixels.T)] - background, axis=1))
+    return ndimage.gaussian_filter(difference, 0.7) / (scatter + NOISE) * wanted
+
+
+def _seen_in(other: View, view: View, pixels: Array) -> Array:
+    """(N, 3): what `other` shows of the background at `pixels` of `view`. It is NaN where that is hidden."""
+    step = other.camera @ np.linalg.pinv(view.camera)
+    places = np.rint(pixels @ step[:2, :2].T + step[:2, 2]).astype(int).T
+    index = np.ravel_multi_index(tuple(places), other.hole.shape, mode="clip")
+    is_seen = ((places >= 0) & (places < np.array(other.hole.shape)[:, None])).all(axis=0)
+    colours = other.colours.reshape(-1, 3).take(index, axis=0).astype(np.float32)
+    colours[~is_seen | other.hole.take(index)] = np.nan
+    return colours
+
+
+def _median(values: Array, counts: Array) -> Array:
+    """Along the last axis, of which `counts` are not NaN. `np.nanmedian` takes ten times as long."""
+    return np.take_along_axis(np.sort(values), ((counts - 1) // 2)[..., None], axis=-1)[..., 0]
