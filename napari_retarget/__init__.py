@@ -6,4 +6,7 @@ starts without waiting for numba.
 
 import lazy_loader
 
+from .core.version import VERSION
+
+__version__ = VERSION
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

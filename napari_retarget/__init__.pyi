@@ -4,6 +4,9 @@ from .core.doubts import Doubt as Doubt
 from .core.errors import Cancelled as Cancelled
 from .core.errors import InputError as InputError
 from .core.errors import RetargetWarning as RetargetWarning
+from .files.project.project import Project as Project
+from .files.record.reproducing import reproduce as reproduce
+from .files.record.writing import record as record
 from .mapping.edit import Details as Details
 from .mapping.mapping import Mapping as Mapping
 from .mapping.mappings import Mappings as Mappings
@@ -55,3 +58,5 @@ from .operations.results import Preview as Preview
 from .operations.results import Result as Result
 from .operations.results import StackResult as StackResult
 from .stitching.details import ShiftDetails as ShiftDetails
+
+__version__: str

@@ -37,6 +37,9 @@ contributions:
     - id: napari-retarget.write_mapping
       title: Save a result's mapping
       python_name: napari_retarget.plugin.mapping_files:write
+    - id: napari-retarget.read_project
+      title: Open a project
+      python_name: napari_retarget.plugin.project_files:reader
     - id: napari-retarget.read_picture
       title: Open a HEIC picture or a video clip
       python_name: napari_retarget.plugin.image_files:reader
@@ -92,6 +95,8 @@ contributions:
   readers:
     - command: napari-retarget.read_mapping
       filename_patterns: ["*.mapping"]
+    - command: napari-retarget.read_project
+      filename_patterns: ["*.retarget"]
     - command: napari-retarget.read_picture
       filename_patterns: ["*.heic", "*.heif", "*.mp4", "*.m4v", "*.mov", "*.webm"]
   # napari prefers writers of fewer layer types. Naming a second one keeps napari's own as the defaults.

@@ -6,10 +6,21 @@ from hypothesis import settings
 
 from napari_retarget.core.progress import silent
 from napari_retarget.perception.network import weights
+from napari_retarget.perception.network.hiera import Hiera
+from napari_retarget.perception.network.transformer import Transformer
 from tests.hub import serving
+from tests.passes import remembering
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _remembering_networks(request, monkeypatch):
+    """Many tests show a network the same picture. Those of the networks themselves get every pass."""
+    if request.path.name not in ("test_network.py", "test_weights.py", "test_network_box.py"):
+        for network in (Hiera, Transformer):
+            monkeypatch.setattr(network, "__call__", remembering(network.__call__))
 
 
 @pytest.fixture

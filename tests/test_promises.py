@@ -12,11 +12,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 import typer
 from npe2 import PluginManifest
 
 import napari_retarget as nr
 from napari_retarget.cli.app import app
+from napari_retarget.files.project import project as project_file
+from napari_retarget.files.record import writing as record_file
 from napari_retarget.mapping import file as mapping_file
 from napari_retarget.mapping import mappings_file
 from napari_retarget.methods.seams import multisize_file
@@ -121,3 +124,20 @@ def test_a_saved_recipe_of_every_version_loads_whole_and_runs(version):
     result = recipe.apply(rolling_ball()[0][4])
     assert result.image.shape == (90, 90, 3)
     assert np.isnan(result.mapping.apply_points([(45, 65)])).all()
+
+
+@pytest.mark.parametrize("version", range(1, project_file.VERSION + 1))
+def test_a_saved_project_of_every_version_loads(version, noise):
+    """The panels' tests open it too."""
+    project = nr.Project.load(FOLDER / f"project-{version}.retarget")
+    np.testing.assert_array_equal(project.source, noise)
+    assert [image.shape[1] for image in project.images] == [60, 45, 34]
+    assert [step.operation for step in project.recipe.requests] == ["remove", "resize"]
+
+
+@pytest.mark.parametrize("version", range(1, record_file.VERSION + 1))
+def test_a_record_of_every_version_is_reproduced(version, tmp_path):
+    tifffile.imwrite(tmp_path / "in.tif", rolling_ball(4)[0][2][20:70, 60:130])
+    nr.reproduce(FOLDER / f"record-{version}", tmp_path / "in.tif", tmp_path / "out.tif")
+    recorded = tifffile.imread(FOLDER / f"record-{version}" / "result.tif")
+    np.testing.assert_allclose(tifffile.imread(tmp_path / "out.tif"), recorded, atol=1)

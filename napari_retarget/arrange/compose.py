@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -42,11 +43,11 @@ def compose(
         semantics = [semantics_of(work, number, part(progress, 0, 0)) for number in range(len(images))]
         atlas = _atlas_of_sources(work, placements, regions, semantics)
         canvas = _pinned_on_subjects(canvas, atlas)
-    placed = ~canvas.free
+    placed, uncovered = ~canvas.free, canvas.owner == HOLE
     canvas = with_repeat(canvas, atlas.finest, options.seed) or canvas
     positions = complete(atlas, canvas, HOLE_PIXELS, options, part(progress, 0, 0.8))
     work.put(EVERYTHING, atlas, positions, np.ones(shape, bool), part(progress, 0.8, 1), pinned=placed)
-    return work.edit()
+    return replace(work.edit(), filled=uncovered)
 
 
 def _atlas_of_sources(

@@ -1,8 +1,10 @@
 """Moving objects within an image (§4.2)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..core.progress import Progress, part
+from ..core.types import Mask
 from ..fill.fill import fill
 from ..mapping.edit import Edit
 from ..mapping.scene import Scene
@@ -19,17 +21,17 @@ def rearrange(scene: Scene, moves: Sequence[Move], options: StitchOptions, progr
     """Move the objects alone, or with `move_all` label the whole picture anew, as the paper does."""
     plan = Plan.checked(scene, moves, options.move_all, part(progress, 0, 0.1))
     work = Patchwork(plan.layers.images, scene.alpha, options)
+    hole = plan.hole(options.margin)
     if options.move_all:
         relabel(work, plan, part(progress, 0.1, 1))
     else:
-        _fill_old_places(work, plan, part(progress, 0.1, 0.7))
+        _fill_old_places(work, plan, hole, part(progress, 0.1, 0.7))
         _cast_shadows(work, scene, plan)
         _paste_objects(work, plan, part(progress, 0.7, 1))
-    return plan.layers.traced(work.edit(scene.remove))
+    return replace(plan.layers.traced(work.edit(scene.remove)), filled=hole & ~plan.covered)
 
 
-def _fill_old_places(work: Patchwork, plan: Plan, progress: Progress) -> None:
-    hole = plan.hole(work.options.margin)
+def _fill_old_places(work: Patchwork, plan: Plan, hole: Mask, progress: Progress) -> None:
     if hole.any():
         filled = Patchwork(work.images[:1], work.alpha, work.options)  # A fill must not copy from the layers.
         fill(filled, hole, plan.protected | plan.marked, None, progress)

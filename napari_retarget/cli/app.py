@@ -55,7 +55,8 @@ def _flags_of_its_own(
 @app.command("open")
 @plain_failures()
 def open_viewer(
-    context: typer.Context, image: Annotated[Path | None, typer.Argument(help="The image to open.")] = None
+    context: typer.Context,
+    image: Annotated[Path | None, typer.Argument(help="The image or the project to open.")] = None,
 ) -> None:
     """Open napari with the panel, on IMAGE or on a sample."""
     context.obj(image)

@@ -85,6 +85,12 @@ class Destination:
     save_recipe: Annotated[
         Path | None, typer.Option(help="Also write the edit as a recipe, for `replay`.")
     ] = None
+    record: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER", help="Also write a record: what was altered, a script, and a text for a paper."
+        ),
+    ] = None
     stack: Annotated[
         str | None,
         typer.Option(

@@ -95,9 +95,9 @@ def _run_batch(
 ) -> tuple[dict[Path, Sequence[str]], int]:
     """The doubts about each output, and how many failed. It skips those that this same edit has made."""
     _check_marks(job.flags)
-    for name, path in (("mapping", destination.save_mapping), ("recipe", destination.save_recipe)):
-        if path is not None:
-            raise InputError(f"--save-{name} takes one input. Leave it out for a batch.")
+    for name in ("save_mapping", "save_recipe", "record"):
+        if getattr(destination, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} takes one input. Leave it out for a batch.")
     job = job._replace(flags={name: _absolute(name, given) for name, given in job.flags.items()})
     writing = destination.quality, destination.stack, destination.strip_metadata
     receipts = Receipts(destination.output, [job.flags, job.frame, writing])

@@ -15,6 +15,8 @@ from ..files.edited import edited
 from ..files.formats import check_holds, check_is_no_picture, format_of, written_shape
 from ..files.picture import Picture
 from ..files.reading import read_picture
+from ..files.record import writing as records
+from ..files.record.pixels import plain_picture
 from ..files.writing import check_destination, write_picture
 from ..mapping.clip import Clip
 from ..mapping.mapping import Mapping
@@ -89,12 +91,14 @@ class Job(NamedTuple):
             check_holds(order.destination.output, picture, picture.shape_for(size) if size else picture.shape)
         frame = self.frame if picture.has_frames else None
         source = source_of(picture, is_video=frame is not None)
-        return Opened(picture, source, self.build(picture, frame, **self.flags), self.frame is not None)
+        edit = self.build(picture, frame, **self.flags)
+        return Opened(path.name, picture, source, edit, self.frame is not None)
 
 
 class Opened(NamedTuple):
     """A file that has been read, and its edit. What is found in it is kept from one size to the next."""
 
+    name: str
     picture: Picture
     source: Source
     edit: Request | Recipe
@@ -115,13 +119,16 @@ class Opened(NamedTuple):
         mapping = result.followed or (result.mapping if destination.save_mapping else result.solved.mapping)
         companions = [replace(one, pixels=replayed_on(one, mapping)) for one in picture.companions]
         picture = edited(replace(picture, companions=tuple(companions)), result.image, result.geometry)
-        writing = part(progress, share, 1)
+        written = 1 if destination.record is None else (1 + share) / 2
+        writing = part(progress, share, written)
         writing(0, "Writing")
         lost = write_picture(output, picture, destination.quality, destination.strip_metadata, writing)
         if destination.save_mapping is not None:
             mapping.save(destination.save_mapping)
         if destination.save_recipe is not None:
             result.recipe.save(destination.save_recipe)
+        if destination.record is not None:
+            self._record(result, picture, destination, part(progress, written, 1))
         progress(1, "Done")
 
         shape = written_shape(output, picture, picture.shape)
@@ -129,6 +136,22 @@ class Opened(NamedTuple):
         remark = f"{details}." if result.shared and isinstance(details, AutoDetails) else ""
         warnings = [*picture.warnings, *dict.fromkeys(notes), *lost]
         return Written(output, shape, warnings, remark, list(dict.fromkeys(doubts)))
+
+    def _record(
+        self, result: StackResult, output: Picture, destination: Destination, progress: Progress
+    ) -> None:
+        """The further images in the file are the layers that follow."""
+        assert destination.record is not None
+        followers = [
+            records.Follower(f"image {number} of {self.name}", plain_picture(one.pixels, one.channels > 1))
+            for number, one in enumerate(output.companions, 2)
+        ]
+        recorded = records.Recorded.of(
+            self.source, result, followers=followers, name=self.name, original=self.picture
+        )
+        records.write_record(
+            destination.record, recorded, destination.overwrite, progress, destination.strip_metadata
+        )
 
     def _solved(self, order: Order, notes: list[str], progress: Progress, tell: Tell) -> StackResult:
         """A notice for each flag that has no effect joins the `notes`."""
@@ -177,6 +200,10 @@ def _check_destinations(destination: Destination, source: Path) -> None:
                 raise InputError(f"--save-{name} needs a name of its own.")
             check_is_no_picture(path, f"a {name}", suffix)
             taken.append(path.resolve())
+    if destination.record is not None:
+        records.check_folder(destination.record, destination.overwrite)
+        if any(path.is_relative_to(destination.record.resolve()) for path in taken):
+            raise InputError("--record needs a folder of its own, without the input or the other outputs.")
 
 
 def replayed_on(picture: Picture, mapping: Mapping | Mappings, is_labels: bool = False) -> Any:

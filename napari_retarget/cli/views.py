@@ -119,7 +119,7 @@ def take_size(source: Path, size: str, destination: Destination) -> None:
     with progress_bar() as progress:
         result = multisize.at(parse_size(size, multisize.shape))
         progress(1, "Done")
-    _write(destination, Picture(result.image, multisize.scene.alpha), result.warnings)
+    _write(destination, Picture(result.image, multisize.scene.alpha, is_edited=True), result.warnings)
 
 
 def _resized(source: Path, size: str, marks: dict[str, Any], **arguments: Any) -> tuple[Result, bool]:

@@ -27,7 +27,7 @@ def edited(picture: Picture, pixels: AnyArray, mapping: Mapping | Mappings | Non
             metadata = metadata.without_pixel_size()
         elif factors != UNCHANGED:
             metadata = metadata.rescaled(*factors)
-    return replace(picture, pixels=pixels, metadata=metadata, warnings=tuple(notes))
+    return replace(picture, pixels=pixels, metadata=metadata, warnings=tuple(notes), is_edited=True)
 
 
 def _depends_on_geometry(metadata: Metadata) -> bool:

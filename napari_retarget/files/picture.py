@@ -36,6 +36,7 @@ class Picture:
     has_grey_channels: bool = False  # whether its TIFF says that three or four channels are not colours
     companions: tuple["Picture", ...] = ()  # further images of the same size in the file
     warnings: tuple[str, ...] = ()  # what the file has, and this has not
+    is_edited: bool = False  # whether its file is to say so
 
     @property
     def channels(self) -> int:
@@ -101,6 +102,17 @@ class Picture:
         )
         colour = (colour if pixels.dtype.kind == "f" else np.rint(colour)).astype(pixels.dtype)
         return replace(self, pixels=np.concatenate([colour, opacity], axis=-1), coding="plain", alpha=True)
+
+    def for_viewer(self) -> tuple[AnyArray, bool]:
+        """The pixels as napari takes them, and whether they are RGB. Other channels get a slider."""
+        pixels = self.pixels
+        if self.channels == 2 and self.alpha:  # napari shows opacity only beside three colours
+            pixels = pixels[..., [0, 0, 0, 1]]
+        is_rgb = self.alpha or (self.channels in (3, 4) and not self.has_grey_channels)
+        is_rgb = is_rgb and pixels.shape[-1] in (3, 4)
+        if self.pixels.ndim > len(self.others) + 2 and not is_rgb:
+            pixels = np.moveaxis(pixels, -1, -3)
+        return pixels, is_rgb
 
     def upright(self, orientation: object) -> "Picture":
         """Turned and mirrored as EXIF's `orientation`, from 1 to 8, says that it is to be shown."""

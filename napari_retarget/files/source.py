@@ -29,7 +29,7 @@ class SourceFile:
     def __init__(self, path: Path) -> None:
         self.path = path  # as the user named it
         self._location = path.resolve()
-        self._version = _version(self._location)
+        self._version = version_of(self._location)
         self._start_in_this_process()
 
     def _start_in_this_process(self) -> None:
@@ -56,13 +56,13 @@ class SourceFile:
             InputError: Another program has changed it.
         """
         with self.lock:
-            if _version(self._location) != self._version:
+            if version_of(self._location) != self._version:
                 raise InputError(f"{self.path} has changed or moved since it was opened. Open it again.")
             return self._location
 
     def _reads(self, path: Path) -> bool:
         with suppress(FileNotFoundError):
-            return path.samefile(self._location) and _version(path) == self._version
+            return path.samefile(self._location) and version_of(path) == self._version
         return False
 
     def _move_to_a_copy(self) -> None:
@@ -76,7 +76,7 @@ class SourceFile:
         except OSError:  # it is on another disk
             shutil.copyfile(self._location, copy)
         self._location = copy
-        self._version = _version(copy)
+        self._version = version_of(copy)
 
 
 @contextmanager
@@ -94,7 +94,8 @@ def set_aside(path: Path) -> Iterator[None]:
         yield
 
 
-def _version(path: Path) -> tuple[int, int] | None:
+def version_of(path: Path) -> tuple[int, int] | None:
+    """It changes when the file does. It is None if there is no file."""
     try:
         status = path.stat()
     except OSError:

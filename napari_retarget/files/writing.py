@@ -11,19 +11,20 @@ from ..core.errors import Cancelled, InputError
 from ..core.progress import Progress, silent
 from .codecs import gif
 from .formats import GIF, TIFF, Format, check_holds, fitted, format_of, written_shape
-from .metadata.model import Metadata
+from .metadata import edit_note
+from .metadata.model import COMMENT, Metadata, Text
 from .picture import Picture
 from .source import set_aside
 
 
-def check_destination(path: Path, overwrite: bool) -> None:
+def check_destination(path: Path, overwrite: bool, hint: str = ", or pass --overwrite") -> None:
     """Refuse, before any work is done, a path that should not or cannot be written."""
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist.")
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file in it.")
     if path.exists() and not overwrite:
-        raise InputError(f"{path} exists. Choose another name, or pass --overwrite.")
+        raise InputError(f"{path} exists. Choose another name{hint}.")
     check_writable(path.parent)
 
 
@@ -114,6 +115,7 @@ def _write(
     file: BinaryIO, picture: Picture, kind: Format, quality: int | None, progress: Progress
 ) -> list[str]:
     picture, lost = fitted(picture, kind)
+    picture = _with_edit_noted(picture, kind)
     if kind.encode is None:
         from .codecs import tiff_writing  # tifffile is slow to import
 
@@ -127,4 +129,15 @@ def _write(
 
 def _bare(picture: Picture) -> Picture:
     clip = picture.video and replace(picture.video, tags={})
-    return replace(picture, metadata=Metadata(), video=clip, companions=tuple(map(_bare, picture.companions)))
+    companions = tuple(map(_bare, picture.companions))
+    return replace(picture, metadata=Metadata(), video=clip, companions=companions, is_edited=False)
+
+
+def _with_edit_noted(picture: Picture, kind: Format) -> Picture:
+    """A BMP has no place for it."""
+    metadata = picture.metadata
+    if picture.is_edited and "xmp" in kind.holds:
+        metadata = replace(metadata, xmp=edit_note.with_edit_in_history(metadata.xmp))
+    elif picture.is_edited:
+        metadata = replace(metadata, texts=(*metadata.texts, Text(COMMENT, edit_note.SENTENCE)))
+    return replace(picture, metadata=metadata)

@@ -38,7 +38,7 @@ def remove(
         raise InputError("The remove mask marks no pixel. Mark the object that is to go.")
     work = Patchwork([scene.image, *others], scene.alpha, options)
     fill(work, hole, scene.protect, source, progress)
-    return work.edit(hole)
+    return replace(work.edit(hole), filled=hole)
 
 
 def cleared(scene: Scene, progress: Progress, options: StitchOptions = PLAIN_COPY) -> tuple[Edit, Scene]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from ..core.types import Array
+from ..core.types import Array, Mask
 from .mapping import Mapping
 
 # What may have found the subjects.
@@ -47,6 +47,7 @@ class Edit:
     picture: Array | None = None  # the result, if it is blended and so more than the mapping gives
     perception: str | None = None  # what found the subjects, if the method itself looked for them
     notices: tuple[str, ...] = ()  # about marks that the method had no use for
+    filled: Mask | None = None  # where the result shows a hole that was filled
 
     def then(self, later: "Edit") -> "Edit":
         warnings = tuple(dict.fromkeys(self.warnings + later.warnings))
@@ -57,4 +58,8 @@ class Edit:
             warnings,
             later.picture,
             notices=self.notices + later.notices,
+            filled=self.filled_after(later.mapping) if later.filled is None else later.filled,
         )
+
+    def filled_after(self, later: Mapping) -> Mask | None:
+        return None if self.filled is None else later.apply_labels(self.filled)

@@ -1,8 +1,8 @@
 """What the tracker and the search for shadows have missed: a tail, a hoof, the tip of a shadow.
 
 Earlier and later frames show the background beside the hole. A small piece that differs from it, and lies
-close to the hole, has come with the object. A piece that goes on far from the hole is something else, such as a
-pole in front.
+close to the hole, has come with the object. A piece that goes on far from the hole is something else, such
+as a pole in front.
 """
 
 from collections.abc import Iterator
@@ -127,7 +127,7 @@ def _leftovers(view: View, others: list[View]) -> Mask:
 
 def _unlikeness(view: View, others: list[View], box: Box, wanted: Mask) -> Array:
     """For the `wanted` pixels of the box: how far they are from the background, as in `UNLIKE`."""
-    pixels = np.argwhere(wanted) + [box[0].start, box[1].start]
+    pixels = np.argwhere(wanted) + np.array([side.start for side in box])
     samples = np.stack([_seen_in(other, view, pixels) for other in others], axis=-1)
     counts = np.isfinite(samples[:, 0]).sum(axis=-1)
     background = _median(samples, counts[:, None])

@@ -240,8 +240,9 @@ def rendered(
     if image is None:
         image = edit.mapping.apply(scene.image, alpha=scene.alpha, progress=part(progress, SOLVED, 1))
     perception = scene.perception or edit.perception
+    notices = (*notices, *edit.notices)
     return Result(
-        image, edit.mapping, options, edit.details, edit.warnings, perception, (*notices, *edit.notices)
+        image, edit.mapping, options, edit.details, edit.warnings, perception, notices, filled=edit.filled
     )
 
 

@@ -93,6 +93,7 @@ def _both(earlier: StackResult, later: StackResult) -> StackResult:
         notices=first.notices + second.notices,
         perception=second.perception or first.perception,
         recipe=first.recipe.then(second.recipe),
+        traces=first.traces + second.traces,
     )
     frames = earlier.followed or later.followed
     has_mappings = all(one.shared or one.followed for one in (earlier, later))

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from ..core.doubts import Doubt
 from ..core.errors import InputError
 from ..core.options import Method
-from ..core.types import AnyArray, Array, Shape
+from ..core.types import AnyArray, Array, Mask, Shape
 from ..mapping.edit import Details
 from ..mapping.mapping import Mapping
 from ..mapping.mappings import Mappings
 from .recipe import Recipe
+from .traces import Trace
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +28,8 @@ class Result:
             the method did not look for them, as when it was given an importance map.
         notices: A sentence for each option or map that the call had no use for. They are logged too.
         recipe: The `Recipe` that makes this result again, or the like of it from another picture.
+        filled: Where its last edit has filled a hole. It is internal.
+        traces: What each of its edits did, for `record`. They are internal.
 
     Example:
         >>> result = nr.resize(data.coffee()[::4, ::4], (100, 120), "seams")
@@ -44,6 +47,8 @@ class Result:
     perception: str | None = None
     notices: tuple[str, ...] = ()
     recipe: Recipe = field(default_factory=Recipe)
+    filled: Mask | None = None
+    traces: tuple[Trace, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Result {self.image.shape} {self.image.dtype} by {self.options}>"

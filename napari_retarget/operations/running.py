@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from .recipe import Recipe
 from .request import EACH, EACH_PLANE, FOLLOW, GUIDE, Request, uses_picks
 from .results import Result, StackResult
 from .source import Source
+from .traces import Trace, trace_of
 
 # Shares of the progress bar.
 PREPARED = 0.3  # what a stack's guide takes
@@ -122,9 +124,8 @@ class Preparation:
     def recorded(self, result: Result, **changes: Any) -> Result:
         """`result` with its recipe. `changes` are the arguments in which it differs from the request."""
         request = self.request.changed(**changes) if changes else self.request
-        return replace(
-            result, recipe=Recipe([request], self.source.axes), notices=self.notices + result.notices
-        )
+        recipe, trace = Recipe([request], self.source.axes), trace_of(result, request, result.mapping)
+        return replace(result, recipe=recipe, notices=self.notices + result.notices, traces=(trace,))
 
     def on_all_planes(self, solved: Result) -> StackResult:
         """A single plane keeps the result's own image, because its mapping would not replay any blending."""
@@ -216,7 +217,8 @@ def _follow(request: Request, source: Source, progress: Progress) -> StackResult
     found = finding.for_frames(arguments, source, part(progress, 0, start))
     result = following.EDITS[request.operation](source, part(progress, start, 1), **found.arguments)
     notices = (*result.solved.notices, *sentences(found.doubts))
-    solved = replace(result.solved, recipe=Recipe([request], source.axes), notices=notices)
+    trace = trace_of(result.solved, request, result.mappings)
+    solved = replace(result.solved, recipe=Recipe([request], source.axes), notices=notices, traces=(trace,))
     doubts = sorted(found.doubts + result.doubts, key=lambda doubt: doubt.frames.start)
     return replace(result, solved=solved, doubts=tuple(doubts))
 
@@ -224,7 +226,6 @@ def _follow(request: Request, source: Source, progress: Progress) -> StackResult
 def _solve_each(request: Request, source: Source, progress: Progress, tell: Tell) -> StackResult:
     """A lazy stack is solved as it is read."""
     counts = source.stack.counts
-    requests = [request] * math.prod(counts)
     if request.operation == EACH_PLANE:
         requests = request.arguments.get("planes", ())
         is_usable = all(isinstance(one, Request) and one.operation != EACH_PLANE for one in requests)
@@ -232,11 +233,7 @@ def _solve_each(request: Request, source: Source, progress: Progress, tell: Tell
             raise InputError(f"It needs one request for each plane, and the source has {math.prod(counts)}.")
 
     def solved(index: tuple[int, ...], report: Progress = silent) -> Result:
-        own = requests[int(np.ravel_multi_index(index, counts)) if counts else 0].changed(
-            solve=index, plane=None
-        )
-        result = Preparation.of(own, source, report).solve(report)
-        tell(result)
+        tell(result := _solved_plane(request, source, index, report))
         return result
 
     shown_plane = source.shown_plane or (0,) * len(counts)
@@ -245,4 +242,23 @@ def _solve_each(request: Request, source: Source, progress: Progress, tell: Tell
         lambda index: (shown if index == shown_plane else solved(index)).image, shown.mapping.shape, progress
     )
     progress(1, "Done")
-    return StackResult(image, replace(shown, recipe=Recipe([request], source.axes)), shared=False)
+    trace = shown.traces[0]._replace(title=f"{shown.traces[0].title}, each plane by itself")
+    traces = (with_planes_traced(trace, request, source),)
+    return StackResult(image, replace(shown, recipe=Recipe([request], source.axes), traces=traces), False)
+
+
+def _solved_plane(request: Request, source: Source, index: tuple[int, ...], progress: Progress) -> Result:
+    if request.operation == EACH_PLANE:
+        counts = source.stack.counts
+        request = request.arguments["planes"][int(np.ravel_multi_index(index, counts)) if counts else 0]
+    return Preparation.of(request.changed(solve=index, plane=None), source, progress).solve(progress)
+
+
+def with_planes_traced(trace: Trace, request: Request, source: Source) -> Trace:
+    """For a request that solves each plane. Their mappings are not kept, because few users ask for them."""
+    return trace._replace(of_plane=partial(_trace_of_plane, request, source))
+
+
+def _trace_of_plane(request: Request, source: Source, index: tuple[int, ...]) -> Trace:
+    index = (0,) * len(index) if source.is_single else index
+    return _solved_plane(request, source, index, silent).traces[0]

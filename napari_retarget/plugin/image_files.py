@@ -11,6 +11,7 @@ from napari.utils.notifications import show_warning
 
 from ..core.errors import InputError
 from ..files.writing import write_picture
+from .layers.owned import METADATA
 from .layers.picture_files import ORIGIN, LayerData, Origin, as_picture, opened, origin_of
 
 
@@ -22,8 +23,9 @@ def write(path: str, layers: list[LayerData]) -> list[str]:
     if len(layers) > 1:
         raise InputError("A picture file holds one Image layer. Select only that layer.")
     data, attributes, _ = layers[0]
+    metadata = attributes["metadata"]
     full_size = data[0] if attributes["multiscale"] else data
-    picture = as_picture(full_size, attributes["rgb"], _origin(attributes["metadata"]))
+    picture = as_picture(full_size, attributes["rgb"], _origin(metadata), METADATA in metadata)
     if notices := [*picture.warnings, *write_picture(Path(path), picture)]:
         show_warning(" ".join(notices))
     return [path]

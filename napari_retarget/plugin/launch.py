@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
+from ..files.project.project import SUFFIX
 from .layers.clips import rewind
 from .layers.owned import PLUGIN
 from .layers.picture_files import is_video, opened
-
-FIRST_PANEL = "Auto resize (Retarget)"  # the name by which napari's menus know it
 
 
 def has_display() -> bool:
@@ -18,8 +17,9 @@ def has_display() -> bool:
 
 
 def launch(image: Path | None) -> None:
-    """Show `image`, or a sample, and return when the window closes."""
-    layer_data = None if image is None else opened(image)
+    """Show `image`, which may be a project, or else a sample, and return when the window closes."""
+    is_project = image is not None and image.suffix.lower() == SUFFIX
+    layer_data = None if image is None or is_project else opened(image)
     if not has_display():
         raise InputError("There is no display for napari to open on. `napari-retarget resize` needs none.")
     try:
@@ -29,22 +29,23 @@ def launch(image: Path | None) -> None:
     import napari
 
     viewer = napari.Viewer()
-    if layer_data is None:
+    if image is None:
         viewer.open_sample(PLUGIN, "astronaut")
-    else:
+    elif layer_data is not None:
         layer = viewer.add_image(layer_data[0], **layer_data[1])
         if is_video(layer):
             rewind(layer, viewer)
-    dock_first_panel(viewer)
+    panel = dock_first_panel(viewer)
+    if is_project:
+        panel.files.open(image)
     napari.run()
 
 
 def dock_first_panel(viewer: Any) -> Any:
     from qtpy.QtWidgets import QApplication
 
-    from .panels.auto import AutoPanel
+    from .controls.dock import front_panel
 
-    viewer.window.add_dock_widget(panel := AutoPanel(viewer), name=FIRST_PANEL)
+    panel = front_panel(viewer)
     QApplication.processEvents()  # the canvas makes room for it
-    viewer.fit_to_view()
     return panel

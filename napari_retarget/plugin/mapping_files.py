@@ -9,7 +9,7 @@ from ..mapping.mapping import Mapping
 from ..mapping.mappings import load_either, without_borrowing
 from .layers.overlays import area_change
 from .layers.owned import METADATA
-from .layers.replay import room_beside
+from .layers.room import room_beside
 
 SUFFIX = ".mapping"
 FILE_FILTER = f"Mappings (*{SUFFIX} *.npz)"
@@ -29,7 +29,7 @@ def mapping_layers(path: str) -> list[Any]:
     mapping = load_either(path)
     first = mapping if isinstance(mapping, Mapping) else without_borrowing(mapping)[0]
     overlay, about = area_change(first).overlays[0], {METADATA: {"mapping": mapping}}
-    place = {"translate": (0, room_beside(mapping)), "multiscale": False}
+    place = {"translate": (0, room_beside(mapping.source_shape[1])), "multiscale": False}
     return [(overlay.data, {"name": Path(path).stem, "metadata": about, **overlay.look, **place}, "image")]
 
 

@@ -8,7 +8,7 @@ from skimage.measure import regionprops
 from .. import operations, samples
 from .layers.marks import cut_out_arguments, marks_layer_arguments
 from .layers.owned import METADATA
-from .layers.replay import room_beside
+from .layers.room import room_beside
 
 LayerData = tuple[Any, dict[str, Any], str]
 
@@ -63,7 +63,7 @@ def labelled_coins() -> list[LayerData]:
     image, labels = data.coins(), samples.coin_labels()
     result = operations.resize(image, (len(image), 3 * image.shape[1] // 4), "warp", importance=labels > 0)
     beside = {
-        "translate": (0, room_beside(result.mapping)),
+        "translate": (0, room_beside(image.shape[1])),
         "metadata": {METADATA: {"mapping": result.mapping}},
     }
     return [

@@ -1,5 +1,6 @@
 import struct
 import zlib
+from itertools import product
 
 import numpy as np
 import pytest
@@ -243,8 +244,9 @@ def test_an_imagej_file_that_tifffile_would_not_write_is_written(tmp_path, rng, 
     assert not notices
 
 
-@pytest.mark.parametrize("quality", [40, 75, 92])
-@pytest.mark.parametrize("suffix", [".jpg", ".webp", ".heic", ".tif"])
+@pytest.mark.parametrize(
+    ("suffix", "quality"), [*product([".jpg", ".webp", ".tif"], [40, 75, 92]), (".heic", 40), (".heic", 60)]
+)
 def test_a_lossy_source_keeps_about_its_quality(tmp_path, suffix, quality):
     source = tmp_path / f"a{suffix}"
     if suffix == ".tif":

@@ -3,7 +3,9 @@ import gc
 import pytest
 from napari.components import ViewerModel
 from npe2 import PluginManifest
+from qtpy.QtCore import QSettings
 
+from napari_retarget.plugin.controls import safekeeping, settings
 from napari_retarget.plugin.launch import has_display
 from tests.plugin.mouse import settle
 
@@ -24,6 +26,19 @@ def _installed_manifest(npe2pm):
 def _quick_collection():
     """napari collects garbage often, and numba's many objects make that slow."""
     gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def _nothing_of_the_users(tmp_path, monkeypatch):
+    """The panels' settings and the drafts of unsaved work."""
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
+    monkeypatch.setattr(safekeeping, "drafts_folder", lambda: tmp_path / "drafts")
+
+
+@pytest.fixture
+def side_by_side(_nothing_of_the_users):
+    """As if the user had chosen it the day before."""
+    settings.settings().setValue(settings.SIDE_BY_SIDE, True)
 
 
 @pytest.fixture

@@ -58,7 +58,7 @@ def test_a_portrait_is_opened_upright_edited_and_saved(panel, portrait, finish, 
     assert panel.image.layer.data.shape == UPRIGHT.shape
     panel.size_box.set_shape((90, 50))
     panel.runner.run_button.click()
-    panel.files.save_button.click()  # it waits for the result
+    panel.files.save_as_button.click()  # it waits for the result
     assert "Saved" in finish(panel)
     saved = pixels_of_a_file_that_kept_everything(portrait.with_name("portrait-edited.jpg"))
     assert abs(saved - panel.outputs.result_layer.data).mean() < 5

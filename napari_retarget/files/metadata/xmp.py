@@ -24,7 +24,7 @@ OUTDATED_NAMESPACES = (
     "ns.microsoft.com/photo/1.2",  # faces
     "/xap/1.0/g/img/",  # thumbnails
 )
-_PACKET = '<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>{}<?xpacket end="w"?>'
+PACKET = '<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>{}<?xpacket end="w"?>'
 
 
 def orientation(packet: bytes) -> int | None:
@@ -45,7 +45,7 @@ def lasting(packet: bytes) -> tuple[bytes, list[str]]:
     if not removed and b"<!" not in packet and not may_hide_picture(packet):
         return packet, []
     names = [_name_of(node) for node in removed if node.localName not in RESTATED]
-    return _PACKET.format(root.toxml()).encode(), names
+    return PACKET.format(root.toxml()).encode(), names
 
 
 def _name_of(node: xml.Node) -> str:

@@ -12,6 +12,7 @@ import av
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.types import Array, Shape
+from ..metadata import edit_note
 from ..metadata.resolution import rational
 from ..picture import Picture
 from . import av1
@@ -46,7 +47,10 @@ def write(
     colours = _colours(picture)
     timing = timing_of(picture)
     encoder = encoder_for(muxer, len(timing.starts), shape, colours, clip.codec if clip else "", quality)
-    tags = clip.tags if clip is not None else {}
+    tags = dict(clip.tags) if clip is not None else {}
+    if picture.is_edited:
+        name = next((name for name in tags if name.lower() == "comment"), "comment")
+        tags[name] = "\n".join(filter(None, [tags.get(name), edit_note.SENTENCE]))
     lost += [f"more than {encoder.bits} bits"] if encoder.bits < colours.bits else []
     if shape != picture.shape:
         lost.append("the pixels' proportions, so they were made square")

@@ -1,6 +1,7 @@
 """Trying every candidate on a small copy, and running the best at full size."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
     )
     warnings = details.chosen.warnings + left_out
     notices = (PADDED,) if details.chosen.name == LAST_RESORT and options.candidate == BEST else ()
-    return Edit(filling.mapping.then(edit.mapping), details, warnings, picture, notices=notices)
+    return replace(filling.then(edit), details=details, warnings=warnings, picture=picture, notices=notices)
 
 
 def _names(framing: Framing, shape: Shape, options: Auto) -> list[str]:

@@ -66,7 +66,8 @@ def resize(
     whole_mapping = filling.mapping.then(mapping)
     details = ShiftDetails(whole_mapping, [scene.image], scene.alpha, scene.remove, options.gradient_weight)
     is_intact = scene.protect is None or _is_intact(scene.protect, mapping)
-    return Edit(whole_mapping, details, () if is_intact else (PROTECTION_WARNING,), picture)
+    warnings = () if is_intact else (PROTECTION_WARNING,)
+    return Edit(whole_mapping, details, warnings, picture, filled=filling.filled_after(mapping))
 
 
 def _filled(scene: Scene, options: ShiftMap, progress: Progress) -> tuple[Edit, Scene]:

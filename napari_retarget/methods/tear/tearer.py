@@ -69,7 +69,7 @@ class Tearer:
             warnings.append(
                 f"The objects and protected regions did not fit, so they were shrunk to {layout.shrink:.0%}."
             )
-        return Edit(composite.mapping, details, tuple(warnings), composite.picture)
+        return Edit(composite.mapping, details, tuple(warnings), composite.picture, filled=details.filled)
 
     def preview(self, layout: Layout) -> Array:
         """The picture at a reduced size, in a time that does not depend on the image's."""

@@ -5,6 +5,7 @@ The network finds them on key frames. Each frame between two takes its masks fro
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
@@ -111,9 +112,7 @@ class Journey(PlainJourney):
             if len(steps) > 1 and (one.is_crowded or one.mask.any() != self._settled.masks[number].any())
         ]
         easy = {number: one for number, one in found.items() if number not in hard}
-        self._accept(key, easy)
-        for number in easy:
-            self._carry_back(number, steps)
+        self._accept(key, easy, meanwhile=lambda number: self._carry_back(number, steps))
         if hard:
             self._find_on_each(hard, steps)
         self._settle(key)
@@ -160,12 +159,17 @@ class Journey(PlainJourney):
 
         return dict(zip(windows, self._each(find, windows), strict=True))
 
-    def _accept(self, step: Step, found: dict[int, Found]) -> None:
+    def _accept(
+        self, step: Step, found: dict[int, Found], meanwhile: Callable[[int], None] = lambda number: None
+    ) -> None:
+        """Other work for each object is done on another core, while the network remembers it."""
         found = _apart(found)
-        self._each(lambda number, _: self._followers[number].accept(step.frame, found[number]), found)
         for number, one in found.items():
             step.masks[number] = one.mask
             step.doubtful.update([number] * bool(one.is_doubtful))
+        jobs = [partial(self._followers[number].accept, step.frame, one) for number, one in found.items()]
+        jobs += [partial(meanwhile, number) for number in found]
+        self._each(lambda number, _: jobs[number](), range(len(jobs)))
 
     def _each(self, job: Callable[[int, Progress], T], numbers: Iterable[int]) -> list[T]:
         """Several objects share out the cores."""

@@ -5,19 +5,23 @@ memories, and the decoder then finds the object in it without a prompt.
 """
 
 from collections.abc import Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ...core.machine import thread_count
 from ...core.types import Array
+from ...numerics.blas import one_blas_thread
 from .layers import LayerNorm, Linear, Perceptron, Tensors, attended, gelu
 
 WIDTH = 256  # of a token of the embedding
 MEMORY_WIDTH = 64
 LAYERS = 4
 VARIANCE_FLOOR = 1e-5  # in the attention
+BANDS = 2  # of tokens, which threads share out
 LONGEST_WAVE = 10_000
 OLDEST_POINTER = 15  # frames
 MASK_ODDS = 10  # what the network reads for a pixel of the mask. It reads the negative for all others
@@ -40,10 +44,11 @@ class Attention(NamedTuple):
         query, key, value, output = (Linear.named(tensors, f"{name}.{letter}_proj") for letter in "qkvo")
         return cls(query, key, value.then(output))
 
-    def __call__(self, queries: Array, keys: Array, values: Array, turns: Array, key_turns: Array) -> Array:
-        return self.output(
-            attended(_turned(self.query(queries), turns), _turned(self.key(keys), key_turns), values)
-        )
+    def keys_of(self, tokens: Array, turns: Array) -> Array:
+        return _turned(self.key(tokens), turns)
+
+    def __call__(self, queries: Array, turns: Array, keys: Array, values: Array) -> Array:
+        return self.output(attended(_turned(self.query(queries), turns), keys, values))
 
 
 class Layer(NamedTuple):
@@ -62,11 +67,21 @@ class Layer(NamedTuple):
             [LayerNorm.named(tensors, f"{name}.layer_norm{step}", VARIANCE_FLOOR) for step in (1, 2, 3)],
         )
 
-    def __call__(self, tokens: Array, keys: Array, values: Array, turns: Array, key_turns: Array) -> Array:
+    def __call__(
+        self, tokens: Array, keys: Array, values: Array, turns: Array, key_turns: Array, pool: Executor
+    ) -> Array:
+        """Each thread takes a band of the tokens."""
         normal = self.norms[0](tokens)
-        tokens = tokens + self.among_tokens(normal, normal, normal, turns, turns)
-        tokens += self.to_memories(self.norms[1](tokens), keys, values, turns, key_turns)
-        return tokens + self.mlp(self.norms[2](tokens))
+        own_keys, remembered_keys = pool.map(
+            Attention.keys_of, (self.among_tokens, self.to_memories), (normal, keys), (turns, key_turns)
+        )
+
+        def updated(band: Array) -> Array:
+            own = tokens[band] + self.among_tokens(normal[band], turns[band], own_keys, normal)
+            own += self.to_memories(self.norms[1](own), turns[band], remembered_keys, values)
+            return own + self.mlp(self.norms[2](own))
+
+        return np.vstack(list(pool.map(updated, np.array_split(np.arange(len(tokens)), BANDS))))
 
 
 class Fusion(NamedTuple):
@@ -156,8 +171,9 @@ class MemoryNetwork:
         key_turns = np.vstack([*(_turns(len(one.tokens)) for one in memories), unturned])
 
         tokens = coarse.reshape(-1, WIDTH) + np.float32(0.1) * _places(len(coarse), WIDTH)
-        for layer in self._layers:
-            tokens = layer(tokens, keys, values, _turns(len(coarse)), key_turns)
+        with one_blas_thread(), ThreadPoolExecutor(min(thread_count(), BANDS)) as pool:
+            for layer in self._layers:
+                tokens = layer(tokens, keys, values, _turns(len(coarse)), key_turns, pool)
         return self._last_norm(tokens).reshape(coarse.shape)
 
 

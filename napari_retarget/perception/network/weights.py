@@ -3,8 +3,8 @@
 import hashlib
 import logging
 import os
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -59,6 +59,10 @@ class Weights(Generic[Network]):
             if self._last.setting != setting:
                 self._last = self._attempt(setting, report)
         return self._last.network
+
+    @property
+    def is_loaded(self) -> bool:
+        return self._last.network is not None and self._last.setting == _setting()
 
     @property
     def needs_download(self) -> bool:
@@ -188,6 +192,17 @@ def networks(wanted: Sequence[Weights[Any]], progress: Progress) -> bool:
 def missing() -> Weights[Any]:
     """Those whose notice matters, if any has one. Without DINOv2, SAM 2 is never tried."""
     return SAM if SAM.notice and not DINO.notice else DINO
+
+
+@contextmanager
+def switched_off() -> Iterator[None]:
+    """Do without the weights during the block, on every thread."""
+    setting = os.environ.get(VARIABLE, "")
+    os.environ[VARIABLE] = OFF
+    try:
+        yield
+    finally:
+        os.environ[VARIABLE] = setting
 
 
 def _setting() -> str:

@@ -1,7 +1,6 @@
 """The part of a panel that steps through the history, compares it, and gives it as Python."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,8 @@ from qtpy.QtWidgets import (
     QFileDialog,
     QGridLayout,
     QLabel,
+    QListWidget,
+    QListWidgetItem,
     QMenu,
     QPlainTextEdit,
     QPushButton,
@@ -28,13 +29,16 @@ from ..history.comparison import Comparison
 from ..history.followers import can_follow
 from ..history.history import History, State
 from ..history.steps import Step
+from .buttons import button
 from .dock import Dock
 from .keys import bind_keys
 from .listening import later
 from .mouse.marking import Marking
+from .settings import SIDE_BY_SIDE, settings
 
 EVERY_LAYER = "Every layer on this picture"
 WIPE_STEPS = 200
+STEPS_SHOWN = 3
 
 
 class HistoryBox(QWidget):
@@ -43,16 +47,17 @@ class HistoryBox(QWidget):
     def __init__(self, dock: Dock, history: Callable[[], History], marking: Marking) -> None:
         super().__init__()
         self._viewer = dock.viewer
+        self._desk = dock.desk
         self._runner = dock.runner
         self._history = history
         self._marking = marking
         marking.changed.connect(lambda: self._enable_buttons(history()))
         self._comparison: Comparison | None = None
-        self.undo_button = _button("Undo", "Go back one click, stroke or edit (Ctrl+Z).", self.undo)
-        self.redo_button = _button(
+        self.undo_button = button("Undo", "Go back one click, stroke or edit (Ctrl+Z).", self.undo)
+        self.redo_button = button(
             "Redo", "Go forward one click, stroke or edit (Ctrl+Shift+Z or Ctrl+Y).", self.redo
         )
-        self.python_button = _button("Python", "Show the lines that repeat these edits.", self._show_script)
+        self.python_button = button("Python", "Show the lines that repeat these edits.", self._show_script)
         self.follow_button = QPushButton("Follow")
         self.follow_button.setToolTip(
             "Choose the labels, points, shapes, tracks and channels that follow every edit."
@@ -64,14 +69,30 @@ class HistoryBox(QWidget):
         self.wipe.setToolTip("Wipe the source over the result. Or hold the key B to see all of it there.")
         self.wipe.valueChanged.connect(lambda value: self._compare(value / WIPE_STEPS))
 
+        self.side_by_side = button(
+            "Side by side",
+            "Show the source beside the result. Otherwise the result takes its place.",
+            lambda: self._choose_side_by_side(self.side_by_side.isChecked()),
+            is_checkable=True,
+        )
+        self._desk.is_side_by_side = settings().value(SIDE_BY_SIDE, False, bool)
+        self.steps = QListWidget()
+        self.steps.setToolTip("The edits of this picture. Click one to go back or forward to it.")
+        self.steps.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.steps.setFixedHeight(round(STEPS_SHOWN * 1.2 * self.fontMetrics().lineSpacing()) + 4)
+        self.steps.itemClicked.connect(lambda item: self.go_to_number(self.steps.row(item)))
+
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        for column, button in enumerate(
+        grid.setVerticalSpacing(4)
+        for column, one in enumerate(
             (self.undo_button, self.redo_button, self.follow_button, self.python_button)
         ):
-            grid.addWidget(button, 0, column)
-        grid.addWidget(QLabel("Before"), 1, 0)
-        grid.addWidget(self.wipe, 1, 1, 1, 3)
+            grid.addWidget(one, 1, column)
+        grid.addWidget(self.steps, 0, 0, 1, 4)
+        grid.addWidget(QLabel("Before"), 2, 0)
+        grid.addWidget(self.wipe, 2, 1)
+        grid.addWidget(self.side_by_side, 2, 2, 1, 2)
         self.refresh(None)
 
         keys = {"Control-Z": self.undo, "Control-Shift-Z": self.redo, "Control-Y": self.redo}
@@ -82,6 +103,22 @@ class HistoryBox(QWidget):
         """The history, or its current step, is another. A wipe would hide what has changed."""
         self.wipe.setValue(0)
         self._enable_buttons(history)
+        self.side_by_side.setChecked(self._desk.is_side_by_side if history is None else history.is_beside)
+        self.steps.clear()
+        for number, step in enumerate([] if history is None else history.steps):
+            item = QListWidgetItem(f"{number}. " * (number > 0) + step.own_trace.title, self.steps)
+            if history is not None and number > history.current.number:
+                item.setForeground(Qt.GlobalColor.gray)
+        self.steps.setCurrentRow(-1 if history is None else history.current.number)
+
+    def go_to_number(self, number: int) -> None:
+        self._runner.when_free(lambda: self._go_to(self._history().steps[number], "go to"))
+
+    def _choose_side_by_side(self, is_on: bool) -> None:
+        self._desk.is_side_by_side = is_on
+        settings().setValue(SIDE_BY_SIDE, is_on)
+        if self._desk.picture is not None:
+            self._runner.when_free(lambda: self._history().place_result(is_on))
 
     def undo(self, *_: Any) -> None:
         self._runner.when_free(lambda: None if self._marking.undo() else self.undo_edit())
@@ -127,7 +164,7 @@ class HistoryBox(QWidget):
             raise InputError(f"There is nothing to {verb}.")
         history = self._history()
         stage = history.staging()
-        place = f"edit {step.number} of {history.step_count}" if step.number else "the source, unedited"
+        place = f"edit {step.number} of {len(history.steps) - 1}" if step.number else "the source, unedited"
         summary = f"{history.plane_of(step).size_on_screen(step.shape)}. This is {place}."
         self._runner.start(lambda progress: stage(step, progress), self._showing(summary), quietly=True)
 
@@ -148,7 +185,8 @@ class HistoryBox(QWidget):
             layers = [
                 one for one in reversed(self._viewer.layers) if can_follow(one) and one != history.source
             ]
-            lying = [layer for layer in layers if history.lies_on_source(layer)]
+            own = self._desk.layers
+            lying = [layer for layer in layers if layer in own and history.lies_on_source(layer)]
             everything = self.follow_menu.addAction(EVERY_LAYER)
             assert everything is not None
             everything.setEnabled(bool(lying))
@@ -187,11 +225,7 @@ class HistoryBox(QWidget):
                 0
             ]:
                 check_is_no_picture(Path(name), "a recipe", ".json")
-                self._runner.start(lambda progress: recipe.save(name), partial(self._say_saved, name))
-
-    def _say_saved(self, name: str, _: None) -> Iterator[None]:
-        self._runner.say(f"Saved {name}.")
-        yield
+                self._runner.start(lambda progress: recipe.save(name), self._runner.saying(f"Saved {name}."))
 
 
 class ScriptDialog(QDialog):
@@ -205,11 +239,9 @@ class ScriptDialog(QDialog):
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.close)
-        self.copy_button = _button(
-            "Copy", "Copy all lines.", lambda: QApplication.clipboard().setText(script)
-        )
+        self.copy_button = button("Copy", "Copy all lines.", lambda: QApplication.clipboard().setText(script))
         buttons.addButton(self.copy_button, QDialogButtonBox.ButtonRole.ActionRole)
-        self.recipe_button = _button(
+        self.recipe_button = button(
             "Save recipe…", "Save these edits for `napari-retarget replay`.", save_recipe
         )
         buttons.addButton(self.recipe_button, QDialogButtonBox.ButtonRole.ActionRole)
@@ -217,10 +249,3 @@ class ScriptDialog(QDialog):
         column.addWidget(QLabel("Paste them into napari's console. Elsewhere, read `image` from a file."))
         column.addWidget(self.text)
         column.addWidget(buttons)
-
-
-def _button(text: str, tooltip: str, action: Callable[[], Any]) -> QPushButton:
-    button = QPushButton(text)
-    button.setToolTip(tooltip)
-    button.clicked.connect(lambda *_: action())
-    return button

@@ -7,6 +7,8 @@ from functools import cache, partial
 from threading import Thread
 from typing import Any
 
+from napari.layers import Shapes
+
 from ...core.errors import Cancelled, RetargetWarning
 from ...core.progress import Progress
 from ...operations.warming import warm_elsewhere
@@ -16,6 +18,12 @@ from ...operations.warming import warm_elsewhere
 def warm(names: tuple[str, ...]) -> None:
     """Get the kernels of these warm-up jobs ready in the background, once for each process."""
     BackgroundWork(partial(warm_elsewhere, names))
+
+
+@cache
+def warm_shapes() -> None:
+    """napari compiles code for its first Shapes layer, which would freeze the window."""
+    BackgroundWork(lambda progress: Shapes().add_polygons([[(0, 0), (0, 4), (1, 1), (4, 0)]]))
 
 
 class BackgroundWork:

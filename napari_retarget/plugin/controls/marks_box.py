@@ -28,6 +28,7 @@ from ..layers.marks import (
 )
 from ..layers.owned import is_overlay
 from ..layers.planes import checksum, faces_viewer, full_data, placement
+from .listening import listen
 from .pickers import LayerPicker
 
 CLICK, BOX, BRUSH, ERASER, OUTLINE = "Click", "Box", "Brush", "Eraser", "Outline"
@@ -38,7 +39,7 @@ TOOLS = {
     ERASER: "Rub out what was clicked or painted.",
     OUTLINE: "Draw around it with the mouse held down.",
 }
-ROLES_IN_A_ROW = 3
+ROLES_IN_A_ROW = 4
 
 
 class MarksBox(QWidget):
@@ -58,7 +59,7 @@ class MarksBox(QWidget):
         self.tools = {tool: self._tool_button(tool) for tool in TOOLS}
         self.brush_width = QSlider(Qt.Orientation.Horizontal, minimum=2, maximum=120, value=24)
         self.brush_width.setToolTip("The width of the brush and the eraser, on screen.")
-        self.shapes_button = QPushButton("Shapes")
+        self.shapes_button = QPushButton("Shapes", checkable=True)
         self.shapes_button.setToolTip(
             "Turn what was clicked or painted into shapes, and edit or draw shapes with napari's tools."
         )
@@ -69,6 +70,9 @@ class MarksBox(QWidget):
         )
         self._lay_out()
         self._show_state()
+        self.shapes_button.clicked.connect(lambda *_: self._show_state())
+        for emitter in (viewer.layers.events, viewer.layers.selection.events.active):
+            listen(self, emitter, self._on_layer_event)
 
     @property
     def is_stroking(self) -> bool:
@@ -102,11 +106,17 @@ class MarksBox(QWidget):
 
     def follow(self, history: History | None) -> None:
         """Switch to the marks that were drawn on this picture, so that another's are never applied."""
-        self._history = history
+        is_first, self._history = self._history is None, history
         for role, picker in self.pickers.items():
-            if picker.layer is None or has_roles(picker.layer) or OWNER in picker.layer.metadata:
-                own = [layer for layer in reversed(self._viewer.layers) if self._is_own(layer, role)]
-                picker.choose(min(own, key=has_roles, default=None))  # a cut-out comes first
+            own = [layer for layer in reversed(self._viewer.layers) if self._is_own(layer, role)]
+            chosen = None if history is None else history.marks_layers.get(role)
+            if is_first and chosen is None and not own:  # A choice that was made before any picture stays.
+                chosen = (
+                    picker.layer if picker.layer is not None and OWNER not in picker.layer.metadata else None
+                )
+            # A cut-out comes before a layer of shapes.
+            picker.choose(chosen if chosen in self._viewer.layers else min(own, key=has_roles, default=None))
+            self._remember_choice(role)
 
     def offer(self, roles: Sequence[str]) -> None:
         """Show only these roles."""
@@ -139,7 +149,7 @@ class MarksBox(QWidget):
         if layer is None:
             layer = next(filter(self._is_own, reversed(layers)), None)
         if layer is None:
-            plane = self._history.shown_planes()[0]
+            plane = self._history.planes()[0]
             arguments = marks_layer_arguments(f"{source.name} marks", (), full_data(source), plane.shape)
             place, active = placement(source, plane), layers.selection.active
             layer = self._viewer.add_shapes(ndim=len(place["scale"]), **arguments, **place)
@@ -163,17 +173,33 @@ class MarksBox(QWidget):
 
     def _role_button(self, role: str) -> QPushButton:
         button = QPushButton(_swatch(ROLES[role].colour), role.capitalize(), checkable=True)
+        button.setMinimumWidth(1)
         button.setToolTip(f"Mark {ROLES[role].meaning}.")
-        button.clicked.connect(
-            lambda *_: self._arm(role, CLICK if self.tool in (None, ERASER) else self.tool)
-        )
+        button.clicked.connect(lambda *_: self._change_role(role))
         return button
+
+    def _change_role(self, role: str) -> None:
+        """The tool stays in hand, even if it is one of napari's for drawing shapes."""
+        if has_roles(layer := self._layer_with_napari_tool()):
+            self.pickers[role].choose(layer)
+            self.take(role, self.tool)
+        else:
+            self._arm(role, self.tool or CLICK)
+
+    def _layer_with_napari_tool(self) -> Any:
+        """The active layer, if one of its own tools has the mouse."""
+        active = self._viewer.layers.selection.active
+        return active if active is not None and active.mode != "pan_zoom" else None
+
+    def _on_layer_event(self, event: Any) -> None:
+        if event.type in ("mode", "active"):
+            self._show_state()
 
     def _tool_button(self, tool: str) -> QPushButton:
         button = QPushButton(tool, checkable=True)
         button.setMinimumWidth(1)  # five of them share the width of a narrow dock
         button.setToolTip(f"{TOOLS[tool]}\nPress the button again to put the tool down.")
-        button.clicked.connect(lambda *_: self._arm(self.role, None if tool == self.tool else tool))
+        button.clicked.connect(lambda *_: self._arm(self.role, tool if button.isChecked() else None))
         return button
 
     def _picker(self, role: str) -> LayerPicker:
@@ -185,7 +211,12 @@ class MarksBox(QWidget):
             fixed=[f"no {role} layer"],
         )
         picker.changed.connect(self._keep_colours_true)
+        picker.changed.connect(partial(self._remember_choice, role))
         return picker
+
+    def _remember_choice(self, role: str) -> None:
+        if self._history is not None:
+            self._history.marks_layers[role] = self.pickers[role].layer
 
     def _lay_out(self) -> None:
         roles, tools, layer_row = QGridLayout(), QHBoxLayout(), QHBoxLayout()
@@ -194,7 +225,8 @@ class MarksBox(QWidget):
         for button in self.tools.values():
             tools.addWidget(button)
         for picker in self.pickers.values():
-            layer_row.addWidget(picker, 1)
+            layer_row.addWidget(picker, 2)
+        layer_row.insertWidget(0, self.brush_width, 1)
         layer_row.addWidget(self.shapes_button)
         layer_row.addWidget(self.clear_button)
         column = QVBoxLayout(self)
@@ -202,7 +234,6 @@ class MarksBox(QWidget):
         column.setSpacing(4)
         column.addLayout(roles)
         column.addLayout(tools)
-        column.addWidget(self.brush_width)
         column.addLayout(layer_row)
 
     def _arm(self, role: str, tool: str | None) -> None:
@@ -211,13 +242,15 @@ class MarksBox(QWidget):
             self.armed.emit()
 
     def _show_state(self) -> None:
+        drawn_on = self._layer_with_napari_tool()
         for role, button in self.buttons.items():
             button.setVisible(role in self._offered)
-            button.setChecked(role == self.role and self.tool is not None)
+            button.setChecked(role == self.role and (self.tool is not None or has_roles(drawn_on)))
             self.pickers[role].setVisible(role == self.role)
         for tool, button in self.tools.items():
-            button.setChecked(tool == self.tool)
-        self.brush_width.setVisible(self.tool in (BRUSH, ERASER))
+            button.setChecked(tool == self.tool and drawn_on is None)
+        self.shapes_button.setChecked(has_roles(drawn_on))
+        self.brush_width.setEnabled(self.tool in (BRUSH, ERASER))
 
     def _is_own(self, layer: Any, role: str = "") -> bool:
         source = None if self._history is None else self._history.source

@@ -45,7 +45,7 @@ class SearchPlot(QWidget):
             painter.drawPolyline(
                 QPolygonF([QPointF(width * x / most, y) for x, y in zip(counts, heights, strict=True)])
             )
-            painter.drawText(width - 36 * (number + 1), MARGIN - 4, name)
+            painter.drawText(width // 2 - 36 * number, HEIGHT - 2, name)
         painter.setPen(QPen(text, 1))
         painter.drawLine(0, bottom, width, bottom)
         painter.drawText(0, MARGIN - 4, f"{self._title}: {self._chosen}")

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from qtpy.QtCore import Qt, QTimer
-from qtpy.QtWidgets import QGridLayout, QLabel, QProgressBar, QPushButton, QWidget
+from qtpy.QtWidgets import QFrame, QGridLayout, QLabel, QProgressBar, QPushButton, QScrollArea, QWidget
 
 from ...core.errors import InputError
 from ...core.progress import Progress
@@ -19,6 +19,8 @@ from .jobs import BackgroundWork
 POLL_MILLISECONDS = 5
 DRAG_POLL_MILLISECONDS = 1
 BAR_STEPS = 1000
+BAR_HEIGHT = 6  # pixels
+MESSAGE_LINES = 4  # More are reached by scrolling.
 # Each change of the bar repaints the window, which takes time from the work. Quick work needs no bar.
 FIRST_REPORT_SECONDS = 0.4
 REPORT_SECONDS = 0.2
@@ -49,18 +51,27 @@ class RunBox(QWidget):
         self.bar = QProgressBar()
         self.bar.setRange(0, BAR_STEPS)
         self.bar.setToolTip("How far the work has come.")
-        self.message = QLabel()
+        self.bar.setTextVisible(False)
+        self.bar.setFixedHeight(BAR_HEIGHT)
+        self.message = QLabel(alignment=Qt.AlignmentFlag.AlignTop)
         self.message.setTextFormat(Qt.TextFormat.PlainText)  # it may hold a layer's name
         self.message.setWordWrap(True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
 
+        # The message has a height of its own, so that nothing below it moves.
+        lines = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        lines.setWidget(self.message)
+        lines.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        lines.setFixedHeight(MESSAGE_LINES * self.fontMetrics().lineSpacing() + 2)
+
         grid = QGridLayout(self)
+        grid.setVerticalSpacing(2)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setColumnStretch(0, 1)
         for column, button in enumerate((self.run_button, self.cancel_button, self.keep_button)):
             grid.addWidget(button, 0, column)
         grid.addWidget(self.bar, 1, 0, 1, 3)
-        grid.addWidget(self.message, 2, 0, 1, 3)
+        grid.addWidget(lines, 2, 0, 1, 3)
         self._rest()
 
     @property
@@ -98,6 +109,18 @@ class RunBox(QWidget):
     def first_afterwards(self, callback: Callable[[], None]) -> None:
         """The same for what goes on from the running work, and so comes before all that waits."""
         self._waiting.appendleft(callback)
+
+    def afterwards(self, callback: Callable[[Any], None]) -> Showing:
+        """A way to show an outcome that may stop work or start more, and so waits until this has ended."""
+
+        def show(outcome: Any) -> Iterator[None]:
+            self.first_afterwards(lambda: callback(outcome))
+            yield
+
+        return show
+
+    def saying(self, text: str) -> Showing:
+        return self.afterwards(lambda _: self.say(text))
 
     def first_when_free(self, callback: Callable[[], None]) -> None:
         """The same, where no work need be running."""
@@ -157,7 +180,6 @@ class RunBox(QWidget):
     def _report(self, fraction: float, stage: str) -> None:
         self._next_report = time.monotonic() + REPORT_SECONDS
         self.bar.setValue(round(fraction * BAR_STEPS))
-        self.bar.show()
         self.say(f"{explained(stage)}…")
 
     def _call_the_waiting(self) -> None:
@@ -177,4 +199,4 @@ class RunBox(QWidget):
         self._job = self._show = self._steps = None
         self._timer.stop()
         self.cancel_button.setEnabled(False)
-        self.bar.hide()
+        self.bar.reset()

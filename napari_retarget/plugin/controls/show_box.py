@@ -1,6 +1,7 @@
 """The menu in which a user asks for overlays."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from qtpy.QtWidgets import QLabel, QMenu, QPushButton
 
@@ -35,12 +36,15 @@ class ShowBox(QPushButton):
             self._outputs.put_away(name)
         else:
             self._outputs.asked.add(name)
-            self._runner.when_free(self._show_asked)
+            self._runner.when_free(partial(self._show_asked, name))
 
-    def _show_asked(self) -> None:
-        offers = self._outputs.asked_offers()
+    def _show_asked(self, name: str) -> None:
+        offers, history = self._outputs.asked_offers(), self._outputs.history
 
         def show(_: object) -> Iterator[None]:
+            places = [one.place for offer in offers if offer.name == name for one in offer.overlays]
+            if history is not None and "input" in places:
+                history.place_result(is_beside=True)
             yield from self._outputs.show_overlays()
             if offers:
                 self._outputs.bring_into_view()
@@ -48,7 +52,7 @@ class ShowBox(QPushButton):
         self._runner.follow(lambda progress: [offer.overlays for offer in offers], show)
 
     def _explain(self) -> None:
-        legends = [offer.legend for offer in self._outputs.asked_offers() if offer.legend]
+        legends = self._outputs.legends
         self.legend.setText("\n".join(legends))
         self.legend.setVisible(bool(legends))
 

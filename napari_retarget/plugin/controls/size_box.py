@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from qtpy.QtCore import Qt, Signal
+from qtpy.QtGui import QKeyEvent
 from qtpy.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QLabel, QWidget
 
 from ...core.sizes import parse_size
@@ -29,7 +30,7 @@ class SizeBox(QWidget):
     """
 
     changed = Signal()
-    preset_chosen = Signal()  # by the user
+    confirmed = Signal()  # the user has chosen a preset, or pressed Enter
 
     def __init__(self) -> None:
         super().__init__()
@@ -50,7 +51,7 @@ class SizeBox(QWidget):
         self.preset.setToolTip("Shrink one side to reach a ratio of width to height, or take a usual format.")
         self.unit.currentIndexChanged.connect(self._show)
         self.preset.currentIndexChanged.connect(self._take_preset)
-        self.preset.activated.connect(lambda index: self.preset_chosen.emit() if index > 0 else None)
+        self.preset.activated.connect(lambda index: self.confirmed.emit() if index > 0 else None)
 
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -79,6 +80,12 @@ class SizeBox(QWidget):
             return shape
         sides = self.preset.currentText().split(":")
         return ":".join(reversed(sides) if self._is_transposed else sides)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.confirmed.emit()
+        else:
+            super().keyPressEvent(event)
 
     def set_shape(self, shape: Shape) -> None:
         self.preset.setCurrentIndex(0)

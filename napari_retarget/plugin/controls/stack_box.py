@@ -152,6 +152,6 @@ def _each(plane: StepPlane, prepare: Callable[[StepPlane], Intent]) -> Work:
         outcome = intents[plane.place].explain(
             result.solved, requests[plane.place].changed(solve=plane.place)
         )
-        return outcome._replace(stack=result.image, shared=False)
+        return outcome._replace(stack=result.image)
 
     return work

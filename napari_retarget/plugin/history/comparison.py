@@ -16,8 +16,9 @@ class Comparison:
         if share == 0 or history.result_layer is None:
             self.layers.delete_all()
             return
-        left = history.shown_planes()[-1].left
-        channels = [layer for layer in history.followers.layers if hasattr(layer, "rgb") and layer.visible]
+        left = history.planes()[-1].left
+        copies = {layer: history.followers.copy_of(layer) for layer in history.followers.layers}
+        channels = [layer for layer, copy in copies.items() if hasattr(copy, "rgb") and copy.visible]
         heights = {layer: height for height, layer in enumerate(history.viewer.layers)}
         from_the_bottom = sorted([history.source, *channels], key=lambda layer: heights.get(layer, -1))
         for number, layer in enumerate(from_the_bottom):

@@ -19,6 +19,7 @@ CONTENT_EVENTS = ("data", "paint", "features", "scale", "translate", "rotate", "
 STYLE_EVENTS = (*POINT_LOOKS, "edge_color", "edge_width")
 REDRAW_EVENTS = ("set_data", "labels_update")  # the only sign of an undo in a Labels layer, among much else
 
+Wanted = Callable[[Any], bool]
 Copies = list[tuple["Follower", int, Replayed | InputError]]  # each with the revision that it was made from
 
 
@@ -29,7 +30,11 @@ def can_follow(layer: Any) -> bool:
 
 
 class Follower:
-    def __init__(self, layer: Any, viewer: Any, on_change: Callable[["Follower"], None]) -> None:
+    def __init__(
+        self, layer: Any, viewer: Any, on_change: Callable[["Follower"], None], is_wanted: Wanted
+    ) -> None:
+        self.is_visible = is_wanted(layer)  # It stays so while the layer is only hidden with its source.
+        self._is_wanted = is_wanted
         self.layer = layer
         self.revision = 0  # counts the changes to the layer
         self.remark = ""  # on its copy
@@ -42,6 +47,7 @@ class Follower:
     @property
     def connections(self) -> list[tuple[Any, Callable[[Any], None]]]:
         callbacks = dict.fromkeys((*CONTENT_EVENTS, *STYLE_EVENTS, *LOOKS), self._note_change)
+        callbacks["visible"] = self._note_visibility
         if isinstance(self.layer, Image | Labels):
             callbacks |= dict.fromkeys(REDRAW_EVENTS, self._note_redraw)
         emitters = self.layer.events.emitters
@@ -53,6 +59,11 @@ class Follower:
             self._checksum = checksum(self.layer)
             self.revision += 1
             self._on_change(self)
+
+    def _note_visibility(self, event: Any) -> None:
+        if self.is_visible != self._is_wanted(self.layer):
+            self.is_visible = not self.is_visible
+            self._note_change(event)
 
     def _note_redraw(self, event: Any) -> None:
         """The pixels are not read at each move of a slider or a brush."""
@@ -71,7 +82,9 @@ class Followers:
         viewer: Any,
         replayer: Callable[[Any], Replayer],
         shown: Callable[[], tuple[Any, Any, Mapping | Mappings | None]],
+        is_wanted: Wanted,
     ) -> None:
+        self._is_wanted = is_wanted
         self._viewer = viewer
         self._replayer = replayer
         self._shown = shown
@@ -86,13 +99,23 @@ class Followers:
     def remarks(self) -> list[str]:
         return [f"{one.layer.name}: {one.remark}" for one in self._followers if one.remark]
 
+    @property
+    def revisions(self) -> list[int]:
+        return [follower.revision for follower in self._followers]
+
+    def refresh(self) -> None:
+        """Make all copies anew. Any that are on their way are out of date."""
+        for follower in self._followers:
+            follower.revision += 1
+            self._refresh(follower)
+
     def copy_of(self, layer: Any) -> Any:
         return next((self._copies.get(one) for one in self._followers if one.layer == layer), None)
 
     def add(self, layer: Any) -> None:
         """Its copy comes with the next state that the history shows."""
         if layer not in self.layers:
-            self._followers.append(follower := Follower(layer, self._viewer, self._refresh))
+            self._followers.append(follower := Follower(layer, self._viewer, self._refresh, self._is_wanted))
             for emitter, callback in follower.connections:
                 emitter.connect(callback)
 
@@ -115,10 +138,13 @@ class Followers:
                 assign(copy, {"visible": False})
 
     def copying(
-        self, followers: list[Follower] | None = None
+        self, followers: list[Follower] | None = None, replayer: Callable[[Any], Replayer] | None = None
     ) -> Callable[[Mapping | Mappings | None, Progress], Copies]:
         """Note the layers now. The returned function makes their copies, on any thread."""
-        noted = [(one, one.revision, self._noted(one.layer)) for one in followers or self._followers]
+        noted = [
+            (one, one.revision, _noted(replayer or self._replayer, one.layer))
+            for one in followers or self._followers
+        ]
 
         def copy(mapping: Mapping | Mappings | None, progress: Progress) -> Copies:
             copies: Copies = []
@@ -158,12 +184,6 @@ class Followers:
             if layers.index(upper) < layers.index(lower):
                 layers.move(layers.index(upper), layers.index(lower) + 1)
 
-    def _noted(self, layer: Any) -> Replayer | InputError:
-        try:
-            return self._replayer(layer)
-        except InputError as error:
-            return error
-
     def _refresh(self, follower: Follower) -> None:
         _, result, mapping = self._shown()
         if result is not None:
@@ -173,7 +193,7 @@ class Followers:
         source, result, _ = self._shown()
         if copy.kind == "tracks":  # new data would wipe its features and its graph
             self._copies.delete(follower)
-        layer, arguments = self._copies.get(follower), dict(copy.arguments)
+        layer, arguments = self._copies.get(follower), copy.arguments | {"visible": follower.is_visible}
         changing = {name: arguments.pop(name) for name in (*GEOMETRY, *LOOKS) if name in arguments}
         if layer is None or copy.kind in ("image", "labels"):
             fixed = arguments | {"name": f"{follower.layer.name} result", "metadata": {METADATA: {}}}
@@ -188,6 +208,13 @@ class Followers:
             layer.text = arguments["text"]
         if "colormap" in changing and layer.colormap is not changing["colormap"]:
             layer.colormap = changing["colormap"]  # those of Labels all have one name
+
+
+def _noted(replayer: Callable[[Any], Replayer], layer: Any) -> Replayer | InputError:
+    try:
+        return replayer(layer)
+    except InputError as error:
+        return error
 
 
 def _replace_items(layer: Any, copy: Replayed) -> None:

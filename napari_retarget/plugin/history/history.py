@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
+from pathlib import Path
 from typing import Any, NamedTuple
-from weakref import WeakSet
 
 import numpy as np
 from napari.layers import Image, Labels
@@ -25,20 +25,19 @@ from ..layers.owned import METADATA, OwnedLayers
 from ..layers.picture_files import ORIGIN, origin_of
 from ..layers.planes import Plane, displayed_axes, faces_viewer, full_data, placement, plane_matrix
 from ..layers.replay import Replayer, replayer_between
-from ..layers.room import first_free_column, fit_to_view, is_in_view
+from ..layers.room import fit_to_view, room_beside
 from ..layers.script import script_of
 from . import painted
 from .followers import Copies, Followers
 from .mark_changes import MarkChanges
 from .painted import PaintedMarks
 from .shapes import paint_shapes_of_result
+from .status import tell_sources_in_status
 from .step_planes import StepPlane
 from .steps import Step
 
 RESULT = "result"
 LOOK = "colormap", "contrast_limits", "gamma", "blending"  # what the result takes from its source
-
-_OPEN: "WeakSet[History]" = WeakSet()
 
 
 class State(NamedTuple):
@@ -56,46 +55,49 @@ def _geometry(step: Step, chain: Mapping | Mappings) -> Mapping | Mappings | Non
     return chain if step.is_shared or chain.shape == chain.source_shape else None
 
 
-def history_of(layer: Any, viewer: Any) -> "History":
-    """The history whose source or result `layer` is, seen along the axes that are on screen."""
-    for history in list(_OPEN):
-        is_in_viewer = history.viewer.layers.events.removed == viewer.layers.events.removed
-        if is_in_viewer and layer in (history.source, history.result_layer) and history.can_go_on:
-            return history
-    return History(layer, viewer)
-
-
 class History:
     """It lasts as long as its source or its result is in the viewer.
+
+    The result lies in the source's place, or else beside it. `arrange` hides the layers that it `covers`,
+    and `is_wanted` says whether a layer would be visible otherwise.
 
     Attributes:
         first: The step that is the source.
         current: The step that the result layer shows.
         changed: Tells that `current` is another step.
+        placed: Tells that the result has moved to or from the source's place.
     """
 
-    def __init__(self, source: Any, viewer: Any) -> None:
+    def __init__(
+        self, source: Any, viewer: Any, arrange: Callable[[], None], is_wanted: Callable[[Any], bool]
+    ) -> None:
         plane = Plane.of(source, viewer)
         self.source = source
         self.viewer = viewer
         self.axes = plane.axes
         self.first = self.current = Step.first(plane)
-        self.chain = self.first.mapping  # from the source to `current`
+        self.chain = self.first.trace.mapping  # from the source to `current`
         self.remark_on_units = ""
         self.marks = PaintedMarks()
+        self.marks_layers: dict[str, Any] = {}  # those of the user's that were chosen, by role
         self.mark_changes = MarkChanges(self.marks)
-        self.followers = Followers(viewer, self._replayer, self._shown)
+        self.followers = Followers(viewer, self._replayer, self._shown, is_wanted)
         self.changed = EventEmitter(type_name="changed")
+        self.placed = EventEmitter(type_name="placed")
+        self.is_beside = False
+        self.saved_step: Step | None = self.first  # the last one that went to a file
+        self.project_path: Path | None = None
         self._last = self.first  # the furthest that Redo can go
         self._data = full_data(source)
-        self._left = 0  # the result's first column, counted from the source's
+        self._units = list(source.units)  # of the result
+        self._covered: list[Any] | None = (
+            None  # the layers that lay on the source when an edit took its place
+        )
+        self._arrange = arrange
+        self._fitted = [self.first.shape]  # the sizes of the pictures for which the view was last fitted
         self._layers = OwnedLayers(viewer)
-        # napari holds a method weakly and a function strongly, so this is what keeps the history alive.
-        self._listener = lambda event: self._on_removed(event.value)
-        viewer.layers.events.removed.connect(self._listener)
         self._time = plane.time
         viewer.dims.events.point.connect(self._on_slider)
-        _OPEN.add(self)
 
     @property
     def result_layer(self) -> Any:
@@ -118,8 +120,33 @@ class History:
         return None if self._last is self.current else self._last.lineage[self.current.number + 1]
 
     @property
-    def step_count(self) -> int:
-        return self._last.number
+    def steps(self) -> list[Step]:
+        """From the source to the last one that Redo can bring back."""
+        return self._last.lineage
+
+    @property
+    def is_unsaved(self) -> bool:
+        return self.current not in (self.first, self.saved_step)
+
+    @property
+    def state(self) -> list[Any]:
+        """It changes when there is something new to save."""
+        return [
+            self.current,
+            self._last,
+            self.followers.revisions,
+            *(id(mark.mask) for mark in self.marks.all),
+        ]
+
+    @property
+    def hides_source(self) -> bool:
+        """Whether an edit lies in the source's place."""
+        return self._covered is not None
+
+    @property
+    def _left(self) -> int:
+        """The result's first column, counted from the source's."""
+        return room_beside(self.first.shape[1]) if self.is_beside else 0
 
     @property
     def recipe(self) -> Recipe:
@@ -130,29 +157,49 @@ class History:
     def script(self) -> str:
         return script_of(self.recipe, self.source, self.viewer)
 
+    def covers(self, layer: Any) -> bool:
+        """Whether the result takes the place of a layer."""
+        if self.is_beside or self.result_layer is None:
+            return False
+        return layer in (self.source, *self.followers.layers, *(self._covered or ()))
+
     def plane_of(self, step: Step, left: int = 0) -> StepPlane:
         return StepPlane.showing(step, Plane.of(self.source, self.viewer, self.axes), left)
 
-    def shown_planes(self) -> list[StepPlane]:
+    def planes(self) -> list[StepPlane]:
         """The source, and the result if there is one."""
         plane = Plane.of(self.source, self.viewer, self.axes)
-        result = [] if self.result_layer is None else [StepPlane.showing(self.current, plane, self._left)]
-        return [StepPlane.showing(self.first, plane, 0), *result]
+        planes = [StepPlane.showing(self.first, plane, 0)]
+        if self.result_layer is not None:
+            planes.append(StepPlane.showing(self.current, plane, self._left, is_result=True))
+        return planes
+
+    def shown_planes(self) -> list[StepPlane]:
+        """Those of them that are on screen."""
+        return self.planes() if self.is_beside else self.planes()[-1:]
 
     def plane_at(self, world: Any) -> StepPlane | None:
-        return next(
-            (
-                step_plane
-                for step_plane in self.shown_planes()[::-1]
-                if step_plane.holds(step_plane.position(world))
-            ),
-            None,
-        )
+        return next((one for one in self.shown_planes()[::-1] if one.holds(one.position(world))), None)
+
+    def take_steps(self, last: Step) -> None:
+        """Those of a project, which Redo can then reach."""
+        self._last = last
+
+    def place_result(self, is_beside: bool) -> None:
+        if is_beside == self.is_beside:
+            return
+        self._paint_shapes_of_result()
+        self.is_beside = is_beside
+        if self.result_layer is not None:
+            self._put_step()
+            self.followers.refresh()
+            self.show_marks()
+            self.fit_to_view()
+        self.placed()
 
     def staging(self) -> Callable[[Step, Progress], State]:
         """Note the layers now. The returned function gets a step ready to be shown, on any thread."""
-        if self.result_layer is None:
-            self._left = first_free_column(self.plane_of(self.first), self.viewer, self._own_copies())
+        marks = [] if self.is_beside else [mark for mark in self.marks.all if mark.track]
         copy = self.followers.copying()
         source = self.plane_of(self.first)
         calibration = Calibration(self.source, self.axes, self.viewer)
@@ -162,6 +209,8 @@ class History:
             if isinstance(chain, Mappings) and is_lazy(step.data):
                 # This decodes the frames and loads the kernels that the main thread is about to need.
                 StepPlane.showing(step, source, 0).read()
+            for mark in marks:  # Each remembers its place on the result.
+                mark.on(step, StepPlane.showing(step, source, 0).time)
             copies = copy(chain if step.is_shared else None, progress)
             return State(step, chain, copies, *calibration.after(_geometry(step, chain)))
 
@@ -170,14 +219,14 @@ class History:
     def show(self, state: State) -> Iterator[None]:
         """Make a step the current one. A new step takes the place of those that could have been redone."""
         step = state.step
-        paint_shapes_of_result(self.source, self.shown_planes(), self.marks, self.viewer)
+        self._paint_shapes_of_result()
         if step not in self._last.lineage:
             self._last = step
             self.marks.leave_dropped_steps(step)
         self.current, self.chain = step, state.chain
         self.remark_on_units = state.remark_on_units
-        layer = self._put_result(step.data, step.index, step.shape, state.units)
-        layer.metadata[METADATA] = self._about()
+        self._units = state.units
+        layer = self._put_step()
         if (origin := origin_of(self.source)) is not None:
             layer.metadata[ORIGIN] = origin.after(_geometry(step, state.chain))
         for copy in state.copies:  # without a pause, so that no Cancel can leave one stale
@@ -190,22 +239,29 @@ class History:
     def preview(self, edited: StepPlane, outcome: Outcome) -> None:
         """Show a small picture in place of the result, without making a step of it."""
         assert isinstance(outcome.result, Preview)
-        paint_shapes_of_result(self.source, self.shown_planes(), self.marks, self.viewer)
+        self._paint_shapes_of_result()
         self.followers.hide()
+        if not self.is_beside and self.marks_layer is not None and self.marks_layer.data.any():
+            self.marks_layer.data = np.zeros_like(self.marks_layer.data)
         units, _ = Calibration(self.source, self.axes, self.viewer).after(None)
         self._put_result(*edited.step.data_after(edited, outcome), outcome.result.shape, units)
 
     def bring_into_view(self) -> None:
-        """Select the result, and widen the view if need be."""
+        """Select the result. The view is fitted to it, unless it has the size for which the view was last."""
         if (layer := self.result_layer) is not None:
             self.viewer.layers.selection.active = layer
-            if not is_in_view(layer, self.viewer):
+            if self._fitted != self._sizes():
                 self.fit_to_view()
 
     def fit_to_view(self, more: Sequence[Any] = ()) -> None:
-        """Fill the view with the source, the result and `more` layers, whatever other pictures are open."""
-        own = [layer for layer in (self.source, self.result_layer, *more) if layer in self.viewer.layers]
-        fit_to_view(own, self.viewer)
+        """Fill the view with the pictures that are on screen, and with `more` layers."""
+        own = [self.source] * (self.is_beside or self.result_layer is None) + [self.result_layer, *more]
+        fit_to_view([layer for layer in own if layer in self.viewer.layers], self.viewer)
+        self._fitted = self._sizes()
+
+    def _sizes(self) -> list[Shape]:
+        has_two = self.is_beside and self.result_layer is not None
+        return [self.first.shape] * has_two + [self.current.shape]
 
     def lies_on_source(self, layer: Any) -> bool:
         """Whether a layer of pixels covers the source exactly, or any other has an item on it."""
@@ -231,11 +287,33 @@ class History:
     def _shown(self) -> tuple[Any, Any, Mapping | Mappings | None]:
         return self.source, self.result_layer, self.chain if self.current.is_shared else None
 
-    def _own_copies(self) -> list[Any]:
-        return [self.followers.copy_of(layer) for layer in self.followers.layers]
+    def _paint_shapes_of_result(self) -> None:
+        if self.result_layer is not None and (self.is_beside or self.hides_source):
+            paint_shapes_of_result(self.source, self.planes()[-1], self.marks, self.viewer)
 
-    def _replayer(self, layer: Any) -> Replayer:
-        source, result = self.plane_of(self.first), self.plane_of(self.first, self._left)
+    def _put_step(self) -> Any:
+        step = self.current
+        layer = self._put_result(step.data, step.index, step.shape, self._units)
+        layer.metadata[METADATA] = self._about()
+        tell_sources_in_status(layer, self.planes()[-1], self.chain if step.is_shared else None)
+        self._cover()
+        return layer
+
+    def _cover(self) -> None:
+        """What lies on the source would not fit an edit of it. What is added later lies on the result."""
+        if self.is_beside or self.current is self.first:
+            self._covered = None
+        elif self._covered is None:
+            self._covered = [layer for layer in self.viewer.layers if METADATA not in layer.metadata]
+        self._arrange()
+
+    def replayer_in_place(self, layer: Any) -> Replayer:
+        """For a copy that lies where the layer does, wherever the result is shown."""
+        return self._replayer(layer, 0)
+
+    def _replayer(self, layer: Any, left: int | None = None) -> Replayer:
+        source = self.plane_of(self.first)
+        result = self.plane_of(self.first, self._left if left is None else left)
         return replayer_between(
             layer, self._axes_from_the_end(), source.to_world, result.to_world, self.source, self.viewer
         )
@@ -280,20 +358,17 @@ class History:
         if self.marks_layer is not None and any(has_moved or mark.is_tracked for mark in self.marks.all):
             self.show_marks()
 
-    def _on_removed(self, layer: Any) -> None:
+    def note_deleted(self, layer: Any) -> None:
         """Without its result the history is back at the source, and Redo brings the steps back."""
         self.followers.note_deleted(layer)
         key = self._layers.key_of(layer)
         if key == painted.NAME:
             self.marks.discard(self.marks.all)
         elif key == RESULT:
-            self.current, self.chain = self.first, self.first.mapping
+            self.current, self.chain = self.first, self.first.trace.mapping
             self.followers.hide()
             self.marks.leave_result()
+            self._cover()
             if self.marks_layer is not None:
                 self.show_marks()
             self.changed()
-        if self.source not in self.viewer.layers and self.result_layer is None:
-            self.viewer.layers.events.removed.disconnect(self._listener)
-            self.viewer.dims.events.point.disconnect(self._on_slider)
-            _OPEN.discard(self)

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...core.outlines import transformed
 from ...core.types import Array
+from ..layers.legends import legend_of
 from ..layers.outcome import Offer, Outcome, Overlay
-from ..layers.overlays import wires
+from ..layers.overlays import STITCHES, wires
 from ..layers.owned import Later, OwnedLayers
 from ..layers.planes import embedded
 from ..layers.room import GAP
@@ -37,6 +38,11 @@ class Outputs:
     @property
     def offered_names(self) -> list[str]:
         return [offer.name for offer in self._overlays if isinstance(offer, Offer)]
+
+    @property
+    def legends(self) -> list[str]:
+        legends = (text for one in self._wanted() for text in (legend_of(one.name), one.legend))
+        return list(filter(None, dict.fromkeys(legends)))
 
     def layer(self, overlay_name: str) -> Any:
         layer = self._layers.get(overlay_name)
@@ -91,13 +97,16 @@ class Outputs:
                 for overlay in [item] if isinstance(item, Overlay) else item.overlays:
                     self.history.put_overlay(self._layers, overlay, self.corner(overlay))
 
-    def show_overlays(self) -> Iterator[None]:
+    def show_overlays(self, have_moved: bool = False) -> Iterator[None]:
         """Add, update and delete layers, one for each step, until the result has those that are wanted."""
         for overlay in self._wanted():
             layer = self._layers.get(overlay.name)
-            if self.history is not None and (layer is None or layer.data is not overlay.data):
+            if self.history is not None and (have_moved or layer is None or layer.data is not overlay.data):
                 self.history.put_overlay(self._layers, overlay, self.corner(overlay))
                 yield
+        if self.history is not None and (stitches := self._layers.get(STITCHES)) is not None:
+            layers = self.history.viewer.layers
+            layers.move(layers.index(stitches), len(layers))
         self._delete_unwanted()
 
     def bring_into_view(self) -> None:
@@ -106,7 +115,7 @@ class Outputs:
         if self.history is not None and any(self.corner(overlay)[0] > 0 for overlay in wanted):
             self.history.fit_to_view([self._layers.get(overlay.name) for overlay in wanted])
 
-    def sketch(self, overlay: Overlay) -> None:
+    def sketch(self, overlay: Overlay, corner: Array | None = None) -> None:
         """Show an overlay that belongs to no result. Its coordinates are counted from the source's corner."""
         assert self.history is not None
         layer = self._sketches.get(overlay.name)
@@ -114,7 +123,7 @@ class Outputs:
             if len(overlay.data) or len(layer.data):
                 layer.data = embedded(overlay.data, overlay.kind, self.history.plane_of(self.history.first))
         elif len(overlay.data):
-            self.history.put_overlay(self._sketches, overlay)
+            self.history.put_overlay(self._sketches, overlay, corner)
 
     def sketch_outline(self, name: str, segments: Array, step_plane: StepPlane, colour: str) -> None:
         """`segments` are in the pixels of `step_plane`."""
@@ -154,7 +163,9 @@ class Outputs:
                 wanted.append(item)
             elif item.name in self.asked:
                 wanted += item.overlays
-                self._offer_of |= {overlay.name: item.name for overlay in item.overlays}
+                self._offer_of = {overlay.name: item.name for overlay in item.overlays} | self._offer_of
+        if self.history is not None and not self.history.is_beside:
+            wanted = [overlay for overlay in wanted if overlay.place != "input"]
         if self._input is not None and any(overlay.place == "input" for overlay in wanted):
             wanted.insert(0, self._input)
         return wanted

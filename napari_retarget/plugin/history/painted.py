@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
+from weakref import ref
 
 import numpy as np
 from napari.utils import Colormap
@@ -38,6 +40,8 @@ class Mark:
     time: int = 0  # the frame that the mask lies on
     earlier: dict[int, Mask] = field(default_factory=dict)  # the user's masks on other frames
     is_whole_frame: bool = True  # whether its plane is all that its frame holds. It is not if there is depth
+    is_spent: bool = False  # whether an edit has used it up. It stays only while that edit can be corrected
+    _carried: tuple[Any, ...] = ()  # what `on` was last asked, and its answer
     _track: Track | None = None
     _mask_of_track: Mask | None = None
 
@@ -55,8 +59,14 @@ class Mark:
 
     def on(self, step: Step, time: int) -> Mask:
         """Until it is tracked, it stays in one place in all frames."""
-        read = self.track.read
-        return carried(self.mask if read is None else read(time), self.step, step, time, read)
+        track, known = self.track, self._carried
+        read, asked = track.read, (track, track.read is None, ref(step), time)
+        if known[:-1] == asked:
+            return np.asarray(known[-1])
+        mask = carried(self.mask if read is None else read(time), self.step, step, time, read)
+        if step is not self.step:
+            self._carried = (*asked, mask)
+        return mask
 
     def move_to(self, time: int) -> None:
         """Make another frame of a tracked mark the one that is being worked on."""
@@ -81,7 +91,9 @@ class PaintedMarks:
         return [mark for mark in self.all if mark.role == role]
 
     def shown_on(self, step_plane: StepPlane) -> list[Mark]:
-        return [mark for mark in self.all if mark.is_on_result == step_plane.is_result]
+        return [
+            mark for mark in self.all if step_plane.is_in_place or mark.is_on_result == step_plane.is_result
+        ]
 
     def under(self, pixel: Click, role: str, step_plane: StepPlane) -> list[Mark]:
         shown = [mark for mark in self.shown_on(step_plane) if mark.role == role]
@@ -158,11 +170,17 @@ class PaintedMarks:
                     box = bounds(mask)
                     inner = ndimage.minimum_filter(mask[box], 2 * edge_width + 1, mode="constant")
                     covered = shades[:, step_plane.left :][box]
-                    covered[mask[box]] = edge_shade(mark.role)
-                    covered[inner] = face_shade(mark.role)
-                    if mark.shows_foot:
-                        (top, left), _, (bottom, right), _ = foot(mask[box]).astype(int)
-                        covered[top : bottom + 1, left : right + 1] = edge_shade("handle")
+                    # A mark that has done its work is faint, so that the result can be judged.
+                    has_worked = step_plane.is_in_place and mark.step is not step_plane.step
+                    line_shade = face_shade if has_worked else edge_shade
+                    covered[mask[box]] = line_shade(mark.role)
+                    covered[inner] = 0 if has_worked else face_shade(mark.role)
+                    if mark.shows_foot:  # The bar lies under the feet, so that they can be seen.
+                        (_, left), _, (_, right), _ = (
+                            foot(mask[box]).astype(int) + step_plane.left + box[1].start
+                        )
+                        top = max(0, min(box[0].stop, step_plane.shape[0] - 2 * edge_width))
+                        shades[top : top + 2 * edge_width, left : right + 1] = line_shade("handle")
         return Overlay(NAME, shades, look=_look())
 
 

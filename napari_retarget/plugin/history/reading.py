@@ -43,9 +43,11 @@ class MarkReader:
         self._sides_of = {mark: history.plane_of(mark.step) for mark in self._painted}
         self._drawn: list[tuple[StepPlane, Outline]] = []
         self._labels: Plane | None = None
-        self._step_planes = history.shown_planes()
+        self._step_planes = history.planes()
         self._has_strays = False  # whether some shapes lie on neither the source nor the result
         source = replace(self._step_planes[0], index=plane.step.index or plane.index, summed=plane.summed)
+        if not history.is_beside and layer is not None:  # A layer that is hidden was hidden with the source.
+            self._step_planes = [self._step_planes[-1 if layer.visible else 0]]
         if isinstance(layer, Shapes):
             for step_plane in self._step_planes:
                 found = outlines(

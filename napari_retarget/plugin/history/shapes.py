@@ -1,6 +1,5 @@
 """Between painted marks and the shapes of the plugin's own marks layers."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,18 +17,14 @@ from .step_planes import StepPlane
 TOLERANCE = 0.7  # pixels by which a polygon may leave the outline of its mask
 
 
-def paint_shapes_of_result(
-    source: Any, step_planes: Sequence[StepPlane], marks: PaintedMarks, viewer: Any
-) -> None:
+def paint_shapes_of_result(source: Any, result: StepPlane, marks: PaintedMarks, viewer: Any) -> None:
     """Turn the shapes that lie on the result into painted marks, which stay on their pixels when it changes.
 
     The user's own layers are left as they are.
     """
-    if not (result := step_planes[-1]).is_result:
-        return
     for layer in viewer.layers:
         is_ours = has_roles(layer) and OWNER in layer.metadata and is_marks_for(layer, source)
-        if not is_ours or not faces_viewer(layer, viewer):
+        if not is_ours or not faces_viewer(layer, viewer) or (result.is_in_place and not layer.visible):
             continue
         taken = set()
         for number, outline in placed_outlines(layer, result, viewer).items():

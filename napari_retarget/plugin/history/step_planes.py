@@ -16,15 +16,16 @@ class StepPlane(Plane):
 
     step: Step = field(kw_only=True)
     left: int = field(kw_only=True)  # its first column, counted from the source's
+    is_result: bool = field(kw_only=True)
 
     @classmethod
-    def showing(cls, step: Step, source: Plane, left: int) -> "StepPlane":
+    def showing(cls, step: Step, source: Plane, left: int, is_result: bool = False) -> "StepPlane":
         shift = np.array([[1, 0, 0], [0, 1, left], [0, 0, 1]])
         values = {one.name: getattr(source, one.name) for one in fields(Plane) if one.init}
         values |= {"to_world": source.to_world @ shift, "to_own_world": source.to_own_world @ shift}
         if step.index is not None:
             values["index"] = tuple(place if isinstance(place, slice) else 0 for place in step.index)
-        return cls(**values | {"data": step.data}, step=step, left=left)
+        return cls(**values | {"data": step.data}, step=step, left=left, is_result=is_result)
 
     @property
     def time(self) -> int:
@@ -35,8 +36,9 @@ class StepPlane(Plane):
         return replace(super().source, watched=self.step.watched)
 
     @property
-    def is_result(self) -> bool:
-        return self.left > 0
+    def is_in_place(self) -> bool:
+        """Whether it is a result in its source's place."""
+        return self.is_result and self.left == 0
 
     @property
     def corner(self) -> Array:

@@ -1,7 +1,7 @@
 """One step of a history, and the chain of mappings that leads to it."""
 
 import tempfile
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import reduce
 from typing import Any
 
@@ -10,12 +10,14 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.lazy import is_lazy
 from ...core.types import AnyArray, Array, Shape
+from ...files.project.project import SavedStep
 from ...mapping.chaining import chained
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings, mapping_at
 from ...mapping.steps import Copy, Pad, Resample
 from ...operations.recipe import Recipe
 from ...operations.results import Result
+from ...operations.traces import Trace
 from ..layers.outcome import Outcome
 from ..layers.planes import Plane
 
@@ -28,7 +30,7 @@ class Step:
 
     parent: "Step | None"
     data: AnyArray  # with all the source's axes
-    own_mapping: Mapping | Mappings
+    own_trace: Trace
     index: tuple[int | slice, ...] | None = None  # the source's plane, if only that one was edited
     is_shared: bool = True  # whether one chain of mappings holds for all its planes
     about: dict[str, Any] = field(default_factory=dict)  # for the result's metadata
@@ -40,7 +42,7 @@ class Step:
     @classmethod
     def first(cls, plane: Plane) -> "Step":
         about: dict[str, Any] = {"method": "none", "options": {}, "perception": None}
-        return cls(None, plane.data, Mapping.identity(plane.shape), about=about)
+        return cls(None, plane.data, Trace(Mapping.identity(plane.shape), title="The source"), about=about)
 
     def data_after(self, plane: Plane, outcome: Outcome) -> tuple[Any, tuple[int | slice, ...] | None]:
         """The `data` and the `index` that an edit of its `plane` gives."""
@@ -54,43 +56,48 @@ class Step:
         result = outcome.result
         assert isinstance(result, Result)
         data, index = self.data_after(plane, outcome)
-        steps = () if outcome.mappings else result.mapping.steps  # those of many frames are on disk already
-        mapping = outcome.mappings or result.mapping
-        size = sum(_array(step).nbytes for step in steps if not isinstance(step, Pad)) + (
-            0 if is_lazy(data) else data.nbytes
-        )
+        about = {
+            "method": result.options.name,
+            "options": _values(result.options),
+            "perception": result.perception,
+        }
+        return self._followed_by(plane, SavedStep(result.recipe, data, result.traces[0], about), index)
+
+    def reopened(self, plane: Plane, saved: SavedStep) -> "Step":
+        """The same for a step of a project."""
+        (request,) = saved.recipe.requests
+        plane = plane if request.plane is None else plane.at(np.atleast_1d(request.plane).tolist())
+        is_whole = plane.is_stack and request.plane is None
+        saved = saved._replace(about=saved.about | {"options": _values(request.arguments.get("method"))})
+        return self._followed_by(plane, saved, None if is_whole else self.index or plane.index)
+
+    def _followed_by(self, plane: Plane, edit: SavedStep, index: tuple[int | slice, ...] | None) -> "Step":
+        data, mapping = edit.image, edit.trace.mapping
+        steps = (
+            mapping.steps if isinstance(mapping, Mapping) else ()
+        )  # those of many frames are on disk already
+        size = sum(_array(step).nbytes for step in steps if not isinstance(step, Pad))
+        size += 0 if is_lazy(data) else data.nbytes
         if self.memory + size > MEMORY_BYTES:
             size = 0
             if isinstance(mapping, Mapping):
                 mapping = replace(mapping, steps=tuple(map(_step_on_disk, steps)))
                 data = plane.stack.after(mapping) if is_lazy(data) else data
             data = data if is_lazy(data) else _on_disk(data)
-        about = {
-            "method": result.options.name,
-            "options": {one.name: getattr(result.options, one.name) for one in fields(result.options)},
-            "perception": result.perception,
-        }
-        is_shared = self.is_shared and outcome.shared
+        trace = edit.trace._replace(mapping=replace(mapping))
+        is_shared = self.is_shared and trace.of_plane is None
         return Step(
-            self,
-            data,
-            replace(mapping),
-            index,
-            is_shared,
-            about,
-            result.recipe,
-            self.memory + size,
-            plane.time,
+            self, data, trace, index, is_shared, edit.about, edit.recipe, self.memory + size, plane.time
         )
 
     @property
-    def shape(self) -> Shape:
-        return self.own_mapping.shape
+    def trace(self) -> Trace:
+        """Of its own edit. Its mapping is a copy, so that the arrays that it caches are not kept."""
+        return self.own_trace._replace(mapping=replace(self.own_trace.mapping))
 
     @property
-    def mapping(self) -> Mapping | Mappings:
-        """From the parent's picture. It is a copy, so that the arrays that it caches are not kept."""
-        return replace(self.own_mapping)
+    def shape(self) -> Shape:
+        return self.own_trace.mapping.shape
 
     @property
     def lineage(self) -> list["Step"]:
@@ -107,7 +114,7 @@ class Step:
 
     def chain_from(self, earlier: "Step") -> Mapping | Mappings:
         """The mapping from the picture of a step in its lineage to its own, or one for each frame."""
-        mappings = [step.mapping for step in self.lineage[earlier.number + 1 :]]
+        mappings = [step.trace.mapping for step in self.lineage[earlier.number + 1 :]]
         count = next((len(one) for one in mappings if isinstance(one, Mappings)), None)
         if count is None or self.index is not None:
             return self.chain_at(earlier, self.time)
@@ -115,9 +122,13 @@ class Step:
 
     def chain_at(self, earlier: "Step", time: int) -> Mapping:
         """The same for one frame. Where it borrowed from other frames, those are further sources."""
-        mappings = [step.mapping for step in self.lineage[earlier.number + 1 :]]
+        mappings = [step.trace.mapping for step in self.lineage[earlier.number + 1 :]]
         singles = [mapping_at(one, time) if isinstance(one, Mappings) else one for one in mappings]
         return reduce(chained, singles) if singles else Mapping.identity(self.shape)
+
+
+def _values(options: Any) -> dict[str, Any]:
+    return {one.name: getattr(options, one.name) for one in fields(options)} if is_dataclass(options) else {}
 
 
 def _array(step: Copy | Resample) -> Array:

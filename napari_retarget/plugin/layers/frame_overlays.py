@@ -19,10 +19,6 @@ EARLIER_OR_LATER = Colormap(
     ["#0072b2", "#bfe3f7", "#ffe2a8", "#d55e00"], controls=[0, 0.49, 0.51, 1], name="frames"
 )
 GUESSED = Colormap([(0, 0, 0, 0), (1, 0, 1, 1)], name="guessed")
-LEGEND = (
-    "Blue pixels are borrowed from earlier frames, and orange ones from later frames: the darker, "
-    "the further away. Magenta is guessed, because no frame shows it."
-)
 
 
 def borrowing(mappings: Mappings, plane: Plane) -> list[Offer]:
@@ -57,4 +53,4 @@ def borrowing(mappings: Mappings, plane: Plane) -> list[Offer]:
             overlay("guessed", guessed, np.uint8, GUESSED, [0, 1]),
         ]
 
-    return [Offer("borrowed pixels", overlays, LEGEND)]
+    return [Offer("borrowed pixels", overlays)]

@@ -26,6 +26,7 @@ class Overlay:
     look: dict[str, Any] = field(default_factory=dict)  # set once
     left: float = 0  # how far to the right of its place it lies, in the source's pixels
     is_stack: bool = False  # whether it has all the source's sliders
+    legend: str = ""  # what only this one can say of its colours, beside what `legends` has
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,6 @@ class Offer:
 
     name: str
     make: Callable[[], Sequence[Overlay]]
-    legend: str = ""  # what its colours mean
 
     @classmethod
     def of(cls, overlay: Overlay) -> "Offer":
@@ -52,7 +52,6 @@ class Outcome(NamedTuple):
     adopt: Callable[[], None] = lambda: None  # runs on the main thread, unless the work was abandoned
     stack: AnyArray = None  # shown in place of the result's one plane
     mappings: Mappings | None = None  # if the edit followed motion
-    shared: bool = True  # whether the edit can be replayed on all that is shown
     doubts: Sequence[Doubt] = ()
 
 

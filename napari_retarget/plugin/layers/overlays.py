@@ -10,11 +10,14 @@ from ...core.types import Array
 from ...mapping.mapping import Mapping
 from ...methods.plain.details import CropDetails
 from ...methods.seams.details import SeamDetails, Transport
+from .legends import legend_of
 from .outcome import Offer, Overlay, Place
 from .owned import OwnedLayers, overlay_metadata
 from .planes import Plane, embedded, placement
 
-FRAME = "frame"
+FRAME, STITCHES = "frame", "stitches"
+WITHOUT_SCALE = ("guessed",)
+SEE_THROUGH = 0.55  # the opacity of a map of values
 CORNERS = np.array([[0, 0], [0, 1], [1, 1], [1, 0]])  # of a unit square, in order
 
 
@@ -24,13 +27,15 @@ def put_overlay(layers: OwnedLayers, overlay: Overlay, source: Any, plane: Plane
     if overlay.kind == "image":
         fixed = {"rgb": overlay.data.ndim == 3, "multiscale": False, "interpolation2d": "linear"} | fixed
     data = overlay.data if overlay.is_stack else embedded(overlay.data, overlay.kind, plane)
-    layers.put(
+    layer = layers.put(
         overlay.name,
         overlay.kind,
         data,
         fixed,
         placement(source, plane, corner, whole=overlay.is_stack) | overlay.style,
     )
+    if overlay.kind == "image" and not layer.rgb and "colormap" in overlay.look:
+        layer.colorbar.visible = overlay.name not in WITHOUT_SCALE and bool(legend_of(overlay.name))
 
 
 def heat_map(name: str, values: Array, place: Place = "input") -> Overlay:
@@ -40,7 +45,7 @@ def heat_map(name: str, values: Array, place: Place = "input") -> Overlay:
         values,
         place,
         style={"contrast_limits": [0, peak]},
-        look={"colormap": "inferno", "opacity": 0.75},
+        look={"colormap": "inferno", "opacity": SEE_THROUGH},
     )
 
 
@@ -72,7 +77,8 @@ def transport(solved: Transport) -> Overlay:
 
 def index_map(name: str, order: Array) -> Overlay:
     """From blue for the first seams to red for the last."""
-    return Overlay(name, order, style={"colormap": "turbo", "contrast_limits": [0, max(1, int(order.max()))]})
+    style = {"contrast_limits": [0, max(1, int(order.max()))]}
+    return Overlay(name, order, style=style, look={"colormap": "turbo", "opacity": SEE_THROUGH})
 
 
 def wires(name: str, segments: Array, place: Place, colour: str) -> Overlay:
@@ -110,7 +116,7 @@ def ring(points: Array, extent: float) -> Overlay:
 
 def area_change(mapping: Mapping) -> Offer:
     """Its values are doublings: −1 is half the area, and 1 is twice."""
-    look = {"colormap": "coolwarm", "contrast_limits": [-2, 2], "opacity": 0.7}
+    look = {"colormap": "coolwarm", "contrast_limits": [-2, 2], "opacity": SEE_THROUGH}
     return Offer(
         "area change", lambda: [Overlay("area change", np.log2(mapping.area_change), "result", look=look)]
     )

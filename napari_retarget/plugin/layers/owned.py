@@ -77,7 +77,8 @@ class OwnedLayers:
         """`fixed` and the `index` in the list are set when the layer is made; `changing`, every time."""
         layers, layer = self._viewer.layers, self.get(key)
         if layer is not None:
-            layer.data = data
+            if layer.data is not data:
+                layer.data = data
             assign(layer, changing)
             return layer
         self._finish_deleting()  # or napari would number the new layer's name

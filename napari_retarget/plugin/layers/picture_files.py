@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.lazy import unlabelled
+from ...core.lazy import is_lazy, unlabelled
 from ...core.types import AnyArray
 from ...files.edited import edited
 from ...files.formats import CLIP_FORMATS, FORMATS
 from ...files.metadata.model import Metadata
 from ...files.picture import TRANSPOSING, Picture
+from ...files.project.original import Original, sha256_of
 from ...files.reading import read_picture, stated_orientation
+from ...files.record.pixels import plain_picture
+from ...files.source import version_of
 from ...mapping.calibration import keeps_grid
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings
@@ -33,19 +36,44 @@ class Origin(NamedTuple):
     picture: Picture | None = None  # None if napari's own reader opened the file, and left its metadata there
     mappings: tuple[Mapping | Mappings | None, ...] = ()  # as `edited` takes them
     is_as_stored: bool = False  # whether the layer's reader ignored the file's orientation
+    version: object = None  # of the file, when `picture` was read
+    copy: Path | None = None  # that came with a project, and is read in its place
+
+    @property
+    def file(self) -> Path:
+        return self.copy or self.path
 
     @property
     def orientation(self) -> int:
         """EXIF's number for the turn that the layer still lacks."""
-        return stated_orientation(self.path) if self.is_as_stored else 1
+        return stated_orientation(self.file) if self.is_as_stored else 1
 
     def pixel_aspect(self) -> float:
         """The width of the layer's pixels over their height. The file may have to be read for it."""
         try:
-            aspect = float((self.picture or read_picture(self.path)).pixel_aspect)
+            aspect = float((self.picture or read_picture(self.file)).pixel_aspect)
         except InputError:
             return 1
         return 1 / aspect if self.orientation in TRANSPOSING else aspect
+
+    def original(self) -> Original | None:
+        """For a project. It is None if the file is no longer the one that the layer shows."""
+        if self.mappings or not self.file.is_file() or self.version not in (None, version_of(self.file)):
+            return None
+        return Original(str(self.path.absolute()), sha256_of(self.file), self.file, self.is_as_stored)
+
+    def streams(self, data: AnyArray) -> bool:
+        """Whether `data` is read from the file as it is needed."""
+        return self.picture is not None and data is self.picture.pixels and is_lazy(data)
+
+    def as_edited(self) -> Picture | None:
+        """The file's picture, unless the layer shows it on its side or edited."""
+        if self.mappings or self.orientation != 1:
+            return None
+        try:
+            return self.picture or read_picture(self.file).plain()
+        except InputError:
+            return None
 
     def after(self, mapping: Mapping | Mappings | None) -> "Origin":
         return self._replace(mappings=(*self.mappings, mapping))
@@ -81,31 +109,26 @@ def pixel_aspect(layer: Any, plane: Plane) -> float:
 
 def opened(path: Path) -> LayerData:
     """The upright picture in a file. Channels that are not colours get a slider."""
-    picture = read_picture(path).plain()
-    pixels = picture.pixels
-    if picture.channels == 2 and picture.alpha:  # napari shows opacity only beside three colours
-        pixels = pixels[..., [0, 0, 0, 1]]
-    is_rgb = picture.alpha or (picture.channels in (3, 4) and not picture.has_grey_channels)
-    is_rgb = is_rgb and pixels.shape[-1] in (3, 4)
-    if picture.pixels.ndim > len(picture.others) + 2 and not is_rgb:
-        pixels = np.moveaxis(pixels, -1, -3)
-    settings = {"name": path.stem, "rgb": is_rgb, "metadata": {ORIGIN: Origin(path, picture)}}
+    version, picture = version_of(path), read_picture(path).plain()
+    pixels, is_rgb = picture.for_viewer()
+    settings = {
+        "name": path.stem,
+        "rgb": is_rgb,
+        "metadata": {ORIGIN: Origin(path, picture, version=version)},
+    }
     if picture.pixel_aspect != 1:
         settings["scale"] = [1] * (pixels.ndim - is_rgb - 1) + [float(picture.pixel_aspect)]
     return pixels, settings, "image"
 
 
-def as_picture(data: AnyArray, is_rgb: bool, origin: Origin | None) -> Picture:
+def as_picture(data: AnyArray, is_rgb: bool, origin: Origin | None, is_edited: bool) -> Picture:
     """A layer's full-size `data`, upright, with whatever its file said that is still true."""
     pixels = unlabelled(data)
-    slider_count = pixels.ndim - 2 - is_rgb
-    picture = Picture(
-        pixels, is_rgb and pixels.shape[-1] == 4, "Q" * slider_count, has_grey_channels=not is_rgb
-    )
+    picture = replace(plain_picture(pixels, is_rgb, is_rgb and pixels.shape[-1] == 4), is_edited=is_edited)
     if origin is None:
         return picture
     try:
-        source = origin.picture or read_picture(origin.path).plain()
+        source = origin.picture or read_picture(origin.file).plain()
     except InputError as error:
         return replace(picture, warnings=(f"Its metadata is lost, because {error}",))
 
@@ -146,15 +169,16 @@ def _laid_out_as(picture: Picture, source: Picture) -> Picture:
     return replace(picture, metadata=metadata, compression=source.compression, warnings=tuple(notes))
 
 
-def suggested_path(name: str, origin: Origin | None, is_stack: bool) -> Path:
-    """Beside the file that it came from, in the same format, under a name that is not taken."""
+def suggested_path(name: str, origin: Origin | None, is_stack: bool, ending: str = "") -> Path:
+    """Beside the file that it came from, under a name that is not taken. By default, its format stays."""
     if origin is None:
-        plain_name = "".join(letter if letter.isalnum() or letter in " -_" else "_" for letter in name)
-        stem, suffix = Path(plain_name), ".tif" if is_stack else ".png"
+        stem = Path("".join(letter if letter.isalnum() or letter in " -_" else "_" for letter in name))
+        ending = ending or (".tif" if is_stack else ".png")
     else:
-        stem, suffix = origin.path.with_name(f"{origin.path.stem}-edited"), origin.path.suffix
-    path, number = Path(f"{stem}{suffix}"), 1
+        stem = origin.path.with_name(origin.path.stem + ("" if ending else "-edited"))
+        ending = ending or origin.path.suffix
+    path, number = Path(f"{stem}{ending}"), 1
     while path.exists():
         number += 1
-        path = Path(f"{stem}-{number}{suffix}")
+        path = Path(f"{stem}-{number}{ending}")
     return path

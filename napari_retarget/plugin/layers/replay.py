@@ -19,7 +19,7 @@ from ...mapping.mappings import Mappings
 from .calibration import Calibration
 from .owned import METADATA
 from .planes import Plane, displayed_axes, in_viewer_units, placement, plane_matrix, unit_sizes, world_matrix
-from .room import GAP
+from .room import room_beside
 
 SPACING = 2.0  # pixels between the points that carry a shape's outline
 GEOMETRY = "scale", "translate", "rotate", "shear", "affine", "units", "axis_labels"
@@ -54,7 +54,7 @@ def replay(result: Any, layer: Any, viewer: Any) -> Callable[[Progress], Replaye
             layer, about["axes"], source, plane_matrix(result, axes, viewer), result, viewer
         )
     else:  # it came from a file, so the layer's own coordinates are the source's
-        beside = np.array([[1, 0, 0], [0, 1, room_beside(about["mapping"])], [0, 0, 1]])
+        beside = np.array([[1, 0, 0], [0, 1, room_beside(about["mapping"].source_shape[1])], [0, 0, 1]])
         replayer = _replayer(layer, displayed_axes(layer, viewer), np.eye(3), beside, None, viewer)
     return partial(replayer, about["mapping"])
 
@@ -154,10 +154,6 @@ def _axes(layer: Any, from_the_end: tuple[int, int]) -> tuple[int, int]:
     if layer.ndim + from_the_end[0] < 0:
         raise InputError(f"The layer {layer.name!r} lacks an axis along which the edit was made.")
     return layer.ndim + from_the_end[0], layer.ndim + from_the_end[1]
-
-
-def room_beside(mapping: AnyMapping) -> int:
-    return round((1 + GAP) * mapping.source_shape[1])
 
 
 def _pixels(layer: Any, plane: Plane, offset: Array, arguments: dict[str, Any], remark: str) -> Replayer:

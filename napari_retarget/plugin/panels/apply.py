@@ -10,7 +10,6 @@ from qtpy.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QPushButton
 from ...core.errors import InputError
 from ...files.formats import check_is_no_picture
 from ..controls.dock import Dock
-from ..controls.files_box import FilesBox
 from ..controls.jobs import warm
 from ..controls.listening import listen
 from ..controls.pickers import LayerPicker
@@ -22,6 +21,7 @@ from ..mapping_files import FILE_FILTER, SUFFIX, is_edit, mapping_layers
 
 
 class ApplyPanel(Dock):
+    tool = "Apply"
     sample = "labelled_coins"
 
     def __init__(self, napari_viewer: Any) -> None:
@@ -41,7 +41,6 @@ class ApplyPanel(Dock):
             "Read a mapping from a file. It comes as a layer that shows its change of area."
         )
         self.save_button.setToolTip("Write the mapping to a file, for later or for the command line.")
-        self.files = FilesBox(napari_viewer, self.runner, self._picture_to_save)
         self.runner.run_button.setText("Apply")
         self.runner.run_button.setToolTip("Add the layer, as the edit leaves it, on top of the result.")
         self.runner.keep_button.hide()
@@ -55,7 +54,8 @@ class ApplyPanel(Dock):
         self.column.addWidget(self.runner)
         self.column.addLayout(row)
         self.column.addWidget(self.files)
-        self.column.addStretch()
+        self.column.addWidget(self.projects)
+        self.column.addStretch(1)
 
         self.runner.run_button.clicked.connect(lambda *_: self.run())
         self.open_button.clicked.connect(self._ask_what_to_open)
@@ -78,7 +78,7 @@ class ApplyPanel(Dock):
         with self.runner.reporting():
             check_is_no_picture(path, "a mapping", SUFFIX)
             mapping = self._result().metadata[METADATA]["mapping"]
-            self.runner.start(lambda progress: mapping.save(path), lambda _: self._say(f"Saved {path}."))
+            self.runner.start(lambda progress: mapping.save(path), self.runner.saying(f"Saved {path}."))
 
     def open(self, path: Path) -> None:
         def show(layers: list[Any]) -> Iterator[None]:
@@ -87,7 +87,7 @@ class ApplyPanel(Dock):
 
         self.runner.start(lambda progress: mapping_layers(str(path)), show)
 
-    def _picture_to_save(self) -> Any:
+    def picture_to_save(self) -> Any:
         active = self.viewer.layers.selection.active
         return active if isinstance(active, Image) else self.mapping.layer
 
@@ -104,10 +104,12 @@ class ApplyPanel(Dock):
         arguments: dict[str, Any] = replayed.arguments | {"metadata": {METADATA: {}}}
         layer = new_layer(replayed.data, arguments, replayed.kind)
         layers, result = self.viewer.layers, self._result()
+        if (picture := self.desk.picture_of(result)) is not None:
+            self.desk.show(picture)
         name = result.metadata[METADATA].get("source")
         source = next((one for one in layers if one.name == name), None)
         layers.insert(index_like(self.layer.layer, source, result, self.viewer), layer)
-        fit_to_view([self.layer.layer, result, layer], self.viewer)
+        fit_to_view([one for one in (self.layer.layer, result, layer) if one.visible], self.viewer)
         yield from self._say(f"Added {layer.name}. {replayed.remark}".strip())
 
     def _say(self, text: str) -> Iterator[None]:

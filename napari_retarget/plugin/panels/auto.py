@@ -26,6 +26,7 @@ DAMAGE_COLOURS = Colormap([(1, 0, 1, 0), (1, 0, 1, 0.8)], name="damage")
 
 
 class AutoPanel(ResizePanel):
+    tool = "Auto"
     sample = "astronaut"
     warms = ("auto",)
     method = Auto
@@ -38,6 +39,7 @@ class AutoPanel(ResizePanel):
         self.runner.run_button.setText("Resize")
         self.controls.addWidget(self.reframing)
         self.findings.addWidget(self.gallery)
+        self.column.setStretchFactor(self.findings, 100)  # The gallery takes what room is left.
 
         self.gallery.picked.connect(lambda name: self.run(partial(self._prepare, name=name)))
         self.reframing.changed.connect(self._reframe)
@@ -65,7 +67,7 @@ class AutoPanel(ResizePanel):
             window = Window(
                 lambda time: CropDetails(*details.windows[time].tolist()), extent, self._pin, False
             )
-            outcome = Outcome(result, summary="Drag the yellow frame to pin it on that frame.")
+            outcome = Outcome(result, summary="Side by side, drag the yellow frame to pin it on that frame.")
             return self._with_frame(outcome, window, plane)
 
         assert isinstance(details, AutoDetails)
@@ -78,14 +80,14 @@ class AutoPanel(ResizePanel):
                 adopt=lambda: self.gallery.offer(details.candidates, plane.alpha, plane.is_transposed)
             )
         elif options.window is None:
-            outcome = Outcome(result, [damage], f"{details}. Magenta on the input is its damage.")
+            outcome = Outcome(result, [damage], f"{details}. Side by side, its damage is magenta.")
         if options.window is None and chosen.window[2:] == plane.shape:
             return outcome
         only_crops = STRATEGIES[chosen.name][1].cropping == 1
         window = Window(
             lambda time: chosen.window, extent, partial(self._crop, chosen.name), True, only_crops
         )
-        summary = f"{outcome.summary} Drag the yellow frame, or a corner of it."
+        summary = f"{outcome.summary} Side by side, you can drag its yellow frame."
         return self._with_frame(outcome._replace(summary=summary), window, plane)
 
     def grab(self, world: Position) -> Gesture | None:

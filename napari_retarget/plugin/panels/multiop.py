@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from qtpy.QtWidgets import QHBoxLayout
 
 from ...mapping.mapping import Mapping
 from ...methods.multiop.details import MultiOperatorDetails
@@ -18,6 +19,7 @@ from .resizing import ResizePanel
 
 
 class MultiOperatorPanel(ResizePanel):
+    tool = "Multi-op"
     sample = "cat"
     warms = ("multiop",)
     method = MultiOperator
@@ -25,8 +27,9 @@ class MultiOperatorPanel(ResizePanel):
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
         self.plots = {"direct": SearchPlot("Seams out"), "indirect": SearchPlot("Seams in")}
+        self.findings.addLayout(row := QHBoxLayout())
         for name, plot in self.plots.items():
-            self.findings.addWidget(plot)
+            row.addWidget(plot)
             self.form.fields[name].native.setSpecialValueText("automatic")
 
     def explain(self, plane: StepPlane, result: Result, request: Request) -> Outcome:

@@ -1,12 +1,12 @@
 """What all panels have in common."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, ClassVar
 
-from napari.layers import Image
-from qtpy.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout
+from qtpy.QtWidgets import QFormLayout, QGridLayout, QVBoxLayout
 from superqt import QCollapsible
 
 from ...core.errors import InputError
@@ -15,9 +15,8 @@ from ...operations.results import Preview
 from ..controls.clip_box import ClipBox
 from ..controls.content_button import content_button
 from ..controls.dock import Dock
-from ..controls.files_box import FilesBox
 from ..controls.history_box import HistoryBox
-from ..controls.jobs import warm
+from ..controls.jobs import warm, warm_shapes
 from ..controls.listening import later, listen
 from ..controls.marks_box import MarksBox
 from ..controls.mouse.dragging import Dragging, Gesture, Position, put_tools_down
@@ -31,24 +30,15 @@ from ..controls.show_box import ShowBox
 from ..controls.stack_box import StackBox
 from ..controls.tracking import Tracking
 from ..history.editing import Edited, editing
-from ..history.history import History, history_of
+from ..history.followers import can_follow
+from ..history.history import History
 from ..history.outputs import Outputs
 from ..history.painted import Mark
 from ..history.step_planes import StepPlane
 from ..history.steps import Step
-from ..layers.clips import rewind
 from ..layers.outcome import Intent, Work
-from ..layers.owned import METADATA, is_overlay
-from ..layers.picture_files import is_video
+from ..layers.pictures import is_picture, is_users_picture
 from ..layers.planes import IN_3D, faces_viewer
-
-
-def is_picture(layer: Any) -> bool:
-    return isinstance(layer, Image) and not is_overlay(layer)
-
-
-def _is_users(layer: Any) -> bool:
-    return METADATA not in layer.metadata
 
 
 class Panel(Dock):
@@ -70,7 +60,9 @@ class Panel(Dock):
         self.open_step: Step | None = None
         self.spent_marks: list[Mark] = []  # they made the open step, and go when it closes
         self.outputs = Outputs(napari_viewer, later)
-        self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=_is_users)
+        self.image = LayerPicker(napari_viewer, "The image to edit.", is_picture, prefers=is_users_picture)
+        if self.desk.picture in napari_viewer.layers:
+            self.image.choose(self.desk.picture)
         self.marks = MarksBox(napari_viewer, self.roles)
         self.marking = Marking(self.marks, self.runner, self.history)
         self.selecting = Selecting(self.marking, self.marks, self.runner, self.outputs, self.history)
@@ -84,9 +76,6 @@ class Panel(Dock):
         self.network_box = NetworkBox()
         self.history_box = HistoryBox(self, self.history, self.marking)
         self.content_button = content_button(self.runner, self.outputs, self.network_box, self.history)
-        self.files = FilesBox(
-            napari_viewer, self.runner, lambda: self.outputs.result_layer or self.image.layer
-        )
         self.show_box = ShowBox(self, self.outputs)
         self.controls, self.findings = QVBoxLayout(), QVBoxLayout()
         self.options = QCollapsible("Options")
@@ -95,7 +84,8 @@ class Panel(Dock):
         self._chosen: Any = None  # the image, before the last change of choice
         self._lay_out()
 
-        self.files.opened.connect(self.image.choose)
+        listen(self, self.desk.changed, self._on_picture_shown)
+        self.came_forward.connect(self._follow_marks)
         self.marks.armed.connect(self._on_armed)
         self.released.connect(self.network_box.stop)
         self.marking.changed.connect(self.network_box.refresh)
@@ -103,14 +93,17 @@ class Panel(Dock):
         self.runner.run_button.clicked.connect(lambda *_: self.run())
         self.runner.keep_button.clicked.connect(lambda *_: self.runner.when_free(self._keep_and_say))
         listen(self, napari_viewer.layers.events.removed, self._on_removed)
-        listen(self, napari_viewer.layers.events.inserted, self._on_inserted)
         listen(self, napari_viewer.dims.events.order, self.follow_image)
         listen(self, napari_viewer.dims.events.ndisplay, self._on_ndisplay)
         warm(self.warms)
+        warm_shapes()
 
     def prepare(self, plane: StepPlane) -> Intent:
         """Read the controls, and say what they ask of `plane`."""
         raise NotImplementedError
+
+    def picture_to_save(self) -> Any:
+        return self.outputs.result_layer or self.image.layer
 
     def image_changed(self, plane: StepPlane) -> None:
         """The next run starts afresh, from this picture."""
@@ -136,7 +129,7 @@ class Panel(Dock):
         """That of the chosen image, as it is now."""
         if self.image.layer is None:
             raise InputError("There is no image. Open one, or choose File > Open Sample > Retarget.")
-        history = history_of(self.image.layer, self.viewer)
+        history = self.desk.history_of(self.image.layer)
         if history is not self.outputs.history:
             self._switch_to(history)
         return history
@@ -165,6 +158,12 @@ class Panel(Dock):
             plane = self.source()
             edit = editing(self.stack_box.replaying(plane, work), plane, self.outputs)
             self.runner.follow(edit, partial(self._show, plane, None), is_draft)
+
+    def spend(self, marks: list[Mark]) -> None:
+        """Note the marks that have made the open step. They go when it closes."""
+        self.spent_marks = marks
+        for mark in marks:
+            mark.is_spent = True
 
     def keep(self) -> None:
         """Close the open step, so that the next run goes on from its result."""
@@ -198,22 +197,24 @@ class Panel(Dock):
         self._first.addRow("Stack", self.stack_box)
         self._offer_stack(False)
         self.options.addWidget(self.content_button)
-        row = QHBoxLayout()
-        row.addWidget(self.show_box)
-        row.addWidget(self.files, 1)
+        files = QGridLayout()
+        files.addWidget(self.files, 0, 1)
+        files.addWidget(self.projects, 1, 1)
+        files.addWidget(self.show_box, 0, 0, 2, 1)
+        files.setColumnStretch(1, 1)
         self.column.addLayout(self._first)
         self.column.addWidget(self.clip_box)
-        self.column.addWidget(self.network_box)
         self.column.addWidget(self.marks)
         self.column.addLayout(self.controls)
         self.column.addWidget(self.runner)
         self.column.addWidget(self.history_box)
-        self.column.addLayout(row)
-        self.column.addWidget(self.show_box.legend)
-        self.column.addWidget(self.clip_box.doubts)
-        self.column.addLayout(self.findings)
+        self.column.addLayout(files)
         self.column.addWidget(self.options)
-        self.column.addStretch()
+        # What comes and goes is last, so that it moves no control.
+        for widget in (self.network_box, self.files.turn_button, self.show_box.legend, self.clip_box.doubts):
+            self.column.addWidget(widget)
+        self.column.addLayout(self.findings)
+        self.column.addStretch(1)
 
     def _offer_stack(self, offered: bool) -> None:
         for widget in (self.stack_box, self._first.labelForField(self.stack_box)):
@@ -248,8 +249,15 @@ class Panel(Dock):
         done = f"{plane.size_on_screen(result.image.shape)}{taken}. {outcome.summary}".strip()
         warnings = [f"Warning: {warning}" for warning in result.warnings]
         notices = [*result.notices, *self.marks.notices(), *history.followers.remarks]
-        notices += filter(None, [history.remark_on_units, cache.notice()])
+        notices += filter(None, [history.remark_on_units, self._remark_on_hidden(history), cache.notice()])
         self.runner.describe_result("\n".join([done, *warnings, *notices]))
+
+    def _remark_on_hidden(self, history: History) -> str:
+        own = (history.source, *history.followers.layers)
+        hidden = [
+            one for one in self.desk.layers if can_follow(one) and history.covers(one) and one not in own
+        ]
+        return "The source's layers are hidden with it. Follow puts them on the result." if hidden else ""
 
     def _grab(self, world: Position) -> Gesture | None:
         if self.image.layer is not None and self.viewer.dims.ndisplay == 2:
@@ -287,6 +295,7 @@ class Panel(Dock):
     def _switch_to(self, history: History | None) -> None:
         if (earlier := self.outputs.history) is not None:
             earlier.changed.disconnect(self._on_history_changed)
+            earlier.placed.disconnect(self._on_placed)
             self.runner.cancel("Stopped, because the image changed.")
             self.runner.forget_result()
         self._close_step()
@@ -296,6 +305,9 @@ class Panel(Dock):
         self.history_box.refresh(history)
         if history is not None:
             listen(self, history.changed, self._on_history_changed)
+            listen(self, history.placed, self._on_placed)
+            self.desk.show(history.source, history)
+            self.history_box.refresh(history)
             self.stack_box.choose_for(history)
             self._start_afresh()
 
@@ -335,14 +347,22 @@ class Panel(Dock):
             self.runner.say("")
         self.follow_image()
 
-    def _on_inserted(self, event: Any) -> None:
-        """An image that the user has just opened is most likely the one to edit."""
-        layer = event.value
-        opened = layer.source.path or layer.source.sample
-        if is_picture(layer) and _is_users(layer) and opened and not self.runner.busy:
-            self.image.choose(layer)
-        if is_picture(layer) and _is_users(layer) and is_video(layer):
-            later(partial(rewind, layer, self.viewer))  # napari is about to put its slider in the middle
+    def _on_picture_shown(self, event: Any) -> None:
+        if self.desk.picture in self.viewer.layers:
+            self.image.choose(self.desk.picture)
+        elif self.desk.history is not None:
+            self.image.choose(self.desk.history.result_layer)
+        self._follow_marks()
+
+    def _follow_marks(self) -> None:
+        """Another panel may have chosen other layers for the marks."""
+        self.marks.follow(self.outputs.history)
+
+    def _on_placed(self, event: Any) -> None:
+        self.history_box.refresh(self.outputs.history)
+        self.hovering.clear()
+        deque(self.outputs.show_overlays(have_moved=True), maxlen=0)
+        self.outputs.bring_into_view()
 
     def _on_removed(self, event: Any) -> None:
         self.outputs.note_deleted(event.value)

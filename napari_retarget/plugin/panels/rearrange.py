@@ -22,16 +22,18 @@ from ..controls.mouse.dragging import Gesture, Position
 from ..controls.mouse.lifting import Lift, Lifted
 from ..controls.mouse.marking import nearest_pixel
 from ..controls.mouse.posing import FRAME, HANDLES, Frame, HandleDrag
+from ..controls.pickers import LayerPicker
 from ..controls.shadow_box import ShadowBox
 from ..controls.size_box import SizeBox
 from ..history.carrying import carried, carried_points
-from ..history.history import history_of
+from ..history.history import LOOK
 from ..history.reading import MarkReader
 from ..history.step_planes import StepPlane
-from ..layers.outcome import Intent, Outcome
-from ..layers.planes import faces_viewer
+from ..layers.outcome import Intent, Outcome, Overlay
+from ..layers.pictures import is_picture, is_users_picture
+from ..layers.room import room_beside
 from ..layers.shift_overlays import inspected
-from .panel import Panel, is_picture
+from .panel import Panel
 
 MOVE, COPY, COMPOSE, EXPAND = (
     "Move objects",
@@ -39,6 +41,7 @@ MOVE, COPY, COMPOSE, EXPAND = (
     "Bring in objects from other images",
     "Expand the canvas",
 )
+OTHER = "other image"
 HANDLES_HINT = "Drag a square to scale it, or the disc to turn it. Click the diamond to flip it."
 
 
@@ -57,6 +60,7 @@ class BroughtIn(NamedTuple):
 
 
 class RearrangePanel(Panel):
+    tool = "Move"
     sample = "cameraman"
     roles = ("object", "protect", "remove", "line")
     warms = ("remove",)
@@ -66,6 +70,10 @@ class RearrangePanel(Panel):
         self._dragged: list[Dragged] = []  # for the open step
         self._framed: Frame | None = None  # of the last of them, as the result shows it
         self._brought_in: BroughtIn | None = None
+        self._other_plane: StepPlane | None = None  # where its copy lies
+        self.other = LayerPicker(
+            napari_viewer, "The image to take objects from.", is_picture, fixed=["choose an image"]
+        )
         self.task = QComboBox()
         self.task.addItems([MOVE, COPY, COMPOSE, EXPAND])
         self.task.setToolTip("What a drag, or Run, does.")
@@ -79,12 +87,14 @@ class RearrangePanel(Panel):
         self.size_box.set_shape((125, 125))
         self.form = OptionsForm(ShiftMap, FOR_RESIZING + FOR_REMOVING)
         self.controls.addWidget(self.task)
+        self.controls.addWidget(self.other)
         self.controls.addWidget(self.make_room)
         self.controls.addWidget(self.keep_shadow)
         self.controls.addWidget(self.size_box)
         self.options.addWidget(self.form)
 
         self.task.currentIndexChanged.connect(self._show_task)
+        self.other.changed.connect(self._show_other)
         self.make_room.toggled.connect(lambda *_: self._run_again())
         self.keep_shadow.toggled.connect(lambda *_: self._run_again())
         self.marking.added.connect(self._on_added)
@@ -100,6 +110,7 @@ class RearrangePanel(Panel):
         self._framed = None
         self.outputs.withdraw(HANDLES, FRAME)
         self._brought_in = None
+        self._show_other()
 
     def axes_changed(self, is_transposed: bool) -> None:
         self.size_box.set_transposed(is_transposed)
@@ -110,7 +121,7 @@ class RearrangePanel(Panel):
             shape = self.size_box.shape
             return Intent(lambda progress: Request("expand", shape=shape, method=options), _inspected)
         if task == COMPOSE and self._brought_in is not None:
-            return Intent(partial(_composing, self._brought_in, plane.shape, options), _inspected)
+            return Intent(partial(_composing, self._brought_in, plane.shape, options), self._composed)
         if task != COMPOSE and self._dragged:
             return self._moving(plane, replace(options, move_all=self.make_room.isChecked()))
         raise InputError("Nothing has moved yet. Press on an object, and drag it to its new place.")
@@ -161,6 +172,10 @@ class RearrangePanel(Panel):
 
         return Intent(request, explain)
 
+    def _composed(self, result: Result, request: Request) -> Outcome:
+        """The result may have come to lie where the other image was."""
+        return inspected(result)._replace(adopt=lambda: self.runner.first_afterwards(self._show_other))
+
     def _set_frame(self, frame: Frame | None) -> None:
         self._framed = frame
 
@@ -208,7 +223,7 @@ class RearrangePanel(Panel):
         # Between pictures of one size, the point that was pressed goes to the place at which it was dropped.
         dropped = lifted.travel + (pressed if lifted.step_plane.shape == plane.shape else grip)
         self._dragged = [*others, dragged._replace(move=_landing(dragged.move, grip, dropped))]
-        self.spent_marks += lifted.marked(history.marks)
+        self.spend(self.spent_marks + lifted.marked(history.marks))
         history.show_marks()
         self.run()
 
@@ -233,18 +248,36 @@ class RearrangePanel(Panel):
         pixel = nearest_pixel(grip.clip(0, np.subtract(step.shape, 1)))
         return [one for one in self._dragged if mask[one.grip] or one.move.mask[pixel]]
 
+    def _show_other(self) -> None:
+        """One picture is shown at a time. So a copy of the other one lies beside it, to take objects from."""
+        self.outputs.rub_out(OTHER)
+        self._other_plane = None
+        own, layer = self.outputs.history, self.other.layer
+        if own is None or layer is None or self.task.currentText() != COMPOSE:
+            return
+        with self.runner.reporting():
+            last, other = own.shown_planes()[-1], self.desk.history_of(layer)
+            beside = own.plane_of(own.first, last.left + room_beside(own.current.shape[1]))
+            plane = other.planes()[0 if layer == other.source else -1]
+            place = {name: getattr(beside, name) for name in ("to_world", "to_own_world", "units", "left")}
+            self._other_plane = replace(plane, **place)
+            look = {name: getattr(layer, name) for name in LOOK} | {"rgb": plane.rgb}
+            self.outputs.sketch(Overlay(OTHER, plane.read(), look=look), beside.corner)
+            own.fit_to_view([self.outputs.layer(OTHER)])
+
     def _grab_from_another_image(self, world: Position) -> Gesture | None:
-        own = self.history()
-        for layer in reversed(self.viewer.layers):
-            is_other = is_picture(layer) and layer not in (own.source, own.result_layer)
-            if is_other and layer.visible and faces_viewer(layer, self.viewer):
-                history = history_of(layer, self.viewer)
-                step_plane = history.shown_planes()[0 if layer == history.source else -1]
-                if step_plane.holds(step_plane.position(world)):
-                    objects = MarkReader(history, self.marks.pickers["object"].layer, "object", step_plane)
-                    bring_in = partial(self._bring_in, layer.name)
-                    return Lift(self.runner, self.outputs, step_plane, objects, world, bring_in)
-        return None
+        plane, layer = self._other_plane, self.other.layer
+        if plane is None or not plane.holds(plane.position(world)):
+            return None
+        history = self.desk.history_of(layer)
+        objects = MarkReader(history, history.marks_layers.get("object"), "object", plane)
+        return Lift(
+            self.runner, self.outputs, plane, objects, world, partial(self._bring_in, layer.name), layer=layer
+        )
+
+    def _on_placed(self, event: Any) -> None:
+        super()._on_placed(event)
+        self._show_other()
 
     def _bring_in(self, name: str, lifted: Lifted) -> None:
         if (target := self.history().plane_at(lifted.released)) is None:
@@ -271,6 +304,11 @@ class RearrangePanel(Panel):
         is_moving = self.task.currentText() in (MOVE, COPY)
         if not (is_moving and self._dragged):  # a move can become a copy, but nothing else
             self.keep()
+        self.other.setVisible(self.task.currentText() == COMPOSE)
+        others = [one for one in self.viewer.layers if is_users_picture(one) and one != self.desk.picture]
+        if self.task.currentText() == COMPOSE and others and self.other.layer not in others:
+            self.other.choose(others[-1])
+        self._show_other()
         self.make_room.setVisible(is_moving)
         self.keep_shadow.setVisible(is_moving)
         self.size_box.setVisible(self.task.currentText() == EXPAND)

@@ -21,14 +21,16 @@ from ..history.painted import Mark
 from ..history.step_planes import StepPlane
 from ..layers import overlays, shift_overlays
 from ..layers.outcome import Intent, Outcome
+from ..layers.pictures import is_picture
 from ..layers.planes import Plane
-from .panel import Panel, is_picture
+from .panel import Panel
 
 FILL, CARVE = "Fill the hole (shift-map)", "Close the gap (seams)"
 NOTHING_MARKED = "Nothing is marked. Click what must go, or paint over it."
 
 
 class RemovePanel(Panel):
+    tool = "Remove"
     sample = "masts"
     roles = ("remove", "protect", "source", "line")
     warms = ("remove",)
@@ -101,7 +103,7 @@ class RemovePanel(Panel):
             return Request("remove", **marks, method=method, source=source.mark(progress), others=images)
 
         def adopt() -> None:
-            self.spent_marks = spent
+            self.spend(spent)
             self.runner.first_afterwards(self._look_at_result)
 
         return Intent(request, lambda result, _: _explained(result)._replace(adopt=adopt))

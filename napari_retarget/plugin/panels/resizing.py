@@ -16,8 +16,9 @@ from ..history.carrying import carried
 from ..history.step_planes import StepPlane
 from ..layers.outcome import Intent, Outcome
 from ..layers.picture_files import is_video, pixel_aspect
+from ..layers.pictures import is_picture
 from ..layers.planes import Plane
-from .panel import Panel, is_picture
+from .panel import Panel
 
 AUTOMATIC = "automatic"
 
@@ -42,7 +43,7 @@ class ResizePanel(Panel):
         self.form.layout().addRow("Importance", self.importance)
         self.controls.addWidget(self.size_box)
         self.options.addWidget(self.form)
-        self.size_box.preset_chosen.connect(self.run)
+        self.size_box.confirmed.connect(self.run)
         self.follow_image()
 
     def prepare(self, plane: StepPlane) -> Intent:
@@ -77,5 +78,5 @@ class ResizePanel(Panel):
         layer, choice = self.importance.layer, self.importance.currentText()
         if layer is None:
             return lambda: None if choice == AUTOMATIC else choice
-        graded, source = Plane.of(layer, self.viewer), self.history().shown_planes()[0]
+        graded, source = Plane.of(layer, self.viewer), self.history().planes()[0]
         return lambda: carried(graded.seen_from(source), source.step, plane.step, plane.time)

@@ -54,6 +54,7 @@ class _Sliders(NamedTuple):
 
 
 class SeamPanel(ResizePanel):
+    tool = "Seams"
     sample = "rocket"
     warms = ("seams",)
     method = Seams
@@ -132,14 +133,9 @@ class SeamPanel(ResizePanel):
         """Write the multi-size image."""
         assert self._sliders is not None
         multisize = self._sliders.multisize
-
-        def say(_: None) -> Iterator[None]:
-            self.runner.say(f"Saved {path}.")
-            yield
-
         with self.runner.reporting():
             check_is_no_picture(path, "a multi-size image", ".npz")
-            self.runner.start(lambda progress: multisize.save(path), say)
+            self.runner.start(lambda progress: multisize.save(path), self.runner.saying(f"Saved {path}."))
 
     def open(self, path: Path) -> None:
         """Add a saved multi-size image as a layer, and give it the sliders."""

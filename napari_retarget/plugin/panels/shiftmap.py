@@ -10,6 +10,7 @@ from .resizing import ResizePanel
 
 
 class ShiftMapPanel(ResizePanel):
+    tool = "Shift-map"
     sample = "towers"
     method = ShiftMap
     unused_options = (*FOR_REMOVING, "mirror", "rotate")

@@ -53,6 +53,7 @@ class Pull(NamedTuple):
 
 
 class TearPanel(Panel):
+    tool = "Tear"
     sample = "launch_pad"
     roles = ("object", "handle", "line", "remove", "source", "touch-up")
     warms = ("remove", "warp")
@@ -82,7 +83,8 @@ class TearPanel(Panel):
         self.reset_button = QPushButton("Put objects back")
         self.reset_button.setToolTip("Forget the drags.")
         self.reset_button.clicked.connect(self._put_back)
-        self.findings.addWidget(self.reset_button)
+        self.controls.addWidget(self.reset_button)
+        self.size_box.confirmed.connect(self.run)
         self.options.addWidget(self.form)
 
         self.runner.cancel_button.clicked.connect(self._undo_draft)

@@ -40,6 +40,7 @@ class _Session:
 
 
 class WarpPanel(ResizePanel):
+    tool = "Stretch"
     sample = "coffee"
     warms = ("warp",)
     roles = ("protect", "remove", "line")

@@ -46,7 +46,7 @@ def test_layers_follow_every_edit_undo_and_change_of_their_own(viewer, photo, ma
     assert panel.history().followers.layers == [labels, shapes]
 
 
-def test_a_copy_follows_pixels_that_change_in_place(viewer, make, run):
+def test_a_copy_follows_pixels_that_change_in_place(side_by_side, viewer, make, run):
     viewer.add_image(FILM)
     labels, panel = viewer.add_labels(np.zeros(FILM.shape, int)), make(SeamPanel)
     panel.history_box.set_following([labels])

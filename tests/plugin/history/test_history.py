@@ -110,7 +110,7 @@ def test_steps_beyond_the_limit_lie_on_disk_and_undo_as_the_others(
         shown.append(np.array(panel.outputs.result_layer.data))
     _, first, *later = panel.history().current.lineage
     assert [step.memory for step in later] == [first.memory] * 2
-    assert all(isinstance(step.mapping.steps[0].index.base, np.memmap) for step in later)
+    assert all(isinstance(step.trace.mapping.steps[0].index.base, np.memmap) for step in later)
     for expected in shown[::-1]:
         np.testing.assert_array_equal(panel.outputs.result_layer.data, expected)
         undo(panel)
@@ -132,9 +132,13 @@ def test_the_chain_goes_on_through_an_object_from_another_image(viewer, photo, m
     panel = make(RearrangePanel)
     panel.image.choose(photo)
     panel.form.fields["blend"].value = False
-    panel.marks.pickers["object"].choose(viewer.add_shapes([[(104.5, 4.5), (114.5, 14.5)]]))
+    panel.image.choose(other)
+    paint(panel, "object", (5, 15), (5, 15))
+    panel.image.choose(photo)
     panel.task.setCurrentText(COMPOSE)
-    panel.grab((110, 10)).release(panel.outputs.result_layer.data_to_world((20, 30)))
+    panel.grab(panel.outputs.layer("other image").data_to_world((10, 10))).release(
+        panel.outputs.result_layer.data_to_world((20, 30))
+    )
     finish(panel)
     mapping, result = mapping_of(panel), panel.outputs.result_layer.data
     assert (mapping.source_index[20, 30], mapping.coordinates[20, 30].tolist()) == (1, [10, 10])

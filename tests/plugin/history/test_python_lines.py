@@ -43,7 +43,7 @@ def test_the_python_lines_repeat_the_edits_of_every_panel(viewer, photo, make, r
     check(panel)
     paint(panel, "object", (10, 20), (20, 28))
     panel = opened(RearrangePanel)
-    panel.grab(panel.outputs.result_layer.data_to_world((15, 24))).release((15, 24 + 62 + 5))
+    panel.grab(panel.outputs.result_layer.data_to_world((15, 24))).release((15, 24 + 5))
     finish(panel)
     check(panel)
     for kind, task in [(TearPanel, None), (RearrangePanel, EXPAND), (SeamPanel, AMPLIFY)]:

@@ -66,9 +66,10 @@ def test_the_plane_on_screen_is_edited_whatever_its_unit(qtbot, viewer, noise):
 @pytest.mark.parametrize("solving", range(3))
 def test_any_array_gives_what_numpy_gives_and_keeps_its_axis_labels(qtbot, viewer, run, noise, wrap, solving):
     stack, results = np.moveaxis(noise, 2, 0), []
-    qtbot.addWidget(panel := remove_panel(qtbot, viewer, viewer.add_shapes([SQUARE])))
+    qtbot.addWidget(panel := remove_panel(qtbot, viewer, None))
     for data in (stack, wrap(stack)):
         panel.image.choose(viewer.add_image(data, axis_labels=("t", "y", "x"), contrast_limits=(0, 255)))
+        panel.marks.pickers["remove"].choose(viewer.add_shapes([SQUARE]))
         panel.stack_box.setCurrentIndex(solving)
         run(panel)
         results.append(np.asarray(panel.outputs.result_layer.data))

@@ -8,7 +8,7 @@ from tests.plugin.mouse import dock, drag
 PHOTO = data.coffee()[::2, ::2]
 
 
-def test_one_click_ranks_the_candidates_and_another_shows_one(window, qtbot, run, finish):
+def test_one_click_ranks_the_candidates_and_another_shows_one(side_by_side, window, qtbot, run, finish):
     window.add_image(PHOTO)
     _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Auto resize")
     panel.size_box.preset.setCurrentText("1:1")
@@ -27,14 +27,14 @@ def test_one_click_ranks_the_candidates_and_another_shows_one(window, qtbot, run
 
 
 @pytest.fixture
-def cropped(window, run, finish):
+def cropped(side_by_side, window, run, finish):
     """The panel, with a square crop and its frame on screen."""
     window.add_image(PHOTO, scale=(2, 2), translate=(30, -50))
     panel = dock(window, "Auto resize")
     panel.size_box.preset.setCurrentText("1:1")
     run(panel)
     panel.gallery.picked.emit("crop")
-    assert "Drag the yellow frame" in finish(panel)
+    assert "drag its yellow frame" in finish(panel)
     return panel
 
 

@@ -22,7 +22,9 @@ def left_of_frame(panel):
     return panel.outputs.layer("frame").data[:4, 0, 1].min() + 0.5
 
 
-def test_dragging_the_window_pins_it_without_watching_the_clip_again(window, run, finish, monkeypatch):
+def test_dragging_the_window_pins_it_without_watching_the_clip_again(
+    side_by_side, window, run, finish, monkeypatch
+):
     window.add_image(FRAMES)
     panel = dock(window, "Auto resize")
     assert not panel.reframing.isVisible()

@@ -55,7 +55,7 @@ def test_a_corner_scales_and_the_frame_follows_the_mouse(window, panel, finish):
 
 
 def test_the_disc_turns_and_the_object_keeps_its_pose_when_dragged_again(window, panel, finish):
-    mouse.drag(window, *on_result(panel, handle(panel, TURN), (90, 40), (121, 15)))
+    mouse.drag(window, *on_result(panel, handle(panel, TURN), (90, 40), (120, 15)))
     finish(panel)
     assert "angle=90.0" in panel.history().script
     assert_right_goes_to(panel, (100, 70))

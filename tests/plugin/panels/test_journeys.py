@@ -42,7 +42,7 @@ def test_each_panel_fits_explains_itself_and_works_on_its_sample(window, finish,
     assert len(window.layers) > count, message
     assert "Warning" not in message
     mouse.settle()
-    assert not panel.verticalScrollBar().isVisible()
+    assert panel.verticalScrollBar().maximum() == 0
     assert panel.widget().width() <= panel.viewport().width()
     for kind in (QAbstractButton, QAbstractSpinBox, QComboBox):
         assert all(
@@ -90,7 +90,7 @@ def test_move_an_object(window, finish):
     np.testing.assert_allclose(mapping_of(panel).apply_points([(150, 320)]), [(140, 390)], atol=2)
 
 
-def test_tear_with_a_drawn_handle_and_drag(window, finish):
+def test_tear_with_a_drawn_handle_and_drag(side_by_side, window, finish):
     window.add_image(data.cell())
     panel = dock(window, "Tearable warp")
     lasso(

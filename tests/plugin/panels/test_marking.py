@@ -182,7 +182,7 @@ def test_another_fill_and_a_line_take_the_place_of_the_last_removal(window, coin
     assert "no effect" not in finish(panel)
     options = result.metadata["retarget"]["options"]
     np.testing.assert_allclose(options["lines"], [[(90, 205), (165, 205)]], atol=2)
-    assert (options["seed"], panel.history().step_count) == (1, 1)
+    assert (options["seed"], panel.history().steps[-1].number) == (1, 1)
     press(panel.keep_shadow)
     finish(panel)
     assert panel.history().recipe.requests[0].arguments["mask"].keep_shadow

@@ -31,7 +31,9 @@ def replayed(script, viewer):
     return names["image"]
 
 
-def test_one_click_removes_it_from_every_frame_and_an_overlay_says_from_where(window, finish, show):
+def test_one_click_removes_it_from_every_frame_and_an_overlay_says_from_where(
+    side_by_side, window, finish, show
+):
     window.add_image(FRAMES, name="film")
     panel = dock(window, "Remove object")
     panel.stack_box.setCurrentText(FOLLOW)
@@ -51,7 +53,7 @@ def test_one_click_removes_it_from_every_frame_and_an_overlay_says_from_where(wi
     np.testing.assert_array_equal(np.nan_to_num(away) + 9, history.chain.source_frames(9))
     np.testing.assert_array_equal(panel.outputs.layer("guessed").data[9], history.chain.is_guessed(9))
     assert panel.show_box.legend.isVisible()
-    assert "earlier frames" in panel.show_box.legend.text()
+    assert "blue is earlier" in panel.show_box.legend.text()
 
     press(panel.history_box.undo_button)
     finish(panel)
@@ -155,8 +157,8 @@ def test_a_stroke_that_joins_the_tracked_mark_corrects_the_removal(window, ball_
     mouse.drag(window, CENTRES[11, 1:], (60, 135), (70, 135))
     finish(ball_removed)
     history = ball_removed.history()
-    assert history.step_count == 1
-    assert (history.current.mapping.source_frames(11)[[45, 70], 135] != 11).all()
+    assert history.steps[-1].number == 1
+    assert (history.chain.source_frames(11)[[45, 70], 135] != 11).all()
 
 
 def test_pointing_rings_only_what_the_frame_on_screen_shows(window, ball_removed):
@@ -220,7 +222,7 @@ def test_a_clip_is_reframed_straight_after_a_removal(window, ball_removed, run):
     np.testing.assert_array_equal(replayed(history.script, window), history.result_layer.data)
 
 
-def test_the_script_tracks_a_mark_in_the_picture_that_it_was_made_on(window, run, finish):
+def test_the_script_tracks_a_mark_in_the_picture_that_it_was_made_on(side_by_side, window, run, finish):
     window.add_image(FRAMES, name="film")
     resizing = dock(window, "Auto resize")
     resizing.stack_box.setCurrentText(FOLLOW)
@@ -232,6 +234,6 @@ def test_the_script_tracks_a_mark_in_the_picture_that_it_was_made_on(window, run
     mouse.click(window, CENTRES[4, 1:])
     finish(panel)
     history = panel.history()
-    assert history.step_count == 2
+    assert history.steps[-1].number == 2
     assert "nr.Pick(frame=4," in history.script
     np.testing.assert_array_equal(replayed(history.script, window), history.result_layer.data)

@@ -12,11 +12,12 @@ def panel(viewer, qtbot, noise):
 
 
 def test_an_object_is_brought_in_from_another_image(viewer, panel, finish, noise):
-    viewer.add_image(255 - noise, rgb=True, translate=(100, 0))
+    panel.image.choose(viewer.add_image(255 - noise, rgb=True, translate=(100, 0)))
     panel.marks.pickers["object"].choose(viewer.add_shapes([[(104.5, 4.5), (114.5, 14.5)]]))
+    panel.image.choose(viewer.layers[0])
     panel.task.setCurrentText(COMPOSE)
     panel.show_box.switch("source index")
-    panel.grab((110, 10)).release((20, 30))
+    panel.grab(panel.outputs.layer("other image").data_to_world((10, 10))).release((20, 30))
     finish(panel)
     np.testing.assert_array_equal(panel.outputs.result_layer.data[15:25, 25:35], 255 - noise[5:15, 5:15])
     assert panel.outputs.layer("source index").data[20, 30] == 2

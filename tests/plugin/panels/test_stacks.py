@@ -42,7 +42,7 @@ def test_every_panel_edits_a_stack_seen_from_the_side(viewer, make, run, kind, r
     assert "48 high" in run(panel)
     result, mapping = panel.outputs.result_layer, mapping_of(panel)
     np.testing.assert_array_equal(result.data, mapping.apply(source.data, (0, 2)))
-    np.testing.assert_allclose(result.data_to_world((3, 4, 0)), source.data_to_world((3, 4, 94)))
+    np.testing.assert_allclose(result.data_to_world((3, 4, 0)), source.data_to_world((3, 4, 0)))
     assert mapping.apply_labels(DOTS[3]).sum() == (0 if role == "remove" else DOTS[3].sum())
 
 

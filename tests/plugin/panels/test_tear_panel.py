@@ -8,7 +8,7 @@ from tests.plugin import mouse
 ROUGH = np.array([(65, 25), (160, 120)])
 
 
-def test_one_click_cuts_out_and_warps_and_a_drag_moves_the_object(window, run, finish):
+def test_one_click_cuts_out_and_warps_and_a_drag_moves_the_object(side_by_side, window, run, finish):
     window.add_image(IMAGE, name="lawn")
     _, panel = window.window.add_plugin_dock_widget("napari-retarget", "Tearable warp")
     assert "no object" in run(panel)

@@ -63,7 +63,7 @@ def test_a_pin_follows_the_mouse_and_an_impossible_one_changes_nothing(window, p
     np.testing.assert_array_equal(result.data, good)
 
 
-def test_a_drawn_line_reaches_the_method(viewer, qtbot, run):
+def test_a_drawn_line_reaches_the_method(side_by_side, viewer, qtbot, run):
     viewer.add_image(data.coffee())
     qtbot.addWidget(panel := WarpPanel(viewer))
     panel.marks.buttons["line"].click()

@@ -1,25 +1,28 @@
 """Pressing on an object and dragging it, whether it was marked before or not."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....core.boxes import bounds
 from ....core.progress import Progress
 from ....core.types import Array, Mask
+from ....files.picture import peak
 from ....operations.pick import Pick
+from ...history.history import LOOK
 from ...history.outputs import Outputs
 from ...history.painted import Click, Mark, PaintedMarks
 from ...history.reading import MarkReader
-from ...history.shapes import segments_around
 from ...history.step_planes import StepPlane
-from ...layers.marks import ROLES
+from ...layers.outcome import Overlay
 from ..run_box import RunBox
 from .dragging import Position
 from .marking import nearest_pixel
 from .selecting import selected
 
-GHOST = "dragged outline"
+GHOST = "dragged object"
 
 
 class Lifted(NamedTuple):
@@ -39,9 +42,10 @@ class Lifted(NamedTuple):
 
 
 class Lift:
-    """The object is looked for as the drag begins. Its outline follows the mouse, and `drop` is told the end.
+    """The object is looked for as the drag begins. Its pixels follow the mouse, and `drop` is told the end.
 
     `objects` are those that are marked on `step_plane`. `pick` is the one whose outline is shown, if any.
+    `layer` gives the object its look, if it is not from the picture that is edited.
     """
 
     def __init__(
@@ -53,6 +57,7 @@ class Lift:
         pressed: Position,
         drop: Callable[[Lifted], None],
         pick: Pick | None = None,
+        layer: Any = None,
     ) -> None:
         self._runner = runner
         self._outputs = outputs
@@ -65,7 +70,9 @@ class Lift:
         self._travel = np.zeros(2)
         self._has_begun = False
         self._found: tuple[Mask, bool] | None = None
-        self._segments = np.empty((0, 2, 2))  # of its outline
+        self._ghost: tuple[Overlay, Array] | None = None  # with its corner in `step_plane`
+        assert outputs.history is not None
+        self._look = {name: getattr(layer or outputs.history.source, name) for name in LOOK}
         self._is_over = False
 
     def move(self, position: Position) -> None:
@@ -83,25 +90,25 @@ class Lift:
         self._outputs.rub_out(GHOST)
         self._runner.when_free(lambda: self._finish(position))
 
-    def _find(self, progress: Progress) -> tuple[Mask, bool, Array]:
+    def _find(self, progress: Progress) -> tuple[Mask, bool, tuple[Overlay, Array]]:
         marked = self._objects.object_at(np.array(self._pressed))
         mask = (
             selected(self._step_plane, self._pick, progress, must_be_object=True)
             if marked is None
             else marked.mask
         )
-        return mask, marked is None, segments_around(mask)
+        return mask, marked is None, _cut_out(self._step_plane, mask, self._look)
 
-    def _show(self, found: tuple[Mask, bool, Array]) -> Iterator[None]:
-        mask, is_new, self._segments = found
+    def _show(self, found: tuple[Mask, bool, tuple[Overlay, Array]]) -> Iterator[None]:
+        mask, is_new, self._ghost = found
         self._found = mask, is_new
         self._sketch()
         yield
 
     def _sketch(self) -> None:
-        if self._found is not None and not self._is_over and self._outputs.history is not None:
-            colour = ROLES["object"].colour
-            self._outputs.sketch_outline(GHOST, self._segments + self._travel, self._step_plane, colour)
+        if self._ghost is not None and not self._is_over:
+            overlay, corner = self._ghost
+            self._outputs.sketch(overlay, self._step_plane.corner + corner + self._travel)
 
     def _finish(self, released: Position) -> None:
         if self._found is not None:
@@ -115,3 +122,15 @@ class Lift:
                     self._travel.astype(int),
                 )
             )
+
+
+def _cut_out(plane: StepPlane, mask: Mask, look: dict[str, Any]) -> tuple[Overlay, Array]:
+    """An object's pixels on a clear ground, and their corner."""
+    box = bounds(mask)
+    pixels = replace(plane, summed=False).read()[box]
+    if plane.rgb:
+        pixels = np.dstack([pixels[..., :3], (mask[box] * peak(pixels.dtype)).astype(pixels.dtype)])
+    else:
+        pixels = np.where(mask[box], pixels.astype(np.float32), np.nan)
+    look = look | {"blending": "translucent", "interpolation2d": "nearest"}
+    return Overlay(GHOST, pixels, look=look), np.array([side.start for side in box])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from skimage.measure import approximate_polygon
 
 from ....core.errors import InputError
 from ....core.outlines import Outline, rasterise
-from ....core.types import Array
+from ....core.types import Array, Mask
 from ...history.carrying import carried_points
 from ...history.history import History
 from ...history.painted import Click, Mark, PaintedMarks, edge_shade, face_shade
@@ -54,7 +55,7 @@ class Marking(QObject):
         else:
             shade, width, finish = edge_shade(role), PEN_WIDTH, self._draw
         history.show_marks(even_if_none=True)
-        source = history.shown_planes()[0]
+        source = history.planes()[0]
         radius = width / 2 * self._screen_pixel(source)
         return Stroke(source, history.marks_layer, shade, radius, world, finish)
 
@@ -103,7 +104,7 @@ class Marking(QObject):
             if (mask := stroke.mask_on(step_plane)).any()
         ]
         with self.changing() as marks:
-            painted = [marks.paint(role, mask, step_plane) for step_plane, mask in masks]
+            painted = [marks.paint(role, mask, _corrected(marks.of(role), mask, one)) for one, mask in masks]
         self._announce(painted)
 
     def _erase(self, stroke: Stroke) -> None:
@@ -126,7 +127,8 @@ class Marking(QObject):
             outline = Outline("path" if ROLES[role].is_line else "polygon", points)
         mask = rasterise([outline], step_plane.shape)
         is_drawn = len(np.unique(outline.points, axis=0)) >= (2 if outline.is_open else 3)
-        if is_drawn and self.keeps_shapes(role) and not self.is_tracked() and self._box.takes_shapes(role):
+        keeps_shape = self.keeps_shapes(role) and not self.is_tracked() and not history.hides_source
+        if is_drawn and keeps_shape and self._box.takes_shapes(role):
             self._add_shape(outline, role, step_plane)
             self._announce([None])
         elif not is_drawn or not mask.any():
@@ -172,6 +174,8 @@ class Marking(QObject):
                 raise InputError(
                     f"The {role} marks come from a Labels layer. Choose “no {role} layer” first."
                 )
+        if history.hides_source:  # The layer of shapes lies on the source.
+            history.place_result(is_beside=True)
         for step_plane in history.shown_planes():
             for mark in history.marks.shown_on(step_plane):
                 if mark in marks:
@@ -203,6 +207,19 @@ class Marking(QObject):
 def nearest_pixel(point: Array) -> Click:
     row, column = np.rint(point).astype(int).tolist()
     return row, column
+
+
+def _corrected(marks: list[Mark], stroke: Mask, step_plane: StepPlane) -> StepPlane:
+    """A stroke that touches the place of a tracked object, which was just removed, corrects its mark."""
+    for mark in marks:
+        is_hidden = step_plane.is_in_place and mark.is_spent and mark.is_tracked
+        if (
+            is_hidden
+            and mark.step.shape == stroke.shape
+            and (mark.on(mark.step, step_plane.time) & stroke).any()
+        ):
+            return replace(step_plane, step=mark.step, data=mark.step.data)
+    return step_plane
 
 
 def _outlines(mark: Mark, step_plane: StepPlane) -> list[Outline]:

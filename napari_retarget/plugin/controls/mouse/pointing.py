@@ -6,9 +6,9 @@ import numpy as np
 
 from ....core.types import Array
 from ....mapping.mapping import Mapping
-from ....mapping.mappings import Mappings
 from ...history.history import History
 from ...history.outputs import Outputs
+from ...history.status import came_from
 from ...layers.overlays import ring
 from ..dock import Dock
 from ..listening import listen
@@ -31,12 +31,14 @@ class Pointing:
         self.is_on = is_on
         if not is_on:
             self._outputs.rub_out("ring")
+        elif (history := self._outputs.history) is not None:
+            history.place_result(is_beside=True)
 
     def on_move(self, viewer: Any, event: Any) -> None:
         history = self._outputs.history
         if not self.is_on or history is None or history.result_layer is None or self._dock.runner.busy:
             return
-        if viewer.dims.ndisplay == 2 and history.current.is_shared:
+        if viewer.dims.ndisplay == 2 and history.current.is_shared and history.is_beside:
             self._outputs.sketch(ring(_counterpart(history, event.position), max(history.first.shape)))
 
     def _on_slider(self, event: Any) -> None:
@@ -51,30 +53,10 @@ def _counterpart(history: History, position: Position) -> Array:
         return NOWHERE
     point, chain = step_plane.position(position), history.chain
     if step_plane.is_result:
-        pixel = np.rint(point)
-        return (
-            _came_from(chain, pixel)
-            if isinstance(chain, Mapping)
-            else _came_from_frame(chain, step_plane.time, pixel)
-        )
+        place, elsewhere = came_from(chain, step_plane.time, np.rint(point))
+        return NOWHERE if elsewhere else place[None]
     if isinstance(chain, Mapping):
         went = chain.apply_points([point])
     else:
         went = chain.apply_points([(step_plane.time, *point)])[:, 1:]
     return went + history.shown_planes()[-1].corner if np.isfinite(went).all() else NOWHERE
-
-
-def _came_from(mapping: Mapping, pixel: Array) -> Array:
-    """A pixel of another image has no place in the source."""
-    index = tuple(pixel.astype(int))
-    is_from_source = len(mapping.source_shapes) == 1 or mapping.source_index[index] == 0
-    return mapping.coordinates[index][None] if is_from_source else NOWHERE
-
-
-def _came_from_frame(mappings: Mappings, time: int, pixel: Array) -> Array:
-    """A pixel of another frame has no place in the one on screen."""
-    frame, places = time, pixel[None]
-    for stage in reversed(mappings.stages):
-        frames, places = stage.to_source(frame, places)
-        frame = int(frames[0])
-    return places if frame == time else NOWHERE

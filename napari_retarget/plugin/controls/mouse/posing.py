@@ -19,6 +19,7 @@ from .gestures import Locate
 FRAME, HANDLES = "frame", "handles"  # the names of the overlays
 TURN, FLIP = 4, 5  # the numbers of two handles; the four before them are the corners
 STEM = 1 / 16  # how far those two stand from the frame, as a share of the picture's longer side
+CLEARANCE = 1 / 80  # the same for the corners, which then hide nothing of the object
 SYMBOLS = ["square"] * 4 + ["disc", "diamond"]
 COLOUR = "#0072b2"
 SNAP_DEGREES = 2  # an angle this near to a quarter turn becomes that, which keeps the pixels sharp
@@ -46,7 +47,8 @@ class Frame(NamedTuple):
     @property
     def handles(self) -> Array:
         """(6, 2): the corners, the handle that turns, and the one that flips."""
-        return np.vstack([self.pose.to_canvas(self.box), self._stems[:, 1]])
+        outwards = np.sign(self.box - self.box.mean(axis=0)) * CLEARANCE * max(self.move.mask.shape)
+        return np.vstack([self.pose.to_canvas(self.box + outwards), self._stems[:, 1]])
 
     @property
     def segments(self) -> Array:

@@ -181,7 +181,7 @@ class BoxDrag:
         self._finish = finish
 
     def move(self, position: Position) -> None:
-        source = self._history.shown_planes()[0]
+        source = self._history.planes()[0]
         (top, left), (bottom, right) = source.position(self._pressed), source.position(position)
         corners = [(top, left), (top, right), (bottom, right), (bottom, left), (top, left)]
         self._outputs.sketch_outline(

@@ -1,0 +1,1 @@
+"""A project: all the work on one picture, in one file."""

@@ -1,0 +1,109 @@
+"""The part of a panel that saves a project or a record, and closes a picture."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from qtpy.QtWidgets import QFileDialog, QHBoxLayout, QWidget
+
+from ...core.errors import InputError
+from ...files.project.project import SUFFIX
+from ..history.desk import Desk
+from ..history.followers import can_follow
+from ..history.history import History
+from ..history.saving import project_of, recording
+from ..layers.picture_files import origin_of, suggested_path
+from .buttons import button
+from .questions import CANCEL, ask
+from .run_box import RunBox
+from .settings import FOLDER, settings
+
+NOT_FOR_PUBLISHING = "It holds the original with all that was removed, so it is not for publishing."
+
+
+class ProjectBox(QWidget):
+    def __init__(self, desk: Desk, runner: RunBox) -> None:
+        super().__init__()
+        self._desk = desk
+        self._runner = runner
+        self.project_button = button(
+            "Project…",
+            f"Save all the work on this picture, to go on with later.\n{NOT_FOR_PUBLISHING}",
+            lambda: runner.when_free(self._ask_for_project),
+        )
+        self.record_button = button(
+            "Record…",
+            "Write a folder for a paper: the result, the layers that follow it, the altered pixels,\n"
+            "a script that repeats the edit, and a paragraph for the methods.",
+            lambda: runner.when_free(self._ask_for_record),
+        )
+        self.close_button = button("Close", "Close this picture, with all its layers.", self._close)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        for one in (self.project_button, self.record_button, self.close_button):
+            row.addWidget(one)
+
+    def save_project(self, path: Path) -> None:
+        history = self._history()
+        project, step = project_of(history, self._desk), history.current
+
+        def show(_: None) -> Iterator[None]:
+            history.saved_step, history.project_path = step, path
+            settings().setValue(FOLDER, str(path.absolute().parent))
+            self._runner.say(f"Saved {path}. {NOT_FOR_PUBLISHING}")
+            yield
+
+        self._runner.start(lambda progress: project().save(path, progress), show)
+
+    def save_record(self, folder: Path) -> None:
+        history = self._history(must_be_edited=True)
+        step = history.current
+
+        def show(notices: list[str]) -> Iterator[None]:
+            history.saved_step = step
+            count = len(history.followers.layers) - len(notices)
+            layers = f"{count} of its layers" if count else "no layer. Follow chooses those"
+            self._runner.say("\n".join([f"The record is in {folder}, with {layers}.", *notices]))
+            yield
+
+        self._runner.start(recording(history, folder), show)
+
+    def _history(self, must_be_edited: bool = False) -> History:
+        if (history := self._desk.history) is None:
+            raise InputError("There is no picture. Open one.")
+        if must_be_edited and history.current is history.first:
+            raise InputError("There is no edit to record. Make one first.")
+        return history
+
+    def _suggestion(self, ending: str) -> Path:
+        source = self._history().source
+        return suggested_path(source.name, origin_of(source), False, ending)
+
+    def _ask_for_project(self) -> None:
+        suggestion = self._history().project_path or self._suggestion(SUFFIX)
+        if name := QFileDialog.getSaveFileName(
+            self, "Save the project", str(suggestion), f"Projects (*{SUFFIX})"
+        )[0]:
+            path = Path(name if name.lower().endswith(SUFFIX) else name + SUFFIX)
+            if (
+                path == Path(name)
+                or not path.exists()
+                or ask(self, f"{path.name} exists.", "Replace") != CANCEL
+            ):
+                self.save_project(path)
+
+    def _ask_for_record(self) -> None:
+        self._history(must_be_edited=True)
+        if name := QFileDialog.getSaveFileName(
+            self, "Name the record's folder", str(self._suggestion("-record"))
+        )[0]:
+            self.save_record(Path(name))
+
+    def _close(self) -> None:
+        desk, history = self._desk, self._desk.history
+        lost = ["its unsaved edits"] * (history is not None and history.is_unsaved)
+        lost += [f"the layer {one.name}" for one in desk.layers if can_follow(one) and one != desk.picture]
+        question = f"Closing this picture also closes {', '.join(lost)}."
+        if desk.picture is not None and (not lost or ask(self, question, "Close it") != CANCEL):
+            self._runner.cancel()
+            desk.close()
+            self._runner.say("")
