@@ -31,6 +31,7 @@ nav:
       - move.md
       - video.md
       - measurements.md
+      - records.md
       - batches.md
       - troubleshooting.md
   - Guides:

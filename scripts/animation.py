@@ -4,14 +4,16 @@ It needs a display. Run it from the repository's root with `python -m scripts.an
 """
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import napari
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
-from qtpy.QtCore import QPoint
+from qtpy.QtCore import QPoint, QSettings
 from qtpy.QtTest import QTest
 from skimage import data
 
+from napari_retarget.plugin.controls.dock import front_panel
 from tests.plugin import mouse
 
 PATH = Path(__file__).parents[1] / "docs" / "pictures" / "editor.webp"
@@ -28,7 +30,7 @@ class Film:
 
     def __init__(self, viewer):
         self.viewer = viewer
-        self.panel = None
+        self.panel = front_panel(viewer)
         self.caption = ""
         self.pointer = np.divide(WINDOW, 2)  # x and y, in the window
         self._canvas = viewer.window._qt_viewer.canvas.native
@@ -39,7 +41,15 @@ class Film:
         frame = Image.fromarray(self.viewer.screenshot(canvas_only=False, flash=False)[..., :3])
         pen = ImageDraw.Draw(frame)
         place = self._in_window(self._canvas, (self._canvas.width() / 2, 50))
-        pen.text(tuple(place), self.caption, "white", ImageFont.load_default(30), anchor="mm")
+        pen.text(
+            tuple(place),
+            self.caption,
+            "white",
+            ImageFont.load_default(30),
+            anchor="mm",
+            stroke_width=2,
+            stroke_fill="black",
+        )
         pen.polygon((self.pointer + ARROW).ravel().tolist(), "white", "black")
         frame.thumbnail((FILM_WIDTH, FILM_WIDTH), Image.LANCZOS)
         self._frames.append(frame)
@@ -50,8 +60,15 @@ class Film:
             QTest.qWait(20)
         self.shoot(PAUSE)
 
-    def open_panel(self, name, caption):
-        self.panel, self.caption = mouse.dock(self.viewer, name), caption
+    def press(self, button):
+        self.go_to_widget(button)
+        mouse.press(button)
+
+    def switch_to(self, tool, caption):
+        self.caption = caption
+        self.press(self.panel.strip.buttons[tool])
+        self.panel = front_panel(self.viewer)
+        self.shoot(4 * STEP)
 
     def go_to_pixel(self, world):
         self._glide(self._on_canvas(world))
@@ -66,11 +83,6 @@ class Film:
 
         self.go_to_pixel(start)
         mouse.drag(self.viewer, *np.linspace(start, end, STEPS), each=shoot_at)
-
-    def slide(self, slider, share):
-        slider.setValue(round(share * slider.maximum()))
-        self.pointer = self._in_window(slider, (share * slider.width(), slider.height() / 2))
-        self.shoot(2 * STEP)
 
     def save(self):
         first, *rest = self._frames
@@ -91,34 +103,34 @@ class Film:
 
 
 def record(film):
-    film.open_panel("Remove object", "Click an object, and it is gone")
+    film.switch_to("Remove", "Click an object, and it is gone")
     film.go_to_pixel(ROCKET)
     mouse.click(film.viewer, ROCKET)
     film.shoot_result()
 
     film.caption = "Undo"
-    film.go_to_widget(film.panel.history_box.undo_button)
-    mouse.press(film.panel.history_box.undo_button)
+    film.press(film.panel.history_box.undo_button)
     film.shoot_result()
 
-    film.open_panel("Rearrange", "Drag it elsewhere")
+    film.switch_to("Move", "Drag it elsewhere")
     start = np.array(film.panel.outputs.result_layer.data_to_world(ROCKET))
     film.drag(start, start - (0, 75))
     film.shoot_result()
 
-    film.open_panel("Auto resize", "Make it square")
+    film.switch_to("Auto", "Make it square")
     ratios = film.panel.size_box.preset
     film.go_to_widget(ratios)
     QTest.keyClicks(ratios, "1:1")
     film.shoot_result()
 
     film.caption = "Compare"
-    for share in np.sin(np.linspace(0, np.pi, 2 * STEPS + 1)):
-        film.slide(film.panel.history_box.wipe, share)
+    film.press(film.panel.history_box.side_by_side)
     film.shoot_result()
 
 
 if __name__ == "__main__":
+    settings = TemporaryDirectory()  # The user's own choice of view is neither used nor changed.
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, settings.name)
     viewer = napari.Viewer()
     viewer.window.resize(*WINDOW)
     viewer.add_image(data.rocket(), name="rocket")

@@ -13,6 +13,7 @@ from skimage import color, data, feature, measure, util
 import napari_retarget as nr
 from napari_retarget import samples
 from napari_retarget.files.sheet import candidate_cells, contact_sheet, viewable
+from napari_retarget.plugin.controls.tool_strip import TOOLS, open_panel
 from napari_retarget.plugin.layers.overlays import seams
 from napari_retarget.plugin.layers.shift_overlays import inspected
 
@@ -207,7 +208,8 @@ def perception():
 def window(name, panel_name, shape=None):
     viewer = napari.Viewer()
     viewer.window.resize(1366, 768)
-    _, panel = viewer.window.add_plugin_dock_widget("napari-retarget", panel_name)
+    panel = open_panel(viewer, next(word for word, own in TOOLS.items() if own == panel_name))
+    panel.desk.is_side_by_side = True
     panel.sample_button.click()
     if shape:
         panel.size_box.set_shape(shape)
@@ -215,7 +217,6 @@ def window(name, panel_name, shape=None):
     while panel.runner.busy:
         QTest.qWait(20)
     QTest.qWait(500)
-    viewer.fit_to_view()
     screenshot = viewer.screenshot(canvas_only=False, flash=False)
     Image.fromarray(screenshot[..., :3]).save(FOLDER / f"{name}.jpg", quality=85)
     viewer.close()

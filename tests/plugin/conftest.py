@@ -6,6 +6,7 @@ from npe2 import PluginManifest
 from qtpy.QtCore import QSettings
 
 from napari_retarget.plugin.controls import safekeeping, settings
+from napari_retarget.plugin.controls.jobs import warm_shapes
 from napari_retarget.plugin.launch import has_display
 from tests.plugin.mouse import settle
 
@@ -33,6 +34,11 @@ def _nothing_of_the_users(tmp_path, monkeypatch):
     """The panels' settings and the drafts of unsaved work."""
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
     monkeypatch.setattr(safekeeping, "drafts_folder", lambda: tmp_path / "drafts")
+
+
+@pytest.fixture(autouse=True)
+def _shapes_are_ready():
+    warm_shapes().outcome.result()
 
 
 @pytest.fixture

@@ -24,7 +24,9 @@ from ..layers.clips import rewind
 from ..layers.owned import PLUGIN
 from ..layers.picture_files import is_video
 from ..layers.pictures import is_users_picture
+from .canvas import guard_canvas
 from .files_box import FilesBox
+from .jobs import warm_shapes
 from .listening import later, listen
 from .project_box import ProjectBox
 from .run_box import RunBox
@@ -71,6 +73,7 @@ class Dock(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)  # or its coming would move all
         self.setMinimumWidth(WIDTH)
+        warm_shapes()
 
     def picture_to_save(self) -> Any:
         """The layer that Save writes."""
@@ -114,6 +117,7 @@ class Dock(QScrollArea):
         self._on_visibility(own.isVisible())
         if window.findChild(Safekeeping) is None:
             Safekeeping(window, self.desk, partial(_open_in_front, self.viewer))
+            guard_canvas(window, self.viewer)
             self.desk.fit_to_view()  # The canvas has made room for the dock.
 
     def _on_visibility(self, is_visible: bool) -> None:

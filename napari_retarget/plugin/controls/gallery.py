@@ -24,7 +24,7 @@ class Gallery(QListWidget):
         self.setIconSize(QSize(THUMBNAIL, THUMBNAIL))
         self.setWordWrap(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setMinimumHeight(2 * THUMBNAIL + 18)
+        self.setMinimumHeight(2 * THUMBNAIL)
         self.itemClicked.connect(self._announce)
         self.currentItemChanged.connect(self._announce)
 

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from functools import cache, partial
 from threading import Thread
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from napari.layers import Shapes
 
 from ...core.errors import Cancelled, RetargetWarning
-from ...core.progress import Progress
+from ...core.progress import WAIT_SECONDS, Progress
 from ...operations.warming import warm_elsewhere
 
 
@@ -21,9 +21,9 @@ def warm(names: tuple[str, ...]) -> None:
 
 
 @cache
-def warm_shapes() -> None:
+def warm_shapes() -> "BackgroundWork":
     """napari compiles code for its first Shapes layer, which would freeze the window."""
-    BackgroundWork(lambda progress: Shapes().add_polygons([[(0, 0), (0, 4), (1, 1), (4, 0)]]))
+    return BackgroundWork(lambda progress: Shapes().add_polygons([[(0, 0), (0, 4), (1, 1), (4, 0)]]))
 
 
 class BackgroundWork:
@@ -42,6 +42,10 @@ class BackgroundWork:
     def cancel(self, *_: Any) -> None:
         """The work stops at its next report."""
         self._cancelled = True
+
+    def wait(self, progress: Progress) -> None:
+        while not wait([self.outcome], WAIT_SECONDS).done:
+            progress(0, "Getting ready")
 
     def _progress(self, fraction: float, stage: str) -> None:
         if self._cancelled:

@@ -20,7 +20,7 @@ POLL_MILLISECONDS = 5
 DRAG_POLL_MILLISECONDS = 1
 BAR_STEPS = 1000
 BAR_HEIGHT = 6  # pixels
-MESSAGE_LINES = 4  # More are reached by scrolling.
+MESSAGE_HEIGHT = 72  # pixels, which hold four lines. More are reached by scrolling
 # Each change of the bar repaints the window, which takes time from the work. Quick work needs no bar.
 FIRST_REPORT_SECONDS = 0.4
 REPORT_SECONDS = 0.2
@@ -62,7 +62,7 @@ class RunBox(QWidget):
         lines = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         lines.setWidget(self.message)
         lines.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        lines.setFixedHeight(MESSAGE_LINES * self.fontMetrics().lineSpacing() + 2)
+        lines.setFixedHeight(MESSAGE_HEIGHT)
 
         grid = QGridLayout(self)
         grid.setVerticalSpacing(2)

@@ -16,7 +16,7 @@ from ..controls.clip_box import ClipBox
 from ..controls.content_button import content_button
 from ..controls.dock import Dock
 from ..controls.history_box import HistoryBox
-from ..controls.jobs import warm, warm_shapes
+from ..controls.jobs import warm
 from ..controls.listening import later, listen
 from ..controls.marks_box import MarksBox
 from ..controls.mouse.dragging import Dragging, Gesture, Position, put_tools_down
@@ -96,7 +96,6 @@ class Panel(Dock):
         listen(self, napari_viewer.dims.events.order, self.follow_image)
         listen(self, napari_viewer.dims.events.ndisplay, self._on_ndisplay)
         warm(self.warms)
-        warm_shapes()
 
     def prepare(self, plane: StepPlane) -> Intent:
         """Read the controls, and say what they ask of `plane`."""
@@ -246,11 +245,11 @@ class Panel(Dock):
         if is_first or started is not None:
             history.bring_into_view()
             self.outputs.bring_into_view()
-        done = f"{plane.size_on_screen(result.image.shape)}{taken}. {outcome.summary}".strip()
         warnings = [f"Warning: {warning}" for warning in result.warnings]
+        done = " ".join([f"{plane.size_on_screen(result.image.shape)}{taken}.", *warnings, outcome.summary])
         notices = [*result.notices, *self.marks.notices(), *history.followers.remarks]
         notices += filter(None, [history.remark_on_units, self._remark_on_hidden(history), cache.notice()])
-        self.runner.describe_result("\n".join([done, *warnings, *notices]))
+        self.runner.describe_result("\n".join([done.strip(), *notices]))
 
     def _remark_on_hidden(self, history: History) -> str:
         own = (history.source, *history.followers.layers)

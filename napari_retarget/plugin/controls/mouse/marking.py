@@ -18,6 +18,7 @@ from ...history.painted import Click, Mark, PaintedMarks, edge_shade, face_shade
 from ...history.shapes import polygons
 from ...history.step_planes import StepPlane
 from ...layers.marks import ROLES
+from ..jobs import warm_shapes
 from ..marks_box import BRUSH, ERASER, MarksBox
 from ..run_box import RunBox
 from .dragging import Gesture, Position
@@ -41,7 +42,9 @@ class Marking(QObject):
         self._box = box
         self._runner = runner
         self._history = history
-        box.shapes_button.clicked.connect(lambda *_: runner.when_free(self._turn_into_shapes))
+        box.shapes_button.clicked.connect(
+            lambda *_: runner.when_free(partial(self._with_shapes, self._turn_into_shapes))
+        )
         box.clear_button.clicked.connect(lambda *_: runner.when_free(self._clear))
 
     def grab(self, world: Position) -> Gesture | None:
@@ -129,8 +132,7 @@ class Marking(QObject):
         is_drawn = len(np.unique(outline.points, axis=0)) >= (2 if outline.is_open else 3)
         keeps_shape = self.keeps_shapes(role) and not self.is_tracked() and not history.hides_source
         if is_drawn and keeps_shape and self._box.takes_shapes(role):
-            self._add_shape(outline, role, step_plane)
-            self._announce([None])
+            self._with_shapes(partial(self._add_shape, outline, role, step_plane))
         elif not is_drawn or not mask.any():
             history.show_marks()
             self._runner.say(self._box.instruction)
@@ -161,6 +163,15 @@ class Marking(QObject):
         history.mark_changes.add(remove, add, history.current)
         history.show_marks()
         self.changed.emit()
+        self._announce([None])
+
+    def _with_shapes(self, callback: Callable[[], None]) -> None:
+        """Call it as soon as a Shapes layer can be made without freezing the window."""
+        if warm_shapes().outcome.done():
+            callback()
+        else:
+            show = self._runner.afterwards(lambda _: callback())
+            self._runner.when_free(partial(self._runner.start, warm_shapes().wait, show))
 
     def _announce(self, marks: Sequence[Mark | None]) -> None:
         for mark in marks:
