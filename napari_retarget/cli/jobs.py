@@ -128,7 +128,7 @@ class Opened(NamedTuple):
         if destination.save_recipe is not None:
             result.recipe.save(destination.save_recipe)
         if destination.record is not None:
-            self._record(result, picture, destination, part(progress, written, 1))
+            lost += self._record(result, picture, destination, part(progress, written, 1))
         progress(1, "Done")
 
         shape = written_shape(output, picture, picture.shape)
@@ -139,7 +139,7 @@ class Opened(NamedTuple):
 
     def _record(
         self, result: StackResult, output: Picture, destination: Destination, progress: Progress
-    ) -> None:
+    ) -> list[str]:
         """The further images in the file are the layers that follow."""
         assert destination.record is not None
         followers = [
@@ -149,7 +149,7 @@ class Opened(NamedTuple):
         recorded = records.Recorded.of(
             self.source, result, followers=followers, name=self.name, original=self.picture
         )
-        records.write_record(
+        return records.write_record(
             destination.record, recorded, destination.overwrite, progress, destination.strip_metadata
         )
 

@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ from .recipe import Recipe
 from .request import EACH, EACH_PLANE, FOLLOW, GUIDE, Request, uses_picks
 from .results import Result, StackResult
 from .source import Source
-from .traces import Trace, trace_of
+from .traces import Trace, crc_of, trace_of
 
 # Shares of the progress bar.
 PREPARED = 0.3  # what a stack's guide takes
@@ -124,8 +124,13 @@ class Preparation:
     def recorded(self, result: Result, **changes: Any) -> Result:
         """`result` with its recipe. `changes` are the arguments in which it differs from the request."""
         request = self.request.changed(**changes) if changes else self.request
-        recipe, trace = Recipe([request], self.source.axes), trace_of(result, request, result.mapping)
+        recipe = Recipe([request], self.source.axes)
+        trace = trace_of(result, request, result.mapping, self._source_crc)
         return replace(result, recipe=recipe, notices=self.notices + result.notices, traces=(trace,))
+
+    @cached_property
+    def _source_crc(self) -> int | None:
+        return crc_of(self.source.stack)
 
     def on_all_planes(self, solved: Result) -> StackResult:
         """A single plane keeps the result's own image, because its mapping would not replay any blending."""
@@ -217,7 +222,7 @@ def _follow(request: Request, source: Source, progress: Progress) -> StackResult
     found = finding.for_frames(arguments, source, part(progress, 0, start))
     result = following.EDITS[request.operation](source, part(progress, start, 1), **found.arguments)
     notices = (*result.solved.notices, *sentences(found.doubts))
-    trace = trace_of(result.solved, request, result.mappings)
+    trace = trace_of(result.solved, request, result.mappings, crc_of(source.stack))
     solved = replace(result.solved, recipe=Recipe([request], source.axes), notices=notices, traces=(trace,))
     doubts = sorted(found.doubts + result.doubts, key=lambda doubt: doubt.frames.start)
     return replace(result, solved=solved, doubts=tuple(doubts))

@@ -53,6 +53,10 @@ class Source:
     ) -> "Source":
         return cls(Stack.checked(stack, axes, channel_axis, alpha), time_axis)
 
+    @classmethod
+    def along(cls, array: AnyArray, axes: Axes) -> "Source":
+        return cls.of_stack(array, axes.image_axes, axes.channel_axis, axes.alpha, axes.time_axis)
+
     @property
     def is_single(self) -> bool:
         """Whether it has only one plane."""

@@ -47,7 +47,7 @@ def command(line):
 
 def test_a_fill_is_told_exactly_and_no_file_has_the_removed_colour():
     result = nr.remove(IMAGE, BALL)
-    np.testing.assert_array_equal(altered(IMAGE, result), BALL * Kind.FILLED)
+    np.testing.assert_array_equal(altered(IMAGE, result, images={"copy": IMAGE}), BALL * Kind.FILLED)
     np.testing.assert_array_equal(tifffile.imread("record/result.tif"), result.image)
     assert not any(IMAGE[BALL][:4].tobytes() in path.read_bytes() for path in Path("record").iterdir())
     text = Path("record/methods.md").read_text("utf-8")
@@ -90,7 +90,8 @@ def test_an_expansion_and_an_object_from_another_image():
     values = altered(IMAGE, nr.expand(IMAGE, (90, 200)))
     assert (kinds(values[:, 20:180]), kinds(values[:, :20])) == ({Kind.OBSERVED}, {Kind.FILLED})
     result = nr.compose([IMAGE, FRAMES[5]], [nr.Placement(0), nr.Placement(1, MASKS[5])], SHAPE)
-    assert kinds(altered(IMAGE, result, labels={"ball": BALL})[MASKS[5]]) == {Kind.BORROWED}
+    with pytest.warns(nr.RetargetWarning, match="holds the further image"):
+        assert kinds(altered(IMAGE, result, labels={"ball": BALL})[MASKS[5]]) == {Kind.BORROWED}
 
 
 def test_a_clip_tells_what_was_borrowed_from_what_was_guessed_and_its_layers_follow():
@@ -154,8 +155,10 @@ def test_another_source_is_noticed(monkeypatch, capsys):
     Image.fromarray(IMAGE[1:]).save("small.png")
     with pytest.raises(nr.InputError, match="not the source"):
         nr.reproduce("record", "small.png", "more.png")
-    with pytest.raises(nr.InputError, match="as it was before"):
-        altered(IMAGE[1:], nr.remove(IMAGE, BALL))
+    result = nr.remove(IMAGE, BALL)
+    for wrong in (IMAGE[1:], result.image):
+        with pytest.raises(nr.InputError, match="as it was before"):
+            altered(wrong, result)
 
 
 def test_a_record_replaces_only_a_record_and_only_when_asked():

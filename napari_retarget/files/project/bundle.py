@@ -33,8 +33,8 @@ def write_bundle(path: Path, document: dict[str, Any], is_packed: bool, progress
 
     def reference(value: Any) -> Any:
         """What JSON holds in place of a value that it cannot hold."""
-        if isinstance(value, np.generic):
-            return value.item()
+        if isinstance(value, np.generic | np.ndarray) and value.ndim <= 1:
+            return value.tolist()
         for kind, suffix in ((Mapping | Mappings, ".mapping"), (Recipe, ".json"), (Path, ".file")):
             if isinstance(value, kind):
                 return member(value, suffix)

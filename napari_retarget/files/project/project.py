@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
@@ -20,6 +21,7 @@ from ...operations.results import Result, StackResult
 from ...operations.running import run, with_planes_traced
 from ...operations.source import Source
 from ...operations.traces import Trace
+from ...perception.network import weights
 from ..formats import check_is_no_picture
 from ..reading import read_picture
 from .bundle import DAMAGE, read_document, with_members, write_bundle
@@ -37,6 +39,7 @@ class SavedLayer(NamedTuple):
     follows: bool = False
     roles: Sequence[str] = ()  # for which it was chosen to give marks
     made_for: str | None = None  # if the plugin made it for marks: their role, or "" if each has its own
+    step: int | None = None  # the number of the edit that it was made on, unless it lies on the source
 
 
 class SavedStep(NamedTuple):
@@ -54,6 +57,12 @@ class SavedStep(NamedTuple):
             )
         about = {"method": solved.options.name, "perception": solved.perception}
         return cls(solved.recipe, result.image, solved.traces[0], about)
+
+    def source_of(self, image: AnyArray) -> Source:
+        """The picture before it, as the edit has read that."""
+        if self.recipe.axes is None:
+            raise ValueError("a step has no axes")
+        return Source.along(image, self.recipe.axes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,6 +130,9 @@ class Project:
             project._check()
         except (IndexError, ValueError) as error:
             raise InputError(f"These results do not fit the source: {error}.") from error
+        for number, (step, image) in enumerate(zip(steps, [source, *project.images], strict=False), 1):
+            if not step.trace.starts_from(step.source_of(image).stack):
+                raise InputError(f"Edit {number} was made on another picture than the one before it.")
         return project
 
     @property
@@ -208,8 +220,9 @@ class Project:
     def _document(self, with_results: bool) -> dict[str, Any]:
         def step_document(step: SavedStep) -> dict[str, Any]:
             trace = {name: value for name, value in step.trace._asdict().items() if name != "of_plane"}
+            by_colour = step.trace.is_by_colour
             result = {"image": step.image, "trace": trace, "about": step.about}
-            return {"recipe": step.recipe} | (result if with_results else {})
+            return {"recipe": step.recipe} | (result if with_results else {"about": {"by_colour": by_colour}})
 
         return {
             "format": FORMAT,
@@ -272,13 +285,11 @@ class Project:
         """Only a draft lacks them."""
         steps, image = [], self.source
         for number, step in enumerate(self.steps):
-            (request,), axes = step.recipe.requests, step.recipe.axes
-            if axes is None:
-                raise ValueError("a step has no axes")
-            source = Source.of_stack(image, axes.image_axes, axes.channel_axis, axes.alpha, axes.time_axis)
+            (request,), source = step.recipe.requests, step.source_of(image)
             if step.image is None:
                 share = part(progress, number / len(self.steps), (number + 1) / len(self.steps))
-                step = SavedStep.of(run(request, source, share, tell=lambda result: None))
+                with weights.switched_off() if step.about["by_colour"] else nullcontext():
+                    step = SavedStep.of(run(request, source, share, tell=lambda result: None))
             elif request.solve == EACH:
                 step = step._replace(trace=with_planes_traced(step.trace, request, source))
             steps.append(step)

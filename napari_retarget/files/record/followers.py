@@ -41,7 +41,10 @@ def followers_of(
                     content: Any = _table(_moved(mapping, data, count, (rows, columns), time_axis))
                 else:
                     own_axes = rows - count, columns - count  # A plane alone serves for all of a stack.
-                    content = plain_picture(_replayed(mapping, data, own_axes, time_axis, group is labels))
+                    has_colours = group is images and np.ndim(data) == count + 1
+                    own_axes = (own_axes[0] - has_colours, own_axes[1] - has_colours)
+                    replayed = _replayed(mapping, data, own_axes, time_axis, group is labels)
+                    content = plain_picture(replayed, has_colours)
             except InputError as error:
                 raise InputError(f"The layer {name!r} cannot follow the edit: {error}") from error
             followers.append(Follower(str(name), content))

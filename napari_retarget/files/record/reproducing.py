@@ -87,9 +87,9 @@ def _as_it_was_read(path: Path, recipe: Recipe, recorded: dict[str, Any]) -> tup
     """The edit may have begun with another reader's array. The checksum tells which that was."""
     axes, fitting = recipe.axes, []
     assert axes is not None
-    for picture, pixels in _readings(path):
-        if list(pixels.shape) == recorded["shape"]:
-            source = Source.of_stack(pixels, axes.image_axes, axes.channel_axis, axes.alpha, axes.time_axis)
+    for picture, whole in _readings(path):
+        for pixels in _parts_of_shape(whole, tuple(recorded["shape"])):
+            source = Source.along(pixels, axes)
             source = replace(source, is_video=recorded["is_video"], pixel_aspect=recorded["pixel_aspect"])
             if checksum(source.stack) == recorded["sha256"]:
                 return picture, source
@@ -100,6 +100,15 @@ def _as_it_was_read(path: Path, recipe: Recipe, recorded: dict[str, Any]) -> tup
         )
     _logger.warning("The pixels of %s are not those of the record's source.", path)
     return fitting[0]
+
+
+def _parts_of_shape(pixels: AnyArray, shape: tuple[int, ...]) -> Iterator[AnyArray]:
+    """The array itself, with any axes of one entry that a reader adds; or else each of its channels."""
+    if [side for side in pixels.shape if side > 1] == [side for side in shape if side > 1]:
+        yield pixels if pixels.shape == shape else pixels.reshape(shape)
+    for axis, count in enumerate(pixels.shape):
+        if pixels.shape[:axis] + pixels.shape[axis + 1 :] == shape:
+            yield from (pixels[(slice(None),) * axis + (channel,)] for channel in range(count))
 
 
 def _readings(path: Path) -> Iterator[tuple[Picture, AnyArray]]:

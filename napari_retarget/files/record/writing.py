@@ -4,6 +4,7 @@ import csv
 import json
 import secrets
 import shutil
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -13,8 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.archive import PathLike
-from ...core.checks import size_text
-from ...core.errors import InputError
+from ...core.errors import InputError, RetargetWarning
 from ...core.lazy import lazy_frames, with_axes_moved
 from ...core.progress import Progress, part, steady
 from ...core.types import AnyArray, Array
@@ -24,6 +24,7 @@ from ...mapping.mappings import Mappings
 from ...mapping.stacks import Stack
 from ...operations.alterations import Alterations, Kind
 from ...operations.recipe import Recipe
+from ...operations.request import Request
 from ...operations.results import Result, StackResult
 from ...operations.source import Source
 from ...operations.traces import Trace
@@ -36,6 +37,10 @@ FORMAT = "napari-retarget record"
 VERSION = 1
 MANIFEST = "record.json"
 LONGEST_NAME = 60  # characters of a layer's name that its file takes
+HOLDS_IMAGES = (
+    "The record's recipe holds the further image or the importance map that the edit was given, whole. "
+    "Publish it only if that shows nothing that must not be seen."
+)
 SCRIPT = '''"""Make the edit of this record again: python reproduce.py INPUT OUTPUT
 
 It needs napari-retarget, in the version that record.json names. INPUT is the unedited picture.
@@ -102,7 +107,8 @@ def record(
         result: What the edit returned. For several edits, it is the result of their chained `Recipe`.
         labels: Labels of the source that are to follow the edit, by name. They have the source's axes,
             without its channels.
-        images: Further images that are to follow it, by name, with the same axes as labels.
+        images: Further images that are to follow it, by name, with the same axes as labels, and perhaps
+            a last one for colours.
         points: Points that are to follow it, by name. Each has a coordinate for each of those axes.
         overwrite: Whether an earlier record in that folder is replaced.
         progress: Called with (fraction, stage). It may raise `Cancelled` to stop the work.
@@ -123,16 +129,19 @@ def record(
     axes, traces = result.recipe.axes, result.solved.traces
     if axes is None or np.ndim(source) != axes.ndim:
         raise InputError(f"The source has shape {np.shape(source)}, so it is not the one that was edited.")
-    origin = Source.of_stack(source, axes.image_axes, axes.channel_axis, axes.alpha, axes.time_axis)
-    if origin.axes != axes or origin.stack.shape != traces[0].mapping.source_shape:
+    origin = Source.along(source, axes)
+    if origin.axes != axes or not traces[0].starts_from(origin.stack):
         raise InputError(
-            f"The source has shape {np.shape(source)}, but the edit was made on one "
-            f"{size_text(traces[0].mapping.source_shape)}. Pass the picture as it was before the edit."
+            "The source is not the picture that this result was made from. Pass that as it was before the "
+            "edit. For several edits, pass the result of their chained recipe."
         )
     check_folder(Path(folder), overwrite)
     recorded = Recorded.of(origin, result)
     followers = followers_of(recorded.mapping, axes, labels or {}, images or {}, points or {})
-    write_record(Path(folder), recorded._replace(followers=followers), overwrite, steady(progress))
+    for notice in write_record(
+        Path(folder), recorded._replace(followers=followers), overwrite, steady(progress)
+    ):
+        warnings.warn(notice, RetargetWarning, stacklevel=2)
 
 
 def check_folder(folder: Path, overwrite: bool) -> None:
@@ -151,7 +160,8 @@ def check_folder(folder: Path, overwrite: bool) -> None:
 
 def write_record(
     folder: Path, recorded: Recorded, overwrite: bool, progress: Progress, strip_metadata: bool = False
-) -> None:
+) -> list[str]:
+    """Returns what the user must know before it is published."""
     check_folder(folder, overwrite)
     source, recipe, traces = recorded.source, recorded.recipe, recorded.traces
     result = source.after(recorded.image).stack
@@ -190,6 +200,15 @@ def write_record(
         }
         (draft / MANIFEST).write_text(json.dumps(manifest, indent=1), "utf-8")
     progress(1, "Done")
+    return [HOLDS_IMAGES] * any(map(_holds_images, recipe.requests))
+
+
+def _holds_images(request: Request) -> bool:
+    arguments = request.arguments
+    is_map = not isinstance(arguments.get("importance"), str | None)
+    return (
+        is_map or len(arguments.get("others", ())) > 0 or any(map(_holds_images, arguments.get("planes", ())))
+    )
 
 
 def _write_altered(path: Path, recorded: Recorded, result: Stack, progress: Progress) -> Array:

@@ -6,20 +6,23 @@ memory at the next drawing of a simpler layer. vispy switches on what it needs e
 
 from typing import Any
 
+from qtpy.QtCore import QObject
 from qtpy.QtWidgets import QMainWindow, QOpenGLWidget
 from vispy.gloo import gl
-
-from .listening import listen
 
 VERTEX_ARRAYS = 16  # that every OpenGL has
 
 
-def guard_canvas(window: QMainWindow, viewer: Any) -> None:
-    def switch_arrays_off(event: Any) -> None:
-        for canvas in window.findChildren(QOpenGLWidget):
+class CanvasGuard(QObject):
+    """It lasts as long as its window."""
+
+    def __init__(self, window: QMainWindow, viewer: Any) -> None:
+        super().__init__(window)
+        viewer.layers.events.removing.connect(self._switch_arrays_off)
+
+    def _switch_arrays_off(self, event: Any) -> None:
+        for canvas in self.parent().findChildren(QOpenGLWidget):
             if canvas.isValid():
                 canvas.makeCurrent()
                 for number in range(VERTEX_ARRAYS):
                     gl.glDisableVertexAttribArray(number)
-
-    listen(window, viewer.layers.events.removing, switch_arrays_off)

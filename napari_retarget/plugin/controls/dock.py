@@ -24,7 +24,7 @@ from ..layers.clips import rewind
 from ..layers.owned import PLUGIN
 from ..layers.picture_files import is_video
 from ..layers.pictures import is_users_picture
-from .canvas import guard_canvas
+from .canvas import CanvasGuard
 from .files_box import FilesBox
 from .jobs import warm_shapes
 from .listening import later, listen
@@ -117,7 +117,7 @@ class Dock(QScrollArea):
         self._on_visibility(own.isVisible())
         if window.findChild(Safekeeping) is None:
             Safekeeping(window, self.desk, partial(_open_in_front, self.viewer))
-            guard_canvas(window, self.viewer)
+            CanvasGuard(window, self.viewer)
             self.desk.fit_to_view()  # The canvas has made room for the dock.
 
     def _on_visibility(self, is_visible: bool) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from napari.layers import Image, Layer
+from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QFileDialog, QHBoxLayout, QWidget
 
 from ...core.errors import InputError
@@ -26,6 +27,7 @@ from .questions import CANCEL, ask
 from .run_box import RunBox
 from .settings import FOLDER, settings
 
+RETRY_MILLISECONDS = 100
 PATTERNS = " ".join("*" + suffix for suffix in FORMATS)
 FILE_FILTER = f"Pictures and clips ({PATTERNS});;All files (*)"
 OPENED_FILES = f"Pictures, clips and projects ({PATTERNS} *{SUFFIX});;All files (*)"
@@ -85,7 +87,7 @@ class FilesBox(QWidget):
     def open_project(self, path: Path, then: Callable[[History], None] = lambda history: None) -> None:
         def add(project: Project) -> None:
             history, step = restore(project, self._desk)
-            history.saved_step, history.project_path = step, path
+            history.project_path = path
             stage = history.staging()
 
             def show(state: State) -> Iterator[None]:
@@ -93,12 +95,16 @@ class FilesBox(QWidget):
                     yield from history.show(state)
                     history.bring_into_view()
                 self._desk.changed()
+                history.saved_state = history.state
                 self._runner.say(" ".join([f"Opened the work on {history.source.name}.", *project.notices]))
                 self._runner.first_afterwards(partial(then, history))
 
             self._runner.start(partial(stage, step), show)
 
-        self._runner.start(partial(Project.load, path), self._runner.afterwards(add))
+        if self._runner.busy:  # The runner's own queue is cleared whenever a picture is opened.
+            QTimer.singleShot(RETRY_MILLISECONDS, lambda: self.open_project(path, then))
+        else:
+            self._runner.start(partial(Project.load, path), self._runner.afterwards(add))
 
     def save(self, path: Path, overwrite: bool = False) -> None:
         with self._runner.reporting():

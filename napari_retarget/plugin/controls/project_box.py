@@ -10,7 +10,7 @@ from ...files.project.project import SUFFIX
 from ..history.desk import Desk
 from ..history.followers import can_follow
 from ..history.history import History
-from ..history.saving import project_of, recording
+from ..history.saving import left_out_of_project, project_of, recording
 from ..layers.picture_files import origin_of, suggested_path
 from .buttons import button
 from .questions import CANCEL, ask
@@ -44,12 +44,13 @@ class ProjectBox(QWidget):
 
     def save_project(self, path: Path) -> None:
         history = self._history()
-        project, step = project_of(history, self._desk), history.current
+        project, state = project_of(history, self._desk), history.state
+        notices = left_out_of_project(history, self._desk)
 
         def show(_: None) -> Iterator[None]:
-            history.saved_step, history.project_path = step, path
+            history.saved_state, history.project_path = state, path
             settings().setValue(FOLDER, str(path.absolute().parent))
-            self._runner.say(f"Saved {path}. {NOT_FOR_PUBLISHING}")
+            self._runner.say(" ".join([f"Saved {path}.", *notices, NOT_FOR_PUBLISHING]))
             yield
 
         self._runner.start(lambda progress: project().save(path, progress), show)
@@ -60,9 +61,8 @@ class ProjectBox(QWidget):
 
         def show(notices: list[str]) -> Iterator[None]:
             history.saved_step = step
-            count = len(history.followers.layers) - len(notices)
-            layers = f"{count} of its layers" if count else "no layer. Follow chooses those"
-            self._runner.say("\n".join([f"The record is in {folder}, with {layers}.", *notices]))
+            hint = [] if history.followers.layers else ["It has no further layer. Follow chooses those."]
+            self._runner.say(" ".join([f"The record is in {folder}.", *notices, *hint]))
             yield
 
         self._runner.start(recording(history, folder), show)
@@ -99,8 +99,8 @@ class ProjectBox(QWidget):
             self.save_record(Path(name))
 
     def _close(self) -> None:
-        desk, history = self._desk, self._desk.history
-        lost = ["its unsaved edits"] * (history is not None and history.is_unsaved)
+        desk = self._desk
+        lost = ["its unsaved work"] * bool(desk.unsaved)
         lost += [f"the layer {one.name}" for one in desk.layers if can_follow(one) and one != desk.picture]
         question = f"Closing this picture also closes {', '.join(lost)}."
         if desk.picture is not None and (not lost or ask(self, question, "Close it") != CANCEL):

@@ -77,7 +77,7 @@ class Safekeeping(QObject):
         if event.type() != QEvent.Type.Close:
             return False
         if names := ", ".join(one.source.name for one in self._desk.histories if one.is_unsaved):
-            text = f"The edits of {names} are not saved. Save or Project… in the panel keeps them."
+            text = f"The work on {names} is not saved. Save or Project… in the panel keeps it."
             if ask(self._window, text, "Close without saving") == CANCEL:
                 event.ignore()
                 return True
@@ -119,18 +119,17 @@ class Safekeeping(QObject):
         box = question(self._window, f"napari ended with unsaved edits of {name}.", (RECOVER, DISCARD, LATER))
 
         def adopt(history: History) -> None:
-            history.saved_step, history.project_path = None, None
+            history.saved_state, history.project_path = None, None
             self._drafts[history] = draft
-            self._offer(drafts)
 
         def answer(*_: Any) -> None:
             if (text := box.clickedButton().text()) == RECOVER:
                 self._open_project(draft.path, adopt)
             elif text == DISCARD:
                 draft.delete()
-                self._offer(drafts)
             else:
                 draft.lock.unlock()
+            self._offer(drafts)
 
         box.finished.connect(answer)
         box.open()

@@ -28,7 +28,7 @@ def open_panel(viewer: Any, word: str) -> Any:
     )
     if panel is None:
         widgets = plugin_manager.get_manifest(PLUGIN).contributions.widgets or ()
-        kind = next(one for one in widgets if one.display_name == TOOLS[word]).get_callable()
+        kind: Any = next(one for one in widgets if one.display_name == TOOLS[word]).get_callable()
         viewer.window.add_dock_widget(panel := kind(viewer), name=f"{TOOLS[word]} (Retarget)")
     if isinstance(dock := panel.parent(), QDockWidget):
         dock.show()

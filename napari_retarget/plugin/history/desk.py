@@ -38,6 +38,7 @@ class Desk:
         for layer in viewer.layers:
             self._note(layer)
         viewer.layers.events.inserted.connect(self._on_inserted)
+        viewer.layers.events.connect(self._on_layer_event)
         # napari holds a method weakly and a function strongly, so this is what keeps the desk alive.
         viewer.layers.events.removed.connect(lambda event: self._on_removed(event.value))
         _DESKS.add(self)
@@ -51,6 +52,12 @@ class Desk:
     def layers(self) -> list[Any]:
         """All those of the picture that is shown."""
         return self.layers_of(self.picture)
+
+    @property
+    def unsaved(self) -> list[History]:
+        """The histories of the picture that is shown, and of its other channels, that have unsaved work."""
+        own = [self.picture, *self.layers]
+        return [one for one in self.histories if one.source in own and one.is_unsaved]
 
     def history_of(self, layer: Any) -> History:
         """The history whose source or result `layer` is, seen along the axes that are on screen."""
@@ -112,7 +119,9 @@ class Desk:
 
     def close(self) -> None:
         """Delete all layers of the picture that is shown. The source goes last, or its result stands in."""
-        for layer in sorted(self.layers, key=is_users_picture):
+        own = self.layers
+        with_results_of_channels = [layer for layer in self.viewer.layers if self.picture_of(layer) in own]
+        for layer in sorted(dict.fromkeys(own + with_results_of_channels), key=is_users_picture):
             if layer in self.viewer.layers:
                 self.viewer.layers.remove(layer)
 
@@ -137,7 +146,18 @@ class Desk:
         self._pictures[layer] = below[-1] if below and goes_by_the_list else self.picture
 
     def _on_inserted(self, event: Any) -> None:
-        self._note(event.value)
+        self._note(layer := event.value)
+        if (
+            self.history is not None
+            and METADATA not in layer.metadata
+            and self.picture_of(layer) == self.picture
+        ):
+            self.history.note_added(layer)
+
+    def _on_layer_event(self, event: Any) -> None:
+        is_change = event.type in ("data", "paint", "features")
+        if is_change and self.history is not None and METADATA not in event.sources[0].metadata:
+            self.history.layer_changes += 1
 
     def _on_removed(self, layer: Any) -> None:
         self._pictures.pop(layer, None)

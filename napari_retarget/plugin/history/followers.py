@@ -99,10 +99,6 @@ class Followers:
     def remarks(self) -> list[str]:
         return [f"{one.layer.name}: {one.remark}" for one in self._followers if one.remark]
 
-    @property
-    def revisions(self) -> list[int]:
-        return [follower.revision for follower in self._followers]
-
     def refresh(self) -> None:
         """Make all copies anew. Any that are on their way are out of date."""
         for follower in self._followers:

@@ -85,14 +85,14 @@ class History:
         self.changed = EventEmitter(type_name="changed")
         self.placed = EventEmitter(type_name="placed")
         self.is_beside = False
-        self.saved_step: Step | None = self.first  # the last one that went to a file
+        self.steps_of_layers: dict[Any, Step] = {}  # of the user's layers that were made on an edit
+        self.layer_changes = 0  # counts those to the user's layers
+        self.saved_step: Step | None = None  # the last one that was saved as a picture or in a record
+        self.saved_state: list[Any] | None = None  # at which it was last saved as a project
         self.project_path: Path | None = None
         self._last = self.first  # the furthest that Redo can go
         self._data = full_data(source)
         self._units = list(source.units)  # of the result
-        self._covered: list[Any] | None = (
-            None  # the layers that lay on the source when an edit took its place
-        )
         self._arrange = arrange
         self._fitted = [self.first.shape]  # the sizes of the pictures for which the view was last fitted
         self._layers = OwnedLayers(viewer)
@@ -126,22 +126,25 @@ class History:
 
     @property
     def is_unsaved(self) -> bool:
-        return self.current not in (self.first, self.saved_step)
+        """Whether it has work that is in no project, and has not led to a saved picture."""
+        has_work = self._last is not self.first or bool(self.marks.all)
+        return (
+            has_work and self.state != self.saved_state and self.saved_step not in (self.current, self._last)
+        )
 
     @property
     def state(self) -> list[Any]:
-        """It changes when there is something new to save."""
+        """It changes when there is something new for a project."""
         return [
-            self.current,
             self._last,
-            self.followers.revisions,
-            *(id(mark.mask) for mark in self.marks.all),
+            self.layer_changes,
+            *(id(mark.mask) for mark in self.marks.all if not mark.is_spent),
         ]
 
     @property
     def hides_source(self) -> bool:
         """Whether an edit lies in the source's place."""
-        return self._covered is not None
+        return not self.is_beside and self.current is not self.first
 
     @property
     def _left(self) -> int:
@@ -158,10 +161,17 @@ class History:
         return script_of(self.recipe, self.source, self.viewer)
 
     def covers(self, layer: Any) -> bool:
-        """Whether the result takes the place of a layer."""
-        if self.is_beside or self.result_layer is None:
-            return False
-        return layer in (self.source, *self.followers.layers, *(self._covered or ()))
+        """Whether a layer would not fit the picture that lies in its place."""
+        if (step := self.steps_of_layers.get(layer)) is not None:
+            return not (self.hides_source and step.shape == self.current.shape)
+        if layer in (self.source, *self.followers.layers):
+            return not self.is_beside and self.result_layer is not None
+        return self.hides_source and METADATA not in layer.metadata
+
+    def note_added(self, layer: Any) -> None:
+        self.layer_changes += 1
+        if self.hides_source:
+            self.steps_of_layers[layer] = self.current
 
     def plane_of(self, step: Step, left: int = 0) -> StepPlane:
         return StepPlane.showing(step, Plane.of(self.source, self.viewer, self.axes), left)
@@ -296,16 +306,8 @@ class History:
         layer = self._put_result(step.data, step.index, step.shape, self._units)
         layer.metadata[METADATA] = self._about()
         tell_sources_in_status(layer, self.planes()[-1], self.chain if step.is_shared else None)
-        self._cover()
-        return layer
-
-    def _cover(self) -> None:
-        """What lies on the source would not fit an edit of it. What is added later lies on the result."""
-        if self.is_beside or self.current is self.first:
-            self._covered = None
-        elif self._covered is None:
-            self._covered = [layer for layer in self.viewer.layers if METADATA not in layer.metadata]
         self._arrange()
+        return layer
 
     def replayer_in_place(self, layer: Any) -> Replayer:
         """For a copy that lies where the layer does, wherever the result is shown."""
@@ -361,6 +363,7 @@ class History:
     def note_deleted(self, layer: Any) -> None:
         """Without its result the history is back at the source, and Redo brings the steps back."""
         self.followers.note_deleted(layer)
+        self.steps_of_layers.pop(layer, None)
         key = self._layers.key_of(layer)
         if key == painted.NAME:
             self.marks.discard(self.marks.all)
@@ -368,7 +371,7 @@ class History:
             self.current, self.chain = self.first, self.first.trace.mapping
             self.followers.hide()
             self.marks.leave_result()
-            self._cover()
+            self._arrange()
             if self.marks_layer is not None:
                 self.show_marks()
             self.changed()

@@ -46,8 +46,11 @@ class MarkReader:
         self._step_planes = history.planes()
         self._has_strays = False  # whether some shapes lie on neither the source nor the result
         source = replace(self._step_planes[0], index=plane.step.index or plane.index, summed=plane.summed)
-        if not history.is_beside and layer is not None:  # A layer that is hidden was hidden with the source.
-            self._step_planes = [self._step_planes[-1 if layer.visible else 0]]
+        # A layer marks what it covers on screen. One that is hidden marks the picture that it was made on.
+        if layer is not None and layer.visible:
+            self._step_planes = history.shown_planes()
+        elif layer in history.steps_of_layers or not history.is_beside:
+            self._step_planes = [history.plane_of(history.steps_of_layers.get(layer, history.first))]
         if isinstance(layer, Shapes):
             for step_plane in self._step_planes:
                 found = outlines(

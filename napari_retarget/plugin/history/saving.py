@@ -31,6 +31,7 @@ def project_of(history: History, desk: Desk) -> Callable[[], Project]:
         saved_layer(layer, desk.is_wanted(layer))._replace(
             follows=layer in history.followers.layers,
             roles=[role for role, chosen in history.marks_layers.items() if chosen == layer],
+            step=_number_of(history.steps_of_layers.get(layer), steps[-1]),
         )
         for layer in desk.layers_of(source)
         if layer != source and can_be_saved(layer) and METADATA not in layer.metadata
@@ -53,6 +54,15 @@ def project_of(history: History, desk: Desk) -> Callable[[], Project]:
     return with_original
 
 
+def left_out_of_project(history: History, desk: Desk) -> list[str]:
+    """A sentence for each thing of the picture that its project does not hold."""
+    others = [one.source.name for one in desk.unsaved if one is not history]
+    layers = [one.name for one in desk.layers if not can_be_saved(one) and METADATA not in one.metadata]
+    return [f"The edits of {name} need a project of their own." for name in others] + [
+        f"A project cannot hold the layer {name}." for name in layers
+    ]
+
+
 def restore(project: Project, desk: Desk) -> tuple[History, Step]:
     """Add a project's layers, and show its picture. The returned step is still to be shown."""
     viewer = desk.viewer
@@ -64,15 +74,16 @@ def restore(project: Project, desk: Desk) -> tuple[History, Step]:
     viewer.dims.order = [*(axis for axis in range(viewer.dims.ndim) if axis not in shown), *shown]
     history = desk.history_of(source)
     desk.show(source, history)
+    steps = [history.first]
+    for saved_step in project.steps:
+        steps.append(steps[-1].reopened(history.plane_of(steps[-1]), saved_step))
     for saved, layer in zip(project.layers, layers, strict=True):
         desk.add_to_picture(layer)
         history.marks_layers |= dict.fromkeys(saved.roles, layer)
         if saved.follows:
             history.followers.add(layer)
-
-    steps = [history.first]
-    for saved_step in project.steps:
-        steps.append(steps[-1].reopened(history.plane_of(steps[-1]), saved_step))
+        if saved.step is not None:
+            history.steps_of_layers[layer] = steps[saved.step]
     history.take_steps(steps[-1])
     history.marks.all = [_mark(steps, **saved) for saved in project.marks]
     history.show_marks()
@@ -83,11 +94,12 @@ def recording(history: History, folder: Path) -> Callable[[Progress], list[str]]
     """Note the layers now. The returned function writes the record on any thread, and gives its notices."""
     step, origin, name = history.current, origin_of(history.source), history.source.name
     source, recipe = history.plane_of(history.first).source, history.recipe
+    is_edited = METADATA in history.source.metadata
     replay = history.followers.copying(replayer=history.replayer_in_place)
 
     def write(progress: Progress) -> list[str]:
         chain = step.chain_from(history.first) if step.is_shared else None
-        followers, notices = [], []
+        followers, notices = [], ["Its source is a result, whose edits it does not tell."] * is_edited
         for follower, _, copy in replay(chain, part(progress, 0, 0.1)):
             if isinstance(copy, InputError):
                 notices.append(f"{follower.layer.name} is left out: {copy}")
@@ -96,10 +108,13 @@ def recording(history: History, folder: Path) -> Callable[[Progress], list[str]]
         traces = [one.trace for one in step.lineage[1:]]
         original = origin and origin.as_edited()
         recorded = Recorded(source, step.data, recipe, traces, chain, followers, name, original)
-        write_record(folder, recorded, False, part(progress, 0.1, 1))
-        return notices
+        return notices + write_record(folder, recorded, False, part(progress, 0.1, 1))
 
     return write
+
+
+def _number_of(step: Step | None, last: Step) -> int | None:
+    return None if step is None else common_step(step, last).number
 
 
 def _without_options(about: dict[str, Any]) -> dict[str, Any]:

@@ -122,7 +122,7 @@ def _content_replayer(
     arguments["affine"] = layer.affine.affine_matrix
     if isinstance(layer, Tracks):
         return _tracks(carry, layer, arguments)
-    arguments |= {"ndim": layer.ndim, "text": _text(layer)}
+    arguments |= {"ndim": layer.ndim, "text": text_of(layer)}
     if isinstance(layer, Points):
         return _points(carry, layer, arguments)
     return _shapes(carry, layer, list(axes), arguments, SPACING / np.linalg.norm(into[:2, :2], 2))
@@ -144,7 +144,7 @@ def _timing(
     return lambda points: (points @ own[:-1] + own[-1] - theirs[-1]) / theirs[time_axis]
 
 
-def _text(layer: Any) -> dict[str, Any]:
+def text_of(layer: Any) -> dict[str, Any]:
     """How it writes its features beside its items. What is given item by item would not fit fewer items."""
     text = layer.text.model_dump()
     return {name: value for name, value in text.items() if not (isinstance(value, dict) and "array" in value)}

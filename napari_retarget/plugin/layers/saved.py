@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from napari.layers import Image, Labels, Points, Shapes, Tracks
-from napari.utils.colormaps import AVAILABLE_COLORMAPS
+from napari.layers import Image, Labels, Points, Shapes, Tracks, Vectors
+from napari.utils.colormaps import AVAILABLE_COLORMAPS, DirectLabelColormap
 
 from ...core.lazy import is_lazy, unlabelled
 from ...core.types import AnyArray
@@ -17,10 +17,17 @@ from .marks import OWNER, ROLE
 from .owned import new_layer
 from .picture_files import ORIGIN, Origin, opened
 from .planes import full_data
-from .replay import GEOMETRY, LOOKS, POINT_LOOKS, TRACK_LOOKS, Replayed
+from .replay import GEOMETRY, LOOKS, POINT_LOOKS, TRACK_LOOKS, Replayed, text_of
 
-KINDS = {Image: "image", Labels: "labels", Points: "points", Shapes: "shapes", Tracks: "tracks"}
-SETTINGS = "name", "rgb", *LOOKS, *GEOMETRY, *TRACK_LOOKS
+KINDS = {
+    Image: "image",
+    Labels: "labels",
+    Points: "points",
+    Shapes: "shapes",
+    Tracks: "tracks",
+    Vectors: "vectors",
+}
+SETTINGS = "name", "rgb", *LOOKS, *GEOMETRY, *TRACK_LOOKS, "length", "vector_style"
 OF_EACH_ITEM = *POINT_LOOKS, "edge_color", "edge_width", "shape_type"
 KEPT = "retarget project"  # in a layer's metadata: the temporary folder that it reads from
 
@@ -45,8 +52,12 @@ def saved_layer(layer: Any, is_visible: bool) -> SavedLayer:
         settings |= {"colormap": own, "multiscale": False}
     else:
         settings["features"] = {str(name): column.tolist() for name, column in layer.features.items()}
-    if kind in ("image", "labels"):
-        data = unlabelled(full_data(layer))
+    if hasattr(colours, "color_dict"):
+        settings["colours"] = [(label, np.asarray(one).tolist()) for label, one in colours.color_dict.items()]
+    if hasattr(layer, "text") and len(layer.data):
+        settings["text"] = text_of(layer)
+    if kind in ("image", "labels", "vectors"):
+        data = layer.data if kind == "vectors" else unlabelled(full_data(layer))
     else:
         data = [one.tolist() for one in layer.data]
         settings |= {"graph": list(layer.graph.items())} if kind == "tracks" else {"ndim": layer.ndim}
@@ -63,6 +74,8 @@ def layer_of(saved: SavedLayer, image: AnyArray) -> Any:
         settings["graph"] = dict(settings["graph"])
     if "colormap" in settings and settings["colormap"]["name"] in AVAILABLE_COLORMAPS:
         settings["colormap"] = settings["colormap"]["name"]
+    if "colours" in settings:
+        settings["colormap"] = DirectLabelColormap(color_dict=dict(settings.pop("colours")))
     if "features" in settings and not len(data):
         settings["features"] = {name: np.empty(0, object) for name in settings["features"]}
     if saved.kind == "shapes":

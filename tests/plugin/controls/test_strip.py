@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from qtpy.QtCore import QPoint
 from qtpy.QtWidgets import QAbstractButton, QTabBar
+from vispy.gloo import gl
 
 from napari_retarget.plugin.controls.dock import front_panel
 from napari_retarget.plugin.controls.marks_box import BRUSH, ERASER
@@ -76,3 +77,14 @@ def test_a_dragged_object_shows_its_pixels(window, noise, finish):
     mouse.drag(window, (15, 10), (18, 25), (20, 40), midway=look)
     finish(panel)
     assert panel.outputs.layer("dragged object") is None
+
+
+def test_no_vertex_array_of_a_deleted_layer_stays_switched_on(window, noise):
+    """Mesa would crash at some later drawing."""
+    window.add_image(noise, rgb=True)
+    mouse.dock(window, "Apply mapping")
+    points = window.add_points([(5, 5)])
+    window.screenshot(flash=False)
+    window.layers.remove(points)
+    window.window._qt_viewer.canvas.native.makeCurrent()
+    assert not any(gl.glGetVertexAttrib(number, gl.GL_VERTEX_ATTRIB_ARRAY_ENABLED) for number in range(2, 16))

@@ -11,7 +11,7 @@ from PIL import ExifTags, Image
 from qtpy.QtWidgets import QMessageBox
 
 import napari_retarget as nr
-from napari_retarget.plugin.controls import safekeeping
+from napari_retarget.plugin.controls import project_box, safekeeping
 from napari_retarget.plugin.controls.stack_box import EACH, FOLLOW, GUIDE, ONLY
 from napari_retarget.plugin.panels.remove import RemovePanel
 from napari_retarget.plugin.panels.seams import SeamPanel
@@ -124,7 +124,7 @@ def test_a_damaged_project_is_refused_and_the_open_work_stays(worked, finish):
 def test_a_record_has_every_layer_that_follows_in_the_results_own_pixels(worked, finish):
     worked.history_box.side_by_side.click()
     worked.projects.save_record(Path("record"))
-    assert "with 3 of its layers" in finish(worked)
+    assert "The record is in" in finish(worked)
     labels = tifffile.imread("record/layer-1-_b_cells__b__1.tif")
     row, column = np.loadtxt("record/layer-2-spots.csv", delimiter=",", skiprows=1, usecols=(1, 2)).astype(
         int
@@ -164,7 +164,7 @@ def test_unsaved_edits_are_asked_about_and_are_recovered_after_a_crash(
     questions = []
     monkeypatch.setattr(safekeeping, "ask", lambda parent, text, *_: questions.append(text) or "Cancel")
     assert not panel.window().close()
-    assert "<photo> are not saved" in questions[0]
+    assert "<photo> is not saved" in questions[0]
 
     shutil.copy(next(drafts.glob("*.retarget")), drafts / "crashed.retarget")  # Nobody holds this one's lock.
     after = mouse.dock(make_napari_viewer(show=True), "Remove object")
@@ -177,3 +177,76 @@ def test_unsaved_edits_are_asked_about_and_are_recovered_after_a_crash(
         one.projects.save_project(Path("work.retarget"))
         finish(one)
     qtbot.waitUntil(lambda: not any(drafts.iterdir()), timeout=30_000)
+
+
+@pytest.mark.parametrize("detour", ["reopening", "side by side", "undo", "hiding"])
+def test_marks_in_a_layer_on_the_result_stay_on_its_pixels(
+    viewer, photo, make, run, finish, undo, reopened, detour
+):
+    run(panel := make(SeamPanel))
+    before, hole = panel.outputs.result_layer.data, box((40, 45), (10, 16), (30, 36))
+    panel = make(RemovePanel)
+    panel.marks.pickers["remove"].choose(layer := viewer.add_labels(hole))
+    if detour == "reopening":
+        panel.projects.save_project(Path("work.retarget"))
+        finish(panel)
+        panel = RemovePanel(reopened("work.retarget").viewer)
+    elif detour == "side by side":
+        panel.history_box.side_by_side.click()
+    elif detour == "undo":
+        undo(panel)
+        panel.history_box.go_to_number(1)
+        finish(panel)
+    else:
+        layer.visible = False
+    run(panel)
+    np.testing.assert_array_equal((panel.outputs.result_layer.data != before).any(axis=2), hole)
+
+
+def test_undone_edits_and_later_marks_and_painting_are_unsaved_work(worked, undo, finish):
+    history = worked.history()
+    for change in (
+        lambda: paint(worked, "protect", (1, 4), (1, 4)),
+        lambda: worked.viewer.layers["<b>cells</b>/1"].paint((3, 3), 2),
+        lambda: worked.viewer.add_points([(1, 1)]),
+    ):
+        assert not history.is_unsaved
+        change()
+        undo(worked)
+        assert history.is_unsaved
+        worked.projects.save_project(Path("work.retarget"))
+        finish(worked)
+
+
+def test_other_kinds_of_layer_keep_their_look_or_are_named(viewer, photo, make, finish, reopened):
+    viewer.add_vectors([[(1, 1), (2, 3)]], name="flow")
+    viewer.add_points([(1, 1)], features={"n": [4]}, text="n={n}", name="spots")
+    viewer.add_labels(np.ones((40, 60), int), colormap={1: "red", None: "black"}, name="cells")
+    viewer.add_tracks([(1, 0, 5, 5), (1, 1, 6, 6)], name="ways")
+    viewer.add_surface((np.eye(3), np.array([(0, 1, 2)])), name="skin")
+    (panel := make(SeamPanel)).projects.save_project(Path("work.retarget"))
+    assert "cannot hold the layer skin" in finish(panel)
+    layers = reopened("work.retarget").viewer.layers
+    assert (layers["flow"].data.tolist(), len(layers["ways"].data)) == ([[[1, 1], [2, 3]]], 2)
+    assert (list(layers["spots"].text.values), layers["cells"].get_color(1).tolist()) == (
+        ["n=4"],
+        [1, 0, 0, 1],
+    )
+
+
+def test_the_edits_of_another_channel_are_named_and_close_with_the_picture(
+    viewer, noise, make, run, finish, monkeypatch
+):
+    tifffile.imwrite("in.tif", noise)
+    panel = make(SeamPanel)
+    for channel in viewer.add_image(noise, channel_axis=2, name=list("rgb"))[:2]:
+        panel.image.choose(channel)
+        run(panel)
+    panel.projects.save_project(Path("work.retarget"))
+    assert "edits of r need a project of their own" in finish(panel)
+    panel.projects.save_record(Path("record"))
+    finish(panel)
+    assert nr.reproduce("record", "in.tif", "again.tif")
+    monkeypatch.setattr(project_box, "ask", lambda *_: "Close it")
+    panel.projects.close_button.click()
+    assert not viewer.layers
