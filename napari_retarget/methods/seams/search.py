@@ -14,7 +14,8 @@ from ...core.types import Array
 from ...numerics.intrinsics import atomic_read, atomic_swap, yield_core
 from ...numerics.kernels import bare_kernel, frozen, helper, over_rows
 from .costs import DOUBLING, highest_cost
-from .table import Table, cheapest_seam, cut_middle, empty_table, load_rows, loss, update_half
+from .rows import Table, empty_table, load_rows
+from .table import cheapest_seam, cut_middle, loss, update_half
 
 CELLS_PER_REPORT = 200_000_000  # about 30 milliseconds of carving
 SMALL_PIXELS = 100_000

@@ -5,20 +5,15 @@ Three things make that fast.
 - The upper half is accumulated downwards and the lower half upwards, so each half is one
   thread's own. The cheapest seam is found where they meet.
 - After a removal, a row is recomputed only near the seam and next to cells that changed in the
-  row before. On photographs that is about fifty cells.
-- A row closes its gap from the shorter side, so each row has its own start.
-
-Every row is flanked by a copy of its end pixel, whose total is too high for any seam to use.
+  row before. On photographs that is a twentieth to a tenth of it.
+- Taking a pixel out moves few others, because rows have gaps (see `rows`).
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from ...core.types import Array, Scalar
-from ...numerics.intrinsics import move, prefetch
-from ...numerics.kernels import bare_kernel, helper, inline
-from .accumulated import LEFT_PAD, MOST_DOUBLED, merged
+from ...numerics.kernels import helper, inline
+from .accumulated import MOST_DOUBLED, merged
 from .costs import (
     DOUBLING,
     FORWARD,
@@ -30,48 +25,10 @@ from .costs import (
     cheapest_step,
     pixel_cost,
 )
+from .rows import VECTOR, Table, is_weighted, open_columns, prefetch_pixel, prefetch_removal, take_out
 
-VECTOR = 16  # cells; runs are rounded up to this, and may spill into the slack after a row
 LOOKAHEAD = 12  # rows that are fetched ahead of a trace
-MOVE_LOOKAHEAD = 6  # and ahead of a removal
-HUGE_PAGE = 2**21  # bytes
-
-
-class Table(NamedTuple):
-    guide: Array  # flat int32
-    weight: Array  # flat, added to each pixel's cost; one row of zeros if there are no weights
-    total: Array  # flat: the cost of the cheapest seam from the nearer end to each pixel
-    start: Array  # (H,): the position of each row's first pixel
-    meeting: Array  # one row: the cost of the cheapest whole seam through each pixel of the middle
-    wall: int  # the total of the flanks
-    energy: int
-    connectivity: int
-
-
-def empty_table(
-    height: int, width: int, weighted: bool, dtype: type, energy: int, connectivity: int
-) -> Table:
-    stride = ((width + 2) // VECTOR + 2 | 1) * VECTOR  # an odd multiple spreads rows over the cache
-    size = height * stride
-    # One aligned block gets huge pages. With small ones, every row would miss the address cache.
-    cell = np.dtype(dtype).itemsize
-    block = np.empty(size * (4 + cell + weighted * cell) + 2 * HUGE_PAGE, np.uint8)
-    guide, total, weight = np.split(block[-block.ctypes.data % HUGE_PAGE :], [4 * size, (4 + cell) * size])
-    return Table(
-        guide.view(np.int32),
-        weight[: cell * size].view(dtype) if weighted else np.zeros(stride - 1, dtype),
-        total.view(dtype),
-        np.arange(height) * stride + 1,
-        np.empty(stride, dtype),
-        int(np.iinfo(dtype).max // 2),
-        energy,
-        connectivity,
-    )
-
-
-@inline
-def _is_weighted(table: Table) -> bool:
-    return len(table.weight) == len(table.total)
+MOVE_LOOKAHEAD = 10  # and ahead of a removal
 
 
 @inline
@@ -88,28 +45,6 @@ def _half(table: Table, lower: bool) -> tuple[int, int, int]:
 
 
 @inline
-def _flank(table: Table, row: int, width: int) -> None:
-    first = table.start[row]
-    table.guide[first - 1], table.guide[first + width] = table.guide[first], table.guide[first + width - 1]
-    table.total[first - 1] = table.total[first + width] = table.wall
-
-
-@bare_kernel
-def load_rows(first: int, stop: int, table: Table, guide: Array, weight: Array) -> None:
-    width = guide.shape[1]
-    for row in range(first, stop):
-        here = table.start[row]
-        for column in range(width):
-            table.guide[np.uintp(here + column)] = guide[row, column]
-        if _is_weighted(table):
-            for column in range(width):
-                table.weight[np.uintp(here + column)] = weight[row, column]
-        _flank(table, row, width)
-        if table.energy == MERGING:
-            table.guide[here - 1] = LEFT_PAD
-
-
-@inline
 def _room(connectivity: int, column: int, width: int) -> tuple[int, int]:
     """Steps of one column need no bounds, because the flanks turn them back."""
     return (1, 1) if connectivity == 1 else (column, width - 1 - column)
@@ -123,7 +58,7 @@ def _accumulate(
     guide, total, weight = table.guide, table.total, table.weight
     here, behind = table.start[row] + first, table.start[row - inward] + first
     ahead = table.start[min(max(row + inward, 0), len(table.start) - 1)] + first
-    weights = here if _is_weighted(table) else 0
+    weights = here if is_weighted(table) else 0
     low, high = np.int32(count), np.int32(-1)
     for n in range(count):
         room = _room(connectivity, first + n, width)
@@ -163,46 +98,38 @@ def _update_row(table: Table, row: int, inward: int, first: int, last: int, widt
 def _start_row(table: Table, row: int, inward: int, first: int, last: int) -> None:
     """The outermost row, where a seam has no step to pay for."""
     here, ahead = table.start[row], table.start[min(max(row + inward, 0), len(table.start) - 1)]
-    weights = here if _is_weighted(table) else 0
+    weights = here if is_weighted(table) else 0
     for n in range(first, last + 1):
         cost = pixel_cost(table.energy, table.guide, here + n, here + n, ahead + n)
         table.total[here + n] = cost + table.weight[weights + n]
 
 
 @inline
-def _prefetch_row(table: Table, row: int, column: int, width: int) -> None:
-    """Fetch the part of a row that is about to be moved and recomputed."""
-    first, stop = (0, column + 3 * VECTOR) if 2 * column < width else (column - 3 * VECTOR, width)
-    for position in range(table.start[row] + first, table.start[row] + stop, VECTOR):
-        prefetch(table.guide, position)
-        prefetch(table.total, position)
-
-
-@inline
 def _delete(table: Table, row: int, column: int, width: int) -> None:
     """Take one pixel out of a row, leaving it `width` long. A doubled pixel stays, at twice the cost."""
-    here = table.start[row]
+    guide = table.guide
+    open_columns(table, row, column - 1, column + 2)
+    here = table.start[row] + column
     if table.energy == DOUBLING:
-        table.guide[here + column] = min(2 * table.guide[here + column], MOST_DOUBLED)
+        guide[here] = min(2 * guide[here], MOST_DOUBLED)
         return
-    if table.energy == MERGING:
-        table.guide[here + column - 1] = merged(table.guide[here + column - 1], table.guide[here + column])
-    if 2 * column < width:
-        target, source, count = here, here - 1, column + 1
-        table.start[row] += 1
-    else:
-        target, source, count = here + column, here + column + 1, width - column + 1
-    move(table.guide, target, source, count)
-    move(table.total, target, source, count)
-    if _is_weighted(table):
-        move(table.weight, target, source, count)
-    if (column == 0 or column == width) and table.energy != MERGING:  # whose left flank is a group
-        _flank(table, row, width)
+    if table.energy == MERGING:  # the left flank is a group like any other
+        guide[here - 1] = merged(guide[here - 1], guide[here])
+    elif column == 0:
+        guide[here - 1] = guide[here + 1]
+    elif column == width:
+        guide[here + 1] = guide[here - 1]
+    take_out(table, row, column)
 
 
 @inline
 def _step_back(table: Table, row: int, behind: int, column: int, width: int) -> int:
-    """The column in row `behind` from which the cheapest seam reaches (`row`, `column`)."""
+    """The column in row `behind` from which the cheapest seam reaches (`row`, `column`).
+
+    Row `row` must be open at `column`, as far as a step reaches. This leaves `behind` open likewise.
+    """
+    reach = 2 * table.connectivity
+    open_columns(table, behind, column - reach, column + reach + 1)
     here, there, room = table.start[row] + column, table.start[behind] + column, (column, width - 1 - column)
     return (
         column
@@ -220,12 +147,12 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
     middle = outer + inward * (rows - 1)
     if cut and rows > 1:
         for row in range(middle - inward, outer, -inward):
-            coming = table.start[min(max(row - inward * LOOKAHEAD, 0), len(seam) - 1)] + seam[row]
-            prefetch(table.guide, coming)
-            prefetch(table.total, coming)
+            prefetch_pixel(table, min(max(row - inward * LOOKAHEAD, 0), len(seam) - 1), np.intp(seam[row]))
             seam[row - inward] = _step_back(table, row, row - inward, np.intp(seam[row]), width + loss(table))
         _delete(table, outer, np.intp(seam[outer]), width)
 
+    rows_ahead = 1 if table.energy in (GRADIENT_L1, GRADIENT_L2) else 0  # that a pixel's energy reads
+    reach = max(table.connectivity, 1)
     disturbed = 2 * table.connectivity + 1  # columns beside the seam whose neighbours are new
     low, high = width, -1
     for n in range(rows):
@@ -234,13 +161,17 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
         if cut:
             if n + MOVE_LOOKAHEAD + 1 < rows and loss(table):
                 later = row + MOVE_LOOKAHEAD * inward
-                _prefetch_row(table, later, seam[later], width)
+                column = np.intp(seam[later])
+                prefetch_removal(table, later, column, min(low, column) - VECTOR, max(high, column) + VECTOR)
             if n + 2 < rows:  # a pixel's energy reads the next row too
                 _delete(table, row + inward, np.intp(seam[row + inward]), width)
             first, last = seam[row] - disturbed, seam[row] + disturbed
             if low <= high:
                 first, last = min(first, low - table.connectivity), max(last, high + table.connectivity)
             first, last = max(first, 0), min(last, width - 1)
+            if table.pieces > 1:
+                for near in range(max(n - 1, 0), min(n + 1 + rows_ahead, len(seam))):
+                    open_columns(table, outer + inward * near, first - reach, last + VECTOR + reach)
         if n == 0:
             _start_row(table, row, inward, first, last)
             low, high = first, last
@@ -289,5 +220,6 @@ def cut_middle(table: Table, seam: Array, column: int, width: int) -> None:
         seam[upper] = _step_back(table, lower, upper, column, width)
         if upper > 0:
             seam[upper - 1] = _step_back(table, upper, upper - 1, np.intp(seam[upper]), width)
-        _delete(table, upper, np.intp(seam[upper]), width - 1)
-    _delete(table, lower, column, width - 1)
+    for row in range(max(upper, 0), lower + 1):
+        _delete(table, row, np.intp(seam[row]), width - 1)
+        open_columns(table, row, -1, width + 1)  # whole, so that neither half has to move a gap in it

@@ -1,11 +1,21 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from skimage import data
 
-from napari_retarget.methods.seams import search
-from napari_retarget.methods.seams.costs import FORWARD, GRADIENT_L1, GRADIENT_L2, energy_map
+from napari_retarget.methods.seams import rows, search
+from napari_retarget.methods.seams.costs import (
+    DOUBLING,
+    FORWARD,
+    GRADIENT_L1,
+    GRADIENT_L2,
+    MERGING,
+    WEIGHT_ALONE,
+    energy_map,
+)
 from napari_retarget.methods.seams.guide import average, distance, make_guide
 from tests.helpers import seeds
 from tests.methods.seams import reference
@@ -54,8 +64,28 @@ def test_partial_updates_equal_a_fresh_search_on_a_photograph(energy):
         guide = reference.without(guide, fresh.columns[0])
 
 
-def test_two_threads_find_the_same_seams_as_one(monkeypatch):
+@given(
+    st.tuples(st.integers(1, 12), st.sampled_from([1, 3, 20, 300, 1500, 5000])),
+    st.sampled_from([FORWARD, GRADIENT_L1, GRADIENT_L2, WEIGHT_ALONE, MERGING, DOUBLING]),
+    st.sampled_from([0, 1, 1, 1, 2, 32]),
+    st.booleans(),
+    seeds,
+)
+def test_rows_with_gaps_give_the_same_seams_as_whole_rows(shape, energy, connectivity, weighted, seed):
+    rng = np.random.default_rng(seed)
+    guide = rng.integers(0, 1000, shape, np.int32)
+    weight = rng.integers(0, 500, shape) if weighted else None
+    found = []
+    for shortest_split in (0, np.inf):
+        with mock.patch.object(rows, "SHORTEST_SPLIT", shortest_split):
+            found.append(search.find_seams(guide, weight, min(shape[1], 1500), energy, connectivity))
+    np.testing.assert_equal(*found)
+
+
+@pytest.mark.parametrize("shortest_split", [0, np.inf])
+def test_two_threads_find_the_same_seams_as_one(monkeypatch, shortest_split):
     guide = make_guide(data.astronaut(), False)
+    monkeypatch.setattr(rows, "SHORTEST_SPLIT", shortest_split)
     monkeypatch.setattr(search, "HELPER_PIXELS", 0)
     found = []
     for threads in "12222":
