@@ -1,13 +1,14 @@
 """The `napari-retarget` command: the command line, given a way to open the viewer."""
 
 import gc
+import os
 import sys
 from pathlib import Path
 
 from .cli.signals import exit_status, interrupt_on_termination, leave_termination_alone
 
 USUAL_THRESHOLD = gc.get_threshold()[0]
-COLLECT_AFTER = 200_000  # new objects. Imports make many that last, and collecting often slows the start
+COLLECT_AFTER = 500_000  # new objects. Imports make many that last, and collecting often slows the start
 
 
 def _open_viewer(image: Path | None) -> None:
@@ -21,6 +22,7 @@ def _open_viewer(image: Path | None) -> None:
 def main() -> None:
     interrupt_on_termination()
     gc.set_threshold(COLLECT_AFTER)
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # or its idle threads spin, and take our cores
     try:
         from .cli.app import app
 

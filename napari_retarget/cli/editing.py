@@ -28,6 +28,7 @@ from .arguments import (
 )
 from .commands import Commands
 from .flags import options_from, point, point_lists, with_option_flags
+from .head_start import look_ahead
 from .terminal import plain_failures
 
 SHIFTMAP = {ShiftMap.name: ShiftMap}
@@ -66,6 +67,8 @@ def remove(
 ) -> None:
     """Take an object out of an image, a clip or a folder of them."""
     options = options_from(method, REMOVE_METHODS, flags | {"lines": point_lists(line, "--line")})
+    if getattr(options, "avoid_subjects", False) and fill_from is None:
+        look_ahead(source)
     from . import batches
     from .jobs import Job
     from .marks import request_for
@@ -152,6 +155,8 @@ def rearrange(
 ) -> None:
     """Move or copy objects, and fill what they leave behind."""
     options = options_from(ShiftMap.name, SHIFTMAP, flags | {"lines": point_lists(line, "--line")})
+    if getattr(options, "avoid_subjects", False):
+        look_ahead([source])
     from .jobs import Job
     from .marks import request_for
     from .objects import move_of

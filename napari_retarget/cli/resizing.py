@@ -32,6 +32,7 @@ from .arguments import (
 )
 from .commands import Commands
 from .flags import frame_points, options_from, point_lists, with_option_flags
+from .head_start import look_ahead
 from .terminal import plain_failures
 
 SEAMS = {Seams.name: Seams}
@@ -84,6 +85,8 @@ def resize(
 
     for size in sizes:
         check_sizes(sources[0] if len(sources) == 1 else Path(), size)
+    if options.declaration.perceives and importance is None:
+        look_ahead(sources)
     from . import batches
     from .jobs import Job
     from .marks import request_for

@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from threading import Event
 
 THREADS_VARIABLE = "NAPARI_RETARGET_THREADS"
 CGROUPS = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
+
+importing = Event()  # set while a command loads its libraries, so that work beside that leaves it a core
 
 
 def thread_count() -> int:

@@ -154,13 +154,13 @@ def reported(times: range, progress: Progress, stage: str) -> Iterator[int]:
 
 
 def read_ahead(
-    read: Callable[[int], T], times: range, progress: Progress, stage: str
+    read: Callable[[int], T], times: range, progress: Progress, stage: str, ahead: int = FRAMES_AHEAD
 ) -> Iterator[tuple[int, T]]:
     """Each of `times` with what `read` gives. Another thread reads the next ones meanwhile, in order."""
     with ThreadPoolExecutor(1) as pool:
-        coming = {time: pool.submit(read, time) for time in times[:FRAMES_AHEAD]}
+        coming = {time: pool.submit(read, time) for time in times[:ahead]}
         for time in reported(times, progress, stage):
-            if (later := time + FRAMES_AHEAD * times.step) in times:
+            if (later := time + ahead * times.step) in times:
                 coming[later] = pool.submit(read, later)
             yield time, coming.pop(time).result()
 

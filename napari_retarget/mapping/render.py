@@ -10,13 +10,14 @@ from ..core.types import Array, Scalar
 from ..numerics.intrinsics import copy
 from ..numerics.kernels import bare_kernel, computable, frozen, helper, inline, kernel, over_rows
 from .geometry import gradient
+from .straight import is_straight, line_filters, resample_straight
+from .taps import held, taps_at
 
 Footprint: TypeAlias = tuple[
     Array, Scalar, Scalar, Array, Array
 ]  # an image, a corner, and weights from there
 
 TAPS_PER_REPORT = 100_000_000  # about a tenth of a second
-SAME_SIZE = 1.01  # a footprint below this many pixels is float32 rounding, not shrinking
 
 
 def gather(pixels: Array, index: Array) -> Array:
@@ -86,7 +87,7 @@ def _average_row(
                 output[here] = (np.int32(a) + np.int32(b) + 1) >> 1
             elif math.isfinite(a) and math.isfinite(b):
                 part = 0.5 if channel == channels - 1 else share
-                output[here] = _held((1 - part) * a + part * b, min(a, b), max(a, b), whole, values)
+                output[here] = held((1 - part) * a + part * b, min(a, b), max(a, b), whole, values)
             else:
                 output[here] = a
 
@@ -130,42 +131,16 @@ def resample(pixels: Array, grid: Array, alpha: bool, progress: Progress) -> Arr
     row_pixels = max(width, source.shape[0] * source.shape[1] // height) * source.shape[2]
     band = max(2, TAPS_PER_REPORT // (16 * row_pixels))
     whole = pixels.dtype.kind != "f"
+    grid = frozen(grid)
+    if whole and pixels.itemsize <= 4 and not alpha and is_straight(grid):  # float64 holds those exactly
+        filters = *line_filters(grid, 0, source.shape[0]), *line_filters(grid, 1, source.shape[1])
+        row_kernel, arguments = resample_straight, (source, *filters)
+    else:
+        row_kernel, arguments = _resample, (source, grid, alpha, whole)
     for row in range(0, height, band):
         progress(row / height, "Rendering")
-        rows = range(row, min(row + band, height))
-        over_rows(_resample, rows, 4 * row_pixels, source, frozen(grid), alpha, whole, output)
+        over_rows(row_kernel, range(row, min(row + band, height)), 4 * row_pixels, *arguments, output)
     return output.astype(pixels.dtype, copy=False)
-
-
-@inline
-def _held(value: float, low: Scalar, high: Scalar, whole: bool, like: Array) -> Scalar:
-    """`value` in the dtype of `like`. The bounds never pass through a float, which may not hold them."""
-    value = np.rint(value) if whole else value
-    return low if value <= low else high if value >= high else like.dtype.type(value)
-
-
-@inline
-def _catmull_rom(distance: float) -> float:
-    near = (1.5 * distance - 2.5) * distance * distance + 1
-    far = ((2.5 - 0.5 * distance) * distance - 4) * distance + 2
-    return near if distance < 1 else far
-
-
-@inline
-def _taps(centre: float, footprint: float, size: int, weights: Array) -> tuple[int, int]:
-    """Fill `weights` for one axis. Returns the first pixel and the number of pixels."""
-    centre = min(max(centre, -0.5), size - 0.5)
-    if footprint < SAME_SIZE:
-        footprint = 1.0
-        if centre == math.floor(centre):
-            weights[0] = 1
-            return int(centre), 1
-    first = max(math.floor(centre - 2 * footprint) + 1, 0)
-    count = min(math.ceil(centre + 2 * footprint), size) - first
-    step = 1 / footprint
-    for tap in range(count):
-        weights[tap] = _catmull_rom(abs(first + tap - centre) * step)
-    return first, count
 
 
 @kernel
@@ -196,8 +171,8 @@ def _resample_rows(
             y, x = grid[row, column, 0], grid[row, column, 1]
             a, b = gradient(grid, row, column, 0, height)
             c, d = gradient(grid, row, column, 1, width)
-            top, rows = _taps(y, math.sqrt(a * a + b * b), height, down)
-            left, columns = _taps(x, math.sqrt(c * c + d * d), width, across)
+            top, rows = taps_at(y, math.sqrt(a * a + b * b), height, down)
+            left, columns = taps_at(x, math.sqrt(c * c + d * d), width, across)
             window = source, np.uintp(top), np.uintp(left), down[:rows], across[:columns]
             if channels == 3 and whole and not alpha:
                 _filter_colour(window, output[row, column])
@@ -208,52 +183,6 @@ def _resample_rows(
                 if math.isfinite(value):
                     value = _filtered(window, channel, alpha and channel < channels - 1, whole, value)
                 output[row, column, channel] = value
-
-
-def resample_lines(pixels: Array, grid: Array) -> Array:
-    """`resample` for three channels of integers, and a grid whose rows and columns stay straight.
-
-    The filter's weights are then the same all along each line. Working them out once halves the time.
-    """
-    source, grid = frozen(pixels), frozen(grid)
-    filters = []
-    for axis, size in enumerate(source.shape[:2]):
-        widest = max(np.abs(np.diff(grid[0, :, 1] if axis else grid[:, 0, 0])).max(initial=0), 1)
-        taps = size if grid.shape[axis] == 1 else min(size, math.ceil(4 * widest) + 2)
-        filters += [np.empty((grid.shape[axis], 2), np.intp), np.empty((grid.shape[axis], taps))]
-        _line_filters(grid, axis, size, *filters[-2:])
-    output = np.empty((*grid.shape[:2], 3), source.dtype)
-    over_rows(_filter_lines, range(len(grid)), 4 * grid.shape[1], source, *filters, output)
-    return output
-
-
-@bare_kernel
-def _line_filters(grid: Array, axis: int, size: int, spans: Array, weights: Array) -> None:
-    """For each row or column: its first source pixel and its number of taps, and their weights."""
-    for line in range(len(spans)):
-        row, column = line * (1 - axis), line * axis
-        a, b = gradient(grid, row, column, axis, size)
-        spans[line, 0], spans[line, 1] = _taps(
-            grid[row, column, axis], math.sqrt(a * a + b * b), size, weights[line]
-        )
-
-
-@bare_kernel
-def _filter_lines(
-    first: int,
-    stop: int,
-    source: Array,
-    rows: Array,
-    down: Array,
-    columns: Array,
-    across: Array,
-    output: Array,
-) -> None:
-    for row in range(first, stop):
-        top, upright = np.uintp(rows[row, 0]), down[row, : rows[row, 1]]
-        for column in range(len(columns)):
-            window = source, top, np.uintp(columns[column, 0]), upright, across[column, : columns[column, 1]]
-            _filter_colour(window, output[row, column])
 
 
 @inline
@@ -273,7 +202,7 @@ def _filtered(window: Footprint, channel: int, by_opacity: bool, whole: bool, ne
                 weights += weight
                 low, high = (min(low, value), max(high, value)) if seen else (value, value)
                 seen = True
-    return _held(total / weights, low, high, whole, source) if weights > 0 else min(max(nearest, low), high)
+    return held(total / weights, low, high, whole, source) if weights > 0 else min(max(nearest, low), high)
 
 
 @inline
@@ -298,6 +227,6 @@ def _filter_colour(window: Footprint, pixel: Array) -> None:
             )
             low_r, low_g, low_b = min(low_r, r), min(low_g, g), min(low_b, b)
             high_r, high_g, high_b = max(high_r, r), max(high_g, g), max(high_b, b)
-    pixel[0] = _held(red / weights, low_r, high_r, True, source)
-    pixel[1] = _held(green / weights, low_g, high_g, True, source)
-    pixel[2] = _held(blue / weights, low_b, high_b, True, source)
+    pixel[0] = held(red / weights, low_r, high_r, True, source)
+    pixel[1] = held(green / weights, low_g, high_g, True, source)
+    pixel[2] = held(blue / weights, low_b, high_b, True, source)

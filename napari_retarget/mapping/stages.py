@@ -6,14 +6,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..core.progress import silent
 from ..core.spool import Spool
 from ..core.types import Array, Shape
 from .backdrops import Blur
 from .clip import Frames
 from .geometry import to_source
 from .mapping import Mapping
-from .render import resample_lines
 from .steps import Copy, Pad, Resample, Step
 
 
@@ -66,16 +64,6 @@ class Framing(_WithinFrames):
 
     def mapping(self, time: int) -> Mapping:
         return reduce(Mapping.then, map(Mapping.of, self._steps(time)))
-
-    def render(self, read: Frames, alpha: bool, is_labels: bool, time: int) -> Array:
-        (window, *bands), frame = self._steps(time), read(time)
-        is_video = frame.dtype == np.uint8 and frame.shape[2:] == (3,) and not (alpha or is_labels)
-        if not (is_video and isinstance(window, Resample)):
-            return super().render(lambda _: frame, alpha, is_labels, time)
-        frame = resample_lines(frame, window.grid)
-        for step in bands:
-            frame = step.render(frame, alpha, silent)
-        return frame
 
     def _steps(self, time: int) -> list[Step]:
         both = self.coordinates[time]

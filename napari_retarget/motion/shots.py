@@ -8,7 +8,7 @@ import numpy as np
 from ..core.libraries import ndimage
 from ..core.progress import Progress
 from ..core.types import Array, Shape
-from ..mapping.clip import Frames, read_ahead
+from ..mapping.clip import FRAMES_AHEAD, Frames, read_ahead
 from ..numerics.reduce import shape_within
 from .colours import Colours, grey
 from .flow import Flow, Pyramid, flow, warped
@@ -45,7 +45,7 @@ class Watcher:
         self._blank_count: int | None = None  # since the last frame that showed anything
 
     def along(
-        self, read: Frames, times: range, progress: Progress, stage: str
+        self, read: Frames, times: range, progress: Progress, stage: str, ahead: int = FRAMES_AHEAD
     ) -> Iterator[tuple[int, Array, Change]]:
         """Each of `times` with its frame and its change. The next frames are watched meanwhile."""
 
@@ -53,7 +53,7 @@ class Watcher:
             frame = read(time)
             return frame, self.watch(frame)
 
-        for time, (frame, change) in read_ahead(watched, times, progress, stage):
+        for time, (frame, change) in read_ahead(watched, times, progress, stage, ahead):
             yield time, frame, change
 
     def watch(self, frame: Array) -> Change:

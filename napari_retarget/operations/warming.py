@@ -22,7 +22,6 @@ from ..core.machine import thread_count
 from ..core.progress import Progress, steady
 from ..core.types import Array
 from ..mapping.mapping import Mapping
-from ..mapping.render import resample_lines
 from ..numerics.compiler import on_first_miss
 
 SIDE = 120  # pixels
@@ -118,7 +117,6 @@ def _motion() -> None:
 
     frames = np.stack([_picture()[..., 0]] * 2)
     operations.resize_stack(frames, (SIDE, 99), "crop", importance="e1", solve="follow")
-    resample_lines(_picture(), Mapping.scaling((SIDE, SIDE), (9, 9)).coordinates)
     operations.remove_stack(frames, _square(30, 90), ShiftMap(avoid_subjects=False))
     upsampled(
         _square(30, 90)[::2, ::2], _picture(float)[::2, ::2], _picture()
@@ -130,6 +128,8 @@ def _other_dtypes() -> None:
         for method in ("seams", "scale"):
             operations.resize(_picture(dtype), (SIDE, SIDE + 4), method)
         operations.importance(np.tile(_picture(dtype), (2, 2, 1)), "itti")
+    for dtype in (np.uint16, np.int32):  # These are computed in the floats, but have a filter of their own.
+        operations.resize(_picture(dtype), (SIDE, SIDE + 4), "scale")
 
 
 def _rarities() -> None:

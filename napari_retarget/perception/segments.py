@@ -28,19 +28,23 @@ def straight_edges(grey: Array, shortest: float) -> list[Array]:
         is_member = (sectors == sector) | (sectors == (sector + 1) % SECTORS)
         pixels = np.flatnonzero(is_member)
         regions = pieces_of(is_member).ravel()[pixels]
-        for region in np.flatnonzero(np.bincount(regions) >= 1.5 * shortest):
-            own = pixels[regions == region]
-            ends, spread = _axis(np.column_stack(np.divmod(own, grey.shape[1])), slopes.ravel()[own])
-            if spread <= THICKEST and np.hypot(*(ends[1] - ends[0])) >= shortest:
-                edges.append(ends)
+        is_large = np.bincount(regions)[regions] >= 1.5 * shortest
+        if is_large.any():
+            own = pixels[is_large][np.argsort(regions[is_large], kind="stable")]
+            sizes = np.unique(regions[is_large], return_counts=True)[1]
+            ends, spreads = _axes(np.column_stack(np.divmod(own, grey.shape[1])), slopes.ravel()[own], sizes)
+            edges += list(ends[(spreads <= THICKEST) & (np.hypot(*(ends[:, 1] - ends[:, 0]).T) >= shortest)])
     return edges
 
 
-def _axis(points: Array, weights: Array) -> tuple[Array, float]:
-    """The ends of the line that fits the points best, and their standard deviation from it."""
-    shares = weights / weights.sum()
-    centre = shares @ points
-    offsets = points - centre
-    variances, directions = np.linalg.eigh((shares * offsets.T) @ offsets)
-    along = offsets @ directions[:, 1]
-    return centre + np.outer([along.min(), along.max()], directions[:, 1]), np.sqrt(abs(variances[0]))
+def _axes(points: Array, weights: Array, sizes: Array) -> tuple[Array, Array]:
+    """For each run of points, the ends of the line that fits best, and their standard deviation from it."""
+    starts, runs = sizes.cumsum() - sizes, np.arange(len(sizes)).repeat(sizes)
+    shares = (weights / np.add.reduceat(weights, starts, dtype=float)[runs])[:, None]
+    centres = np.add.reduceat(shares * points, starts)
+    offsets = points - centres[runs]
+    covariances = np.add.reduceat((shares * offsets)[:, None] * offsets[..., None], starts)
+    variances, directions = np.linalg.eigh(covariances)
+    along = np.einsum("nc,nc->n", offsets, directions[runs, :, 1])
+    reaches = np.column_stack([np.minimum.reduceat(along, starts), np.maximum.reduceat(along, starts)])
+    return centres[:, None] + reaches[..., None] * directions[:, None, :, 1], np.sqrt(abs(variances[:, 0]))

@@ -7,8 +7,6 @@ import pytest
 
 import napari_retarget as nr
 from napari_retarget.core import spool
-from napari_retarget.core.progress import silent
-from napari_retarget.mapping.render import resample, resample_lines
 from tests.scenes import RGB, rolling_ball
 
 
@@ -81,10 +79,3 @@ def test_time_is_the_axis_that_has_an_entry_for_each_frame(shape, axes):
     mappings = nr.Mappings.repeating(mapping, shape[axes[0] - 1])
     np.testing.assert_array_equal(mappings.apply(stack, axes), mapping.apply(stack, axes))
     np.testing.assert_array_equal(mappings.apply_labels(stack, axes), mapping.apply_labels(stack, axes))
-
-
-@pytest.mark.parametrize("shape", [(40, 25), (1, 1), (90, 7), (13, 200)])
-def test_the_quick_filter_of_a_framing_gives_the_pixels_of_the_usual_one(noise, rng, shape):
-    lines = [np.sort(rng.uniform(-0.5, old - 0.5, new)) for old, new in zip(noise.shape, shape, strict=False)]
-    grid = np.dstack(np.meshgrid(*lines, indexing="ij")).astype(np.float32)
-    np.testing.assert_array_equal(resample_lines(noise, grid), resample(noise, grid, False, silent))

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 
 import napari_retarget as nr
-from napari_retarget.mapping.render import gather
+from napari_retarget.core.progress import silent
+from napari_retarget.mapping.render import gather, resample
 from tests.helpers import images, seeds, shapes
 
 
@@ -69,3 +70,12 @@ def test_hidden_colour_does_not_bleed(shape):
 def test_huge_integers_do_not_overflow():
     image = np.full((5, 5), np.iinfo(np.int64).max)
     assert (nr.Mapping.scaling((5, 5), (3, 8)).apply(image) == image[0, 0]).all()
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.int64])
+@pytest.mark.parametrize("shape", [(40, 25), (1, 1), (90, 7), (13, 200)])
+def test_the_quick_filter_for_straight_grids_gives_the_pixels_of_the_usual_one(noise, rng, shape, dtype):
+    lines = [np.sort(rng.uniform(4, old - 0.5, new)) for old, new in zip(noise.shape, shape, strict=False)]
+    grid = np.dstack(np.meshgrid(*lines, indexing="ij")).astype(np.float32)
+    usual = np.rint(resample(noise.astype(float), grid, False, silent))
+    np.testing.assert_array_equal(resample(noise.astype(dtype), grid, False, silent), usual)

@@ -1,6 +1,6 @@
 """Any picture as the RGB frames and the timing of a clip."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
@@ -10,6 +10,7 @@ import numpy as np
 from ...core.lazy import frame_of
 from ...core.progress import Progress, part
 from ...core.types import Array
+from ...mapping.clip import read_ahead
 from ..codecs.common import FRAME_MILLISECONDS
 from ..picture import Picture, peak
 from .details import Timing
@@ -44,7 +45,7 @@ def rgb_frames(picture: Picture, bits: int, lost: list[str], progress: Progress)
     if picture.coding == "cmyk":
         lost.append("CMYK (it is now RGB)")
 
-    for colour, opacity in _planes(picture, lambda fraction: progress(fraction, "Writing frames")):
+    for colour, opacity in _planes(picture, progress, "Writing frames"):
         if colour.dtype != dtype or opacity is not None:
             shades = ((np.nan_to_num(colour.astype(np.float64)) - black) / (white - black)).clip(0, 1)
             if opacity is not None:
@@ -54,12 +55,13 @@ def rgb_frames(picture: Picture, bits: int, lost: list[str], progress: Progress)
         yield np.ascontiguousarray(np.broadcast_to(colour, (*picture.shape, 3)))
 
 
-def _planes(picture: Picture, report: Callable[[float], object]) -> Iterator[tuple[Array, Array | None]]:
+def _planes(picture: Picture, progress: Progress, stage: str) -> Iterator[tuple[Array, Array | None]]:
     """Each frame's colour (H, W, 1 or 3), and its opacity (H, W, 1) from 0 to 1 unless it is opaque."""
-    count = frame_count(picture)
-    for number in range(count):
-        report(number / count)
-        pixels = frame_of(picture.pixels, number) if picture.others else np.asarray(picture.pixels)
+
+    def read(number: int) -> Array:
+        return frame_of(picture.pixels, number) if picture.others else np.asarray(picture.pixels)
+
+    for _, pixels in read_ahead(read, range(frame_count(picture)), progress, stage):
         plain = replace(picture, pixels=pixels, others="").plain()
         pixels = np.atleast_3d(plain.pixels)
         if plain.alpha:
@@ -72,7 +74,7 @@ def _planes(picture: Picture, report: Callable[[float], object]) -> Iterator[tup
 def _black_and_white(picture: Picture, progress: Progress) -> tuple[float, float]:
     """The range of the dtype if the frames use it, as a photograph does; otherwise their own range."""
     low, high = np.inf, -np.inf
-    for colour, _ in _planes(picture, lambda fraction: progress(fraction, "Finding the range of values")):
+    for colour, _ in _planes(picture, progress, "Finding the range of values"):
         finite = colour[np.isfinite(colour)]
         if finite.size:
             low = min(low, float(finite.min()))

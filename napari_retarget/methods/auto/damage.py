@@ -11,6 +11,7 @@ from ...core.libraries import ndimage
 from ...core.types import Array, Mask, Shape
 from ...mapping.mapping import Mapping, picture_box
 from ...mapping.scene import SUBJECT, Parts
+from ...numerics.blur import blurred
 from .survey import Survey
 
 # Lengths are in pixels of the survey.
@@ -66,11 +67,12 @@ class Damage:
         )
         # On the samples: the survey's pixel that each shows, and the mapping's derivatives there.
         self._shown = _nearest_index(rows, survey.shape[0]), _nearest_index(columns, survey.shape[1])
+        self._positions = self._shown[0] * survey.shape[1] + self._shown[1]
         self._jacobians = _jacobians(rows, columns)
 
         # On the survey: the number of the sample that shows each pixel or its nearest, and how lost it is.
         sample = np.full(survey.shape, -1)
-        sample[self._shown] = np.arange(rows.size).reshape(rows.shape)
+        sample.ravel()[self._positions] = np.arange(rows.size).reshape(rows.shape)
         distances, nearest = ndimage.distance_transform_edt(sample < 0, return_indices=True)
         self._sample = sample[tuple(nearest)]
         self._lost = ((distances - LOST_DISTANCE) / LOST_RAMP).clip(0, 1)
@@ -95,7 +97,7 @@ class Damage:
     def sizes_uneven(self) -> Array:
         """The spread of the log of the scale: things have grown or shrunk against each other."""
         visibility = (self._survey.subjects + 0.1) * (self._survey.texture + 0.3)
-        weights = _shares(visibility[self._shown])
+        weights = _shares(self._on_samples(visibility))
         most, least = self._stretches
         log_scale = np.log(most * least) / 2
         mean = (weights * log_scale).sum()
@@ -125,7 +127,7 @@ class Damage:
 
     def off_centre(self) -> Array:
         """How far a product on a plain ground is from the middle of the side that has become shorter."""
-        is_subject, axis = self._subjects[self._shown] > 0, self._shortened_axis
+        is_subject, axis = self._on_samples(self._subjects) > 0, self._shortened_axis
         if not self._survey.is_on_plain_ground or axis is None or not is_subject.any():
             return np.zeros(self._survey.shape)
         span = bounds(is_subject)[axis]
@@ -136,13 +138,13 @@ class Damage:
     def edges_broken(self) -> Array:
         """How far a step along an edge's general direction leaves that edge in the source."""
         survey = self._survey
-        normals = survey.normals[self._shown]
-        result_normals = _along(normals, self._smooth_jacobians(DIRECTION_SIGMA))
-        lengths = np.linalg.norm(result_normals, axis=2, keepdims=True) + 1e-9
-        tangents = result_normals[..., ::-1] * (1, -1) / lengths
-        offsets = abs((_along(normals, self._jacobians) * tangents).sum(axis=2))
+        normals = [self._on_samples(plane) for plane in survey.normals]
+        general_down, general_across = _along(normals, self._smooth_jacobians(DIRECTION_SIGMA))
+        down, across = _along(normals, self._jacobians)
+        lengths = np.sqrt(general_down**2 + general_across**2) + 1e-9
+        offsets = abs(down * general_across - across * general_down) / lengths
         visibility = survey.edges * (survey.subjects + 0.3)
-        return self._on_survey(_shares(visibility[self._shown]) * offsets.clip(max=LONGEST_STEP))
+        return self._on_survey(_shares(self._on_samples(visibility)) * offsets.clip(max=LONGEST_STEP))
 
     def lines_bent(self) -> Array:
         """How far the straight lines stray from straight, in pixels of the survey."""
@@ -157,7 +159,7 @@ class Damage:
         """Texture that is stretched one way, wherever it is, by the share of the result that it fills."""
         most, least = self._stretches
         excess = np.log(most / least / UNSEEN_STRETCH).clip(0, 2)
-        return self._on_survey(self._survey.visibility[self._shown] * excess**2 / excess.size)
+        return self._on_survey(self._on_samples(self._survey.visibility) * excess**2 / excess.size)
 
     def padded(self) -> Array:
         """The share of the result that is bands. It is spread evenly."""
@@ -166,7 +168,7 @@ class Damage:
     def share_stretched(self, limit: float) -> float:
         """The share of the result with any texture that is stretched over `limit` times one way."""
         most, least = self._stretches
-        return float(((most > limit * least) & (self._survey.visibility[self._shown] > PLAIN)).mean())
+        return float(((most > limit * least) & (self._on_samples(self._survey.visibility) > PLAIN)).mean())
 
     def share_bent(self) -> float:
         """The share of the lines that are visibly bent, by their length in the result."""
@@ -221,9 +223,9 @@ class Damage:
         is_kept = self._lost[pixels] == 0
 
         # Follow the mapping's slope from the nearest sample, because a bend may be less than a pixel.
-        samples = np.unravel_index(self._sample[pixels], self._jacobians.shape[:2])
+        samples = np.unravel_index(self._sample[pixels], self._positions.shape)
         offsets = (points - self._coordinates[samples])[..., None]
-        slopes = self._jacobians[samples]
+        slopes = self._jacobians.transpose(2, 3, 0, 1)[samples].astype(float)
         slopes[abs(np.linalg.det(slopes)) < 1e-3] = np.eye(2)
         places = np.stack(samples, axis=2) + np.linalg.solve(slopes, offsets)[..., 0]
 
@@ -237,7 +239,7 @@ class Damage:
     @cached_property
     def _stretches(self) -> tuple[Array, Array]:
         """On the samples: the larger and the smaller singular value of the Jacobian."""
-        (a, b), (c, d) = self._smooth_jacobians(STRETCH_SIGMA).transpose(2, 3, 0, 1)
+        (a, b), (c, d) = self._smooth_jacobians(STRETCH_SIGMA)
         even = np.hypot(a + d, c - b) / 2
         uneven = np.hypot(a - d, c + b) / 2
         return (even + uneven).clip(1e-3), abs(even - uneven).clip(1e-3)
@@ -249,14 +251,15 @@ class Damage:
         return np.log(most / least).clip(max=2).ravel()[self._sample] * (1 - self._lost)
 
     def _smooth_jacobians(self, sigma: float) -> Array:
-        without_cuts = self._jacobians.clip(-LONGEST_STEP, LONGEST_STEP)
-        return ndimage.gaussian_filter(without_cuts, sigma, mode="nearest", axes=(0, 1), truncate=3)
+        return blurred(self._jacobians.clip(-LONGEST_STEP, LONGEST_STEP), sigma)
+
+    def _on_samples(self, plane: Array) -> Array:
+        return plane.take(self._positions)
 
     def _on_survey(self, amounts: Array) -> Array:
         """Add each sample's amount to the pixel that it shows."""
         shape = self._survey.shape
-        positions = np.ravel_multi_index(self._shown, shape)
-        return np.bincount(positions.ravel(), amounts.ravel(), shape[0] * shape[1]).reshape(shape)
+        return np.bincount(self._positions.ravel(), amounts.ravel(), shape[0] * shape[1]).reshape(shape)
 
 
 def _sampled_coordinates(mapping: Mapping, survey_shape: Shape) -> tuple[Array, Array]:
@@ -266,16 +269,20 @@ def _sampled_coordinates(mapping: Mapping, survey_shape: Shape) -> tuple[Array, 
     coordinates = mapping.coordinates[picture_box(mapping)]
     shape = len(coordinates), coordinates.shape[1]
     size = np.rint(shape * zoom / ratios.max()).clip(1).astype(int)
-    places = Mapping.scaling(shape, tuple(size)).coordinates.transpose(2, 0, 1)
-    if (size > shape).any():  # Then some places lie beyond the outermost pixels' centres.
-        coordinates = np.pad(coordinates, [(1, 1), (1, 1), (0, 0)], "reflect", reflect_type="odd")
-        places = places + 1
 
     def sampled(axis: int) -> Array:
-        in_source = ndimage.map_coordinates(coordinates[..., axis], places, order=1, mode="nearest")
-        return (in_source + 0.5) * zoom[axis] - 0.5
+        in_source = _resampled_rows(_resampled_rows(coordinates[..., axis], size[0]).T, size[1]).T
+        return (np.ascontiguousarray(in_source) + 0.5) * zoom[axis] - 0.5
 
     return sampled(0), sampled(1)
+
+
+def _resampled_rows(plane: Array, count: int) -> Array:
+    """`count` rows, by straight lines that run on beyond the outermost rows."""
+    places = (np.arange(count) + 0.5) * len(plane) / count - 0.5
+    before = np.floor(places).astype(int).clip(0, max(len(plane) - 2, 0))
+    after = np.minimum(before + 1, len(plane) - 1)
+    return plane[before] + (places - before)[:, None] * (plane[after] - plane[before])
 
 
 def _nearest_index(coordinates: Array, size: int) -> Array:
@@ -283,19 +290,19 @@ def _nearest_index(coordinates: Array, size: int) -> Array:
 
 
 def _jacobians(rows: Array, columns: Array) -> Array:
-    """(h, w, source axis, result axis). Along a side of one pixel, nothing is taken to change."""
+    """(source axis, result axis, h, w). Along a side of one pixel, nothing is taken to change."""
 
     def derivative(plane: Array, axis: int, unchanged: float) -> Array:
         return np.gradient(plane, axis=axis) if plane.shape[axis] > 1 else np.full_like(plane, unchanged)
 
-    of_rows = np.dstack([derivative(rows, 0, unchanged=1), derivative(rows, 1, unchanged=0)])
-    of_columns = np.dstack([derivative(columns, 0, unchanged=0), derivative(columns, 1, unchanged=1)])
-    return np.stack([of_rows, of_columns], axis=2)
+    of_rows = derivative(rows, 0, unchanged=1), derivative(rows, 1, unchanged=0)
+    of_columns = derivative(columns, 0, unchanged=0), derivative(columns, 1, unchanged=1)
+    return np.array([of_rows, of_columns], np.float32)
 
 
-def _along(normals: Array, jacobians: Array) -> Array:
-    """(h, w, result axis): how fast a step in the result crosses the source's edge, whose normal is given."""
-    return normals[..., :1] * jacobians[:, :, 0] + normals[..., 1:] * jacobians[:, :, 1]
+def _along(normals: list[Array], jacobians: Array) -> Array:
+    """(result axis, h, w): how fast a step in the result crosses the source's edge, whose normal is given."""
+    return normals[0] * jacobians[0] + normals[1] * jacobians[1]
 
 
 def _shares(weights: Array) -> Array:

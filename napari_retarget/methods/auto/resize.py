@@ -1,6 +1,5 @@
 """Trying every candidate on a small copy, and running the best at full size."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from ...core.types import Shape
 from ...fill import fill
 from ...mapping.edit import Edit
 from ...mapping.scene import Scene
+from ...numerics.blas import one_blas_thread
 from ...numerics.reduce import shape_within
 from ...stitching.options import StitchOptions
 from ..listed import STRATEGIES
@@ -103,19 +103,17 @@ def _try_all(
     names, small = list(windows), _trial_task(task)
     failures: dict[str, str] = {}
 
-    def attempt(name: str, report: Progress) -> Edit | None:
-        window = at_size(windows[name], task.scene.shape, small.scene.shape)
+    def attempt(name: str, report: Progress) -> _Trial | None:
+        window = windows[name]
         try:
-            return strategies.run(name, small._replace(progress=report), window)
+            small_window = at_size(window, task.scene.shape, small.scene.shape)
+            edit = strategies.run(name, small._replace(progress=report), small_window)
         except Cancelled:
             raise
         except Exception as error:
             if not isinstance(error, Unsuited) or len(names) == 1:
                 failures[name] = _reason(error)
             return None
-
-    def scored(name: str, report: Progress) -> _Trial:
-        edit, window = edits[name], windows[name]
         thumbnail = edit.mapping.apply(small.scene.image, alpha=small.scene.alpha)
         warnings = (PROTECTION_CUT,) if cuts_protected(window, task.scene.protect) else edit.warnings
         title = STRATEGIES[name][1].title
@@ -124,17 +122,17 @@ def _try_all(
         )
 
     slowest_first = names[::-1]  # so that the threads end together
-    attempts = on_threads(attempt, slowest_first, part(progress, 0, 0.7), "Trying the methods")[::-1]
-    edits: dict[str, Edit] = {}
-    for name, edit in zip(names, attempts, strict=True):
-        if edit is not None and not _repeats(edit, edits.values()):
-            edits[name] = edit
-    trials = on_threads(scored, list(edits), part(progress, 0.7, 1), "Scoring the results")
+    with one_blas_thread():
+        attempts = on_threads(attempt, slowest_first, progress, "Trying the methods")[::-1]
+    trials: list[_Trial] = []
+    for trial in attempts:
+        if trial is not None and not _repeats(trial, trials):
+            trials.append(trial)
     return sorted(trials, key=_Trial.rank), {name: failures[name] for name in names if name in failures}
 
 
-def _repeats(edit: Edit, earlier: Iterable[Edit]) -> bool:
-    return any(np.array_equal(edit.mapping.nearest, other.mapping.nearest) for other in earlier)
+def _repeats(trial: _Trial, earlier: list[_Trial]) -> bool:
+    return any(np.array_equal(trial.edit.mapping.nearest, other.edit.mapping.nearest) for other in earlier)
 
 
 def _run_best(trials: list[_Trial], failures: dict[str, str], task: Task) -> Edit:

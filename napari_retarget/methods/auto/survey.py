@@ -34,7 +34,7 @@ class Survey:
     is_on_plain_ground: bool
     texture: Array  # the gradient's size, with a mean of 1
     edges: Array  # how strongly one orientation stands out, with a mean of 1
-    normals: Array  # (h, w, 2): across that orientation
+    normals: Array  # (2, h, w): across that orientation
     visibility: Array  # 0..1: how plainly a stretch would show
     lines: Array  # (N, 2, 2): the ends of the straight lines
 
@@ -127,7 +127,7 @@ def _structure(down: Array, across: Array) -> _Structure:
     return _Structure(
         texture=mean_of_one(np.sqrt(yy + xx)),
         edges=mean_of_one(anisotropy**1.5 / (yy + xx + 1e-9)),
-        normals=np.dstack([np.cos(angle), np.sin(angle)]),
+        normals=np.array([np.cos(angle), np.sin(angle)]),
     )
 
 

@@ -15,7 +15,7 @@ from ...core.libraries import ndimage
 from ...core.progress import Progress, part
 from ...core.spool import Spool
 from ...core.types import Array, Mask, Shape
-from ...mapping.clip import Frames
+from ...mapping.clip import FRAMES_AHEAD, Frames
 from ...mapping.scene import Parts
 from ...methods.plain.crop import HEADROOM
 from ...numerics.reduce import block_means, labels_at, stretched
@@ -24,6 +24,7 @@ from ..flow import Flow, warped
 from ..shots import Watcher
 
 KEY_SPACING = 24  # frames, at most
+BYTES_AHEAD = 64 * 2**20  # of the frames that are watched while the network looks at a key frame
 STALE = 0.6  # the sum of what motion has left unexplained, at which a key frame comes sooner
 POWER = 3  # of the importance, so that the main subject outweighs several lesser ones
 OWN_MOTION = 0.3  # pixels of the thumbnail a frame, against the camera
@@ -89,7 +90,8 @@ def attention(
         return key
 
     key, last_frame, staleness = None, np.empty(0), 0.0
-    for time, frame, change in watcher.along(read, range(frame_count), progress, "Watching the clip"):
+    ahead = min(max(BYTES_AHEAD // read(0).nbytes, FRAMES_AHEAD), KEY_SPACING)
+    for time, frame, change in watcher.along(read, range(frame_count), progress, "Watching the clip", ahead):
         staleness += change.unexplained
         if change.is_cut:
             if flows:  # A shot's last frame is a key frame too.

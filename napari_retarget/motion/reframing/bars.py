@@ -18,6 +18,8 @@ def within_bars(clip: Clip) -> Box:
     colours, brightest = Colours(clip), np.zeros(clip.shape, np.float32)
     for time in np.unique(np.linspace(0, len(clip) - 1, SAMPLED_FRAMES).astype(int)).tolist():
         np.maximum(brightest, grey(colours(clip.frame(time), clip.shape)), out=brightest)
+        if min(brightest[[0, -1]].max(), brightest[:, [0, -1]].max()) > BLACK:
+            break  # No frame can make bars of borders that are lit, and seeking one is slow.
     return _between_bars(brightest), _between_bars(brightest.T)
 
 

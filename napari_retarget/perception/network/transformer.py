@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.machine import thread_count
+from ...core.machine import importing, thread_count
 from ...core.progress import Progress
 from ...core.types import Array
 from ...numerics.blas import one_blas_thread
@@ -79,8 +79,9 @@ class Transformer:
         with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
             for number, block in enumerate(self._blocks):
                 progress(number / BLOCKS, "Looking at the picture")
-                list(pool.map(partial(_project, block, tokens, projected), bands))
-                list(pool.map(partial(_update, block, tokens, projected), bands))
+                for_each = map if importing.is_set() else pool.map
+                list(for_each(partial(_project, block, tokens, projected), bands))
+                list(for_each(partial(_update, block, tokens, projected), bands))
                 outputs[number] = tokens
                 attention[number] = _class_attention(projected)
         return Activations(outputs, attention)
@@ -100,14 +101,16 @@ def _project(block: Block, tokens: Array, projected: Array, band: slice) -> None
 
 def _update(block: Block, tokens: Array, projected: Array, band: slice) -> None:
     """Add to a band of tokens what they attend to, and then what the block's perceptron makes of that."""
-    heads = [attended(queries[band], keys, values) for queries, keys, values in projected.swapaxes(0, 1)]
-    tokens[band] += block.attention_scale * block.attention_output(np.hstack(heads))
+    queries, keys, values = projected
+    heads = attended(queries[:, band], keys, values).swapaxes(0, 1).reshape(-1, WIDTH)
+    tokens[band] += block.attention_scale * block.attention_output(heads)
     hidden = gelu(block.mlp_input(block.mlp_norm(tokens[band])))
     tokens[band] += block.mlp_scale * block.mlp_output(hidden)
 
 
 def _class_attention(projected: Array) -> Array:
-    weights = np.vstack([attention_weights(query[:1], keys) for query, keys, _ in projected.swapaxes(0, 1)])
+    queries, keys, _ = projected
+    weights = attention_weights(queries[:, :1], keys)[:, 0]
     return weights / weights.sum(axis=1, keepdims=True)
 
 

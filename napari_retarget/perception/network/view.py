@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
+from ...core.machine import importing
 from ...core.types import Array, Shape
 from ...numerics.levels import levels
-from ...numerics.reduce import block_means
 from .transformer import PATCH
 
 PATCHES = 430  # the pass takes a little more than in proportion to this
@@ -35,9 +35,12 @@ class Draft(NamedTuple):
     @classmethod
     def sized(cls, image: Array, alpha: bool, size: Shape) -> "Draft":
         height, width = (old // max(1, old // new) for old, new in zip(image.shape, size, strict=False))
-        is_ready = image.shape == (height, width, 3) and image.dtype == np.uint8 and not alpha
-        picture = image if is_ready else np.rint(255 * _rgb(image, alpha, (height, width))).astype(np.uint8)
-        return cls(picture, size)
+        is_plain = image.shape[2:] == (3,) and image.dtype == np.uint8 and not alpha
+        if is_plain and image.shape[:2] == (height, width):
+            return cls(image, size)
+        if is_plain and importing.is_set():
+            return cls(_byte_means(image, (height, width)), size)
+        return cls(np.rint(255 * _rgb(image, alpha, (height, width))).astype(np.uint8), size)
 
     @property
     def is_blank(self) -> bool:
@@ -58,8 +61,30 @@ def _grid(shape: Shape, patches: int) -> Shape:
     return rows, round(patches / rows)
 
 
+def _byte_means(image: Array, shape: Shape) -> Array:
+    """`_rgb` for 8-bit RGB. It is slower, but a command can use it before numba has loaded."""
+    bands, heights = _block_sums(image, 0, shape[0])
+    sums, widths = _block_sums(bands, 1, shape[1])
+    means = sums / np.outer(heights, widths).repeat(3, axis=1).reshape(sums.shape)
+    return np.rint(255 * (means.astype(np.float32) / 255)).astype(np.uint8)
+
+
+def _block_sums(values: Array, axis: int, count: int) -> tuple[Array, Array]:
+    """The sums of `count` blocks along an axis, and their sizes, which differ by one at most."""
+    ends = np.arange(count + 1) * values.shape[axis] // count
+    starts, sizes = ends[:-1], np.diff(ends)
+    sums = values.take(starts, axis).astype(np.uint32)
+    for step in range(1, sizes.min()):
+        sums += values.take(starts + step, axis)
+    longer = np.flatnonzero(sizes > sizes.min())
+    sums.swapaxes(0, axis)[longer] += values.swapaxes(0, axis)[ends[1:][longer] - 1]
+    return sums, sizes
+
+
 def _rgb(image: Array, alpha: bool, shape: Shape) -> Array:
     """The means of blocks, in 0..1. More than three channels give their principal components."""
+    from ...numerics.reduce import block_means  # which imports numba
+
     means = block_means(image, shape, alpha)
     colour = means[..., :-1] if alpha else means
     if image.dtype == np.uint8 and colour.shape[2] <= 3:

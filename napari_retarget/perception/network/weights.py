@@ -1,22 +1,22 @@
 """Finding the networks' weights, checking them, and doing without them."""
 
-import hashlib
 import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, Generic, NamedTuple, TypeVar
-
-from safetensors.numpy import load_file
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from ...core.errors import InputError
 from ...core.progress import Progress, ReportingLock, part
 from . import download
 from .download import Model
 from .layers import Tensors
-from .sam import Sam
 from .transformer import Transformer
+from .weights_file import has_checksum, has_checksum_still, mapped
+
+if TYPE_CHECKING:
+    from .sam import Sam
 
 VARIABLE = "NAPARI_RETARGET_WEIGHTS"
 OFF = "off"
@@ -88,11 +88,15 @@ class Weights(Generic[Network]):
         if setting == OFF:
             raise DownloadError(f"{VARIABLE} is {OFF}, so the weights would not be used. Unset it first.")
         path = self._path(setting)
+
+        def is_intact() -> bool:
+            return path.is_file() and has_checksum(path, self.model.sha256)
+
         try:
-            self._download_unless(lambda: path.is_file() and self._is_intact(path), path, progress, True)
+            self._download_unless(is_intact, path, progress, True)
         except OSError as error:
             raise DownloadError(f"The weights could not be downloaded: {error}") from error
-        if not self._is_intact(path):
+        if not is_intact():
             raise DownloadError(f"The download, {path}, is damaged. Try again.")
         if self._last.network is None:
             self._last = _Attempt(None)
@@ -115,9 +119,10 @@ class Weights(Generic[Network]):
                 return self._failed(setting, f"could not be downloaded ({error})")
         progress(1, "Loading the network")
         try:
-            if not self._is_intact(path):
+            # The probes were fitted to exactly these numbers, so any others would mislead them.
+            if not has_checksum_still(path, self.model.sha256):
                 return self._failed(setting, f"in {path} are damaged")
-            return _Attempt(setting, self._build(load_file(path)))
+            return _Attempt(setting, self._build(mapped(path)))
         except OSError as error:
             return self._failed(setting, f"in {path} cannot be read ({error.strerror})")
 
@@ -146,10 +151,11 @@ class Weights(Generic[Network]):
         _logger.warning(text)
         return _Attempt(setting, None, text)
 
-    def _is_intact(self, path: Path) -> bool:
-        """The probes were fitted to exactly these numbers, so any others would mislead them."""
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest() == self.model.sha256
+
+def _sam(tensors: Tensors) -> "Sam":
+    from .sam import Sam  # It imports numba, and the other network starts before that is loaded.
+
+    return Sam(tensors)
 
 
 DINO = Weights(
@@ -171,7 +177,7 @@ SAM = Weights(
         megabytes=156,
     ),
     Path("sam2.1-hiera-tiny", download.FILE),
-    Sam,
+    _sam,
     "a click selects by colour alone, and a mark is tracked by its colour and motion",
 )
 ALL: tuple[Weights[Any], ...] = DINO, SAM

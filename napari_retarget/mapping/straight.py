@@ -1,0 +1,109 @@
+"""Resampling integers on a grid whose rows and columns stay straight, as in scaling.
+
+Filtering down and then across gives the general filter's pixels, several times as fast.
+"""
+
+import math
+
+import numpy as np
+
+from ..core.types import Array
+from ..numerics.kernels import bare_kernel, inline
+from .geometry import gradient
+from .taps import taps_at
+
+
+def is_straight(grid: Array) -> bool:
+    """Whether each row shows one source row, and each column one source column."""
+    rows, columns = grid[..., 0], grid[..., 1]
+    return bool(
+        (columns[-1] == columns[0]).all() and (rows == rows[:, :1]).all() and (columns == columns[0]).all()
+    )
+
+
+def line_filters(grid: Array, axis: int, size: int) -> tuple[Array, Array]:
+    """For each row or column: its first source pixel and their number, and their weights."""
+    widest = max(np.abs(np.diff(grid[0, :, 1] if axis else grid[:, 0, 0])).max(initial=0), 1)
+    taps = size if grid.shape[axis] == 1 else min(size, math.ceil(4 * widest) + 2)
+    spans, weights = np.empty((grid.shape[axis], 2), np.intp), np.zeros((grid.shape[axis], taps))
+    _set_line_filters(grid, axis, size, spans, weights)
+    return spans, weights / weights.sum(axis=1, keepdims=True)
+
+
+@bare_kernel
+def _set_line_filters(grid: Array, axis: int, size: int, spans: Array, weights: Array) -> None:
+    for line in range(len(spans)):
+        row, column = line * (1 - axis), line * axis
+        a, b = gradient(grid, row, column, axis, size)
+        spans[line, 0], spans[line, 1] = taps_at(
+            grid[row, column, axis], math.sqrt(a * a + b * b), size, weights[line]
+        )
+
+
+def resample_straight(
+    first: int,
+    stop: int,
+    source: Array,
+    rows: Array,
+    down: Array,
+    columns: Array,
+    across: Array,
+    output: Array,
+) -> None:
+    """Make the rows from `first` to `stop` of `output`, with the `line_filters` of both axes."""
+    channels = source.shape[2]
+    left, right = columns[:, 0].min() * channels, columns.sum(axis=1).max() * channels
+    line = np.empty((3, right - left))
+    _filter_lines(
+        first, stop, source.reshape(len(source), -1), left, rows, down, columns, across, *line, output
+    )
+
+
+@bare_kernel
+def _filter_lines(
+    first: int,
+    stop: int,
+    source: Array,
+    left: int,
+    rows: Array,
+    down: Array,
+    columns: Array,
+    across: Array,
+    means: Array,
+    lows: Array,
+    highs: Array,
+    output: Array,
+) -> None:
+    """`means`, `lows` and `highs` are room for one row that has been filtered downwards, from `left` on."""
+    channels = output.shape[2]
+    for row in range(first, stop):
+        for n in range(len(means)):
+            means[n], lows[n], highs[n] = 0, math.inf, -math.inf
+        for tap in range(rows[row, 1]):
+            values, weight = source[rows[row, 0] + tap, left:], down[row, tap]
+            for n in range(len(means)):
+                value = np.float64(values[n])
+                means[n], lows[n], highs[n] = (
+                    means[n] + weight * value,
+                    min(lows[n], value),
+                    max(highs[n], value),
+                )
+        for column in range(len(columns)):
+            start, weights = columns[column, 0] * channels - left, across[column, : columns[column, 1]]
+            for channel in range(channels):
+                if len(weights) == 4:  # the usual number, for which the loop is unrolled
+                    value = _across(means, lows, highs, start + channel, channels, weights, 4)
+                else:
+                    value = _across(means, lows, highs, start + channel, channels, weights, len(weights))
+                output[row, column, channel] = value
+
+
+@inline
+def _across(
+    means: Array, lows: Array, highs: Array, start: int, step: int, weights: Array, taps: int
+) -> float:
+    mean, low, high = 0.0, math.inf, -math.inf
+    for tap in range(taps):
+        here = np.uintp(start + tap * step)
+        mean, low, high = mean + weights[tap] * means[here], min(low, lows[here]), max(high, highs[here])
+    return min(max(np.rint(mean), low), high)
