@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.boxes import EVERYTHING, bounds, grown
+from ..core.boxes import EVERYTHING, bounds, grown, moved
 from ..core.checks import checked_mask, size_text
 from ..core.errors import InputError
 from ..core.progress import Progress, part
@@ -21,7 +21,7 @@ from ..stitching.options import StitchOptions
 from ..stitching.patchwork import Patchwork
 from .halo import SURROUND, without_halo
 from .options import Placement
-from .regions import Region, checked_offset, is_list_of, moved, owners
+from .regions import Region, checked_offset, is_list_of, owners
 
 HOLE_PIXELS = 6000  # at the coarsest level
 
@@ -46,7 +46,9 @@ def compose(
     placed, uncovered = ~canvas.free, canvas.owner == HOLE
     canvas = with_repeat(canvas, atlas.finest, options.seed) or canvas
     positions = complete(atlas, canvas, HOLE_PIXELS, options, part(progress, 0, 0.8))
-    work.put(EVERYTHING, atlas, positions, np.ones(shape, bool), part(progress, 0.8, 1), pinned=placed)
+    work.put(
+        work.patch(EVERYTHING, atlas.whole, positions, np.ones(shape, bool), part(progress, 0.8, 1), placed)
+    )
     return replace(work.edit(), filled=uncovered)
 
 

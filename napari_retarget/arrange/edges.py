@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..core.boxes import Box, bounds, replaced_by_nearest, widened
+from ..core.boxes import Box, bounds, moved, replaced_by_nearest, widened
 from ..core.progress import Progress
 from ..core.types import Array, Mask, Shape
 from ..numerics.levels import levels
 from ..stitching.patchwork import Patchwork
 from .layers import MovedObject
 from .matting import DEPTH, Trimap, hair_length, matte, unmixed
-from .regions import Region, moved
+from .regions import Region
 
 
 def draw_edge(

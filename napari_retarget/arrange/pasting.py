@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.boxes import Box, bounds, grown, widened
+from ..core.boxes import Box, bounds, grown, moved, widened
 from ..core.progress import Progress, part
 from ..core.types import Array, Mask, Shape
 from ..stitching.atlas import COPYABLE, UNKNOWN, Atlas
@@ -13,7 +13,6 @@ from ..stitching.patchwork import Patchwork
 from .edges import draw_edge
 from .halo import without_edges, without_halo
 from .layers import MovedObject
-from .regions import moved
 
 
 class Cut(NamedTuple):
@@ -60,7 +59,9 @@ def paste(work: Patchwork, item: MovedObject, target: Mask, fixed: Mask, progres
     canvas = without_edges(canvas, pinned, cut.atlas, progress)
     progress(0, "Cutting")
     positions = complete(cut.atlas, canvas, 0, work.options, part(progress, 0, 0.4))
+    region = canvas.free | pinned
+    patch = work.patch(cut.window, cut.atlas.whole, positions, region, part(progress, 0.4, 0.6), pinned)
     behind = work.picture.copy()
-    work.put(cut.window, cut.atlas, positions, canvas.free | pinned, part(progress, 0.4, 0.6), pinned=pinned)
+    work.put(patch)
     if work.options.blend:
         draw_edge(work, item, cut.carried(positions, work.shape), behind, fixed, part(progress, 0.6, 1))

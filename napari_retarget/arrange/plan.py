@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from ..core.boxes import grown
+from ..core.boxes import grown, union
 from ..core.checks import checked_mask, size_text
 from ..core.errors import InputError
 from ..core.progress import Progress, part
@@ -50,26 +51,24 @@ class Plan:
         protected = np.zeros(scene.shape, bool) if scene.protect is None else scene.protect
         removed = np.zeros(scene.shape, bool) if scene.remove is None else scene.remove
         if move_all:
-            originals = _union(
+            originals = union(
                 [mask for mask, move in zip(masks, moves, strict=True) if move.copy], scene.shape
             )
             masks = whole_objects(scene, masks, poses, protected | originals, progress)
-        marked = _union(masks, scene.shape)
-        vacated = _union(
-            [mask for mask, move in zip(masks, moves, strict=True) if not move.copy], scene.shape
-        )
+        marked = union(masks, scene.shape)
+        vacated = union([mask for mask, move in zip(masks, moves, strict=True) if not move.copy], scene.shape)
         if (removed & marked).any():
             raise InputError("An object to move overlaps the remove marks. Give each pixel one role only.")
 
         shadows = [_checked_shadow(move, marked | protected, number) for number, move in enumerate(moves, 1)]
-        traces = np.zeros(scene.shape, bool)
-        for move, mask, shadow in zip(moves, masks, shadows, strict=True):
-            if not move.copy:
-                traces |= _union([grown(mask, move.rim), None if move_all else shadow], scene.shape) & ~marked
+        leaving = [number for number, move in enumerate(moves) if not move.copy]
+        rims = (grown(masks[number], moves[number].rim) for number in leaving)
+        left_shadows = () if move_all else (shadows[number] for number in leaving)
+        traces = union(chain(rims, left_shadows), scene.shape, without=marked)
         layers = PosedImages(scene)
         objects = []
         for number, (mask, pose) in enumerate(zip(masks, poses, strict=True), 1):
-            unwanted = _union([removed, marked, protected, *shadows], scene.shape) & ~mask
+            unwanted = union([removed, marked, protected, *shadows], scene.shape, without=mask)
             size = pose.scale * math.sqrt(mask.sum())
             reach = max(LEAST_REACH, round(size if move_all else SURROUND * size))
             objects.append(layers.add(mask, pose, unwanted, reach, part(progress, 1, 1)))
@@ -87,7 +86,8 @@ class Plan:
 
     def hole(self, margin: int) -> Mask:
         """What is removed or leaves its place, with a `margin`, and with rims and shadows."""
-        return (grown(self.vacated | self.removed, margin) | self.traces) & ~self.protected
+        gone = grown(self.vacated | self.removed, margin)
+        return union([gone, self.traces], self.owner.shape, without=self.protected)
 
     @property
     def staying(self) -> Mask:
@@ -97,15 +97,7 @@ class Plan:
     @property
     def fixed(self) -> Mask:
         """The pixels of the result that the plan settles."""
-        return self.staying | self.covered
-
-
-def _union(masks: Sequence[Mask | None], shape: Shape) -> Mask:
-    union = np.zeros(shape, bool)
-    for mask in masks:
-        if mask is not None:
-            union |= mask
-    return union
+        return union([self.staying, self.covered], self.owner.shape)
 
 
 def _checked_mask(move: Move, shape: Shape, number: int) -> Mask:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..core.boxes import union
 from ..core.progress import Progress, part
 from ..core.types import Mask
 from ..fill.fill import fill
@@ -34,10 +35,8 @@ def rearrange(scene: Scene, moves: Sequence[Move], options: StitchOptions, progr
 def _fill_old_places(work: Patchwork, plan: Plan, hole: Mask, progress: Progress) -> None:
     if hole.any():
         filled = Patchwork(work.images[:1], work.alpha, work.options)  # A fill must not copy from the layers.
-        fill(filled, hole, plan.protected | plan.marked, None, progress)
-        work.origin = filled.origin
-        work.picture = filled.picture
-        work.perception, work.notices = filled.perception, filled.notices
+        fill(filled, hole, union([plan.protected, plan.marked], work.shape), None, progress)
+        work.take_over(filled)
 
 
 def _cast_shadows(work: Patchwork, scene: Scene, plan: Plan) -> None:

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.boxes import Box
 from ..core.errors import InputError
 from ..core.types import Array, Mask, Shape
 from ..stitching.canvas import HOLE
@@ -24,18 +23,12 @@ class Region(NamedTuple):
         return tuple(places[on_canvas].T)
 
 
-def moved(box: Box, offset: Array) -> Box:
-    rows, columns = box
-    down, across = offset.tolist()
-    return slice(rows.start + down, rows.stop + down), slice(columns.start + across, columns.stop + across)
-
-
 def owners(regions: dict[int, Region], shape: Shape, kind: str) -> Array:
     """The number of the region that lands on each pixel, or HOLE. No two may land on one."""
-    owner = np.full(shape, HOLE, np.int32)
+    owner = np.full(shape, HOLE, np.min_scalar_type(-2 - max(regions, default=0)))
     for number, region in regions.items():
         destination = region.destination(shape)
-        other = owner[destination].max(initial=HOLE)
+        other = int(owner[destination].max(initial=HOLE))
         if other != HOLE:
             raise InputError(
                 f"{kind.capitalize()}s {other + 1} and {number + 1} collide. Put them further apart."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.boxes import EVERYTHING, bounds, grown, replaced_by_nearest, widened
+from ..core.boxes import EVERYTHING, bounds, grown, moved, replaced_by_nearest, widened
 from ..core.progress import Progress, part
 from ..core.types import Array, Mask, Shape
 from ..stitching.atlas import COPYABLE, KNOWN, UNKNOWN, Atlas
@@ -16,7 +16,6 @@ from .layers import MovedObject
 from .matting import DEPTH
 from .pasting import Cut
 from .plan import Plan
-from .regions import moved
 
 HOLE_PIXELS = 2000  # at the coarsest level
 LOCAL_SHIFTS = (1 / 32, 1 / 16, 1 / 8)  # of the picture's size
@@ -33,8 +32,10 @@ def relabel(work: Patchwork, plan: Plan, progress: Progress) -> None:
     atlas, anchors = _atlas_and_anchors(work, plan, carried, gone)
     canvas = _canvas(plan, carried, gone, atlas, anchors)
     positions = complete(atlas, canvas, HOLE_PIXELS, work.options, part(progress, 0.3, 0.8))
-    has_moved = atlas.origin.ravel()[positions] != work.origin
-    work.put(EVERYTHING, atlas, positions, has_moved, part(progress, 0.8, 0.9), pinned=plan.covered)
+    has_moved = atlas.origin.ravel()[positions] != work.origin()
+    work.put(
+        work.patch(EVERYTHING, atlas.whole, positions, has_moved, part(progress, 0.8, 0.9), plan.covered)
+    )
     if work.options.blend:
         behind = replaced_by_nearest(work.picture, plan.covered)
         for number, item in enumerate(plan.objects):

@@ -1,11 +1,15 @@
 """Rectangular parts of an image, so that work can follow the size of a mark."""
 
+from collections.abc import Iterable
+from itertools import pairwise, product
+
 import numpy as np
 
 from .libraries import ndimage
 from .types import Array, Mask, Shape
 
 Box = tuple[slice, slice]
+GROWING_TILE = 512  # pixels
 EVERYTHING: Box = slice(None), slice(None)
 RIM = 2  # pixels that a lens mixes with an object, outside its outline
 WIDEST_RIM = 80  # pixels
@@ -50,10 +54,24 @@ def grown(mask: Mask, margin: int) -> Mask:
     """`mask` with every pixel within `margin` of it."""
     if margin == 0 or not mask.any():
         return mask
-    window = widened(bounds(mask), margin, (len(mask), mask.shape[1]))
     larger = np.zeros_like(mask)
-    larger[window] = ndimage.distance_transform_edt(~mask[window]) <= margin
+    side = max(GROWING_TILE, 8 * margin)
+    for tile in tiles(bounds(mask), side):  # A long, thin mask leaves most of them empty.
+        if mask[tile].any():
+            window = widened(tile, margin, (len(mask), mask.shape[1]))
+            larger[window] |= ndimage.distance_transform_edt(~mask[window]) <= margin
     return larger
+
+
+def tiles(box: Box, side: int) -> list[Box]:
+    """`box` in equal tiles, whose sides are as near to `side` as can be."""
+
+    def pieces(span: slice) -> list[slice]:
+        count = max(1, round((span.stop - span.start) / side))
+        ends = span.start + np.arange(count + 1) * (span.stop - span.start) // count
+        return [slice(*pair) for pair in pairwise(ends.tolist())]
+
+    return list(product(pieces(box[0]), pieces(box[1])))
 
 
 def dilated(mask: Mask, radius: int) -> Mask:
@@ -97,3 +115,20 @@ def thickness_of(mask: Mask) -> float:
     """The width of a stroke, or about the radius of a disc."""
     outline = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[:, 1:] != mask[:, :-1])
     return 2 * np.count_nonzero(mask) / (outline or 1)
+
+
+def moved(box: Box, offset: Array) -> Box:
+    rows, columns = box
+    down, across = offset.tolist()
+    return slice(rows.start + down, rows.stop + down), slice(columns.start + across, columns.stop + across)
+
+
+def union(masks: Iterable[Mask | None], shape: Shape, without: Mask | None = None) -> Mask:
+    """Only marked pixels are written, so the blank parts of a large picture take no memory."""
+    marked = np.zeros(shape, bool)
+    for mask in masks:
+        if mask is not None:
+            np.copyto(marked, True, where=mask)
+    if without is not None:
+        np.copyto(marked, False, where=without)
+    return marked

@@ -4,15 +4,17 @@ import math
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
-from weakref import WeakValueDictionary
+from weakref import WeakValueDictionary, finalize
 
 import numpy as np
 
 from .types import AnyArray, Array
 
 BLOCK_BYTES = 32 * 2**20
+PAGE_BLOCKS = 32
 
 _FRAME_MAKERS: WeakValueDictionary[str, Callable[[int], Array]] = WeakValueDictionary()  # by array name
+_PAGES: dict[int, dict[tuple[str, int, int], Any]] = {}  # by the id of their array, for as long as that lives
 
 
 def is_lazy(array: AnyArray) -> bool:
@@ -84,10 +86,38 @@ def lazy_frames(make: Callable[[int], Array], shape: tuple[int, ...], dtype: Any
     return frames
 
 
-def frame_of(array: AnyArray, number: int) -> Array:
-    """An entry along the first axis. That of `lazy_frames` is made without Dask, which takes 3 ms to ask."""
-    make = _FRAME_MAKERS.get(getattr(array, "name", ""))
-    return np.asarray(array[number]) if make is None else make(number)
+def frame_of(array: AnyArray, *index: int | slice) -> Array:
+    """`array[index]`, read now. Reading every plane in this way takes time in proportion to their number."""
+    name = getattr(array, "name", "")
+    if len(index) == 1 and not isinstance(index[0], slice) and (make := _FRAME_MAKERS.get(name)) is not None:
+        return make(index[0])  # without Dask, which takes 3 ms to ask
+    if hasattr(array, "numblocks"):
+        array, index = _within_a_page(array, index)
+    return np.asarray(array[index])
+
+
+def _within_a_page(array: Any, index: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
+    """A part of a long Dask array that has a small graph of its own, and the same index into that.
+
+    Dask goes through all of a graph for each plane that it is asked for.
+    """
+    import dask
+
+    axes = [axis for axis, place in enumerate(index) if not isinstance(place, slice)]
+    axis = max(axes, key=array.numblocks.__getitem__, default=None)
+    if axis is None or array.numblocks[axis] <= 2 * PAGE_BLOCKS:
+        return array, index
+    length = PAGE_BLOCKS * array.chunksize[axis]
+    number, place = divmod(range(array.shape[axis])[index[axis]], length)
+    if id(array) not in _PAGES:
+        _PAGES[id(array)] = {}
+        finalize(array, _PAGES.pop, id(array), None)
+    pages, key = _PAGES[id(array)], (array.name, axis, number)
+    if key not in pages:
+        (pages[key],) = dask.optimize(
+            array[(slice(None),) * axis + (slice(number * length, (number + 1) * length),)]
+        )
+    return pages[key], (*index[:axis], place, *index[axis + 1 :])
 
 
 def with_axes_moved(array: AnyArray, sources: Sequence[int], destinations: Sequence[int]) -> Any:

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.boxes import grown, widened
+from ..core.boxes import Box, grown, union, widened
 from ..core.errors import InputError
 from ..core.progress import Progress, part
 from ..core.types import Array, Mask
 from ..mapping.edit import Edit
 from ..mapping.mapping import Mapping
 from ..mapping.scene import Scene
-from ..stitching.atlas import UNKNOWN
+from ..stitching.atlas import UNKNOWN, Piece
 from ..stitching.canvas import complete
 from ..stitching.options import StitchOptions
-from ..stitching.patchwork import Patchwork
+from ..stitching.patchwork import Patch, Patchwork
 from .pinning import canvas_around, with_structure
 from .rim import RINGS, mixed_rim
 from .specks import one_piece
@@ -64,21 +64,31 @@ def fill(work: Patchwork, hole: Mask, protect: Mask | None, source: Mask | None,
         surroundings = surroundings.with_semantics(part(progress, 0, LOOKED))
     for number, cluster in enumerate(clusters):
         report = part(part(progress, LOOKED, 1), number / len(clusters), (number + 1) / len(clusters))
-        _fill_cluster(surroundings, cluster, report)
+        work.put(_patch_for(surroundings, cluster, report))
     for rim in rims:  # It was filled only so that the hole could be matched with what lies beyond it.
         work.restore(rim.box, rim.hole)
 
 
-def _fill_cluster(surroundings: Surroundings, cluster: Cluster, progress: Progress) -> None:
+def _patch_for(surroundings: Surroundings, cluster: Cluster, progress: Progress) -> Patch:
     work = surroundings.work
+    box, source, positions, free = _solved(surroundings, cluster, part(progress, 0, 0.9))
+    has_moved = source.origin.ravel()[positions] != work.source(0, box).origin
+    return work.patch(box, source, positions, free & has_moved, part(progress, 0.9, 1))
+
+
+def _solved(
+    surroundings: Surroundings, cluster: Cluster, progress: Progress
+) -> tuple[Box, Piece, Array, Mask]:
+    """A box, a source, where in that each pixel of the box is, and those that were free.
+
+    The rest of the atlas is let go, before blending needs its memory.
+    """
+    options = surroundings.work.options
     sources = surroundings.sources_for(cluster)
     box, canvas = canvas_around(cluster, sources, surroundings)
-    pinned = with_structure(canvas, cluster, sources, work.options)
-    positions = complete(
-        sources.atlas, pinned, HOLE_PIXELS, work.options, part(progress, 0, 0.9), sources.hints
-    )
-    has_moved = sources.atlas.origin.ravel()[positions] != work.origin[box]
-    work.put(box, sources.atlas, positions, canvas.free & has_moved, part(progress, 0.9, 1))
+    pinned = with_structure(canvas, cluster, sources, options)
+    positions = complete(sources.atlas, pinned, HOLE_PIXELS, options, progress, sources.hints)
+    return box, sources.atlas.whole, positions, canvas.free
 
 
 def _note_idle_lines(work: Patchwork, hole: Mask) -> None:
@@ -88,7 +98,7 @@ def _note_idle_lines(work: Patchwork, hole: Mask) -> None:
 
 
 def _with_rims(hole: Mask, rims: list[Cluster]) -> Mask:
-    unknown = hole.copy()
+    unknown = union([hole], (len(hole), hole.shape[1]))
     for rim in rims:
         unknown[rim.box] |= rim.hole
     return unknown
@@ -132,5 +142,5 @@ def _is_filled_as_speck(surroundings: Surroundings, cluster: Cluster) -> bool:
     window, atlas = surroundings.atlas_for(cluster)
     piece = one_piece(atlas, pixels - corner_of(window), work.options)
     if piece is not None:
-        work.origin[tuple(pixels.T)], np.atleast_3d(work.picture)[tuple(pixels.T)] = piece
+        work.put(Patch(np.ravel_multi_index(tuple(pixels.T), work.shape), *piece))
     return piece is not None

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..core.boxes import Box, bounds, dilated, widened
+from ..core.boxes import EVERYTHING, Box, bounds, dilated, widened
 from ..core.libraries import ndimage
 from ..core.progress import Progress
 from ..core.types import Array, Mask, Shape
@@ -161,9 +161,7 @@ class Semantics:
 
     def at(self, cells: Mask, origin: Array) -> Mask:
         """A mask of cells, read at flat positions in the picture."""
-        height, width = self._shape
-        rows, columns = np.divmod(origin.astype(np.int64), width)
-        return cells[rows * len(cells) // height, columns * cells.shape[1] // width]
+        return self.in_box(cells, EVERYTHING).ravel()[origin]
 
     def in_box(self, cells: Mask, box: Box) -> Mask:
         """A mask of cells as a mask of the pixels in a box of the picture."""
@@ -171,7 +169,7 @@ class Semantics:
             np.arange(size)[side] * count // size
             for side, size, count in zip(box, self._shape, self._cells, strict=True)
         )
-        return cells[rows][:, columns]
+        return cells.take(columns, axis=1)[rows]
 
 
 def semantics_of(work: Patchwork, number: int, progress: Progress) -> Semantics:

@@ -26,6 +26,8 @@ def with_lines(canvas: Canvas, lines: Sequence[Array], copyable: Mask) -> Canvas
 
     The lines and `copyable` are in the atlas, on which the canvas's first anchor places it.
     """
+    if not lines:
+        return canvas
     corner = canvas.anchors[0]
     owner, anchors = canvas.owner.copy(), list(canvas.anchors)
     pixels = np.argwhere(owner == HOLE)

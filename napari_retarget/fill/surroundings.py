@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.boxes import EVERYTHING, Box, bounds, widened
+from ..core.boxes import EVERYTHING, Box, bounds, moved, tiles, widened
 from ..core.libraries import ndimage
 from ..core.progress import Progress, part
 from ..core.types import Array, Mask
-from ..stitching.atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece
+from ..stitching.atlas import COPYABLE, KNOWN, UNKNOWN, Atlas, Piece, halved
 from ..stitching.canvas import NO_HINTS, Hints
 from ..stitching.guidance import LOW_TRUST
 from ..stitching.patchwork import Patchwork
@@ -22,6 +22,8 @@ from .structure import pixel_steps, values_at
 CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
 SPECK_AREA = 500  # pixels, at most
 SPECK_SIDE = 48  # pixels, at most
+SLENDERNESS = 100  # how many times as long as thick a length of a hole is. Two lengths meet without a cut
+SHORTEST_LENGTH = 400  # pixels
 REACH = 2.0  # how far from a hole its fill may come, in multiples of the hole's size
 LEAST_REACH = 28  # pixels
 SOURCE_MARGIN = 8  # pixels around a source region, with which its stitches are compared
@@ -55,18 +57,29 @@ class Cluster(NamedTuple):
 
 
 def clusters_of(hole: Mask) -> list[Cluster]:
-    rows, columns = bounds(hole)
-    numbers, _ = ndimage.label(ndimage.maximum_filter(hole[rows, columns], CLUSTER_GAP), np.ones((3, 3)))
-    numbers *= hole[rows, columns]
+    window = bounds(hole)
+    numbers, _ = ndimage.label(ndimage.maximum_filter(hole[window], CLUSTER_GAP), np.ones((3, 3)))
+    numbers *= hole[window]
     clusters = []
-    for number, (down, across) in enumerate(ndimage.find_objects(numbers), 1):
-        box = (
-            slice(rows.start + down.start, rows.start + down.stop),
-            slice(columns.start + across.start, columns.start + across.stop),
-        )
-        own = numbers[down, across] == number
-        clusters.append(Cluster(box, own, bool(own.sum() <= SPECK_AREA and max(own.shape) <= SPECK_SIDE)))
+    for number, box in enumerate(ndimage.find_objects(numbers), 1):
+        own = numbers[box] == number
+        is_speck = bool(own.sum() <= SPECK_AREA and max(own.shape) <= SPECK_SIDE)
+        whole = Cluster(moved(box, corner_of(window)), own, is_speck)
+        clusters += [whole] if is_speck else _lengths_of(whole)
     return clusters
+
+
+def _lengths_of(cluster: Cluster) -> list[Cluster]:
+    """A long, thin hole, such as a wire, is filled a length at a time. Its box may hold the whole picture."""
+    thickness, core = 1, cluster.hole  # the side of the largest block that it fills, as a power of two
+    while min(core.shape) > 1 and (core := halved(core, np.logical_and)).any():
+        thickness *= 2
+    lengths = []
+    for tile in tiles(bounds(cluster.hole), max(SHORTEST_LENGTH, SLENDERNESS * thickness)):
+        if cluster.hole[tile].any():
+            box = moved(bounds(cluster.hole[tile]), corner_of(tile))
+            lengths.append(Cluster(moved(box, corner_of(cluster.box)), cluster.hole[box]))
+    return lengths
 
 
 def corner_of(box: Box) -> Array:
@@ -143,8 +156,7 @@ class Surroundings:
         cells = semantics.companions(cluster.pixels)
         if cells.any():
             companions = semantics.at(cells, atlas.origin)
-            whole = Piece(atlas.pixels, atlas.finest.state, atlas.origin)
-            if can_do_without(companions, whole, int(cluster.hole.sum())):
+            if can_do_without(companions, atlas.whole, int(cluster.hole.sum())):
                 return Hints(companions, semantics.continued(self._unknown_pixels, cells))
         return Hints(None, semantics.continued(self._unknown_pixels, np.zeros_like(cells)))
 

@@ -109,10 +109,11 @@ class Clip:
         return with_axes_moved(planes, range(planes.ndim), now)
 
     def _slab(self, number: int, depths: tuple[int, ...]) -> Slab:
-        index = slice(None), slice(None), *map(int, np.unravel_index(number, depths))
+        depth = map(int, np.unravel_index(number, depths))
+        index: list[int | slice] = [slice(None), slice(None), *depth]
         count = self.frames.shape[-1] if self.has_channels else 1
         channels = slice(number * count, (number + 1) * count)
-        return Slab(lambda time: np.asarray(self.frames[(time, *index)]), channels)
+        return Slab(lambda time: frame_of(self.frames, time, *index), channels)
 
     def series(self, make: Frames, sides: tuple[int, ...], dtype: Any, progress: Progress) -> Any:
         """(T, *sides): one array for each frame. For a lazy clip, each is made when it is read."""

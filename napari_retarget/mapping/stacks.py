@@ -94,11 +94,7 @@ class Stack:
             raise InputError(
                 f"There is no plane {named}. Expected an index, from 0, into {self.counts} planes."
             )
-        return (
-            frame_of(self.planes, position[0] % self.counts[0])
-            if len(position) == 1
-            else np.asarray(self.planes[position])
-        )
+        return frame_of(self.planes, *np.mod(position, self.counts).tolist())
 
     def first_plane(self) -> Array:
         return self.plane((0,) * len(self.counts))
@@ -157,7 +153,7 @@ class Stack:
     def _read(self, progress: Progress, stage: str) -> Iterator[tuple[tuple[int, ...], Array]]:
         for number, index in enumerate(np.ndindex(self.counts)):
             progress(number / math.prod(self.counts), stage)
-            yield index, frame_of(self.planes, *index) if len(index) == 1 else np.asarray(self.planes[index])
+            yield index, frame_of(self.planes, *index)
 
     def restored(self, planes: AnyArray) -> Any:
         """Planes like its own, with the caller's order of axes."""

@@ -114,6 +114,10 @@ class Atlas:
     def shape(self) -> Shape:
         return len(self.origin), self.origin.shape[1]
 
+    @property
+    def whole(self) -> Piece:
+        return Piece(self.pixels, self.finest.state, self.origin)
+
     def without(self, unwanted: Mask) -> "Atlas":
         """The atlas, in which the `unwanted` pixels must not be copied."""
         state = self.finest.state.copy()

@@ -19,6 +19,7 @@ from .options import StitchOptions
 HOLE = -1
 MOST_SEARCHED_PIXELS = 250_000  # of the atlas, at the coarsest level
 MOST_FREE_PIXELS = 10_000  # at the coarsest level: the paper's 100 × 100
+BAND_ROWS = 256
 NO_SHIFT = -(2**20)  # it leads outside any atlas, so that any other shift is better
 
 
@@ -100,8 +101,8 @@ def complete(
         else:
             labelling.refine(NUDGES, canvases[depth].labels)
         _mend_invalid_pixels(labelling)
-    rows, columns = np.ogrid[: len(shifts), : shifts.shape[1]]
-    return (rows + shifts[..., 0]) * atlas.origin.shape[1] + columns + shifts[..., 1]
+    rows, columns = (np.arange(side, dtype=np.int32) for side in shifts.shape[:2])
+    return (rows[:, None] + shifts[..., 0]) * atlas.origin.shape[1] + columns + shifts[..., 1]
 
 
 def _pyramid(level: Level, canvas: Canvas, hole_pixels: int) -> tuple[list[Level], list[Canvas]]:
@@ -190,5 +191,8 @@ def _finer_guess(shifts: Array, coarse: Canvas, fine: Canvas) -> Array:
         if (rounded != exact).any():
             guess[(guess[..., 0] == rounded[0]) & (guess[..., 1] == rounded[1])] = exact
     was_pinned = ~coarse.free.repeat(2, axis=0).repeat(2, axis=1)[:height, :width]
-    np.copyto(guess, fine.shifts, where=(~fine.free | was_pinned)[..., None])
+    for top in range(0, height, BAND_ROWS):  # a band at a time, to need little memory
+        rows = slice(top, top + BAND_ROWS)
+        band = Canvas(fine.owner[rows], fine.free[rows], fine.anchors)
+        np.copyto(guess[rows], band.shifts, where=(~band.free | was_pinned[rows])[..., None])
     return guess

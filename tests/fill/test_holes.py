@@ -306,3 +306,18 @@ def test_interpolation_is_shepards(seed):
     np.testing.assert_allclose(
         interpolated(points, values, places), weights @ values / weights.sum(1)[:, None]
     )
+
+
+def test_a_wire_is_filled_in_lengths_and_a_body_on_it_is_not_cut():
+    rows, columns = np.indices((900, 1600))
+    wire = abs(rows - columns / 2) < 4
+    lengths = clusters_of(wire)
+    assert max(max(length.hole.shape) for length in lengths) <= 600
+    assert sorted(map(tuple, np.vstack([length.pixels for length in lengths]))) == sorted(
+        map(tuple, np.argwhere(wire))
+    )
+    assert len(clusters_of(wire | (np.hypot(rows - 400, columns - 800) < 40))) == 1
+
+    ground = (rows / 9 + columns / 16).astype(np.uint8)
+    filled = nr.remove(ground * ~wire, wire).image
+    assert abs(filled.astype(int) - ground).max() <= 4

@@ -69,7 +69,7 @@ def _write_planes(
 def _planes(picture: Picture, progress: Progress) -> Iterator[Array]:
     for number, index in enumerate(np.ndindex(picture.counts)):
         progress(number / math.prod(picture.counts), "Writing planes")
-        plane = frame_of(picture.pixels, number) if len(index) == 1 else np.asarray(picture.pixels[index])
+        plane = frame_of(picture.pixels, *index)
         yield np.ascontiguousarray(np.moveaxis(plane, -1, 0) if picture.is_planar else plane)
 
 

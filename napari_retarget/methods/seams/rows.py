@@ -54,8 +54,8 @@ def empty_table(
     layout_bytes = height * 2 * SHIFTS * 4
     block = np.empty(layout_bytes + size * (4 + cell + weighted * cell) + 2 * HUGE_PAGE, np.uint8)
     aligned = block[-block.ctypes.data % HUGE_PAGE :]
-    layout, guide, total, weight = np.split(aligned, np.cumsum([layout_bytes, 4 * size, cell * size]))
-    layout = layout.view(np.int32).reshape(height, 2 * SHIFTS)
+    layouts, guide, total, weight = np.split(aligned, np.cumsum([layout_bytes, 4 * size, cell * size]))
+    layout = layouts.view(np.int32).reshape(height, 2 * SHIFTS)
     pieces = PIECES if width >= SHORTEST_SPLIT else 1
     layout[:, : pieces + 1] = np.linspace(-1, width + 1, pieces + 1)
     layout[:, SHIFTS:] = 0

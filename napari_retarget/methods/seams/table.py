@@ -161,7 +161,7 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
         if cut:
             if n + MOVE_LOOKAHEAD + 1 < rows and loss(table):
                 later = row + MOVE_LOOKAHEAD * inward
-                column = np.intp(seam[later])
+                column: Scalar = np.intp(seam[later])
                 prefetch_removal(table, later, column, min(low, column) - VECTOR, max(high, column) + VECTOR)
             if n + 2 < rows:  # a pixel's energy reads the next row too
                 _delete(table, row + inward, np.intp(seam[row + inward]), width)

@@ -132,7 +132,7 @@ class _Guesser:
             self.perception, self._last_look = work.perception, moment.time
         guess = moment.observed(pixels)
         return guess._replace(
-            values=work.picture[unknown], places=work.origin[unknown], is_seen=~guess.is_seen
+            values=work.picture[unknown], places=work.origin()[unknown], is_seen=~guess.is_seen
         )
 
 
