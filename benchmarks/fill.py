@@ -8,7 +8,7 @@ import sys
 import time
 
 import numpy as np
-from measuring import photo, report
+from measuring import forget, photo, report
 from patchmatch import patch_match
 from scores import continued, crossed, fill_scores, ghost, pasted, trial_hole
 from subjects import photographs, unseen_photographs
@@ -24,24 +24,35 @@ def pypatchmatch(image, hole):
     return patch_match.inpaint(image, hole.astype(np.uint8), patch_size=3)
 
 
+def again(image, hole):
+    """Ours, once the network has seen the picture."""
+    return ours(image, hole)
+
+
 def trial_holes():
-    """The two take turns, since speed drifts."""
-    rows = {ours: [], pypatchmatch: []}
+    """They take turns, since speed drifts."""
+    rows = {ours: [], again: [], pypatchmatch: []}
     for index, _, truth in unseen_photographs(sys.argv[1]):
         hole = trial_hole(truth.shape[:2], index)
         blanked = truth * ~hole[..., None]
-        nr.importance(blanked, "subjects")  # so that its features are known
-        for fill, own in rows.items():
-            if not own:
+        if not rows[ours]:
+            for fill in rows:
                 fill(blanked, hole)
+        forget()
+        for fill, own in rows.items():
             start = time.perf_counter()
             filled = fill(blanked, hole)
             taken = time.perf_counter() - start
             psnr, detail = fill_scores(filled, truth, hole)
             own.append((taken, psnr, abs(np.log(detail))))
-    for fill, own in rows.items():
-        print("{:13} {:.3f} s, {:.2f} dB, detail error {:.3f}".format(fill.__name__, *np.mean(own, axis=0)))
-    gains = np.subtract(*rows.values())[:, 1]
+    means = {fill: np.mean(own, axis=0) for fill, own in rows.items()}
+    for fill, own in means.items():
+        print("{:13} {:.3f} s, {:.2f} dB, detail error {:.3f}".format(fill.__name__, *own))
+    for fill, target in ((ours, 3), (again, 5)):
+        print(
+            f"{fill.__name__}: {means[pypatchmatch][0] / means[fill][0]:.1f} times as fast (target {target})"
+        )
+    gains = np.subtract(rows[ours], rows[pypatchmatch])[:, 1]
     print(f"Ours gains {gains.mean():.2f} ± {gains.std() / len(gains) ** 0.5:.2f} dB (target 0.3)")
 
 

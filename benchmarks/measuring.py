@@ -42,17 +42,26 @@ def seconds(work, repeats=5, warm=True, remembering=False):
     return statistics.median(times)
 
 
+def standard_job():
+    """The seconds that liblqr takes to narrow 1024 × 768 to 768 wide."""
+    image = photo(1024, 768)
+    return seconds(lambda: liblqr.narrow(image, 768), 1, warm=False, remembering=True)
+
+
 @cache
 def unit():
-    """L: the seconds that liblqr takes to narrow 1024 × 768 to 768 wide."""
-    image = photo(1024, 768)
-    found = seconds(lambda: liblqr.narrow(image, 768))
+    """L: the usual time of the standard job."""
+    found = statistics.median(standard_job() for _ in range(5))
     print(f"L = {found:.3f} s")
     return found
 
 
-def report(label, work, target, repeats=5, **options):
-    """Print the time of `work` in L, beside its target."""
-    length, taken = unit(), seconds(work, repeats, **options)
+def report(label, work, target, repeats=5, warm=True, remembering=False):
+    """Print the time of `work` in L, beside its target. It takes turns with liblqr, since speed drifts."""
+    if warm:
+        work()
+    rounds = [(standard_job(), seconds(work, 1, False, remembering)) for _ in range(repeats)]
+    rounds += [(standard_job(), np.nan) for _ in range(3 - repeats)]
+    length, taken = np.nanmedian(rounds, axis=0)
     verdict = "met" if taken / length <= target else "MISSED"
     print(f"{label:58} {1000 * taken:8.1f} ms {taken / length:7.3f} L   target {target:g} L: {verdict}")

@@ -14,10 +14,10 @@ from measuring import photo, report, seconds
 from PIL import Image
 from scores import trial_hole
 
-COMMANDS = {  # each with its target in L, when the cache is empty
-    "seams": ("resize {} --size 1:1 --method seams", 14),
-    "remove": ("remove {} --mask mask.png", 18),
-    "auto": ("resize {} --size 1:1", 30),
+COMMANDS = {  # each with its target in L, when the cache is empty and when it is full
+    "seams": ("resize {} --size 1:1 --method seams", 10, 2),
+    "remove": ("remove {} --mask mask.png", 17, 3),
+    "auto": ("resize {} --size 1:1", 28, 4.5),
 }
 AGAINST_IMAGEMAGICK = {(1024, 768): 2, (2048, 1536): 0.5}  # at most so many times its time
 
@@ -41,9 +41,9 @@ def cold_starts():
         tifffile.imwrite(
             f"{dtype}.tif", image.astype(dtype) * np.array(257 if dtype == "uint16" else 1, dtype)
         )
-    for job, (_, target) in COMMANDS.items():
-        report(f"{job}, empty cache", partial(run, job, "in.jpg", job), target, 1, warm=False)
-        print(f"{job}, full cache: {seconds(partial(run, job, 'in.jpg', job), 3, warm=False):.2f} s")
+    for job, (_, first_target, later_target) in COMMANDS.items():
+        report(f"{job}, empty cache", partial(run, job, "in.jpg", job), first_target, 1, warm=False)
+        report(f"{job}, full cache", partial(run, job, "in.jpg", job), later_target, 7)
         for dtype in ("uint16", "float64"):
             first, second = (seconds(partial(run, job, f"{dtype}.tif", job), 1, warm=False) for _ in range(2))
             print(f"{job}, first {dtype}: {first - second:.2f} s more than its second run (target 1 L)")

@@ -45,8 +45,8 @@ def measure(count):
     length = unit()
     ffmpeg, _ = run("ffmpeg -y -i in.mp4 -vf crop=404:720 cropped.mp4")
     taken, memory = run(f"{OURS} resize in.mp4 --size 9:16 -o tall.mp4")
-    print(f"FFmpeg: {ffmpeg:.1f} s")
-    print(f"Reframing: {taken:.1f} s, {taken / ffmpeg:.2f} times that (target 4), {memory:.0f} MB")
+    print(f"FFmpeg's crop: {ffmpeg:.1f} s")
+    print(f"Reframing: {taken:.1f} s, {taken / count / length:.3f} L a frame (target 0.09), {memory:.0f} MB")
     jobs = {
         "Tracking": ("track in.mp4 --mask first.png -o masks.tif", 0.5),
         "Removal": ("remove in.mp4 --mask masks.tif --margin 12 -o gone.mp4", 0.5),

@@ -47,6 +47,15 @@ def _seams() -> None:
     energy_map(FORWARD, np.zeros((4, 4), np.int32))
 
 
+def _long_seams() -> None:
+    """Long rows have kernels of their own, without marks and with them."""
+    from ..methods.seams.rows import SHORTEST_SPLIT
+
+    image = np.resize(_picture(), (8, SHORTEST_SPLIT, 3))
+    for protect in (None, image[..., 0] > 250):
+        operations.resize(image, (8, SHORTEST_SPLIT - 1), "seams", protect)
+
+
 def _cutting() -> None:
     """The kernels that seam carving reaches last."""
     from ..methods.seams.cuts import removal
@@ -147,6 +156,7 @@ JOBS: dict[str, Callable[[], None]] = {
     "replay": _replay,
     "motion": _motion,
     "rarities": _rarities,
+    "long seams": _long_seams,
     "dtypes": _other_dtypes,
     "warp": _warp,
     "labelling": _labelling,

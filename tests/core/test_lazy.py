@@ -21,7 +21,7 @@ def test_a_plane_is_read_from_a_small_graph_that_goes_with_its_array():
     planes = da.stack([da.from_delayed(dask.delayed(np.full)(4, time), (4,), int) for time in range(500)])
     page, index = lazy._within_a_page(planes, (321,))
     assert page[index].compute().tolist() == [321] * 4
-    assert len(page.dask) <= 4 * lazy.PAGE_BLOCKS
+    assert len(page.dask) < len(planes.dask) / 4
 
     planes[321] = 7
     assert lazy.frame_of(planes, 321).tolist() == [7] * 4

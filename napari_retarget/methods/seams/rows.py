@@ -1,10 +1,13 @@
 """The table's memory: rows that lose a pixel without moving the rest of their pixels.
 
-A row lies in a few *pieces*, with a gap after each. Taking a pixel out moves only the shorter side of its
-piece. Seams come in bundles, so the gap that is nearest to a seam is brought up to it for the next one.
+Taking a pixel out moves the shorter side of its row. A long row lies in a few *pieces*, with a gap after
+each, so that only the shorter side of a piece moves. Seams come in bundles, so the gap that is nearest to
+a seam is brought up to it for the next one.
 
 One piece of each row is *open*: its column `c` is at the position `start[row] + c`. Code that reads some
 columns calls `open_columns` first, which moves any gap out from between them.
+
+Short rows have no layout. Functions take it as an argument, so that numba leaves out the other case.
 
 Every row is flanked by a copy of its end pixel, whose total is too high for any seam to use.
 """
@@ -35,10 +38,9 @@ class Table(NamedTuple):
     guide: Array  # flat int32
     weight: Array  # flat, added to each pixel's cost; one row of zeros if there are no weights
     total: Array  # flat: the cost of the cheapest seam from the nearer end to each pixel
-    layout: Array  # (H, 16) int32
+    layouts: Array | None  # (H, 16) int32
     start: Array  # (H,): the position of column 0, as each row's open piece counts
     meeting: Array  # one row: the cost of the cheapest whole seam through each pixel of the middle
-    pieces: int  # those in use
     wall: int  # the total of the flanks
     energy: int
     connectivity: int
@@ -55,18 +57,15 @@ def empty_table(
     block = np.empty(layout_bytes + size * (4 + cell + weighted * cell) + 2 * HUGE_PAGE, np.uint8)
     aligned = block[-block.ctypes.data % HUGE_PAGE :]
     layouts, guide, total, weight = np.split(aligned, np.cumsum([layout_bytes, 4 * size, cell * size]))
-    layout = layouts.view(np.int32).reshape(height, 2 * SHIFTS)
-    pieces = PIECES if width >= SHORTEST_SPLIT else 1
-    layout[:, : pieces + 1] = np.linspace(-1, width + 1, pieces + 1)
-    layout[:, SHIFTS:] = 0
+    whole = np.r_[np.linspace(-1, width + 1, SHIFTS), np.zeros(SHIFTS)]
+    layouts.view(np.int32)[:] = np.tile(whole, height)
     return Table(
         guide.view(np.int32),
         weight[: cell * size].view(dtype) if weighted else np.zeros(stride - 1, dtype),
         total.view(dtype),
-        layout,
+        layouts.view(np.int32).reshape(height, -1) if width >= SHORTEST_SPLIT else None,
         np.arange(height) * stride + 1,
         np.empty(stride, dtype),
-        pieces,
         int(np.iinfo(dtype).max // 2),
         energy,
         connectivity,
@@ -94,17 +93,16 @@ def load_rows(first: int, stop: int, table: Table, guide: Array, weight: Array) 
 
 
 @inline
-def _piece_at(table: Table, row: int, column: int) -> int:
+def _piece_at(layout: Array, column: int) -> int:
     piece = 0
-    if table.pieces > 1:
-        for later in range(1, PIECES):
-            piece += table.layout[row, later] <= column
+    for later in range(1, PIECES):
+        piece += layout[later] <= column
     return piece
 
 
 @inline
-def _start_of(table: Table, row: int, piece: int) -> int:
-    return row * len(table.meeting) + 1 + table.layout[row, SHIFTS + piece]
+def _start_of(table: Table, layout: Array, row: int, piece: int) -> int:
+    return row * len(table.meeting) + 1 + layout[SHIFTS + piece]
 
 
 @inline
@@ -115,89 +113,101 @@ def _move_cells(table: Table, target: int, source: int, count: int) -> None:
         move(table.weight, target, source, count)
 
 
-@helper
-def _hand_over(table: Table, row: int, giver: int, taker: int, first: int, stop: int) -> None:
+@inline
+def _hand_over(table: Table, layout: Array, row: int, giver: int, taker: int, first: int, stop: int) -> None:
     """Move the columns from `first` to `stop` across the gaps between two pieces."""
-    source, target = _start_of(table, row, giver), _start_of(table, row, taker)
+    source, target = _start_of(table, layout, row, giver), _start_of(table, layout, row, taker)
     if source != target:
         _move_cells(table, target + first, source + first, stop - first)
 
 
 @inline
-def open_columns(table: Table, row: int, first: int, stop: int) -> None:
+def open_columns(table: Table, layouts: Array | None, row: int, first: int, stop: int) -> None:
     """Bring the columns from `first` to `stop`, as far as there are any, into the open piece."""
-    if table.pieces == 1:
-        return
-    layout = table.layout[row]
-    piece = _piece_at(table, row, max(first, -1))
-    table.start[row] = _start_of(table, row, piece)
-    if layout[piece + 1] < min(stop, layout[PIECES]):
-        _lengthen(table, row, piece, min(stop + VECTOR, layout[PIECES]))
+    if layouts is not None:
+        layout = layouts[row]
+        piece = _piece_at(layout, max(first, -1))
+        table.start[row] = _start_of(table, layout, row, piece)
+        if layout[piece + 1] < min(stop, layout[PIECES]):
+            _lengthen(table, layout, row, piece, min(stop + VECTOR, layout[PIECES]))
 
 
 @helper
-def _lengthen(table: Table, row: int, piece: int, stop: int) -> None:
-    layout = table.layout[row]
+def _lengthen(table: Table, layout: Array, row: int, piece: int, stop: int) -> None:
     for later in range(piece + 1, PIECES):
         if layout[later] < stop:
-            _hand_over(table, row, later, piece, layout[later], min(layout[later + 1], stop))
+            _hand_over(table, layout, row, later, piece, np.intp(layout[later]), min(layout[later + 1], stop))
             layout[later] = stop
 
 
 @helper
-def _bring_gap_near(table: Table, row: int, piece: int, column: int, side: int) -> None:
+def _bring_gap_near(table: Table, layout: Array, row: int, piece: int, column: int, side: int) -> None:
     """Give the far part of a piece to its neighbour on one `side`, which is -1 or 1."""
-    layout, neighbour = table.layout[row], piece + side
-    if layout[neighbour] == layout[neighbour + 1]:  # an empty piece can lie anywhere, so nothing need move
+    neighbour = piece + side
+    if layout[neighbour] == layout[neighbour + 1]:  # An empty piece can lie anywhere, so nothing need move.
         layout[SHIFTS + neighbour] = layout[SHIFTS + piece]
     border, near = max(piece, neighbour), column + side * NEAR
-    _hand_over(table, row, piece, neighbour, min(layout[border], near), max(layout[border], near))
+    _hand_over(table, layout, row, piece, neighbour, min(layout[border], near), max(layout[border], near))
     layout[border] = near
 
 
 @inline
-def take_out(table: Table, row: int, column: int) -> None:
-    """Take a pixel out of its piece, and leave that piece open."""
-    layout = table.layout[row]
-    piece = _piece_at(table, row, column)
-    before, after = column - layout[piece], layout[piece + 1] - 1 - column
-    side = -1 if before < after else 1
-    if min(before, after) > FAR and 0 <= piece + side < table.pieces:
-        _bring_gap_near(table, row, piece, column, side)
-        before, after = NEAR, NEAR - 1
-    here = _start_of(table, row, piece) + column
-    if side < 0:
+def take_out(table: Table, layouts: Array | None, row: int, column: int, width: int) -> None:
+    """Take a pixel out of a row that is open there, leaving it `width` long."""
+    before, after = column + 1, width + 1 - column  # with the flanks
+    if layouts is not None:
+        layout = layouts[row]
+        piece = _piece_at(layout, column)
+        side = -1 if 2 * column + 1 < layout[piece] + layout[piece + 1] else 1
+        is_far = min(column - layout[piece], layout[piece + 1] - column) > FAR
+        if is_far and 0 <= piece + side < PIECES:
+            _bring_gap_near(table, layout, row, piece, column, side)
+        before, after = column - layout[piece], layout[piece + 1] - 1 - column
+        layout[SHIFTS + piece] += before < after
+        for later in range(piece + 1, PIECES):
+            layout[later] -= 1
+            layout[SHIFTS + later] += 1
+        layout[PIECES] -= 1
+    here = table.start[row] + column
+    if before < after:
         _move_cells(table, here - before + 1, here - before, before)
-        layout[SHIFTS + piece] += 1
+        table.start[row] += 1
     else:
         _move_cells(table, here, here + 1, after)
-    for later in range(piece + 1, table.pieces):
-        layout[later] -= 1
-        layout[SHIFTS + later] += 1
-    layout[table.pieces] -= 1
-    table.start[row] = _start_of(table, row, piece)
 
 
 @inline
-def prefetch_pixel(table: Table, row: int, column: int) -> None:
-    position = _start_of(table, row, _piece_at(table, row, column)) + column
-    prefetch(table.guide, position)
-    prefetch(table.total, position)
+def prefetch_pixel(table: Table, layouts: Array | None, row: int, column: int) -> None:
+    start = table.start[row]
+    if layouts is not None:
+        start = _start_of(table, layouts[row], row, _piece_at(layouts[row], column))
+    prefetch(table.guide, start + column)
+    prefetch(table.total, start + column)
 
 
 @inline
-def prefetch_removal(table: Table, row: int, column: int, first: int, stop: int) -> None:
+def _prefetch_cells(table: Table, position: int, stop: int) -> None:
+    while position < stop + VECTOR:
+        prefetch(table.guide, position)
+        prefetch(table.total, position)
+        position += VECTOR
+
+
+@inline
+def prefetch_removal(
+    table: Table, layouts: Array | None, row: int, column: int, first: int, stop: int, width: int
+) -> None:
     """Fetch the cells that taking `column` out will move, and those from `first` to `stop`."""
-    layout = table.layout[row]
-    piece = _piece_at(table, row, column)
-    if column - layout[piece] < layout[piece + 1] - 1 - column:
-        first = min(first, layout[piece])
+    if layouts is None:
+        first, stop = (0, stop) if 2 * column < width else (first, width)
+        _prefetch_cells(table, table.start[row] + first, table.start[row] + stop)
     else:
-        stop = max(stop, layout[piece + 1])
-    for piece in range(_piece_at(table, row, first), _piece_at(table, row, stop) + 1):
-        start = _start_of(table, row, piece)
-        position, end = start + max(first, layout[piece]), start + min(stop, layout[piece + 1]) + VECTOR
-        while position < end:
-            prefetch(table.guide, position)
-            prefetch(table.total, position)
-            position += VECTOR
+        layout = layouts[row]
+        piece = _piece_at(layout, column)
+        if 2 * column + 1 < layout[piece] + layout[piece + 1]:
+            first = min(first, layout[piece])
+        else:
+            stop = max(stop, layout[piece + 1])
+        for piece in range(_piece_at(layout, first), _piece_at(layout, stop) + 1):
+            start = _start_of(table, layout, row, piece)
+            _prefetch_cells(table, start + max(first, layout[piece]), start + min(stop, layout[piece + 1]))

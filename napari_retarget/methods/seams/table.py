@@ -108,7 +108,7 @@ def _start_row(table: Table, row: int, inward: int, first: int, last: int) -> No
 def _delete(table: Table, row: int, column: int, width: int) -> None:
     """Take one pixel out of a row, leaving it `width` long. A doubled pixel stays, at twice the cost."""
     guide = table.guide
-    open_columns(table, row, column - 1, column + 2)
+    open_columns(table, table.layouts, row, column - 1, column + 2)
     here = table.start[row] + column
     if table.energy == DOUBLING:
         guide[here] = min(2 * guide[here], MOST_DOUBLED)
@@ -119,7 +119,7 @@ def _delete(table: Table, row: int, column: int, width: int) -> None:
         guide[here - 1] = guide[here + 1]
     elif column == width:
         guide[here + 1] = guide[here - 1]
-    take_out(table, row, column)
+    take_out(table, table.layouts, row, column, width)
 
 
 @inline
@@ -129,7 +129,7 @@ def _step_back(table: Table, row: int, behind: int, column: int, width: int) -> 
     Row `row` must be open at `column`, as far as a step reaches. This leaves `behind` open likewise.
     """
     reach = 2 * table.connectivity
-    open_columns(table, behind, column - reach, column + reach + 1)
+    open_columns(table, table.layouts, behind, column - reach, column + reach + 1)
     here, there, room = table.start[row] + column, table.start[behind] + column, (column, width - 1 - column)
     return (
         column
@@ -147,7 +147,8 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
     middle = outer + inward * (rows - 1)
     if cut and rows > 1:
         for row in range(middle - inward, outer, -inward):
-            prefetch_pixel(table, min(max(row - inward * LOOKAHEAD, 0), len(seam) - 1), np.intp(seam[row]))
+            coming = min(max(row - inward * LOOKAHEAD, 0), len(seam) - 1)
+            prefetch_pixel(table, table.layouts, coming, np.intp(seam[row]))
             seam[row - inward] = _step_back(table, row, row - inward, np.intp(seam[row]), width + loss(table))
         _delete(table, outer, np.intp(seam[outer]), width)
 
@@ -162,16 +163,18 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
             if n + MOVE_LOOKAHEAD + 1 < rows and loss(table):
                 later = row + MOVE_LOOKAHEAD * inward
                 column: Scalar = np.intp(seam[later])
-                prefetch_removal(table, later, column, min(low, column) - VECTOR, max(high, column) + VECTOR)
+                likely = min(low, column) - VECTOR, max(high, column) + VECTOR  # to be recomputed
+                prefetch_removal(table, table.layouts, later, column, likely[0], likely[1], width)
             if n + 2 < rows:  # a pixel's energy reads the next row too
                 _delete(table, row + inward, np.intp(seam[row + inward]), width)
             first, last = seam[row] - disturbed, seam[row] + disturbed
             if low <= high:
                 first, last = min(first, low - table.connectivity), max(last, high + table.connectivity)
             first, last = max(first, 0), min(last, width - 1)
-            if table.pieces > 1:
-                for near in range(max(n - 1, 0), min(n + 1 + rows_ahead, len(seam))):
-                    open_columns(table, outer + inward * near, first - reach, last + VECTOR + reach)
+            for near in range(max(n - 1, 0), min(n + 1 + rows_ahead, len(seam))):
+                open_columns(
+                    table, table.layouts, outer + inward * near, first - reach, last + VECTOR + reach
+                )
         if n == 0:
             _start_row(table, row, inward, first, last)
             low, high = first, last
@@ -222,4 +225,4 @@ def cut_middle(table: Table, seam: Array, column: int, width: int) -> None:
             seam[upper - 1] = _step_back(table, upper, upper - 1, np.intp(seam[upper]), width)
     for row in range(max(upper, 0), lower + 1):
         _delete(table, row, np.intp(seam[row]), width - 1)
-        open_columns(table, row, -1, width + 1)  # whole, so that neither half has to move a gap in it
+        open_columns(table, table.layouts, row, np.intp(-1), width + 1)  # so that no thread moves a gap in it
