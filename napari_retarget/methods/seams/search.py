@@ -25,7 +25,7 @@ NO_CEILING = 2**63 - 1
 # board instead: the lower half's state, and the number of seams cut so far.
 STATE, SEAMS_CUT = range(2)
 IDLE, OFFERED, TAKEN, OVER = range(4)
-HELPER_PIXELS = 1_500_000  # in a smaller image, one late wake-up costs more than a helper saves
+HELPER_PIXELS = 600_000  # in a smaller image, one late wake-up costs more than a helper saves
 FAIR_SHARE = 0.8  # of a core; a thread that gets less is competing for it
 SHORTEST_REST = 0.02  # seconds without a helper after that has happened; it grows if it happens again
 LONGEST_REST = 4.0
