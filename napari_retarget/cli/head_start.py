@@ -6,7 +6,8 @@ only has to look again.
 """
 
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from threading import Thread, main_thread
@@ -27,7 +28,11 @@ UNUSED_PARTS_OF_NUMPY = "f2py", "testing"  # SciPy fetches all of NumPy's names,
 
 
 def look_ahead(sources: list[Path]) -> None:
-    """It starts no download, and does nothing for a batch, or in a process that has its libraries."""
+    """Import the libraries, while another thread shows the network the source.
+
+    It starts no download, and does nothing for a batch, or in a process that has its libraries.
+    Two parts of NumPy that no edit uses are left until somebody asks for them.
+    """
     if len(sources) > 1 or thread_count() < 2 or "numba" in sys.modules:
         return
     import numpy as np
@@ -39,15 +44,23 @@ def look_ahead(sources: list[Path]) -> None:
         vars(np).setdefault(name, Deferred(f"numpy.{name}"))
     if weights.DINO.needs_download or (photograph := _photograph(sources[0])) is None:
         return
-    usual_interval = sys.getswitchinterval()
-    sys.setswitchinterval(SWITCH_SECONDS)
-    importing.set()
-    with one_blas_thread():  # Its search for loaded libraries must not run beside the loading of others.
+    # The search for BLAS's libraries must be over before another thread loads any.
+    with _sharing_the_interpreter(), one_blas_thread():
         Thread(target=_look, args=(photograph,)).start()
         for name in LIBRARIES:
             import_module(name)
-    importing.clear()
-    sys.setswitchinterval(usual_interval)
+
+
+@contextmanager
+def _sharing_the_interpreter() -> Iterator[None]:
+    usual_interval = sys.getswitchinterval()
+    sys.setswitchinterval(SWITCH_SECONDS)
+    importing.set()
+    try:
+        yield
+    finally:
+        importing.clear()
+        sys.setswitchinterval(usual_interval)
 
 
 def _photograph(path: Path) -> "Image | None":

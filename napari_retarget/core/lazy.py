@@ -11,10 +11,10 @@ import numpy as np
 from .types import AnyArray, Array
 
 BLOCK_BYTES = 32 * 2**20
-PAGE_BLOCKS = 32
+PAGE_PLANES = 32
 
 _FRAME_MAKERS: WeakValueDictionary[str, Callable[[int], Array]] = WeakValueDictionary()  # by array name
-_PAGES: dict[int, dict[tuple[str, int, int], Any]] = {}  # by the id of their array, for as long as that lives
+_PAGES: dict[int, dict[str, Any]] = {}  # by the id of their array, for as long as that lives
 
 
 def is_lazy(array: AnyArray) -> bool:
@@ -97,27 +97,31 @@ def frame_of(array: AnyArray, *index: int | slice) -> Array:
 
 
 def _within_a_page(array: Any, index: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
-    """A part of a long Dask array that has a small graph of its own, and the same index into that.
+    """A run of planes of a long Dask array, which has a small graph of its own, and an index into that.
 
-    Dask goes through all of a graph for each plane that it is asked for.
+    Dask goes through all of a graph for each plane that it is asked for. A page runs only along an axis
+    that has one plane in each chunk, because Dask could not read less than a chunk of it.
     """
     import dask
 
-    axes = [axis for axis, place in enumerate(index) if not isinstance(place, slice)]
-    axis = max(axes, key=array.numblocks.__getitem__, default=None)
-    if axis is None or array.numblocks[axis] <= 2 * PAGE_BLOCKS:
+    axes = [
+        axis
+        for axis, place in enumerate(index)
+        if not isinstance(place, slice) and array.chunksize[axis] == 1
+    ]
+    axis = max(axes, key=array.shape.__getitem__, default=None)
+    if axis is None or array.shape[axis] <= 2 * PAGE_PLANES:
         return array, index
-    length = PAGE_BLOCKS * array.chunksize[axis]
-    number, place = divmod(range(array.shape[axis])[index[axis]], length)
+    number, place = divmod(range(array.shape[axis])[index[axis]], PAGE_PLANES)
+    run = *index[:axis], slice(number * PAGE_PLANES, (number + 1) * PAGE_PLANES), *index[axis + 1 :]
     if id(array) not in _PAGES:
         _PAGES[id(array)] = {}
         finalize(array, _PAGES.pop, id(array), None)
-    pages, key = _PAGES[id(array)], (array.name, axis, number)
+    pages, key = _PAGES[id(array)], repr((array.name, run))
     if key not in pages:
-        (pages[key],) = dask.optimize(
-            array[(slice(None),) * axis + (slice(number * length, (number + 1) * length),)]
-        )
-    return pages[key], (*index[:axis], place, *index[axis + 1 :])
+        (pages[key],) = dask.optimize(array[run])
+    whole_axes = [slice(None) for earlier in index[:axis] if isinstance(earlier, slice)]
+    return pages[key], (*whole_axes, place)
 
 
 def with_axes_moved(array: AnyArray, sources: Sequence[int], destinations: Sequence[int]) -> Any:

@@ -98,7 +98,7 @@ def _note_idle_lines(work: Patchwork, hole: Mask) -> None:
 
 
 def _with_rims(hole: Mask, rims: list[Cluster]) -> Mask:
-    unknown = union([hole], (len(hole), hole.shape[1]))
+    unknown = union([hole], (len(hole), hole.shape[1]))  # a copy whose blank parts take no memory
     for rim in rims:
         unknown[rim.box] |= rim.hole
     return unknown

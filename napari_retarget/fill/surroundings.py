@@ -22,8 +22,8 @@ from .structure import pixel_steps, values_at
 CLUSTER_GAP = 8  # pixels: holes this near to each other are solved together
 SPECK_AREA = 500  # pixels, at most
 SPECK_SIDE = 48  # pixels, at most
-SLENDERNESS = 100  # how many times as long as thick a length of a hole is. Two lengths meet without a cut
-SHORTEST_LENGTH = 400  # pixels
+SLENDERNESS = 100  # a section's length over its thickness, so that there are few joints
+SHORTEST_SECTION = 400  # pixels
 REACH = 2.0  # how far from a hole its fill may come, in multiples of the hole's size
 LEAST_REACH = 28  # pixels
 SOURCE_MARGIN = 8  # pixels around a source region, with which its stitches are compared
@@ -65,21 +65,21 @@ def clusters_of(hole: Mask) -> list[Cluster]:
         own = numbers[box] == number
         is_speck = bool(own.sum() <= SPECK_AREA and max(own.shape) <= SPECK_SIDE)
         whole = Cluster(moved(box, corner_of(window)), own, is_speck)
-        clusters += [whole] if is_speck else _lengths_of(whole)
+        clusters += [whole] if is_speck else _sections_of(whole)
     return clusters
 
 
-def _lengths_of(cluster: Cluster) -> list[Cluster]:
-    """A long, thin hole, such as a wire, is filled a length at a time. Its box may hold the whole picture."""
+def _sections_of(cluster: Cluster) -> list[Cluster]:
+    """A long, thin hole, such as a wire, is filled in sections. Its box may hold the whole picture."""
     thickness, core = 1, cluster.hole  # the side of the largest block that it fills, as a power of two
     while min(core.shape) > 1 and (core := halved(core, np.logical_and)).any():
         thickness *= 2
-    lengths = []
-    for tile in tiles(bounds(cluster.hole), max(SHORTEST_LENGTH, SLENDERNESS * thickness)):
+    sections = []
+    for tile in tiles(bounds(cluster.hole), max(SHORTEST_SECTION, SLENDERNESS * thickness)):
         if cluster.hole[tile].any():
             box = moved(bounds(cluster.hole[tile]), corner_of(tile))
-            lengths.append(Cluster(moved(box, corner_of(cluster.box)), cluster.hole[box]))
-    return lengths
+            sections.append(Cluster(moved(box, corner_of(cluster.box)), cluster.hole[box]))
+    return sections
 
 
 def corner_of(box: Box) -> Array:

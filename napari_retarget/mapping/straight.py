@@ -1,6 +1,7 @@
 """Resampling integers on a grid whose rows and columns stay straight, as in scaling.
 
-Filtering down and then across gives the general filter's pixels, several times as fast.
+Filtering down and then across is several times as fast as the general filter. The pixels are the same,
+except that one which lies exactly between two levels may be rounded the other way.
 """
 
 import math
@@ -22,22 +23,32 @@ def is_straight(grid: Array) -> bool:
 
 
 def line_filters(grid: Array, axis: int, size: int) -> tuple[Array, Array]:
-    """For each row or column: its first source pixel and their number, and their weights."""
-    widest = max(np.abs(np.diff(grid[0, :, 1] if axis else grid[:, 0, 0])).max(initial=0), 1)
-    taps = size if grid.shape[axis] == 1 else min(size, math.ceil(4 * widest) + 2)
-    spans, weights = np.empty((grid.shape[axis], 2), np.intp), np.zeros((grid.shape[axis], taps))
+    """The spans (N, 3) of the rows or the columns, and all their weights, one after another.
+
+    A span is a line's first source pixel, its number of them, and the place of its first weight.
+    """
+    steps = abs(np.diff(grid[0, :, 1] if axis else grid[:, 0, 0]))
+    # A line has about four taps for each pixel of the longer of its two steps.
+    room = size + 8 * math.ceil(steps.clip(max=size).sum(dtype=float)) + 7 * grid.shape[axis]
+    spans, weights = np.empty((grid.shape[axis], 3), np.intp), np.empty(room)
     _set_line_filters(grid, axis, size, spans, weights)
-    return spans, weights / weights.sum(axis=1, keepdims=True)
+    return spans, weights
 
 
 @bare_kernel
 def _set_line_filters(grid: Array, axis: int, size: int, spans: Array, weights: Array) -> None:
+    used = 0
     for line in range(len(spans)):
         row, column = line * (1 - axis), line * axis
         a, b = gradient(grid, row, column, axis, size)
-        spans[line, 0], spans[line, 1] = taps_at(
-            grid[row, column, axis], math.sqrt(a * a + b * b), size, weights[line]
-        )
+        first, count = taps_at(grid[row, column, axis], math.sqrt(a * a + b * b), size, weights[used:])
+        spans[line, 0], spans[line, 1], spans[line, 2] = first, count, used
+        total = 0.0
+        for tap in range(used, used + count):
+            total += weights[tap]
+        for tap in range(used, used + count):
+            weights[tap] /= total
+        used += count
 
 
 def resample_straight(
@@ -52,7 +63,7 @@ def resample_straight(
 ) -> None:
     """Make the rows from `first` to `stop` of `output`, with the `line_filters` of both axes."""
     channels = source.shape[2]
-    left, right = columns[:, 0].min() * channels, columns.sum(axis=1).max() * channels
+    left, right = columns[:, 0].min() * channels, (columns[:, 0] + columns[:, 1]).max() * channels
     line = np.empty((3, right - left))
     _filter_lines(
         first, stop, source.reshape(len(source), -1), left, rows, down, columns, across, *line, output
@@ -80,7 +91,7 @@ def _filter_lines(
         for n in range(len(means)):
             means[n], lows[n], highs[n] = 0, math.inf, -math.inf
         for tap in range(rows[row, 1]):
-            values, weight = source[rows[row, 0] + tap, left:], down[row, tap]
+            values, weight = source[rows[row, 0] + tap, left:], down[rows[row, 2] + tap]
             for n in range(len(means)):
                 value = np.float64(values[n])
                 means[n], lows[n], highs[n] = (
@@ -89,7 +100,8 @@ def _filter_lines(
                     max(highs[n], value),
                 )
         for column in range(len(columns)):
-            start, weights = columns[column, 0] * channels - left, across[column, : columns[column, 1]]
+            start = columns[column, 0] * channels - left
+            weights = across[columns[column, 2] :][: columns[column, 1]]
             for channel in range(channels):
                 if len(weights) == 4:  # the usual number, for which the loop is unrolled
                     value = _across(means, lows, highs, start + channel, channels, weights, 4)

@@ -308,12 +308,12 @@ def test_interpolation_is_shepards(seed):
     )
 
 
-def test_a_wire_is_filled_in_lengths_and_a_body_on_it_is_not_cut():
+def test_a_wire_is_filled_in_sections_and_a_body_on_it_is_not_cut():
     rows, columns = np.indices((900, 1600))
     wire = abs(rows - columns / 2) < 4
-    lengths = clusters_of(wire)
-    assert max(max(length.hole.shape) for length in lengths) <= 600
-    assert sorted(map(tuple, np.vstack([length.pixels for length in lengths]))) == sorted(
+    sections = clusters_of(wire)
+    assert max(max(section.hole.shape) for section in sections) <= 600
+    assert sorted(map(tuple, np.vstack([section.pixels for section in sections]))) == sorted(
         map(tuple, np.argwhere(wire))
     )
     assert len(clusters_of(wire | (np.hypot(rows - 400, columns - 800) < 40))) == 1

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
 from napari_retarget.mapping.render import gather, resample
+from napari_retarget.mapping.straight import line_filters
 from tests.helpers import images, seeds, shapes
 
 
@@ -79,3 +81,19 @@ def test_the_quick_filter_for_straight_grids_gives_the_pixels_of_the_usual_one(n
     grid = np.dstack(np.meshgrid(*lines, indexing="ij")).astype(np.float32)
     usual = np.rint(resample(noise.astype(float), grid, False, silent))
     np.testing.assert_array_equal(resample(noise.astype(dtype), grid, False, silent), usual)
+
+
+def test_one_jump_in_a_straight_grid_does_not_make_every_filter_wide():
+    columns = np.r_[0:3000, 8999:11999] + 0.25
+    grid = np.dstack(np.meshgrid(np.arange(2), columns, indexing="ij")).astype(np.float32)
+    spans, weights = line_filters(grid, 1, 12000)
+    assert spans[:, 1].sum() <= len(weights) < 20 * 12000
+
+
+@given(st.integers(1, 40), st.integers(1, 200), seeds)
+def test_the_weights_of_any_straight_grid_fit_their_room(count, size, seed):
+    rng = np.random.default_rng(seed)
+    columns = rng.uniform(-size, 2 * size, count) * rng.random() ** 3
+    grid = np.dstack([np.zeros((1, count)), columns[None]]).astype(np.float32)
+    spans, weights = line_filters(grid, 1, size)
+    assert spans[:, 1].sum() <= len(weights)

@@ -11,9 +11,9 @@ from napari_retarget.perception.network import weights_file
 CHECKSUM = hashlib.sha256(b"right").hexdigest()
 
 
-def test_mapped_tensors_are_those_that_the_library_reads(weights_files):
+def test_the_tensors_are_those_that_the_library_reads(weights_files):
     for path in weights_files:
-        np.testing.assert_equal(weights_file.mapped(path), load_file(path))
+        np.testing.assert_equal(weights_file.tensors_in(path), load_file(path))
 
 
 @pytest.fixture

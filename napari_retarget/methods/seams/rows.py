@@ -28,7 +28,8 @@ HUGE_PAGE = 2**21  # bytes
 # A row's layout fills one cache line. It holds the first column of each piece, the column at which the
 # last piece ends, and then how far each piece lies from where it began.
 PIECES = 7
-SHIFTS = PIECES + 1
+SHIFTS = PIECES + 1  # where those distances start
+LAYOUT = 2 * SHIFTS  # numbers
 NEAR = 64  # columns between a seam and a gap that has been brought up to it
 FAR = 256  # a gap that is farther than this is brought up
 SHORTEST_SPLIT = 1400  # columns; in a shorter row, finding the piece costs more than the gaps save
@@ -53,11 +54,11 @@ def empty_table(
     size = height * stride
     # One aligned block gets huge pages. With small ones, every row would miss the address cache.
     cell = np.dtype(dtype).itemsize
-    layout_bytes = height * 2 * SHIFTS * 4
+    layout_bytes = height * LAYOUT * 4
     block = np.empty(layout_bytes + size * (4 + cell + weighted * cell) + 2 * HUGE_PAGE, np.uint8)
     aligned = block[-block.ctypes.data % HUGE_PAGE :]
     layouts, guide, total, weight = np.split(aligned, np.cumsum([layout_bytes, 4 * size, cell * size]))
-    whole = np.r_[np.linspace(-1, width + 1, SHIFTS), np.zeros(SHIFTS)]
+    whole = np.r_[np.linspace(-1, width + 1, PIECES + 1), np.zeros(LAYOUT - SHIFTS)]
     layouts.view(np.int32)[:] = np.tile(whole, height)
     return Table(
         guide.view(np.int32),

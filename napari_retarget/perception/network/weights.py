@@ -13,7 +13,7 @@ from . import download
 from .download import Model
 from .layers import Tensors
 from .transformer import Transformer
-from .weights_file import has_checksum, has_checksum_still, mapped
+from .weights_file import has_checksum, has_checksum_still, tensors_in
 
 if TYPE_CHECKING:
     from .sam import Sam
@@ -122,7 +122,7 @@ class Weights(Generic[Network]):
             # The probes were fitted to exactly these numbers, so any others would mislead them.
             if not has_checksum_still(path, self.model.sha256):
                 return self._failed(setting, f"in {path} are damaged")
-            return _Attempt(setting, self._build(mapped(path)))
+            return _Attempt(setting, self._build(tensors_in(path)))
         except OSError as error:
             return self._failed(setting, f"in {path} cannot be read ({error.strerror})")
 

@@ -1,4 +1,4 @@
-"""Checking a file of weights, and mapping it into memory."""
+"""Checking a file of weights, and reading it."""
 
 import hashlib
 import json
@@ -40,9 +40,12 @@ def _receipt(sha256: str) -> Path:
     return user_cache_path("napari-retarget", appauthor=False) / "checked" / sha256
 
 
-def mapped(path: Path) -> Tensors:
-    """The float32 tensors of a checked safetensors file. Processes share their memory."""
-    content = np.asarray(np.memmap(path, np.uint8, mode="c"))
+def tensors_in(path: Path) -> Tensors:
+    """The float32 tensors of a checked safetensors file, as views of one array.
+
+    Mapping the file would be a little quicker, but the process would die if somebody then overwrote it.
+    """
+    content = np.fromfile(path, np.uint8)
     header_end = LENGTH_BYTES + int.from_bytes(content[:LENGTH_BYTES].tobytes(), "little")
     header = json.loads(content[LENGTH_BYTES:header_end].tobytes())
     header.pop("__metadata__", None)
