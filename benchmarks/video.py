@@ -13,7 +13,7 @@ from pathlib import Path
 
 import av
 import numpy as np
-from measuring import unit
+from measuring import standard_job, unit
 from motion import read_clip
 from PIL import Image
 
@@ -44,9 +44,14 @@ def run(line):
 def measure(count):
     length = unit()
     ffmpeg, _ = run("ffmpeg -y -i in.mp4 -vf crop=404:720 cropped.mp4")
-    taken, memory = run(f"{OURS} resize in.mp4 --size 9:16 -o tall.mp4")
+    reframing = f"{OURS} resize in.mp4 --size 9:16 -o tall.mp4 --overwrite"
+    rounds = [
+        (*run(reframing), standard_job(), standard_job()) for _ in range(5)
+    ]  # in turns, as speed drifts
+    taken, memory, *lengths = np.median(rounds, axis=0)
     print(f"FFmpeg's crop: {ffmpeg:.1f} s")
-    print(f"Reframing: {taken:.1f} s, {taken / count / length:.3f} L a frame (target 0.09), {memory:.0f} MB")
+    per_frame = taken / count / np.mean(lengths)
+    print(f"Reframing: {taken:.1f} s, {per_frame:.3f} L a frame (target 0.09), {memory:.0f} MB")
     jobs = {
         "Tracking": ("track in.mp4 --mask first.png -o masks.tif", 0.5),
         "Removal": ("remove in.mp4 --mask masks.tif --margin 12 -o gone.mp4", 0.5),
