@@ -13,22 +13,23 @@ from ..numerics.kernels import bare_kernel, inline
 from .geometry import gradient
 from .taps import taps_at
 
+# The entries of a line's span: its first source pixel, its number of them, and the place of its first weight.
+FIRST, TAPS, WEIGHTS = range(3)
+
 
 def is_straight(grid: Array) -> bool:
     """Whether each row shows one source row, and each column one source column."""
     rows, columns = grid[..., 0], grid[..., 1]
-    return bool(
-        (columns[-1] == columns[0]).all() and (rows == rows[:, :1]).all() and (columns == columns[0]).all()
-    )
+    if (columns[-1] != columns[0]).any():  # This settles it at once for most meshes.
+        return False
+    return bool((rows == rows[:, :1]).all() and (columns == columns[0]).all())
 
 
 def line_filters(grid: Array, axis: int, size: int) -> tuple[Array, Array]:
-    """The spans (N, 3) of the rows or the columns, and all their weights, one after another.
-
-    A span is a line's first source pixel, its number of them, and the place of its first weight.
-    """
+    """The spans (N, 3) of the rows or the columns, and all their weights, one after another."""
     steps = abs(np.diff(grid[0, :, 1] if axis else grid[:, 0, 0]))
-    # A line has about four taps for each pixel of the longer of its two steps.
+    # A line has four taps for each pixel of a step beside it, and up to seven more. A step lies beside two
+    # lines. A lone line spans the whole source.
     room = size + 8 * math.ceil(steps.clip(max=size).sum(dtype=float)) + 7 * grid.shape[axis]
     spans, weights = np.empty((grid.shape[axis], 3), np.intp), np.empty(room)
     _set_line_filters(grid, axis, size, spans, weights)
@@ -42,7 +43,9 @@ def _set_line_filters(grid: Array, axis: int, size: int, spans: Array, weights: 
         row, column = line * (1 - axis), line * axis
         a, b = gradient(grid, row, column, axis, size)
         first, count = taps_at(grid[row, column, axis], math.sqrt(a * a + b * b), size, weights[used:])
-        spans[line, 0], spans[line, 1], spans[line, 2] = first, count, used
+        spans[line, FIRST] = first
+        spans[line, TAPS] = count
+        spans[line, WEIGHTS] = used
         total = 0.0
         for tap in range(used, used + count):
             total += weights[tap]
@@ -63,7 +66,8 @@ def resample_straight(
 ) -> None:
     """Make the rows from `first` to `stop` of `output`, with the `line_filters` of both axes."""
     channels = source.shape[2]
-    left, right = columns[:, 0].min() * channels, (columns[:, 0] + columns[:, 1]).max() * channels
+    left = columns[:, FIRST].min() * channels
+    right = (columns[:, FIRST] + columns[:, TAPS]).max() * channels
     line = np.empty((3, right - left))
     _filter_lines(
         first, stop, source.reshape(len(source), -1), left, rows, down, columns, across, *line, output
@@ -90,18 +94,17 @@ def _filter_lines(
     for row in range(first, stop):
         for n in range(len(means)):
             means[n], lows[n], highs[n] = 0, math.inf, -math.inf
-        for tap in range(rows[row, 1]):
-            values, weight = source[rows[row, 0] + tap, left:], down[rows[row, 2] + tap]
+        for tap in range(rows[row, TAPS]):
+            values = source[rows[row, FIRST] + tap, left:]
+            weight = down[rows[row, WEIGHTS] + tap]
             for n in range(len(means)):
                 value = np.float64(values[n])
-                means[n], lows[n], highs[n] = (
-                    means[n] + weight * value,
-                    min(lows[n], value),
-                    max(highs[n], value),
-                )
+                means[n] += weight * value
+                lows[n] = min(lows[n], value)
+                highs[n] = max(highs[n], value)
         for column in range(len(columns)):
-            start = columns[column, 0] * channels - left
-            weights = across[columns[column, 2] :][: columns[column, 1]]
+            start = columns[column, FIRST] * channels - left
+            weights = across[columns[column, WEIGHTS] :][: columns[column, TAPS]]
             for channel in range(channels):
                 if len(weights) == 4:  # the usual number, for which the loop is unrolled
                     value = _across(means, lows, highs, start + channel, channels, weights, 4)
@@ -114,8 +117,11 @@ def _filter_lines(
 def _across(
     means: Array, lows: Array, highs: Array, start: int, step: int, weights: Array, taps: int
 ) -> float:
+    """One value of the result, held within the range of the pixels that made it."""
     mean, low, high = 0.0, math.inf, -math.inf
     for tap in range(taps):
         here = np.uintp(start + tap * step)
-        mean, low, high = mean + weights[tap] * means[here], min(low, lows[here]), max(high, highs[here])
+        mean += weights[tap] * means[here]
+        low = min(low, lows[here])
+        high = max(high, highs[here])
     return min(max(np.rint(mean), low), high)

@@ -8,8 +8,8 @@ from .calls.editing import expand as expand
 from .calls.editing import rearrange as rearrange
 from .calls.editing import recompose as recompose
 from .calls.editing import remove as remove
-from .calls.live import LiveTear as LiveTear
-from .calls.live import LiveWarp as LiveWarp
+from .calls.live_tear import LiveTear as LiveTear
+from .calls.live_warp import LiveWarp as LiveWarp
 from .calls.motion import remove_stack as remove_stack
 from .calls.motion import track as track
 from .calls.objects import Tracked as Tracked

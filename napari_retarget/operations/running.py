@@ -267,3 +267,10 @@ def with_planes_traced(trace: Trace, request: Request, source: Source) -> Trace:
 def _trace_of_plane(request: Request, source: Source, index: tuple[int, ...]) -> Trace:
     index = (0,) * len(index) if source.is_single else index
     return _solved_plane(request, source, index, silent).traces[0]
+
+
+def finished(result: Result, progress: Progress) -> Result:
+    """The result of a live edit, once its end and its warnings have been reported."""
+    progress(1, "Done")
+    announce(result)
+    return result

@@ -6,7 +6,7 @@ Three things make that fast.
   thread's own. The cheapest seam is found where they meet.
 - After a removal, a row is recomputed only near the seam and next to cells that changed in the
   row before. On photographs that is a twentieth to a tenth of it.
-- Taking a pixel out moves few others, because rows have gaps (see `rows`).
+- Taking a pixel out moves few others, because long rows have gaps (see `rows`).
 """
 
 import numpy as np
@@ -163,14 +163,16 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
             if n + MOVE_LOOKAHEAD + 1 < rows and loss(table):
                 later = row + MOVE_LOOKAHEAD * inward
                 column: Scalar = np.intp(seam[later])
-                likely = min(low, column) - VECTOR, max(high, column) + VECTOR  # to be recomputed
-                prefetch_removal(table, table.layouts, later, column, likely[0], likely[1], width)
+                # The cells that change there will lie about where they do here.
+                left, right = min(low, column) - VECTOR, max(high, column) + VECTOR
+                prefetch_removal(table, table.layouts, later, column, left, right, width)
             if n + 2 < rows:  # a pixel's energy reads the next row too
                 _delete(table, row + inward, np.intp(seam[row + inward]), width)
             first, last = seam[row] - disturbed, seam[row] + disturbed
             if low <= high:
                 first, last = min(first, low - table.connectivity), max(last, high + table.connectivity)
             first, last = max(first, 0), min(last, width - 1)
+            # Recomputing reads the row behind too, and runs on to the end of a vector.
             for near in range(max(n - 1, 0), min(n + 1 + rows_ahead, len(seam))):
                 open_columns(
                     table, table.layouts, outer + inward * near, first - reach, last + VECTOR + reach

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.types import Array, Shape
 from ....methods.plain.details import CropDetails
-from ....operations.calls.live import LiveTear
+from ....operations.calls.live_tear import LiveTear
 from .dragging import Position
 
 SMALLEST_SIDE = 8  # pixels, to which a corner can be dragged
