@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial, reduce
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -24,13 +24,15 @@ from .request import with_marks
 from .shadows import Shadows
 from .source import Source
 
+if TYPE_CHECKING:
+    from ..motion.completion.complete import Completion
+
 REMOVED = "mask", "remove"  # the roles of what is taken out
 MOVED = "moves", "objects"
 SPARED = "protect", *MOVED  # those of what a rim must not cover
 HAIR = 0.035  # of the root of an object's area: how far hair, fur and blur reach beyond its outline
-TRACKING_SLACK = 0.08  # the same for what is tracked, whose limbs blur
-TRACKED = 0.7  # the share of the progress bar that comes before shadows are looked for
-SHADOWS_FOUND = 0.9
+TRACKING_SLACK = 0.06  # the same for what is tracked, whose limbs blur
+TRACKED = 0.4  # the share of the progress bar that comes before shadows and missed parts are looked for
 
 
 def mask_on(image: AnyArray, alpha: bool, mark: Any, progress: Progress) -> Any:
@@ -45,6 +47,7 @@ class Found(NamedTuple):
     arguments: dict[str, Any]
     notices: tuple[str, ...]
     doubts: tuple[Doubt, ...] = ()
+    occluders: tuple[Masks, ...] = ()
 
 
 def for_picture(
@@ -80,7 +83,7 @@ def for_frames(arguments: Mapping[str, Any], source: Source, progress: Progress)
         return lazy_frames(finder.masks(role, mark, list(range(len(clip)))), (len(clip), *clip.shape), bool)
 
     found = with_marks(finder.arguments, series)
-    return Found(found, (), finder.doubts)
+    return Found(found, (), finder.doubts, tuple(finder.occluders))
 
 
 def _brightest(planes: AnyArray) -> Array:
@@ -103,6 +106,7 @@ class _Finder:
         self._progress = progress
         self._adds_rims = not getattr(self.arguments.get("method"), "margin", 0)  # or the option does
         self._spared: list[Masks] = []
+        self.occluders: list[Masks] = []  # what passes in front of the objects that are removed
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:
@@ -172,40 +176,36 @@ class _Finder:
             read, rim, time = (lambda _: mask), rim_of(mask, HAIR), pick.frame
         if role not in REMOVED:
             return read
-        shadow = self._shadow(pick, read, rim, time, times)
-        return partial(_with_rim, read, rim if self._adds_rims else 0, shadow, self._spared)
-
-    def _shadow(self, pick: Pick, read: Masks, rim: int, time: int, times: list[int]) -> Masks | None:
-        """In a clip, it comes with the loose ends that the tracker has missed."""
-        source, known = self._source, self._source.findings.shadows
         image = source.stack.first_plane() if source.is_single else source.clip.frame(time)
-        own = Shadows(
-            Scene(image, source.stack.alpha), self.arguments.get("method"), part(self._progress, 0, 0)
-        )
+        scene = Scene(image, source.stack.alpha)
+        shadows = Shadows(scene, self.arguments.get("method"), part(self._progress, 0, 0))
+        joining: list[Masks] = []
         if not self._is_tracked(pick, times):
-            shadow = own.of_pick(pick, read(0))
-            return None if shadow is None else lambda _: shadow
-        if not own.goes_with(pick):
-            return None
-        if pick not in known:
-            from ..motion.leftovers import leftovers_along
-            from ..motion.shadows import shadows_along
+            shadow = shadows.of_pick(pick, read(0))
+            joining += [] if shadow is None else [lambda _: shadow]
+        elif shadows.goes_with(pick):
+            completion = self._completion(pick, read, rim, time)
+            joining.append(completion.joining)
+            self.occluders.append(completion.occluders)
+        return partial(self._with_rim, read, rim if self._adds_rims else 0, joining)
 
-            shadows = shadows_along(source.clip, read, part(self._progress, TRACKED, SHADOWS_FOUND))
-            holes = partial(_with_rim, read, rim, shadows, [])
-            leftovers = leftovers_along(source.clip, holes, part(self._progress, SHADOWS_FOUND, 1))
-            known[pick] = partial(_any_of, [shadows, leftovers])
+    def _completion(self, pick: Pick, read: Masks, rim: int, time: int) -> "Completion":
+        from ..motion.completion.complete import completion_of
+
+        known = self._source.findings.completions
+        if pick not in known:
+            known[pick] = completion_of(self._source.clip, read, rim, time, part(self._progress, TRACKED, 1))
         return known[pick]
+
+    def _with_rim(self, read: Masks, width: int, joining: list[Masks], time: int) -> Mask:
+        mask = read(time)
+        with_rim = _any_of([lambda _: grown(mask, width), *joining], time)
+        staying = self._spared + self.occluders
+        return mask | (with_rim & ~_any_of(staying, time)) if staying else with_rim
 
 
 def _any_of(readers: list[Masks], time: int) -> Mask:
     return reduce(np.logical_or, (read(time) for read in readers))
-
-
-def _with_rim(read: Masks, width: int, shadow: Masks | None, spared: list[Masks], time: int) -> Mask:
-    mask = read(time)
-    with_rim = grown(mask, width) if shadow is None else grown(mask, width) | shadow(time)
-    return mask | (with_rim & ~_any_of(spared, time)) if spared else with_rim
 
 
 def _with_placements_found(

@@ -43,6 +43,7 @@ FOR_GUESSING = "seed", "mirror", "rotate", "rescale"
 
 def resize(
     origin: Source,
+    occluders: Sequence[Masks],
     progress: Progress,
     *,
     shape: Shape,
@@ -64,7 +65,9 @@ def resize(
     if remove is not None:
         fill = StitchOptions(blend=getattr(options, "blend", True))
         start = HOLES_FOUND
-        holes = holes_of(clip, clip.masks(remove, "remove"), protected, fill, part(progress, 0, start))
+        holes = holes_of(
+            clip, clip.masks(remove, "remove"), protected, occluders, fill, part(progress, 0, start)
+        )
         if not holes.is_empty:
             start = SOLVED * 0.8
             removal = fill_holes(clip, holes, protected, fill, part(progress, HOLES_FOUND, start))
@@ -143,6 +146,7 @@ def _attention(clip: Clip, read: Frames, brief: Brief, importance: Any, progress
 
 def remove(
     origin: Source,
+    occluders: Sequence[Masks],
     progress: Progress,
     *,
     mask: AnyArray,
@@ -163,7 +167,9 @@ def remove(
     notices += unused(options, FOR_ONE_PICTURE, "it applies only to a single picture")
     plain = replace(options.stitching, lines=(), move_all=False, fill_transparent=False)
     protected = clip.masks(protect, "protect")
-    holes = holes_of(clip, clip.masks(mask, "remove"), protected, plain, part(progress, 0, HOLES_FOUND))
+    holes = holes_of(
+        clip, clip.masks(mask, "remove"), protected, occluders, plain, part(progress, 0, HOLES_FOUND)
+    )
     if holes.is_empty:
         raise InputError("The remove mask marks no pixel in any frame. Mark the object that is to go.")
     removal = fill_holes(clip, holes, protected, plain, part(progress, HOLES_FOUND, 0.95))

@@ -220,7 +220,9 @@ def _follow(request: Request, source: Source, progress: Progress) -> StackResult
     arguments = _sized(request, source)
     start = TRACKED if uses_picks(request) else 0
     found = finding.for_frames(arguments, source, part(progress, 0, start))
-    result = following.EDITS[request.operation](source, part(progress, start, 1), **found.arguments)
+    result = following.EDITS[request.operation](
+        source, found.occluders, part(progress, start, 1), **found.arguments
+    )
     notices = (*result.solved.notices, *sentences(found.doubts))
     trace = trace_of(result.solved, request, result.mappings, crc_of(source.stack))
     solved = replace(result.solved, recipe=Recipe([request], source.axes), notices=notices, traces=(trace,))

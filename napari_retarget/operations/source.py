@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,12 +10,15 @@ import numpy as np
 from ..core.checks import checked_image
 from ..core.progress import Progress
 from ..core.types import AnyArray, Mask
-from ..mapping.clip import Clip, Masks
+from ..mapping.clip import Clip
 from ..mapping.scene import Scene
 from ..mapping.stacks import Guide, Stack
 from ..motion.tracking.trail import Trail
 from .pick import Pick
 from .recipe import Axes
+
+if TYPE_CHECKING:
+    from ..motion.completion.complete import Completion
 
 
 class Findings:
@@ -24,7 +27,7 @@ class Findings:
     def __init__(self) -> None:
         self.selected: WeakKeyDictionary[Pick, Mask] = WeakKeyDictionary()  # each on its own frame
         self.tracked: WeakKeyDictionary[Pick, Trail] = WeakKeyDictionary()
-        self.shadows: WeakKeyDictionary[Pick, Masks] = WeakKeyDictionary()  # of those that were tracked
+        self.completions: WeakKeyDictionary[Pick, Completion] = WeakKeyDictionary()  # of removed ones
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Findings, ()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.boxes import bounds, dilated, widened
+from ...core.boxes import bounds, dilated, grown, widened
 from ...core.types import Array
 from ...mapping.clip import Clip
 from ...numerics.kernels import bare_kernel
@@ -76,7 +76,9 @@ class Moment:
         self.time = time
         self.frame = np.ascontiguousarray(np.atleast_3d(clip.frame(time)))
         self.hole = holes.read(time)
-        self.suspect = holes.suspect(time)  # It lends none of this.
+        self.suspect = holes.suspect(time)
+        self.in_front = grown(holes.in_front(time), BAND)
+        self.hidden = self.suspect | self.in_front  # The frame does not show the background here.
         self.alpha = clip.alpha
         self.layer = self.observed(np.empty(0, np.int32))
         self._colours = colours
@@ -86,7 +88,7 @@ class Moment:
     @property
     def backdrop(self) -> Backdrop:
         if self._backdrop is None:
-            self._backdrop = Backdrop(self.frame, self.suspect, self._colours)
+            self._backdrop = Backdrop(self.frame, self.hidden, self._colours)
         return self._backdrop
 
     def observed(self, pixels: Array) -> Layer:
@@ -117,7 +119,7 @@ class Moment:
         if self._alignment is None:
             return
         pixels, places, gain = self._alignment
-        entries = np.where(neighbour.suspect, np.int32(UNKNOWN), np.int32(OBSERVED))
+        entries = np.where(neighbour.hidden, np.int32(UNKNOWN), np.int32(OBSERVED))
         entries.flat[neighbour.layer.pixels] = np.arange(len(neighbour.layer.pixels))
         sources, offsets = np.empty_like(pixels), np.empty_like(places, order="C")
         _find_nearest(np.ascontiguousarray(places), entries, neighbour.layer.offsets, sources, offsets)
@@ -125,9 +127,9 @@ class Moment:
         is_found = sources >= 0
         layer = neighbour.observed(sources[is_found])
         entry = entries.take(layer.pixels)
-        hidden = np.flatnonzero(entry >= 0)
-        for field, carried in zip(layer[1:], neighbour.layer.only(entry[hidden])[1:], strict=True):
-            field[hidden] = carried
+        behind = np.flatnonzero(entry >= 0)
+        for field, carried in zip(layer[1:], neighbour.layer.only(entry[behind])[1:], strict=True):
+            field[behind] = carried
         light = gain * layer.light + self._light_since(neighbour, gain, pixels[is_found], sources[is_found])
         self.layer = layer._replace(
             pixels=pixels[is_found], offsets=offsets[is_found], gain=gain * layer.gain, light=light
@@ -137,7 +139,7 @@ class Moment:
 
     def _light_since(self, neighbour: "Moment", gain: float, pixels: Array, sources: Array) -> Array:
         """(C,): how much brighter the band has become, by the mean of the middle half of its changes."""
-        both_show = np.flatnonzero(~self.suspect.take(pixels) & ~neighbour.suspect.take(sources))
+        both_show = np.flatnonzero(~self.hidden.take(pixels) & ~neighbour.hidden.take(sources))
         both_show = both_show[:: len(both_show) // MOST_SAMPLES + 1]
         now, then = self.observed(pixels[both_show]), neighbour.observed(sources[both_show])
         with np.errstate(invalid="ignore", over="ignore"):

@@ -19,7 +19,7 @@ THICK = 16  # pixels. A guess is better in a thinner hole, so the tolerance is l
 
 
 def fitting(layer: Layer, moment: Moment, colours: Colours, blend: bool) -> Layer:
-    on_band = ~moment.suspect.take(layer.pixels)
+    on_band = ~moment.hidden.take(layer.pixels)
     if not on_band.any():
         return layer
     side = max(SMALLEST_CELL, round(thickness_of(moment.suspect)))

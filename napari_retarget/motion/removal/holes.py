@@ -1,14 +1,16 @@
 """The hole of each frame, and the place around it from which nothing may be borrowed."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.boxes import bounds, grown, rim_of
+from ...core.boxes import bounds, grown, rim_of, union
 from ...core.doubts import Doubt, doubts_on, named
 from ...core.errors import InputError
 from ...core.progress import Progress, part
+from ...core.types import Mask
 from ...mapping.clip import Clip, Masks, reported
 from ...stitching.options import StitchOptions
 from ..colours import Colours
@@ -24,6 +26,7 @@ LONGEST_GAP = 25  # frames without a mask. In a longer gap, the object is taken 
 class Holes(NamedTuple):
     read: Masks
     suspect: Masks  # where the object may show. It includes the hole
+    in_front: Masks  # what passes in front of it
     is_empty: bool  # whether no frame has one
     has_shadow: bool
     warnings: list[str]
@@ -31,10 +34,19 @@ class Holes(NamedTuple):
 
 
 def holes_of(
-    clip: Clip, marked: Masks, protected: Masks, options: StitchOptions, progress: Progress
+    clip: Clip,
+    marked: Masks,
+    protected: Masks,
+    occluders: Sequence[Masks],
+    options: StitchOptions,
+    progress: Progress,
 ) -> Holes:
     """Each is what is marked, with its margin and its shadow. All is checked before the slow work starts."""
     shadows = shadows_along(clip, marked, part(progress, 0, 0.9)) if options.shadow else None
+
+    def in_front(time: int) -> Mask:
+        return union((read(time) for read in occluders), clip.shape)
+
     holes, suspect = MaskStore(clip.shape), MaskStore(clip.shape)
     times, overlapping, area = [], [], 0
     for time in reported(range(len(clip)), progress, "Reading the masks"):
@@ -58,7 +70,7 @@ def holes_of(
         )
     doubts = missing + doubts_on(overlapping, "what is protected is partly filled")
     has_shadow = shadows is not None and any(shadows(time).any() for time in times)
-    return Holes(holes.read, suspect.read, not times, has_shadow, warnings, doubts)
+    return Holes(holes.read, suspect.read, in_front, not times, has_shadow, warnings, doubts)
 
 
 def _suspect_gaps(clip: Clip, times: list[int], suspect: MaskStore) -> list[int]:

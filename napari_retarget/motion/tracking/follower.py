@@ -93,9 +93,7 @@ class Follower:
             mask = sighting.mask(frame)
             return Found(mask & (mask.any() and self._is_back(frame, mask)), sighting, is_doubtful=True)
         is_off_course = self._key_count > 0 and not (mask & self._coasting(frame)).any()
-        if (is_off_course or self._is_crowded or self._is_swollen(mask)) and self._has_look_alike(
-            nearby=True
-        ):
+        if (is_off_course or self._is_crowded or self._is_swollen(mask)) and self.has_look_alike(nearby=True):
             return self._told_apart(frame, mask, sighting)
         return Found(mask, sighting, sighting.recall.overlap < SURE)
 
@@ -149,8 +147,8 @@ class Follower:
             return False
         if self._is_nearby(frame):
             is_on_course = (mask & (self._coasting(frame) | self._latest[1])).any()
-            return bool(is_on_course) or not self._has_look_alike(nearby=False)
-        return self._looks_the_same(frame, mask) and not self._has_look_alike(nearby=False)
+            return bool(is_on_course) or not self.has_look_alike(nearby=False)
+        return self._looks_the_same(frame, mask) and not self.has_look_alike(nearby=False)
 
     def _has_its_colours(self, frame: Frame, mask: Mask) -> bool:
         colours = colour_shares(frame, mask)[1]
@@ -164,7 +162,7 @@ class Follower:
         known = (Portrait.of(*seen, network, self._progress) for seen in (self._last, self._first))
         return any(portrait.is_like(one, across_a_cut=not self._is_in_shot) for one in known)
 
-    def _has_look_alike(self, nearby: bool) -> bool:
+    def has_look_alike(self, nearby: bool) -> bool:
         """Whether something else would pass for it where it was last seen, if it were painted out."""
         frame, mask = self._last
         key = frame.time // NEARBY_FRAMES, nearby
@@ -173,16 +171,16 @@ class Follower:
             hidden, pixels = grown(mask, 3), np.array(frame.pixels)
             pixels[window] = _painted_over(pixels[window], hidden[window])
             without = frame._replace(pixels=pixels)
-            other = self._look(without, window).mask(frame) & ~hidden
+            other = self.look(without, window).mask(frame) & ~hidden
             other = self._closer(without, other).mask(frame) & ~hidden if other.any() else other
             is_as_large = np.count_nonzero(other) > np.count_nonzero(mask) / 3
             self._look_alikes[key] = bool(is_as_large and self._has_its_colours(frame, other))
         return self._look_alikes[key]
 
     def _closer(self, frame: Frame, rough: Mask) -> Sighting:
-        return self._look(frame, around(largest_piece(rough)))
+        return self.look(frame, around(largest_piece(rough)))
 
-    def _look(self, frame: Frame, window: Box) -> Sighting:
+    def look(self, frame: Frame, window: Box) -> Sighting:
         (embedding,) = embeddings(frame, [window], self._side, self._network, self._progress)
         return self._sighting(window, embedding)
 

@@ -54,7 +54,7 @@ class Carrier:
         vectors = flow(Pyramid(greys[0]), Pyramid(greys[1])).dense(shape)
         own = _cover(mask[window], shape)
         shares, expected = warped(np.array([own, greys[1]]), vectors)
-        by_colour = self._colour_odds[_bins(colours)]
+        by_colour = self._colour_odds[colour_bins(colours)]
         predicted = shares > 0.5
         fit = agreement(ndimage.uniform_filter(abs(greys[0] - expected), 5), GOOD_FIT)
         if by_colour[predicted].sum() < FLOW_FAILED * self._usual_odds * own.sum():
@@ -95,7 +95,7 @@ def colour_shares(frame: Frame, mask: Mask) -> Array:
     """(2, bins): of the colours around the object, and on it."""
     window = around(mask)
     shape = shape_within(mask[window].shape, CELLS)
-    bins = _bins(frame.colours(window, shape)) + LEVELS**3 * (_cover(mask[window], shape) > 0.5)
+    bins = colour_bins(frame.colours(window, shape)) + LEVELS**3 * (_cover(mask[window], shape) > 0.5)
     counts = np.bincount(bins.ravel(), minlength=2 * LEVELS**3).reshape(2, -1)
     return counts / counts.sum(axis=1, keepdims=True).clip(1)
 
@@ -110,7 +110,7 @@ def _slid(mask: Mask, odds: Array) -> Mask:
     return shifted(mask, shifts.reshape(-1, 2)[sums.argmax()])
 
 
-def _bins(colours: Array) -> Array:
+def colour_bins(colours: Array) -> Array:
     red, green, blue = np.moveaxis((colours * (LEVELS / 256)).astype(np.intp), 2, 0)
     return (red * LEVELS + green) * LEVELS + blue
 

@@ -1,26 +1,20 @@
-"""What the tracker and the search for shadows have missed: a tail, a hoof, the tip of a shadow.
-
-Earlier and later frames show the background beside the hole. A small piece that differs from it, and lies
-close to the hole, has come with the object. A piece that goes on far from the hole is something else, such
-as a pole in front.
-"""
+"""Comparing the surroundings of a hole with the background, as earlier and later frames show it."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.boxes import Box, bounds, dilated, pieces_of, widened
-from ..core.libraries import ndimage
-from ..core.progress import Progress
-from ..core.types import Array, Mask
-from ..mapping.clip import Clip, Masks, read_ahead
-from ..numerics.reduce import cover, shape_within, stretched
-from .camera import camera_motion
-from .colours import Colours, grey
-from .flow import CELL, Pyramid, flow
-from .masks import MaskStore
-from .shots import Watcher
+from ...core.boxes import Box, bounds, widened
+from ...core.libraries import ndimage
+from ...core.progress import Progress
+from ...core.types import Array, Mask, Shape
+from ...mapping.clip import Clip, Masks, read_ahead
+from ...numerics.reduce import cover, shape_within, stretched
+from ..camera import camera_motion
+from ..colours import Colours, grey
+from ..flow import CELL, Pyramid, flow
+from ..shots import Watcher
 
 VIEW_PIXELS = 240_000
 FRAMES_APART = 2, 3, 5, 8, 12  # The background is looked for so many frames earlier, and so many later.
@@ -28,11 +22,6 @@ LEAST_VIEWS = 3
 NEAR = 12  # cells of the flow around the hole, from which the camera's motion is taken
 REACH = 0.5  # of the root of the hole's area
 NOISE = 4.0  # 8-bit levels
-UNLIKE, SURELY_UNLIKE = 2, 4  # in multiples of how much the views of the background differ among themselves
-GAP = 0.1  # of the root of the hole's area: how far a piece may lie from it, as behind a pole
-SMALLEST_PIECE = 8  # pixels
-LARGEST_PIECE = 0.12  # of the hole's area. A larger one may be a neighbour
-RIM = 3  # pixels
 
 
 class View(NamedTuple):
@@ -44,13 +33,36 @@ class View(NamedTuple):
     camera: Array  # (3, 3): from the shot's first frame to this one
 
 
-def leftovers_along(clip: Clip, holes: Masks, progress: Progress) -> Masks:
-    """A reader of what should join the hole on each frame."""
-    leftovers = MaskStore(clip.shape)
+class Comparison(NamedTuple):
+    """The box around the hole of a view."""
+
+    view_shape: Shape
+    box: Box
+    colours: Array
+    hole: Mask
+    distance: Array  # from the hole
+    reach: int  # the distance up to which it was compared
+    unlikeness: Array  # in multiples of how much the views of the background differ among themselves
+
+    def enlarged(self, mask: Mask, shape: Shape) -> Mask:
+        """A mask of the box, on a whole frame of `shape`."""
+        on_view = np.zeros(self.view_shape, bool)
+        on_view[self.box] = mask
+        return stretched(on_view, shape) > 0.5 if mask.any() else np.zeros(shape, bool)
+
+
+def comparisons(clip: Clip, holes: Masks, progress: Progress) -> Iterator[tuple[int, Comparison]]:
+    """For each frame that has a hole, and enough neighbours in its shot."""
     for time, view, others in _with_neighbours(_views(clip, holes, progress)):
-        if view.hole.any() and len(others) >= LEAST_VIEWS and (found := _leftovers(view, others)).any():
-            leftovers[time] = stretched(dilated(found, RIM), clip.shape) > 0.5
-    return leftovers.read
+        if view.hole.any() and len(others) >= LEAST_VIEWS:
+            shape, reach = view.hole.shape, round(REACH * np.count_nonzero(view.hole) ** 0.5)
+            box = widened(bounds(view.hole), reach + 1, shape)
+            distance = ndimage.distance_transform_edt(~view.hole[box])
+            unlikeness = _unlikeness(view, others, box, (distance > 0) & (distance <= reach))
+            yield (
+                time,
+                Comparison(shape, box, view.colours[box], view.hole[box], distance, reach, unlikeness),
+            )
 
 
 def _views(clip: Clip, holes: Masks, progress: Progress) -> Iterator[View]:
@@ -104,29 +116,8 @@ def _with_neighbours(views: Iterator[View]) -> Iterator[tuple[int, View, list[Vi
         time += 1
 
 
-def _leftovers(view: View, others: list[View]) -> Mask:
-    area = np.count_nonzero(view.hole)
-    reach = round(REACH * area**0.5)
-    box = widened(bounds(view.hole), reach + 1, view.hole.shape)
-    distance = ndimage.distance_transform_edt(~view.hole[box])
-    unlikeness = _unlikeness(view, others, box, (distance > 0) & (distance <= reach))
-
-    pieces = pieces_of(unlikeness > UNLIKE)
-    sizes = np.bincount(pieces.ravel())
-
-    def touch(places: Mask) -> Mask:
-        return np.bincount(pieces[places], minlength=len(sizes)) > 0
-
-    is_leftover = touch(unlikeness > SURELY_UNLIKE)
-    is_leftover &= touch(distance <= GAP * area**0.5) & ~touch(distance > reach - 2)
-    is_leftover &= (sizes >= SMALLEST_PIECE) & (sizes <= LARGEST_PIECE * area)
-    found = np.zeros_like(view.hole)
-    found[box] = is_leftover[pieces] & (pieces > 0)
-    return found
-
-
 def _unlikeness(view: View, others: list[View], box: Box, wanted: Mask) -> Array:
-    """For the `wanted` pixels of the box: how far they are from the background, as in `UNLIKE`."""
+    """For the `wanted` pixels of the box: how far they are from the background."""
     pixels = np.argwhere(wanted) + np.array([side.start for side in box])
     samples = np.stack([_seen_in(other, view, pixels) for other in others], axis=-1)
     counts = np.isfinite(samples[:, 0]).sum(axis=-1)

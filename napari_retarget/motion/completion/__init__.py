@@ -1,0 +1,1 @@
+"""What must go with a tracked object that is removed, and what must stay."""

@@ -1,0 +1,104 @@
+"""What joins a tracked object's hole, and what passes in front of it."""
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import napari_retarget as nr
+from napari_retarget.core.progress import silent
+from napari_retarget.mapping.clip import Clip
+from napari_retarget.mapping.stacks import Stack
+from napari_retarget.motion.completion.differences import differences
+from napari_retarget.motion.completion.second_look import missed_along
+from napari_retarget.motion.completion.views import comparisons
+from tests.scenes import RGB, discs, ground, with_ball
+
+COUNT = 14
+BODIES = discs([(45, 45 + 6 * time) for time in range(COUNT)], radius=16)
+
+
+def clip_of(frames):
+    return Clip.of(Stack.checked(frames, (1, 2), 3))
+
+
+def on_all_frames(read):
+    return np.array([read(time) for time in range(COUNT)])
+
+
+def moving_box(rows, columns, speed=6):
+    masks = np.zeros_like(BODIES)
+    for time, mask in enumerate(masks):
+        mask[rows, columns.start + speed * time : columns.stop + speed * time] = True
+    return masks
+
+
+def differences_with(extra, pan=0):
+    """The leftovers and the occluders."""
+    frames = with_ball(ground(COUNT, pan=pan), BODIES | extra, (255, 0, 255))
+    found = np.zeros((2, *BODIES.shape), bool)
+    for time, comparison in comparisons(clip_of(frames), BODIES.__getitem__, silent):
+        found[:, time] = [comparison.enlarged(mask, BODIES.shape[1:]) for mask in differences(comparison)]
+    return found
+
+
+@pytest.mark.parametrize("pan", [0, 2])
+def test_a_tail_that_differs_from_the_background_joins_the_hole(pan):
+    tails = moving_box(slice(22, 29), slice(43, 47))
+    joining, in_front = differences_with(tails, pan)
+    assert joining[tails].mean() > 0.95
+    assert joining.sum() < 8 * tails.sum()
+    assert not in_front.any()
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        moving_box(slice(0, 90), slice(43, 47)),
+        discs([(20, 45 + 6 * time) for time in range(COUNT)], radius=9),
+    ],
+    ids=["pole", "neighbour"],
+)
+def test_another_thing_that_touches_it_stays(other):
+    joining, _ = differences_with(other)
+    assert not joining.any()
+
+
+def test_the_network_finds_a_half_that_the_masks_lack_on_two_frames():
+    tracked = BODIES.copy()
+    tracked[6:8, :45] = False
+    read = tracked.__getitem__
+    missed = on_all_frames(missed_along(clip_of(with_ball(ground(COUNT), BODIES)), read, read, 0, silent))
+    assert missed[BODIES & ~tracked].all()
+    assert (missed | tracked).sum() < 2 * BODIES.sum()
+
+
+def test_a_twin_that_touches_it_is_no_missed_part():
+    own, twin = (discs([(45, column + 3 * time) for time in range(COUNT)], radius=12) for column in (45, 68))
+    read = own.__getitem__
+    missed = on_all_frames(missed_along(clip_of(with_ball(ground(COUNT), own | twin)), read, read, 0, silent))
+    assert missed[twin].mean() < 0.25
+
+
+def test_a_pole_that_passes_in_front_stays_whole_and_is_not_borrowed(monkeypatch):
+    monkeypatch.setattr("napari_retarget.perception.shadows.find.may_have_shadows", lambda *_: True)
+    poles, background = moving_box(slice(0, 90), slice(120, 127), speed=-6), ground(COUNT)
+    frames = with_ball(with_ball(background, BODIES), poles, (0, 255, 255))
+    result = nr.remove_stack(frames, nr.Pick(mask=BODIES & ~poles), **RGB).image
+    assert (result == frames).all(axis=3)[poles].mean() > 0.99
+    is_wrong = (abs(result.astype(int) - background) > 40).any(axis=3)
+    assert is_wrong[~poles].sum() < 0.01 * BODIES.sum()
+
+
+def test_one_click_takes_the_head_that_comes_out_behind_a_tree(public_data):
+    """In these frames of DAVIS's libby, the tracker misses up to 30% of the dog."""
+    frames, masks = (
+        np.array([Image.open(path).convert(mode) for path in sorted(folder.iterdir())[20:38]])
+        for folder, mode in (
+            (public_data / "clips/libby/frames", "RGB"),
+            (public_data / "clips/libby/masks", "L"),
+        )
+    )
+    dog = masks > 0
+    click = tuple(np.median(np.argwhere(dog[0]), axis=0).astype(int).tolist())
+    kept = (nr.remove_stack(frames, nr.Pick([click]), **RGB).image == frames).all(axis=3)
+    assert ((kept & dog).sum(axis=(1, 2)) / dog.sum(axis=(1, 2))).max() < 0.05
