@@ -72,11 +72,13 @@ def test_the_network_finds_a_half_that_the_masks_lack_on_two_frames():
     assert (missed | tracked).sum() < 2 * BODIES.sum()
 
 
-def test_a_twin_that_touches_it_is_no_missed_part():
-    own, twin = (discs([(45, column + 3 * time) for time in range(COUNT)], radius=12) for column in (45, 68))
+@pytest.mark.parametrize(("column", "speed"), [(62, 3), (95, 0)], ids=["beside it", "in its way"])
+def test_a_twin_that_touches_it_is_no_missed_part(column, speed):
+    own = discs([(45, 45 + 3 * time) for time in range(COUNT)], radius=12)
+    twin = discs([(45, column + speed * time) for time in range(COUNT)], radius=12) & ~own
     read = own.__getitem__
     missed = on_all_frames(missed_along(clip_of(with_ball(ground(COUNT), own | twin)), read, read, 0, silent))
-    assert missed[twin].mean() < 0.25
+    assert missed[twin].mean() < 0.05
 
 
 def test_a_pole_that_passes_in_front_stays_whole_and_is_not_borrowed(monkeypatch):

@@ -20,6 +20,7 @@ from ..masks import MaskStore
 from ..tracking.follower import Follower, Found
 from ..tracking.frames import Frame, around
 from ..tracking.mosaic import embeddings, tile_side
+from ..tracking.plain import SWELLING
 
 KEY_SPACING = 4  # frames. The tracker's is 3 or 6, so most of these are frames that the network has not seen
 SLIGHT_CHANCE, FAIR_CHANCE = -5.0, -3.5  # log-odds. A piece of the first must have some of the second
@@ -74,7 +75,7 @@ class _Search(NamedTuple):
         found = sighting.mask(frame)
         if (found & mask).sum() <= SAME_OBJECT * min(found.sum(), mask.sum()):
             return Missed(parts, False)
-        if remember:
+        if remember and found.sum() <= SWELLING * mask.sum():  # If larger, it may hold a look-alike.
             self.follower.accept(frame, Found(found, sighting))
         odds, is_open = sighting.odds(), ~self.covered(frame.time)[sighting.window]
         possible = odds > self._least_odds(odds[is_open])
