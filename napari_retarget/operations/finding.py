@@ -18,8 +18,17 @@ from ..mapping.clip import Masks
 from ..mapping.scene import Scene
 from ..methods.registry import only
 from ..methods.shiftmap.options import ShiftMap
+from ..motion.completion.tracked import TrackedObject
 from .pick import Pick, has_pick, parts_of
-from .picking import doubts_about, has_all_masks, masks_of, named, on_own_frame, track_together
+from .picking import (
+    doubts_about,
+    has_all_masks,
+    masks_of,
+    named,
+    on_own_frame,
+    track_together,
+    uncorrected_frames,
+)
 from .request import with_marks
 from .shadows import Shadows
 from .source import Source
@@ -179,28 +188,33 @@ class _Finder:
         image = source.stack.first_plane() if source.is_single else source.clip.frame(time)
         scene = Scene(image, source.stack.alpha)
         shadows = Shadows(scene, self.arguments.get("method"), part(self._progress, 0, 0))
-        joining: list[Masks] = []
+        joining, staying = list[Masks](), list[Masks]()
         if not self._is_tracked(pick, times):
             shadow = shadows.of_pick(pick, read(0))
             joining += [] if shadow is None else [lambda _: shadow]
-        elif shadows.goes_with(pick):
-            completion = self._completion(pick, read, rim, time)
-            joining.append(completion.joining)
-            self.occluders.append(completion.occluders)
-        return partial(self._with_rim, read, rim if self._adds_rims else 0, joining)
+        elif (takes_shadow := shadows.goes_with(pick)) or shadows.is_photograph:
+            completion = self._completion(pick, read, rim, time, takes_shadow)
+            joining, staying = [completion.joining], [completion.occluders]
+            self.occluders += staying
+        return partial(self._with_rim, read, rim if self._adds_rims else 0, joining, staying)
 
-    def _completion(self, pick: Pick, read: Masks, rim: int, time: int) -> "Completion":
+    def _completion(self, pick: Pick, read: Masks, rim: int, time: int, takes_shadow: bool) -> "Completion":
         from ..motion.completion.complete import completion_of
 
-        known = self._source.findings.completions
-        if pick not in known:
-            known[pick] = completion_of(self._source.clip, read, rim, time, part(self._progress, TRACKED, 1))
-        return known[pick]
+        source = self._source
+        known = source.findings.completions.setdefault(pick, {})
+        if takes_shadow not in known:
+            is_outlined = pick.is_outlined or pick.extent != 0
+            tracked = TrackedObject(read, rim, time, uncorrected_frames(pick, source), is_outlined)
+            progress = part(self._progress, TRACKED, 1)
+            known[takes_shadow] = completion_of(source.clip, tracked, takes_shadow, progress)
+        return known[takes_shadow]
 
-    def _with_rim(self, read: Masks, width: int, joining: list[Masks], time: int) -> Mask:
-        mask = read(time)
+    def _with_rim(
+        self, read: Masks, width: int, joining: list[Masks], staying: list[Masks], time: int
+    ) -> Mask:
+        mask, staying = read(time), self._spared + staying
         with_rim = _any_of([lambda _: grown(mask, width), *joining], time)
-        staying = self._spared + self.occluders
         return mask | (with_rim & ~_any_of(staying, time)) if staying else with_rim
 
 

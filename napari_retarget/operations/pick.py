@@ -44,7 +44,8 @@ class Pick(_Combinable):
         region: (H, W) mask of a rough outline around it, in place of a box.
         mask: Its exact (H, W) mask on that frame, which any clicks correct; or its (T, H, W) masks on
             all frames.
-        corrections: Picks of the same object on other frames. Each frame follows from the nearest one.
+        corrections: Picks of the same object on other frames. Each frame follows from the nearest one
+            in its shot.
 
     Raises:
         InputError: Nothing points the object out, or an argument cannot be used.
@@ -91,14 +92,14 @@ class Pick(_Combinable):
             raise InputError(f"A pick's keep_shadow is {self.keep_shadow!r}. Expected True or False.")
         if self.method not in (NETWORK, GRABCUT):
             raise InputError(f"A pick's method is {self.method!r}. Expected {NETWORK} or {GRABCUT}.")
-        is_outlined = self.box is not None or self.region is not None
-        if self.mask is not None and (is_outlined or (self.has_clicks and np.ndim(self.mask) != 2)):
+        is_framed = self.box is not None or self.region is not None
+        if self.mask is not None and (is_framed or (self.has_clicks and np.ndim(self.mask) != 2)):
             raise InputError(
                 "A pick's mask cannot go with a box or a region, and clicks correct only one plane."
             )
-        if self.method == GRABCUT and not is_outlined:
+        if self.method == GRABCUT and not is_framed:
             raise InputError("GrabCut needs a box or a region around the object.")
-        if self.extent and (is_outlined or self.mask is not None):
+        if self.extent and self.is_outlined:
             raise InputError(
                 "A pick's extent chooses among the readings of a click. It cannot go with a box or a mask."
             )
@@ -118,10 +119,14 @@ class Pick(_Combinable):
         return bool(self.include or self.exclude)
 
     @property
+    def is_outlined(self) -> bool:
+        """Whether it has a box, a region or a mask. This is internal."""
+        return self.box is not None or self.region is not None or self.mask is not None
+
+    @property
     def is_one_click(self) -> bool:
         """Whether one click is all that points the object out. This is internal."""
-        is_outlined = self.box is not None or self.region is not None or self.mask is not None
-        return len(self.include) == 1 and not self.exclude and not is_outlined
+        return len(self.include) == 1 and not self.exclude and not self.is_outlined
 
 
 @dataclass(frozen=True, eq=False)

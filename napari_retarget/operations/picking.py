@@ -106,6 +106,15 @@ def masks_of(pick: Pick, source: Source) -> Masks:
     return source.findings.tracked[pick].masks.read
 
 
+def uncorrected_frames(pick: Pick, source: Source) -> range:
+    """Those that follow from the pick itself, unless it says what does not belong to the object."""
+    if has_all_masks(pick):
+        return range(len(source.clip))
+    if pick.exclude:
+        return range(0)
+    return source.findings.tracked[pick].stretches[checked_frame(pick.frame, len(source.clip))]
+
+
 def named(picks: Sequence[Pick]) -> dict[str, Pick]:
     """Several marks are numbered from 1."""
     return {"the mark" if len(picks) == 1 else f"mark {number}": pick for number, pick in enumerate(picks, 1)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,15 +25,19 @@ class Shadows:
         self._takes_all = getattr(method, "shadow", False)
         self._successes: list[bool] = []  # one for each time that the option has looked for shadows
 
-    def goes_with(self, pick: Pick) -> bool:
-        """Whether a pick takes its shadow along. It does not if that is left to the option."""
+    @cached_property
+    def is_photograph(self) -> bool:
         from ..perception.shadows.find import may_have_shadows
 
+        return may_have_shadows(self._scene, self._progress)
+
+    def goes_with(self, pick: Pick) -> bool:
+        """Whether a pick takes its shadow along. It does not if that is left to the option."""
         if pick.keep_shadow and self._takes_all:
             raise InputError(
                 "A pick keeps its shadow, but the option shadow removes it. Choose one of the two."
             )
-        return not (pick.keep_shadow or self._takes_all) and may_have_shadows(self._scene, self._progress)
+        return not (pick.keep_shadow or self._takes_all) and self.is_photograph
 
     def of_pick(self, pick: Pick, mask: Mask) -> Mask | None:
         from ..perception.shadows.find import shadow_of

@@ -27,7 +27,8 @@ class Findings:
     def __init__(self) -> None:
         self.selected: WeakKeyDictionary[Pick, Mask] = WeakKeyDictionary()  # each on its own frame
         self.tracked: WeakKeyDictionary[Pick, Trail] = WeakKeyDictionary()
-        self.completions: WeakKeyDictionary[Pick, Completion] = WeakKeyDictionary()  # of removed ones
+        # Of those that were tracked and removed, by whether the shadow went too.
+        self.completions: WeakKeyDictionary[Pick, dict[bool, Completion]] = WeakKeyDictionary()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Findings, ()

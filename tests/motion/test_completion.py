@@ -9,7 +9,8 @@ from napari_retarget.core.progress import silent
 from napari_retarget.mapping.clip import Clip
 from napari_retarget.mapping.stacks import Stack
 from napari_retarget.motion.completion.differences import differences
-from napari_retarget.motion.completion.second_look import missed_along
+from napari_retarget.motion.completion.second_look import second_look
+from napari_retarget.motion.completion.tracked import TrackedObject
 from napari_retarget.motion.completion.views import comparisons
 from tests.scenes import RGB, discs, ground, with_ball
 
@@ -17,11 +18,19 @@ COUNT = 14
 BODIES = discs([(45, 45 + 6 * time) for time in range(COUNT)], radius=16)
 
 
+@pytest.fixture
+def photograph(monkeypatch):
+    """Drawn frames pass for photographs."""
+    monkeypatch.setattr("napari_retarget.perception.shadows.find.may_have_shadows", lambda *_: True)
+
+
 def clip_of(frames):
     return Clip.of(Stack.checked(frames, (1, 2), 3))
 
 
-def on_all_frames(read):
+def missed_in(frames, masks):
+    tracked = TrackedObject(masks.__getitem__, 0, 0, range(COUNT), is_outlined=False)
+    read = second_look(clip_of(frames), tracked, masks.__getitem__, silent).missed
     return np.array([read(time) for time in range(COUNT)])
 
 
@@ -66,8 +75,7 @@ def test_another_thing_that_touches_it_stays(other):
 def test_the_network_finds_a_half_that_the_masks_lack_on_two_frames():
     tracked = BODIES.copy()
     tracked[6:8, :45] = False
-    read = tracked.__getitem__
-    missed = on_all_frames(missed_along(clip_of(with_ball(ground(COUNT), BODIES)), read, read, 0, silent))
+    missed = missed_in(with_ball(ground(COUNT), BODIES), tracked)
     assert missed[BODIES & ~tracked].all()
     assert (missed | tracked).sum() < 2 * BODIES.sum()
 
@@ -76,16 +84,26 @@ def test_the_network_finds_a_half_that_the_masks_lack_on_two_frames():
 def test_a_twin_that_touches_it_is_no_missed_part(column, speed):
     own = discs([(45, 45 + 3 * time) for time in range(COUNT)], radius=12)
     twin = discs([(45, column + speed * time) for time in range(COUNT)], radius=12) & ~own
-    read = own.__getitem__
-    missed = on_all_frames(missed_along(clip_of(with_ball(ground(COUNT), own | twin)), read, read, 0, silent))
-    assert missed[twin].mean() < 0.05
+    assert missed_in(with_ball(ground(COUNT), own | twin), own)[twin].mean() < 0.05
 
 
-def test_a_pole_that_passes_in_front_stays_whole_and_is_not_borrowed(monkeypatch):
-    monkeypatch.setattr("napari_retarget.perception.shadows.find.may_have_shadows", lambda *_: True)
+def test_a_half_that_the_masks_leave_out_for_good_stays():
+    tracked = BODIES.copy()
+    tracked[2:, :45] = False
+    assert not missed_in(with_ball(ground(COUNT), BODIES), tracked)[2:].any()
+
+
+def test_what_a_correction_leaves_out_stays(photograph):
+    frames, corrected = with_ball(ground(COUNT), BODIES), BODIES[-1] & (np.arange(90) >= 45)[:, None]
+    pick = nr.Pick(mask=BODIES[0], corrections=[nr.Pick(mask=corrected, frame=COUNT - 1)], keep_shadow=True)
+    assert np.array_equal(nr.remove_stack(frames, pick, **RGB).image[-1, :42], frames[-1, :42])
+
+
+@pytest.mark.parametrize("keep_shadow", [False, True])
+def test_a_pole_that_passes_in_front_stays_whole_and_is_not_borrowed(keep_shadow, photograph):
     poles, background = moving_box(slice(0, 90), slice(120, 127), speed=-6), ground(COUNT)
     frames = with_ball(with_ball(background, BODIES), poles, (0, 255, 255))
-    result = nr.remove_stack(frames, nr.Pick(mask=BODIES & ~poles), **RGB).image
+    result = nr.remove_stack(frames, nr.Pick(mask=BODIES & ~poles, keep_shadow=keep_shadow), **RGB).image
     assert (result == frames).all(axis=3)[poles].mean() > 0.99
     is_wrong = (abs(result.astype(int) - background) > 40).any(axis=3)
     assert is_wrong[~poles].sum() < 0.01 * BODIES.sum()

@@ -38,6 +38,15 @@ def test_it_is_empty_once_the_object_has_left_or_vanished_or_the_shot_has_ended(
         assert not found[6:].any()
 
 
+def test_a_correction_after_a_cut_leaves_the_shot_before_it_alone(either_way):
+    masks = discs([(45, 60 + 3 * time) for time in range(10)])
+    frames = ground(10)
+    frames[7:] = data.astronaut()[300:390, 300:460] // 3
+    found = nr.track(with_ball(frames, masks), {0: masks[0], 7: np.zeros_like(masks[0])}, **RGB)
+    assert overlap(found[:7], masks[:7]) > 0.9
+    assert not found[7:].any()
+
+
 def test_an_object_that_comes_back_is_found_again():
     masks = discs([(45, 40)] * 3 + [(-50, 0)] * 3 + [(45, 120)] * 14, radius=14)
     found = nr.track(with_ball(ground(20), masks), masks[0], **RGB)

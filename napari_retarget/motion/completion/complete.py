@@ -9,7 +9,8 @@ from ...mapping.clip import Clip, Masks
 from ..masks import MaskStore
 from ..shadows import shadows_along
 from .differences import differences
-from .second_look import missed_along
+from .second_look import second_look
+from .tracked import TrackedObject
 from .views import comparisons
 
 SHADOWS_FOUND, LOOKED_AGAIN = 0.25, 0.85  # shares of the progress bar
@@ -20,14 +21,15 @@ class Completion(NamedTuple):
     occluders: Masks  # what passes in front of the object
 
 
-def completion_of(clip: Clip, tracked: Masks, rim: int, start: int, progress: Progress) -> Completion:
-    """The object was marked on the frame `start`, and goes with a `rim` of so many pixels."""
-    shadows = shadows_along(clip, tracked, part(progress, 0, SHADOWS_FOUND))
+def completion_of(clip: Clip, tracked: TrackedObject, takes_shadow: bool, progress: Progress) -> Completion:
+    shadows: Masks = MaskStore(clip.shape).read
+    if takes_shadow:
+        shadows = shadows_along(clip, tracked.masks, part(progress, 0, SHADOWS_FOUND))
 
     def covered(time: int) -> Mask:
-        return grown(tracked(time), rim) | shadows(time)
+        return grown(tracked.masks(time), tracked.rim) | shadows(time)
 
-    missed = missed_along(clip, tracked, covered, start, part(progress, SHADOWS_FOUND, LOOKED_AGAIN))
+    missed, sure = second_look(clip, tracked, covered, part(progress, SHADOWS_FOUND, LOOKED_AGAIN))
 
     def holes(time: int) -> Mask:
         return covered(time) | missed(time)
@@ -35,6 +37,7 @@ def completion_of(clip: Clip, tracked: Masks, rim: int, start: int, progress: Pr
     leftovers, occluders = MaskStore(clip.shape), MaskStore(clip.shape)
     for time, comparison in comparisons(clip, holes, part(progress, LOOKED_AGAIN, 1)):
         found = differences(comparison)
-        leftovers[time] = comparison.enlarged(found.leftovers, clip.shape)
-        occluders[time] = comparison.enlarged(found.occluders, clip.shape) & ~shadows(time)
+        occluders[time] = comparison.enlarged(found.occluders, clip.shape) & ~shadows(time) & ~sure(time)
+        if takes_shadow and time in tracked.uncorrected:  # A leftover cannot be told from a bit of shadow.
+            leftovers[time] = comparison.enlarged(found.leftovers, clip.shape)
     return Completion(lambda time: shadows(time) | missed(time) | leftovers.read(time), occluders.read)

@@ -66,7 +66,7 @@ def comparisons(clip: Clip, holes: Masks, progress: Progress) -> Iterator[tuple[
 
 
 def _views(clip: Clip, holes: Masks, progress: Progress) -> Iterator[View]:
-    """A blank frame is a shot of its own."""
+    """A blank frame is a shot of its own, and so is each frame of a fade."""
     colours, shape = Colours(clip), shape_within(clip.shape, VIEW_PIXELS)
     watcher = Watcher(colours, clip.shape)
     last: Pyramid | None = None
@@ -77,14 +77,16 @@ def _views(clip: Clip, holes: Masks, progress: Progress) -> Iterator[View]:
         frame, hole = clip.frame(time), cover(holes(time), shape) > 0
         change, small = watcher.watch(frame), colours(frame, shape)
         pyramid = Pyramid(grey(small), ~hole)
-        if last is None or change.is_cut or change.is_blank or not hole.any():
+        if last is None or change.is_cut or change.is_blank or change.gain != 1 or not hole.any():
             shot, camera = shot + 1, np.eye(3)
         else:
             camera = _camera_step(last, pyramid, hole) @ camera
         last = None if change.is_blank else pyramid
         return View(small.astype(np.uint8), hole, shot, camera)
 
-    return (view for _, view in read_ahead(viewed, range(len(clip)), progress, "Looking for loose ends"))
+    return (
+        view for _, view in read_ahead(viewed, range(len(clip)), progress, "Comparing with the background")
+    )
 
 
 def _camera_step(earlier: Pyramid, later: Pyramid, hole: Mask) -> Array:

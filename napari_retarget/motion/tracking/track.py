@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from functools import cache, partial
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -25,29 +26,40 @@ MOST_GAIN = 10  # by which a fade is undone
 
 
 def track(clip: Clip, objects: Sequence[Mapping[int, Mask]], progress: Progress) -> list[Trail]:
-    """Each object is given as its masks on some frames. Each frame follows from the nearest of those."""
-    trails = [Trail(clip.shape) for _ in objects]
+    """Each object is given as its masks on some frames. A frame follows from the nearest in its shot."""
+    trails, colours = [Trail(clip.shape) for _ in objects], Colours(clip)
+    handover = cache(partial(_handover, clip, colours, part(progress, 0, 0)))
     travellers: dict[range, list[tuple[Trail, Mask]]] = defaultdict(list)
     for trail, given in zip(trails, objects, strict=True):
         starts = sorted(given)
-        ends = [0, *((earlier + later) // 2 + 1 for earlier, later in pairwise(starts)), len(clip)]
+        ends = [0, *starmap(handover, pairwise(starts)), len(clip)]
         for start, (first, stop) in zip(starts, pairwise(ends), strict=True):
             trail.add(start, given[start])
+            trail.stretches[start] = range(first, stop)
             for times in (range(start, stop), range(start, first - 1, -1)):
                 if len(times) > 1:
                     travellers[times] += [(trail, piece) for piece in _pieces(given[start])]
 
-    colours, total, done = Colours(clip), sum(map(len, travellers)), 0
+    total, done = sum(map(len, travellers)), 0
     for times, group in travellers.items():
         if group:
             _travel(clip, colours, times, group, part(progress, done / total, (done + len(times)) / total))
         done += len(times)
     for trail, given in zip(trails, objects, strict=True):
-        for earlier, later in pairwise(sorted(given)):  # An empty mask holds from halfway on.
-            halfway = (earlier + later) // 2
-            if not given[later].any() and trail.masks.read(halfway).any():
-                trail.ends.add(halfway + 1)
+        for start, stretch in trail.stretches.items():  # An empty mask holds for its whole stretch.
+            if not given[start].any() and trail.masks.read(stretch.start - 1).any():
+                trail.ends.add(stretch.start)
     return trails
+
+
+def _handover(clip: Clip, colours: Colours, progress: Progress, earlier: int, later: int) -> int:
+    """The first frame that follows from the `later` mask. It is halfway, or at the cut nearest to that."""
+    halfway = (earlier + later) // 2 + 1
+    if later == earlier + 1:
+        return halfway
+    changes = Watcher(colours, clip.shape).along(clip.frame, range(earlier, later + 1), progress, STAGE)
+    cuts = [time for time, _, change in changes if change.is_cut and time > earlier]
+    return min(cuts, key=lambda time: abs(time - halfway), default=halfway)
 
 
 def _travel(

@@ -10,6 +10,7 @@ class Trail:
 
     def __init__(self, shape: Shape) -> None:
         self.masks = MaskStore(shape)
+        self.stretches: dict[int, range] = {}  # the frames that follow from each that the user marked
         self.doubtful: set[int] = set()
         self.ends: set[int] = set()  # the first frames without it, going away from the user's
 
