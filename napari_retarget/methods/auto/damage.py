@@ -54,18 +54,18 @@ class Damage:
 
     def __init__(self, survey: Survey, mapping: Mapping) -> None:
         self._survey = survey
+        self._look = survey.look
         self._importance = _shares(survey.importance)
         self._subjects = _shares(survey.subjects > SUBJECT)
-        rows, columns = _sampled_coordinates(mapping, survey.shape)
         ratios = np.divide(mapping.shape, mapping.source_shape)
-        self._shortened_axis = (
-            int(ratios.argmin()) if ratios.max() > SAME_PROPORTIONS * ratios.min() else None
-        )
-        self._coordinates = np.dstack([rows, columns])
-        self._band_share = 1 - math.prod(side.stop - side.start for side in picture_box(mapping)) / math.prod(
-            mapping.shape
-        )
+        keeps_proportions = ratios.max() <= SAME_PROPORTIONS * ratios.min()
+        self._shortened_axis = None if keeps_proportions else int(ratios.argmin())
+        picture_area = math.prod(side.stop - side.start for side in picture_box(mapping))
+        self._band_share = 1 - picture_area / math.prod(mapping.shape)
+
         # On the samples: the survey's pixel that each shows, and the mapping's derivatives there.
+        rows, columns = _sampled_coordinates(mapping, survey.shape)
+        self._coordinates = np.dstack([rows, columns])
         self._shown = _nearest_index(rows, survey.shape[0]), _nearest_index(columns, survey.shape[1])
         self._positions = self._shown[0] * survey.shape[1] + self._shown[1]
         self._jacobians = _jacobians(rows, columns)
@@ -92,11 +92,11 @@ class Damage:
 
     def shapes_distorted(self) -> Array:
         """The change of proportions, above all in the subjects."""
-        return _shares(self._survey.subjects + self._survey.background) * self._distortion
+        return _shares(self._survey.subjects + self._look.background) * self._distortion
 
     def sizes_uneven(self) -> Array:
         """The spread of the log of the scale: things have grown or shrunk against each other."""
-        visibility = (self._survey.subjects + 0.1) * (self._survey.texture + 0.3)
+        visibility = (self._survey.subjects + 0.1) * (self._look.texture + 0.3)
         weights = _shares(self._on_samples(visibility))
         most, least = self._stretches
         log_scale = np.log(most * least) / 2
@@ -131,25 +131,23 @@ class Damage:
         if not self._survey.is_on_plain_ground or axis is None or not is_subject.any():
             return np.zeros(self._survey.shape)
         span = bounds(is_subject)[axis]
-        return (
-            self._subjects * (1 - self._lost) * abs((span.start + span.stop) / is_subject.shape[axis] - 1) / 2
-        )
+        offset = abs((span.start + span.stop) / is_subject.shape[axis] - 1) / 2
+        return self._subjects * (1 - self._lost) * offset
 
     def edges_broken(self) -> Array:
         """How far a step along an edge's general direction leaves that edge in the source."""
-        survey = self._survey
-        normals = [self._on_samples(plane) for plane in survey.normals]
+        normals = [self._on_samples(plane) for plane in self._look.normals]
         general_down, general_across = _along(normals, self._smooth_jacobians(DIRECTION_SIGMA))
         down, across = _along(normals, self._jacobians)
         lengths = np.sqrt(general_down**2 + general_across**2) + 1e-9
         offsets = abs(down * general_across - across * general_down) / lengths
-        visibility = survey.edges * (survey.subjects + 0.3)
+        visibility = self._look.edges * (self._survey.subjects + 0.3)
         return self._on_survey(_shares(self._on_samples(visibility)) * offsets.clip(max=LONGEST_STEP))
 
     def lines_bent(self) -> Array:
         """How far the straight lines stray from straight, in pixels of the survey."""
         pixels, bends, _ = self._lines
-        steps = np.linalg.norm(np.diff(self._survey.lines, axis=1), axis=2) / LINE_SAMPLES
+        steps = np.linalg.norm(np.diff(self._look.lines, axis=1), axis=2) / LINE_SAMPLES
         total_length = max(self._survey.shape) + LINE_SAMPLES * steps.sum()  # a few short lines count less
         amounts = np.zeros(self._survey.shape)
         np.add.at(amounts, pixels, (bends - ROUNDING_BEND).clip(0) * steps / total_length)
@@ -159,7 +157,7 @@ class Damage:
         """Texture that is stretched one way, wherever it is, by the share of the result that it fills."""
         most, least = self._stretches
         excess = np.log(most / least / UNSEEN_STRETCH).clip(0, 2)
-        return self._on_survey(self._on_samples(self._survey.visibility) * excess**2 / excess.size)
+        return self._on_survey(self._on_samples(self._look.visibility) * excess**2 / excess.size)
 
     def padded(self) -> Array:
         """The share of the result that is bands. It is spread evenly."""
@@ -168,7 +166,7 @@ class Damage:
     def share_stretched(self, limit: float) -> float:
         """The share of the result with any texture that is stretched over `limit` times one way."""
         most, least = self._stretches
-        return float(((most > limit * least) & (self._on_samples(self._survey.visibility) > PLAIN)).mean())
+        return float(((most > limit * least) & (self._on_samples(self._look.visibility) > PLAIN)).mean())
 
     def share_bent(self) -> float:
         """The share of the lines that are visibly bent, by their length in the result."""
@@ -205,9 +203,8 @@ class Damage:
         harm = np.zeros(self._survey.shape)
         for part in self.parts:
             if part.is_head == heads:
-                cost = part.worth * part.lost + Parts.cost_of_cutting(part.worth) * (
-                    part.cut + part.distortion
-                )
+                spoiling = Parts.cost_of_cutting(part.worth) * (part.cut + part.distortion)
+                cost = part.worth * part.lost + spoiling
                 harm[part.mask] = cost / part.mask.sum()
         return harm
 
@@ -216,7 +213,7 @@ class Damage:
         """For (N, samples) points on the lines: their pixels, and their distances from their line's chord in
         the result. And for each line, the length of that chord.
         """
-        ends = self._survey.lines
+        ends = self._look.lines
         points = np.linspace(ends[:, 0], ends[:, 1], LINE_SAMPLES, axis=1)
         height, width = self._survey.shape
         pixels = _nearest_index(points[..., 0], height), _nearest_index(points[..., 1], width)

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.boxes import bounds
 from ...core.checks import size_text
 from ...core.declaration import TO_MARGINS, TO_SUBJECTS
 from ...core.errors import InputError
@@ -31,15 +30,9 @@ class Framing:
         self._importance = importance
         self._aspect = shape[1] / shape[0]
         self._given = None if given is None else _checked(CropDetails(*given), scene.shape)
-        self._windows: dict[float, CropDetails] = {}
 
     def window(self, cropping: float) -> CropDetails:
         """For a strategy's `cropping`."""
-        if cropping not in self._windows:
-            self._windows[cropping] = self._chosen(cropping)
-        return self._windows[cropping]
-
-    def _chosen(self, cropping: float) -> CropDetails:
         scene, given = self._scene, self._given
         if given is not None and cropping == 1:
             height, width = fit_aspect((given.height, given.width), self._aspect)
@@ -60,10 +53,9 @@ class Framing:
     def _for_cropping(self) -> Scene:
         """Its importance lets a close call go to the window that has the subjects in its middle."""
         subjects = subjects_of(self._scene)
-        box = bounds(subjects if subjects.any() else ~subjects)
 
         def squared_distances(axis: int) -> Array:
-            middle = (box[axis].start + box[axis].stop) / (2 * subjects.shape[axis])
+            middle = harmless.middle_along(subjects, axis)
             return (np.linspace(0, 1, self._importance.shape[axis]) - middle) ** 2
 
         nearness = np.exp(-6 * (squared_distances(0)[:, None] + squared_distances(1)))

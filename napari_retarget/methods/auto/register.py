@@ -38,7 +38,9 @@ class _Match(NamedTuple):
     def enlarged(self, source_shape: Array, edited_shape: Array) -> Array:
         """The coordinates, between whole pixels, for larger copies of these shapes."""
         zoom = source_shape / self.source_shape
-        return _enlarged(_between_pixels(self.coordinates), zoom, tuple(edited_shape))
+        points = Mapping.scaling(self.coordinates.shape[:2], tuple(edited_shape)).coordinates
+        smooth = _between_pixels(self.coordinates).astype(np.float32)
+        return (to_source(smooth, True, (1, 1), points) + 0.5) * zoom - 0.5
 
 
 def register(source: Array, edited: Array, alpha: bool, progress: Progress) -> Mapping:
@@ -47,15 +49,12 @@ def register(source: Array, edited: Array, alpha: bool, progress: Progress) -> M
     edited_shape = np.array(edited.shape[:2])
     before, after = _on_one_scale(source, edited, alpha)
     zooms = _likely_zooms(edited_shape / source_shape)
-    matches = []
+    mappings = []
     for number, zoom in enumerate(zooms):
         report = part(progress, number / len(zooms), (number + 1) / len(zooms))
         # The larger picture is reduced, so that things have one size in both.
         shapes = np.array([source_shape * min(1, zoom), edited_shape * min(1, 1 / zoom)])
-        matches.append(_match(before, after, shapes, report))
-
-    mappings = []
-    for match in matches:
+        match = _match(before, after, shapes, report)
         if _copies_whole_pixels(match, source, edited):
             return Mapping.from_coordinates(match.coordinates, tuple(source_shape))
         coordinates = match.enlarged(source_shape, edited_shape).clip(-0.5, source_shape - 0.5)
@@ -149,9 +148,3 @@ def _between_pixels(coordinates: Array) -> Array:
     padded = np.pad(coordinates.astype(np.float32), padding, "reflect", reflect_type="odd")
     smooth = ndimage.uniform_filter(padded, (SMOOTHING, SMOOTHING, 1))[margin:-margin, margin:-margin]
     return np.where(abs(smooth - coordinates) < LARGEST_SMOOTHING, smooth, coordinates)
-
-
-def _enlarged(coordinates: Array, zoom: Array, shape: Shape) -> Array:
-    """Coordinates for an output of `shape`, in a source that is `zoom` times as large."""
-    points = Mapping.scaling((len(coordinates), coordinates.shape[1]), shape).coordinates
-    return (to_source(coordinates.astype(np.float32), True, (1, 1), points) + 0.5) * zoom - 0.5

@@ -1,6 +1,7 @@
 """Trying every candidate on a small copy, and running the best at full size."""
 
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from ..listed import STRATEGIES
 from ..plain.crop import PROTECTION_CUT, cuts_protected
 from ..plain.details import CropDetails
 from ..task import Task, Unsuited
-from . import strategies as strategies
+from . import strategies
 from .assessment import Assessment
 from .details import LAST_RESORT, AutoDetails, Candidate
 from .framing import Framing, at_size
@@ -58,8 +59,10 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
     progress(0, "Looking at the image")
     filling, scene = fill.cleared(scene, part(progress, 0, 0), StitchOptions(blend=options.blend))
     survey = Survey.of(scene)
-    framing = Framing(scene, survey.importance, shape, options.window)
-    windows = {name: framing.window(STRATEGIES[name][1].cropping) for name in _names(framing, shape, options)}
+    # Several candidates crop alike, and finding a window takes time.
+    window_for = cache(Framing(scene, survey.importance, shape, options.window).window)
+    names = _names(window_for(0), shape, options)
+    windows = {name: window_for(STRATEGIES[name][1].cropping) for name in names}
 
     task = Task(scene, shape, survey.lines_in_source, options.blend, part(progress, TRIAL_PROGRESS, 1))
     trials, failures = _try_all(windows, task, survey, part(progress, 0, TRIAL_PROGRESS))
@@ -77,10 +80,10 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
     return replace(filling.then(edit), details=details, warnings=warnings, picture=picture, notices=notices)
 
 
-def _names(framing: Framing, shape: Shape, options: Auto) -> list[str]:
+def _names(whole: CropDetails, shape: Shape, options: Auto) -> list[str]:
     if options.candidate != BEST:
         return [options.candidate]
-    uncropped = framing.window(0).height, framing.window(0).width
+    uncropped = whole.height, whole.width
     if (
         fit_aspect(uncropped, shape[1] / shape[0]) == uncropped
         or fit_aspect(shape, uncropped[1] / uncropped[0]) == shape
@@ -117,9 +120,8 @@ def _try_all(
         thumbnail = edit.mapping.apply(small.scene.image, alpha=small.scene.alpha)
         warnings = (PROTECTION_CUT,) if cuts_protected(window, task.scene.protect) else edit.warnings
         title = STRATEGIES[name][1].title
-        return _Trial(
-            Candidate(name, title, thumbnail, Assessment.of(survey, edit.mapping), warnings, window), edit
-        )
+        assessment = Assessment.of(survey, edit.mapping)
+        return _Trial(Candidate(name, title, thumbnail, assessment, warnings, window), edit)
 
     slowest_first = names[::-1]  # so that the threads end together
     with one_blas_thread():

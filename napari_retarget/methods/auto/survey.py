@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -32,56 +31,44 @@ class Survey:
     parts: Parts | None
     symmetry: tuple[float, float]  # 0..1: of top and bottom, as in a reflection, and of left and right
     is_on_plain_ground: bool
-    texture: Array  # the gradient's size, with a mean of 1
-    edges: Array  # how strongly one orientation stands out, with a mean of 1
-    normals: Array  # (2, h, w): across that orientation
-    visibility: Array  # 0..1: how plainly a stretch would show
-    lines: Array  # (N, 2, 2): the ends of the straight lines
+    look: "Look"
 
     @classmethod
     def of(cls, scene: Scene) -> "Survey":
         look = _look_of(reduced_levels(scene.image, scene.alpha, LINE_PIXELS))
-        shape, structure = look.shape, look.structure
         subjects, importance = _subjects_and_importance(scene, look)
         return cls(
             source_shape=scene.shape,
             perception=scene.perception,
             subjects=subjects,
-            importance=importance + _background(structure.texture),
-            parts=scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, shape)),
+            importance=importance + look.background,
+            parts=scene.parts and scene.parts._replace(labels=labels_at(scene.parts.labels, look.shape)),
             symmetry=look.symmetry if scene.is_perceived else (0.0, 0.0),
             is_on_plain_ground=scene.is_on_plain_ground,
-            texture=structure.texture,
-            edges=structure.edges,
-            normals=structure.normals,
-            visibility=look.visibility,
-            lines=look.lines,
+            look=look,
         )
-
-    @property
-    def background(self) -> Array:
-        return _background(self.texture)
 
     @property
     def lines_in_source(self) -> Array:
         """In edge coordinates."""
-        return (self.lines + 0.5) * np.divide(self.source_shape, self.shape)
+        return (self.look.lines + 0.5) * np.divide(self.source_shape, self.shape)
 
     @property
     def shape(self) -> Shape:
-        return len(self.subjects), self.subjects.shape[1]
+        return self.look.shape
 
 
-class _Structure(NamedTuple):
-    """The fields of `Survey` that come from the structure tensor."""
+class Look:
+    """The measurements that depend on the picture alone, and not on its marks.
 
-    texture: Array
-    edges: Array
-    normals: Array
-
-
-class _Look:
-    """The measurements that depend on the picture alone, and not on its marks."""
+    Attributes:
+        texture: The gradient's size, with a mean of 1.
+        edges: How strongly one orientation stands out, with a mean of 1.
+        normals: (2, h, w): across that orientation.
+        background: The importance of what is not salient. A plain ground is worth next to nothing.
+        visibility: 0..1: how plainly a stretch would show.
+        lines: (N, 2, 2): the ends of the straight lines.
+    """
 
     def __init__(self, larger: Array) -> None:
         self._larger = Scene(larger)
@@ -89,7 +76,8 @@ class _Look:
         self.shape = len(values), values.shape[1]
         down = ndimage.gaussian_filter(values, 1, order=(1, 0), axes=(0, 1))
         across = ndimage.gaussian_filter(values, 1, order=(0, 1), axes=(0, 1))
-        self.structure = _structure(down, across)
+        self.texture, self.edges, self.normals = _structure(down, across)
+        self.background = BACKGROUND * self.texture.clip(0.01, 1)
         self.symmetry = _symmetry(down.swapaxes(0, 1)), _symmetry(across)
         zoom = np.divide(self.shape, self._larger.shape)
         self.lines = np.reshape(lines.detect(self._larger, MOST_LINES), (-1, 2, 2)) * zoom - 0.5
@@ -103,18 +91,18 @@ class _Look:
         return (mean_of_one(colour) + mean_of_one(gaze**2)) / 2
 
 
-def _look_of(larger: Array) -> _Look:
+def _look_of(larger: Array) -> Look:
     """The last few pictures are remembered by their content, for when another size is asked for."""
     return _remembered_look(larger.tobytes(), larger.shape)
 
 
 @lru_cache(maxsize=4)
-def _remembered_look(content: bytes, shape: tuple[int, ...]) -> _Look:
-    return _Look(np.frombuffer(content, np.float32).reshape(shape).copy())
+def _remembered_look(content: bytes, shape: tuple[int, ...]) -> Look:
+    return Look(np.frombuffer(content, np.float32).reshape(shape).copy())
 
 
-def _structure(down: Array, across: Array) -> _Structure:
-    """From each channel's derivatives along the two axes."""
+def _structure(down: Array, across: Array) -> tuple[Array, Array, Array]:
+    """The texture, edges and normals, from the structure tensor of each channel's two derivatives."""
 
     def averaged(product: Array) -> Array:
         return ndimage.gaussian_filter(product.sum(axis=2), 1.5)
@@ -124,14 +112,12 @@ def _structure(down: Array, across: Array) -> _Structure:
     xx = averaged(across * across)
     anisotropy = np.hypot(yy - xx, 2 * yx)  # the difference of the tensor's eigenvalues
     angle = np.arctan2(2 * yx, yy - xx) / 2
-    return _Structure(
-        texture=mean_of_one(np.sqrt(yy + xx)),
-        edges=mean_of_one(anisotropy**1.5 / (yy + xx + 1e-9)),
-        normals=np.array([np.cos(angle), np.sin(angle)]),
-    )
+    texture = mean_of_one(np.sqrt(yy + xx))
+    edges = mean_of_one(anisotropy**1.5 / (yy + xx + 1e-9))
+    return texture, edges, np.array([np.cos(angle), np.sin(angle)])
 
 
-def _subjects_and_importance(scene: Scene, look: _Look) -> tuple[Array, Array]:
+def _subjects_and_importance(scene: Scene, look: Look) -> tuple[Array, Array]:
     assert scene.importance is not None
     subjects = block_means(scene.importance, look.shape)[..., 0]
     importance = subjects
@@ -143,11 +129,6 @@ def _subjects_and_importance(scene: Scene, look: _Look) -> tuple[Array, Array]:
         subjects = np.maximum(0.6 * subjects, protected)  # What is clearly a subject still is one.
         importance = np.maximum(importance / 4, protected)
     return subjects, importance
-
-
-def _background(texture: Array) -> Array:
-    """A plain ground is worth next to nothing."""
-    return BACKGROUND * texture.clip(0.01, 1)
 
 
 def _symmetry(slopes: Array) -> float:

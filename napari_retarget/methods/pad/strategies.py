@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.boxes import bounds
 from ...core.libraries import ndimage
 from ...core.types import Array, Mask
 from ...mapping.backdrops import Blur, Colour, Mirror
 from ...mapping.edit import Details, Edit
 from ...numerics.reduce import cover, reduced_levels
 from ...perception.subjects import MAP_PIXELS, subjects_of
+from ..plain.harmless import middle_along
 from ..task import Task, Unsuited
 from .resize import between_bands
 
@@ -69,8 +69,7 @@ def _planned(task: Task) -> Expansion:
     if first_reach + second_reach < wanted:
         raise Unsuited("The picture has too little plain background at its edges to continue.")
 
-    span = bounds(subjects if subjects.any() else ~subjects)[axis]
-    middle = (span.start + span.stop) / (2 * subjects.shape[axis])
+    middle = middle_along(subjects, axis)
     first = np.clip((1 + wanted) / 2 - middle, max(0, wanted - second_reach), min(wanted, first_reach))
     return Expansion(
         Mirror(_deepest(before, first), _deepest(after, wanted - first)), float(first / (wanted or 1))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...core.types import Array, Shape
+from ...core.boxes import bounds
+from ...core.types import Array, Mask, Shape
 from ...mapping.scene import Scene
 from ...perception.subjects import subjects_of, texture_of
 from .details import CropDetails
@@ -35,6 +36,12 @@ def centred(scene: Scene, window: CropDetails) -> CropDetails:
     if not LEAST_ZOOM <= zoom < 1 or (size < stops - starts).any():
         return window
     return CropDetails(*map(int, (*np.rint(middle - size / 2).clip(0, scene.shape - size), *size)))
+
+
+def middle_along(subjects: Mask, axis: int) -> float:
+    """The middle of their box, as a share of the side. If there is none, it is the picture's."""
+    span = bounds(subjects if subjects.any() else ~subjects)[axis]
+    return (span.start + span.stop) / (2 * subjects.shape[axis])
 
 
 def _cropped_axis(scene: Scene, tightest: Shape) -> int:
@@ -73,6 +80,6 @@ def _window(scene: Scene, tightest: Shape, spans: list[Array]) -> CropDetails:
     start, stop = _ends(spans, length)
     size = max(stop - start, tightest[axis])
     start = int(np.clip((start + stop - size) // 2, 0, length - size))
-    return (
-        CropDetails(0, start, scene.shape[0], size) if axis else CropDetails(start, 0, size, scene.shape[1])
-    )
+    if axis == 1:
+        return CropDetails(0, start, scene.shape[0], size)
+    return CropDetails(start, 0, size, scene.shape[1])
