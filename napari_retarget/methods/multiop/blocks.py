@@ -36,15 +36,13 @@ def enlarged_seams(
     if grown.shape == carved.shape:
         return full_carved, full_carved
 
-    sources = grown.steps[-1].grid.astype(
-        np.int32
-    )  # an inserted pixel lies just past the one that it repeats
+    # An inserted pixel lies just past the one that it repeats.
+    sources = grown.steps[-1].grid.astype(np.int32)
     copies = np.bincount((sources[..., 0] * carved.shape[1] + sources[..., 1]).ravel()).astype(np.int32)
     extra = _in_pixels(copies.reshape(carved.shape) - 1, full_carved.shape, target.other_axis, block)
     extra += 1
-    return full_carved, full_carved.then(
-        insertion(repeated(extra, target.other_axis), target.other_axis, None)
-    )
+    growing = insertion(repeated(extra, target.other_axis), target.other_axis, protect=None)
+    return full_carved, full_carved.then(growing)
 
 
 def enlarged_window(window: CropDetails, size: Shape, shape: Shape, block: int) -> CropDetails:

@@ -110,8 +110,7 @@ def _search(
 def _most_similar(search: Search, zoom: float) -> Choice:
     """Eq. 4: the count with the least BDW. All counts are multiplied by `zoom`, to suit the full size."""
     best = int(search.tried[search.bdw.argmin()])
-    full_size = search._replace(counts=search.counts * zoom, tried=search.tried * zoom)
-    return Choice(round(best * zoom), full_size)
+    return Choice(round(best * zoom), search.scaled(zoom))
 
 
 def _apply_seams(grey: Array, seams: Array, grow: bool) -> Array:

@@ -23,6 +23,10 @@ class Search(NamedTuple):
     tried: Array
     bdw: Array
 
+    def scaled(self, zoom: float) -> Self:
+        """With the counts of an image that is `zoom` times as large. This is internal."""
+        return self._replace(counts=self.counts * zoom, tried=self.tried * zoom)
+
 
 @dataclass(frozen=True, eq=False)
 class MultiOperatorDetails(Details):

@@ -1,7 +1,6 @@
 """The operators that change the full-size image: direct seams, indirect seams and the crop (§4.4)."""
 
-import numpy as np
-
+from ...core.boxes import pieces_of
 from ...core.checks import check_pixel_count
 from ...core.libraries import ndimage
 from ...core.progress import Progress
@@ -81,6 +80,5 @@ def _blocks_seams(protect: Mask | None, axis: int) -> bool:
     """Whether a protected region spans all of `axis`, so that every seam that changes that side meets it."""
     if protect is None:
         return False
-    labels, _ = ndimage.label(protect, np.ones((3, 3)))
-    spans = [box[axis] for box in ndimage.find_objects(labels)]
+    spans = [box[axis] for box in ndimage.find_objects(pieces_of(protect))]
     return any(span.stop - span.start == protect.shape[axis] for span in spans)

@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from ...core.boxes import bounds
 from ...core.types import Mask, Shape
 
 
@@ -60,5 +59,5 @@ def extent(mask: Mask | None, axis: int) -> int:
     """The pixels along `axis` from the first marked one to the last, inclusive."""
     if mask is None or not mask.any():
         return 0
-    marked = np.flatnonzero(mask.any(axis=1 - axis))
-    return int(marked[-1] - marked[0]) + 1
+    span = bounds(mask)[axis]
+    return span.stop - span.start

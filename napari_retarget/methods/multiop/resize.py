@@ -101,10 +101,7 @@ def _edit(plan: _Plan, target: Proportions, source_shape: Shape, shape: Shape, b
         scale=scale,
         cropped=round(target.excess(grown.shape) * scale),
         axis=target.axis,
-        searches={
-            name: search._replace(counts=search.counts * block, tried=search.tried * block)
-            for name, search in plan.searches.items()
-        },
+        searches={name: search.scaled(block) for name, search in plan.searches.items()},
         stages={"direct seams": carved, "indirect seams": grown},
     )
     return Edit(mapping, details, (PROTECTION_CROPPED,) if plan.crops_protected else ())

@@ -1,7 +1,6 @@
 """The energy functions (§3.2), as the planes that are carved in place of the image."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -82,28 +81,20 @@ class EnergyPlanes:
         )
 
 
-class _EnergyTerms(NamedTuple):
-    """An energy function, as a term that is measured on a guide and a term that is fixed to each pixel."""
-
-    measured: int
-    guide: Array
-    fixed: Array | None = None
-
-
-def _energy_terms(scene: Scene, name: str) -> _EnergyTerms:
-    """The energy function that `Seams.energy` names."""
+def _energy_terms(scene: Scene, name: str) -> tuple[int, Array, Array | None]:
+    """For `Seams.energy`: the cost that is measured, its guide, and any term that is fixed to each pixel."""
     if name in GRADIENT_ENERGIES:
-        return _EnergyTerms(GRADIENT_ENERGIES[name], make_guide(scene.image, scene.alpha))
+        return GRADIENT_ENERGIES[name], make_guide(scene.image, scene.alpha), None
     values = levels(scene.image, scene.alpha)
     if name == "segmentation":
-        return _EnergyTerms(GRADIENT_L1, make_guide(gradient.flattened(values), alpha=False))
+        return GRADIENT_L1, make_guide(gradient.flattened(values), alpha=False), None
     if name == "accumulated":
-        return _EnergyTerms(MERGING, accumulated.groups(values))
+        return MERGING, accumulated.groups(values), None
     guide = make_guide(scene.image, scene.alpha)
     if name == "entropy":
-        return _EnergyTerms(GRADIENT_L1, guide, ENTROPY_WEIGHT * gradient.local_entropy(values))
+        return GRADIENT_L1, guide, ENTROPY_WEIGHT * gradient.local_entropy(values)
     assert name == "hog"
-    return _EnergyTerms(WEIGHT_ALONE, guide, HOG_WEIGHT * gradient.hog(values))
+    return WEIGHT_ALONE, guide, HOG_WEIGHT * gradient.hog(values)
 
 
 def seam_energy(planes: EnergyPlanes, axis: int) -> Array:

@@ -68,7 +68,7 @@ class SeamIndex:
         free_seams = self._free_consistent_seams if both_change else self._free_exact_seams
         if not all(self._can_look_up(axis, changes[axis], free_seams[axis], both_change) for axis in (0, 1)):
             return seams.resize(self._cleared, shape, self.options, silent)
-        mapping = _look_up(maps, changes[0], changes[1], self._cleared.protect)
+        mapping = _look_up(maps, changes, self._cleared.protect)
         squeezed_axes = [axis for axis in (1, 0) if -changes[axis] > free_seams[axis]]
         return Edit(mapping, None, tuple(squeeze_warning(axis) for axis in squeezed_axes))
 
@@ -98,29 +98,22 @@ class SeamIndex:
         return _count_free_seams(self.consistent, self._cleared.protect)
 
 
-def _look_up(maps: IndexMaps, height_change: int, width_change: int, protect: Mask | None) -> Mapping:
+def _look_up(maps: IndexMaps, changes: list[int], protect: Mask | None) -> Mapping:
     """Remove or double the first seams of the index maps: the vertical ones, then the horizontal (§5)."""
-    height, width = maps.vertical.shape
-    mapping = Mapping.identity((height, width))
-    horizontal_cut = maps.horizontal < abs(height_change) if height_change else None
-
-    if width_change:
-        vertical_cut = maps.vertical < abs(width_change)
-        if width_change < 0:
-            copy = removal(vertical_cut, 1)
+    mapping = Mapping.identity((len(maps.vertical), maps.vertical.shape[1]))
+    copy = mapping  # of whole pixels. It carries the second side's masks past the first side's seams
+    for axis in (1, 0):
+        if changes[axis] == 0:
+            continue
+        cut = copy.apply(maps[axis] < abs(changes[axis]))
+        if changes[axis] < 0:
+            copy = removal(cut, axis)
             mapping = mapping.then(copy)
         else:
-            copy = doubling(vertical_cut, 1)
-            mapping = mapping.then(insertion(copy, 1, protect))
-        if horizontal_cut is not None:
-            horizontal_cut = copy.apply(horizontal_cut)
             protect = None if protect is None else copy.apply(protect)
-
-    if horizontal_cut is None:
-        return mapping
-    if height_change < 0:
-        return mapping.then(removal(horizontal_cut, 0))
-    return mapping.then(insertion(doubling(horizontal_cut, 0), 0, protect))
+            copy = doubling(cut, axis)
+            mapping = mapping.then(insertion(copy, axis, protect))
+    return mapping
 
 
 def _count_free_seams(maps: IndexMaps, protect: Mask | None) -> list[int]:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.boxes import EVERYTHING, bounds
-from ...core.libraries import ndimage
+from ...core.boxes import EVERYTHING, bounds, pieces_of
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask, Shape
 from ...fill import fill
@@ -192,9 +191,9 @@ def _shares_of_change(mapping: Mapping, axis: int) -> Array:
 
 def _is_intact(protect: Mask, mapping: Mapping) -> bool:
     """Whether each protected region appears exactly once, with one shift."""
-    regions, count = ndimage.label(protect, np.ones((3, 3)))
+    regions = pieces_of(protect)
     regions_after = mapping.apply_labels(regions)
     shown = regions_after > 0
     shifts = mapping.coordinates[shown] - np.argwhere(shown)
     region_shifts = np.unique(np.column_stack([regions_after[shown], shifts]), axis=0)
-    return len(shifts) == protect.sum() and len(region_shifts) == count
+    return len(shifts) == protect.sum() and len(region_shifts) == regions.max()

@@ -14,9 +14,7 @@ from ...stitching.energy import FORBIDDEN, PROTECTION_COST, STITCH_COST, Terms
 from .across import source_rows
 
 SAMPLED_ROWS = 64
-SAMPLED_ROWS_ACROSS = (
-    256  # with row shifts: every row of a coarse level, or a step of one row would be missed
-)
+SAMPLED_ROWS_ACROSS = 256  # with row shifts: all of a coarse level, or a step of one row would be missed
 CROP_SHARE = 0.15  # the cost of cropping through a subject, as a share of that of one side of a stitch
 BENT_SHARE = 0.5  # the share of a straight stitch's cost that is left once it has been bent
 

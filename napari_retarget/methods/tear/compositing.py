@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.boxes import Box, union
 from ...core.libraries import ndimage
 from ...core.progress import Progress
 from ...core.types import Array, Mask, Shape
@@ -40,7 +41,7 @@ class Composite(NamedTuple):
 class _Placement(NamedTuple):
     """Where one object lands in the result, and where its pixels are in the warped stack."""
 
-    window: tuple[slice, slice]  # of the result
+    window: Box  # of the result
     mask: Mask  # within the window
     row_offset: int  # from a row of the result to the same row of this layer in the warped stack
     is_feathered: bool
@@ -54,14 +55,14 @@ class Compositor:
         self._scene = layers.scene
         self._blend = blend
 
-    def composite(self, mesh: Mesh, layout: Layout, shape: Shape, progress: Progress) -> Composite:
-        """Warp every layer as `layout` says, at the size `shape`, and paste them from back to front."""
-        warping, placements = self._warping(mesh, layout, shape)
+    def composite(self, mesh: Mesh, layout: Layout, progress: Progress) -> Composite:
+        """Warp every layer as `layout` says, and paste them from back to front."""
+        warping, placements = self._warping(mesh, layout, layout.shape)
         warped = warping.apply(self._stack, alpha=self._scene.alpha, progress=progress)
 
-        height, width = shape
+        height, width = layout.shape
         picture = warped[:height].copy()
-        background_index = np.arange(height * width, dtype=np.int32).reshape(shape)
+        background_index = np.arange(height * width, dtype=np.int32).reshape(layout.shape)
         front_index = background_index.copy()  # of each pixel, in the flattened warped stack
         for placement in placements:
             window, mask, row_offset, _ = placement
@@ -133,8 +134,7 @@ class Compositor:
         cutouts = self._layers.cutouts
         original = Mapping.identity(shape).nearest
         filled = self._layers.filling.nearest
-        removed = np.zeros(shape, bool) if self._scene.remove is None else self._scene.remove
-        taken_out = removed | covered_by(cutouts, shape)
+        taken_out = union([self._scene.remove, covered_by(cutouts, shape)], shape)
 
         indices = [filled]
         for cutout, strip in zip(cutouts, self._strips, strict=True):
@@ -153,7 +153,7 @@ def _with_filter_rows(rows: slice, height: int) -> slice:
     return slice(max(0, rows.start - FILTER_ROWS), min(height, rows.stop + FILTER_ROWS))
 
 
-def _footprint(cutout: Cutout, rows: Array, columns: Array) -> tuple[tuple[slice, slice], Mask] | None:
+def _footprint(cutout: Cutout, rows: Array, columns: Array) -> tuple[Box, Mask] | None:
     """An object's window in the result and its mask there, or None if it is out of view.
 
     `rows` and `columns` are the source coordinates of the result's rows and columns.
@@ -189,7 +189,7 @@ def _paste(picture: Array, warped: Array, placement: _Placement) -> None:
     behind[soft] = np.where(np.isfinite(mixed), mixed, layer[soft])
 
 
-def _feather(opacity: Array, window: tuple[slice, slice], shape: tuple[int, ...]) -> Array:
+def _feather(opacity: Array, window: Box, shape: tuple[int, ...]) -> Array:
     """Factors that fade an object towards its outline, except where the picture's border cuts it.
 
     The fade lies inside the outline, so none of the old background comes along as a halo.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.boxes import grown
+from ...core.boxes import grown, union
 from ...core.checks import checked_mask, checked_region
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask
@@ -46,6 +46,7 @@ def decompose(scene: Scene, cutouts: Sequence[Cutout], options: Tear, progress: 
     hole = _hole(scene, cutouts)
     source = checked_region(options.source, scene.shape, "source")
     touch_up = checked_mask(options.touch_up, scene.shape, "touch-up")
+    stitching = StitchOptions(blend=options.blend, avoid_subjects=options.avoid_subjects)
 
     filling = Mapping.identity(scene.shape)
     background = scene.image
@@ -53,13 +54,7 @@ def decompose(scene: Scene, cutouts: Sequence[Cutout], options: Tear, progress: 
         if mask is None or not mask.any():
             continue
         unfilled = Scene(background, scene.alpha, remove=mask)
-        edit = fill.remove(
-            unfilled,
-            source,
-            (),
-            StitchOptions(blend=options.blend, avoid_subjects=options.avoid_subjects),
-            report,
-        )
+        edit = fill.remove(unfilled, source, (), stitching, report)
         assert edit.picture is not None
         filling = filling.then(edit.mapping)
         background = edit.picture
@@ -74,9 +69,7 @@ def _hole(scene: Scene, cutouts: Sequence[Cutout]) -> Mask:
     hole = grown(torn, margin) | objects
     if hole.all():  # With the margin, nothing would be left to fill from.
         hole = objects
-    if scene.remove is not None:
-        hole |= scene.remove
-    return hole
+    return union([hole, scene.remove], scene.shape)
 
 
 def _scaled(cutout: Cutout, scaling: Mapping, scene: Scene) -> Cutout:

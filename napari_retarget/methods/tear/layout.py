@@ -123,7 +123,7 @@ class Solver:
             inequalities = [problem.no_folds(axis, stretches, solutions.get(1 - axis))]
             if translations is None:
                 objective = problem.objective_with_placement(axis, shape, scales)
-                inequalities += problem.objects_inside(axis, shape, scales)
+                inequalities.append(problem.objects_inside(axis, shape, scales))
                 inequalities += problem.objects_apart(axis, scales, separations)
             else:
                 objective = problem.objective(axis)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.boxes import bounds
+from ...core.boxes import Box, bounds, pieces_of, union
 from ...core.checks import checked_mask, checked_plane
 from ...core.errors import InputError
 from ...core.libraries import ndimage, skimage
@@ -32,7 +32,7 @@ class Cutout:
     may_crop: bool = False  # whether the result's frame may cut it off
 
     @property
-    def window(self) -> tuple[slice, slice]:
+    def window(self) -> Box:
         return slice(*self.box[:, 0]), slice(*self.box[:, 1])
 
     @property
@@ -70,7 +70,7 @@ def cut_out(scene: Scene, objects: Sequence[TearObject], may_crop: bool = False)
     masks = [
         checked_mask(given.mask, scene.shape, f"object {number}") for number, given in enumerate(objects, 1)
     ]
-    taken = np.zeros(scene.shape, bool) if scene.remove is None else scene.remove.copy()
+    taken = union([scene.remove], scene.shape)
     front_to_back = []
     for index in reversed(range(len(objects))):
         given = objects[index]
@@ -82,8 +82,10 @@ def cut_out(scene: Scene, objects: Sequence[TearObject], may_crop: bool = False)
         front_to_back.append(replace(cutout, may_crop=cutout.is_torn and (may_crop or given.may_crop)))
         taken |= mask
     if scene.protect is not None:
-        regions, count = ndimage.label(scene.protect & ~taken, np.ones((3, 3)))
-        front_to_back += [_cutout(regions == number, "outline", 1.0) for number in range(1, count + 1)]
+        regions = pieces_of(scene.protect & ~taken)
+        front_to_back += [
+            _cutout(regions == number, "outline", 1.0) for number in range(1, regions.max() + 1)
+        ]
     return front_to_back[::-1]
 
 

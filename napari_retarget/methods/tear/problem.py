@@ -56,6 +56,7 @@ class Problem:
         self.first_translation = len(mesh.vertices) + len(mesh.triangles)
         self.size = self.first_translation + len(cutouts)
         self._identity = sparse.eye_array(self.size, format="csr")  # Row i picks unknown i.
+        self._translations = self._identity[self.first_translation :]  # Row i picks that of object i.
         no_cost = sparse.csc_array((len(cutouts), len(cutouts)))  # Eq. 3 ignores the translations.
         self.energies = [sparse.block_diag([mesh.energy(axis), no_cost], "csc") for axis in (0, 1)]
 
@@ -83,7 +84,7 @@ class Problem:
             if cutout.handles and not cutout.is_rigid:
                 blocks.append(self._relaxed_handle(number, axis, scales))
         if translations is not None:  # Eq. 6 and 7
-            blocks.append(Equalities(self._identity[self.first_translation :], translations[:, axis]))
+            blocks.append(Equalities(self._translations, translations[:, axis]))
         if drags is not None:
             blocks.append(Equalities(self._background_at(drags[:, 0]), drags[:, 1, axis]))
         matrix = sparse.csr_array(sparse.vstack([block.matrix for block in blocks]))
@@ -115,15 +116,10 @@ class Problem:
             lower = np.maximum(least_area, least_stretch * other_stretch)
         return Inequalities(self._over_all_unknowns(matrix), lower, np.full(count, np.inf))
 
-    def objects_inside(self, axis: int, shape: Shape, scales: Array) -> list[Inequalities]:
+    def objects_inside(self, axis: int, shape: Shape, scales: Array) -> Inequalities:
         """The object boundary constraint (§4.2.4): no kept box leaves the result."""
-        blocks = []
-        for number, cutout in enumerate(self._cutouts):
-            start, stop = scales[number] * cutout.kept_box[:, axis]
-            lower = -start
-            upper = max(lower, shape[axis] - stop)
-            blocks.append(Inequalities(self._translation(number), np.array([lower]), np.array([upper])))
-        return blocks
+        starts, stops = scales * np.reshape([cutout.kept_box[:, axis] for cutout in self._cutouts], (-1, 2)).T
+        return Inequalities(self._translations, -starts, np.maximum(-starts, shape[axis] - stops))
 
     def objects_apart(
         self, axis: int, scales: Array, separations: Sequence[Separation]
@@ -132,7 +128,7 @@ class Problem:
         blocks = []
         for separation in separations:
             if separation.axis == axis:
-                difference = self._translation(separation.second) - self._translation(separation.first)
+                difference = self._translations[[separation.second]] - self._translations[[separation.first]]
                 lower = separation.least_difference(scales)
                 upper = lower if separation.is_exact else np.inf
                 blocks.append(Inequalities(difference, np.array([lower]), np.array([upper])))
@@ -149,13 +145,13 @@ class Problem:
         mesh = self._mesh
         on_handle = np.flatnonzero(mesh.owners != NO_OBJECT)
         owners = mesh.owners[on_handle]
-        matrix = self._identity[on_handle] - self._identity[self.first_translation + owners]
+        matrix = self._identity[on_handle] - self._translations[owners]
         return Equalities(matrix, scales[owners] * mesh.vertices[on_handle, axis])
 
     def _relaxed_handle(self, number: int, axis: int, scales: Array) -> Equalities:
         """An object meets the background at the middle of its anchors, and nowhere else."""
         middle = self._cutouts[number].anchors.mean(axis=0)
-        matrix = self._background_at(middle) - self._translation(number)
+        matrix = self._background_at(middle) - self._translations[[number]]
         return Equalities(matrix, scales[[number]] * middle[axis])
 
     def _at_border(self, number: int, axis: int, shape: Shape, scales: Array) -> Equalities | None:
@@ -169,14 +165,10 @@ class Problem:
             middle = cutout.anchors[:, axis].mean()
             is_cut_at_stop = abs(stop - middle) <= abs(start - middle)
         if is_cut_at_stop:
-            return Equalities(self._translation(number), shape[axis] - scales[[number]] * stop)
+            return Equalities(self._translations[[number]], shape[axis] - scales[[number]] * stop)
         if is_cut_at_start:
-            return Equalities(self._translation(number), np.zeros(1))
+            return Equalities(self._translations[[number]], np.zeros(1))
         return None
-
-    def _translation(self, number: int) -> sparse.csr_array:
-        """The row that picks an object's translation."""
-        return self._identity[[self.first_translation + number]]
 
     def _background_at(self, points: Array) -> sparse.csr_array:
         """The rows that give where the warp takes source `points`."""

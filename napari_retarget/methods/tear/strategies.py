@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.boxes import pieces_of
 from ...core.libraries import ndimage
 from ...mapping.edit import Edit
 from ...numerics.reduce import stretched
@@ -21,8 +22,8 @@ MOST_TORN = 0.4  # the share of the picture beyond which too little is left to f
 def tear_subjects(task: Task) -> Edit:
     """Cut each subject out with a thin margin, and hold it at its foot. Where that cannot work, warp."""
     scene = task.scene
-    pieces, count = ndimage.label(ndimage.binary_fill_holes(subjects_of(scene, MARGIN)), np.ones((3, 3)))
-    masks = [pieces == number for number in range(1, count + 1)]
+    pieces = pieces_of(ndimage.binary_fill_holes(subjects_of(scene, MARGIN)))
+    masks = [pieces == number for number in range(1, pieces.max() + 1)]
     masks = [stretched(mask, scene.shape) > 0.5 for mask in masks if mask.mean() > SMALLEST_OBJECT]
     if not masks or np.mean(pieces > 0) > MOST_TORN or scene.protect is not None:
         return warp(task._replace(trial=None))

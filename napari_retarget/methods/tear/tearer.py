@@ -62,7 +62,7 @@ class Tearer:
 
     def edit(self, layout: Layout, progress: Progress) -> Edit:
         """Composite the layers at full size."""
-        composite = self._compositor.composite(self.mesh, layout, layout.shape, progress)
+        composite = self._compositor.composite(self.mesh, layout, progress)
         details = self._details(layout, composite.shows_background)
         warnings = []
         if layout.shrink < 1:

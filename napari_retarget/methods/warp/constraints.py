@@ -49,6 +49,7 @@ class Constraints:
 
     def __init__(self, mesh: Mesh, lines: list[Line], pins: Array) -> None:
         """`pins` (P, 2) are source points, in edge coordinates."""
+        self.pin_sources = pins
         self.pin_targets = pins
         counts = _sample_counts(lines, mesh.quad_side)
         samples = [

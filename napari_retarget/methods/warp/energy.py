@@ -5,6 +5,7 @@ Throughout, `edges` is (E, 2): the edge vectors of the deformed mesh.
 
 import numpy as np
 
+from ...core.boxes import pieces_of
 from ...core.libraries import ndimage
 from ...core.types import Array, Shape
 from .grid import Laplacian
@@ -125,7 +126,7 @@ def _protected_shares(mesh: Mesh) -> Array:
     sizes = np.ptp(mesh.vertices[grid.corners], axis=1) * mesh.protected[:, None]
     extents = [sizes[grid.quads, axis].sum(axis=axis).max() for axis in (0, 1)]
     # A region that joins two opposite borders counts as the whole side, even if it fills no line.
-    regions, _ = ndimage.label(mesh.protected[grid.quads], np.ones((3, 3)))
+    regions = pieces_of(mesh.protected[grid.quads])
     for box in ndimage.find_objects(regions):
         for axis in (0, 1):
             if box[axis] == slice(0, regions.shape[axis]):

@@ -52,8 +52,7 @@ class Warper:
         if options.detect_lines:
             self._lines += [Line(ends, is_drawn=False) for ends in lines.detect(scene)]
         self._solver = Solver(Energy(self.mesh, options.contrast))
-        self._pin_sources = np.empty((0, 2))
-        self._constraints = Constraints(self.mesh, self._lines, self._pin_sources)
+        self._constraints = Constraints(self.mesh, self._lines, pins=np.empty((0, 2)))
         self._last_solved = Solution(scene.shape, self.mesh.vertices)
         self._last_edited = self._last_solved
 
@@ -149,9 +148,8 @@ class Warper:
     def _constraints_with(self, pins: Array) -> Constraints:
         """The lines and `pins`. They are built again only when other points of the source are pinned."""
         sources = pins[:, 0]
-        if not np.array_equal(sources, self._pin_sources):
+        if not np.array_equal(sources, self._constraints.pin_sources):
             self._constraints = Constraints(self.mesh, self._lines, sources)
-            self._pin_sources = sources
         self._constraints.pin_targets = pins[:, 1]
         return self._constraints
 
