@@ -77,7 +77,8 @@ def resize(scene: Scene, shape: Shape, options: Auto, progress: Progress) -> Edi
     )
     warnings = details.chosen.warnings + left_out
     notices = (PADDED,) if details.chosen.name == LAST_RESORT and options.candidate == BEST else ()
-    return replace(filling.then(edit), details=details, warnings=warnings, picture=picture, notices=notices)
+    whole = filling.then(replace(edit, details=None))  # The candidate's details describe only its window.
+    return replace(whole, details=details, warnings=warnings, picture=picture, notices=notices)
 
 
 def _names(whole: CropDetails, shape: Shape, options: Auto) -> list[str]:

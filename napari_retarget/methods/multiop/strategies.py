@@ -13,7 +13,8 @@ def with_tried_counts(task: Task) -> Edit:
     options = MultiOperator()
     trial = task.trial
     if trial is not None and isinstance(trial.details, MultiOperatorDetails):
-        zoom = max(task.scene.shape) / max(trial.mapping.source_shape)
+        tried_shape = trial.details.stages["direct seams"].source_shape  # of the window, as the scene is
+        zoom = max(task.scene.shape) / max(tried_shape)
         block = block_side(task.scene, options)
         direct = block * round(trial.details.direct * zoom / block)
         indirect = block * round(trial.details.indirect * zoom / block)

@@ -110,6 +110,12 @@ def test_the_users_window_is_cropped_to_and_survives_a_recipe(tmp_path):
     np.testing.assert_array_equal(nr.Recipe.load(tmp_path / "edit.json").apply(PHOTO).image, result.image)
 
 
+def test_the_multi_operator_candidate_does_in_the_users_window_what_it_did_in_its_trial():
+    small = data.coffee()[::3, ::3]  # so that the trial is on the picture itself
+    result = nr.resize(small, (100, 200), nr.Auto("multiop", window=(10, 20, 110, 120)))
+    np.testing.assert_array_equal(result.image, result.details.chosen.thumbnail)
+
+
 @pytest.mark.parametrize(
     "window", [(0, 0, 0, 5), (-1, 0, 5, 5), (0, 0, 5), "all", (0.5, 0, 5, 5), (150, 0, 60, 5)]
 )
