@@ -39,9 +39,14 @@ class Picture:
     is_edited: bool = False  # whether its file is to say so
 
     @property
+    def has_samples(self) -> bool:
+        """Whether an axis follows the columns."""
+        return self.pixels.ndim > len(self.others) + 2
+
+    @property
     def channels(self) -> int:
         """How many samples a pixel has along the last axis."""
-        return int(self.pixels.shape[-1]) if self.pixels.ndim > len(self.others) + 2 else 1
+        return int(self.pixels.shape[-1]) if self.has_samples else 1
 
     @property
     def counts(self) -> tuple[int, ...]:
@@ -77,9 +82,8 @@ class Picture:
     @property
     def stack(self) -> Stack:
         rows = len(self.others)
-        channel_axis = (
-            -1 if self.pixels.ndim > rows + 2 else self.others.index("C") if "C" in self.others else None
-        )
+        named_channels = self.others.index("C") if "C" in self.others else None
+        channel_axis = -1 if self.has_samples else named_channels
         return Stack.checked(self.pixels, (rows, rows + 1), channel_axis, self.alpha)
 
     def shape_for(self, size: str) -> Shape:
@@ -96,10 +100,8 @@ class Picture:
         if self.coding == "cmyk":
             rgb = _from_cmyk(pixels, self.metadata.profile)
             return replace(self, pixels=rgb, coding="plain", metadata=replace(self.metadata, profile=b""))
-        opacity = pixels[..., -1:]
-        colour = (pixels[..., :-1] / np.where(opacity, opacity, 1) * peak(pixels.dtype)).clip(
-            max=peak(pixels.dtype)
-        )
+        opacity, white = pixels[..., -1:], peak(pixels.dtype)
+        colour = (pixels[..., :-1] / np.where(opacity, opacity, 1) * white).clip(max=white)
         colour = (colour if pixels.dtype.kind == "f" else np.rint(colour)).astype(pixels.dtype)
         return replace(self, pixels=np.concatenate([colour, opacity], axis=-1), coding="plain", alpha=True)
 
@@ -110,7 +112,7 @@ class Picture:
             pixels = pixels[..., [0, 0, 0, 1]]
         is_rgb = self.alpha or (self.channels in (3, 4) and not self.has_grey_channels)
         is_rgb = is_rgb and pixels.shape[-1] in (3, 4)
-        if self.pixels.ndim > len(self.others) + 2 and not is_rgb:
+        if self.has_samples and not is_rgb:
             pixels = np.moveaxis(pixels, -1, -3)
         return pixels, is_rgb
 

@@ -2,7 +2,7 @@
 
 from ..metadata.resolution import NO_UNIT
 from ..picture import Picture
-from .common import Encoded, encode_frames, frames_of
+from .common import Encoded, encode_frames
 
 MOST_DPI = 10**7
 
@@ -14,4 +14,4 @@ def encode(picture: Picture, quality: int | None) -> Encoded:
         dpi = resolution.per_inch
     elif resolution is not None and resolution.is_informative:
         lost.append("the resolution")
-    return Encoded(encode_frames(picture, frames_of(picture), "BMP", dpi=dpi), tuple(lost))
+    return Encoded(encode_frames(picture, "BMP", dpi=dpi), tuple(lost))

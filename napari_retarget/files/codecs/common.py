@@ -1,6 +1,6 @@
 """What the formats that go through Pillow share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -99,7 +99,9 @@ def _durations(picture: Picture, format_name: str) -> list[float] | list[int]:
     return rounded_durations(picture.durations, GIF_MILLISECONDS if format_name == "GIF" else 1)
 
 
-def encode_frames(picture: Picture, frames: list[Image.Image], name: str, **settings: Any) -> bytes:
+def encode_frames(picture: Picture, name: str, frames: Sequence[Image.Image] = (), **settings: Any) -> bytes:
+    """`name` is Pillow's for the format. Any `frames` stand for the picture's own."""
+    frames = frames or frames_of(picture)
     if picture.others:
         settings |= {
             "save_all": True,

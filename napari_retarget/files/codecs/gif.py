@@ -8,7 +8,6 @@ from PIL import GifImagePlugin, Image
 
 from ...core.lazy import frame_of
 from ...core.progress import Progress
-from ...core.types import Array
 from ..metadata.model import COMMENT, Metadata, Text
 from ..metadata.resolution import NO_UNIT, resolution_of
 from ..picture import Picture
@@ -18,7 +17,6 @@ COLOURS = 256
 PIXEL_ASPECT = 12  # the place of the byte n that makes a pixel (n + 15) / 64 as wide as high, unless it is 0
 XMP_BLOCK = b"XMP DataXMP"
 SHORTEST_MILLISECONDS = 20  # browsers show a shorter frame for a tenth of a second
-TOO_MANY_COLOURS = "more than 256 colours, or partial transparency"
 
 
 def read_metadata(info: dict[Any, Any], data: bytes) -> Metadata:
@@ -32,15 +30,12 @@ def read_metadata(info: dict[Any, Any], data: bytes) -> Metadata:
 
 
 def encode(picture: Picture, quality: int | None) -> Encoded:
-    frames, lost = [], []
-    for frame in frames_of(picture):
-        indexed, is_exact = _indexed(np.asarray(frame.convert("RGBA")))
-        frames.append(indexed)
-        lost += [] if is_exact else [TOO_MANY_COLOURS]
+    lost: list[str] = []
+    frames = [_indexed(frame, lost) for frame in frames_of(picture)]
     settings: dict[str, Any] = {"disposal": 2, "optimize": False} if picture.alpha else {}
     if comment := "\n".join(text.value for text in picture.metadata.texts):
         settings["comment"] = comment.encode("utf-8", "surrogateescape")
-    data = bytearray(encode_frames(picture, frames, "GIF", **settings))
+    data = bytearray(encode_frames(picture, "GIF", frames, **settings))
     lost += _set_pixel_aspect(data, picture)
     return Encoded(bytes(data), tuple(lost))
 
@@ -59,9 +54,7 @@ def write_frames(file: BinaryIO, picture: Picture, progress: Progress) -> list[s
         if duration < SHORTEST_MILLISECONDS and number < len(durations) - 1:
             lost.append("more than 50 frames a second (some were left out)")
             continue
-        frame = Image.fromarray(frame_of(picture.pixels, number))
-        indexed, is_exact = _indexed(np.asarray(frame.convert("RGBA")))
-        lost += [] if is_exact else [TOO_MANY_COLOURS]
+        indexed = _indexed(Image.fromarray(frame_of(picture.pixels, number)), lost)
         settings = {"duration": max(duration, SHORTEST_MILLISECONDS), "include_color_table": True}
         file.writelines(GifImagePlugin.getdata(indexed, (0, 0), **settings))
         duration = 0
@@ -81,8 +74,9 @@ def _set_pixel_aspect(data: bytearray, picture: Picture) -> list[str]:
     return []
 
 
-def _indexed(rgba: Array) -> tuple[Image.Image, bool]:
-    """A palette image, and whether it is exact. Pillow's own conversion changes colours that would fit."""
+def _indexed(frame: Image.Image, lost: list[str]) -> Image.Image:
+    """With a palette. Any loss joins `lost`. Pillow's own conversion changes colours that would fit."""
+    rgba = np.asarray(frame.convert("RGBA"))
     clear = rgba[..., 3] < 128
     packed = rgba.view(np.uint32)[..., 0] | 0xFF000000
     colours = np.unique(packed[~clear])
@@ -100,4 +94,6 @@ def _indexed(rgba: Array) -> tuple[Image.Image, bool]:
         image.info["transparency"] = COLOURS - 1
         palette[-3:] = rgba[clear][0, :3].tolist()
     image.putpalette(palette)
-    return image, bool(len(colours) <= room and np.isin(rgba[..., 3], (0, 255)).all())
+    if len(colours) > room or not np.isin(rgba[..., 3], (0, 255)).all():
+        lost.append("more than 256 colours, or partial transparency")
+    return image

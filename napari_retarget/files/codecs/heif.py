@@ -10,15 +10,7 @@ from ..metadata.model import Metadata, Nclx
 from ..metadata.resolution import NO_UNIT, resolution_of
 from ..picture import Picture
 from ..quality import Compression
-from .common import (
-    DEFAULT_QUALITY,
-    Encoded,
-    encode_frames,
-    exif_with_resolution,
-    frames_of,
-    gathered,
-    metadata_settings,
-)
+from .common import DEFAULT_QUALITY, Encoded, encode_frames, exif_with_resolution, gathered, metadata_settings
 
 
 def decode_deep(path: Path) -> Array:
@@ -55,4 +47,4 @@ def encode(picture: Picture, quality: int | None) -> Encoded:
         settings |= metadata.nclx._asdict()
     if metadata.resolution is not None and metadata.resolution.across != metadata.resolution.down:
         settings["pixel_aspect_ratio"] = metadata.resolution.proportions(0xFFFF)[::-1]
-    return Encoded(encode_frames(picture, frames_of(picture), "HEIF", quality=quality, **settings))
+    return Encoded(encode_frames(picture, "HEIF", quality=quality, **settings))

@@ -11,15 +11,7 @@ from ..metadata.model import COMMENT, Metadata, Text
 from ..metadata.resolution import NO_UNIT, Resolution, resolution_of
 from ..picture import Picture
 from ..quality import Compression
-from .common import (
-    DEFAULT_QUALITY,
-    Encoded,
-    encode_frames,
-    exif_with_resolution,
-    frames_of,
-    gathered,
-    metadata_settings,
-)
+from .common import DEFAULT_QUALITY, Encoded, encode_frames, exif_with_resolution, gathered, metadata_settings
 
 FULL_COLOUR = 90  # the quality from which colour is not subsampled
 SEGMENT_BYTES = 65_533
@@ -73,7 +65,7 @@ def encode(picture: Picture, quality: int | None) -> Encoded:
 
     if density:
         settings["dpi"] = 1, 1  # Pillow then writes a JFIF segment, in which it knows only inches
-    data = encode_frames(picture, frames_of(picture), "JPEG", **settings)
+    data = encode_frames(picture, "JPEG", **settings)
     if density:
         data = data[: JFIF_DENSITY.start] + density + data[JFIF_DENSITY.stop :]
     return Encoded(data, tuple(f"{name} of over 64 kB" for name in too_large))

@@ -16,7 +16,7 @@ from ..metadata.model import Metadata, Nclx, Text
 from ..metadata.resolution import CENTIMETRES_PER_INCH, INCH, NO_UNIT, Resolution, resolution_of
 from ..picture import Picture
 from . import pillow
-from .common import Encoded, encode_frames, exif_with_resolution, frames_of, gathered
+from .common import Encoded, encode_frames, exif_with_resolution, gathered
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 HEADER_BYTES = 33  # the signature and the IHDR chunk
@@ -126,7 +126,7 @@ def encode(picture: Picture, quality: int | None) -> Encoded:
     if picture.pixels.dtype == np.uint16:
         data = bytes(imagecodecs.png_encode(np.ascontiguousarray(picture.pixels)))
     else:
-        data = encode_frames(picture, frames_of(picture), "PNG")
+        data = encode_frames(picture, "PNG")
     chunks = b"".join(_chunk(kind, body) for kind, body in _metadata_chunks(picture.metadata))
     return Encoded(data[:HEADER_BYTES] + chunks + data[HEADER_BYTES:])
 

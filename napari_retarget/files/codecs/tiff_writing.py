@@ -73,10 +73,6 @@ def _planes(picture: Picture, progress: Progress) -> Iterator[Array]:
         yield np.ascontiguousarray(np.moveaxis(plane, -1, 0) if picture.is_planar else plane)
 
 
-def _has_samples(picture: Picture) -> bool:
-    return picture.pixels.ndim > len(picture.others) + 2
-
-
 def _stored_shape(picture: Picture) -> tuple[int, ...]:
     return (*picture.counts, picture.channels, *picture.shape) if picture.is_planar else picture.pixels.shape
 
@@ -84,12 +80,12 @@ def _stored_shape(picture: Picture) -> tuple[int, ...]:
 def _axes(picture: Picture) -> str:
     if picture.is_planar:
         return picture.others + "SYX"
-    return picture.others + ("YXS" if _has_samples(picture) else "YX")
+    return picture.others + ("YXS" if picture.has_samples else "YX")
 
 
 def _needs_axes(picture: Picture) -> bool:
     """Whether a reader needs more than the tags to give the array its shape, or there is more to tell."""
-    has_one_sample = _has_samples(picture) and picture.channels == 1
+    has_one_sample = picture.has_samples and picture.channels == 1
     return bool(picture.others or picture.metadata.properties or has_one_sample)
 
 
@@ -160,5 +156,5 @@ def _imagej_settings(metadata: Metadata, is_large: bool) -> dict[str, Any]:
 
 
 def _ome_description(pictures: tuple[Picture, ...]) -> bytes:
-    images = [ome.StoredImage(one.shape, math.prod(one.counts)) for one in pictures]
+    images = [(math.prod(one.counts), *one.shape) for one in pictures]
     return ome.for_file(pictures[0].metadata.ome, images, pictures[0].metadata.exif.order)

@@ -6,7 +6,7 @@ from typing import Any
 from ...core.types import Array
 from ..picture import Picture
 from ..quality import Compression
-from .common import Encoded, encode_frames, exif_with_resolution, frames_of, metadata_settings
+from .common import Encoded, encode_frames, exif_with_resolution, metadata_settings
 
 HEADER_BYTES = 12
 FRAME_HEADER_BYTES = 16
@@ -37,4 +37,4 @@ def encode(picture: Picture, quality: int | None) -> Encoded:
         quality = picture.compression.quality_for("WEBP")
     settings: dict[str, Any] = {"lossless": True, "exact": True} if quality is None else {"quality": quality}
     settings |= metadata_settings(picture.metadata, exif_with_resolution(picture.metadata))
-    return Encoded(encode_frames(picture, frames_of(picture), "WEBP", **settings))
+    return Encoded(encode_frames(picture, "WEBP", **settings))

@@ -28,9 +28,7 @@ def with_edit_in_history(packet: bytes) -> bytes:
         return packet
 
     def added(parent: minidom.Element, text: str) -> minidom.Element:
-        element = minidom.parseString(text).documentElement
-        assert element is not None
-        return parent.appendChild(document.importNode(element, True))
+        return parent.appendChild(document.importNode(xml.parsed(text), True))
 
     def lists() -> list[minidom.Element]:
         histories = document.getElementsByTagNameNS(MEDIA_MANAGEMENT, "History")

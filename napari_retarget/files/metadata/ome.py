@@ -4,10 +4,8 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
 from xml.dom import minidom
 
-from ...core.types import Shape
 from . import xml
 
 STORAGE = "TiffData", "BinData", "MetadataOnly", "Thumbnail"  # they say where the old file's pixels are
@@ -15,16 +13,9 @@ REGIONS = "ROI", "ROIRef"
 _PIXEL_SIZE = re.compile(r'(PhysicalSize([XY])\s*=\s*["\'])([^"\']+)')
 
 
-class StoredImage(NamedTuple):
-    """One image of a file that is being written."""
-
-    shape: Shape
-    plane_count: int
-
-
 def lasting(description: str, numbers: Sequence[int]) -> tuple[str, list[str]]:
     """The description of only the images `numbers`, and the names of what was left out."""
-    root = _parsed(description)
+    root = xml.parsed(description)
     others = [image for number, image in enumerate(xml.children(root, "Image")) if number not in numbers]
     other_names = {image.getAttribute("ID") for image in others}
 
@@ -68,26 +59,20 @@ def transposed(description: str) -> str:
     return re.sub(r"(?<=PhysicalSize)[XY]", lambda found: "XY"[found[0] == "X"], description)
 
 
-def for_file(description: str, images: Sequence[StoredImage], byte_order: str) -> bytes:
-    """The description of a file that holds `images`, page after page."""
-    root = _parsed(description)
+def for_file(description: str, images: Sequence[tuple[int, int, int]], byte_order: str) -> bytes:
+    """The description of a file that holds `images`, page after page. Each is (planes, height, width)."""
+    root = xml.parsed(description)
     first_page = 0
-    for element, image in zip(xml.children(root, "Image"), images, strict=True):
+    for element, (plane_count, height, width) in zip(xml.children(root, "Image"), images, strict=True):
         (pixels,) = xml.children(element, "Pixels")
-        pixels.setAttribute("SizeY", str(image.shape[0]))
-        pixels.setAttribute("SizeX", str(image.shape[1]))
+        pixels.setAttribute("SizeY", str(height))
+        pixels.setAttribute("SizeX", str(width))
         if pixels.hasAttribute("BigEndian"):
             pixels.setAttribute("BigEndian", "true" if byte_order == ">" else "false")
         assert root.ownerDocument is not None
         pages = root.ownerDocument.createElement(pixels.tagName.replace("Pixels", "TiffData"))
         pages.setAttribute("IFD", str(first_page))
-        pages.setAttribute("PlaneCount", str(image.plane_count))
+        pages.setAttribute("PlaneCount", str(plane_count))
         pixels.insertBefore(pages, next(iter(xml.children(pixels, "Plane")), None))
-        first_page += image.plane_count
+        first_page += plane_count
     return ('<?xml version="1.0" encoding="UTF-8"?>' + root.toxml()).encode("ascii", "xmlcharrefreplace")
-
-
-def _parsed(description: str) -> minidom.Element:
-    root = minidom.parseString(description).documentElement
-    assert root is not None
-    return root

@@ -8,6 +8,13 @@ from .previews import may_hide_picture
 Node = minidom.Element | minidom.Attr
 
 
+def parsed(text: str | bytes) -> minidom.Element:
+    """Its outermost element."""
+    root = minidom.parseString(text).documentElement
+    assert root is not None
+    return root
+
+
 def children(element: minidom.Element, name: str | None = None) -> list[minidom.Element]:
     """All the child elements, or those called `name` in any namespace."""
     found = [child for child in element.childNodes if isinstance(child, minidom.Element)]

@@ -1,7 +1,6 @@
 """XMP: captions, keywords, rights and ratings, as XML."""
 
 import re
-from xml.dom import minidom
 from xml.parsers.expat import ExpatError
 
 from . import xml
@@ -37,8 +36,7 @@ def lasting(packet: bytes) -> tuple[bytes, list[str]]:
     if not packet:
         return b"", []
     try:
-        root = minidom.parseString(packet.strip(b"\0 \t\r\n")).documentElement
-        assert root is not None
+        root = xml.parsed(packet.strip(b"\0 \t\r\n"))
         removed = xml.prune(root, _is_unwanted)
     except (ExpatError, LookupError, ValueError, RecursionError):
         return b"", ["damaged XMP"]

@@ -120,12 +120,8 @@ class Project:
         axes = steps[0].recipe.axes
         assert axes is not None
         is_rgb = axes.channel_axis == axes.ndim - 1 and axes.channel_count == 3 + axes.alpha
-        project = cls(
-            SavedLayer("image", source, {"name": "picture", "rgb": is_rgb}),
-            axes.image_axes,
-            steps,
-            len(steps),
-        )
+        picture = SavedLayer("image", source, {"name": "picture", "rgb": is_rgb})
+        project = cls(picture, axes.image_axes, steps, len(steps))
         try:
             project._check()
         except (IndexError, ValueError) as error:
@@ -259,21 +255,19 @@ class Project:
             return self
         found, notices = original.unchanged(path), []
         file = original.copy or found
-        if found is None and file is None and self.source is None:
-            raise InputError(
-                f"This work needs {original.path}, which has moved or changed. Put it back first."
-            )
+        pixels = self.source
+        if pixels is None:
+            if file is None:
+                raise InputError(
+                    f"This work needs {original.path}, which has moved or changed. Put it back first."
+                )
+            pixels = read_picture(file).plain().for_viewer()[0]
         if found is None:
             remedy = (
                 "The project's own copy is used." if file else "Its pixels are kept, but its metadata is not."
             )
             notices.append(f"{original.path} has moved or changed since. {remedy}")
         place = found or path.with_name(Path(original.path).name)  # Results are saved beside it.
-        pixels = (
-            self.source
-            if self.source is not None or file is None
-            else read_picture(file).plain().for_viewer()[0]
-        )
         return replace(
             self,
             picture=self.picture._replace(data=pixels),
@@ -299,9 +293,8 @@ class Project:
     def _check(self) -> None:
         shapes = [tuple(np.shape(image)[axis] for axis in self.axes) for image in (self.source, *self.images)]
         for number, step in enumerate(self.steps):
-            if (step.trace.mapping.source_shape, step.trace.mapping.shape) != tuple(
-                shapes[number : number + 2]
-            ):
+            mapping = step.trace.mapping
+            if (mapping.source_shape, mapping.shape) != (shapes[number], shapes[number + 1]):
                 raise ValueError(f"edit {number + 1} is for a picture of another size")
         if self.position not in range(len(self.steps) + 1):
             raise ValueError("its position is outside its history")
