@@ -10,7 +10,7 @@ from typer.core import TyperGroup
 from ..core.version import VERSION
 from . import editing, resizing
 from .commands import Commands
-from .terminal import plain_failures, progress_bar, say
+from .terminal import progress_bar, say
 
 
 class _OpenByDefault(TyperGroup):
@@ -53,7 +53,6 @@ def _flags_of_its_own(
 
 
 @app.command("open")
-@plain_failures()
 def open_viewer(
     context: typer.Context,
     image: Annotated[Path | None, typer.Argument(help="The image or the project to open.")] = None,
@@ -63,7 +62,6 @@ def open_viewer(
 
 
 @app.command()
-@plain_failures()
 def download() -> None:
     """Fetch the two networks' weights (244 MB) now, instead of at their first use."""
     from ..perception.network import weights
@@ -75,7 +73,6 @@ def download() -> None:
 
 
 @app.command()
-@plain_failures()
 def warm(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Warm each machine of this Dask cluster instead.")

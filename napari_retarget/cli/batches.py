@@ -24,7 +24,7 @@ from .jobs import Job, Order, Written
 from .marks import is_clicks
 from .receipts import Receipts
 from .review import check_sheet, list_doubtful, write_sheet
-from .terminal import progress_bar, say
+from .terminal import progress_bar, say, warn
 from .workers import Task, run_locally, run_on_cluster, worker_count
 
 
@@ -46,13 +46,12 @@ class Tally:
         self.doubts |= {one.output: one.doubts for one in written}
         self.failed += len(orders) - len(written)
         for warning in dict.fromkeys(warning for one in written for warning in one.warnings):
-            say(f"Warning: {shortened(source)}: {warning}", "yellow")
+            warn(f"{shortened(source)}: {warning}")
         for error in (one for one in outcomes if isinstance(one, InputError)):
             say(f"Error: {shortened(source)}: {error}", "red")
         self.finished_sources += 1
-        self.progress(
-            self.finished_sources / len(self.pending), f"{self.finished_sources} of {len(self.pending)} files"
-        )
+        total = len(self.pending)
+        self.progress(self.finished_sources / total, f"{self.finished_sources} of {total} files")
 
 
 def run(
@@ -79,7 +78,7 @@ def run(
             raise typer.Exit(1)
     else:
         if workers is not None:
-            say("Warning: --workers has no effect, because there is only one file.", "yellow")
+            warn("--workers has no effect, because there is only one file.")
         check_sheet(sheet, {sources[0]: job.orders(destination)}, destination.overwrite)
         written = job.show(sources[0], destination)
         if sheet is not None:
@@ -149,13 +148,11 @@ def _run_tasks(
 ) -> None:
     if scheduler is not None:
         fetch = partial(_fetch_on_worker, network_count) if network_count else None
-        run_on_cluster(tasks, scheduler, tally.record, fetch, say)
-    elif weights.networks(weights.ALL[:network_count], part(tally.progress, 0, 0)) or weights.DINO.network(
-        silent
-    ):
-        run_locally(tasks, process_count, tally.record)
+        run_on_cluster(tasks, scheduler, tally.record, fetch)
     else:
-        run_locally(tasks, process_count, tally.record, {weights.VARIABLE: weights.OFF})
+        has_all = weights.networks(weights.ALL[:network_count], part(tally.progress, 0, 0))
+        variables = {} if has_all or weights.DINO.network(silent) else {weights.VARIABLE: weights.OFF}
+        run_locally(tasks, process_count, tally.record, variables)
 
 
 def _check_marks(flags: dict[str, Any]) -> None:
@@ -189,9 +186,9 @@ def _process_count(workers: int | None, scheduler: str | None, sources: list[Pat
     clip_shapes = filter(None, map(stated_clip_shape, sources))
     count = worker_count(workers, most_pixels, max(map(math.prod, clip_shapes), default=0))
     if workers is not None and scheduler is not None:
-        say("Warning: --workers has no effect, because the cluster has its own.", "yellow")
+        warn("--workers has no effect, because the cluster has its own.")
     elif workers is not None and count < workers:
-        say(f"Warning: Windows allows only {count} workers.", "yellow")
+        warn(f"Windows allows only {count} workers.")
     return count
 
 

@@ -29,7 +29,6 @@ from .arguments import (
 from .commands import Commands
 from .flags import options_from, point, point_lists, with_option_flags
 from .head_start import look_ahead
-from .terminal import plain_failures
 
 SHIFTMAP = {ShiftMap.name: ShiftMap}
 TEAR = {Tear.name: Tear}
@@ -42,7 +41,6 @@ commands = Commands()
 
 
 @commands.command()
-@plain_failures()
 @with_destination
 @with_option_flags(REMOVE_METHODS, without=FOR_RESIZING + NOT_REMOVING)
 def remove(
@@ -85,7 +83,6 @@ def remove(
 
 
 @commands.command()
-@plain_failures()
 @with_destination
 def replay(
     recipe: Annotated[
@@ -108,7 +105,6 @@ def replay(
 
 
 @commands.command()
-@plain_failures()
 def track(
     source: Annotated[Path, typer.Argument(metavar="IN", help="The video or stack.")],
     output: Output,
@@ -130,7 +126,6 @@ def track(
 
 
 @commands.command()
-@plain_failures()
 @with_destination
 @with_option_flags(SHIFTMAP, without=(*FOR_RESIZING, "fill_transparent"))
 def rearrange(
@@ -161,9 +156,8 @@ def rearrange(
     from .marks import request_for
     from .objects import move_of
 
-    moves = [move_of(text, copy=False) for text in move or ()] + [
-        move_of(text, copy=True) for text in copy or ()
-    ]
+    moves = [move_of(text, copy=False) for text in move or ()]
+    moves += [move_of(text, copy=True) for text in copy or ()]
     arguments = {
         "operation": "rearrange",
         "moves": moves,
@@ -176,7 +170,6 @@ def rearrange(
 
 
 @commands.command()
-@plain_failures()
 @with_destination
 @with_option_flags(SHIFTMAP, without=(*FOR_RESIZING, *FOR_REMOVING, *FOR_HOLES))
 def compose(
@@ -202,7 +195,6 @@ def compose(
 
 
 @commands.command()
-@plain_failures()
 @with_destination
 @with_option_flags(TEAR)
 def tear(

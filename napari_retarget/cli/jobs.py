@@ -30,7 +30,7 @@ from ..operations.running import Tell, run
 from ..operations.source import Source
 from ..operations.warming import SECOND_SHARE, with_second_process
 from .arguments import Destination
-from .terminal import progress_bar, say
+from .terminal import progress_bar, say, warn
 
 EDITED = 0.95  # the share of the progress bar that comes before writing
 EDITED_CLIP = 0.6  # the same, where frames are made as they are written
@@ -222,7 +222,7 @@ def clip_of(picture: Picture) -> Clip:
 
 def announce(output: Path, shape: Shape, notes: Sequence[str]) -> None:
     for note in notes:
-        say(f"Warning: {note}", "yellow")
+        warn(note)
     say(f"Wrote {output}, {size_text(shape)}.")
 
 

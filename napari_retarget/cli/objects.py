@@ -51,15 +51,14 @@ def _number(text: str, name: str) -> float:
 def compose(
     picture: Picture, frame: int | None, others: list[Path], places: list[str], **flags: Any
 ) -> Request:
-    is_larger = all(
-        new >= old for new, old in zip(picture.shape_for(flags["shape"]), picture.shape, strict=True)
-    )
+    canvas = picture.shape_for(flags["shape"])
+    is_larger = all(new >= old for new, old in zip(canvas, picture.shape, strict=True))
     if is_larger and not (others or places):  # A recipe then centres any picture anew.
         return request_for(picture, frame, "expand", **flags)
     images = list(map(read_image, others))
     placements = [_placement(text, images) for text in places]
     if not placements:
-        placements = [Placement.centred(picture.shape, picture.shape_for(flags["shape"]))]
+        placements = [Placement.centred(picture.shape, canvas)]
     return request_for(picture, frame, "compose", others=images, placements=placements, **flags)
 
 

@@ -33,7 +33,6 @@ from .arguments import (
 from .commands import Commands
 from .flags import frame_points, options_from, point_lists, with_option_flags
 from .head_start import look_ahead
-from .terminal import plain_failures
 
 SEAMS = {Seams.name: Seams}
 
@@ -42,7 +41,6 @@ multisize = Commands(help="Find all of an image's seams once, and take any size 
 
 
 @commands.command()
-@plain_failures()
 @with_destination
 @with_option_flags(RESIZE_METHODS, without=FOR_REMOVING)
 def resize(
@@ -102,7 +100,6 @@ def resize(
 
 
 @commands.command()
-@plain_failures()
 def compare(
     source: Source,
     output: Output,
@@ -119,7 +116,6 @@ def compare(
 
 
 @commands.command()
-@plain_failures()
 def transport(
     source: Source,
     output: Output,
@@ -135,7 +131,6 @@ def transport(
 
 
 @commands.command()
-@plain_failures()
 def apply(
     mapping: Annotated[
         Path, typer.Argument(metavar="MAPPING", help="A file from --save-mapping, or from napari.")
@@ -163,7 +158,6 @@ def apply(
 
 
 @commands.command()
-@plain_failures()
 @with_destination
 @with_option_flags(SEAMS)
 def amplify(
@@ -187,7 +181,6 @@ def amplify(
 
 
 @commands.command()
-@plain_failures()
 def importance(
     source: Source,
     output: Output,
@@ -201,7 +194,6 @@ def importance(
 
 
 @multisize.command()
-@plain_failures()
 @with_option_flags(SEAMS, without=NOT_LIVE)
 def build(
     source: Source,
@@ -220,7 +212,6 @@ def build(
 
 
 @multisize.command()
-@plain_failures()
 def at(
     source: Annotated[Path, typer.Argument(metavar="FILE", help="A multi-size file.")],
     output: Output,

@@ -4,14 +4,12 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import typer
 from rich import progress as bars
 from rich.console import Console
 from rich.text import Text
 
-from ..core.errors import InputError, RetargetWarning
+from ..core.errors import RetargetWarning
 from ..core.progress import Progress
-from .signals import exit_status
 
 
 def say(text: str, style: str | None = None) -> None:
@@ -20,20 +18,8 @@ def say(text: str, style: str | None = None) -> None:
     Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True).print(text, style=style)
 
 
-@contextmanager
-def plain_failures() -> Iterator[None]:
-    """Turn what a user can cause into one line and an exit status."""
-    try:
-        yield
-    except (InputError, MemoryError) as error:
-        say(f"Error: {error if isinstance(error, InputError) else 'There is not enough memory.'}", "red")
-        raise typer.Exit(1) from None
-    except OSError as error:
-        say(f"Error: {error}", "red")
-        raise typer.Exit(1) from None
-    except KeyboardInterrupt as interruption:
-        say("Interrupted.", "red")
-        raise typer.Exit(exit_status(interruption)) from None
+def warn(text: str) -> None:
+    say(f"Warning: {text}", "yellow")
 
 
 @contextmanager

@@ -30,7 +30,7 @@ from ..operations.running import Preparation
 from .arguments import Destination
 from .jobs import announce, replayed_on, source_of
 from .marks import request_for
-from .terminal import progress_bar, say
+from .terminal import progress_bar, say, warn
 
 
 def apply_mapping(path: Path, sources: list[Path], labels: bool, destination: Destination) -> None:
@@ -107,9 +107,9 @@ def build_multisize(source: Path, output: Path, options: Any, overwrite: bool, *
         )
         multisize.save(output)
     if marks.get("remove") is not None:
-        say("Warning: A multi-size file holds the whole source, with what is marked for removal.", "yellow")
+        warn("A multi-size file holds the whole source, with what is marked for removal.")
     if picture.metadata.has_content:
-        say("Warning: A multi-size file holds only pixels, so the image's metadata was left out.", "yellow")
+        warn("A multi-size file holds only pixels, so the image's metadata was left out.")
     say(f"Wrote {output}.")
 
 

@@ -22,7 +22,7 @@ def warm_here() -> None:
 
 def warm_cluster(address: str) -> None:
     say("Warming each machine. This takes about a minute.")
-    run_on_cluster([], address, lambda number, outcome: None, _warm_worker, say)
+    run_on_cluster([], address, lambda number, outcome: None, _warm_worker)
 
 
 def _warm(progress: Progress) -> None:

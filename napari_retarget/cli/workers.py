@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 
 from ..core.errors import InputError
 from ..core.machine import THREADS_VARIABLE, memory_limit, thread_count
+from .terminal import say
 
 ONE_THREAD = dict.fromkeys(
     (THREADS_VARIABLE, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
@@ -97,13 +98,9 @@ def _end_with_parent() -> None:
 
 
 def run_on_cluster(
-    tasks: Sequence[Task],
-    address: str,
-    finished: Finished,
-    prepare: Callable[[], str] | None = None,
-    say: Callable[[str], None] = print,
+    tasks: Sequence[Task], address: str, finished: Finished, prepare: Callable[[], str] | None
 ) -> None:
-    """First, one worker on each machine runs `prepare`. Any notice that it returns goes to `say`."""
+    """First, one worker on each machine runs `prepare`. Any notice that it returns is shown."""
     try:
         import distributed
     except ImportError:
@@ -115,7 +112,7 @@ def run_on_cluster(
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
     with client:
-        _check_cluster(client, address, say)
+        _check_cluster(client, address)
         if prepare is not None:
             machines = {worker.rpartition(":")[0]: worker for worker in client.nthreads()}
             for notice in set(client.run(prepare, workers=list(machines.values())).values()) - {""}:
@@ -124,14 +121,14 @@ def run_on_cluster(
         for future in distributed.as_completed(numbers, loop=client.loop):
             try:
                 result = future.result()
+            except distributed.KilledWorker:
+                result = InputError(DIED)
             except Exception as error:
-                result = InputError(
-                    DIED if isinstance(error, distributed.KilledWorker) else f"The cluster failed: {error!r}"
-                )
+                result = InputError(f"The cluster failed: {error!r}")
             finished(numbers[future], result)
 
 
-def _check_cluster(client: Any, address: str, say: Callable[[str], None]) -> None:
+def _check_cluster(client: Any, address: str) -> None:
     """Dask would wait for ever for a worker, and would blame a missing package on the tasks."""
     if not client.nthreads():
         say(f"The cluster at {address} has no workers. Waiting {WORKER_SECONDS} seconds for one.")
