@@ -9,15 +9,15 @@ from ..core.doubts import sentences
 from ..core.errors import InputError
 from ..core.lazy import frame_of, lazy_frames
 from ..core.types import Shape
-from ..files.formats import check_holds_labels, check_is_no_picture, format_of
+from ..files.formats import SOFT_SUFFIXES, check_holds_labels, check_is_no_picture, format_of
 from ..files.picture import Picture
-from ..files.reading import SOFT_SUFFIXES, read_labels, read_picture
+from ..files.reading import read_labels, read_picture
 from ..files.writing import check_destination, write_picture
 from ..operations.calls.objects import picks_by_id, tracked_in
 from ..operations.pick import Pick
 from .jobs import clip_of, source_of
 from .marks import is_clicks, read_mark
-from .terminal import progress_bar, say
+from .terminal import progress_bar, say, warn
 
 
 def write_tracked(
@@ -55,7 +55,7 @@ def write_tracked(
                 temporary, tracked.tracks, "%d,%d,%.2f,%.2f", header="id,frame,row,column", comments=""
             )
     for notice in [*sentences(tracked.doubts), *lost]:
-        say(f"Warning: {notice}", "yellow")
+        warn(notice)
     say(f"Wrote {output}, with {'labels' if as_labels else 'a mask'} for each of {len(clip)} frames.")
 
 

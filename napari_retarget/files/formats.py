@@ -49,6 +49,7 @@ FORMATS = {
     **dict.fromkeys((".heic", ".heif"), HEIF),
     **CLIP_FORMATS,
 }
+SOFT_SUFFIXES = {suffix for suffix, kind in FORMATS.items() if "quality" in kind.holds}  # they blur edges
 
 
 def format_of(path: Path) -> Format:
@@ -86,11 +87,9 @@ def written_shape(path: Path, picture: Picture, shape: Shape) -> Shape:
     aspect = float(picture.pixel_aspect)
     if format_of(path) is not WEBM or math.isclose(aspect, 1, rel_tol=0.5 / max(shape)):
         return shape
-    return (
-        (height, 2 * round(width * aspect / 2) or 2)
-        if aspect > 1
-        else (2 * round(height / aspect / 2) or 2, width)
-    )
+    if aspect > 1:
+        return height, 2 * round(width * aspect / 2) or 2
+    return 2 * round(height / aspect / 2) or 2, width
 
 
 def check_is_no_picture(path: Path, content: str, usual_suffix: str) -> None:
@@ -111,15 +110,15 @@ def fitted(picture: Picture, kind: Format) -> tuple[Picture, list[str]]:
     """`picture` as the format can hold it, and the names of what that loses."""
     lost: list[str] = []
     picture = _fit_clip(picture, kind, lost)
-    if "video" in kind.holds:  # its frames are converted as they are written
-        lost += ["the file's other images"] if picture.companions else []
-    elif kind is not TIFF:
-        for fit in (_fit_planes, _fit_coding, _fit_depth, _fit_alpha):
-            picture = fit(picture, kind, lost)
-    else:
+    if picture.companions and kind is not TIFF:
+        lost.append("the file's other images")
+    if kind is TIFF:
         picture = with_timing_as_property(picture, lost)
         if picture.pixels.dtype == bool and picture.channels > 1:  # it packs bits only in one channel
             picture = _fit_depth(picture, kind, lost)
+    elif "video" not in kind.holds:  # a video's frames are converted as they are written
+        for fit in (_fit_planes, _fit_coding, _fit_depth, _fit_alpha):
+            picture = fit(picture, kind, lost)
     return replace(picture, metadata=_fitted_metadata(picture, kind, lost)), lost
 
 
@@ -145,8 +144,6 @@ def _high_bytes(frame: Array) -> Array:
 
 
 def _fit_planes(picture: Picture, kind: Format, lost: list[str]) -> Picture:
-    if picture.companions:
-        lost.append("the file's other images")
     pixels, others = picture.pixels, picture.others
     plane_count = np.prod(picture.counts)
     if "frames" in kind.holds and len(others) == 1 and pixels.dtype.itemsize == 1 and plane_count > 1:
@@ -163,9 +160,7 @@ def _fit_planes(picture: Picture, kind: Format, lost: list[str]) -> Picture:
 
 def _fit_coding(picture: Picture, kind: Format, lost: list[str]) -> Picture:
     if picture.channels == 1:
-        picture = replace(
-            picture, pixels=picture.pixels.reshape(picture.pixels.shape[: len(picture.others) + 2])
-        )
+        picture = replace(picture, pixels=picture.pixels.reshape(picture.counts + picture.shape))
     if picture.coding in kind.holds and picture.channels == 4:
         return picture
     if picture.coding == "cmyk":

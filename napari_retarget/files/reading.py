@@ -16,6 +16,7 @@ from ..core.outlines import rasterise
 from ..core.types import Array, Mask, Shape
 from .codecs import gif, heif, jpeg, pillow, png, webp
 from .codecs.common import gathered
+from .formats import SOFT_SUFFIXES
 from .metadata.model import Metadata
 from .metadata.resolution import INCH, resolution_of
 from .picture import Picture
@@ -27,7 +28,6 @@ from .video import containers
 AS_STORED = "1", "L", "LA", "RGB", "RGBA", "CMYK", "I", "I;16", "F"
 TIFF_MAGIC = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
 ANIMATED = "GIF", "PNG", "WEBP"
-SOFT_SUFFIXES = ".jpg", ".jpeg", ".webp", ".heic", ".heif", ".mp4", ".m4v", ".mov", ".webm"
 
 
 def read_picture(path: Path, streams: bool = False) -> Picture:
@@ -49,14 +49,11 @@ def read_picture(path: Path, streams: bool = False) -> Picture:
         return _read_with_pillow(path)
     except (InputError, MemoryError):
         raise
+    except Image.UnidentifiedImageError as error:
+        raise InputError(f"{path} cannot be read: it is not an image in a known format") from error
     except Exception as error:  # decoders raise nearly every kind of error on a damaged file
-        reason = (
-            "it is not an image in a known format"
-            if isinstance(error, Image.UnidentifiedImageError)
-            else error
-        )
-        text = str(getattr(error, "strerror", None) or reason).strip()
-        raise InputError(f"{path} cannot be read: {text}") from error
+        reason = str(getattr(error, "strerror", None) or error).strip()
+        raise InputError(f"{path} cannot be read: {reason}") from error
 
 
 def _first_bytes(path: Path) -> bytes:
@@ -169,10 +166,10 @@ def _orientation(image: Image.Image) -> object:
 
 
 def _as_stored(image: Image.Image) -> Image.Image:
-    if image.mode in AS_STORED and "transparency" not in image.info:
+    if image.mode == "I;16" or (image.mode in AS_STORED and "transparency" not in image.info):
         return image
-    colour = "L" if image.mode in ("1", "L", "I;16") else "RGB"
-    return image if image.mode == "I;16" else image.convert(colour + "A" * image.has_transparency_data)
+    colour = "L" if image.mode in ("1", "L") else "RGB"
+    return image.convert(colour + "A" * image.has_transparency_data)
 
 
 def read_labels(path: Path) -> Picture:
@@ -180,10 +177,8 @@ def read_labels(path: Path) -> Picture:
     picture = _with_stored_values(read_picture(path))
     if picture.others:
         return picture
-    with (
-        suppress(OSError),
-        _opened(path, in_memory=True) as image,
-    ):  # Pillow garbles a turned TIFF that it maps
+    # Pillow garbles a turned TIFF that it maps.
+    with suppress(OSError), _opened(path, in_memory=True) as image:
         if image.mode == "P":
             indices = np.asarray(ImageOps.exif_transpose(image))
             return Picture(indices, metadata=picture.metadata, palette=tuple(image.getpalette() or ()))

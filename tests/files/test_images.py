@@ -125,10 +125,11 @@ def test_cmyk_stays_cmyk(tmp_path, name):
         assert (image.mode, image.getpixel((0, 0))) == ("CMYK", (200, 10, 60, 30))
 
 
-def test_a_soft_jpeg_mask_marks_the_same_pixels(tmp_path):
+@pytest.mark.parametrize("name", ["mask.jpg", "mask.jfif", "mask.mpo"])
+def test_a_soft_jpeg_mask_marks_the_same_pixels(tmp_path, name):
     mask = disc((40, 60), (20, 30), 11)
-    Image.fromarray(mask * np.uint8(255)).save(tmp_path / "mask.jpg")
-    np.testing.assert_array_equal(read_mask(tmp_path / "mask.jpg", mask.shape), mask)
+    Image.fromarray(mask * np.uint8(255)).save(tmp_path / name, "JPEG")
+    np.testing.assert_array_equal(read_mask(tmp_path / name, mask.shape), mask)
 
 
 @pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.gif", "a.webp", "a.bmp", "a.tif"])
