@@ -80,10 +80,8 @@ def _window_factors(stage: Framing) -> Factors | None:
     first_rows, first_columns = stage.coordinates[0]
     down, across = _slope(np.arange(height), first_rows), _slope(np.arange(width), first_columns)
     for rows, columns in stage.coordinates:
-        if (
-            max(np.ptp(rows - down * np.arange(height)), np.ptp(columns - across * np.arange(width)))
-            > TOLERANCE
-        ):
+        strays = np.ptp(rows - down * np.arange(height)), np.ptp(columns - across * np.arange(width))
+        if max(strays) > TOLERANCE:
             return None
     return down, across
 

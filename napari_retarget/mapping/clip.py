@@ -45,9 +45,7 @@ class Clip:
     @classmethod
     def of(cls, stack: Stack, time_axis: int | None = None, frame_count: int | None = None) -> "Clip":
         """By default, time is the first other axis with `frame_count` entries, or else with several."""
-        count = stack.planes.ndim
-        image_axes = [axis % count for axis in stack.image_axes]
-        others = [axis for axis in range(count) if axis not in image_axes]
+        count, image_axes, others = stack.planes.ndim, stack.image_axes, stack.other_axes
         if not others:
             raise InputError(
                 f"The frames have shape {stack.planes.shape}, which leaves no axis for time. "
@@ -58,12 +56,11 @@ class Clip:
         elif frame_count in stack.counts:
             time = others[stack.counts.index(frame_count)]
         else:
-            time = next(
-                (axis for axis, side in zip(others, stack.counts, strict=True) if side > 1), others[0]
-            )
+            long_axes = (axis for axis, side in zip(others, stack.counts, strict=True) if side > 1)
+            time = next(long_axes, others[0])
         rest = [axis for axis in others if axis != time]
         order = (time, *image_axes[:2], *rest, *image_axes[2:])
-        now = others + image_axes
+        now = [*others, *image_axes]
         frames = with_axes_moved(stack.planes, [now.index(axis) for axis in order], range(count))
         if stack.alpha and math.prod(frames.shape[3:-1]) > 1:
             raise InputError("Frames with opacity can have only one axis beside rows, columns and channels.")

@@ -57,9 +57,8 @@ class Fringe(NamedTuple):
         def mean_beyond(values: Array) -> Array:
             return np.bincount(self.stretches_beyond, values, len(counts)) / counts_beyond
 
-        with np.errstate(
-            all="ignore"
-        ):  # Some stretches have nothing beyond them, and these stay as they are.
+        # Some stretches have nothing beyond them, and these stay as they are.
+        with np.errstate(all="ignore"):
             near = np.bincount(self.stretches, errors[self.on_rim]) / counts
             errors_beyond = difference(source, self.second_beyond, self.first_beyond)
             far = mean_beyond(errors_beyond)

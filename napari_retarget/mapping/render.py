@@ -13,9 +13,8 @@ from .geometry import gradient
 from .straight import is_straight, line_filters, resample_straight
 from .taps import held, taps_at
 
-Footprint: TypeAlias = tuple[
-    Array, Scalar, Scalar, Array, Array
-]  # an image, a corner, and weights from there
+# An image, a corner, and weights from there.
+Footprint: TypeAlias = tuple[Array, Scalar, Scalar, Array, Array]
 
 TAPS_PER_REPORT = 100_000_000  # about a tenth of a second
 
@@ -55,17 +54,9 @@ def average(pixels: Array, grid: Array, alpha: bool) -> Array:
     source = frozen(computable(pixels))
     output = np.empty((*grid.shape[:2], source.shape[2]), source.dtype)
     whole = pixels.dtype.kind != "f"
-    over_rows(
-        _average,
-        range(len(grid)),
-        grid.shape[1],
-        source,
-        frozen(grid),
-        alpha,
-        whole,
-        pixels.itemsize <= 2,
-        output,
-    )
+    is_small = pixels.itemsize <= 2
+    arguments = source, frozen(grid), alpha, whole, is_small
+    over_rows(_average, range(len(grid)), grid.shape[1], *arguments, output)
     return output.astype(pixels.dtype, copy=False)
 
 

@@ -1,5 +1,6 @@
 """What a method is given: a checked image with its marks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -84,34 +85,28 @@ class Scene:
         """The scene as `mapping` leaves it."""
         if not mapping.steps:
             return self
-
-        def carried(mask: Mask | None) -> Mask | None:
-            moved = None if mask is None else mapping.apply_labels(mask)
-            return moved if moved is not None and moved.any() else None
-
-        parts = self.parts and self.parts._replace(labels=mapping.apply_labels(self.parts.labels))
-        return replace(
-            self,
-            image=mapping.apply(self.image, alpha=self.alpha),
-            protect=carried(self.protect),
-            remove=carried(self.remove),
-            importance=None if self.importance is None else mapping.apply(self.importance),
-            parts=parts,
-        )
+        return self._carried(lambda pixels, alpha: mapping.apply(pixels, alpha=alpha), mapping.apply_labels)
 
     def within(self, box: Box) -> "Scene":
         """The scene as a crop to `box` leaves it. Its arrays are views."""
+        return self._carried(lambda pixels, _: pixels[box], lambda labels: labels[box])
+
+    def _carried(
+        self, move_pixels: Callable[[Array, bool], Array], move_labels: Callable[[Array], Array]
+    ) -> "Scene":
+        """`move_pixels` is also told whether they have opacity. A mark with no pixel left is dropped."""
 
         def marked(mask: Mask | None) -> Mask | None:
-            return mask[box] if mask is not None and mask[box].any() else None
+            moved = None if mask is None else move_labels(mask)
+            return moved if moved is not None and moved.any() else None
 
         return replace(
             self,
-            image=self.image[box],
+            image=move_pixels(self.image, self.alpha),
             protect=marked(self.protect),
             remove=marked(self.remove),
-            importance=None if self.importance is None else self.importance[box],
-            parts=self.parts and self.parts._replace(labels=self.parts.labels[box]),
+            importance=None if self.importance is None else move_pixels(self.importance, False),
+            parts=self.parts and self.parts._replace(labels=move_labels(self.parts.labels)),
         )
 
     def reduced(self, shape: Shape) -> "Scene":

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -51,7 +51,7 @@ class Stack:
     """The caller's array, with its rows, columns and any channels moved to the end."""
 
     planes: AnyArray  # (..., H, W) or (..., H, W, C): NumPy or Dask
-    image_axes: tuple[int, ...]  # where the rows, the columns and any channels are in the caller's array
+    image_axes: tuple[int, ...]  # where the caller's array has its rows, columns and any channels, from 0
     alpha: bool
 
     @classmethod
@@ -73,9 +73,14 @@ class Stack:
             raise InputError(f"The stack has shape {array.shape}. Expected no side of 0.")
         if alpha and channel_axis is None:
             raise InputError("alpha=True needs a channel_axis, whose last entry is opacity.")
-        stack = cls(planes, image_axes, alpha)
+        stack = cls(planes, tuple(axis % array.ndim for axis in image_axes), alpha)
         check_pixel_count(stack.shape, "A plane")
         return stack
+
+    @property
+    def other_axes(self) -> list[int]:
+        """The rest of the axes of the caller's array."""
+        return [axis for axis in range(self.planes.ndim) if axis not in self.image_axes]
 
     @property
     def counts(self) -> tuple[int, ...]:
@@ -130,7 +135,9 @@ class Stack:
         reduced_shape = shape_within(self.shape, CHANGE_PIXELS)
         lowest = np.full((*reduced_shape, 1), np.inf)
         highest = np.full((*reduced_shape, 1), -np.inf)
-        for _, plane in self._read(progress, "Summing up the stack"):
+        for number, index in enumerate(np.ndindex(self.counts)):
+            progress(number / math.prod(self.counts), "Summing up the stack")
+            plane = frame_of(self.planes, *index)
             contrast = _contrast(plane, self.alpha)
             strength = abs(contrast).max(axis=2)
             is_stronger = strength > strongest
@@ -149,11 +156,6 @@ class Stack:
             isinstance(index, int) and -count <= index < count
             for index, count in zip(position, self.counts, strict=True)
         )
-
-    def _read(self, progress: Progress, stage: str) -> Iterator[tuple[tuple[int, ...], Array]]:
-        for number, index in enumerate(np.ndindex(self.counts)):
-            progress(number / math.prod(self.counts), stage)
-            yield index, frame_of(self.planes, *index)
 
     def restored(self, planes: AnyArray) -> Any:
         """Planes like its own, with the caller's order of axes."""

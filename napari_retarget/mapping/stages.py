@@ -1,7 +1,6 @@
 """The three kinds of stage that `Mappings` is a chain of. Each edits every frame of a clip."""
 
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -63,9 +62,6 @@ class Framing(_WithinFrames):
         return [places[~np.isnan(places)] for places in self.coordinates[time]]
 
     def mapping(self, time: int) -> Mapping:
-        return reduce(Mapping.then, map(Mapping.of, self._steps(time)))
-
-    def _steps(self, time: int) -> list[Step]:
         both = self.coordinates[time]
         rows, columns = (places[~np.isnan(places)] for places in both)
         steps: list[Step] = [Resample.of_lines(self.source_shape, rows, columns)]
@@ -76,7 +72,7 @@ class Framing(_WithinFrames):
             if count := int(np.isnan(places).sum()):
                 before = int(np.isnan(places).argmin())
                 steps.append(Pad(steps[-1].shape, axis, (before, count - before), Blur()))
-        return steps
+        return Mapping((self.source_shape,), tuple(steps))
 
 
 def _is_crop(coordinates: Array) -> bool:

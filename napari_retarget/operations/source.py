@@ -73,7 +73,7 @@ class Source:
     @property
     def axes(self) -> Axes:
         planes = self.stack.planes
-        rows, columns, *channels = (axis % planes.ndim for axis in self.stack.image_axes)
+        rows, columns, *channels = self.stack.image_axes
         channel_axis, channel_count = (channels[0], planes.shape[-1]) if channels else (None, 1)
         return Axes(
             planes.ndim, (rows, columns), channel_axis, self.time_axis, channel_count, self.stack.alpha
@@ -81,9 +81,8 @@ class Source:
 
     def time_of(self, index: Any) -> int:
         """The frame that the plane at `index` belongs to."""
-        image_axes = [axis % self.stack.planes.ndim for axis in self.stack.image_axes]
-        others = [axis for axis in range(self.stack.planes.ndim) if axis not in image_axes]
-        return int(np.atleast_1d(index)[others.index(self.clip.order[0])]) % len(self.clip)
+        place = self.stack.other_axes.index(self.clip.order[0])
+        return int(np.atleast_1d(index)[place]) % len(self.clip)
 
     def guide(self, progress: Progress) -> Guide:
         from ..perception.maps import importance_map
