@@ -1,6 +1,6 @@
 """From the marks of a request to masks, with the rims and the shadows of what is picked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial, reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..arrange.options import Move, Placement
-from ..core.boxes import grown, rim_of
+from ..core.boxes import grown, rim_of, union
 from ..core.checks import checked_frame, checked_plane
 from ..core.doubts import Doubt, sentences
 from ..core.lazy import frame_of, lazy_frames
@@ -19,7 +19,7 @@ from ..mapping.scene import Scene
 from ..methods.registry import only
 from ..methods.shiftmap.options import ShiftMap
 from ..motion.completion.tracked import TrackedObject
-from .pick import Pick, has_pick, parts_of
+from .pick import Pick, has_pick, parts_of, picks_of
 from .picking import (
     doubts_about,
     has_all_masks,
@@ -29,7 +29,7 @@ from .picking import (
     track_together,
     uncorrected_frames,
 )
-from .request import with_marks
+from .request import picks_in, with_marks
 from .shadows import Shadows
 from .source import Source
 
@@ -47,9 +47,8 @@ TRACKED = 0.4  # the share of the progress bar that comes before shadows and mis
 def mask_on(image: AnyArray, alpha: bool, mark: Any, progress: Progress) -> Any:
     """One mark on one image, as a mask."""
     source = Source.of_image(image, alpha)
-    return for_picture({"protect": mark}, source, source.stack.first_plane(), [0], progress).arguments[
-        "protect"
-    ]
+    found = for_picture({"protect": mark}, source, source.stack.first_plane(), [0], progress)
+    return found.arguments["protect"]
 
 
 class Found(NamedTuple):
@@ -60,43 +59,41 @@ class Found(NamedTuple):
 
 
 def for_picture(
-    arguments: Mapping[str, Any], source: Source, picture: Array, times: Iterable[int], progress: Progress
+    arguments: Mapping[str, Any], source: Source, picture: Array, times: list[int], progress: Progress
 ) -> Found:
     """The `arguments` with (H, W) masks, for one `picture` that stands for the frames `times`."""
     shadows = Shadows(Scene(picture, source.stack.alpha), arguments.get("method"), part(progress, 0, 0))
-    finder = _Finder(arguments, source, False, progress)
-    times = list(times)
+    finder = _Finder(arguments, source, times, False, progress)
 
     def flat(role: str, mark: Any) -> Any:
-        if not finder.needs_finding(mark):
-            finder.note(role, mark)
-            return _brightest(mark) if getattr(mark, "ndim", 0) == 3 and not source.is_single else mark
-        return reduce(np.logical_or, map(finder.masks(role, mark, times), times))
+        read = finder.masks(role, mark)
+        return _flattened(mark, source) if read is None else reduce(np.logical_or, map(read, times))
 
     found = _with_moves_found(with_marks(finder.arguments, flat), arguments.get("moves"), shadows)
     for role in found.keys() & REMOVED:
         found[role] = shadows.added_to(found[role], lambda: finder.spared(times[0]))
-    if getattr(found.get("importance"), "ndim", 0) == 3 and not source.is_single:
-        found["importance"] = _brightest(found["importance"])
+    if "importance" in found:
+        found["importance"] = _flattened(found["importance"], source)
     return Found(found, (*shadows.notices(), *sentences(finder.doubts)))
 
 
 def for_frames(arguments: Mapping[str, Any], source: Source, progress: Progress) -> Found:
     """The `arguments` with (T, H, W) masks, for an edit that follows motion."""
-    finder, clip = _Finder(arguments, source, True, progress), source.clip
+    clip = source.clip
+    finder = _Finder(arguments, source, list(range(len(clip))), True, progress)
 
     def series(role: str, mark: Any) -> Any:
-        if not finder.needs_finding(mark):
-            finder.note(role, mark)
-            return mark
-        return lazy_frames(finder.masks(role, mark, list(range(len(clip)))), (len(clip), *clip.shape), bool)
+        read = finder.masks(role, mark)
+        return mark if read is None else lazy_frames(read, (len(clip), *clip.shape), bool)
 
     found = with_marks(finder.arguments, series)
     return Found(found, (), finder.doubts, tuple(finder.occluders))
 
 
-def _brightest(planes: AnyArray) -> Array:
-    """(H, W), from (T, H, W) that is read one plane at a time."""
+def _flattened(planes: Any, source: Source) -> Any:
+    """A stack's (T, H, W) planes as their maximum, read one at a time. Anything else stays as it is."""
+    if source.is_single or getattr(planes, "ndim", 0) != 3:
+        return planes
     return reduce(np.maximum, (frame_of(planes, time) for time in range(len(planes))))
 
 
@@ -104,12 +101,16 @@ class _Finder:
     """Finds the marks of one request, in the order in which `with_marks` gives them."""
 
     def __init__(
-        self, arguments: Mapping[str, Any], source: Source, follows: bool, progress: Progress
+        self,
+        arguments: Mapping[str, Any],
+        source: Source,
+        times: list[int],
+        follows: bool,
+        progress: Progress,
     ) -> None:
         self.arguments = _with_placements_found(arguments, source, progress)
         self._tracked: list[Pick] = []
-        self._all_picks: list[Pick] = []
-        with_marks(self.arguments, self._note_picks)
+        self._times = times  # the frames on which masks are needed
         self._follows = follows  # whether the edit follows motion
         self._source = source
         self._progress = progress
@@ -121,32 +122,24 @@ class _Finder:
     def doubts(self) -> tuple[Doubt, ...]:
         return doubts_about(named(self._tracked), self._source)
 
-    @staticmethod
-    def needs_finding(mark: Any) -> bool:
-        return has_pick(mark) or len(parts_of(mark)) > 1
-
-    def _note_picks(self, role: str, mark: Any) -> Any:
-        self._all_picks += [one for one in parts_of(mark) if isinstance(one, Pick)]
-        return mark
-
-    def note(self, role: str, mask: AnyArray) -> None:
-        if role in SPARED and mask is not None:
-            self._spared.append(lambda time: self._plain(role, mask)(time))
-
     def spared(self, time: int) -> Mask:
-        return _any_of([lambda _: np.zeros(self._source.stack.shape, bool), *self._spared], time)
+        return union((read(time) for read in self._spared), self._source.stack.shape)
 
-    def masks(self, role: str, mark: Any, times: list[int]) -> Masks:
-        """A reader of the mark's mask on each of the frames `times`."""
-        picks = [one for one in parts_of(mark) if isinstance(one, Pick) and self._is_tracked(one, times)]
+    def masks(self, role: str, mark: Any) -> Masks | None:
+        """A reader of the mark's mask on each frame. None if the mark is one plain mask, or is absent."""
+        if not has_pick(mark) and len(parts_of(mark)) <= 1:
+            if role in SPARED and mark is not None:
+                self._spared.append(lambda time: self._plain(role, mark)(time))
+            return None
+        picks = [one for one in picks_of(mark) if self._is_tracked(one)]
         if picks and role in REMOVED and self._follows:
             self._check_room(picks)
         if picks:
             tracking = part(self._progress, 0, TRACKED if role in REMOVED else 1)
-            track_together(picks, self._source, tracking, self._all_picks)
+            track_together(picks, self._source, tracking, picks_in(self.arguments))
         self._tracked += picks
         readers = [
-            self._picked(role, one, times) if isinstance(one, Pick) else self._plain(role, one)
+            self._picked(role, one) if isinstance(one, Pick) else self._plain(role, one)
             for one in parts_of(mark)
         ]
         read = partial(_any_of, readers)
@@ -159,10 +152,10 @@ class _Finder:
             return self._source.clip.masks(mask, role)
         return lambda time: checked_plane(mask, self._source.stack.shape, f"The {role} mask") != 0
 
-    def _is_tracked(self, pick: Pick, times: list[int]) -> bool:
+    def _is_tracked(self, pick: Pick) -> bool:
         if has_all_masks(pick):
             return bool(self._source.stack.counts)
-        return not self._source.is_single and times != [pick.frame]
+        return not self._source.is_single and self._times != [pick.frame]
 
     def _check_room(self, picks: list[Pick]) -> None:
         """Before they are tracked, each is taken to keep its size."""
@@ -173,12 +166,13 @@ class _Finder:
         area = sum(np.count_nonzero(grown(mask, rim_of(mask, TRACKING_SLACK))) for mask in masks)
         check_room(source.clip, int(area) * len(source.clip))
 
-    def _picked(self, role: str, pick: Pick, times: list[int]) -> Masks:
+    def _picked(self, role: str, pick: Pick) -> Masks:
         source = self._source
-        if self._is_tracked(pick, times):
+        if self._is_tracked(pick):
             read = masks_of(pick, source)
             time = checked_frame(pick.frame, len(source.clip))
-            time = next((one for one in (time, *times) if read(one).any()), time)  # where it can be seen
+            visible = (one for one in (time, *self._times) if read(one).any())
+            time = next(visible, time)
             rim = rim_of(read(time), TRACKING_SLACK)
         else:
             mask = on_own_frame(pick, source, self._progress, must_be_object=role in (*REMOVED, *MOVED))
@@ -189,7 +183,7 @@ class _Finder:
         scene = Scene(image, source.stack.alpha)
         shadows = Shadows(scene, self.arguments.get("method"), part(self._progress, 0, 0))
         joining, staying = list[Masks](), list[Masks]()
-        if not self._is_tracked(pick, times):
+        if not self._is_tracked(pick):
             shadow = shadows.of_pick(pick, read(0))
             joining += [] if shadow is None else [lambda _: shadow]
         elif (takes_shadow := shadows.goes_with(pick)) or shadows.is_photograph:
@@ -226,17 +220,14 @@ def _with_placements_found(
     arguments: Mapping[str, Any], source: Source, progress: Progress
 ) -> dict[str, Any]:
     """A part of a further image is picked on that image, and not on the source."""
+    others = arguments.get("others", ())
 
     def found(placement: Any) -> Any:
-        others = arguments.get("others", ())
-        if (
-            isinstance(placement, Placement)
-            and has_pick(placement.mask)
-            and placement.source in range(1, len(others) + 1)
-        ):
-            mask = mask_on(others[placement.source - 1], source.stack.alpha, placement.mask, progress)
-            return replace(placement, mask=mask)
-        return placement
+        is_picked = isinstance(placement, Placement) and has_pick(placement.mask)
+        if not is_picked or placement.source not in range(1, len(others) + 1):
+            return placement
+        mask = mask_on(others[placement.source - 1], source.stack.alpha, placement.mask, progress)
+        return replace(placement, mask=mask)
 
     if isinstance(arguments.get("placements"), tuple):
         return {**arguments, "placements": tuple(map(found, arguments["placements"]))}

@@ -82,8 +82,7 @@ class Pick(_Combinable):
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        is_pointed_at = bool(self.include) or self.box is not None or self.region is not None
-        if not is_pointed_at and self.mask is None:
+        if not (self.include or self.is_outlined):
             raise InputError("A pick needs a click to include, a box, a region or a mask.")
         for name in ("frame", "extent"):
             if not isinstance(getattr(self, name), Integral):
@@ -150,8 +149,12 @@ def parts_of(mark: Any) -> tuple[Any, ...]:
     return () if mark is None else (mark,)
 
 
+def picks_of(mark: Any) -> list[Pick]:
+    return [one for one in parts_of(mark) if isinstance(one, Pick)]
+
+
 def has_pick(mark: Any) -> bool:
-    return any(isinstance(one, Pick) for one in parts_of(mark))
+    return bool(picks_of(mark))
 
 
 def keeping_shadows(mark: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..mapping.stacks import Guide
 from ..methods.tear.options import Tear
-from .pick import frozen_mark, frozen_values, has_pick
+from .pick import Pick, frozen_mark, frozen_values, picks_of
 
 # The ways to solve a stack, beside the index of a plane.
 GUIDE, EACH, FOLLOW = "guide", "each", "follow"
@@ -91,21 +91,24 @@ def with_marks(arguments: Mapping[str, Any], change: Callable[[str, Any], Any]) 
         changed["method"] = replace(tear, objects=with_masks("objects", tear.objects), **masks)
     for role in (*HOLDERS, *MARKS):
         if role in changed:
-            changed[role] = (
-                with_masks(role, changed[role]) if role in HOLDERS else change(role, changed[role])
-            )
+            change_role = with_masks if role in HOLDERS else change
+            changed[role] = change_role(role, changed[role])
     return changed
 
 
-def uses_picks(request: Request) -> bool:
-    marks: list[Any] = []
+def picks_in(arguments: Mapping[str, Any]) -> list[Pick]:
+    picks: list[Pick] = []
 
     def noted(role: str, mark: Any) -> Any:
-        marks.append(mark)
+        picks.extend(picks_of(mark))
         return mark
 
-    with_marks(request.arguments, noted)
-    return any(map(has_pick, marks))
+    with_marks(arguments, noted)
+    return picks
+
+
+def uses_picks(request: Request) -> bool:
+    return bool(picks_in(request.arguments))
 
 
 def _has_mask(holder: Any) -> Any:

@@ -13,7 +13,7 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.types import Mask
 from ..mapping.scene import Scene
-from .pick import Pick, parts_of
+from .pick import Pick, picks_of
 
 NONE_FOUND = "The option shadow has no effect, because no shadow was found. Mark it too."
 
@@ -46,7 +46,7 @@ class Shadows:
 
     def of_move(self, move: Move, mark: Any, moves_all: bool) -> Move:
         """`move` has the mask that `mark` was found to be."""
-        picks = [one for one in parts_of(mark) if isinstance(one, Pick)]
+        picks = picks_of(mark)
         if moves_all:  # That labelling carries shadows along by itself.
             if any(pick.keep_shadow for pick in picks):
                 raise InputError(
