@@ -83,32 +83,27 @@ def resize(
         known = origin.watched if removal is None and importance is None else {}
         key = *brief.corner, *brief.lengths
         if key not in known:
-            known[key] = _attention(
-                clip, cleared(clip.whole), brief, importance, part(progress, start, SOLVED)
-            )
+            watching = part(progress, start, SOLVED)
+            known[key] = _attention(clip, cleared(clip.whole), brief, importance, watching)
+        perception = known[key].perception
         framing, own_doubts = follow(known[key], brief)
-        perception, doubts, notices = (
-            known[key].perception,
-            doubts + own_doubts,
-            notices + sentences(own_doubts),
-        )
+        doubts, notices = doubts + own_doubts, notices + sentences(own_doubts)
     if protect is not None:
         warnings, harmed = harm_to(protected, framing, bool(options.path))
         harm, doubts = harm + warnings, doubts + harmed
 
     window = Mappings(len(clip), clip.shape, (framing,))
-    result = _result(
-        clip,
-        lambda slab, time: reader_after(window, cleared(slab), clip.alpha)(time),
-        mappings.then(window),
-        options,
-        perception,
-        harm,
-        notices,
-        progress,
+    mappings = mappings.then(window)
+
+    def framed(slab: Slab, time: int) -> Array:
+        return reader_after(window, cleared(slab), clip.alpha)(time)
+
+    image = clip.made(framed, mappings.shape, part(progress, SOLVED, 1))
+    path = WindowPath.of(map(framing.lines, range(len(clip))))
+    first = Result(
+        framed(clip.whole, 0), mapping_at(mappings, 0), options, path, tuple(harm), perception, tuple(notices)
     )
-    solved = replace(result.solved, details=WindowPath.of(map(framing.lines, range(len(clip)))))
-    return replace(result, solved=solved, doubts=tuple(doubts))
+    return StackResult(image, first, False, mappings, tuple(doubts))
 
 
 def _brief(clip: Clip, shape: Shape, options: Auto | Crop, protected: Masks | None) -> Brief:
@@ -177,10 +172,11 @@ def remove(
         notices += unused(options, ["shadow"], "no shadow was found")
     if not removal.has_guessed:
         notices += unused(options, FOR_GUESSING, "all that was hidden can be seen in other frames")
-    result = _result(
-        clip, removal.frame, removal.mappings, options, removal.perception, holes.warnings, notices, progress
-    )
-    return replace(result, doubts=tuple(holes.doubts))
+
+    image = clip.made(removal.frame, clip.shape, part(progress, SOLVED, 1))
+    frame, mapping = removal.frame(clip.whole, 0), mapping_at(removal.mappings, 0)
+    first = Result(frame, mapping, options, None, tuple(holes.warnings), removal.perception, tuple(notices))
+    return StackResult(image, first, False, removal.mappings, tuple(holes.doubts))
 
 
 def _look(clip: Clip, box: Box, importance: Any) -> tuple[Look, int]:
@@ -201,23 +197,6 @@ def _look(clip: Clip, box: Box, importance: Any) -> tuple[Look, int]:
         return KeyFrameMaps(values[box])
 
     return by_map, 1
-
-
-def _result(
-    clip: Clip,
-    make: Callable[[Slab, int], Array],
-    mappings: Mappings,
-    options: Method,
-    perception: str | None,
-    harm: Sequence[str],
-    notices: Sequence[str],
-    progress: Progress,
-) -> StackResult:
-    image = clip.made(make, mappings.shape, part(progress, SOLVED, 1))
-    first = Result(
-        make(clip.whole, 0), mapping_at(mappings, 0), options, None, tuple(harm), perception, tuple(notices)
-    )
-    return StackResult(image, first, False, mappings)
 
 
 EDITS: dict[str, Callable[..., StackResult]] = {"resize": resize, "remove": remove}

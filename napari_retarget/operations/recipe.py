@@ -4,10 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..core.archive import PathLike
 from ..core.errors import InputError
 from ..core.progress import Progress
 from .request import Request
+
+MOST_COLOURS = 4
 
 
 class Axes(NamedTuple):
@@ -84,9 +88,21 @@ class Recipe:
         Raises:
             InputError: A step does not fit this source. The message names the step.
         """
-        from .replaying import apply_recipe
+        from .replaying import replay
+        from .source import Source
 
-        return apply_recipe(self, source, axes, channel_axis, time_axis, alpha, progress)
+        first, shape = self.axes, source.shape if hasattr(source, "shape") else np.shape(source)
+        if axes is None and (channel_axis, time_axis) != (None, None):
+            raise InputError("channel_axis and time_axis are for a stack. Name its axes too.")
+        if first is not None and axes is None and _is_stack_like(first, shape):
+            axes, channel_axis, time_axis = first.image_axes, first.channel_axis, first.time_axis
+        if alpha is None:
+            has_channels = len(shape) == 3 if axes is None else channel_axis in range(-len(shape), len(shape))
+            channel_count = shape[-1 if channel_axis is None else channel_axis] if has_channels else 1
+            alpha = first is not None and first.alpha and first.channel_count == channel_count
+        if axes is None:
+            return replay(self, Source.of_image(source, alpha), progress).solved
+        return replay(self, Source.of_stack(source, axes, channel_axis, alpha, time_axis), progress)
 
     def then(self, later: "Recipe") -> "Recipe":
         """Chain two recipes.
@@ -133,3 +149,21 @@ class Recipe:
 
     def __repr__(self) -> str:
         return f"<Recipe: {', '.join(str(one.operation) for one in self.requests) or 'no edit'}>"
+
+
+def _is_stack_like(first: Axes, shape: tuple[int, ...]) -> bool:
+    """Whether an array has the axes of a recipe's first source, where those are not a plain image's.
+
+    Three axes may be a grey stack or a colour image. A short last axis is taken for channels.
+    """
+    if first.ndim != len(shape):
+        return False
+    is_colour_image = len(shape) == 3 and shape[2] <= MOST_COLOURS
+    if first.is_stack or first.image_axes != (0, 1):
+        return not is_colour_image
+    if len(shape) == 3 and not is_colour_image and shape[2] != first.channel_count:
+        raise InputError(
+            f"The recipe was made on an image with {first.channel_count} channels, and this array has the "
+            f"shape {shape}. Name its axes, and its channel_axis if it has one."
+        )
+    return False

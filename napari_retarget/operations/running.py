@@ -61,9 +61,8 @@ def run(
     else:
         solving = 0 if edited.is_single else PREPARED
         preparation = Preparation.of(request, source, part(report, 0, solving))
-        result = preparation.on_all_planes(
-            preparation.solve(part(report, solving, 1 if edited.is_single else SOLVED))
-        )
+        solved = preparation.solve(part(report, solving, 1 if edited.is_single else SOLVED))
+        result = preparation.on_all_planes(solved)
     report(1, "Done")
     tell(result.solved)
     return result
@@ -100,13 +99,7 @@ class Preparation:
         else:
             image, times = edited.stack.plane(request.solve), [edited.time_of(request.solve)]
         found = finding.for_picture(arguments, edited, image, times, part(progress, 0.5, 1))
-        return cls(
-            request,
-            source,
-            image,
-            found.arguments,
-            found.notices,
-        )
+        return cls(request, source, image, found.arguments, found.notices)
 
     @property
     def alpha(self) -> bool:
@@ -117,9 +110,8 @@ class Preparation:
         return scene_with_importance(self.image, self.alpha, protect, remove, importance, progress)
 
     def solve(self, progress: Progress) -> Result:
-        return self.recorded(
-            EDITS[self.request.operation](self.image, self.alpha, progress, **self.arguments)
-        )
+        edit = EDITS[self.request.operation]
+        return self.recorded(edit(self.image, self.alpha, progress, **self.arguments))
 
     def recorded(self, result: Result, **changes: Any) -> Result:
         """`result` with its recipe. `changes` are the arguments in which it differs from the request."""

@@ -19,7 +19,7 @@ import numpy as np
 from .. import operations
 from ..core.errors import RetargetWarning
 from ..core.machine import thread_count
-from ..core.progress import Progress, steady
+from ..core.progress import Progress, silent, steady
 from ..core.types import Array
 from ..mapping.mapping import Mapping
 from ..numerics.compiler import on_first_miss
@@ -127,9 +127,8 @@ def _motion() -> None:
     frames = np.stack([_picture()[..., 0]] * 2)
     operations.resize_stack(frames, (SIDE, 99), "crop", importance="e1", solve="follow")
     operations.remove_stack(frames, _square(30, 90), ShiftMap(avoid_subjects=False))
-    upsampled(
-        _square(30, 90)[::2, ::2], _picture(float)[::2, ::2], _picture()
-    )  # for tracking in large frames
+    # This is for tracking in large frames.
+    upsampled(_square(30, 90)[::2, ::2], _picture(float)[::2, ::2], _picture())
 
 
 def _other_dtypes() -> None:
@@ -247,4 +246,4 @@ if __name__ == "__main__":
     threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
     warnings.simplefilter("ignore", RetargetWarning)
     with suppress(KeyboardInterrupt):
-        warm(sys.argv[2:], lambda fraction, stage: None)
+        warm(sys.argv[2:], silent)

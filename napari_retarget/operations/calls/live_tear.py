@@ -77,9 +77,8 @@ class LiveTear:
             remove=remove,
         )
         report = steady(progress)
-        self._begin(
-            Preparation.of(request, Source.of_image(image, alpha), part(report, 0, 0)), earlier, report
-        )
+        preparation = Preparation.of(request, Source.of_image(image, alpha), part(report, 0, 0))
+        self._begin(preparation, earlier, report)
 
     @classmethod
     def of(cls, preparation: Preparation, earlier: "LiveTear | None", progress: Progress) -> "LiveTear":

@@ -138,12 +138,8 @@ class LiveWarp:
             self._warper.start_afresh()
             solution = self._warper.solve(shape, options.pins, progress=part(report, 0, 0.3))
             edit = self._filling.then(self._warper.edit(solution))
-        return finished(
-            self._preparation.recorded(
-                rendered(self._scene, edit, options, report), shape=shape, method=options
-            ),
-            report,
-        )
+        result = rendered(self._scene, edit, options, report)
+        return finished(self._preparation.recorded(result, shape=shape, method=options), report)
 
     def revert(self) -> None:
         """Forget the previews since the last result, so that the next solve starts from that."""

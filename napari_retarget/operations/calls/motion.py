@@ -68,8 +68,12 @@ def track(
         array([25., 35.])
     """
     source = Source.of_stack(frames, axes, channel_axis, alpha, time_axis)
-    masks, notices = track_in(source, mask, frame, steady(progress))
-    for notice in notices:
+    report, clip = steady(progress), source.clip
+    found = finding.for_frames({"protect": _as_pick(source, mask, frame)}, source, part(report, 0, TRACKED))
+    read = clip.masks(found.arguments["protect"], "object's")
+    masks = clip.series(read, clip.shape, bool, part(report, TRACKED, 1))
+    report(1, "Done")
+    for notice in sentences(found.doubts):
         logger.warning(notice)
     _tracked[id(masks)] = masks
     return masks
@@ -132,16 +136,6 @@ def remove_stack(
 def picked_if_tracked(mark: Any) -> Any:
     """What `track` has returned stands for an object, and so is removed with its rim and its shadow."""
     return Pick(mask=mark) if id(mark) in _tracked else mark
-
-
-def track_in(source: Source, mask: MaskOrPick, frame: int, progress: Progress) -> tuple[Any, list[str]]:
-    """The masks, and a notice for each kind of frame that deserves a look."""
-    clip = source.clip
-    found = finding.for_frames({"protect": _as_pick(source, mask, frame)}, source, part(progress, 0, TRACKED))
-    read = clip.masks(found.arguments["protect"], "object's")
-    series = clip.series(read, clip.shape, bool, part(progress, TRACKED, 1))
-    progress(1, "Done")
-    return series, sentences(found.doubts)
 
 
 def _as_pick(source: Source, mask: Any, frame: int) -> Any:
