@@ -56,7 +56,7 @@ def _atlas_of_sources(
     work: Patchwork,
     placements: Sequence[Placement],
     regions: Sequence[Region],
-    semantics: Sequence[Semantics],
+    semantics: Sequence[Semantics | None],
 ) -> Atlas:
     """The images in their order, and then their mirrored and turned copies."""
     pieces = [work.source(number) for number in range(len(work.images))]
@@ -64,6 +64,8 @@ def _atlas_of_sources(
         if placement.mask is not None:  # An object must appear only where it is placed.
             pieces[placement.source] = pieces[placement.source].limited(region.mask, KNOWN)
     for number, own in enumerate(semantics):
+        if own is None:
+            continue
         pairs = zip(placements, regions, strict=True)
         placed = [region.mask for one, region in pairs if one.source == number and one.mask is not None]
         things = own.in_box(own.things_apart_from(placed), EVERYTHING)

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ..core.boxes import EVERYTHING, Box, bounds, dilated, widened
+from ..core.boxes import EVERYTHING, Box, bounds, dilated, replaced_by_nearest, widened
 from ..core.libraries import ndimage
 from ..core.progress import Progress
 from ..core.types import Array, Mask, Shape
 from ..mapping.edit import CLASSICAL, NETWORK
 from ..numerics.reduce import labels_at, stretched
 from ..perception.content import LIKELY, REDUCTION, SURE, content_in, is_photograph
-from ..perception.network.features import features_of
+from ..perception.network.features import Features, features_of
 from ..perception.network.transformer import PATCH
 from ..stitching.atlas import KNOWN, UNKNOWN, Piece
 from ..stitching.patchwork import Patchwork
@@ -61,29 +61,19 @@ def other_colours(piece: Piece, hole: Mask) -> Mask:
 
 
 class Semantics:
-    """What the network sees in a picture. Without the network, nothing is ruled out."""
+    """What the network sees in a picture of `shape`."""
 
-    def __init__(self, image: Array, alpha: bool, progress: Progress) -> None:
-        self._shape = len(image), image.shape[1]
-        features = features_of(image, alpha, progress)
-        self._likeness = None if features is None else Likeness(features, self._shape)
-        self._cells: Shape = 1, 1
-        self._things: list[Mask] = []
-        self._probabilities = np.zeros(self._cells)  # that a cell shows any of those
-        self.parts = np.zeros(self._cells, bool)  # the cells of heads and lettering
-        if features is not None:
-            content = content_in(features)
-            self._cells = len(content.heads), content.heads.shape[1]
-            self._things = [content.heads > LIKELY, content.lettering > LIKELY]
-            self._probabilities = np.maximum(content.heads, content.lettering)
-            self.parts = self._probabilities > LIKELY
-            if is_photograph(features):
-                self._things.append(content.subjects > LIKELY)
-                self._probabilities = np.maximum(self._probabilities, content.subjects)
-
-    @property
-    def are_known(self) -> bool:
-        return self._likeness is not None
+    def __init__(self, features: Features, shape: Shape) -> None:
+        content = content_in(features)
+        maps = [content.heads, content.lettering]
+        if is_photograph(features):
+            maps.append(content.subjects)
+        self._shape = shape
+        self._cells = len(content.heads), content.heads.shape[1]
+        self._likeness = Likeness(features, shape)
+        self._things = [chances > LIKELY for chances in maps]
+        self._sure_things = np.max(maps, axis=0) > SURE
+        self.parts = np.maximum(content.heads, content.lettering) > LIKELY  # the cells of heads and lettering
 
     def things_apart_from(self, masks: Sequence[Mask]) -> Mask:
         """The cells of all subjects, heads and lettering, except those that one of `masks` lies on."""
@@ -120,15 +110,14 @@ class Semantics:
 
     def companions(self, hole_pixels: Array) -> Mask:
         """The cells of the other things, if a hole covers one of several alike, such as a shoe in a row."""
-        things = self._probabilities > SURE
-        if self._likeness is None or not self._likeness.is_one_of_several(hole_pixels, things):
+        things = self._sure_things
+        if not self._likeness.is_one_of_several(hole_pixels, things):
             return np.zeros_like(things)
         is_clear, rim = self._around(hole_pixels)
         if things[rim].sum() >= INSIDE_A_THING * rim.sum():
             return np.zeros_like(things)
         # Beside the hole the map shows the removed thing, so the nearest clear cell speaks for it.
-        _, nearest = ndimage.distance_transform_edt(~is_clear, return_indices=True)
-        return things[tuple(nearest)]
+        return replaced_by_nearest(things, ~is_clear)
 
     def continued(self, hole_pixels: Array, ignored: Mask) -> Callable[[Array], Array] | None:
         """A function that gives embeddings at flat positions. In a hole, those around it go on.
@@ -136,8 +125,6 @@ class Semantics:
         The embeddings of the `ignored` cells do not go on. The result is None if there is nothing to go by.
         """
         likeness = self._likeness
-        if likeness is None:
-            return None
         covered = likeness.covered_by(hole_pixels)
         going_on = ~covered & ~labels_at(ignored, likeness.grid)
         return partial(likeness.at, likeness.embeddings(covered, going_on)) if going_on.any() else None
@@ -151,11 +138,9 @@ class Semantics:
 
     def _like_rim(self, cells: Mask, hole_pixels: Array) -> Mask:
         """The cells that look like one of the tiles that lie both on `cells` and next to a hole."""
-        assert self._likeness is not None
         covered = self._likeness.covered_by(hole_pixels)
-        touched = (
-            share_covered(hole_pixels, self._shape, self._likeness.grid) > 0
-        )  # A scratch covers no tile.
+        # A scratch touches tiles, but covers none.
+        touched = share_covered(hole_pixels, self._shape, self._likeness.grid) > 0
         rim = (dilated(covered, 1) | touched) & ~covered & labels_at(cells, self._likeness.grid)
         return stretched(self._likeness.to(rim), self._cells) >= LEAST_LIKENESS
 
@@ -172,8 +157,9 @@ class Semantics:
         return cells.take(columns, axis=1)[rows]
 
 
-def semantics_of(work: Patchwork, number: int, progress: Progress) -> Semantics:
-    """Look at one of the images, and note in `work` what did so."""
-    semantics = Semantics(work.images[number], work.alpha, progress)
-    work.perception = NETWORK if semantics.are_known else CLASSICAL
-    return semantics
+def semantics_of(work: Patchwork, number: int, progress: Progress) -> Semantics | None:
+    """Look at one of the images, and note in `work` what did so. None if the network cannot look."""
+    image = work.images[number]
+    features = features_of(image, work.alpha, progress)
+    work.perception = CLASSICAL if features is None else NETWORK
+    return None if features is None else Semantics(features, (len(image), image.shape[1]))

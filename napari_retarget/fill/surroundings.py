@@ -104,7 +104,7 @@ class Surroundings:
     protect: Mask | None
     source: Mask | None
     semantics: Semantics | None = None  # once the network has looked
-    semantics_of_others: Sequence[Semantics] = ()  # of the further images
+    semantics_of_others: Sequence[Semantics | None] = ()  # of the further images
 
     @property
     def are_sifted(self) -> bool:
@@ -189,9 +189,9 @@ class Surroundings:
     def _pieces_of_others(self, cluster: Cluster) -> list[Piece]:
         """The further images, without the things that are foreign to the cluster."""
         pieces = [self.work.source(number) for number in range(1, len(self.work.images))]
-        if (semantics := self.semantics) is not None:
-            for number, other in enumerate(self.semantics_of_others):
-                foreign = other.in_box(semantics.foreign_things_in(other, cluster.pixels), EVERYTHING)
+        for number, other in enumerate(self.semantics_of_others):
+            if self.semantics is not None and other is not None:
+                foreign = other.in_box(self.semantics.foreign_things_in(other, cluster.pixels), EVERYTHING)
                 pieces[number] = sifted(pieces[number], foreign, int(cluster.hole.sum()))
         return [variant for piece in pieces for variant in piece.variants(self.work.options)]
 

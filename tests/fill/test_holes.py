@@ -11,7 +11,7 @@ from napari_retarget.core.boxes import EVERYTHING
 from napari_retarget.core.progress import silent
 from napari_retarget.fill.edges import crossing_edges
 from napari_retarget.fill.rim import mixed_rim
-from napari_retarget.fill.semantics import Semantics
+from napari_retarget.fill.semantics import semantics_of
 from napari_retarget.fill.surroundings import Surroundings, clusters_of
 from napari_retarget.numerics.interpolation import interpolated
 from napari_retarget.stitching.atlas import UNKNOWN, Atlas, Piece
@@ -160,7 +160,7 @@ def test_a_neighbour_that_ends_at_the_rim_is_not_smeared_into_the_fill():
 
 def test_a_subject_on_the_rim_lends_only_what_looks_like_the_rim():
     image = data.astronaut()
-    semantics = Semantics(image, False, silent)
+    semantics = semantics_of(Patchwork([image], False, nr.ShiftMap()), 0, silent)
     on_the_sleeve = np.argwhere(box(image.shape, (330, 370), (30, 70)))
     foreign = semantics.in_box(semantics.foreign_things(on_the_sleeve), EVERYTHING)
     sleeve, collar = box(image.shape, (290, 320), (60, 90)), box(image.shape, (225, 250), (190, 270))
@@ -225,7 +225,7 @@ def test_another_picture_lends_a_head_only_to_a_hole_in_a_head():
 
 def test_a_scratch_across_a_subject_may_be_filled_from_it():
     image = data.astronaut()
-    semantics = Semantics(image, False, silent)
+    semantics = semantics_of(Patchwork([image], False, nr.ShiftMap()), 0, silent)
     scratch = np.argwhere(box(image.shape, (350, 351), (40, 200)))
     foreign = semantics.in_box(semantics.foreign_things(scratch), EVERYTHING)
     assert foreign[320:380, 40:200].mean() < 0.05
