@@ -5,6 +5,7 @@ import numpy as np
 from ..core.boxes import Box, bounds, moved, replaced_by_nearest, widened
 from ..core.progress import Progress
 from ..core.types import Array, Mask, Shape
+from ..mapping.blending import within_range
 from ..numerics.levels import levels
 from ..stitching.patchwork import Patchwork
 from .layers import MovedObject
@@ -66,10 +67,7 @@ def _mixed(
         np.divide(mixed[:, :-1], mixed[:, -1:], out=mixed[:, :-1], where=mixed[:, -1:] > 0)
     low = np.minimum(pixels.min(axis=0).min(axis=0), background.min(axis=0))
     high = np.maximum(pixels.max(axis=0).max(axis=0), background.max(axis=0))
-    if pixels.dtype.kind != "f":
-        mixed = np.rint(mixed)
-    with np.errstate(invalid="ignore", over="ignore"):
-        return np.where(mixed <= low, low, np.where(mixed >= high, high, mixed.astype(pixels.dtype)))
+    return within_range(mixed, low, high)
 
 
 def _premultiplied(pixels: Array, alpha: bool) -> Array:

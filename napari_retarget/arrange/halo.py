@@ -6,7 +6,7 @@ from ..core.boxes import bounds, replaced_by_nearest
 from ..core.libraries import ndimage
 from ..core.progress import Progress
 from ..core.types import Array, Mask
-from ..stitching.atlas import FEATURES, GRADIENT, Atlas
+from ..stitching.atlas import GRADIENT, Atlas
 from ..stitching.canvas import HOLE, Canvas
 
 SURROUND = 0.3  # how much background may come along with an object, in multiples of its size
@@ -20,13 +20,13 @@ def without_halo(canvas: Canvas, objects: Mask, atlas: Atlas, progress: Progress
     if not replaceable.any():
         return canvas
     window = bounds(replaceable | objects)
-    nearest = ndimage.distance_transform_edt(~objects[window], return_distances=False, return_indices=True)
-    progress(0, "Cutting")
     places = np.moveaxis(np.mgrid[window], 0, -1)
     shifts = canvas.shifts[window]
     present = _colours_at(atlas, places + shifts)
     progress(0, "Cutting")
-    brought = _colours_at(atlas, places + shifts[tuple(nearest)])
+    objects_shifts = replaced_by_nearest(shifts, ~objects[window])
+    progress(0, "Cutting")
+    brought = _colours_at(atlas, places + objects_shifts)
 
     among = replaceable[window]
     difference = _local_means(brought.astype(np.int16) - present, among, among, progress)
@@ -63,6 +63,4 @@ def _local_means(colours: Array, among: Mask, at: Mask, progress: Progress) -> A
 
 
 def _colours_at(atlas: Atlas, places: Array) -> Array:
-    features = atlas.finest.features
-    positions = np.ravel_multi_index((places[..., 0], places[..., 1]), atlas.shape, mode="clip")
-    return features.reshape(-1, FEATURES).take(positions, axis=0)[..., :GRADIENT]
+    return atlas.finest.at(places).features[..., :GRADIENT]

@@ -90,8 +90,7 @@ def _telling(rim: Array, hole: Hole) -> Array:
 def _differences(hole: Hole, rim: Array, level: Level, shifts: Array) -> Array:
     """(shifts, N): each rim pixel's squared difference from where a shift leads, or NaN if unknown."""
     places = (rim + shifts[:, None]).reshape(-1, 2)
-    positions = np.ravel_multi_index(tuple(places.T), level.state.shape, mode="clip")
-    there = level.features.reshape(-1, FEATURES).take(positions, axis=0).reshape(-1, len(rim), FEATURES)
+    there = level.at(places).features.reshape(-1, len(rim), FEATURES)
     steps = (there - hole.features[tuple(rim.T)].astype(np.float32))[..., :GRADIENT]
     squared = np.einsum("ijk,ijk->ij", steps, steps) + LEAST_DIFFERENCE
     return np.where(values_at(level.state != UNKNOWN, places).reshape(squared.shape), squared, np.nan)

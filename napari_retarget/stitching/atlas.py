@@ -74,6 +74,11 @@ class Level(NamedTuple):
     features: Array  # (H, W, FEATURES) uint8
     state: Array  # (H, W) uint8
 
+    def at(self, places: Array) -> "Level":
+        """Its pixels at `places` (..., 2). Beyond its edge, the edge's pixels go on."""
+        positions = np.ravel_multi_index((places[..., 0], places[..., 1]), self.state.shape, mode="clip")
+        return Level(self.features.reshape(-1, FEATURES).take(positions, axis=0), self.state.take(positions))
+
     def halved(self) -> "Level":
         return Level(*_halved_level(self.features, self.state))
 
@@ -120,8 +125,7 @@ class Atlas:
 
     def without(self, unwanted: Mask) -> "Atlas":
         """The atlas, in which the `unwanted` pixels must not be copied."""
-        state = self.finest.state.copy()
-        np.minimum(state, KNOWN, out=state, where=unwanted)
+        state = self.whole.limited(unwanted, KNOWN).state
         return replace(self, finest=self.finest._replace(state=state))
 
 

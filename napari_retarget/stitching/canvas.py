@@ -10,7 +10,7 @@ from ..core.libraries import ndimage
 from ..core.progress import Progress, part
 from ..core.types import Array, Mask
 from . import guidance
-from .atlas import COPYABLE, FEATURES, UNKNOWN, Atlas, Level, halved
+from .atlas import COPYABLE, UNKNOWN, Atlas, Level, halved
 from .energy import Shift, Terms, as_shifts
 from .labelling import NUDGES, Labelling, doubled
 from .matching import Hole
@@ -160,11 +160,8 @@ def _solve_coarsest(
 def hole_of(canvas: Canvas, level: Level) -> Hole:
     """The canvas's holes, and the features that it shows around them."""
     hole = canvas.owner == HOLE
-    sources = np.moveaxis(np.indices(hole.shape), 0, -1) + canvas.shifts
-    positions = np.ravel_multi_index((sources[..., 0], sources[..., 1]), level.state.shape, mode="clip")
-    known = ~hole & (level.state.ravel()[positions] != UNKNOWN)
-    features = level.features.reshape(-1, FEATURES)[positions]
-    return Hole(hole, known, features, canvas.anchors[0])
+    shown = level.at(np.moveaxis(np.indices(hole.shape), 0, -1) + canvas.shifts)
+    return Hole(hole, ~hole & (shown.state != UNKNOWN), shown.features, canvas.anchors[0])
 
 
 def _mend_invalid_pixels(labelling: Labelling) -> None:

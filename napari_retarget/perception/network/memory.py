@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...core.machine import thread_count
 from ...core.types import Array
 from ...numerics.blas import one_blas_thread
-from .layers import LayerNorm, Linear, Perceptron, Tensors, attended, gelu
+from .layers import LayerNorm, Linear, Perceptron, Tensors, attended, gelu, patches_of
 
 WIDTH = 256  # of a token of the embedding
 MEMORY_WIDTH = 64
@@ -132,10 +132,7 @@ class MemoryNetwork:
 
     def as_prompt(self, mask: Array) -> Array:
         """A mask with the picture's size, as the log-odds that the decoder takes."""
-        side = len(mask) // 4
-        return self._prompt_filter(mask.reshape(side, 4, side, 4).swapaxes(1, 2).reshape(side, side, 16))[
-            ..., 0
-        ]
+        return self._prompt_filter(patches_of(mask, 4))[..., 0]
 
     def remembered(self, coarse: Array, mask: Array, token: Array | None) -> Memory:
         """`mask` has the picture's size, and goes from 0 to 1. `token` is None if no object was seen."""
