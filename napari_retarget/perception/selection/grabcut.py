@@ -5,6 +5,7 @@ so no cut is large enough to freeze a window.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ...numerics.levels import levels
 from ...numerics.reduce import block_means, shape_within, stretched
 from .cut import cut
 
-COARSE_PIXELS, FINEST_PIXELS = 25_000, 2_000_000
+LEVEL_PIXELS = 25_000, 100_000, 400_000, 1_600_000, 2_000_000
 COMPONENTS = 5
 ROUNDS = 8
 SAMPLES = 6000  # pixels that a mixture is fitted to
@@ -37,13 +38,8 @@ class _Mixture:
         for group in (colours[member == number] for number in np.unique(member)):
             covariance = np.cov(group.T, bias=True) + COLOUR_NOISE**2 * np.eye(colours.shape[1])
             whiten = np.linalg.cholesky(np.linalg.inv(covariance))
-            self._parts.append(
-                (
-                    group.mean(axis=0),
-                    whiten,
-                    math.log(len(group) / len(colours)) + np.log(whiten.diagonal()).sum(),
-                )
-            )
+            offset = math.log(len(group) / len(colours)) + np.log(whiten.diagonal()).sum()
+            self._parts.append((group.mean(axis=0), whiten, offset))
 
     def scores(self, colours: Array) -> Array:
         whitened = [((colours - mean) @ whiten, offset) for mean, whiten, offset in self._parts]
@@ -65,31 +61,32 @@ def _split(colours: Array) -> Array:
 
 def segment(image: Array, region: Mask, alpha: bool, progress: Progress) -> Mask:
     """The object within `region`. Where nothing stands apart, that is all of it."""
-    window = widened(
-        bounds(region), 2 + round(SURROUND * math.sqrt(region.sum())), (len(region), region.shape[1])
-    )
-    allowed, values = region[window], levels(image[window], alpha)
-    shape = len(allowed), allowed.shape[1]
-    pixels, chosen = COARSE_PIXELS, None
-    while True:
-        size = shape_within(shape, min(pixels, FINEST_PIXELS))
-        colours, share = 255 * block_means(values, size), block_means(allowed, size)[..., 0]
-        inside, smoothness = share > 0.5, SMOOTHNESS * min(1, math.sqrt(pixels / TYPICAL_PIXELS))
-        if chosen is None:
-            if inside.all() or not inside.any():
-                return region
-            chosen, mixtures = _learn(colours, inside, smoothness, progress)
-        else:
-            chosen = (stretched(chosen, size) > 0.5) & inside
-            rim = ndimage.maximum_filter(chosen, 2 * BAND + 1) != ndimage.minimum_filter(chosen, 2 * BAND + 1)
-            progress(0.9, "Cutting out")
-            chosen = _cut(colours, chosen, rim & inside, mixtures, smoothness, np.zeros(size))
-        if size == shape or pixels >= FINEST_PIXELS:
-            break
-        pixels *= 4
+    margin = 2 + round(SURROUND * math.sqrt(region.sum()))
+    window = widened(bounds(region), margin, (len(region), region.shape[1]))
+    allowed = region[window]
+    pyramid = _pyramid(levels(image[window], alpha), allowed)
+    colours, inside, smoothness = next(pyramid)
+    if inside.all() or not inside.any():
+        return region
+    chosen, mixtures = _learn(colours, inside, smoothness, progress)
+    for colours, inside, smoothness in pyramid:
+        chosen = (stretched(chosen, inside.shape) > 0.5) & inside
+        rim = ndimage.maximum_filter(chosen, 2 * BAND + 1) != ndimage.minimum_filter(chosen, 2 * BAND + 1)
+        progress(0.9, "Cutting out")
+        chosen = _cut(colours, chosen, rim & inside, mixtures, smoothness, np.zeros(inside.shape))
     found = np.zeros_like(region)
-    found[window] = (stretched(chosen, shape) > 0.5) & allowed
+    found[window] = (stretched(chosen, allowed.shape) > 0.5) & allowed
     return found if found.any() else region
+
+
+def _pyramid(values: Array, allowed: Mask) -> Iterator[tuple[Array, Mask, float]]:
+    """From coarse to fine: the colours, the pixels that may be the object, and the weight of smoothness."""
+    for pixels in LEVEL_PIXELS:
+        size = shape_within(allowed.shape, pixels)
+        smoothness = SMOOTHNESS * min(1, math.sqrt(pixels / TYPICAL_PIXELS))
+        yield 255 * block_means(values, size), block_means(allowed, size)[..., 0] > 0.5, smoothness
+        if size == allowed.shape:
+            break
 
 
 def _learn(
