@@ -50,18 +50,16 @@ class Plan:
         ]
         protected = np.zeros(scene.shape, bool) if scene.protect is None else scene.protect
         removed = np.zeros(scene.shape, bool) if scene.remove is None else scene.remove
+        leaving = [number for number, move in enumerate(moves) if not move.copy]
         if move_all:
-            originals = union(
-                [mask for mask, move in zip(masks, moves, strict=True) if move.copy], scene.shape
-            )
+            originals = union([masks[number] for number, move in enumerate(moves) if move.copy], scene.shape)
             masks = whole_objects(scene, masks, poses, protected | originals, progress)
         marked = union(masks, scene.shape)
-        vacated = union([mask for mask, move in zip(masks, moves, strict=True) if not move.copy], scene.shape)
+        vacated = union([masks[number] for number in leaving], scene.shape)
         if (removed & marked).any():
             raise InputError("An object to move overlaps the remove marks. Give each pixel one role only.")
 
         shadows = [_checked_shadow(move, marked | protected, number) for number, move in enumerate(moves, 1)]
-        leaving = [number for number, move in enumerate(moves) if not move.copy]
         rims = (grown(masks[number], moves[number].rim) for number in leaving)
         left_shadows = () if move_all else (shadows[number] for number in leaving)
         traces = union(chain(rims, left_shadows), scene.shape, without=marked)
@@ -102,7 +100,7 @@ class Plan:
 
 def _checked_mask(move: Move, shape: Shape, number: int) -> Mask:
     mask = checked_mask(move.mask, shape, f"move {number}")
-    if mask is None or not mask.any():
+    if mask is None:
         raise InputError(f"Move {number} puts no pixel on the canvas. Check its mask and its offset.")
     return mask
 

@@ -42,14 +42,8 @@ def _fill_old_places(work: Patchwork, plan: Plan, hole: Mask, progress: Progress
 def _cast_shadows(work: Patchwork, scene: Scene, plan: Plan) -> None:
     for move, item, shadow in zip(plan.moves, plan.objects, plan.shadows, strict=True):
         if shadow is not None and work.options.blend:
-            cast(
-                work.picture,
-                scene,
-                shadow,
-                plan.marked,
-                item.pose,
-                plan.staying | shadow if move.copy else plan.staying,
-            )
+            spared = plan.staying | shadow if move.copy else plan.staying
+            cast(work.picture, scene, shadow, plan.marked, item.pose, spared)
         elif shadow is not None:
             work.notices.append("No shadow is cast at the new place, because blend is off.")
 

@@ -34,10 +34,8 @@ def cast(picture: Array, scene: Scene, shadow: Mask, objects: Mask, pose: Pose, 
     opacity = replaced_by_nearest(opacity, objects[box])  # so that no light shows along the object's edge
 
     landed = pose.to_canvas(corners(box))
-    starts, stops = (
-        np.floor(landed.min(axis=0)).astype(int).clip(0),
-        np.ceil(landed.max(axis=0)).astype(int).clip(0),
-    )
+    starts = np.floor(landed.min(axis=0)).astype(int).clip(0)
+    stops = np.ceil(landed.max(axis=0)).astype(int).clip(0)
     window = slice(starts[0], stops[0]), slice(starts[1], stops[1])
     ground = _colours(picture[window], scene.alpha)
     first = pose.to_source(starts) - [side.start for side in box]

@@ -46,12 +46,9 @@ class EdgeCues:
         """(h × w, cues) for a map of log-odds (h, w)."""
         odds = odds.clip(-8, 8).astype(np.float32)
         chance = special.expit(odds)
-        cues = [
-            odds,
-            *self._colour_odds(chance),
-            self._distances(DOUBT * (1 - chance)),
-            self._distances(DOUBT * chance),
-        ]
+        to_inside = geodesic_distances(DOUBT * (1 - chance), self._steps)
+        to_outside = geodesic_distances(DOUBT * chance, self._steps)
+        cues = [odds, *self._colour_odds(chance), to_inside, to_outside]
         return np.array([cue.ravel() for cue in cues], np.float32).T
 
     def _colour_odds(self, chance: Array) -> list[Array]:
@@ -70,9 +67,6 @@ class EdgeCues:
     def _histograms(self, weights: Array) -> Array:
         counts = np.bincount(self._bins.ravel(), (self._shares * weights).ravel(), np.prod(self._lattice))
         return counts.reshape(self._lattice).astype(np.float32)
-
-    def _distances(self, starts: Array) -> Array:
-        return geodesic_distances(starts.astype(np.float32), self._steps)
 
 
 def _log_shares(histograms: Array) -> Array:

@@ -57,10 +57,9 @@ def _clipped(ends: Array, shape: Shape) -> Array | None:
 def detect(scene: Scene, most: int = MOST_HELD) -> list[Array]:
     """The longest straight edges, longest first."""
     grey = reduced_levels(scene.image, scene.alpha, SEARCH_PIXELS).mean(axis=2)
+    edges = straight_edges(grey, max(8, SHORTEST_FOUND * max(grey.shape)))
     kept: list[Array] = []
-    for ends in sorted(
-        straight_edges(grey, max(8, SHORTEST_FOUND * max(grey.shape))), key=_length, reverse=True
-    ):
+    for ends in sorted(edges, key=_length, reverse=True):
         if len(kept) < most and not (kept and _lies_on_any(ends, np.array(kept))):
             kept.append(ends)
     return [

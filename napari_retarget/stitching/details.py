@@ -41,9 +41,8 @@ class ShiftDetails(Details):
     _alpha: bool
     _removed: Mask | None
     _gradient_weight: float
-    _labels: Mapping | None = (
-        None  # from `_images`, if those include redrawn objects and so are not the sources
-    )
+    # From `_images`, if those include redrawn objects and so are not the sources.
+    _labels: Mapping | None = None
 
     @cached_property
     def shifts(self) -> Array:

@@ -69,7 +69,7 @@ class Labelling:
             if gain <= LEAST_SWEEP_GAIN * self.energy():
                 break
 
-    def refine(self, nudges: Iterable[Shift], labels: Iterable[Shift] = ()) -> None:
+    def refine(self, nudges: Iterable[Shift], labels: Iterable[Shift]) -> None:
         """Improve a map that came from the level above (§3), without cutting through its interior."""
         self.nudge_groups(nudges)
         self._relabel_groups(labels)

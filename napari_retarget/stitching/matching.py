@@ -14,9 +14,8 @@ from .atlas import COPYABLE, FEATURES, GRADIENT, KNOWN, Level
 RIM_WIDTH = 2  # pixels
 SAMPLES = 32  # pixels of a rim, and half as many inside the hole
 LABEL_SPACING = 2  # pixels: a shift this near to a better one is passed over
-LEAST_DIFFERENCE = (
-    16.0  # squared 8-bit levels. Every place starts with it, so that a few lucky pixels do not win
-)
+# Every place starts with this difference, so that a few lucky pixels do not win.
+LEAST_DIFFERENCE = 16.0  # squared 8-bit levels
 LEAST_FILLED = 1 / 4  # of the hole. Staying in place matches the rim perfectly, and fills nothing
 # A scene changes faster upwards than sideways, so a row counts as further away than a column.
 UPRIGHT = 2.5

@@ -23,7 +23,7 @@ SEGMENTED_PIXELS = 300_000
 def _slopes(values: Array) -> tuple[Array, Array]:
     """|∂/∂row| and |∂/∂column|, as means over channels and over a pixel's two sides."""
     down, across = np.empty((2, *values.shape[:2]), np.float32)
-    _set_slopes(values, down, across)
+    _set_slopes(frozen(values), down, across)
     return down, across
 
 
@@ -44,12 +44,12 @@ def _set_slopes(values: Array, down: Array, across: Array) -> None:
 
 def e1(values: Array) -> Array:
     """The gradient's L1 norm (Eq. 1)."""
-    return np.add(*_slopes(frozen(values)))
+    return np.add(*_slopes(values))
 
 
 def e2(values: Array) -> Array:
     """The gradient's L2 norm."""
-    down, across = _slopes(frozen(values))
+    down, across = _slopes(values)
     return np.sqrt(down**2 + across**2)
 
 
@@ -96,7 +96,5 @@ def harris(values: Array) -> Array:
     """The strength of corners. The response is a slope to the fourth power, so this is its fourth root."""
     margin = 5 * HARRIS_SIGMA  # scikit-image would see the image's own corners against black
     padded = np.pad(values.mean(axis=2), margin, "edge")
-    return (
-        skimage.feature.corner_harris(padded, sigma=HARRIS_SIGMA)[margin:-margin, margin:-margin].clip(0)
-        ** 0.25
-    )
+    response = skimage.feature.corner_harris(padded, sigma=HARRIS_SIGMA)[margin:-margin, margin:-margin]
+    return response.clip(0) ** 0.25

@@ -60,7 +60,7 @@ def sole_downloader(path: Path, progress: Progress) -> Iterator[None]:
         lock.release()
 
 
-def download(model: Model, path: Path, progress: Progress, patient: bool = False) -> None:
+def download(model: Model, path: Path, progress: Progress, patient: bool) -> None:
     """Fetch the file to `path`, in place of any that is there.
 
     Raises:
@@ -124,9 +124,9 @@ class _Transfer:
     def _receive(self, url: str) -> None:
         from huggingface_hub import get_session
 
-        headers = {"Accept-Encoding": "identity"} | (
-            {"Range": f"bytes={len(self.data)}-"} if self.data else {}
-        )
+        headers = {"Accept-Encoding": "identity"}
+        if self.data:
+            headers["Range"] = f"bytes={len(self.data)}-"
         timeout = PATIENT_SECONDS if self._patient else SILENCE_SECONDS
         with get_session().stream(
             "GET", url, headers=headers, timeout=timeout, follow_redirects=True

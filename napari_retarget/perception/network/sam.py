@@ -78,9 +78,8 @@ class Attention(NamedTuple):
     def of_few(self, queries: Array, keys: Array, values: Array) -> Array:
         """The same for a few queries. The projections of the many keys and values are folded into theirs."""
         probes = _by_heads(self.query(queries)) @ _head_weights(self.key)
-        scores = (
-            probes.reshape(-1, keys.shape[1]) @ keys.T
-        )  # The keys' bias is the same for all, and drops out.
+        # The keys' bias is the same for all, and drops out.
+        scores = probes.reshape(-1, keys.shape[1]) @ keys.T
         gathered = (self._softmax(scores) @ values).reshape(probes.shape)
         mixed = gathered @ _head_weights(self.value).swapaxes(1, 2)
         return self.output(mixed.swapaxes(0, 1).reshape(len(queries), -1) + self.value.bias)
@@ -219,9 +218,8 @@ class Sam:
 
     def masks(self, embedding: Embedding, points: Sequence[Point], earlier: Array | None = None) -> Masks:
         """`earlier` is the log-odds of a mask that the points correct."""
-        return self._answer(
-            embedding._replace(coarse=embedding.coarse + self._no_memory), points, earlier
-        ).masks
+        unreminded = embedding._replace(coarse=embedding.coarse + self._no_memory)
+        return self._answer(unreminded, points, earlier).masks
 
     def recall(self, embedding: Embedding, given: Memory, recent: Sequence[Memory], elapsed: int) -> Recall:
         """Find a remembered object. The arguments are those of `MemoryNetwork.reminded`."""

@@ -16,9 +16,9 @@ PATCHES = 430  # the pass takes a little more than in proportion to this
 BACKDROP = 0.5  # the grey that shows through what is transparent
 
 
-def view_of(image: Array, alpha: bool, patches: int = PATCHES) -> Array:
-    """(rows × PATCH, columns × PATCH, 3) uint8, with about that many patches and the image's proportions."""
-    return Draft.of(image, alpha, patches).view()
+def view_of(image: Array, alpha: bool) -> Array:
+    """(rows × PATCH, columns × PATCH, 3) uint8, with about `PATCHES` patches and the image's proportions."""
+    return Draft.of(image, alpha).view()
 
 
 class Draft(NamedTuple):
@@ -28,8 +28,9 @@ class Draft(NamedTuple):
     size: Shape  # of the view
 
     @classmethod
-    def of(cls, image: Array, alpha: bool, patches: int = PATCHES) -> "Draft":
-        rows, columns = _grid((image.shape[0], image.shape[1]), patches)
+    def of(cls, image: Array, alpha: bool) -> "Draft":
+        rows = min(max(1, round(math.sqrt(PATCHES * image.shape[0] / image.shape[1]))), PATCHES)
+        columns = round(PATCHES / rows)
         return cls.sized(image, alpha, (rows * PATCH, columns * PATCH))
 
     @classmethod
@@ -54,11 +55,6 @@ class Draft(NamedTuple):
 
     def view(self) -> Array:
         return np.asarray(Image.fromarray(self.picture).resize(self.size[::-1], Image.Resampling.BICUBIC))
-
-
-def _grid(shape: Shape, patches: int) -> Shape:
-    rows = min(max(1, round(math.sqrt(patches * shape[0] / shape[1]))), patches)
-    return rows, round(patches / rows)
 
 
 def _byte_means(image: Array, shape: Shape) -> Array:

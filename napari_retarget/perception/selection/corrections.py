@@ -42,12 +42,9 @@ def corrected(
     mistake |= _leftovers(wrong_side & ~mistake, mistake, [one for one in points if one.meaning != adds])
     odds = np.where(mistake & ((odds > 0) != adds), SURE if adds else -SURE, odds)
     changes = dilated(mistake, 1)
+    redrawn = outlined(scene, look.window, odds, changes)
     result = mask.copy()
-    np.copyto(
-        result[look.window],
-        outlined(scene, look.window, odds, changes)[look.window],
-        where=labels_at(changes, look.shape),
-    )
+    np.copyto(result[look.window], redrawn[look.window], where=labels_at(changes, look.shape))
     return result
 
 
