@@ -13,6 +13,7 @@ from ..history.history import History
 from ..history.outputs import Outputs
 from ..layers.outcome import Overlay
 from ..layers.planes import Plane
+from .buttons import button
 from .network_box import NetworkBox
 from .run_box import RunBox
 
@@ -33,10 +34,8 @@ def content_button(
             yield
         runner.say("Subjects are orange, heads are blue, and lettering is green.")
 
-    button = QPushButton("Show subjects, heads and lettering")
-    button.setToolTip("Add what the network sees as overlays, in orange, blue and green.")
-    button.clicked.connect(lambda *_: look())
-    return button
+    tooltip = "Add what the network sees as overlays, in orange, blue and green."
+    return button("Show subjects, heads and lettering", tooltip, look)
 
 
 def _overlays(plane: Plane, progress: Progress) -> list[Overlay]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from napari.layers import Image, Layer
 from qtpy.QtCore import QTimer
-from qtpy.QtWidgets import QFileDialog, QHBoxLayout, QWidget
+from qtpy.QtWidgets import QFileDialog, QWidget
 
 from ...core.errors import InputError
 from ...core.lazy import is_lazy
@@ -22,8 +22,8 @@ from ..history.saving import restore
 from ..layers.owned import METADATA
 from ..layers.picture_files import ORIGIN, LayerData, as_picture, opened, origin_of, suggested_path
 from ..layers.planes import full_data
-from .buttons import button
-from .questions import CANCEL, ask
+from .buttons import button, row_of
+from .questions import may_write
 from .run_box import RunBox
 from .settings import FOLDER, settings
 
@@ -62,10 +62,7 @@ class FilesBox(QWidget):
             self._turn,
         )
         self.turn_button.hide()
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        for one in (self.open_button, self.save_button, self.save_as_button):
-            row.addWidget(one)
+        self.setLayout(row_of(self.open_button, self.save_button, self.save_as_button))
 
     def offer_to_turn(self, layer: Any) -> None:
         """Show the button if napari's own reader has opened `layer` on its side."""
@@ -121,11 +118,10 @@ class FilesBox(QWidget):
                 picture = as_picture(data, is_rgb, origin, is_edited)
                 return [*picture.warnings, *write_picture(path, picture, progress=progress)]
 
-            def show(notices: list[str]) -> Iterator[None]:
+            def show(notices: list[str]) -> None:
                 if history is not None and step is not None:
                     history.saved_step = step
                 self._runner.say("\n".join([f"Saved {path}.", *notices]))
-                yield
 
             self._runner.start(work, show)
 
@@ -156,13 +152,8 @@ class FilesBox(QWidget):
     def _ask_where_to_save(self) -> None:
         suggestion = self._suggestion()
         if name := QFileDialog.getSaveFileName(self, "Save the picture", str(suggestion), FILE_FILTER)[0]:
-            # The dialog has asked about the name that it returned, but not about one with a suffix added.
             path = Path(name if Path(name).suffix else name + suggestion.suffix)
-            if (
-                path == Path(name)
-                or not path.exists()
-                or ask(self, f"{path.name} exists.", "Replace") != CANCEL
-            ):
+            if may_write(self, path, name):
                 self.save(path, overwrite=True)
 
 

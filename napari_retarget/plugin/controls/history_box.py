@@ -17,7 +17,6 @@ from qtpy.QtWidgets import (
     QListWidgetItem,
     QMenu,
     QPlainTextEdit,
-    QPushButton,
     QSlider,
     QVBoxLayout,
     QWidget,
@@ -58,9 +57,8 @@ class HistoryBox(QWidget):
             "Redo", "Go forward one click, stroke or edit (Ctrl+Shift+Z or Ctrl+Y).", self.redo
         )
         self.python_button = button("Python", "Show the lines that repeat these edits.", self._show_script)
-        self.follow_button = QPushButton("Follow")
-        self.follow_button.setToolTip(
-            "Choose the labels, points, shapes, tracks and channels that follow every edit."
+        self.follow_button = button(
+            "Follow", "Choose the labels, points, shapes, tracks and channels that follow every edit."
         )
         self.follow_menu = QMenu(self)
         self.follow_button.setMenu(self.follow_menu)
@@ -85,9 +83,8 @@ class HistoryBox(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(4)
-        for column, one in enumerate(
-            (self.undo_button, self.redo_button, self.follow_button, self.python_button)
-        ):
+        buttons = self.undo_button, self.redo_button, self.follow_button, self.python_button
+        for column, one in enumerate(buttons):
             grid.addWidget(one, 1, column)
         grid.addWidget(self.steps, 0, 0, 1, 4)
         grid.addWidget(QLabel("Before"), 2, 0)
@@ -188,12 +185,10 @@ class HistoryBox(QWidget):
             own = self._desk.layers
             lying = [layer for layer in layers if layer in own and history.lies_on_source(layer)]
             everything = self.follow_menu.addAction(EVERY_LAYER)
-            assert everything is not None
             everything.setEnabled(bool(lying))
             everything.triggered.connect(lambda *_: self.set_following(lying))
             for layer in layers:
                 action = self.follow_menu.addAction(layer.name.replace("&", "&&"))  # or Qt reads a shortcut
-                assert action is not None
                 action.setCheckable(True)
                 action.setChecked(layer in history.followers.layers)
                 action.toggled.connect(lambda is_on, layer=layer: self.set_following([layer], is_on))
@@ -221,9 +216,8 @@ class HistoryBox(QWidget):
             recipe = self._history().recipe
             if not recipe.requests:
                 raise InputError("There is no edit to save. Press Run first.")
-            if name := QFileDialog.getSaveFileName(self, "Save the recipe", "edit.json", "Recipes (*.json)")[
-                0
-            ]:
+            name, _ = QFileDialog.getSaveFileName(self, "Save the recipe", "edit.json", "Recipes (*.json)")
+            if name:
                 check_is_no_picture(Path(name), "a recipe", ".json")
                 self._runner.start(lambda progress: recipe.save(name), self._runner.saying(f"Saved {name}."))
 

@@ -1,9 +1,10 @@
 """The sliders of a multi-size image."""
 
 from qtpy.QtCore import Qt, Signal
-from qtpy.QtWidgets import QGridLayout, QLabel, QPushButton, QSlider, QWidget
+from qtpy.QtWidgets import QGridLayout, QLabel, QSlider, QWidget
 
 from ...core.types import Shape
+from .buttons import button
 
 
 class LiveBox(QWidget):
@@ -12,9 +13,8 @@ class LiveBox(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.sliders = QSlider(Qt.Orientation.Horizontal), QSlider(Qt.Orientation.Horizontal)
-        self.save_button, self.open_button = QPushButton("Save…"), QPushButton("Open…")
-        self.save_button.setToolTip("Write the image and all its seams to a file.")
-        self.open_button.setToolTip("Open a saved multi-size image.")
+        self.save_button = button("Save…", "Write the image and all its seams to a file.")
+        self.open_button = button("Open…", "Open a saved multi-size image.")
         self._labels = QLabel(), QLabel()
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)

@@ -28,6 +28,7 @@ from ..layers.marks import (
 )
 from ..layers.owned import is_overlay
 from ..layers.planes import checksum, faces_viewer, full_data, placement
+from .buttons import row_of
 from .listening import listen
 from .pickers import LayerPicker
 
@@ -219,11 +220,9 @@ class MarksBox(QWidget):
             self._history.marks_layers[role] = self.pickers[role].layer
 
     def _lay_out(self) -> None:
-        roles, tools, layer_row = QGridLayout(), QHBoxLayout(), QHBoxLayout()
+        roles, layer_row = QGridLayout(), QHBoxLayout()
         for number, button in enumerate(self.buttons.values()):
             roles.addWidget(button, *divmod(number, ROLES_IN_A_ROW))
-        for button in self.tools.values():
-            tools.addWidget(button)
         for picker in self.pickers.values():
             layer_row.addWidget(picker, 2)
         layer_row.insertWidget(0, self.brush_width, 1)
@@ -233,7 +232,7 @@ class MarksBox(QWidget):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
         column.addLayout(roles)
-        column.addLayout(tools)
+        column.addLayout(row_of(*self.tools.values()))
         column.addLayout(layer_row)
 
     def _arm(self, role: str, tool: str | None) -> None:

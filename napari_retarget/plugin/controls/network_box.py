@@ -14,6 +14,7 @@ from ...perception.content import content_of
 from ...perception.network import download, weights
 from ...perception.selection import objects
 from ..layers.planes import Plane
+from .buttons import button
 from .jobs import BackgroundWork
 
 POLL_MILLISECONDS = 100
@@ -37,9 +38,7 @@ class NetworkBox(QWidget):
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.bar = QProgressBar()
         self.bar.setToolTip("How much of the network has arrived.")
-        self.cancel_button = QPushButton("Cancel")
-        self.cancel_button.setToolTip("Stop the download, and go by colour alone.")
-        self.cancel_button.clicked.connect(lambda *_: self._decline())
+        self.cancel_button = button("Cancel", "Stop the download, and go by colour alone.", self._decline)
         self.download_button = QPushButton()
         self.download_button.setToolTip("Fetch the weights from huggingface.co. No picture is sent.")
         self.download_button.clicked.connect(lambda *_: self._start(weights.missing().fetch))

@@ -1,9 +1,8 @@
 """The part of a panel that saves a project or a record, and closes a picture."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
-from qtpy.QtWidgets import QFileDialog, QHBoxLayout, QWidget
+from qtpy.QtWidgets import QFileDialog, QWidget
 
 from ...core.errors import InputError
 from ...files.project.project import SUFFIX
@@ -12,11 +11,12 @@ from ..history.followers import can_follow
 from ..history.history import History
 from ..history.saving import left_out_of_project, project_of, recording
 from ..layers.picture_files import origin_of, suggested_path
-from .buttons import button
-from .questions import CANCEL, ask
+from .buttons import button, row_of
+from .questions import CANCEL, ask, may_write
 from .run_box import RunBox
 from .settings import FOLDER, settings
 
+FILE_FILTER = f"Projects (*{SUFFIX})"
 NOT_FOR_PUBLISHING = "It holds the original with all that was removed, so it is not for publishing."
 
 
@@ -37,21 +37,17 @@ class ProjectBox(QWidget):
             lambda: runner.when_free(self._ask_for_record),
         )
         self.close_button = button("Close", "Close this picture, with all its layers.", self._close)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        for one in (self.project_button, self.record_button, self.close_button):
-            row.addWidget(one)
+        self.setLayout(row_of(self.project_button, self.record_button, self.close_button))
 
     def save_project(self, path: Path) -> None:
         history = self._history()
         project, state = project_of(history, self._desk), history.state
         notices = left_out_of_project(history, self._desk)
 
-        def show(_: None) -> Iterator[None]:
+        def show(_: None) -> None:
             history.saved_state, history.project_path = state, path
             settings().setValue(FOLDER, str(path.absolute().parent))
             self._runner.say(" ".join([f"Saved {path}.", *notices, NOT_FOR_PUBLISHING]))
-            yield
 
         self._runner.start(lambda progress: project().save(path, progress), show)
 
@@ -59,11 +55,10 @@ class ProjectBox(QWidget):
         history = self._history(must_be_edited=True)
         step = history.current
 
-        def show(notices: list[str]) -> Iterator[None]:
+        def show(notices: list[str]) -> None:
             history.saved_step = step
             hint = [] if history.followers.layers else ["It has no further layer. Follow chooses those."]
             self._runner.say(" ".join([f"The record is in {folder}.", *notices, *hint]))
-            yield
 
         self._runner.start(recording(history, folder), show)
 
@@ -80,22 +75,15 @@ class ProjectBox(QWidget):
 
     def _ask_for_project(self) -> None:
         suggestion = self._history().project_path or self._suggestion(SUFFIX)
-        if name := QFileDialog.getSaveFileName(
-            self, "Save the project", str(suggestion), f"Projects (*{SUFFIX})"
-        )[0]:
+        if name := QFileDialog.getSaveFileName(self, "Save the project", str(suggestion), FILE_FILTER)[0]:
             path = Path(name if name.lower().endswith(SUFFIX) else name + SUFFIX)
-            if (
-                path == Path(name)
-                or not path.exists()
-                or ask(self, f"{path.name} exists.", "Replace") != CANCEL
-            ):
+            if may_write(self, path, name):
                 self.save_project(path)
 
     def _ask_for_record(self) -> None:
         self._history(must_be_edited=True)
-        if name := QFileDialog.getSaveFileName(
-            self, "Name the record's folder", str(self._suggestion("-record"))
-        )[0]:
+        suggestion = self._suggestion("-record")
+        if name := QFileDialog.getSaveFileName(self, "Name the record's folder", str(suggestion))[0]:
             self.save_record(Path(name))
 
     def _close(self) -> None:

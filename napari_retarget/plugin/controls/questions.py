@@ -1,5 +1,7 @@
 """Asking the user before something is lost."""
 
+from pathlib import Path
+
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QMessageBox, QWidget
 
@@ -23,3 +25,10 @@ def ask(parent: QWidget, text: str, *answers: str) -> str:
     box = question(parent, text, (*answers, CANCEL))
     box.exec()
     return CANCEL if (button := box.clickedButton()) is None else str(button.text())
+
+
+def may_write(parent: QWidget, path: Path, chosen: str) -> bool:
+    """A file dialog has asked about replacing the name that was `chosen`, but not one with a suffix added."""
+    if path == Path(chosen) or not path.exists():
+        return True
+    return ask(parent, f"{path.name} exists.", "Replace") != CANCEL

@@ -6,6 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from qtpy.QtCore import Qt, QTimer
@@ -25,8 +26,8 @@ MESSAGE_HEIGHT = 72  # pixels, which hold four lines. More are reached by scroll
 FIRST_REPORT_SECONDS = 0.4
 REPORT_SECONDS = 0.2
 
-# Shows an outcome on the main thread. It yields after each slow step, to let the window breathe.
-Showing = Callable[[Any], Iterator[None]]
+# Shows an outcome on the main thread. If it is slow, it yields after each step, to let the window breathe.
+Showing = Callable[[Any], Iterator[None] | None]
 
 
 class RunBox(QWidget):
@@ -112,12 +113,7 @@ class RunBox(QWidget):
 
     def afterwards(self, callback: Callable[[Any], None]) -> Showing:
         """A way to show an outcome that may stop work or start more, and so waits until this has ended."""
-
-        def show(outcome: Any) -> Iterator[None]:
-            self.first_afterwards(lambda: callback(outcome))
-            yield
-
-        return show
+        return lambda outcome: self.first_afterwards(partial(callback, outcome))
 
     def saying(self, text: str) -> Showing:
         return self.afterwards(lambda _: self.say(text))
@@ -168,7 +164,7 @@ class RunBox(QWidget):
             return
         with self.reporting():
             if self._steps is None:
-                self._steps = self._show(self._job.outcome.result())
+                self._steps = _steps_of(self._show, self._job.outcome.result())
             steps = self._steps
             if next(steps, self) is self and steps is self._steps:
                 self._rest()
@@ -200,3 +196,9 @@ class RunBox(QWidget):
         self._timer.stop()
         self.cancel_button.setEnabled(False)
         self.bar.reset()
+
+
+def _steps_of(show: Showing, outcome: Any) -> Iterator[None]:
+    """A plain function is one step."""
+    steps = show(outcome)
+    yield from [None] if steps is None else steps

@@ -61,6 +61,5 @@ class ShowBox(QPushButton):
         ticks = {name: name in self._outputs.asked for name in self._outputs.offered_names}
         for name, is_ticked in (ticks | {POINTING: self._pointing.is_on}).items():
             action = self.entries.addAction(name)
-            assert action is not None
             action.setCheckable(True)
             action.setChecked(is_ticked)

@@ -66,11 +66,10 @@ class Tracking:
             return
         tracks = [(mark.track, history.plane_of(mark.step)) for mark in marks]
 
-        def show(_: None) -> Iterator[None]:
+        def show(_: None) -> None:
             history.show_marks()
             self._clip_box.refresh()
             self._runner.say("It is marked on every frame. Shift-click or paint on any frame to correct it.")
-            yield
 
         self._runner.start(partial(follow_all, tracks), show)
 

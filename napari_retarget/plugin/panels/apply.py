@@ -1,20 +1,20 @@
 """The Apply mapping panel."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from napari.layers import Image, Labels, Layer, Points, Shapes, Tracks
-from qtpy.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QPushButton
+from qtpy.QtWidgets import QFileDialog, QFormLayout
 
 from ...core.errors import InputError
 from ...files.formats import check_is_no_picture
+from ..controls.buttons import button, row_of
 from ..controls.dock import Dock
 from ..controls.jobs import warm
 from ..controls.listening import listen
 from ..controls.pickers import LayerPicker
 from ..layers.marks import OWNER
-from ..layers.owned import METADATA, new_layer
+from ..layers.owned import METADATA, is_overlay, new_layer
 from ..layers.replay import Replayed, index_like, replay
 from ..layers.room import fit_to_view
 from ..mapping_files import FILE_FILTER, SUFFIX, is_edit, mapping_layers
@@ -31,35 +31,35 @@ class ApplyPanel(Dock):
             napari_viewer,
             "The Image, Labels, Points, Shapes or Tracks layer to carry through the edit.",
             accepts=lambda layer: (
-                isinstance(layer, Image | Labels | Points | Shapes | Tracks)
-                and "overlay" not in layer.metadata.get(METADATA, ())
+                isinstance(layer, Image | Labels | Points | Shapes | Tracks) and not is_overlay(layer)
             ),
             prefers=lambda layer: not {METADATA, OWNER} & layer.metadata.keys(),
         )
-        self.open_button, self.save_button = QPushButton("Open mapping…"), QPushButton("Save mapping…")
-        self.open_button.setToolTip(
-            "Read a mapping from a file. It comes as a layer that shows its change of area."
+        self.open_button = button(
+            "Open mapping…",
+            "Read a mapping from a file. It comes as a layer that shows its change of area.",
+            self._ask_what_to_open,
         )
-        self.save_button.setToolTip("Write the mapping to a file, for later or for the command line.")
+        self.save_button = button(
+            "Save mapping…",
+            "Write the mapping to a file, for later or for the command line.",
+            self._ask_where_to_save,
+        )
         self.runner.run_button.setText("Apply")
         self.runner.run_button.setToolTip("Add the layer, as the edit leaves it, on top of the result.")
         self.runner.keep_button.hide()
 
-        form, row = QFormLayout(), QHBoxLayout()
+        form = QFormLayout()
         form.addRow("Mapping of", self.mapping)
         form.addRow("Apply to", self.layer)
-        row.addWidget(self.open_button)
-        row.addWidget(self.save_button)
         self.column.addLayout(form)
         self.column.addWidget(self.runner)
-        self.column.addLayout(row)
+        self.column.addLayout(row_of(self.open_button, self.save_button))
         self.column.addWidget(self.files)
         self.column.addWidget(self.projects)
         self.column.addStretch(1)
 
         self.runner.run_button.clicked.connect(lambda *_: self.run())
-        self.open_button.clicked.connect(self._ask_what_to_open)
-        self.save_button.clicked.connect(self._ask_where_to_save)
         for picker in (self.mapping, self.layer):
             picker.changed.connect(lambda: self.runner.cancel("Stopped, because the layers changed."))
         listen(self, napari_viewer.layers.selection.events.active, self._follow_selection)
@@ -81,9 +81,9 @@ class ApplyPanel(Dock):
             self.runner.start(lambda progress: mapping.save(path), self.runner.saying(f"Saved {path}."))
 
     def open(self, path: Path) -> None:
-        def show(layers: list[Any]) -> Iterator[None]:
+        def show(layers: list[Any]) -> None:
             self.mapping.choose(self.viewer.add_layer(Layer.create(*layers[0])))
-            yield from self._say("Now choose a layer, and press Apply.")
+            self.runner.say("Now choose a layer, and press Apply.")
 
         self.runner.start(lambda progress: mapping_layers(str(path)), show)
 
@@ -100,7 +100,7 @@ class ApplyPanel(Dock):
             raise InputError("Each plane of that result was solved by itself, so it has no one mapping.")
         return self.mapping.layer
 
-    def _show(self, replayed: Replayed) -> Iterator[None]:
+    def _show(self, replayed: Replayed) -> None:
         arguments: dict[str, Any] = replayed.arguments | {"metadata": {METADATA: {}}}
         layer = new_layer(replayed.data, arguments, replayed.kind)
         layers, result = self.viewer.layers, self._result()
@@ -110,11 +110,7 @@ class ApplyPanel(Dock):
         source = next((one for one in layers if one.name == name), None)
         layers.insert(index_like(self.layer.layer, source, result, self.viewer), layer)
         fit_to_view([one for one in (self.layer.layer, result, layer) if one.visible], self.viewer)
-        yield from self._say(f"Added {layer.name}. {replayed.remark}".strip())
-
-    def _say(self, text: str) -> Iterator[None]:
-        self.runner.say(text)
-        yield
+        self.runner.say(f"Added {layer.name}. {replayed.remark}".strip())
 
     def _follow_selection(self, event: Any) -> None:
         if event.value is not None and not self.runner.busy and METADATA not in event.value.metadata:

@@ -4,13 +4,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from qtpy.QtWidgets import QHBoxLayout
 
 from ...mapping.mapping import Mapping
 from ...methods.multiop.details import MultiOperatorDetails
 from ...methods.multiop.options import MultiOperator
 from ...operations.request import Request
 from ...operations.results import Result
+from ..controls.buttons import row_of
 from ..controls.plot import SearchPlot
 from ..history.step_planes import StepPlane
 from ..layers.outcome import Offer, Outcome, Overlay
@@ -27,9 +27,8 @@ class MultiOperatorPanel(ResizePanel):
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
         self.plots = {"direct": SearchPlot("Seams out"), "indirect": SearchPlot("Seams in")}
-        self.findings.addLayout(row := QHBoxLayout())
-        for name, plot in self.plots.items():
-            row.addWidget(plot)
+        self.findings.addLayout(row_of(*self.plots.values()))
+        for name in self.plots:
             self.form.fields[name].native.setSpecialValueText("automatic")
 
     def explain(self, plane: StepPlane, result: Result, request: Request) -> Outcome:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from qtpy.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton
+from qtpy.QtWidgets import QCheckBox, QComboBox, QPushButton
 
 from ...core.errors import InputError
 from ...core.progress import Progress
@@ -13,6 +13,7 @@ from ...methods.seams.options import NOT_REMOVING, Seams
 from ...methods.shiftmap.options import FOR_RESIZING, ShiftMap
 from ...operations.request import Request
 from ...operations.results import Result
+from ..controls.buttons import row_of
 from ..controls.form import OptionsForm
 from ..controls.marks_box import CLICK
 from ..controls.pickers import LayerPicker
@@ -54,13 +55,10 @@ class RemovePanel(Panel):
         self.keep_shadow = ShadowBox()
         self.another_button = QPushButton("Try another")
         self.another_button.setToolTip("Fill the last hole in another way. It counts up the option Seed.")
-        row = QHBoxLayout()
-        row.addWidget(self.keep_shadow)
-        row.addWidget(self.another_button)
         self.controls.addWidget(self.at_once)
         self.controls.addWidget(self.way)
         self.controls.addWidget(self.keep_size)
-        self.controls.addLayout(row)
+        self.controls.addLayout(row_of(self.keep_shadow, self.another_button))
         for form in self.forms.values():
             self.options.addWidget(form)
         self.way.currentIndexChanged.connect(self._show_way)

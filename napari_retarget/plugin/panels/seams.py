@@ -1,6 +1,5 @@
 """The Seam carving panel."""
 
-from collections.abc import Iterator
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -140,7 +139,7 @@ class SeamPanel(ResizePanel):
     def open(self, path: Path) -> None:
         """Add a saved multi-size image as a layer, and give it the sliders."""
 
-        def show(multisize: MultiSize) -> Iterator[None]:
+        def show(multisize: MultiSize) -> None:
             image = multisize.scene.image
             rgb = image.ndim == 3 and image.shape[2] == 3 + multisize.scene.alpha
             if image.ndim == 3 and not rgb:
@@ -149,7 +148,6 @@ class SeamPanel(ResizePanel):
                 )
             layer = self.viewer.add_image(image, name=path.stem, rgb=rgb)
             self.runner.first_afterwards(partial(give_sliders, layer, multisize))
-            yield
 
         def give_sliders(layer: Any, multisize: MultiSize) -> None:
             self.image.choose(layer)
@@ -179,11 +177,10 @@ class SeamPanel(ResizePanel):
     def _renew_sliders(self) -> None:
         """Find the seams again for marks that have changed, and leave the sliders where they stand."""
 
-        def show(sliders: _Sliders) -> Iterator[None]:
+        def show(sliders: _Sliders) -> None:
             self._sliders = sliders
             self.live.set_range(self.live.shape, sliders.multisize.largest)
             self.runner.first_afterwards(self._slide)
-            yield
 
         if self._sliders is not None and self._sliders.marks != self.marks.fingerprint:
             self._start_building(show)
@@ -203,10 +200,9 @@ class SeamPanel(ResizePanel):
         if not is_wanted or self._sliders is not None:
             return
 
-        def show(sliders: _Sliders) -> Iterator[None]:
+        def show(sliders: _Sliders) -> None:
             self._adopt(sliders)
             self.runner.describe_result(INVITATION)
-            yield
 
         self._start_building(show)
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from qtpy.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPushButton
+from qtpy.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from ...core.checks import checked_shape
 from ...core.errors import InputError
@@ -21,6 +21,7 @@ from ...operations.pick import GRABCUT, NETWORK, Pick
 from ...operations.request import Request
 from ...operations.results import Preview
 from ...operations.running import Preparation
+from ..controls.buttons import button
 from ..controls.form import OptionsForm
 from ..controls.marks_box import BOX, CLICK, OUTLINE
 from ..controls.mouse.dragging import Gesture, Position, put_tools_down
@@ -80,9 +81,7 @@ class TearPanel(Panel):
         self.form.layout().addRow("Default handle", self.handles)
         self.form.layout().addRow("Object scales", self.scales)
         self.controls.addWidget(self.size_box)
-        self.reset_button = QPushButton("Put objects back")
-        self.reset_button.setToolTip("Forget the drags.")
-        self.reset_button.clicked.connect(self._put_back)
+        self.reset_button = button("Put objects back", "Forget the drags.", self._put_back)
         self.controls.addWidget(self.reset_button)
         self.size_box.confirmed.connect(self.run)
         self.options.addWidget(self.form)

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from qtpy.QtWidgets import QHBoxLayout, QPushButton
 
 from ...core.checks import checked_shape
 from ...core.errors import InputError
@@ -18,6 +17,7 @@ from ...methods.warp.options import Warp
 from ...operations import LiveWarp
 from ...operations.request import Request
 from ...operations.running import Preparation
+from ..controls.buttons import button, row_of
 from ..controls.mouse.dragging import Gesture, Position, put_tools_down
 from ..controls.mouse.gestures import CornerDrag, PinDrag, carried_pins
 from ..controls.stack_box import placed
@@ -52,21 +52,12 @@ class WarpPanel(ResizePanel):
         self._shape: Shape = (1, 1)
         self._pins = np.empty((0, 2, 2))
         super().__init__(napari_viewer)
-        self.pin_button, self.clear_button = (
-            QPushButton("Add a pin", checkable=True),
-            QPushButton("Clear pins"),
-        )
-        self.pin_button.setToolTip(
-            "Then press on the result, and drag that point to deform the picture freely."
-        )
-        self.clear_button.setToolTip("Take all pins out.")
-        row = QHBoxLayout()
-        row.addWidget(self.pin_button)
-        row.addWidget(self.clear_button)
-        self.controls.addLayout(row)
+        tooltip = "Then press on the result, and drag that point to deform the picture freely."
+        self.pin_button = button("Add a pin", tooltip, is_checkable=True)
+        self.clear_button = button("Clear pins", "Take all pins out.", self._clear_pins)
+        self.controls.addLayout(row_of(self.pin_button, self.clear_button))
 
         self.pin_button.toggled.connect(self._on_pin_button)
-        self.clear_button.clicked.connect(self._clear_pins)
         self.runner.cancel_button.clicked.connect(self._undo_draft)
 
     def prepare(self, plane: StepPlane) -> Intent:

@@ -1,6 +1,6 @@
 """Pressing on an object and dragging it, whether it was marked before or not."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -99,11 +99,10 @@ class Lift:
         )
         return mask, marked is None, _cut_out(self._step_plane, mask, self._look)
 
-    def _show(self, found: tuple[Mask, bool, tuple[Overlay, Array]]) -> Iterator[None]:
+    def _show(self, found: tuple[Mask, bool, tuple[Overlay, Array]]) -> None:
         mask, is_new, self._ghost = found
         self._found = mask, is_new
         self._sketch()
-        yield
 
     def _sketch(self) -> None:
         if self._ghost is not None and not self._is_over:

@@ -1,6 +1,6 @@
 """Marking an object by a click or a box, and correcting it by further clicks."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -109,12 +109,11 @@ class Selecting:
                 raise InputError(PROTECTED)
             return selected(step_plane, pick, progress, must_be_object)
 
-        def show(mask: Mask) -> Iterator[None]:
+        def show(mask: Mask) -> None:
             with self._marking.changing() as marks:
                 mark = marks.add(role, mask, step_plane, pick)
             self._runner.say("Shift-click to correct the outline.")
             self._runner.first_afterwards(lambda: self._marking.added.emit(mark))
-            yield
 
         self._runner.start(work, show)
 
@@ -153,12 +152,11 @@ class Selecting:
     def _select_anew(self, mark: Mark, pick: Pick) -> None:
         """What was painted stays a plain mask, which is taken exactly."""
 
-        def show(mask: Mask) -> Iterator[None]:
+        def show(mask: Mask) -> None:
             with self._marking.changing():
                 mark.mask, mark.pointed = mask, pick if mark.pointed else None
             self._runner.say("Corrected.")
             self._runner.first_afterwards(self._marking.tell_of_correction)
-            yield
 
         self._runner.start(partial(selected, self._history().plane_of(mark.step), pick), show)
 
