@@ -1,6 +1,7 @@
 """The samples, as napari layers."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
 from skimage import data
 from skimage.measure import regionprops
@@ -8,9 +9,8 @@ from skimage.measure import regionprops
 from .. import operations, samples
 from .layers.marks import cut_out_arguments, marks_layer_arguments
 from .layers.owned import METADATA
+from .layers.picture_files import LayerData
 from .layers.room import room_beside
-
-LayerData = tuple[Any, dict[str, Any], str]
 
 
 def _layers(sample: samples.Sample) -> list[LayerData]:
@@ -23,20 +23,17 @@ def _layers(sample: samples.Sample) -> list[LayerData]:
     ]
 
 
-def astronaut() -> list[LayerData]:
-    return _layers(samples.astronaut())
+def _opened(make: Callable[[], samples.Sample]) -> list[LayerData]:
+    return _layers(make())
 
 
-def rocket() -> list[LayerData]:
-    return _layers(samples.rocket())
-
-
-def coffee() -> list[LayerData]:
-    return _layers(samples.coffee())
-
-
-def towers() -> list[LayerData]:
-    return _layers(samples.towers())
+astronaut = partial(_opened, samples.astronaut)
+rocket = partial(_opened, samples.rocket)
+coffee = partial(_opened, samples.coffee)
+towers = partial(_opened, samples.towers)
+cat = partial(_opened, samples.cat)
+masts = partial(_opened, samples.masts)
+cameraman = partial(_opened, samples.cameraman)
 
 
 def launch_pad() -> list[LayerData]:
@@ -44,18 +41,6 @@ def launch_pad() -> list[LayerData]:
     image, handles = _layers(sample._replace(marks=[mark for mark in sample.marks if mark[0] != "object"]))
     cut_out = cut_out_arguments(sample.name, "object", sample.image)
     return [image, (sample.mask("object").astype("u1"), cut_out, "labels"), handles]
-
-
-def cat() -> list[LayerData]:
-    return _layers(samples.cat())
-
-
-def masts() -> list[LayerData]:
-    return _layers(samples.masts())
-
-
-def cameraman() -> list[LayerData]:
-    return _layers(samples.cameraman())
 
 
 def labelled_coins() -> list[LayerData]:

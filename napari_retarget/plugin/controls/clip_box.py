@@ -42,8 +42,8 @@ class ClipBox(QWidget):
         self.doubts.hide()
 
     def show_time(self, event: Any = None) -> None:
-        if (history := self._outputs.history) is not None and history.can_go_on:
-            self.time.setText(time_text(history.source, history.plane_of(history.first)))
+        if (history := self._outputs.usable_history) is not None:
+            self.time.setText(time_text(history.source, history.source_plane))
 
     def offer(self, of_result: Sequence[Doubt]) -> None:
         """A result's doubts include those about its marks. Without one, the marks' own are listed."""
@@ -51,9 +51,9 @@ class ClipBox(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        doubts, history = self._of_result, self._outputs.history
-        if not doubts and history is not None and history.can_go_on:
-            doubts = doubts_of([mark.track for mark in history.marks.all], history.plane_of(history.first))
+        doubts, history = self._of_result, self._outputs.usable_history
+        if not doubts and history is not None:
+            doubts = doubts_of([mark.track for mark in history.marks.all], history.source_plane)
         self.doubts.clear()
         for doubt in doubts:
             item = QListWidgetItem(str(doubt), self.doubts)
@@ -62,5 +62,5 @@ class ClipBox(QWidget):
         self.doubts.setVisible(bool(doubts))
 
     def _jump(self, item: QListWidgetItem) -> None:
-        if (history := self._outputs.history) is not None and history.can_go_on:
+        if (history := self._outputs.usable_history) is not None:
             go_to_frame(history.source, self._viewer, item.data(FRAME_NUMBER))

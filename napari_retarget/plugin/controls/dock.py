@@ -84,14 +84,9 @@ class Dock(QScrollArea):
         """Of the panels that can be seen, the one that was opened, raised or pointed at last has it."""
         if self.parent() is None:
             return not self._was_released
-        if not self.isVisible() or self.visibleRegion().isEmpty():
+        if not _can_be_seen(self):
             return False
-        main = _main_window(self)
-        seen = [
-            dock
-            for dock in main.findChildren(Dock)
-            if dock.isVisible() and not dock.visibleRegion().isEmpty()
-        ]
+        seen = filter(_can_be_seen, _main_window(self).findChildren(Dock))
         return max(seen, key=lambda dock: dock._used_at, default=self) is self
 
     def event(self, event: QEvent) -> bool:
@@ -173,6 +168,10 @@ def front_panel(viewer: Any) -> Any:
 
 def _open_in_front(viewer: Any, path: Path, then: Callable[[History], None]) -> None:
     front_panel(viewer).files.open_project(path, then)
+
+
+def _can_be_seen(widget: QWidget) -> bool:
+    return widget.isVisible() and not widget.visibleRegion().isEmpty()
 
 
 def _main_window(widget: QWidget) -> QWidget:

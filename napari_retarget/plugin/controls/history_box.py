@@ -24,10 +24,11 @@ from qtpy.QtWidgets import (
 
 from ...core.errors import InputError
 from ...files.formats import check_is_no_picture
-from ..history.comparison import Comparison
+from ..history import comparison
 from ..history.followers import can_follow
 from ..history.history import History, State
 from ..history.steps import Step
+from ..layers.owned import OwnedLayers
 from .buttons import button
 from .dock import Dock
 from .keys import bind_keys
@@ -51,7 +52,7 @@ class HistoryBox(QWidget):
         self._history = history
         self._marking = marking
         marking.changed.connect(lambda: self._enable_buttons(history()))
-        self._comparison: Comparison | None = None
+        self._before = OwnedLayers(dock.viewer, later)  # the layers of the wipe
         self.undo_button = button("Undo", "Go back one click, stroke or edit (Ctrl+Z).", self.undo)
         self.redo_button = button(
             "Redo", "Go forward one click, stroke or edit (Ctrl+Shift+Z or Ctrl+Y).", self.redo
@@ -195,12 +196,10 @@ class HistoryBox(QWidget):
 
     def _compare(self, share: float) -> None:
         with self._runner.reporting():
-            if share and self._comparison is None:
-                self._comparison = Comparison(self._history(), later)
-            if self._comparison is not None:
-                self._comparison.wipe(share)
-            if not share:
-                self._comparison = None
+            if share:
+                comparison.wipe(self._history(), self._before, share)
+            else:
+                self._before.delete_all()
 
     def _show_before_while_held(self, viewer: Any) -> Iterator[None]:
         self._compare(1)

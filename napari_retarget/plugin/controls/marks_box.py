@@ -23,6 +23,7 @@ from ..layers.marks import (
     colour_by_role,
     has_roles,
     is_marks_for,
+    layer_with_napari_tool,
     marks_layer_arguments,
     take_pen,
 )
@@ -150,7 +151,7 @@ class MarksBox(QWidget):
         if layer is None:
             layer = next(filter(self._is_own, reversed(layers)), None)
         if layer is None:
-            plane = self._history.planes()[0]
+            plane = self._history.source_plane
             arguments = marks_layer_arguments(f"{source.name} marks", (), full_data(source), plane.shape)
             place, active = placement(source, plane), layers.selection.active
             layer = self._viewer.add_shapes(ndim=len(place["scale"]), **arguments, **place)
@@ -181,16 +182,11 @@ class MarksBox(QWidget):
 
     def _change_role(self, role: str) -> None:
         """The tool stays in hand, even if it is one of napari's for drawing shapes."""
-        if has_roles(layer := self._layer_with_napari_tool()):
+        if has_roles(layer := layer_with_napari_tool(self._viewer)):
             self.pickers[role].choose(layer)
             self.take(role, self.tool)
         else:
             self._arm(role, self.tool or CLICK)
-
-    def _layer_with_napari_tool(self) -> Any:
-        """The active layer, if one of its own tools has the mouse."""
-        active = self._viewer.layers.selection.active
-        return active if active is not None and active.mode != "pan_zoom" else None
 
     def _on_layer_event(self, event: Any) -> None:
         if event.type in ("mode", "active"):
@@ -241,7 +237,7 @@ class MarksBox(QWidget):
             self.armed.emit()
 
     def _show_state(self) -> None:
-        drawn_on = self._layer_with_napari_tool()
+        drawn_on = layer_with_napari_tool(self._viewer)
         for role, button in self.buttons.items():
             button.setVisible(role in self._offered)
             button.setChecked(role == self.role and (self.tool is not None or has_roles(drawn_on)))

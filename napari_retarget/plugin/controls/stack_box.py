@@ -138,10 +138,9 @@ def _is_same_stack(first: StepPlane, second: StepPlane) -> bool:
 
 def _each(plane: StepPlane, prepare: Callable[[StepPlane], Intent]) -> Work:
     """Each plane has its own marks, and so its own request."""
-    counts = tuple(plane.data.shape[axis] for axis in plane.others)
-    if np.prod(counts) > MOST_SOLVES:
+    if np.prod(plane.counts) > MOST_SOLVES:
         raise InputError(f"A panel solves at most {MOST_SOLVES} planes singly. Solve this stack once.")
-    intents = {place: prepare(replace(plane.at(place), solve=place)) for place in np.ndindex(counts)}
+    intents = {place: prepare(replace(plane.at(place), solve=place)) for place in np.ndindex(plane.counts)}
 
     def work(progress: Progress) -> Outcome:
         requests = {place: intent.request(part(progress, 0, 0)) for place, intent in intents.items()}

@@ -44,10 +44,8 @@ class Tracking:
     @property
     def is_on(self) -> bool:
         """Whether a run would follow motion."""
-        history = self._outputs.history
-        if history is None or not history.can_go_on:
-            return False
-        return self._stack_box.follows(history.plane_of(history.current))
+        history = self._outputs.usable_history
+        return history is not None and self._stack_box.follows(history.plane_of(history.current))
 
     def _track_when_free(self) -> None:
         """Asking the runner sets off the clicks that wait, ahead of the run that a new mark is to start."""
@@ -79,7 +77,7 @@ class Tracking:
         marks = [] if history is None else [mark for mark in history.marks.all if mark.polyline is None]
         if history is None or not marks:
             raise InputError("Click or paint the objects that are to be tracked. Marks in a layer are not.")
-        plane = history.plane_of(history.first)
+        plane = history.source_plane
         tracks = [(mark.track, history.plane_of(mark.step)) for mark in marks]
         shape = len(plane.clip), *plane.shape
         picks = {

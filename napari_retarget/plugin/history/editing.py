@@ -32,11 +32,10 @@ def editing(work: Work, plane: StepPlane, outputs: Outputs) -> Callable[[Progres
         outcome = work(part(progress, 0, SOLVING_SHARE))
         if isinstance(outcome.result, Preview):
             return Edited(outcome, None, None)
-        general = (
-            [area_change(outcome.result.mapping)]
-            if outcome.mappings is None
-            else borrowing(outcome.mappings, plane)
-        )
+        if outcome.mappings is None:
+            general = [area_change(outcome.result.mapping)]
+        else:
+            general = borrowing(outcome.mappings, plane)
         outcome = outcome._replace(overlays=[*outcome.overlays, *general])
         for offer in outputs.asked_offers(outcome):
             _ = offer.overlays

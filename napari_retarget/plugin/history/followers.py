@@ -7,7 +7,7 @@ from typing import Any
 from napari.layers import Image, Labels, Points, Shapes, Tracks
 
 from ...core.errors import InputError
-from ...core.progress import Progress, part
+from ...core.progress import Progress, part, silent
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings
 from ..layers.marks import OWNER
@@ -183,7 +183,7 @@ class Followers:
     def _refresh(self, follower: Follower) -> None:
         _, result, mapping = self._shown()
         if result is not None:
-            self.show(*self.copying([follower])(mapping, lambda fraction, stage: None)[0])
+            self.show(*self.copying([follower])(mapping, silent)[0])
 
     def _put(self, follower: Follower, copy: Replayed) -> None:
         source, result, _ = self._shown()

@@ -13,7 +13,7 @@ from napari.utils.events import EventEmitter
 from ...core.lazy import is_lazy
 from ...core.outlines import transformed
 from ...core.progress import Progress
-from ...core.types import AnyArray, Array, Shape
+from ...core.types import AnyArray, Shape
 from ...mapping.mapping import Mapping
 from ...mapping.mappings import Mappings
 from ...operations.recipe import Recipe
@@ -23,6 +23,7 @@ from ..layers.outcome import Outcome, Overlay
 from ..layers.overlays import put_overlay
 from ..layers.owned import METADATA, OwnedLayers
 from ..layers.picture_files import ORIGIN, origin_of
+from ..layers.pictures import look_of
 from ..layers.planes import Plane, displayed_axes, faces_viewer, full_data, placement, plane_matrix
 from ..layers.replay import Replayer, replayer_between
 from ..layers.room import fit_to_view, room_beside
@@ -37,7 +38,6 @@ from .step_planes import StepPlane
 from .steps import Step
 
 RESULT = "result"
-LOOK = "colormap", "contrast_limits", "gamma", "blending"  # what the result takes from its source
 
 
 class State(NamedTuple):
@@ -108,6 +108,10 @@ class History:
         return self._layers.get(painted.NAME)
 
     @property
+    def source_plane(self) -> StepPlane:
+        return self.plane_of(self.first)
+
+    @property
     def can_go_on(self) -> bool:
         """Whether the source has the pixels that it had, and the same axes of it are on screen."""
         if full_data(self.source) is not self._data or self.viewer.dims.ndim < self.source.ndim:
@@ -135,11 +139,8 @@ class History:
     @property
     def state(self) -> list[Any]:
         """It changes when there is something new for a project."""
-        return [
-            self._last,
-            self.layer_changes,
-            *(id(mark.mask) for mark in self.marks.all if not mark.is_spent),
-        ]
+        masks = [id(mark.mask) for mark in self.marks.all if not mark.is_spent]
+        return [self._last, self.layer_changes, *masks]
 
     @property
     def hides_source(self) -> bool:
@@ -211,7 +212,7 @@ class History:
         """Note the layers now. The returned function gets a step ready to be shown, on any thread."""
         marks = [] if self.is_beside else [mark for mark in self.marks.all if mark.track]
         copy = self.followers.copying()
-        source = self.plane_of(self.first)
+        source = self.source_plane
         calibration = Calibration(self.source, self.axes, self.viewer)
 
         def stage(step: Step, progress: Progress) -> State:
@@ -275,7 +276,7 @@ class History:
 
     def lies_on_source(self, layer: Any) -> bool:
         """Whether a layer of pixels covers the source exactly, or any other has an item on it."""
-        source = self.plane_of(self.first)
+        source = self.source_plane
         if not faces_viewer(layer, self.viewer):
             return False
         axes = displayed_axes(layer, self.viewer)
@@ -288,11 +289,9 @@ class History:
         if self.marks.all or self.marks_layer is not None or even_if_none:
             self.put_overlay(self._layers, self.marks.overlay(self.shown_planes()))
 
-    def put_overlay(self, layers: OwnedLayers, overlay: Overlay, corner: Array | None = None) -> None:
+    def put_overlay(self, layers: OwnedLayers, overlay: Overlay, corner: Any = (0, 0)) -> None:
         """Show an overlay that begins at `corner`, which is counted from the source's."""
-        put_overlay(
-            layers, overlay, self.source, self.plane_of(self.first), (0, 0) if corner is None else corner
-        )
+        put_overlay(layers, overlay, self.source, self.source_plane, corner)
 
     def _shown(self) -> tuple[Any, Any, Mapping | Mappings | None]:
         return self.source, self.result_layer, self.chain if self.current.is_shared else None
@@ -314,7 +313,7 @@ class History:
         return self._replayer(layer, 0)
 
     def _replayer(self, layer: Any, left: int | None = None) -> Replayer:
-        source = self.plane_of(self.first)
+        source = self.source_plane
         result = self.plane_of(self.first, self._left if left is None else left)
         return replayer_between(
             layer, self._axes_from_the_end(), source.to_world, result.to_world, self.source, self.viewer
@@ -327,14 +326,14 @@ class History:
         about = self.current.about | {"source": self.source.name, "recipe": self.recipe}
         if not self.current.is_shared:
             return about
-        to_world = self.plane_of(self.first).to_own_world
+        to_world = self.source_plane.to_own_world
         return about | {"mapping": self.chain, "source_to_world": to_world, "axes": self._axes_from_the_end()}
 
     def _put_result(
         self, data: AnyArray, index: tuple[int | slice, ...] | None, shape: Shape, units: list[Any]
     ) -> Any:
         """`data` has all the source's axes. If only the plane at `index` was edited, so has the layer."""
-        plane: Plane = replace(self.plane_of(self.first), units=units)
+        plane: Plane = replace(self.source_plane, units=units)
         zoom = np.divide(shape, [data.shape[axis] for axis in self.axes])
         if index is not None:
             plane = plane.at([place for place in index if isinstance(place, int)])
@@ -348,12 +347,12 @@ class History:
         if old is not None and old.data.ndim != data.ndim:
             position = layers.index(old)
             self._layers.delete(RESULT)
-        look = {name: getattr(self.source, name) for name in LOOK}
+        look = look_of(self.source)
         return self._layers.put(RESULT, "image", data, fixed, place | look | {"visible": True}, position)
 
     def _on_slider(self, event: Any) -> None:
         """The marks are one flat picture, so those that move are drawn again for each frame."""
-        if not self.can_go_on or (time := self.plane_of(self.first).time) == self._time:
+        if not self.can_go_on or (time := self.source_plane.time) == self._time:
             return
         self._time = time
         has_moved = isinstance(self.chain, Mappings)

@@ -1,7 +1,6 @@
 """The overlays of one panel: those that explain its last result, and its sketches."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,12 @@ from ...core.outlines import transformed
 from ...core.types import Array
 from ..layers.legends import legend_of
 from ..layers.outcome import Offer, Outcome, Overlay
-from ..layers.overlays import STITCHES, wires
+from ..layers.overlays import STITCHES, solid_wires
 from ..layers.owned import Later, OwnedLayers
+from ..layers.pictures import look_of
 from ..layers.planes import embedded
 from ..layers.room import GAP
-from .history import LOOK, History
+from .history import History
 from .step_planes import StepPlane
 
 INPUT = "input"
@@ -30,6 +30,11 @@ class Outputs:
         self._input: Overlay | None = None  # the picture that was edited, unless that is the source
         self._overlays: Sequence[Overlay | Offer] = ()
         self._offer_of: dict[str, str] = {}  # for the name of each overlay that was asked for
+
+    @property
+    def usable_history(self) -> History | None:
+        """The history, unless its source has other pixels now, or is seen along other axes."""
+        return self.history if self.history is not None and self.history.can_go_on else None
 
     @property
     def result_layer(self) -> Any:
@@ -85,7 +90,7 @@ class Outputs:
         if picture is None:
             self._input = None
         elif self._input is None or self._input.data is not picture:
-            look = {name: getattr(self.history.source, name) for name in LOOK} | {"rgb": edited.rgb}
+            look = look_of(self.history.source) | {"rgb": edited.rgb}
             self._input = Overlay(INPUT, picture, look=look)
         yield from self.show_overlays()
 
@@ -115,27 +120,22 @@ class Outputs:
         if self.history is not None and any(self.corner(overlay)[0] > 0 for overlay in wanted):
             self.history.fit_to_view([self._layers.get(overlay.name) for overlay in wanted])
 
-    def sketch(self, overlay: Overlay, corner: Array | None = None) -> None:
+    def sketch(self, overlay: Overlay, corner: Any = (0, 0)) -> None:
         """Show an overlay that belongs to no result. Its coordinates are counted from the source's corner."""
         assert self.history is not None
         layer = self._sketches.get(overlay.name)
         if layer is not None and overlay.kind != "image":
             if len(overlay.data) or len(layer.data):
-                layer.data = embedded(overlay.data, overlay.kind, self.history.plane_of(self.history.first))
+                layer.data = embedded(overlay.data, overlay.kind, self.history.source_plane)
         elif len(overlay.data):
             self.history.put_overlay(self._sketches, overlay, corner)
 
     def sketch_outline(self, name: str, segments: Array, step_plane: StepPlane, colour: str) -> None:
         """`segments` are in the pixels of `step_plane`."""
         assert self.history is not None
-        source = self.history.plane_of(self.history.first)
-        outline = wires(
-            name,
-            transformed(np.linalg.solve(source.to_world, step_plane.to_world), segments),
-            "input",
-            colour,
-        )
-        self.sketch(replace(outline, style={"edge_width": max(source.shape) / 200, "opacity": 1.0}))
+        source = self.history.source_plane
+        on_source = transformed(np.linalg.solve(source.to_world, step_plane.to_world), segments)
+        self.sketch(solid_wires(name, on_source, "input", colour, max(source.shape) / 200))
         if len(segments):
             self.layer(name).edge_color = colour
 

@@ -1,6 +1,6 @@
 """The marks that are made by a click or the brush. They are pixels, and belong to a step's picture."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 from weakref import ref
@@ -102,47 +102,39 @@ class PaintedMarks:
     def add(self, role: str, mask: Mask, step_plane: StepPlane, pointed: Pick | None = None) -> Mark:
         if role in RIVALS:
             self.erase(mask, step_plane, RIVALS[role])
-        is_whole_frame = all(
-            step_plane.data.shape[axis] == 1 for axis in step_plane.others if axis != step_plane.time_axis
-        )
-        self.all.append(
-            Mark(
-                role,
-                mask,
-                step_plane.step,
-                step_plane.is_result,
-                pointed,
-                time=step_plane.time,
-                is_whole_frame=is_whole_frame,
-            )
-        )
-        return self.all[-1]
+        mark = Mark(role, mask, step_plane.step, step_plane.is_result, pointed, time=step_plane.time)
+        mark.is_whole_frame = sum(count > 1 for count in step_plane.counts) <= 1  # no slider but time
+        self.all.append(mark)
+        return mark
 
     def paint(self, role: str, stroke: Mask, step_plane: StepPlane) -> Mark:
         """Add a stroke. It becomes one mark with those of its role that it touches."""
         mask = stroke
         earlier: dict[int, Mask] = {}
-        for mark in self.shown_on(step_plane):
-            if mark.role == role and ((own := mark.on(step_plane.step, step_plane.time)) & stroke).any():
-                mask = mask | own
-                mark.repaint(own, step_plane.step, step_plane.time)
-                for time, old in mark.earlier.items():
-                    earlier[time] = earlier.get(time, False) | old
-                self.all.remove(mark)
+        for mark, own in self._touched(stroke, step_plane, role):
+            mask = mask | own
+            mark.repaint(own, step_plane.step, step_plane.time)
+            for time, old in mark.earlier.items():
+                earlier[time] = earlier.get(time, False) | old
+            self.all.remove(mark)
         joined = self.add(role, mask, step_plane)
         joined.earlier = earlier
         return joined
 
     def erase(self, stroke: Mask, step_plane: StepPlane, role: str | None = None) -> None:
         """Take a stroke from the marks of one role, or of all. A handle or a line that it touches goes."""
+        for mark, own in self._touched(stroke, step_plane, role):
+            mark.repaint(own & ~stroke, step_plane.step, step_plane.time)
+            if mark.polyline is not None or not any(one.any() for one in mark.track.given.values()):
+                self.all.remove(mark)
+
+    def _touched(self, stroke: Mask, step_plane: StepPlane, role: str | None) -> Iterator[tuple[Mark, Mask]]:
+        """The marks that a stroke touches, each with its mask on `step_plane`."""
         for mark in self.shown_on(step_plane):
-            if (
-                role in (None, mark.role)
-                and ((own := mark.on(step_plane.step, step_plane.time)) & stroke).any()
-            ):
-                mark.repaint(own & ~stroke, step_plane.step, step_plane.time)
-                if mark.polyline is not None or not any(one.any() for one in mark.track.given.values()):
-                    self.all.remove(mark)
+            if role in (None, mark.role):
+                own = mark.on(step_plane.step, step_plane.time)
+                if (own & stroke).any():
+                    yield mark, own
 
     def discard(self, marks: Iterable[Mark]) -> None:
         unwanted = list(marks)

@@ -40,7 +40,7 @@ class MarkReader:
         self._painted = [
             replace(mark, _track=mark.track, _mask_of_track=mark.mask) for mark in history.marks.of(role)
         ]
-        self._sides_of = {mark: history.plane_of(mark.step) for mark in self._painted}
+        self._plane_of = {mark: history.plane_of(mark.step) for mark in self._painted}
         self._drawn: list[tuple[StepPlane, Outline]] = []
         self._labels: Plane | None = None
         self._step_planes = history.planes()
@@ -67,13 +67,11 @@ class MarkReader:
     def has_ellipse(self) -> bool:
         return any(outline.kind == "ellipse" for _, outline in self._drawn)
 
-    @property
-    def is_empty(self) -> bool:
-        return not (self._painted or self._drawn or self._has_strays) and self._labels is None
-
     def mask(self) -> Mask | None:
         """The pixels of the plane that have the role, or None if there are none."""
-        mask = self._mask_at(self._plane.time, self._labels)
+        mask = self._layer_mask(self._plane.time, self._labels)
+        for mark in self._painted:
+            mask |= mark.on(self._step, self._plane.time)
         return mask if mask.any() else None
 
     def mark(self, progress: Progress) -> Any:
@@ -85,7 +83,7 @@ class MarkReader:
         if labels is not None and labels.is_stack and self._plane.solve == FOLLOW:
             parts = [*picks, self._labelled_frames(labels)]
         else:
-            flat = reduce(np.logical_or, masks, self._mask_at(self._plane.time, labels, with_painted=False))
+            flat = reduce(np.logical_or, masks, self._layer_mask(self._plane.time, labels))
             parts = [*picks, flat] if flat.any() else picks
         return Several(tuple(parts)) if len(parts) > 1 else next(iter(parts), None)
 
@@ -102,7 +100,7 @@ class MarkReader:
         if mark.step is self._step:
             return track.pick
         # It was made on another step's picture. It is tracked there, and carried from there.
-        follow_all([(track, self._sides_of[mark])], progress)
+        follow_all([(track, self._plane_of[mark])], progress)
         shape = len(plane.clip), *self._step.shape
         return Pick(frame=mark.time, mask=lazy_frames(partial(mark.on, self._step), shape, bool))
 
@@ -112,14 +110,12 @@ class MarkReader:
             raise InputError(
                 f"The {self._role} layer has {len(labels.clip)} frames, but the image has {frame_count}."
             )
-        return lazy_frames(
-            lambda time: self._mask_at(time, labels.at_time(time), with_painted=False),
-            (frame_count, *self._step.shape),
-            bool,
-        )
+        shape = frame_count, *self._step.shape
+        return lazy_frames(lambda time: self._layer_mask(time, labels.at_time(time)), shape, bool)
 
-    def _mask_at(self, time: int, labels: Plane | None, with_painted: bool = True) -> Mask:
-        parts = [(mark.on(self._step, time), self._step) for mark in self._painted if with_painted]
+    def _layer_mask(self, time: int, labels: Plane | None) -> Mask:
+        """Of the shapes and the `labels`."""
+        parts = []
         for step_plane in self._step_planes:
             if drawn := [outline for its_step_plane, outline in self._drawn if its_step_plane is step_plane]:
                 parts.append((rasterise(drawn, step_plane.shape), step_plane.step))
@@ -138,11 +134,8 @@ class MarkReader:
         """One mask for each closed shape."""
         closed = [(step_plane, outline) for step_plane, outline in self._drawn if not outline.is_open]
         for step_plane, outline in closed:
-            if (
-                mask := carried(
-                    rasterise([outline], step_plane.shape), step_plane.step, self._step, self._plane.time
-                )
-            ).any():
+            inside = rasterise([outline], step_plane.shape)
+            if (mask := carried(inside, step_plane.step, self._step, self._plane.time)).any():
                 yield mask
 
     def painted_objects(self, progress: Progress = silent) -> Iterator[MarkedObject]:

@@ -93,7 +93,7 @@ def restore(project: Project, desk: Desk) -> tuple[History, Step]:
 def recording(history: History, folder: Path) -> Callable[[Progress], list[str]]:
     """Note the layers now. The returned function writes the record on any thread, and gives its notices."""
     step, origin, name = history.current, origin_of(history.source), history.source.name
-    source, recipe = history.plane_of(history.first).source, history.recipe
+    source, recipe = history.source_plane.source, history.recipe
     is_edited = METADATA in history.source.metadata
     replay = history.followers.copying(replayer=history.replayer_in_place)
 

@@ -35,11 +35,8 @@ def tell_sources_in_status(layer: Any, plane: StepPlane, chain: Mapping | Mappin
             return status
         pixel, value = np.rint(point), status["value"]
         if chain is not None:
-            time = (
-                plane.time
-                if plane.time_axis is None
-                else round(layer.world_to_data(position)[plane.time_axis])
-            )
+            axis = plane.time_axis
+            time = plane.time if axis is None else round(layer.world_to_data(position)[axis])
             place, where = came_from(chain, time, pixel)
             value += f"   from {_text(place)}{where}, a shift of {_text(place - pixel, '+')} pixels"
         return status | {"coords": _text(pixel), "value": value, "coordinates": f" {_text(pixel)}: {value}"}

@@ -73,9 +73,8 @@ class Step:
 
     def _followed_by(self, plane: Plane, edit: SavedStep, index: tuple[int | slice, ...] | None) -> "Step":
         data, mapping = edit.image, edit.trace.mapping
-        steps = (
-            mapping.steps if isinstance(mapping, Mapping) else ()
-        )  # those of many frames are on disk already
+        # The mappings of many frames are on disk already.
+        steps = mapping.steps if isinstance(mapping, Mapping) else ()
         size = sum(_array(step).nbytes for step in steps if not isinstance(step, Pad))
         size += 0 if is_lazy(data) else data.nbytes
         if self.memory + size > MEMORY_BYTES:

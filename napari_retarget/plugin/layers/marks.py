@@ -65,6 +65,12 @@ def is_marks_for(layer: Any, image: AnyArray, role: str = "") -> bool:
     return OWNER not in layer.metadata or layer.metadata[OWNER] == id(full_data(image))
 
 
+def layer_with_napari_tool(viewer: Any) -> Any:
+    """The active layer, if one of its own tools has the mouse."""
+    active = viewer.layers.selection.active
+    return active if active is not None and active.mode != "pan_zoom" else None
+
+
 def take_pen(layer: Any, role: str) -> None:
     """Give the next shapes of a layer with roles this `role`, whoever draws them."""
     if has_roles(layer):

@@ -15,7 +15,7 @@ from .outcome import Offer, Overlay, Place
 from .owned import OwnedLayers, overlay_metadata
 from .planes import Plane, embedded, placement
 
-FRAME, STITCHES = "frame", "stitches"
+FRAME, HANDLES, STITCHES = "frame", "handles", "stitches"
 WITHOUT_SCALE = ("guessed",)
 SEE_THROUGH = 0.55  # the opacity of a map of values
 CORNERS = np.array([[0, 0], [0, 1], [1, 1], [1, 0]])  # of a unit square, in order
@@ -95,19 +95,22 @@ def wires(name: str, segments: Array, place: Place, colour: str) -> Overlay:
     )
 
 
+def solid_wires(name: str, segments: Array, place: Place, colour: str, width: float) -> Overlay:
+    return replace(wires(name, segments, place, colour), style={"edge_width": width, "opacity": 1.0})
+
+
 def frame(window: CropDetails, extent: float, is_resizable: bool) -> Overlay:
     """A crop's window on the input. If it can be resized, each corner has a square to drag."""
     outline = window[:2] + CORNERS * window[2:] - 0.5
     squares = [corner + (CORNERS - 0.5) * extent / 80 for corner in outline if is_resizable]
     segments = np.vstack([np.stack([one, np.roll(one, 1, axis=0)], axis=1) for one in (outline, *squares)])
-    style = {"edge_width": extent / 250, "opacity": 1.0}
-    return replace(wires(FRAME, segments, "input", "#f0e442"), style=style)
+    return solid_wires(FRAME, segments, "input", "#f0e442", extent / 250)
 
 
 def handles(points: Array, extent: float) -> Overlay:
     """Points on the result that can be dragged."""
     look = {"face_color": "white", "border_color": "#0072b2", "border_width": 0.25}
-    return Overlay("handles", points, "result", "points", {"size": extent / 40}, look)
+    return Overlay(HANDLES, points, "result", "points", {"size": extent / 40}, look)
 
 
 def ring(points: Array, extent: float) -> Overlay:

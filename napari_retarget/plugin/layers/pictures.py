@@ -6,6 +6,7 @@ from napari.layers import Image
 
 from .owned import METADATA, is_overlay
 
+LOOK = "colormap", "contrast_limits", "gamma", "blending"
 MIXING = "additive", "minimum", "multiplicative"  # the ways of blending in which channels show together
 
 
@@ -24,3 +25,8 @@ def are_channels(first: Any, second: Any) -> bool:
     is_one_file = first.source.path == second.source.path and first.source.sample == second.source.sample
     is_one_size = tuple(first.level_shapes[0]) == tuple(second.level_shapes[0])
     return is_one_file and is_one_size and (first.blending in MIXING or second.blending in MIXING)
+
+
+def look_of(layer: Any) -> dict[str, Any]:
+    """What a result, or any other picture that is made from `layer`, takes from it."""
+    return {name: getattr(layer, name) for name in LOOK}

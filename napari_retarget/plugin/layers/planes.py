@@ -11,7 +11,8 @@ from scipy import ndimage
 from ...core.checks import check_pixel_count, size_text
 from ...core.errors import InputError
 from ...core.lazy import as_dask, is_lazy, unlabelled
-from ...core.progress import Progress, silent
+from ...core.outlines import transformed
+from ...core.progress import silent
 from ...core.types import AnyArray, Array, Shape
 from ...mapping.clip import Clip
 from ...mapping.stacks import Guide, Stack
@@ -101,9 +102,8 @@ class Plane:
     units: Sequence[Any]
     viewer: Any
     summed: bool = False  # whether it stands for all the layer's planes, and reads as their guide
-    solve: Any = (
-        None  # how an edit of it is to reach all planes, as a request says it. None for this one alone
-    )
+    # How an edit of it is to reach all planes, as a request says it. None for this one alone.
+    solve: Any = None
     _guides: list[Guide] = field(default_factory=list, init=False)
 
     @classmethod
@@ -132,8 +132,13 @@ class Plane:
         return tuple(axis for axis in range(len(self.index)) if axis not in self.axes)
 
     @property
+    def counts(self) -> tuple[int, ...]:
+        """How many planes it has along each of the `others`."""
+        return tuple(self.data.shape[axis] for axis in self.others)
+
+    @property
     def is_stack(self) -> bool:
-        return any(self.data.shape[axis] > 1 for axis in self.others)
+        return self.time_axis is not None
 
     @property
     def time_axis(self) -> int | None:
@@ -198,22 +203,22 @@ class Plane:
         to_world = in_viewer_units(self.to_own_world, self.units, self.axes, self.viewer)
         return np.linalg.solve(to_world, [*(world[axis - len(self.index)] for axis in self.axes), 1])[:2]
 
+    def distances(self, points: Array, point: Array) -> Array:
+        """How far each of its `points` is from `point`, in the world."""
+        return np.hypot(*(transformed(self.to_world, points) - transformed(self.to_world, point)).T)
+
     def size_on_screen(self, shape: Sequence[int]) -> str:
         """The size of a picture that lies along its axes, in words."""
         height, width = shape[:2]
         return size_text((width, height) if self.is_transposed else (height, width))
 
-    def guide(self, progress: Progress = silent) -> Guide:
-        return self.source.guide(progress)
-
     def read(self) -> Array:
         check_pixel_count(self.shape, "The image")
-        return self.guide().image if self.summed else np.asarray(self.data[self.index])
+        return self.source.guide(silent).image if self.summed else np.asarray(self.data[self.index])
 
     def beside(self, other: "Plane") -> "Plane":
         """Of a stack of marks with as many planes as the image, those that go with `other`."""
-        counts = [[one.data.shape[axis] for axis in one.others] for one in (self, other)]
-        same = self.axes == other.axes and counts[0] == counts[1]
+        same = self.axes == other.axes and self.counts == other.counts
         return replace(self, index=other.index if same else self.index, summed=other.summed and self.is_stack)
 
     def seen_from(self, other: "Plane") -> Array:

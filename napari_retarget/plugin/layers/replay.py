@@ -39,9 +39,7 @@ class Replayed(NamedTuple):
 
 AnyMapping = Mapping | Mappings
 Replayer = Callable[[AnyMapping, Progress], Replayed]
-Carry = Callable[
-    [AnyMapping, Array], Array
-]  # takes points of a layer, with all their axes, through a mapping
+Carry = Callable[[AnyMapping, Array], Array]  # takes a layer's points, with all axes, through a mapping
 
 
 def replay(result: Any, layer: Any, viewer: Any) -> Callable[[Progress], Replayed]:
@@ -204,12 +202,8 @@ def _points(carry: Carry, layer: Any, arguments: dict[str, Any]) -> Replayer:
 
 
 def _tracks(carry: Carry, layer: Any, arguments: dict[str, Any]) -> Replayer:
-    name, vertices, features, graph = (
-        layer.name,
-        layer.data.astype(float),
-        layer.features.copy(),
-        dict(layer.graph),
-    )
+    name, graph = layer.name, dict(layer.graph)
+    vertices, features = layer.data.astype(float), layer.features.copy()
     arguments |= {look: getattr(layer, look) for look in TRACK_LOOKS}
 
     def work(mapping: AnyMapping, progress: Progress) -> Replayed:
@@ -243,19 +237,22 @@ def _shapes(carry: Carry, layer: Any, axes: list[int], arguments: dict[str, Any]
         )
         moved, kept = [], np.zeros(len(shapes), bool)
         for number, (shape, outline, points) in enumerate(zip(shapes, outlines, carried, strict=False)):
-            points = points[np.isfinite(points).all(axis=1)]
-            points = approximate_polygon(points, spacing / 8) if len(points) else points
-            points = (
-                points[:-1]
-                if len(points) and not outline.is_open and (points[0] == points[-1]).all()
-                else points
-            )
+            points = _simplified(points, outline.is_open, spacing / 8)
             if len(points) >= 3 - outline.is_open:
                 kept[number] = True
                 moved.append(_on_plane(shape, axes, points))
         return Replayed(moved, arguments | _chosen(looks, features, kept), "shapes", _gone(kept, "shapes"))
 
     return work
+
+
+def _simplified(points: Array, is_open: bool, tolerance: float) -> Array:
+    """The corners of what is left of a carried outline. A closed one does not repeat its first."""
+    points = points[np.isfinite(points).all(axis=1)]
+    if not len(points):
+        return points
+    points = approximate_polygon(points, tolerance)
+    return points[:-1] if not is_open and (points[0] == points[-1]).all() else points
 
 
 def _on_plane(shape: Array, axes: list[int], points: Array) -> Array:
@@ -276,14 +273,11 @@ def _dense(polyline: Array, spacing: float) -> Array:
 def _chosen(looks: dict[str, Array], features: Any, kept: Array) -> dict[str, Any]:
     if not kept.any():
         return {"text": None}
-    return {name: values[kept].tolist() for name, values in looks.items()} | {
-        "features": features[kept].reset_index(drop=True)
-    }
+    chosen = {name: values[kept].tolist() for name, values in looks.items()}
+    return chosen | {"features": features[kept].reset_index(drop=True)}
 
 
 def _gone(kept: Array, things: str) -> str:
-    return (
-        ""
-        if kept.all()
-        else f"{np.count_nonzero(~kept)} of {len(kept)} {things} lay on what the edit removed."
-    )
+    if kept.all():
+        return ""
+    return f"{np.count_nonzero(~kept)} of {len(kept)} {things} lay on what the edit removed."

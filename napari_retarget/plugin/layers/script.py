@@ -122,11 +122,9 @@ def _is_nothing(value: Any) -> bool:
 
 
 def _unlike_defaults(options: Any) -> dict[str, Any]:
-    values = {
-        field.name: (getattr(options, field.name), field.default) for field in dataclasses.fields(options)
-    }
-    return {
-        name: value
-        for name, (value, default) in values.items()
-        if not (type(value) is type(default) and value == default)
-    }
+    unlike = {}
+    for field in dataclasses.fields(options):
+        value = getattr(options, field.name)
+        if not (type(value) is type(field.default) and value == field.default):
+            unlike[field.name] = value
+    return unlike

@@ -124,8 +124,7 @@ class AutoPanel(ResizePanel):
             self.run(self._prepare, is_dragged=True)
 
     def _refresh_frame(self, *_: Any) -> None:
-        history = self.outputs.history
-        if history is not None and history.can_go_on:
+        if self.outputs.usable_history is not None:
             self.frame.refresh()
 
     def _withdraw_choices(self) -> None:

@@ -274,7 +274,7 @@ class Panel(Dock):
     def _on_armed(self) -> None:
         put_tools_down(self.viewer)
         self.hovering.clear()
-        if self.marks.is_selecting and (history := self.outputs.history) is not None and history.can_go_on:
+        if self.marks.is_selecting and (history := self.outputs.usable_history) is not None:
             self.look_at(history.plane_of(history.current))
         if not self.runner.busy:
             self.runner.say(self.marks.instruction)
@@ -333,8 +333,8 @@ class Panel(Dock):
         self.spent_marks = []
 
     def _start_afresh(self) -> None:
-        history = self.outputs.history
-        if history is not None and history.can_go_on:
+        history = self.outputs.usable_history
+        if history is not None:
             plane = history.plane_of(history.current)
             self._offer_stack(plane.is_stack)
             self.image_changed(plane)

@@ -10,7 +10,6 @@ from qtpy.QtWidgets import QCheckBox, QComboBox
 from ...arrange.options import Move, Placement
 from ...arrange.pose import Pose
 from ...core.errors import InputError
-from ...core.outlines import transformed
 from ...core.progress import Progress
 from ...core.types import Array, Mask, Shape
 from ...methods.shiftmap.options import FOR_REMOVING, FOR_RESIZING, ShiftMap
@@ -19,18 +18,18 @@ from ...operations.results import Result
 from ..controls.form import OptionsForm
 from ..controls.marks_box import BOX, CLICK, OUTLINE
 from ..controls.mouse.dragging import Gesture, Position
-from ..controls.mouse.lifting import Lift, Lifted
+from ..controls.mouse.lifting import TAKEN_OUT, Lift, Lifted
 from ..controls.mouse.marking import nearest_pixel
-from ..controls.mouse.posing import FRAME, HANDLES, Frame, HandleDrag
+from ..controls.mouse.posing import Frame, HandleDrag
 from ..controls.pickers import LayerPicker
 from ..controls.shadow_box import ShadowBox
 from ..controls.size_box import SizeBox
 from ..history.carrying import carried, carried_points
-from ..history.history import LOOK
 from ..history.reading import MarkReader
 from ..history.step_planes import StepPlane
 from ..layers.outcome import Intent, Outcome, Overlay
-from ..layers.pictures import is_picture, is_users_picture
+from ..layers.overlays import FRAME, HANDLES
+from ..layers.pictures import is_picture, is_users_picture, look_of
 from ..layers.room import room_beside
 from ..layers.shift_overlays import inspected
 from .panel import Panel
@@ -186,10 +185,7 @@ class RearrangePanel(Panel):
         step_plane = self.history().shown_planes()[-1]
         pressed = step_plane.position(world)
         # The centre counts too, so that a small object can be dragged although its handles crowd it.
-        points = np.vstack([frame.handles, frame.centre])
-        distances = np.hypot(
-            *(transformed(step_plane.to_world, points) - transformed(step_plane.to_world, pressed)).T
-        )
+        distances = step_plane.distances(np.vstack([frame.handles, frame.centre]), pressed)
         nearest = int(distances.argmin())
         if nearest == len(frame.handles) or distances[nearest] > self.dragging.radius:
             return None
@@ -213,7 +209,7 @@ class RearrangePanel(Panel):
         pressed = np.array(lifted.pressed)
         grip = carried_points(pressed[None], lifted.step_plane.step, plane.step, plane.time)[0]
         if not np.isfinite(grip).all():
-            raise InputError("An earlier edit has taken that object out. Drag what the result shows.")
+            raise InputError(TAKEN_OUT)
         mask = carried(lifted.mask, lifted.step_plane.step, plane.step, plane.time)
         earlier = self._earlier_drags(lifted)
         others = [one for one in self._dragged if one not in earlier]
@@ -231,18 +227,14 @@ class RearrangePanel(Panel):
         """Whether that step has moved this object or covered it. It then moves from its earlier place."""
         if self.open_step is None:
             return False
-        shown_at = carried_points(
-            np.array([lifted.pressed]), lifted.step_plane.step, self.open_step, lifted.step_plane.time
-        )
+        shown_at = lifted.pressed_on(self.open_step)
         return bool(self._earlier_drags(lifted)) or not np.isfinite(shown_at).all()
 
     def _earlier_drags(self, lifted: Lifted) -> list[Dragged]:
         """Those of the same object. Their own grips may have left the canvas, so the new one counts too."""
         step = self.source().step
         mask = carried(lifted.mask, lifted.step_plane.step, step, lifted.step_plane.time)
-        grip = carried_points(
-            np.array([lifted.pressed]), lifted.step_plane.step, step, lifted.step_plane.time
-        )[0]
+        grip = lifted.pressed_on(step)
         if not np.isfinite(grip).all():
             return []
         pixel = nearest_pixel(grip.clip(0, np.subtract(step.shape, 1)))
@@ -261,7 +253,7 @@ class RearrangePanel(Panel):
             plane = other.planes()[0 if layer == other.source else -1]
             place = {name: getattr(beside, name) for name in ("to_world", "to_own_world", "units", "left")}
             self._other_plane = replace(plane, **place)
-            look = {name: getattr(layer, name) for name in LOOK} | {"rgb": plane.rgb}
+            look = look_of(layer) | {"rgb": plane.rgb}
             self.outputs.sketch(Overlay(OTHER, plane.read(), look=look), beside.corner)
             own.fit_to_view([self.outputs.layer(OTHER)])
 

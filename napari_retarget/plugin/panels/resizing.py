@@ -78,5 +78,5 @@ class ResizePanel(Panel):
         layer, choice = self.importance.layer, self.importance.currentText()
         if layer is None:
             return lambda: None if choice == AUTOMATIC else choice
-        graded, source = Plane.of(layer, self.viewer), self.history().planes()[0]
+        graded, source = Plane.of(layer, self.viewer), self.history().source_plane
         return lambda: carried(graded.seen_from(source), source.step, plane.step, plane.time)

@@ -26,10 +26,9 @@ from ..controls.form import OptionsForm
 from ..controls.marks_box import BOX, CLICK, OUTLINE
 from ..controls.mouse.dragging import Gesture, Position, put_tools_down
 from ..controls.mouse.gestures import TearDrag
-from ..controls.mouse.lifting import Lifted
+from ..controls.mouse.lifting import TAKEN_OUT, Lifted
 from ..controls.mouse.marking import nearest_pixel
 from ..controls.size_box import SizeBox
-from ..history.carrying import carried_points
 from ..history.step_planes import StepPlane
 from ..layers import overlays
 from ..layers.marks import ROLES
@@ -177,11 +176,9 @@ class TearPanel(Panel):
             raise InputError(f"The object scales are {self.scales.text()!r}. Expected numbers.") from None
 
     def _drop(self, lifted: Lifted) -> None:
-        grip = carried_points(
-            np.array([lifted.pressed]), lifted.step_plane.step, self.source().step, lifted.step_plane.time
-        )[0]
+        grip = lifted.pressed_on(self.source().step)
         if not np.isfinite(grip).all():
-            raise InputError("An earlier edit has taken that object out. Drag what the result shows.")
+            raise InputError(TAKEN_OUT)
         lifted.marked(self.history().marks)
         self._propose_handles()
         self.run(partial(self.prepare, pull=Pull(nearest_pixel(grip), lifted.travel)))

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...core.checks import checked_shape
 from ...core.errors import InputError
-from ...core.outlines import transformed
 from ...core.progress import Progress, part
 from ...core.types import Array, Shape
 from ...methods.warp.details import WarpDetails
@@ -124,9 +123,7 @@ class WarpPanel(ResizePanel):
             self._request(self._shape, pins, True)
             return PinDrag(locate, pressed, self._request, self._shape, pins, len(pins) - 1)
 
-        to_world = session.plane.to_world
-        offsets = transformed(to_world, _handles(self._shape, self._pins)) - transformed(to_world, pressed)
-        distances = np.hypot(*offsets.T)
+        distances = session.plane.distances(_handles(self._shape, self._pins), pressed)
         nearest = int(distances.argmin())
         if distances[nearest] > self.dragging.radius:
             return None
@@ -135,42 +132,27 @@ class WarpPanel(ResizePanel):
         return PinDrag(locate, pressed, self._request, self._shape, self._pins, nearest - 1)
 
     def _request(self, shape: Shape, pins: Array, released: bool) -> None:
-        if (session := self._session) is None or self._good is None:
+        session, good = self._session, self._good
+        if session is None or good is None:
             return
         if not released:
-            self.follow(partial(self._preview, session, shape, pins), is_draft=True)
+            self.follow(partial(_preview, session, shape, pins), is_draft=True)
             return
-        begin = None
         try:
-            if session.marks != self.marks.fingerprint:
-                begin = self._beginning(session.plane)
+            begin = None if session.marks == self.marks.fingerprint else self._beginning(session.plane)
         except InputError as error:
-            good, reason = self._good, str(error)
+            reason = str(error)
             self.follow(lambda progress: _taken_back(session, good, reason))
-        else:
-            self.follow(partial(self._full_or_last_good, session, begin, shape, pins, self._good))
+            return
 
-    def _preview(self, session: _Session, shape: Shape, pins: Array, progress: Progress) -> Outcome:
-        preview = session.live.preview(shape, pins, progress)
-        assert isinstance(preview.details, WarpDetails)
-        return Outcome(preview, _moving(preview.details, shape, pins))
+        def finish(progress: Progress) -> Outcome:
+            try:
+                heeding_marks = session if begin is None else begin(progress)
+                return self._full(heeding_marks, checked_shape(shape), pins, progress)
+            except InputError as error:
+                return _taken_back(session, good, str(error))
 
-    def _full_or_last_good(
-        self,
-        session: _Session,
-        begin: Callable[[Progress], _Session] | None,
-        shape: Shape,
-        pins: Array,
-        last: Outcome,
-        progress: Progress,
-    ) -> Outcome:
-        """`begin` is given if the marks have changed since the `session` began."""
-        try:
-            return self._full(
-                session if begin is None else begin(progress), checked_shape(shape), pins, progress
-            )
-        except InputError as error:
-            return _taken_back(session, last, str(error))
+        self.follow(finish)
 
     def _full(self, session: _Session, shape: Shape, pins: Array, progress: Progress) -> Outcome:
         result = session.live.result(shape, pins, progress)
@@ -191,6 +173,12 @@ class WarpPanel(ResizePanel):
         layers = [*session.still, distortion, *_moving(details, shape, pins)]
         outcome = Outcome(result, layers, "Drag the white dot at the corner.", adopt)
         return outcome
+
+
+def _preview(session: _Session, shape: Shape, pins: Array, progress: Progress) -> Outcome:
+    preview = session.live.preview(shape, pins, progress)
+    assert isinstance(preview.details, WarpDetails)
+    return Outcome(preview, _moving(preview.details, shape, pins))
 
 
 def _taken_back(session: _Session, last: Outcome, reason: str) -> Outcome:

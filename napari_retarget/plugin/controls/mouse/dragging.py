@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, TypeAlias
 
+from ...layers.marks import layer_with_napari_tool
 from ..dock import Dock
 
 LEFT_BUTTON = 1
@@ -58,8 +59,7 @@ class Dragging:
 
     def on_press(self, viewer: Any, event: Any) -> Iterator[None]:
         """napari resumes this at each move and at the release, with the same `event` brought up to date."""
-        active = self._viewer.layers.selection.active
-        has_other_tool = active is not None and active.mode != "pan_zoom"
+        has_other_tool = layer_with_napari_tool(self._viewer) is not None
         if event.button != LEFT_BUTTON or has_other_tool or not self._dock.has_the_mouse:
             return
         pressed, pressed_on_screen, has_modifier = event.position, tuple(event.pos), bool(event.modifiers)

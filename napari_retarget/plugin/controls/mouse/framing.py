@@ -3,9 +3,6 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
-from ....core.outlines import transformed
 from ....core.types import Array
 from ....methods.plain.details import CropDetails
 from ...history.outputs import Outputs
@@ -21,9 +18,8 @@ class Window(NamedTuple):
 
     at: Callable[[int], CropDetails]  # a frame's number
     extent: int  # the longest side of the input and the result
-    move: Callable[
-        [int, CropDetails, bool], None
-    ]  # is told the frame, the new place, and whether it is final
+    # It is told the frame, the new place, and whether that is final.
+    move: Callable[[int, CropDetails, bool], None]
     is_resizable: bool = True
     keeps_proportions: bool = True
 
@@ -67,7 +63,7 @@ class CropFrame:
             window.move(plane.time, wanted, is_final)
 
         pressed, corners = locate(world), place[:2] + CORNERS * place[2:] - 0.5
-        distances = np.hypot(*(transformed(plane.to_world, corners) - transformed(plane.to_world, pressed)).T)
+        distances = plane.distances(corners, pressed)
         is_at_corner = distances.min() <= radius
         is_inside = (corners[0] <= pressed).all() and (pressed <= corners[2]).all()
         if not (is_at_corner or (by_its_inside and is_inside)):

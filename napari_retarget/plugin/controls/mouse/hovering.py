@@ -14,7 +14,7 @@ from ....perception.network import weights
 from ...history.outputs import Outputs
 from ...history.shapes import segments_around
 from ...history.step_planes import StepPlane
-from ...layers.marks import ROLES
+from ...layers.marks import ROLES, layer_with_napari_tool
 from ..dock import Dock
 from ..jobs import BackgroundWork
 from ..keys import bind_keys
@@ -112,18 +112,13 @@ class Hovering(QObject):
         self._outputs.rub_out(SKETCH)
 
     def _on_rest(self) -> None:
-        history, dock = self._outputs.history, self._dock
-        active = dock.viewer.layers.selection.active
-        is_ready = (
-            self._box.tool == CLICK and self._box.is_selecting and dock.has_the_mouse and not dock.runner.busy
-        )
-        is_free = dock.viewer.dims.ndisplay == 2 and (active is None or active.mode == "pan_zoom")
-        if history is None or self._world is None or not (is_ready and is_free and history.can_go_on):
+        history, dock = self._outputs.usable_history, self._dock
+        would_select = self._box.tool == CLICK and self._box.is_selecting and dock.has_the_mouse
+        is_free = not dock.runner.busy and layer_with_napari_tool(dock.viewer) is None
+        if history is None or self._world is None or not (would_select and is_free):
             return
-        if (
-            any(one.needs_download for one in weights.ALL)
-            or (step_plane := history.plane_at(self._world)) is None
-        ):
+        step_plane = history.plane_at(self._world)
+        if step_plane is None or any(one.needs_download for one in weights.ALL):
             return
         pixel = nearest_pixel(step_plane.position(self._world))
         if history.marks.under(pixel, self._box.role, step_plane):

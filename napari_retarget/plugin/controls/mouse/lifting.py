@@ -11,18 +11,21 @@ from ....core.progress import Progress
 from ....core.types import Array, Mask
 from ....files.picture import peak
 from ....operations.pick import Pick
-from ...history.history import LOOK
+from ...history.carrying import carried_points
 from ...history.outputs import Outputs
 from ...history.painted import Click, Mark, PaintedMarks
 from ...history.reading import MarkReader
 from ...history.step_planes import StepPlane
+from ...history.steps import Step
 from ...layers.outcome import Overlay
+from ...layers.pictures import look_of
 from ..run_box import RunBox
 from .dragging import Position
 from .marking import nearest_pixel
 from .selecting import selected
 
 GHOST = "dragged object"
+TAKEN_OUT = "An earlier edit has taken that object out. Drag what the result shows."
 
 
 class Lifted(NamedTuple):
@@ -34,11 +37,22 @@ class Lifted(NamedTuple):
     released: Position
     travel: Array  # in whole pixels of `step_plane`
 
+    def pressed_on(self, step: Step) -> Array:
+        """The point that was pressed, on the picture of another step. It is NaN if that lacks it."""
+        return carried_points(np.array([self.pressed]), self.step_plane.step, step, self.step_plane.time)[0]
+
     def marked(self, marks: PaintedMarks) -> list[Mark]:
         """Mark the object, if it is new, and return the marks that were added."""
         if not self.is_new:
             return []
         return [marks.add("object", self.mask, self.step_plane, self.pick)]
+
+
+class _Found(NamedTuple):
+    mask: Mask
+    is_new: bool
+    ghost: Overlay
+    corner: Array  # of the ghost, in the picture that was pressed on
 
 
 class Lift:
@@ -69,10 +83,9 @@ class Lift:
         self._pick = pick or Pick([self._pressed])
         self._travel = np.zeros(2)
         self._has_begun = False
-        self._found: tuple[Mask, bool] | None = None
-        self._ghost: tuple[Overlay, Array] | None = None  # with its corner in `step_plane`
+        self._found: _Found | None = None
         assert outputs.history is not None
-        self._look = {name: getattr(layer or outputs.history.source, name) for name in LOOK}
+        self._look = look_of(layer or outputs.history.source)
         self._is_over = False
 
     def move(self, position: Position) -> None:
@@ -90,37 +103,25 @@ class Lift:
         self._outputs.rub_out(GHOST)
         self._runner.when_free(lambda: self._finish(position))
 
-    def _find(self, progress: Progress) -> tuple[Mask, bool, tuple[Overlay, Array]]:
-        marked = self._objects.object_at(np.array(self._pressed))
-        mask = (
-            selected(self._step_plane, self._pick, progress, must_be_object=True)
-            if marked is None
-            else marked.mask
-        )
-        return mask, marked is None, _cut_out(self._step_plane, mask, self._look)
+    def _find(self, progress: Progress) -> _Found:
+        if (marked := self._objects.object_at(np.array(self._pressed))) is None:
+            mask = selected(self._step_plane, self._pick, progress, must_be_object=True)
+        else:
+            mask = marked.mask
+        return _Found(mask, marked is None, *_cut_out(self._step_plane, mask, self._look))
 
-    def _show(self, found: tuple[Mask, bool, tuple[Overlay, Array]]) -> None:
-        mask, is_new, self._ghost = found
-        self._found = mask, is_new
+    def _show(self, found: _Found) -> None:
+        self._found = found
         self._sketch()
 
     def _sketch(self) -> None:
-        if self._ghost is not None and not self._is_over:
-            overlay, corner = self._ghost
-            self._outputs.sketch(overlay, self._step_plane.corner + corner + self._travel)
+        if (found := self._found) is not None and not self._is_over:
+            self._outputs.sketch(found.ghost, self._step_plane.corner + found.corner + self._travel)
 
     def _finish(self, released: Position) -> None:
         if self._found is not None:
-            self._drop(
-                Lifted(
-                    self._step_plane,
-                    self._pressed,
-                    self._pick,
-                    *self._found,
-                    released,
-                    self._travel.astype(int),
-                )
-            )
+            mask, is_new, travel = self._found.mask, self._found.is_new, self._travel.astype(int)
+            self._drop(Lifted(self._step_plane, self._pressed, self._pick, mask, is_new, released, travel))
 
 
 def _cut_out(plane: StepPlane, mask: Mask, look: dict[str, Any]) -> tuple[Overlay, Array]:

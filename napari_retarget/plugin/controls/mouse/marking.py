@@ -58,7 +58,7 @@ class Marking(QObject):
         else:
             shade, width, finish = edge_shade(role), PEN_WIDTH, self._draw
         history.show_marks(even_if_none=True)
-        source = history.planes()[0]
+        source = history.source_plane
         radius = width / 2 * self._screen_pixel(source)
         return Stroke(source, history.marks_layer, shade, radius, world, finish)
 

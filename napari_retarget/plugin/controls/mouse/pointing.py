@@ -43,7 +43,7 @@ class Pointing:
 
     def _on_slider(self, event: Any) -> None:
         """The ring was for another frame."""
-        if self.is_on and (history := self._outputs.history) is not None and history.can_go_on:
+        if self.is_on and (history := self._outputs.usable_history) is not None:
             self._outputs.sketch(ring(NOWHERE, max(history.first.shape)))
 
 

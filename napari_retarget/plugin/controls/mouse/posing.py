@@ -16,7 +16,6 @@ from ...layers.outcome import Overlay
 from .dragging import Position
 from .gestures import Locate
 
-FRAME, HANDLES = "frame", "handles"  # the names of the overlays
 TURN, FLIP = 4, 5  # the numbers of two handles; the four before them are the corners
 STEM = 1 / 16  # how far those two stand from the frame, as a share of the picture's longer side
 CLEARANCE = 1 / 80  # the same for the corners, which then hide nothing of the object
@@ -59,12 +58,9 @@ class Frame(NamedTuple):
 
     def overlays(self) -> list[Overlay]:
         extent = max(self.move.mask.shape)
-        lines = overlays.wires(FRAME, self.segments, "result", COLOUR)
+        lines = overlays.solid_wires(overlays.FRAME, self.segments, "result", COLOUR, extent / 300)
         points = overlays.handles(self.handles, extent)
-        return [
-            replace(lines, style={"edge_width": extent / 300, "opacity": 1.0}),
-            replace(points, look=points.look | {"symbol": SYMBOLS}),
-        ]
+        return [lines, replace(points, look=points.look | {"symbol": SYMBOLS})]
 
     @property
     def _stems(self) -> Array:

@@ -1,7 +1,7 @@
 """Marking an object by a click or a box, and correcting it by further clicks."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
@@ -38,65 +38,58 @@ def selected(step_plane: StepPlane, pick: Pick, progress: Progress, must_be_obje
     )
 
 
+@dataclass(eq=False)
 class Selecting:
     """Each gesture waits for any work that is running, so that no click of a quick series is lost."""
 
-    def __init__(
-        self,
-        marking: Marking,
-        box: MarksBox,
-        runner: RunBox,
-        outputs: Outputs,
-        history: Callable[[], History],
-    ) -> None:
-        self._marking = marking
-        self._box = box
-        self._runner = runner
-        self._outputs = outputs
-        self._history = history
+    marking: Marking
+    box: MarksBox
+    runner: RunBox
+    outputs: Outputs
+    history: Callable[[], History]
 
     @property
     def must_be_object(self) -> bool:
         """The ground may be protected, or be a source. It is not removed, moved or tracked by one click."""
-        return self._box.role in ("remove", "object") or self._marking.is_tracked()
+        return self.box.role in ("remove", "object") or self.marking.is_tracked()
 
     def grab(self, world: Position) -> Gesture | None:
-        if self._box.tool != BOX or not self._box.is_selecting:
+        if self.box.tool != BOX or not self.box.is_selecting:
             return None
-        return BoxDrag(self._history(), self._outputs, world, self._box.role, self._on_box)
+        return BoxDrag(self.history(), self.outputs, world, self.box.role, self._on_box)
 
     def click(self, world: Position, is_correction: bool, pick: Pick | None = None) -> None:
         """`pick` is the one whose outline is shown there, if any."""
-        if self._box.is_selecting:
+        if self.box.is_selecting:
             work = partial(self._correct, world) if is_correction else partial(self._toggle, world, pick)
-            self._runner.when_free(partial(work, self._box.role))
+            self.runner.when_free(partial(work, self.box.role))
 
     def step_last(self, steps: int) -> None:
         """Take another reading of the last click."""
 
         def step(role: str) -> None:
-            marks = self._history().marks.of(role)
+            marks = self.history().marks.of(role)
             if not marks or (pick := marks[-1].pointed) is None or pick.box is not None:
                 raise InputError("W steps between the whole and the parts of an object. Point at one first.")
             self._select_anew(marks[-1], replace(pick, extent=pick.extent + steps))
 
-        self._runner.when_free(partial(step, self._box.role))
+        self.runner.when_free(partial(step, self.box.role))
 
     def _toggle(self, world: Position, pick: Pick | None, role: str) -> None:
-        history = self._history()
+        history = self.history()
         if (step_plane := history.plane_at(world)) is None:
             return
         pixel = nearest_pixel(step_plane.position(world))
         if marked := history.marks.under(pixel, role, step_plane):
-            with self._marking.changing() as marks:
+            with self.marking.changing() as marks:
                 marks.discard(marked)
-            self._runner.say("That is no longer marked.")
-            self._marking.tell_of_correction()
+            self.runner.say("That is no longer marked.")
+            self.marking.tell_of_correction()
         else:
             self._mark(step_plane, pick or Pick([pixel]), role)
 
     def _on_box(self, step_plane: StepPlane, pick: Pick, role: str) -> None:
-        self._runner.when_free(partial(self._mark, step_plane, pick, role))
+        self.runner.when_free(partial(self._mark, step_plane, pick, role))
 
     def _mark(self, step_plane: StepPlane, pick: Pick, role: str) -> None:
         protected = (
@@ -110,27 +103,25 @@ class Selecting:
             return selected(step_plane, pick, progress, must_be_object)
 
         def show(mask: Mask) -> None:
-            with self._marking.changing() as marks:
+            with self.marking.changing() as marks:
                 mark = marks.add(role, mask, step_plane, pick)
-            self._runner.say("Shift-click to correct the outline.")
-            self._runner.first_afterwards(lambda: self._marking.added.emit(mark))
+            self.runner.say("Shift-click to correct the outline.")
+            self.runner.first_afterwards(lambda: self.marking.added.emit(mark))
 
-        self._runner.start(work, show)
+        self.runner.start(work, show)
 
     def _protection(self, step_plane: StepPlane, pixel: Click) -> MarkReader | None:
         """The protect marks, unless the one at `pixel` will give way to a new mark there."""
         gives_way = any(
-            not mark.is_tracked for mark in self._history().marks.under(pixel, "protect", step_plane)
+            not mark.is_tracked for mark in self.history().marks.under(pixel, "protect", step_plane)
         )
-        return (
-            None
-            if gives_way or "protect" not in self._box.pickers
-            else self._box.reader("protect", step_plane)
-        )
+        if gives_way or "protect" not in self.box.pickers:
+            return None
+        return self.box.reader("protect", step_plane)
 
     def _correct(self, world: Position, role: str) -> None:
         """The click is for the marked object that it lies in, or else for the nearest one."""
-        history = self._history()
+        history = self.history()
         if (step_plane := history.plane_at(world)) is None:
             return
         if not (marks := history.marks.of(role)):
@@ -153,46 +144,39 @@ class Selecting:
         """What was painted stays a plain mask, which is taken exactly."""
 
         def show(mask: Mask) -> None:
-            with self._marking.changing():
+            with self.marking.changing():
                 mark.mask, mark.pointed = mask, pick if mark.pointed else None
-            self._runner.say("Corrected.")
-            self._runner.first_afterwards(self._marking.tell_of_correction)
+            self.runner.say("Corrected.")
+            self.runner.first_afterwards(self.marking.tell_of_correction)
 
-        self._runner.start(partial(selected, self._history().plane_of(mark.step), pick), show)
+        self.runner.start(partial(selected, self.history().plane_of(mark.step), pick), show)
 
 
+@dataclass
 class BoxDrag:
     """The box lies on the picture that holds its centre."""
 
-    def __init__(
-        self,
-        history: History,
-        outputs: Outputs,
-        pressed: Position,
-        role: str,
-        finish: Callable[[StepPlane, Pick, str], None],
-    ) -> None:
-        self._history = history
-        self._outputs = outputs
-        self._pressed = pressed
-        self._role = role
-        self._finish = finish
+    history: History
+    outputs: Outputs
+    pressed: Position
+    role: str
+    finish: Callable[[StepPlane, Pick, str], None]
 
     def move(self, position: Position) -> None:
-        source = self._history.planes()[0]
-        (top, left), (bottom, right) = source.position(self._pressed), source.position(position)
+        source = self.history.source_plane
+        (top, left), (bottom, right) = source.position(self.pressed), source.position(position)
         corners = [(top, left), (top, right), (bottom, right), (bottom, left), (top, left)]
-        self._outputs.sketch_outline(
-            BOX_SKETCH, np.array(list(pairwise(corners))), source, ROLES[self._role].colour
+        self.outputs.sketch_outline(
+            BOX_SKETCH, np.array(list(pairwise(corners))), source, ROLES[self.role].colour
         )
 
     def release(self, position: Position) -> None:
-        self._outputs.rub_out(BOX_SKETCH)
-        step_plane = self._history.plane_at(np.add(self._pressed, position) / 2)
-        if step_plane is not None and not np.array_equal(self._pressed, position):
-            ends = np.sort([step_plane.position(self._pressed), step_plane.position(position)], axis=0)
+        self.outputs.rub_out(BOX_SKETCH)
+        step_plane = self.history.plane_at(np.add(self.pressed, position) / 2)
+        if step_plane is not None and not np.array_equal(self.pressed, position):
+            ends = np.sort([step_plane.position(self.pressed), step_plane.position(position)], axis=0)
             box = (np.rint(ends) + np.array([[0], [1]])).clip(0, step_plane.shape)
-            self._finish(step_plane, Pick(box=box.ravel()), self._role)
+            self.finish(step_plane, Pick(box=box.ravel()), self.role)
 
 
 def _point_for(mark: Mark, step_plane: StepPlane, world: Position) -> Array:
