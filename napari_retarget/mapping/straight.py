@@ -68,10 +68,14 @@ def resample_straight(
     channels = source.shape[2]
     left = columns[:, FIRST].min() * channels
     right = (columns[:, FIRST] + columns[:, TAPS]).max() * channels
-    line = np.empty((3, right - left))
-    _filter_lines(
-        first, stop, source.reshape(len(source), -1), left, rows, down, columns, across, *line, output
-    )
+    line, flat_source = np.empty((3, right - left)), source.reshape(len(source), -1)
+    if (columns[:, TAPS] == 4).all() and (np.diff(columns[:, FIRST]) == 1).all():
+        weights = across[: 4 * len(columns)].reshape(-1, 4).T.repeat(channels, axis=1)
+        _slide_lines(
+            first, stop, flat_source, left, rows, down, weights, *line, output.reshape(len(output), -1)
+        )
+    else:
+        _filter_lines(first, stop, flat_source, left, rows, down, columns, across, *line, output)
 
 
 @bare_kernel
@@ -92,16 +96,7 @@ def _filter_lines(
     """`means`, `lows` and `highs` are room for one row that has been filtered downwards, from `left` on."""
     channels = output.shape[2]
     for row in range(first, stop):
-        for n in range(len(means)):
-            means[n], lows[n], highs[n] = 0, math.inf, -math.inf
-        for tap in range(rows[row, TAPS]):
-            values = source[rows[row, FIRST] + tap, left:]
-            weight = down[rows[row, WEIGHTS] + tap]
-            for n in range(len(means)):
-                value = np.float64(values[n])
-                means[n] += weight * value
-                lows[n] = min(lows[n], value)
-                highs[n] = max(highs[n], value)
+        _filter_down(source, left, rows[row], down, means, lows, highs)
         for column in range(len(columns)):
             start = columns[column, FIRST] * channels - left
             weights = across[columns[column, WEIGHTS] :][: columns[column, TAPS]]
@@ -111,6 +106,53 @@ def _filter_lines(
                 else:
                     value = _across(means, lows, highs, start + channel, channels, weights, len(weights))
                 output[row, column, channel] = value
+
+
+@bare_kernel
+def _slide_lines(
+    first: int,
+    stop: int,
+    source: Array,
+    left: int,
+    rows: Array,
+    down: Array,
+    weights: Array,
+    means: Array,
+    lows: Array,
+    highs: Array,
+    output: Array,
+) -> None:
+    """The same for columns that keep their spacing, as in a moving window. Then the loop across vectorises.
+
+    `weights` is (4, N), for the N values of a row of `output`.
+    """
+    step = np.uintp((len(means) - output.shape[1]) // 3)  # from one pixel to the next
+    for row in range(first, stop):
+        _filter_down(source, left, rows[row], down, means, lows, highs)
+        for n in range(output.shape[1]):
+            mean, low, high = 0.0, math.inf, -math.inf
+            for tap in range(4):
+                here = np.uintp(n) + np.uintp(tap) * step
+                mean += weights[tap, n] * means[here]
+                low = min(low, lows[here])
+                high = max(high, highs[here])
+            output[row, n] = min(max(np.rint(mean), low), high)
+
+
+@inline
+def _filter_down(
+    source: Array, left: int, span: Array, down: Array, means: Array, lows: Array, highs: Array
+) -> None:
+    for n in range(len(means)):
+        means[n], lows[n], highs[n] = 0, math.inf, -math.inf
+    for tap in range(span[TAPS]):
+        values = source[span[FIRST] + tap, left:]
+        weight = down[span[WEIGHTS] + tap]
+        for n in range(len(means)):
+            value = np.float64(values[n])
+            means[n] += weight * value
+            lows[n] = min(lows[n], value)
+            highs[n] = max(highs[n], value)
 
 
 @inline

@@ -83,6 +83,14 @@ def test_the_quick_filter_for_straight_grids_gives_the_pixels_of_the_usual_one(n
     np.testing.assert_array_equal(resample(noise.astype(dtype), grid, False, silent), usual)
 
 
+@pytest.mark.parametrize("channels", [1, 3])
+@pytest.mark.parametrize("corner", [(2, 3.3), (2.6, 3.3), (0, 0.4)])
+def test_a_window_between_pixels_has_the_pixels_of_the_usual_filter(noise, corner, channels):
+    grid = np.dstack(np.indices((20, 15)) + np.reshape(corner, (2, 1, 1))).astype(np.float32)
+    usual = np.rint(resample(noise[..., :channels].astype(float), grid, False, silent))
+    np.testing.assert_array_equal(resample(noise[..., :channels], grid, False, silent), usual)
+
+
 def test_one_jump_in_a_straight_grid_does_not_make_every_filter_wide():
     columns = np.r_[0:3000, 8999:11999] + 0.25
     grid = np.dstack(np.meshgrid(np.arange(2), columns, indexing="ij")).astype(np.float32)

@@ -89,6 +89,14 @@ def use_the_plugin():
     for thread in threading.enumerate():
         if thread.name == "napari-retarget":
             thread.join()
+    while is_working():  # The threads of a cancelled job run on until their next report.
+        pass
+
+
+def is_working():
+    start = time.process_time()
+    time.sleep(0.3)
+    return time.process_time() - start > 0.05
 
 
 if __name__ == "__main__":
