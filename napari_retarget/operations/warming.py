@@ -86,16 +86,14 @@ def _blending() -> None:
 
 
 def _labelling() -> None:
-    """The kernels that a fill reaches last."""
+    """The graph cut's kernels. Those of its energy are left to the first process, which would only wait."""
     from ..stitching.atlas import COPYABLE, Level
     from ..stitching.energy import Terms
     from ..stitching.labelling import Labelling
 
     terms = Terms.of(Level(np.zeros((SIDE, SIDE, 4), np.uint8), np.full((SIDE, SIDE), COPYABLE, np.uint8)), 1)
     shifts = np.dstack([_square(9, 20)] * 2).astype(np.int32)
-    labelling = Labelling(terms, shifts, _square(9, 30))
-    labelling.move_stitches()
-    labelling.energy()
+    Labelling(terms, shifts, _square(9, 30)).move_stitches()
 
 
 def _remove() -> None:
