@@ -32,9 +32,7 @@ BLUR = 3  # pixels that go with a missed part, on each side
 STEADY_KEYS = 7  # What is seen on most of so many key frames in a row is steady.
 # These are shares of the object's usual area.
 MUCH = 0.01  # If a key frame lacks so much, the frames on both sides of it are looked at too.
-OTHER_THING = (
-    0.12  # The tracker does not steadily miss so much. It is a neighbour, or was left out on purpose.
-)
+OTHER_THING = 0.12  # So much that is steadily missing is a neighbour, or was left out on purpose.
 MOST_UNLIKELY = 0.25  # In a crowd, nearly everything has a slight chance.
 
 
