@@ -15,6 +15,7 @@ from .taps import taps_at
 
 # The entries of a line's span: its first source pixel, its number of them, and the place of its first weight.
 FIRST, TAPS, WEIGHTS = range(3)
+USUAL_TAPS = 4  # of a line that lies between two source pixels, and is not shrunk
 
 
 def is_straight(grid: Array) -> bool:
@@ -69,11 +70,10 @@ def resample_straight(
     left = columns[:, FIRST].min() * channels
     right = (columns[:, FIRST] + columns[:, TAPS]).max() * channels
     line, flat_source = np.empty((3, right - left)), source.reshape(len(source), -1)
-    if (columns[:, TAPS] == 4).all() and (np.diff(columns[:, FIRST]) == 1).all():
-        weights = across[: 4 * len(columns)].reshape(-1, 4).T.repeat(channels, axis=1)
-        _slide_lines(
-            first, stop, flat_source, left, rows, down, weights, *line, output.reshape(len(output), -1)
-        )
+    if (columns[:, TAPS] == USUAL_TAPS).all() and (np.diff(columns[:, FIRST]) == 1).all():
+        by_column = across[: USUAL_TAPS * len(columns)].reshape(-1, USUAL_TAPS)
+        weights, flat_output = by_column.T.repeat(channels, axis=1), output.reshape(len(output), -1)
+        _slide_lines(first, stop, flat_source, left, rows, down, weights, channels, *line, flat_output)
     else:
         _filter_lines(first, stop, flat_source, left, rows, down, columns, across, *line, output)
 
@@ -101,8 +101,8 @@ def _filter_lines(
             start = columns[column, FIRST] * channels - left
             weights = across[columns[column, WEIGHTS] :][: columns[column, TAPS]]
             for channel in range(channels):
-                if len(weights) == 4:  # the usual number, for which the loop is unrolled
-                    value = _across(means, lows, highs, start + channel, channels, weights, 4)
+                if len(weights) == USUAL_TAPS:  # The loop is unrolled for a constant.
+                    value = _across(means, lows, highs, start + channel, channels, weights, USUAL_TAPS)
                 else:
                     value = _across(means, lows, highs, start + channel, channels, weights, len(weights))
                 output[row, column, channel] = value
@@ -117,6 +117,7 @@ def _slide_lines(
     rows: Array,
     down: Array,
     weights: Array,
+    channels: int,
     means: Array,
     lows: Array,
     highs: Array,
@@ -124,15 +125,14 @@ def _slide_lines(
 ) -> None:
     """The same for columns that keep their spacing, as in a moving window. Then the loop across vectorises.
 
-    `weights` is (4, N), for the N values of a row of `output`.
+    `weights` is (USUAL_TAPS, N), for the N values of a row of `output`.
     """
-    step = np.uintp((len(means) - output.shape[1]) // 3)  # from one pixel to the next
     for row in range(first, stop):
         _filter_down(source, left, rows[row], down, means, lows, highs)
         for n in range(output.shape[1]):
             mean, low, high = 0.0, math.inf, -math.inf
-            for tap in range(4):
-                here = np.uintp(n) + np.uintp(tap) * step
+            for tap in range(USUAL_TAPS):
+                here = np.uintp(n) + np.uintp(tap * channels)
                 mean += weights[tap, n] * means[here]
                 low = min(low, lows[here])
                 high = max(high, highs[here])

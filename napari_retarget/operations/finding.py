@@ -177,16 +177,20 @@ class _Finder:
         else:
             mask = on_own_frame(pick, source, self._progress, must_be_object=role in (*REMOVED, *MOVED))
             read, rim, time = (lambda _: mask), rim_of(mask, HAIR), pick.frame
-        if role not in REMOVED:
-            return read
+        return self._as_removed(pick, read, rim, time) if role in REMOVED else read
+
+    def _as_removed(self, pick: Pick, read: Masks, rim: int, time: int) -> Masks:
+        """With its rim, its shadow and any missed parts. It can be seen on the frame `time`."""
+        source = self._source
         image = source.stack.first_plane() if source.is_single else source.clip.frame(time)
         scene = Scene(image, source.stack.alpha)
         shadows = Shadows(scene, self.arguments.get("method"), part(self._progress, 0, 0))
+        takes_shadow = shadows.goes_with(pick)
         joining, staying = list[Masks](), list[Masks]()
         if not self._is_tracked(pick):
             shadow = shadows.of_pick(pick, read(0))
             joining += [] if shadow is None else [lambda _: shadow]
-        elif (takes_shadow := shadows.goes_with(pick)) or shadows.is_photograph:
+        elif takes_shadow or shadows.is_photograph:
             completion = self._completion(pick, read, rim, time, takes_shadow)
             joining, staying = [completion.joining], [completion.occluders]
             self.occluders += staying

@@ -16,11 +16,12 @@ GAP = 0.1  # of the root of the hole's area: how far a piece may lie from it, as
 SMALLEST_PIECE = 8  # pixels
 LARGEST_PIECE = 0.12  # of the hole's area. A larger one may be a neighbour
 SMALLEST_OCCLUDER = 0.005  # of the same. A smaller piece has too few colours to be followed by
-RIM = 3  # pixels
-SMOOTHING = 5  # pixels
+EDGE = 2  # pixels. What comes so near the edge of the compared area is taken to go on beyond it
+BLUR = 3  # pixels that go with a leftover, on each side
+SMOOTHING = 5  # pixels, over which an occluder's outline is smoothed
 # A piece's own colour is so many times as common on it as in the whole box. The object fills about a sixth of
 # the box, so its colours do not pass.
-TELLING = 6
+OWN_COLOUR_RATIO = 6
 
 
 class Differences(NamedTuple):
@@ -35,12 +36,15 @@ def differences(comparison: Comparison) -> Differences:
     # What comes so near may cover, on this frame, what the hole hides on the next.
     for piece in _unlike_pieces(comparison.unlikeness, distance <= reach / 2):
         share = np.count_nonzero(piece) / area
-        if share >= SMALLEST_OCCLUDER and distance[thing := _continued(piece, bins)].max() > reach - 2:
-            occluders |= thing
-        elif share <= LARGEST_PIECE and distance[piece].min() <= GAP * area**0.5:
+        if share >= SMALLEST_OCCLUDER:
+            whole = _continued(piece, bins)
+            if distance[whole].max() > reach - EDGE:
+                occluders |= whole
+                continue
+        if share <= LARGEST_PIECE and distance[piece].min() <= GAP * area**0.5:
             leftovers |= piece
     smooth = ndimage.uniform_filter(occluders.astype(np.float32), SMOOTHING) > 0.5
-    return Differences(dilated(leftovers, RIM), smooth)
+    return Differences(dilated(leftovers, BLUR), smooth)
 
 
 def _unlike_pieces(unlikeness: Array, touched: Mask) -> Iterator[Mask]:
@@ -55,5 +59,5 @@ def _continued(piece: Mask, bins: Array) -> Mask:
     """Along its own colours: into the hole, and across background that is much like it."""
     in_box = np.bincount(bins.ravel()) / bins.size
     on_piece = np.bincount(bins[piece], minlength=len(in_box)) / np.count_nonzero(piece)
-    regions = pieces_of(piece | (on_piece > TELLING * in_box)[bins])
+    regions = pieces_of(piece | (on_piece > OWN_COLOUR_RATIO * in_box)[bins])
     return regions == regions[piece][0]

@@ -77,8 +77,8 @@ class Moment:
         self.frame = np.ascontiguousarray(np.atleast_3d(clip.frame(time)))
         self.hole = holes.read(time)
         self.suspect = holes.suspect(time)
-        self.in_front = grown(holes.in_front(time), BAND)
-        self.hidden = self.suspect | self.in_front  # The frame does not show the background here.
+        self.occluders = grown(holes.occluders(time), BAND)
+        self.hidden = self.suspect | self.occluders  # The frame does not show the background here.
         self.alpha = clip.alpha
         self.layer = self.observed(np.empty(0, np.int32))
         self._colours = colours

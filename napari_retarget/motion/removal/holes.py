@@ -26,7 +26,7 @@ LONGEST_GAP = 25  # frames without a mask. In a longer gap, the object is taken 
 class Holes(NamedTuple):
     read: Masks
     suspect: Masks  # where the object may show. It includes the hole
-    in_front: Masks  # what passes in front of it
+    occluders: Masks  # what passes in front of it
     is_empty: bool  # whether no frame has one
     has_shadow: bool
     warnings: list[str]
@@ -44,7 +44,7 @@ def holes_of(
     """Each is what is marked, with its margin and its shadow. All is checked before the slow work starts."""
     shadows = shadows_along(clip, marked, part(progress, 0, 0.9)) if options.shadow else None
 
-    def in_front(time: int) -> Mask:
+    def all_occluders(time: int) -> Mask:
         return union((read(time) for read in occluders), clip.shape)
 
     holes, suspect = MaskStore(clip.shape), MaskStore(clip.shape)
@@ -70,7 +70,7 @@ def holes_of(
         )
     doubts = missing + doubts_on(overlapping, "what is protected is partly filled")
     has_shadow = shadows is not None and any(shadows(time).any() for time in times)
-    return Holes(holes.read, suspect.read, in_front, not times, has_shadow, warnings, doubts)
+    return Holes(holes.read, suspect.read, all_occluders, not times, has_shadow, warnings, doubts)
 
 
 def _suspect_gaps(clip: Clip, times: list[int], suspect: MaskStore) -> list[int]:

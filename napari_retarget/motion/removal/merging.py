@@ -75,7 +75,7 @@ def _fade_over(
 def _fitted(layer: Layer, moment: Moment, colours: Colours, blend: bool) -> tuple[Layer, Array]:
     """The part of a layer that is in the hole, with its light adjusted; and its mismatch at each pixel."""
     is_in_hole = moment.hole.ravel()[layer.pixels]
-    on_band = np.flatnonzero(~is_in_hole & ~moment.in_front.take(layer.pixels))
+    on_band = np.flatnonzero(~is_in_hole & ~moment.occluders.take(layer.pixels))
     inside, band = layer.only(is_in_hole), layer.only(on_band[:: len(on_band) // MOST_SAMPLES + 1])
     if len(band.pixels) == 0 or len(inside.pixels) == 0:
         return inside, np.full(len(inside.pixels), 255**2, np.float32)

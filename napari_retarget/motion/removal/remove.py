@@ -127,7 +127,7 @@ class _Guesser:
         may_look = self._options.avoid_subjects and moment.time - self._last_look >= KEY_SPACING
         work = Patchwork([picture], moment.alpha, replace(self._options, avoid_subjects=may_look))
         # What was borrowed is matched, but not copied, so that each pixel has one plain origin.
-        fill(work, unknown, protect | ((moment.hole | moment.in_front) & ~unknown), None, progress)
+        fill(work, unknown, protect | ((moment.hole | moment.occluders) & ~unknown), None, progress)
         if work.perception is not None:
             self.perception, self._last_look = work.perception, moment.time
         guess = moment.observed(pixels)
