@@ -141,7 +141,10 @@ def _shades(strip: Array, alpha: bool, full_range: float) -> Array:
 def _means(pixels: Array, shape: Shape, alpha: bool) -> Array:
     """A block with nothing to see takes the mean of the others."""
     means = block_means(pixels, shape, alpha)
-    return np.where(np.isfinite(means), means, np.nan_to_num(block_means(means, (1, 1))))
+    is_known = np.isfinite(means)
+    if is_known.all():
+        return means
+    return np.where(is_known, means, np.nan_to_num(block_means(means, (1, 1))))
 
 
 def _bell(places: Array, length: int, blocks: int, sigma: float) -> Array:

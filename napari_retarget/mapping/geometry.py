@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.libraries import ndimage
 from ..core.types import Array, Scalar, Shape
-from ..numerics.kernels import frozen, inline, kernel
+from ..numerics.kernels import bare_kernel, frozen, inline, kernel
 
 WITHIN_PIXEL = 0.499  # the largest offset from a pixel's centre that still rounds to that pixel
 CUT = 12  # a step that is this many times the usual one is a cut, and no change of scale
@@ -54,10 +54,9 @@ def _jacobian(grid: Array, smooth: bool, shape: Shape, row: int, column: int) ->
     return gradient(grid, row, column, 0, shape[0]) + gradient(grid, row, column, 1, shape[1])
 
 
-@kernel
-def _to_source(grid: Array, smooth: bool, shape: Shape, points: Array) -> Array:
+@bare_kernel
+def _to_source(grid: Array, smooth: bool, shape: Shape, points: Array, found: Array) -> None:
     """Take the coordinates of each point's nearest pixel, and follow their slope for the remainder."""
-    found = np.empty_like(points)
     for n in range(len(points)):
         row = min(max(round(points[n, 0]), 0), grid.shape[0] - 1)
         column = min(max(round(points[n, 1]), 0), grid.shape[1] - 1)
@@ -66,13 +65,12 @@ def _to_source(grid: Array, smooth: bool, shape: Shape, points: Array) -> Array:
         a, b, c, d = _jacobian(grid, smooth, shape, row, column)
         found[n, 0] = grid[row, column, 0] + a * down + b * across
         found[n, 1] = grid[row, column, 1] + c * down + d * across
-    return found
 
 
 @kernel
 def _to_output(grid: Array, smooth: bool, shape: Shape, points: Array) -> Array:
-    # The points of each source pixel form a linked list, so that one sweep of the output finds them all.
     """Sweep the output. Each pixel claims the points that lie in its footprint in the source."""
+    # The points of each source pixel form a linked list, so that one sweep of the output finds them all.
     first = np.full(shape, -1, np.int32)
     following = np.empty(len(points), np.int32)
     for n in range(len(points)):
@@ -112,7 +110,9 @@ def _to_output(grid: Array, smooth: bool, shape: Shape, points: Array) -> Array:
 def to_source(grid: Array, smooth: bool, source_shape: Shape, points: Array) -> Array:
     """Where output `points` (..., 2) come from."""
     flat = frozen(points.reshape(-1, 2).astype(np.float32, copy=False))
-    return _to_source(frozen(grid), smooth, source_shape, flat).reshape(points.shape)
+    found = np.empty(flat.shape, np.float32)
+    _to_source(frozen(grid), smooth, source_shape, flat, found)
+    return found.reshape(points.shape)
 
 
 def to_output(grid: Array, smooth: bool, source_shape: Shape, points: Array) -> Array:

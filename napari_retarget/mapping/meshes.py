@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..core.types import Array, Shape
-from ..numerics.kernels import frozen, helper, kernel, over_rows
+from ..numerics.kernels import bare_kernel, frozen, helper, over_rows
 from .mapping import Mapping
 from .steps import Resample
 
@@ -20,7 +20,7 @@ def mesh_mapping(
     return Mapping.of(Resample(source_shape, grid, smooth=True))
 
 
-@kernel
+@bare_kernel
 def _draw(first: int, stop: int, source: Array, target: Array, height: int, width: int, grid: Array) -> None:
     for n in range(len(target)):
         corners = target[n]

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.progress import Progress
 from ..core.types import Array, Scalar
 from ..numerics.intrinsics import copy
-from ..numerics.kernels import bare_kernel, computable, frozen, helper, inline, kernel, over_rows
+from ..numerics.kernels import bare_kernel, computable, frozen, inline, over_rows
 from .geometry import gradient
 from .straight import is_straight, line_filters, resample_straight
 from .taps import held, taps_at
@@ -53,52 +53,52 @@ def average(pixels: Array, grid: Array, alpha: bool) -> Array:
     """The mean of the two pixels that each of `grid` (h, w, 2) lies between, or the one that it lies on."""
     source = frozen(computable(pixels))
     output = np.empty((*grid.shape[:2], source.shape[2]), source.dtype)
-    whole = pixels.dtype.kind != "f"
-    is_small = pixels.itemsize <= 2
-    arguments = source, frozen(grid), alpha, whole, is_small
-    over_rows(_average, range(len(grid)), grid.shape[1], *arguments, output)
+    arguments: tuple[Any, ...] = source.reshape(-1), source.shape[1], frozen(grid)
+    if source.dtype == np.uint8 and not alpha:
+        row_kernel = _average_bytes
+    else:
+        row_kernel, arguments = _average, (*arguments, alpha, pixels.dtype.kind != "f")
+    over_rows(row_kernel, range(len(grid)), grid.shape[1], *arguments, output)
     return output.astype(pixels.dtype, copy=False)
 
 
 @inline
-def _average_row(
-    values: Array, pairs: Array, alpha: bool, whole: bool, is_small: bool, output: Array, channels: int
-) -> None:
-    """`values` and `output` are flat, and `pairs` (2, w) says where in `values` the two pixels start."""
-    for column in range(pairs.shape[1]):
-        one, other, share = np.uintp(pairs[0, column]), np.uintp(pairs[1, column]), 0.5
-        if alpha:
-            last = np.uintp(channels - 1)
-            opacity = np.float64(values[one + last]) + np.float64(values[other + last])
-            share = values[other + last] / opacity if 0 < opacity < math.inf else 0.5
-        for channel in range(channels):
-            a, b = values[one + np.uintp(channel)], values[other + np.uintp(channel)]
-            here = np.uintp(column * channels + channel)
-            if whole and is_small and not alpha:  # small integers need no care
-                output[here] = (np.int32(a) + np.int32(b) + 1) >> 1
-            elif math.isfinite(a) and math.isfinite(b):
-                part = 0.5 if channel == channels - 1 else share
-                output[here] = held((1 - part) * a + part * b, min(a, b), max(a, b), whole, values)
-            else:
-                output[here] = a
+def _pair(grid: Array, row: int, column: int, width: int, channels: int) -> tuple[Scalar, Scalar]:
+    """Where, in the flat source, the two pixels start that a point of `grid` lies between."""
+    y, x = grid[row, column, 0], grid[row, column, 1]
+    one = np.int32(y) * width + np.int32(x)
+    other = np.int32(np.ceil(y)) * width + np.int32(np.ceil(x))
+    return np.uintp(one * channels), np.uintp(other * channels)
 
 
-@kernel
-def _average(
-    first: int, stop: int, source: Array, grid: Array, alpha: bool, whole: bool, is_small: bool, output: Array
-) -> None:
-    _, width, channels = source.shape
-    values, pairs = source.ravel(), np.empty((2, grid.shape[1]), np.intp)
+@bare_kernel
+def _average_bytes(first: int, stop: int, values: Array, width: int, grid: Array, output: Array) -> None:
+    """The commonest case needs no care, and is three times as fast."""
     for row in range(first, stop):
-        line = grid[row].ravel()
-        for column in range(grid.shape[1]):  # a loop of its own, which vectorises
-            y, x = line[2 * column], line[2 * column + 1]
-            pairs[0, column] = (np.int32(y) * width + np.int32(x)) * channels
-            pairs[1, column] = (np.int32(np.ceil(y)) * width + np.int32(np.ceil(x))) * channels
-        if channels == 3 and not alpha:
-            _average_row(values, pairs, False, whole, is_small, output[row].ravel(), 3)
-        else:
-            _average_row(values, pairs, alpha, whole, is_small, output[row].ravel(), channels)
+        for column in range(grid.shape[1]):
+            one, other = _pair(grid, row, column, width, output.shape[2])
+            for channel in range(np.uintp(output.shape[2])):
+                output[row, column, channel] = (values[one + channel] + values[other + channel] + 1) >> 1
+
+
+@bare_kernel
+def _average(
+    first: int, stop: int, values: Array, width: int, grid: Array, alpha: bool, whole: bool, output: Array
+) -> None:
+    last = np.uintp(output.shape[2] - 1)
+    for row in range(first, stop):
+        for column in range(grid.shape[1]):
+            one, other = _pair(grid, row, column, width, output.shape[2])
+            share = 0.5
+            if alpha:
+                opacity = np.float64(values[one + last]) + np.float64(values[other + last])
+                share = values[other + last] / opacity if 0 < opacity < math.inf else 0.5
+            for channel in range(np.uintp(output.shape[2])):
+                a, b = values[one + channel], values[other + channel]
+                if one != other and math.isfinite(a) and math.isfinite(b):
+                    part = 0.5 if channel == last else share
+                    a = held((1 - part) * a + part * b, min(a, b), max(a, b), whole, values)
+                output[row, column, channel] = a
 
 
 def sketch(pixels: Array, grid: Array) -> Array:
@@ -135,16 +135,14 @@ def resample(pixels: Array, grid: Array, alpha: bool, progress: Progress) -> Arr
     return output.astype(pixels.dtype, copy=False)
 
 
-@kernel
 def _resample(
     first: int, stop: int, source: Array, grid: Array, alpha: bool, whole: bool, output: Array
 ) -> None:
-    _resample_rows(
-        first, stop, source, grid, alpha, whole, output, np.empty(source.shape[0]), np.empty(source.shape[1])
-    )
+    down, across = np.empty(source.shape[0]), np.empty(source.shape[1])
+    _resample_rows(first, stop, source, grid, alpha, whole, output, down, across)
 
 
-@helper
+@bare_kernel
 def _resample_rows(
     first: int,
     stop: int,

@@ -116,9 +116,8 @@ class KernelCache:
             yield
 
     def _path(self, signature: Any, context: Any) -> Path:
-        machine = context.codegen().magic_tuple(), numba.__version__, np.__version__, sys.version
         fields = [getattr(kind, "fields", None) for kind in signature]
-        key = repr((machine, _own_source(), _digest(self._function), str(signature), fields))
+        key = repr((_machine(context), _own_source(), _digest(self._function), str(signature), fields))
         return (
             folder() / f"{self._function.__name__.strip('_')}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
         )
@@ -126,6 +125,12 @@ class KernelCache:
 
 def _checksum(data: bytes) -> bytes:
     return zlib.crc32(data).to_bytes(CHECKSUM_BYTES)
+
+
+@cache
+def _machine(context: Any) -> tuple[Any, ...]:
+    """Asking a virtual processor for its name takes a millisecond, so it is asked once."""
+    return context.codegen().magic_tuple(), numba.__version__, np.__version__, sys.version
 
 
 @cache

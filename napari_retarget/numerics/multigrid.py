@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.types import Array, Mask
-from .kernels import inline, kernel
+from .kernels import bare_kernel, inline
 
 TOLERANCE = 1e-3  # of the first residual
 TINY = 1e-15  # what is smaller becomes 0, because subnormal numbers are very slow
@@ -74,22 +74,23 @@ class Poisson:
         Only a level that is visited twice may overshoot: otherwise overshoots compound, and diverge.
         """
         level = self._levels[depth]
-        _relax(*level, right_side, guess, 0)
+        line = np.zeros(guess.shape[1], np.float32)  # the kernels' room for one row
+        _relax(*level, right_side, guess, 0, line[:-2])
         if depth + 1 < len(self._levels):
             coarse, correction = np.zeros((2, *self._levels[depth + 1].diagonal.shape), np.float32)
-            _sum_residuals(*level, right_side, guess, coarse)
+            _sum_residuals(*level, right_side, guess, coarse, line)
             visits, factor = (2, OVERSHOOT) if coarse.size > SMALL_LEVEL else (1, 1.0)
             for _ in range(visits):
                 self._cycle(depth + 1, coarse, correction)
-            _add_blocks(guess, factor, correction, level.diagonal)
-        _relax(*level, right_side, guess, 1)
+            _add_blocks(guess, factor, correction, level.diagonal, line)
+        _relax(*level, right_side, guess, 1, line[:-2])
 
 
 def _dot(first: Array, second: Array) -> float:
     return float(np.einsum("ij,ij->i", first, second).sum(dtype=float))
 
 
-@kernel
+@bare_kernel
 def _add_scaled(total: Array, factor: float, term: Array) -> None:
     for i in range(len(total)):
         for j in range(total.shape[1]):
@@ -105,7 +106,7 @@ def _pull(down: Array, right: Array, x: Array, i: int, j: int) -> float:
     return upright + right[row, before] * x[row, before] + right[row, column] * x[row, after]
 
 
-@kernel
+@bare_kernel
 def _apply(diagonal: Array, down: Array, right: Array, x: Array, result: Array) -> None:
     for i in range(len(x) - 2):
         line, own, here = result[i + 1, 1:-1], diagonal[i + 1, 1:], x[i + 1, 1:]
@@ -113,10 +114,11 @@ def _apply(diagonal: Array, down: Array, right: Array, x: Array, result: Array) 
             line[j] = own[j] * here[j] - _pull(down, right, x, i, j)
 
 
-@kernel
-def _relax(diagonal: Array, down: Array, right: Array, b: Array, x: Array, first_colour: int) -> None:
+@bare_kernel
+def _relax(
+    diagonal: Array, down: Array, right: Array, b: Array, x: Array, first_colour: int, fresh: Array
+) -> None:
     """Gauss-Seidel on the squares of one colour of a chessboard, and then on the others."""
-    fresh = np.empty(x.shape[1] - 2, np.float32)
     for front in range(len(x) - 1):  # the second colour follows a row behind, while that is in the cache
         for i in (front, front - 1):
             if 0 <= i < len(x) - 2:
@@ -128,10 +130,11 @@ def _relax(diagonal: Array, down: Array, right: Array, b: Array, x: Array, first
                     here[j] = here[j] if (front + j + first_colour) & 1 else fresh[j]
 
 
-@kernel
-def _sum_residuals(diagonal: Array, down: Array, right: Array, b: Array, x: Array, coarse: Array) -> None:
+@bare_kernel
+def _sum_residuals(
+    diagonal: Array, down: Array, right: Array, b: Array, x: Array, coarse: Array, line: Array
+) -> None:
     """Add what `x` leaves of `b` to `coarse`, by 2 × 2 blocks."""
-    line = np.zeros(x.shape[1], np.float32)
     for i in range(len(x) - 2):
         here, wanted, own, sums = x[i + 1, 1:], b[i + 1, 1:], diagonal[i + 1, 1:], coarse[i // 2 + 1, 1:-1]
         for j in range(len(line) - 2):
@@ -148,9 +151,8 @@ def _block_sums(fine: Array) -> Array:
     return coarse
 
 
-@kernel
-def _add_blocks(fine: Array, factor: float, coarse: Array, diagonal: Array) -> None:
-    line = np.empty(fine.shape[1], np.float32)
+@bare_kernel
+def _add_blocks(fine: Array, factor: float, coarse: Array, diagonal: Array, line: Array) -> None:
     for i in range(len(fine) - 2):
         here, own, blocks = fine[i + 1, 1:-1], diagonal[i + 1, 1:], coarse[i // 2 + 1, 1:-1]
         for j in range(len(blocks)):

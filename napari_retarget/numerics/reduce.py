@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..core.types import Array, Mask, Shape
-from .kernels import bare_kernel, computable, frozen, kernel, over_rows
+from .kernels import bare_kernel, computable, frozen, over_rows
 from .levels import levels
 
 
@@ -59,15 +59,20 @@ def _block_sums(pixels: Array, shape: Shape) -> Array:
     rows = frozen(computable(pixels)).reshape(len(pixels), -1)
     sums = np.zeros((*shape, pixels.shape[2]))
     starts = _block_starts(pixels.shape[1], shape[1])
-    over_rows(_add_blocks, range(shape[0]), pixels.size // shape[0] // 3, rows, starts, sums)
+    over_rows(_sum_bands, range(shape[0]), pixels.size // shape[0] // 3, rows, starts, sums)
     return sums
 
 
-@kernel
-def _add_blocks(first: int, stop: int, rows: Array, starts: Array, sums: Array) -> None:
+def _sum_bands(first: int, stop: int, rows: Array, starts: Array, sums: Array) -> None:
+    _add_blocks(first, stop, rows, starts, np.empty(rows.shape[1]), sums)
+
+
+@bare_kernel
+def _add_blocks(first: int, stop: int, rows: Array, starts: Array, column_sums: Array, sums: Array) -> None:
     channels = sums.shape[2]
     for block in range(first, stop):
-        column_sums = np.zeros(rows.shape[1])
+        for n in range(len(column_sums)):
+            column_sums[n] = 0
         for row in range(block * len(rows) // len(sums), (block + 1) * len(rows) // len(sums)):
             for n in range(len(column_sums)):
                 column_sums[n] += rows[np.uintp(row), n]

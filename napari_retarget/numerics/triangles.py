@@ -10,31 +10,28 @@ import numpy as np
 from scipy import sparse
 
 from ..core.types import Array
-from .kernels import frozen, kernel
+from .kernels import bare_kernel, frozen
 
 
-@kernel
 def signed_areas(vertices: Array, triangles: Array) -> Array:
     """Positive for corners that run right and then down; a folded triangle's is not."""
-    areas = np.empty(len(triangles))
-    for n in range(len(triangles)):
-        a, b, c = triangles[n, 0], triangles[n, 1], triangles[n, 2]
-        areas[n] = (vertices[b, 1] - vertices[a, 1]) * (vertices[c, 0] - vertices[a, 0]) / 2
-        areas[n] -= (vertices[b, 0] - vertices[a, 0]) * (vertices[c, 1] - vertices[a, 1]) / 2
-    return areas
+    first, second, third = vertices.take(triangles.T, axis=0)
+    edge, next_edge = second - first, third - first
+    return (edge[:, 1] * next_edge[:, 0] - edge[:, 0] * next_edge[:, 1]) / 2
 
 
 def interpolator(vertices: Array, triangles: Array, points: Array) -> sparse.csr_array:
     """(points, vertices): barycentric weights, which carry `points` along with any deformation."""
-    homes, weights = _locate(frozen(vertices[triangles]), frozen(np.asarray(points, float).reshape(-1, 2)))
+    points = frozen(np.asarray(points, float).reshape(-1, 2))
+    homes, weights = np.zeros(len(points), np.intp), np.zeros((len(points), 3))
+    _locate(frozen(vertices[triangles]), points, homes, weights)
     rows = np.arange(len(homes) + 1) * 3
     return sparse.csr_array((weights.ravel(), triangles[homes].ravel(), rows), (len(homes), len(vertices)))
 
 
-@kernel
-def _locate(corners: Array, points: Array) -> tuple[Array, Array]:
-    """The triangle that each point is deepest inside."""
-    homes, weights = np.zeros(len(points), np.intp), np.zeros((len(points), 3))
+@bare_kernel
+def _locate(corners: Array, points: Array, homes: Array, weights: Array) -> None:
+    """Find the triangle that each point is deepest inside."""
     for n in range(len(points)):
         deepest = -math.inf
         for t in range(len(corners)):
@@ -45,4 +42,3 @@ def _locate(corners: Array, points: Array) -> tuple[Array, Array]:
             if min(u, v, 1 - u - v) > deepest:
                 deepest, homes[n] = min(u, v, 1 - u - v), t
                 weights[n, 0], weights[n, 1], weights[n, 2] = 1 - u - v, u, v
-    return homes, weights

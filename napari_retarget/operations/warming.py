@@ -5,6 +5,7 @@ Run as a module, with its parent's process number and the names of jobs, this is
 """
 
 import atexit
+import gc
 import os
 import subprocess
 import sys
@@ -241,6 +242,7 @@ def warm_elsewhere(names: Sequence[str], progress: Progress) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # Collecting would take an eighth of the compiler's time, and this process is soon over.
     threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
     warnings.simplefilter("ignore", RetargetWarning)
     with suppress(KeyboardInterrupt):

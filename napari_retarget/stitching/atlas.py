@@ -10,7 +10,7 @@ from ..core.boxes import Box
 from ..core.libraries import ndimage
 from ..core.types import Array, Mask, Shape
 from ..mapping.steps import stacked_shape
-from ..numerics.kernels import kernel
+from ..numerics.kernels import bare_kernel
 from ..numerics.levels import levels
 from ..numerics.reduce import labels_at
 from .options import StitchOptions
@@ -80,7 +80,10 @@ class Level(NamedTuple):
         return Level(self.features.reshape(-1, FEATURES).take(positions, axis=0), self.state.take(positions))
 
     def halved(self) -> "Level":
-        return Level(*_halved_level(self.features, self.state))
+        shape = tuple((side + 1) // 2 for side in self.state.shape)
+        coarse = Level(np.empty((*shape, FEATURES), np.uint8), np.empty(shape, np.uint8))
+        _halve(*self, *coarse)
+        return coarse
 
     def textured(self) -> "Level":
         """The level with its texture, which is the mean gradient nearby, in place of each gradient."""
@@ -112,7 +115,8 @@ class Atlas:
         for top, piece in zip(tops, pieces, strict=True):
             for whole_plane, plane in zip(whole, piece, strict=True):
                 whole_plane[top : top + len(plane), : plane.shape[1]] = plane
-        features = _features(_colours(whole, alpha), whole.state)
+        features = np.empty((*whole.state.shape, FEATURES), np.uint8)
+        _set_features(_colours(whole, alpha), whole.state, features)
         return cls(whole.pixels, whole.origin, tops, Level(features, whole.state), alpha)
 
     @property
@@ -148,11 +152,10 @@ def _colours(piece: Piece, alpha: bool) -> Array:
     return colours
 
 
-@kernel
-def _features(colours: Array, state: Array) -> Array:
+@bare_kernel
+def _set_features(colours: Array, state: Array, features: Array) -> None:
     """I and the magnitude of ∇I, which Eq. 4 compares."""
     height, width, channels = colours.shape
-    features = np.empty((height, width, FEATURES), np.uint8)
     for y in range(height):
         for x in range(width):
             # Beside a hole or a border, the pixel itself stands in for its neighbour.
@@ -174,15 +177,12 @@ def _features(colours: Array, state: Array) -> Array:
             magnitude = int(min(255, np.sqrt(np.float32(squared)) / 2 + 1))
             is_one_sided = down - up + right - left < 4
             features[y, x, GRADIENT] = (magnitude & ~ONE_SIDED) | (ONE_SIDED * is_one_sided)
-    return features
 
 
-@kernel
-def _halved_level(features: Array, state: Array) -> tuple[Array, Array]:
+@bare_kernel
+def _halve(features: Array, state: Array, coarse: Array, coarse_state: Array) -> None:
     """Gradients are averaged, not measured again, so that a coarse pixel keeps a measure of its texture."""
     height, width = state.shape
-    coarse = np.empty(((height + 1) // 2, (width + 1) // 2, FEATURES), np.uint8)
-    coarse_state = np.empty(coarse.shape[:2], np.uint8)
     for i in range(len(coarse_state)):
         for j in range(coarse_state.shape[1]):
             y, x = 2 * i, 2 * j
@@ -197,4 +197,3 @@ def _halved_level(features: Array, state: Array) -> tuple[Array, Array]:
             lower_bits = features[y2, x, GRADIENT] | features[y2, x2, GRADIENT]
             one_sided = (upper_bits | lower_bits) & ONE_SIDED
             coarse[i, j, GRADIENT] = (coarse[i, j, GRADIENT] & ~ONE_SIDED) | one_sided
-    return coarse, coarse_state
