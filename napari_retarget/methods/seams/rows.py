@@ -8,6 +8,7 @@ One piece of each row is *open*: its column `c` is at the position `start[row] +
 columns calls `open_columns` first, which moves any gap out from between them.
 
 Short rows have no layout. Functions take it as an argument, so that numba leaves out the other case.
+Likewise, the usual search has None for its energy and connectivity. Then both are constants to the compiler.
 
 Every row is flanked by a copy of its end pixel, whose total is too high for any seam to use.
 """
@@ -20,7 +21,7 @@ from ...core.types import Array
 from ...numerics.intrinsics import move, prefetch
 from ...numerics.kernels import bare_kernel, helper, inline
 from .accumulated import LEFT_PAD
-from .costs import MERGING
+from .costs import FORWARD, MERGING
 
 VECTOR = 16  # cells; runs are rounded up to this, and may spill into the slack after a row
 HUGE_PAGE = 2**21  # bytes
@@ -43,8 +44,8 @@ class Table(NamedTuple):
     start: Array  # (H,): the position of column 0, as each row's open piece counts
     meeting: Array  # one row: the cost of the cheapest whole seam through each pixel of the middle
     wall: int  # the total of the flanks
-    energy: int
-    connectivity: int
+    energy: int | None
+    connectivity: int | None
 
 
 def empty_table(
@@ -60,6 +61,7 @@ def empty_table(
     layouts, guide, total, weight = np.split(aligned, np.cumsum([layout_bytes, 4 * size, cell * size]))
     whole = np.r_[np.linspace(-1, width + 1, PIECES + 1), np.zeros(LAYOUT - SHIFTS)]
     layouts.view(np.int32)[:] = np.tile(whole, height)
+    is_usual = (energy, connectivity, dtype) == (FORWARD, 1, np.int32)
     return Table(
         guide.view(np.int32),
         weight[: cell * size].view(dtype) if weighted else np.zeros(stride - 1, dtype),
@@ -68,9 +70,26 @@ def empty_table(
         np.arange(height) * stride + 1,
         np.empty(stride, dtype),
         int(np.iinfo(dtype).max // 2),
-        energy,
-        connectivity,
+        None if is_usual else energy,
+        None if is_usual else connectivity,
     )
+
+
+@inline
+def _given_or(value: int | None, usual: int) -> int:
+    if value is None:
+        return usual
+    return value
+
+
+@inline
+def energy_of(table: Table) -> int:
+    return _given_or(table.energy, FORWARD)
+
+
+@inline
+def connectivity_of(table: Table) -> int:
+    return _given_or(table.connectivity, 1)
 
 
 @inline
@@ -88,7 +107,7 @@ def load_rows(first: int, stop: int, table: Table, guide: Array, weight: Array) 
         if is_weighted(table):
             for column in range(width):
                 table.weight[np.uintp(here + column)] = weight[row, column]
-        table.guide[here - 1] = LEFT_PAD if table.energy == MERGING else guide[row, 0]
+        table.guide[here - 1] = LEFT_PAD if energy_of(table) == MERGING else guide[row, 0]
         table.guide[here + width] = guide[row, width - 1]
         table.total[here - 1] = table.total[here + width] = table.wall
 

@@ -27,6 +27,7 @@ STATE, SEAMS_CUT = range(2)
 IDLE, OFFERED, TAKEN, OVER = range(4)
 HELPER_PIXELS = 600_000  # in a smaller image, one late wake-up costs more than a helper saves
 FAIR_SHARE = 0.8  # of a core; a thread that gets less is competing for it
+SHORTEST_JUDGED = 0.005  # seconds; in a shorter batch, starting the helper would look like that
 SHORTEST_REST = 0.02  # seconds without a helper after that has happened; it grows if it happens again
 LONGEST_REST = 4.0
 
@@ -66,10 +67,12 @@ def find_seams(
     table = _loaded_table(guide, weight, energy, connectivity)
     seams, costs = np.empty((count, height), np.int32), np.empty(count, np.int64)
     work = partial(_work, table, seams, costs, width, ceiling)
-    batch = max(1, CELLS_PER_REPORT // (guide.size * max(1, connectivity) ** 2))
+    cells = count * guide.size * max(1, connectivity) ** 2
+    batches = max(1, min(count, round(cells / CELLS_PER_REPORT)))
     may_share = thread_count() > 1 and guide.size >= HELPER_PIXELS
     found = 0
-    for stop in (*range(batch, count, batch), count):
+    for batch in range(1, batches + 1):
+        stop = count * batch // batches
         progress(found / max(count, 1), "Finding seams")
         if may_share and time.monotonic() > _Rest.until:
             found = _with_helper(work, found, stop)
@@ -117,8 +120,9 @@ def _with_helper(work: Callable[..., int], first: int, stop: int) -> int:
     finally:
         board[STATE] = OVER
         thread.join()
-    if stop - first > 1:
-        _Rest.note(min(busy_seconds) < FAIR_SHARE * (time.perf_counter() - start))
+    seconds = time.perf_counter() - start
+    if seconds > SHORTEST_JUDGED:
+        _Rest.note(min(busy_seconds) < FAIR_SHARE * seconds)
     return found
 
 

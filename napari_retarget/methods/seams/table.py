@@ -25,7 +25,17 @@ from .costs import (
     cheapest_step,
     pixel_cost,
 )
-from .rows import VECTOR, Table, is_weighted, open_columns, prefetch_pixel, prefetch_removal, take_out
+from .rows import (
+    VECTOR,
+    Table,
+    connectivity_of,
+    energy_of,
+    is_weighted,
+    open_columns,
+    prefetch_pixel,
+    prefetch_removal,
+    take_out,
+)
 
 LOOKAHEAD = 12  # rows that are fetched ahead of a trace
 MOVE_LOOKAHEAD = 10  # and ahead of a removal
@@ -34,7 +44,7 @@ MOVE_LOOKAHEAD = 10  # and ahead of a removal
 @inline
 def loss(table: Table) -> int:
     """The columns that one seam takes."""
-    return 0 if table.energy == DOUBLING else 1
+    return 0 if energy_of(table) == DOUBLING else 1
 
 
 @inline
@@ -74,18 +84,18 @@ def _accumulate(
 @inline
 def _update_row(table: Table, row: int, inward: int, first: int, last: int, width: int) -> tuple[int, int]:
     count = last + 1 - first
-    if table.connectivity != 1:
-        return _accumulate(table, table.energy, table.connectivity, row, inward, first, count, width)
+    if connectivity_of(table) != 1:
+        return _accumulate(table, energy_of(table), connectivity_of(table), row, inward, first, count, width)
     count = (count + VECTOR - 1) // VECTOR * VECTOR
-    if table.energy == FORWARD:  # each constant gives a vectorised loop of its own
+    if energy_of(table) == FORWARD:  # each constant gives a vectorised loop of its own
         changed = _accumulate(table, FORWARD, 1, row, inward, first, count, width)
-    elif table.energy == GRADIENT_L1:
+    elif energy_of(table) == GRADIENT_L1:
         changed = _accumulate(table, GRADIENT_L1, 1, row, inward, first, count, width)
-    elif table.energy == GRADIENT_L2:
+    elif energy_of(table) == GRADIENT_L2:
         changed = _accumulate(table, GRADIENT_L2, 1, row, inward, first, count, width)
-    elif table.energy == MERGING:
+    elif energy_of(table) == MERGING:
         changed = _accumulate(table, MERGING, 1, row, inward, first, count, width)
-    elif table.energy == DOUBLING:
+    elif energy_of(table) == DOUBLING:
         changed = _accumulate(table, DOUBLING, 1, row, inward, first, count, width)
     else:
         changed = _accumulate(table, WEIGHT_ALONE, 1, row, inward, first, count, width)
@@ -100,7 +110,7 @@ def _start_row(table: Table, row: int, inward: int, first: int, last: int) -> No
     here, ahead = table.start[row], table.start[min(max(row + inward, 0), len(table.start) - 1)]
     weights = here if is_weighted(table) else 0
     for n in range(first, last + 1):
-        cost = pixel_cost(table.energy, table.guide, here + n, here + n, ahead + n)
+        cost = pixel_cost(energy_of(table), table.guide, here + n, here + n, ahead + n)
         table.total[here + n] = cost + table.weight[weights + n]
 
 
@@ -110,10 +120,10 @@ def _delete(table: Table, row: int, column: int, width: int) -> None:
     guide = table.guide
     open_columns(table, table.layouts, row, column - 1, column + 2)
     here = table.start[row] + column
-    if table.energy == DOUBLING:
+    if energy_of(table) == DOUBLING:
         guide[here] = min(2 * guide[here], MOST_DOUBLED)
         return
-    if table.energy == MERGING:  # the left flank is a group like any other
+    if energy_of(table) == MERGING:  # the left flank is a group like any other
         guide[here - 1] = merged(guide[here - 1], guide[here])
     elif column == 0:
         guide[here - 1] = guide[here + 1]
@@ -128,12 +138,14 @@ def _step_back(table: Table, row: int, behind: int, column: int, width: int) -> 
 
     Row `row` must be open at `column`, as far as a step reaches. This leaves `behind` open likewise.
     """
-    reach = 2 * table.connectivity
+    reach = 2 * connectivity_of(table)
     open_columns(table, table.layouts, behind, column - reach, column + reach + 1)
     here, there, room = table.start[row] + column, table.start[behind] + column, (column, width - 1 - column)
     return (
         column
-        + cheapest_step(table.energy, table.connectivity, table.guide, table.total, here, there, room)[1]
+        + cheapest_step(
+            energy_of(table), connectivity_of(table), table.guide, table.total, here, there, room
+        )[1]
     )
 
 
@@ -152,9 +164,9 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
             seam[row - inward] = _step_back(table, row, row - inward, np.intp(seam[row]), width + loss(table))
         _delete(table, outer, np.intp(seam[outer]), width)
 
-    rows_ahead = 1 if table.energy in (GRADIENT_L1, GRADIENT_L2) else 0  # that a pixel's energy reads
-    reach = max(table.connectivity, 1)
-    disturbed = 2 * table.connectivity + 1  # columns beside the seam whose neighbours are new
+    rows_ahead = 1 if energy_of(table) in (GRADIENT_L1, GRADIENT_L2) else 0  # that a pixel's energy reads
+    reach = max(connectivity_of(table), 1)
+    disturbed = 2 * connectivity_of(table) + 1  # columns beside the seam whose neighbours are new
     low, high = width, -1
     for n in range(rows):
         row = outer + inward * n
@@ -170,7 +182,10 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
                 _delete(table, row + inward, np.intp(seam[row + inward]), width)
             first, last = seam[row] - disturbed, seam[row] + disturbed
             if low <= high:
-                first, last = min(first, low - table.connectivity), max(last, high + table.connectivity)
+                first, last = (
+                    min(first, low - connectivity_of(table)),
+                    max(last, high + connectivity_of(table)),
+                )
             first, last = max(first, 0), min(last, width - 1)
             # Recomputing reads the row behind too, and runs on to the end of a vector.
             for near in range(max(n - 1, 0), min(n + 1 + rows_ahead, len(seam))):
@@ -200,10 +215,10 @@ def cheapest_seam(table: Table, width: int) -> tuple[int, int]:
     if len(table.start) == 1:
         for n in range(width):
             table.meeting[n] = table.total[table.start[0] + n]
-    elif table.energy == FORWARD and table.connectivity == 1:
+    elif energy_of(table) == FORWARD and connectivity_of(table) == 1:
         _meet(table, FORWARD, 1, width)
     else:
-        _meet(table, table.energy, table.connectivity, width)
+        _meet(table, energy_of(table), connectivity_of(table), width)
     least = table.meeting[0]
     for n in range(width):
         least = min(least, table.meeting[n])
