@@ -1,6 +1,7 @@
 """The renderer: it copies whole pixels, averages pairs, or filters a warp."""
 
 import math
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -123,6 +124,7 @@ def resample(pixels: Array, grid: Array, alpha: bool, progress: Progress) -> Arr
     band = max(2, TAPS_PER_REPORT // (16 * row_pixels))
     whole = pixels.dtype.kind != "f"
     grid = frozen(grid)
+    row_kernel: Callable[..., None]
     arguments: tuple[Any, ...]
     if whole and pixels.itemsize <= 4 and not alpha and is_straight(grid):  # float64 holds those exactly
         filters = *line_filters(grid, 0, source.shape[0]), *line_filters(grid, 1, source.shape[1])

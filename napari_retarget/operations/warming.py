@@ -48,13 +48,15 @@ def _seams() -> None:
     energy_map(FORWARD, np.zeros((4, 4), np.int32))
 
 
-def _long_seams() -> None:
-    """Long rows have kernels of their own, without marks and with them."""
+def _other_seams() -> None:
+    """Long rows, marks, and any energy but the usual one each need a search of their own."""
+    from ..methods.seams.options import Seams
     from ..methods.seams.rows import SHORTEST_SPLIT
 
-    image = np.resize(_picture(), (8, SHORTEST_SPLIT, 3))
-    for protect in (None, image[..., 0] > 250):
-        operations.resize(image, (8, SHORTEST_SPLIT - 1), "seams", protect)
+    for width in (SIDE, SHORTEST_SPLIT):
+        image = np.resize(_picture(), (8, width, 3))
+        for options, protect in ((Seams(), None), (Seams(), image[..., 0] > 250), (Seams(energy="e1"), None)):
+            operations.resize(image, (8, width - 1), options, protect)
 
 
 def _cutting() -> None:
@@ -154,7 +156,7 @@ JOBS: dict[str, Callable[[], None]] = {
     "replay": _replay,
     "motion": _motion,
     "rarities": _rarities,
-    "long seams": _long_seams,
+    "other seams": _other_seams,
     "dtypes": _other_dtypes,
     "warp": _warp,
     "labelling": _labelling,

@@ -35,6 +35,8 @@ NEAR = 64  # columns between a seam and a gap that has been brought up to it
 FAR = 256  # a gap that is farther than this is brought up
 SHORTEST_SPLIT = 1400  # columns; in a shorter row, finding the piece costs more than the gaps save
 
+MIDDLE, UPPER_WORK, LOWER_WORK = range(3)  # the entries of `Table.halves`
+
 
 class Table(NamedTuple):
     guide: Array  # flat int32
@@ -43,6 +45,7 @@ class Table(NamedTuple):
     layouts: Array | None  # (H, 16) int32
     start: Array  # (H,): the position of column 0, as each row's open piece counts
     meeting: Array  # one row: the cost of the cheapest whole seam through each pixel of the middle
+    halves: Array  # the first row of the lower half, and the work that each half has done lately
     wall: int  # the total of the flanks
     energy: int | None
     connectivity: int | None
@@ -69,6 +72,7 @@ def empty_table(
         layouts.view(np.int32).reshape(height, -1) if width >= SHORTEST_SPLIT else None,
         np.arange(height) * stride + 1,
         np.empty(stride, dtype),
+        np.array([height // 2, 0, 0]),
         int(np.iinfo(dtype).max // 2),
         None if is_usual else energy,
         None if is_usual else connectivity,
@@ -158,6 +162,17 @@ def _lengthen(table: Table, layout: Array, row: int, piece: int, stop: int) -> N
         if layout[later] < stop:
             _hand_over(table, layout, row, later, piece, np.intp(layout[later]), min(layout[later + 1], stop))
             layout[later] = stop
+
+
+@helper
+def close_gaps(table: Table, layouts: Array, row: int, width: int) -> None:
+    """Make a whole row readable from its start. It is divided evenly again, into pieces that touch."""
+    open_columns(table, layouts, row, np.intp(-1), width + 1)
+    layout = layouts[row]
+    shift = layout[SHIFTS + _piece_at(layout, np.intp(-1))]
+    for piece in range(PIECES):
+        layout[piece] = piece * (width + 2) // PIECES - 1
+        layout[SHIFTS + piece] = shift
 
 
 @helper

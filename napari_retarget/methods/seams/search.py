@@ -15,9 +15,10 @@ from ...numerics.intrinsics import atomic_read, atomic_swap, yield_core
 from ...numerics.kernels import bare_kernel, frozen, helper, over_rows
 from .costs import DOUBLING, highest_cost
 from .rows import Table, empty_table, load_rows
-from .table import cheapest_seam, cut_middle, loss, update_half
+from .table import balance, cheapest_seam, cut_middle, loss, update_half
 
 CELLS_PER_REPORT = 200_000_000  # about 30 milliseconds of carving
+BALANCE_EVERY = 16  # seams; the work for a single one varies too much
 SMALL_PIXELS = 100_000
 NO_CEILING = 2**63 - 1
 
@@ -151,7 +152,7 @@ def _help(table: Table, board: Array, seams: Array, width: int) -> None:
     while atomic_read(board) != OVER:
         if atomic_read(board) == OFFERED and atomic_swap(board, OFFERED, TAKEN):
             cut = board[SEAMS_CUT]
-            update_half(table, True, seams[max(cut - 1, 0)], width - cut * loss(table), cut > 0)
+            update_half(table, True, seams[max(cut - 1, 0)], width - cut * loss(table), cut > 0, 0)
             atomic_swap(board, TAKEN, IDLE)
         else:
             yield_core()
@@ -169,11 +170,13 @@ def _carve(
             atomic_swap(board, IDLE, OFFERED)
             for half in range(2):
                 if half == 0 or atomic_swap(board, OFFERED, IDLE):  # no helper came, so none is waited for
-                    update_half(table, half == 1, seams[max(number - 1, 0)], columns_left, number > 0)
+                    update_half(table, half == 1, seams[max(number - 1, 0)], columns_left, number > 0, 0)
             while atomic_read(board) != IDLE:
                 yield_core()
         if number == stop:
             break
+        if number % BALANCE_EVERY == 0:
+            balance(table, table.layouts, seams[number], columns_left)
         cost, column = cheapest_seam(table, columns_left)
         if cost >= ceiling:
             return number

@@ -3,7 +3,8 @@
 Three things make that fast.
 
 - The upper half is accumulated downwards and the lower half upwards, so each half is one
-  thread's own. The cheapest seam is found where they meet.
+  thread's own. The cheapest seam is found where they meet. In a wide image, that row moves until
+  the halves have as much work.
 - After a removal, a row is recomputed only near the seam and next to cells that changed in the
   row before. On photographs that is a twentieth to a tenth of it.
 - Taking a pixel out moves few others, because long rows have gaps (see `rows`).
@@ -26,8 +27,12 @@ from .costs import (
     pixel_cost,
 )
 from .rows import (
+    LOWER_WORK,
+    MIDDLE,
+    UPPER_WORK,
     VECTOR,
     Table,
+    close_gaps,
     connectivity_of,
     energy_of,
     is_weighted,
@@ -39,6 +44,7 @@ from .rows import (
 
 LOOKAHEAD = 12  # rows that are fetched ahead of a trace
 MOVE_LOOKAHEAD = 10  # and ahead of a removal
+ROW_WORK = 150  # tracing a seam through a row and cutting it takes as long as recomputing this many cells
 
 
 @inline
@@ -50,8 +56,8 @@ def loss(table: Table) -> int:
 @inline
 def _half(table: Table, lower: bool) -> tuple[int, int, int]:
     """A half's outermost row, the direction towards the middle, and its number of rows."""
-    height = len(table.start)
-    return (height - 1, -1, height - height // 2) if lower else (0, 1, height // 2)
+    height, middle = len(table.start), table.halves[MIDDLE]
+    return (height - 1, -1, height - middle) if lower else (0, 1, middle)
 
 
 @inline
@@ -150,10 +156,11 @@ def _step_back(table: Table, row: int, behind: int, column: int, width: int) -> 
 
 
 @helper
-def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -> None:
+def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool, rows_done: int) -> None:
     """Bring one half up to date at `width`: from nothing, or after the `cut` that `cut_middle` began.
 
     A cut is traced outwards into `seam`, and then removed on the way back in.
+    The outermost `rows_done` rows are up to date already.
     """
     outer, inward, rows = _half(table, lower)
     middle = outer + inward * (rows - 1)
@@ -168,7 +175,8 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
     reach = max(connectivity_of(table), 1)
     disturbed = 2 * connectivity_of(table) + 1  # columns beside the seam whose neighbours are new
     low, high = width, -1
-    for n in range(rows):
+    work = 0
+    for n in range(rows_done, rows):
         row = outer + inward * n
         first, last = 0, width - 1
         if cut:
@@ -192,17 +200,37 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool) -
                 open_columns(
                     table, table.layouts, outer + inward * near, first - reach, last + VECTOR + reach
                 )
+        work += ROW_WORK + last - first
         if n == 0:
             _start_row(table, row, inward, first, last)
             low, high = first, last
         else:
             low, high = _update_row(table, row, inward, first, last, width)
+    table.halves[LOWER_WORK if lower else UPPER_WORK] += work if cut else 0
+
+
+@inline
+def balance(table: Table, layouts: Array | None, seam: Array, width: int) -> None:
+    """Give rows of the busier half to the other.
+
+    Work is counted and not timed, because the row where the halves meet decides between equal seams.
+    """
+    if layouts is not None:
+        height, old = len(table.start), table.halves[MIDDLE]
+        upper, lower = table.halves[UPPER_WORK], table.halves[LOWER_WORK]
+        table.halves[UPPER_WORK] = table.halves[LOWER_WORK] = 0
+        new = old + int(height / 4 * (lower - upper) / (lower + upper + 1))
+        if new != old and 2 <= new <= height - 2:
+            table.halves[MIDDLE] = new
+            for row in range(min(old, new) - 1, max(old, new) + 1):
+                close_gaps(table, layouts, row, width)
+            update_half(table, new < old, seam, width, False, height - old if new < old else old)
 
 
 @inline
 def _meet(table: Table, energy: int, connectivity: int, width: int) -> None:
     guide, total, meeting = table.guide, table.total, table.meeting
-    here, behind = table.start[len(table.start) // 2], table.start[len(table.start) // 2 - 1]
+    here, behind = table.start[table.halves[MIDDLE]], table.start[table.halves[MIDDLE] - 1]
     for n in range(width):
         room = _room(connectivity, n, width)
         step = cheapest_step(energy, connectivity, guide, total, here + n, behind + n, room)[0]
@@ -231,7 +259,7 @@ def cheapest_seam(table: Table, width: int) -> tuple[int, int]:
 @helper
 def cut_middle(table: Table, seam: Array, column: int, width: int) -> None:
     """Begin to remove the seam through `column`: from the two rows that both halves read."""
-    lower = len(seam) // 2
+    lower = table.halves[MIDDLE]
     upper = lower - 1
     seam[lower] = column
     if lower + 1 < len(seam):

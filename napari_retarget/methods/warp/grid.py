@@ -113,7 +113,7 @@ class Grid:
 
     def folded(self, vertices: Array) -> Array:
         """For each quad, whether it fails to be convex and the right way round."""
-        return (signed_areas(vertices, self._corner_triangles) <= 0).reshape(4, -1).any(axis=0)
+        return signed_areas(vertices, self._corner_triangles).reshape(4, -1).min(axis=0) <= 0
 
 
 def _incidence(columns: Array, values: list[int], width: int) -> sparse.csr_array:

@@ -82,6 +82,45 @@ def test_rows_with_gaps_give_the_same_seams_as_whole_rows(shape, energy, connect
     np.testing.assert_equal(*found)
 
 
+@pytest.mark.parametrize("lopsided", [20, 180])
+@pytest.mark.parametrize(
+    ("energy", "connectivity"), [(FORWARD, 1), (FORWARD, 3), (GRADIENT_L1, 1), (MERGING, 1), (DOUBLING, 1)]
+)
+def test_moving_the_row_where_the_halves_meet_changes_no_seam(rng, energy, connectivity, lopsided):
+    guide = rng.integers(0, 1000, (200, 1500), np.int32)
+    weight = rng.integers(0, 2**30, guide.shape)  # so that no two seams cost the same
+    table = search._loaded_table(guide, weight, energy, connectivity)
+    table.halves[rows.MIDDLE] = lopsided
+    with mock.patch.object(search, "_loaded_table", return_value=table):
+        found = search.find_seams(guide, weight, 400, energy, connectivity)
+    assert abs(table.halves[rows.MIDDLE] - lopsided) > 50
+    with mock.patch.object(rows, "SHORTEST_SPLIT", np.inf):
+        np.testing.assert_equal(found, search.find_seams(guide, weight, 400, energy, connectivity))
+
+
+@pytest.mark.parametrize("energy", [FORWARD, GRADIENT_L1])
+def test_seams_under_a_blank_sky_are_the_cheapest_in_a_wide_image(energy):
+    image = np.tile(data.coffee(), (1, 3, 1))
+    image[:200] = 200
+    guide = make_guide(image, False)
+    found = search.find_seams(guide, None, 100, energy)
+    for count in (17, 50, 99):
+        kept = np.ones(guide.shape, bool)
+        kept[np.arange(len(guide)), found.columns[:count]] = False
+        fresh = search.find_seams(guide[kept].reshape(len(guide), -1), None, 1, energy)
+        assert fresh.costs[0] == found.costs[count]
+
+
+def test_a_short_batch_of_seams_is_not_taken_for_a_busy_core(monkeypatch):
+    monkeypatch.setattr(search, "HELPER_PIXELS", 0)
+    monkeypatch.setattr(search, "SHORTEST_JUDGED", 3600)
+    monkeypatch.setattr(search, "FAIR_SHARE", 2)  # which no thread can get
+    monkeypatch.setattr(search._Rest, "until", 0)
+    monkeypatch.setenv("NAPARI_RETARGET_THREADS", "2")
+    search.find_seams(make_guide(data.coffee(), False), None, 2, FORWARD)
+    assert search._Rest.until == 0
+
+
 @pytest.mark.parametrize("shortest_split", [0, np.inf])
 def test_two_threads_find_the_same_seams_as_one(monkeypatch, shortest_split):
     guide = make_guide(data.astronaut(), False)
