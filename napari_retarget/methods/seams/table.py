@@ -67,10 +67,9 @@ def _room(connectivity: int, column: int, width: int) -> tuple[int, int]:
 
 
 @inline
-def _accumulate(
-    table: Table, energy: int, connectivity: int, row: int, inward: int, first: int, count: int, width: int
-) -> tuple[Scalar, Scalar]:
+def _accumulate(table: Table, energy: int, connectivity: int, run: tuple[int, ...]) -> tuple[Scalar, Scalar]:
     """Recompute `count` cells of a row, by dynamic programming. Returns the first and last that changed."""
+    row, inward, first, count, width = run
     guide, total, weight = table.guide, table.total, table.weight
     here, behind = table.start[row] + first, table.start[row - inward] + first
     ahead = table.start[min(max(row + inward, 0), len(table.start) - 1)] + first
@@ -88,24 +87,30 @@ def _accumulate(
 
 
 @inline
-def _update_row(table: Table, row: int, inward: int, first: int, last: int, width: int) -> tuple[int, int]:
+def _update_row(
+    table: Table, energy: int | None, row: int, inward: int, first: int, last: int, width: int
+) -> tuple[int, int]:
+    """`energy` is the table's own. Each constant in its place gives a vectorised loop."""
     count = last + 1 - first
-    if connectivity_of(table) != 1:
-        return _accumulate(table, energy_of(table), connectivity_of(table), row, inward, first, count, width)
-    count = (count + VECTOR - 1) // VECTOR * VECTOR
-    if energy_of(table) == FORWARD:  # each constant gives a vectorised loop of its own
-        changed = _accumulate(table, FORWARD, 1, row, inward, first, count, width)
-    elif energy_of(table) == GRADIENT_L1:
-        changed = _accumulate(table, GRADIENT_L1, 1, row, inward, first, count, width)
-    elif energy_of(table) == GRADIENT_L2:
-        changed = _accumulate(table, GRADIENT_L2, 1, row, inward, first, count, width)
-    elif energy_of(table) == MERGING:
-        changed = _accumulate(table, MERGING, 1, row, inward, first, count, width)
-    elif energy_of(table) == DOUBLING:
-        changed = _accumulate(table, DOUBLING, 1, row, inward, first, count, width)
+    whole_vectors = (count + VECTOR - 1) // VECTOR * VECTOR
+    run = row, inward, first, whole_vectors, width
+    if energy is None:  # numba then leaves out all the other cases
+        changed = _accumulate(table, FORWARD, 1, run)
+    elif connectivity_of(table) != 1:
+        return _accumulate(table, energy, connectivity_of(table), (row, inward, first, count, width))
+    elif energy == FORWARD:
+        changed = _accumulate(table, FORWARD, 1, run)
+    elif energy == GRADIENT_L1:
+        changed = _accumulate(table, GRADIENT_L1, 1, run)
+    elif energy == GRADIENT_L2:
+        changed = _accumulate(table, GRADIENT_L2, 1, run)
+    elif energy == MERGING:
+        changed = _accumulate(table, MERGING, 1, run)
+    elif energy == DOUBLING:
+        changed = _accumulate(table, DOUBLING, 1, run)
     else:
-        changed = _accumulate(table, WEIGHT_ALONE, 1, row, inward, first, count, width)
-    if first + count > width:
+        changed = _accumulate(table, WEIGHT_ALONE, 1, run)
+    if first + whole_vectors > width:
         table.total[table.start[row] + width] = table.wall
     return changed
 
@@ -205,7 +210,7 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool, r
             _start_row(table, row, inward, first, last)
             low, high = first, last
         else:
-            low, high = _update_row(table, row, inward, first, last, width)
+            low, high = _update_row(table, table.energy, row, inward, first, last, width)
     table.halves[LOWER_WORK if lower else UPPER_WORK] += work if cut else 0
 
 
@@ -228,7 +233,8 @@ def balance(table: Table, layouts: Array | None, seam: Array, width: int) -> Non
 
 
 @inline
-def _meet(table: Table, energy: int, connectivity: int, width: int) -> None:
+def _meet(table: Table, width: int) -> None:
+    energy, connectivity = energy_of(table), connectivity_of(table)
     guide, total, meeting = table.guide, table.total, table.meeting
     here, behind = table.start[table.halves[MIDDLE]], table.start[table.halves[MIDDLE] - 1]
     for n in range(width):
@@ -243,10 +249,8 @@ def cheapest_seam(table: Table, width: int) -> tuple[int, int]:
     if len(table.start) == 1:
         for n in range(width):
             table.meeting[n] = table.total[table.start[0] + n]
-    elif energy_of(table) == FORWARD and connectivity_of(table) == 1:
-        _meet(table, FORWARD, 1, width)
     else:
-        _meet(table, energy_of(table), connectivity_of(table), width)
+        _meet(table, width)
     least = table.meeting[0]
     for n in range(width):
         least = min(least, table.meeting[n])
