@@ -4,7 +4,6 @@ import numpy as np
 
 from ..core.boxes import dilated
 from ..core.types import Array, Mask, Shape
-from ..numerics.blas import one_blas_thread
 from ..numerics.interpolation import bilinear, interpolated
 from ..numerics.reduce import labels_at
 from ..perception.network.features import Features
@@ -77,10 +76,9 @@ def _principal_components(points: Array, count: int) -> Array:
     """
     centred = points - points.mean(axis=0)
     mixtures = np.random.default_rng(0).standard_normal((len(points), count), np.float32)
-    with one_blas_thread():
-        for _ in range(3):
-            axes, _ = np.linalg.qr(centred.T @ mixtures)
-            mixtures = centred @ axes
+    for _ in range(3):
+        axes, _ = np.linalg.qr(centred.T @ mixtures)
+        mixtures = centred @ axes
     return mixtures
 
 

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
@@ -18,7 +19,7 @@ def one_blas_thread() -> Iterator[None]:
     global _users
     with _lock:
         if _users == 0:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _limit.enter_context(_limited())
         _users += 1
     try:
         yield
@@ -27,6 +28,17 @@ def one_blas_thread() -> Iterator[None]:
             _users -= 1
             if _users == 0:
                 _limit.close()
+
+
+@contextmanager
+def _limited() -> Iterator[None]:
+    """Any thread may leave this. threadpoolctl lifts a limit only for the thread that set it."""
+    with ThreadPoolExecutor(1) as keeper:
+        limiter = keeper.submit(_controller().limit, limits=1, user_api="blas").result()
+        try:
+            yield
+        finally:
+            keeper.submit(limiter.restore_original_limits).result()
 
 
 @cache

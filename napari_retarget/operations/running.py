@@ -18,6 +18,7 @@ from ..core.sizes import parse_size
 from ..core.types import AnyArray, Array
 from ..mapping.scene import Scene
 from ..methods.registry import DEFAULT_REMOVAL, FOLLOWING_METHODS
+from ..numerics.blas import one_blas_thread
 from ..perception.maps import scene_with_importance
 from . import finding
 from .edits import EDITS, SOLVED
@@ -54,15 +55,16 @@ def run(
     """Carry out a request. `tell` is given each `Result` that is solved, for its warnings and notices."""
     report = steady(progress)
     request, edited = _settled(request, source)
-    if request.solve == FOLLOW:
-        result = _follow(request, edited, report)
-    elif request.solve == EACH:
-        return _solve_each(request, edited, report, tell)
-    else:
-        solving = 0 if edited.is_single else PREPARED
-        preparation = Preparation.of(request, source, part(report, 0, solving))
-        solved = preparation.solve(part(report, solving, 1 if edited.is_single else SOLVED))
-        result = preparation.on_all_planes(solved)
+    with one_blas_thread():
+        if request.solve == FOLLOW:
+            result = _follow(request, edited, report)
+        elif request.solve == EACH:
+            return _solve_each(request, edited, report, tell)
+        else:
+            solving = 0 if edited.is_single else PREPARED
+            preparation = Preparation.of(request, source, part(report, 0, solving))
+            solved = preparation.solve(part(report, solving, 1 if edited.is_single else SOLVED))
+            result = preparation.on_all_planes(solved)
     report(1, "Done")
     tell(result.solved)
     return result

@@ -10,6 +10,7 @@ from ..core.progress import Progress
 from ..core.types import Array, Mask, Shape
 from ..mapping.edit import CLASSICAL, NETWORK
 from ..mapping.scene import SUBJECT, Parts, Scene
+from ..numerics.blas import one_blas_thread
 from ..numerics.reduce import block_means, labels_at, reduced_levels, stretched
 from . import probes
 from .classical import attention, gradient
@@ -140,6 +141,7 @@ def photograph_odds(features: Features) -> float:
 
 
 @lru_cache(maxsize=REMEMBERED)
+@one_blas_thread()
 def content_in(features: Features) -> Content:
     """As the network reads it, which suits only photographs."""
     fitted = probes.fitted()

@@ -14,7 +14,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core.types import Array, Mask
-from ..numerics.blas import one_blas_thread
 from ..numerics.reduce import labels_at
 
 FILE = Path(__file__).with_name("hidden.npz")
@@ -42,8 +41,7 @@ def predicted(colours: Array, gradients: Array, known: Mask) -> Prediction:
     padding = (0, -height % 2**DEPTH), (0, -width % 2**DEPTH)
     features = np.pad(np.dstack([colours, gradients]), (*padding, (0, 0)))
     cues = Cues.of(features[None], np.pad(known, padding)[None])
-    with one_blas_thread():
-        batch = cues.prediction(u_net(cues.planes, _convolved))
+    batch = cues.prediction(u_net(cues.planes, _convolved))
     return Prediction(*(plane[0, :height, :width] for plane in batch))
 
 

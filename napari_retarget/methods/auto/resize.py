@@ -14,7 +14,6 @@ from ...core.types import Shape
 from ...fill import fill
 from ...mapping.edit import Edit
 from ...mapping.scene import Scene
-from ...numerics.blas import one_blas_thread
 from ...numerics.reduce import shape_within
 from ...stitching.options import StitchOptions
 from ..listed import STRATEGIES
@@ -125,8 +124,7 @@ def _try_all(
         return _Trial(Candidate(name, title, thumbnail, assessment, warnings, window), edit)
 
     slowest_first = names[::-1]  # so that the threads end together
-    with one_blas_thread():
-        attempts = on_threads(attempt, slowest_first, progress, "Trying the methods")[::-1]
+    attempts = on_threads(attempt, slowest_first, progress, "Trying the methods")[::-1]
     trials: list[_Trial] = []
     for trial in attempts:
         if trial is not None and not _repeats(trial, trials):

@@ -64,6 +64,7 @@ class Transformer:
         self._blocks = [_block(tensors, f"encoder.layer.{number}") for number in range(BLOCKS)]
         self.final_norm = LayerNorm.named(tensors, "layernorm")
 
+    @one_blas_thread()
     def __call__(self, picture: Array, progress: Progress) -> Activations:
         """`picture` is (H, W, 3) RGB in 0..1, and its sides are multiples of `PATCH`.
 
@@ -76,7 +77,7 @@ class Transformer:
         projected = np.empty((3, HEADS, len(tokens), WIDTH // HEADS), np.float32)
         outputs = np.empty((BLOCKS, *tokens.shape), np.float32)
         attention = np.empty((BLOCKS, HEADS, len(tokens)), np.float32)
-        with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
+        with ThreadPoolExecutor(threads) as pool:
             for number, block in enumerate(self._blocks):
                 progress(number / BLOCKS, "Looking at the picture")
                 for_each = map if importing.is_set() else pool.map

@@ -11,6 +11,7 @@ from ...core.boxes import Box, holds
 from ...core.progress import Progress, part
 from ...core.types import Array, Mask
 from ...mapping.scene import Scene
+from ...numerics.blas import one_blas_thread
 from ..edges import Pixel
 from ..network import weights
 from ..network.features import Features, features_of
@@ -48,6 +49,7 @@ _remembered: OrderedDict[tuple[object, ...], Selection] = OrderedDict()
 _lock = Lock()
 
 
+@one_blas_thread()
 def select(scene: Scene, prompt: Prompt, progress: Progress) -> Selection:
     """By the networks where there are any. It has every `include` pixel, and no `exclude` pixel."""
     features = features_of(scene.image, scene.alpha, part(progress, 0, SUBJECTS_SEEN))
