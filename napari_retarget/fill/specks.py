@@ -5,7 +5,7 @@ import numpy as np
 from ..core.boxes import dilated, widened
 from ..core.libraries import ndimage
 from ..core.types import Array, Mask
-from ..mapping.blending import value_range, within_range
+from ..mapping.blending import finite_extremes, within_range
 from ..numerics.interpolation import interpolated
 from ..stitching.atlas import COPYABLE, UNKNOWN, Atlas
 from ..stitching.guidance import LABELS
@@ -54,6 +54,6 @@ def _blended(atlas: Atlas, values: Array, pixels: Array, outline: Array, shift: 
         changes = interpolated(outline, here.astype(float) - there, pixels)
     for channel, change in enumerate(changes.T):
         own = values[:, channel]
-        low, high = value_range(np.r_[own, here[:, channel]])
+        low, high = finite_extremes(np.r_[own, here[:, channel]])
         np.copyto(own, within_range(own + change, low, high), where=(change != 0) & np.isfinite(change))
     return values

@@ -185,7 +185,7 @@ def _blend_channel(
     if region is not None:
         _soften(correction, stitches, errors, region.mask)
     readable = source_plane[usable] if not usable.all() else source_plane
-    low, high = value_range(readable)
+    low, high = finite_extremes(readable)
     for top in range(0, height, BAND_ROWS):  # a band at a time, to need little memory
         band = output_plane[top : top + BAND_ROWS]
         rows = np.arange(top, top + len(band)) // block
@@ -205,7 +205,7 @@ def _soften(correction: Array, stitches: list[Stitches], errors: list[Array], re
             correction.flat[pixels] += sign * error * region.flat[pixels] / 4  # A pixel has four neighbours.
 
 
-def value_range(values: Array) -> tuple[Any, Any]:
+def finite_extremes(values: Array) -> tuple[Any, Any]:
     finite = values[np.isfinite(values)] if values.dtype.kind == "f" else values
     return finite.min(), finite.max()
 

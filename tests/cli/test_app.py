@@ -170,8 +170,9 @@ print({{"scipy.ndimage", "scipy.sparse", "skimage", "tifffile", "maxflow", "dask
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "set()\n"
 
 
-def test_after_warming_nothing_is_left_to_compile(run):
-    assert run("warm").exit_code == 0
+def test_after_warming_nothing_is_left_to_compile(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))  # or other tests would have done the work
+    subprocess.run([sys.executable, "-m", "napari_retarget", "warm"], check=True)
     program = """
 import numpy as np
 from numba.core import event
@@ -184,6 +185,9 @@ with event.install_recorder("numba:compile") as recorder:
         for method in ("seams", "warp", "shiftmap", "multiop", "tear", "auto"):
             nr.resize(image.astype(dtype), (420, 400), method, remove=mask)
     nr.select(image, [(150, 290)])
+    for picture in (image, np.tile(image, (1, 3, 1))):
+        for method in ("seams", "multiop"):
+            nr.resize(picture, (400, picture.shape[1] - 50), method)
 print({entry.data["dispatcher"].__name__ for _, entry in recorder.buffer})
 """
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "set()\n"

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.boxes import bounds
 from ...core.libraries import ndimage
 from ...core.types import Array
-from ...mapping.blending import value_range, within_range
+from ...mapping.blending import finite_extremes, within_range
 from ...numerics.interpolation import interpolated
 from ...numerics.reduce import block_means, stretched
 from ..camera import agreement
@@ -68,7 +68,7 @@ def _fade_over(
     is_changed = (
         np.isfinite(changes) & (changes != 0) & (past.is_seen[first] & future.is_seen[second])[:, None]
     )
-    mixed = within_range(better + np.where(is_changed, changes, 0), *value_range(np.vstack(values)))
+    mixed = within_range(better + np.where(is_changed, changes, 0), *finite_extremes(np.vstack(values)))
     filling.values[entries] = np.where(is_changed, mixed.astype(better.dtype), better)
 
 
@@ -106,7 +106,7 @@ def _fitted(layer: Layer, moment: Moment, colours: Colours, blend: bool) -> tupl
             seen = np.r_[
                 values, moment.frame[::4, ::4, channel][~moment.hole[::4, ::4]], observed[:, channel]
             ]
-            np.copyto(values, within_range(values + change, *value_range(seen)), where=is_changed)
+            np.copyto(values, within_range(values + change, *finite_extremes(seen)), where=is_changed)
     return inside, mismatch
 
 

@@ -43,6 +43,7 @@ def _receipt(sha256: str) -> Path:
 def tensors_in(path: Path) -> Tensors:
     """The float32 tensors of a checked safetensors file, as views of one array.
 
+    The `safetensors` library copies each tensor, which takes four times as long in every command.
     Mapping the file would be a little quicker, but the process would die if somebody then overwrote it.
     """
     content = np.fromfile(path, np.uint8)
