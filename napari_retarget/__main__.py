@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 
 from .cli.signals import exit_status, interrupt_on_termination, leave_termination_alone
+from .core.machine import COLLECT_AFTER
 
 USUAL_THRESHOLD = gc.get_threshold()[0]
-COLLECT_AFTER = 500_000  # new objects. Imports make many that last, and collecting often slows the start
 
 
 def _open_viewer(image: Path | None) -> None:

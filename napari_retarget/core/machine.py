@@ -11,6 +11,9 @@ from threading import Event
 THREADS_VARIABLE = "NAPARI_RETARGET_THREADS"
 CGROUPS = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
+# In a process of our own, Python looks for garbage only after this many new objects. Imports and the compiler
+# make many that last, and searching them often would take an eighth of their time.
+COLLECT_AFTER = 500_000
 
 importing = Event()  # set while a command loads its libraries, so that work beside that leaves it a core
 

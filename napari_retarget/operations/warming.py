@@ -19,7 +19,7 @@ import numpy as np
 
 from .. import operations
 from ..core.errors import RetargetWarning
-from ..core.machine import thread_count
+from ..core.machine import COLLECT_AFTER, thread_count
 from ..core.progress import Progress, silent, steady
 from ..core.types import Array
 from ..mapping.mapping import Mapping
@@ -249,7 +249,7 @@ def warm_elsewhere(names: Sequence[str], progress: Progress) -> None:
 
 
 if __name__ == "__main__":
-    gc.disable()  # Collecting would take an eighth of the compiler's time, and this process is soon over.
+    gc.set_threshold(COLLECT_AFTER)
     threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
     warnings.simplefilter("ignore", RetargetWarning)
     with suppress(KeyboardInterrupt):
