@@ -5,7 +5,7 @@ from typing import Any
 import av
 from av.video.reformatter import Interpolation, VideoReformatter
 
-from ...core.types import Array
+from ...core.types import Array, Shape
 from .details import BT601, BT709, FULL_RANGE, LIMITED_RANGE, UNSPECIFIED, YuvFormat
 
 MATRICES = 1, 4, 5, 6, 7, 9  # those of ITU-T H.273 that FFmpeg converts in both directions
@@ -49,12 +49,12 @@ class Converter:
         self._colours = colours
         self._reformatter = VideoReformatter()
 
-    def to_rgb(self, frame: av.VideoFrame, width: int, height: int) -> Array:
+    def to_rgb(self, frame: av.VideoFrame, shape: Shape) -> Array:
         """(height, width, 3): uint8, or uint16 for more than 8 bits."""
         # FFmpeg makes packed RGB at half the speed of planar, and in 16 bits it overflows.
         layout = "gbrp" if self._colours.bits == 8 else "gbrp16le"
         frame.colorspace = _matrix(frame)
-        return self._converted(frame, width=width, height=height, format=layout).to_ndarray()
+        return self._converted(frame, width=shape[1], height=shape[0], format=layout).to_ndarray()
 
     def to_yuv(self, rgb: Array, layout: str, width: int, height: int) -> av.VideoFrame:
         colours = self._colours

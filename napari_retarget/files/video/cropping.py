@@ -9,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO
 
+from ...core.boxes import Box
 from ...core.types import Shape
 from .containers import MATROSKA
 from .layout import CLUSTER, SEGMENT, Span, boxes, element_header
@@ -19,10 +20,8 @@ BEFORE_FIRST_ENTRY = 8  # bytes of an MP4's sample description
 BEFORE_ENTRYS_BOXES = 78  # bytes of a video's entry in that description
 APERTURE = struct.Struct(">IIIIiIiI")  # fractions: the width, the height, and the centre's two offsets
 
-Window = tuple[slice, slice]
 
-
-def shown_window(path: Path, demuxer: str, track: int, shape: Shape) -> Window:
+def shown_window(path: Path, demuxer: str, track: int, shape: Shape) -> Box:
     """The rows and columns that are shown, of stored frames of `shape`. `track` counts only video tracks."""
     height, width = shape
     with path.open("rb") as file:

@@ -2,7 +2,7 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import av
 import numpy as np
@@ -18,7 +18,7 @@ from ..metadata.resolution import NO_UNIT, resolution_of
 from ..picture import TRANSPOSING, Picture, turned
 from .colours import Converter, colours_of, states_matrix
 from .containers import check_whole
-from .cropping import Window, shown_window
+from .cropping import shown_window
 from .decoding import Decoder, Reader
 from .details import VideoDetails, YuvFormat, as_fraction
 from .index import Index, index_of
@@ -37,38 +37,25 @@ OTHER_TRACKS = {
 }
 
 
-class Showing(NamedTuple):
-    """How players show a stored frame: they cut a window out of it, and turn that."""
-
-    stored_shape: Shape
-    window: Window
-    orientation: int  # as EXIF numbers them
-
-    @property
-    def shape(self) -> Shape:
-        height, width = (side.stop - side.start for side in self.window)
-        return (width, height) if self.orientation in TRANSPOSING else (height, width)
-
-
 class Frames:
     """Makes a clip's upright RGB frames, on any thread. Dask can send it to another process."""
 
-    def __init__(self, clip: VideoDetails, index: Index, showing: Showing) -> None:
-        self._arguments = clip, index, showing
-        self._frame_count = len(index.timing.starts)
-        self._showing = showing
+    def __init__(self, clip: VideoDetails, index: Index, orientation: int) -> None:
+        self._clip = clip
+        self._index = index
+        self._orientation = orientation  # as EXIF numbers them
         self._decoder = Decoder(clip.source, index)
         self._converter = Converter(clip.colours)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Frames, self._arguments
+        return Frames, (self._clip, self._index, self._orientation)
 
     def __call__(self, number: int) -> Array:
-        height, width = self._showing.stored_shape
+        """As players show it: they cut a window out of the stored frame, and turn that."""
         with self._decoder.lock:
-            frame = self._decoder.frame(range(self._frame_count)[number])
-            rgb = self._converter.to_rgb(frame, width, height)
-        return np.ascontiguousarray(turned(rgb[self._showing.window], self._showing.orientation))
+            frame = self._decoder.frame(range(len(self._index.timing.starts))[number])
+            rgb = self._converter.to_rgb(frame, self._clip.stored_shape)
+        return np.ascontiguousarray(turned(rgb[self._clip.window], self._orientation))
 
 
 def read(path: Path, demuxer: str) -> Picture:
@@ -82,7 +69,7 @@ def read(path: Path, demuxer: str) -> Picture:
         first = _first_frame(source, index)
         stored_shape = first.height, first.width
         window = shown_window(path, demuxer, _tracks(container).index(stream), stored_shape)
-        showing = Showing(stored_shape, window, _orientation_of(first))
+        orientation = _orientation_of(first)
         aspect = as_fraction(stream.sample_aspect_ratio or 1)
         sound = [track for track in container.streams.audio if track.codec_context is not None]
         tags, tags_left_out = _lasting_tags(tags_of(container))
@@ -91,7 +78,7 @@ def read(path: Path, demuxer: str) -> Picture:
             stream.codec_context.name,
             index.timing,
             colours_of(first),
-            pixel_aspect=1 / aspect if showing.orientation in TRANSPOSING else aspect,
+            pixel_aspect=1 / aspect if orientation in TRANSPOSING else aspect,
             sound_tracks=tuple(track.index for track in sound),
             tags=tags,
             stored_shape=stored_shape,
@@ -101,7 +88,9 @@ def read(path: Path, demuxer: str) -> Picture:
         notes = _notes(path, index, first, _left_out(container, stream, sound, first))
 
     dtype = np.uint8 if clip.colours.bits == 8 else np.uint16
-    pixels = lazy_frames(Frames(clip, index, showing), (len(index.timing.starts), *showing.shape, 3), dtype)
+    height, width = (side.stop - side.start for side in window)
+    shape = (width, height) if orientation in TRANSPOSING else (height, width)
+    pixels = lazy_frames(Frames(clip, index, orientation), (len(index.timing.starts), *shape, 3), dtype)
     metadata = Metadata(
         nclx=_unusual_colour_space(clip.colours),
         resolution=resolution_of(clip.pixel_aspect.denominator, clip.pixel_aspect.numerator, NO_UNIT),

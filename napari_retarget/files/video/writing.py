@@ -103,9 +103,8 @@ def _muxer_options(muxer: str, timing: Timing, tags: dict[str, str]) -> dict[str
     return {
         "movflags": "+faststart" + "+use_metadata_tags" * has_other_tags,
         "video_track_timescale": str(ticks_per_second),
-        "movie_timescale": str(
-            ticks_per_second * math.ceil(1000 / ticks_per_second)
-        ),  # of the tracks' starts
+        # The unit of the tracks' starts.
+        "movie_timescale": str(ticks_per_second * math.ceil(1000 / ticks_per_second)),
     }
 
 
