@@ -5,7 +5,7 @@ import numpy as np
 from ...core.libraries import ndimage
 from ...core.types import Array, Mask, Shape
 from ...numerics.interpolation import bilinear, interpolated
-from ...numerics.reduce import block_means, shape_within
+from ...numerics.reduce import cover, shape_within
 from ..camera import agreement, camera_motion
 from ..colours import Colours, grey
 from ..flow import CELL, Pyramid, flow
@@ -24,7 +24,7 @@ class Backdrop:
     def __init__(self, frame: Array, hole: Mask, colours: Colours) -> None:
         self._frame_shape: Shape = len(hole), hole.shape[1]
         shape = shape_within(self._frame_shape, FLOW_PIXELS)
-        self._hole = block_means(hole, shape)[..., 0] > 0
+        self._hole = cover(hole, shape) > 0
         self._pyramid = Pyramid(grey(colours(frame, shape)), ~self._hole)
 
     def places_in(self, other: "Backdrop", pixels: Array) -> Array:

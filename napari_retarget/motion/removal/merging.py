@@ -13,7 +13,7 @@ from ...core.libraries import ndimage
 from ...core.types import Array
 from ...mapping.blending import finite_extremes, within_range
 from ...numerics.interpolation import interpolated
-from ...numerics.reduce import block_means, stretched
+from ...numerics.reduce import cover, stretched
 from ..camera import agreement
 from ..colours import Colours
 from .carrying import Layer, Moment
@@ -116,7 +116,7 @@ def _spread(values: Array, band: Layer, inside: Layer, moment: Moment) -> list[A
     corner, hole = np.array([box[0].start, box[1].start]), moment.hole[box]
     spacing = max(1.0, math.sqrt(len(inside.pixels)) / LATTICE)
     shape = math.ceil(len(hole) / spacing), math.ceil(hole.shape[1] / spacing)
-    is_needed = ndimage.maximum_filter(block_means(hole, shape)[..., 0] > 0, 3)
+    is_needed = ndimage.maximum_filter(cover(hole, shape) > 0, 3)
     places = corner + (np.argwhere(is_needed) + 0.5) * np.divide(hole.shape, shape) - 0.5
     samples = np.column_stack(np.divmod(band.pixels, moment.hole.shape[1]))
     lattice = np.zeros((values.shape[1], *shape))

@@ -15,7 +15,7 @@ from ...perception.network.hiera import Embedding
 from ...perception.network.memory import Memory
 from ...perception.network.sam import Recall, Sam
 from .frames import Frame, around, extent
-from .identity import SAME_COLOURS, Portrait, shared_colours
+from .identity import SAME_COLOURS, Portrait
 from .mosaic import embeddings
 from .plain import SWELLING, colour_shares
 
@@ -56,7 +56,7 @@ class Follower:
         self._network = network
         self._side = 4 * len(embedding.fine)
         self._progress: Progress = silent  # of the search that is under way
-        self._given = network.memory_of_mask(embedding, _at_size_of(embedding, mask[around(mask)]))
+        self._given = network.memory_of_mask(embedding, _as_square(mask[around(mask)], self._side))
         self._recent: deque[Memory] = deque(maxlen=RECENT)
         self._key_count = 0
         self._first = self._last = frame, mask  # where it was seen beyond doubt
@@ -105,9 +105,8 @@ class Follower:
             return
         time, earlier = self._latest
         if not found.is_crowded:
-            self._velocity = (
-                self._is_in_shot * (middle_of(found.mask) - middle_of(earlier)) / (frame.time - time)
-            )
+            step = middle_of(found.mask) - middle_of(earlier)
+            self._velocity = self._is_in_shot * step / (frame.time - time)
             self._areas.append(np.count_nonzero(found.mask))
             self._extents.append(extent(found.mask))
         self._latest, self._is_in_shot = (frame.time, found.mask), True
@@ -153,7 +152,7 @@ class Follower:
     def _has_its_colours(self, frame: Frame, mask: Mask) -> bool:
         colours = colour_shares(frame, mask)[1]
         known = (colour_shares(*seen)[1] for seen in (self._first, self._last))
-        return any(shared_colours(colours, one) >= SAME_COLOURS for one in known)
+        return any(np.minimum(colours, one).sum() >= SAME_COLOURS for one in known)
 
     def _looks_the_same(self, frame: Frame, mask: Mask) -> bool:
         if (network := weights.DINO.network(self._progress)) is None:
@@ -178,7 +177,9 @@ class Follower:
         return self._look_alikes[key]
 
     def _closer(self, frame: Frame, rough: Mask) -> Sighting:
-        return self.look(frame, around(largest_piece(rough)))
+        """A look at the largest piece of a `rough` mask."""
+        pieces = pieces_of(rough)
+        return self.look(frame, around(pieces == np.bincount(pieces[rough]).argmax()))
 
     def look(self, frame: Frame, window: Box) -> Sighting:
         (embedding,) = embeddings(frame, [window], self._side, self._network, self._progress)
@@ -187,11 +188,6 @@ class Follower:
     def _sighting(self, window: Box, embedding: Embedding) -> Sighting:
         recall = self._network.recall(embedding, self._given, self._recent, self._key_count + 1)
         return Sighting(window, embedding, recall)
-
-
-def largest_piece(mask: Mask) -> Mask:
-    pieces = pieces_of(mask)
-    return pieces == np.bincount(pieces[mask]).argmax()
 
 
 def _painted_over(pixels: Array, hidden: Mask) -> Array:
@@ -207,6 +203,5 @@ def _all_of(frame: Frame) -> Box:
     return slice(0, frame.shape[0]), slice(0, frame.shape[1])
 
 
-def _at_size_of(embedding: Embedding, mask: Mask) -> Mask:
-    side = 4 * len(embedding.fine)
+def _as_square(mask: Mask, side: int) -> Mask:
     return stretched(cover(mask, (min(side, len(mask)), min(side, mask.shape[1]))), (side, side)) > 0.5

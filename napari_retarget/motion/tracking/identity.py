@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...core.progress import Progress
 from ...core.types import Array, Mask
 from ...numerics.reduce import cover
@@ -41,7 +39,3 @@ class Portrait(NamedTuple):
         least = OF_A_FACE if earlier.is_face else ACROSS_A_CUT
         likeness = (self.patches @ earlier.patches.T).max(axis=1).mean()
         return bool(likeness >= (least if across_a_cut else WITHIN_A_SHOT))
-
-
-def shared_colours(first: Array, second: Array) -> float:
-    return float(np.minimum(first, second).sum())

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.boxes import middle_of, shifted
 from ...core.libraries import ndimage
-from ...core.types import Array, Mask, Shape
-from ...numerics.reduce import block_means, shape_within
+from ...core.types import Array, Mask
+from ...numerics.reduce import block_means, cover, shape_within
 from ...perception.selection.cut import cut
 from ..camera import agreement
 from ..colours import grey
@@ -40,8 +40,8 @@ class Carrier:
         self._given = self._recent = colour_shares(frame, mask)
         self._speed = 0.0  # pixels a frame
 
-    def learn(self, frame: Frame, mask: Mask, share: float = LEARNING) -> None:
-        self._recent = self._recent + share * (colour_shares(frame, mask) - self._recent)
+    def learn(self, frame: Frame, mask: Mask) -> None:
+        self._recent = self._recent + LEARNING * (colour_shares(frame, mask) - self._recent)
 
     def carried(self, mask: Mask, before: Frame, now: Frame) -> Mask:
         carried = np.zeros_like(mask)
@@ -52,12 +52,14 @@ class Carrier:
         colours = now.colours(window, shape)
         greys = grey(colours), grey(before.colours(window, shape))
         vectors = flow(Pyramid(greys[0]), Pyramid(greys[1])).dense(shape)
-        own = _cover(mask[window], shape)
+        own = cover(mask[window], shape)
         shares, expected = warped(np.array([own, greys[1]]), vectors)
-        by_colour = self._colour_odds[colour_bins(colours)]
+        bin_odds = self._colour_odds()
+        by_colour = bin_odds[colour_bins(colours)]
+        usual_odds = float(self._recent[1] @ bin_odds)  # their mean on the object
         predicted = shares > 0.5
         fit = agreement(ndimage.uniform_filter(abs(greys[0] - expected), 5), GOOD_FIT)
-        if by_colour[predicted].sum() < FLOW_FAILED * self._usual_odds * own.sum():
+        if by_colour[predicted].sum() < FLOW_FAILED * usual_odds * own.sum():
             # Flow sees nothing in an object without texture.
             slid = _slid(own > 0.5, by_colour)
             if FLOW_FAILED * by_colour[slid].sum() > by_colour[predicted].sum():
@@ -78,12 +80,6 @@ class Carrier:
             carried[window] = upsampled(chosen, block_means(pixels, shape), pixels)
         return carried
 
-    @property
-    def _usual_odds(self) -> float:
-        """Their mean on the object."""
-        return float(self._recent[1] @ self._colour_odds)
-
-    @property
     def _colour_odds(self) -> Array:
         """For each bin. A colour that was never seen is more likely background."""
         outside, inside = self._recent[0], (self._given[1] + self._recent[1]) / 2
@@ -95,7 +91,7 @@ def colour_shares(frame: Frame, mask: Mask) -> Array:
     """(2, bins): of the colours around the object, and on it."""
     window = around(mask)
     shape = shape_within(mask[window].shape, CELLS)
-    bins = colour_bins(frame.colours(window, shape)) + LEVELS**3 * (_cover(mask[window], shape) > 0.5)
+    bins = colour_bins(frame.colours(window, shape)) + LEVELS**3 * (cover(mask[window], shape) > 0.5)
     counts = np.bincount(bins.ravel(), minlength=2 * LEVELS**3).reshape(2, -1)
     return counts / counts.sum(axis=1, keepdims=True).clip(1)
 
@@ -113,10 +109,6 @@ def _slid(mask: Mask, odds: Array) -> Mask:
 def colour_bins(colours: Array) -> Array:
     red, green, blue = np.moveaxis((colours * (LEVELS / 256)).astype(np.intp), 2, 0)
     return (red * LEVELS + green) * LEVELS + blue
-
-
-def _cover(mask: Mask, shape: Shape) -> Array:
-    return block_means(mask, shape)[..., 0]
 
 
 def _depth(mask: Mask) -> Array:

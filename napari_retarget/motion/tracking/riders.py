@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...core.boxes import bounds, depths, dilated, middle_of
+from ...core.boxes import depths, dilated, middle_of
 from ...core.libraries import ndimage
 from ...core.types import Mask
 from ...mapping.clip import Clip
@@ -16,6 +16,7 @@ from ...numerics.reduce import cover, shape_within
 from ..camera import camera_motion
 from ..colours import Colours, grey
 from ..flow import Pyramid, flow
+from .frames import extent
 
 FLOW_PIXELS = 240_000
 FRAMES_APART = 1, 2, -1, -2
@@ -66,6 +67,5 @@ def _are_stacked(first: Mask, second: Mask) -> bool:
     if not (dilated(first, 3) & second).any():
         return False
     upper, lower = sorted((first, second), key=lambda mask: middle_of(mask)[0])
-    heights = [rows.stop - rows.start for rows, _ in map(bounds, (upper, lower))]
-    is_higher = middle_of(lower)[0] - middle_of(upper)[0] > min(heights) / 4
+    is_higher = middle_of(lower)[0] - middle_of(upper)[0] > min(extent(upper)[0], extent(lower)[0]) / 4
     return bool(is_higher and upper[:, lower.any(axis=0)].sum() > 0.9 * upper.sum())
