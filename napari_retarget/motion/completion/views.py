@@ -1,6 +1,8 @@
 """Comparing the surroundings of a hole with the background, as earlier and later frames show it."""
 
+from collections import deque
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -103,19 +105,13 @@ def _camera_step(earlier: Pyramid, later: Pyramid, hole: Mask) -> Array:
 
 def _with_neighbours(views: Iterator[View]) -> Iterator[tuple[int, View, list[View]]]:
     """Each view, with those of its shot that it is compared with. Only so many are kept in memory."""
-    furthest, kept, time = max(FRAMES_APART), dict[int, View](), 0
-    coming = enumerate(views)
-    while True:
-        for number, view in coming:
-            kept[number] = view
-            if number >= time + furthest:
-                break
-        if time not in kept:
-            return
-        others = [kept.get(time + sign * step) for step in FRAMES_APART for sign in (-1, 1)]
-        yield time, kept[time], [one for one in others if one is not None and one.shot == kept[time].shot]
-        kept.pop(time - furthest, None)
-        time += 1
+    furthest = max(FRAMES_APART)
+    kept = deque[View | None]([None] * 2 * furthest, maxlen=2 * furthest + 1)
+    for time, latest in enumerate(chain(views, [None] * furthest), -furthest):
+        kept.append(latest)
+        if (view := kept[furthest]) is not None:
+            others = [kept[furthest + sign * step] for step in FRAMES_APART for sign in (-1, 1)]
+            yield time, view, [one for one in others if one is not None and one.shot == view.shot]
 
 
 def _unlikeness(view: View, others: list[View], box: Box, wanted: Mask) -> Array:

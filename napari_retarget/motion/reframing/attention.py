@@ -132,7 +132,8 @@ def _with_room_above(mask: Mask, height: int) -> Mask:
 def _frame_maps(carried: Array, activity: Array) -> FrameMaps:
     subjects = carried[0]
     liveliness = 1 + MOVING_GAIN * activity
-    worth, presence = _shares(subjects**POWER * liveliness), _main_subjects(subjects)
+    worth, presence = subjects**POWER * liveliness, _main_subjects(subjects)
+    worth /= worth.sum() or 1
     # The flow drags the margins of a head away with the background. And onlookers count for little.
     is_near = _with_room_above(dilated(subjects > POSSIBLE * subjects.max(), 1), MOST_HEADROOM)
     keeping_up = (ndimage.maximum_filter(liveliness, 5) / max(1, (worth * liveliness).sum())).clip(max=1)
@@ -203,7 +204,3 @@ def _activity(flow: Flow, shape: Shape) -> Array:
 def at_size(plane: Array, shape: Shape) -> Array:
     is_larger = len(plane) >= shape[0] and plane.shape[1] >= shape[1]
     return block_means(plane, shape)[..., 0] if is_larger else stretched(plane, shape)
-
-
-def _shares(plane: Array) -> Array:
-    return plane / (plane.sum() or 1)

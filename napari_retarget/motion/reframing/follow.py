@@ -55,7 +55,8 @@ def follow(seen: Attention, brief: Brief) -> tuple[Framing, list[Doubt]]:
                 for one, start in enumerate(brief.corner)
             ]
         doubts += [Doubt(shot, PADDED)] if zooms[0].is_padded else []
-        doubts += doubts_on(shot.start + _cut_frames(axes, zooms, paths), "a head is cut or left out")
+        lost = [axis.heads_lost(path, zoom.span) for axis, zoom, path in zip(axes, zooms, paths, strict=True)]
+        doubts += doubts_on(shot.start + np.flatnonzero(np.any(lost, axis=0)), "a head is cut or left out")
     return Framing(brief.source_shape, brief.shape, frames), doubts
 
 
@@ -162,9 +163,3 @@ def _axes(seen: Attention, shot: range, brief: Brief, free: int = 0, ends: Array
         Axis(int(length), size, *map(np.array, zip(*rows, strict=True)))
         for length, size, rows in zip(brief.lengths, brief.shape, profiles, strict=True)
     ]
-
-
-def _cut_frames(axes: list[Axis], zooms: list[Zoom], paths: list[Array]) -> Array:
-    """Those in which the window loses much of the heads."""
-    lost = [axis.heads_lost(path, zoom.span) for axis, zoom, path in zip(axes, zooms, paths, strict=True)]
-    return np.flatnonzero(np.any(lost, axis=0))

@@ -97,9 +97,8 @@ def _sweep(
     for _, (moment, is_blank) in read_ahead(aligned, times, progress, stage):
         if previous is not None:
             moment.take_from(previous)
-            moment.layer = (
-                fitting(moment.layer, moment, colours, blend) if moment.hole.any() else moment.layer
-            )
+            if moment.hole.any():
+                moment.layer = fitting(moment.layer, moment, colours, blend)
         yield moment
         previous = previous if is_blank else moment
 
