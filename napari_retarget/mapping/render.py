@@ -55,10 +55,11 @@ def average(pixels: Array, grid: Array, alpha: bool) -> Array:
     source = frozen(computable(pixels))
     output = np.empty((*grid.shape[:2], source.shape[2]), source.dtype)
     arguments: tuple[Any, ...] = source.reshape(-1), source.shape[1], frozen(grid)
-    if source.dtype == np.uint8 and not alpha:
-        row_kernel = _average_bytes
+    whole = pixels.dtype.kind != "f"
+    if whole and pixels.itemsize <= 2 and not alpha:
+        row_kernel = _average_small_integers
     else:
-        row_kernel, arguments = _average, (*arguments, alpha, pixels.dtype.kind != "f")
+        row_kernel, arguments = _average, (*arguments, alpha, whole)
     over_rows(row_kernel, range(len(grid)), grid.shape[1], *arguments, output)
     return output.astype(pixels.dtype, copy=False)
 
@@ -73,13 +74,16 @@ def _pair(grid: Array, row: int, column: int, width: int, channels: int) -> tupl
 
 
 @bare_kernel
-def _average_bytes(first: int, stop: int, values: Array, width: int, grid: Array, output: Array) -> None:
-    """The commonest case needs no care, and is three times as fast."""
+def _average_small_integers(
+    first: int, stop: int, values: Array, width: int, grid: Array, output: Array
+) -> None:
+    """The commonest case needs no care, and is three times as fast. Halves are rounded up."""
     for row in range(first, stop):
         for column in range(grid.shape[1]):
             one, other = _pair(grid, row, column, width, output.shape[2])
             for channel in range(np.uintp(output.shape[2])):
-                output[row, column, channel] = (values[one + channel] + values[other + channel] + 1) >> 1
+                a, b = np.int32(values[one + channel]), np.int32(values[other + channel])
+                output[row, column, channel] = (a + b + 1) >> 1
 
 
 @bare_kernel

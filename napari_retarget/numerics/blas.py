@@ -1,8 +1,10 @@
-"""Keeping BLAS to one thread. Its own threads spin while they wait, and take the cores from ours."""
+"""Keeping BLAS to one thread. Its own threads spin while they wait, and take the cores from ours.
+
+Every edit is solved under this limit, and so are the networks' passes and selections.
+"""
 
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
@@ -15,7 +17,7 @@ _users = 0
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit holds for the whole process, so it is lifted only when the last thread leaves."""
+    """In most builds the limit holds for the whole process, so it is lifted when the last thread leaves."""
     global _users
     with _lock:
         if _users == 0:
@@ -32,16 +34,23 @@ def one_blas_thread() -> Iterator[None]:
 
 @contextmanager
 def _limited() -> Iterator[None]:
-    """Any thread may leave this. threadpoolctl lifts a limit only for the thread that set it."""
-    with ThreadPoolExecutor(1) as keeper:
-        limiter = keeper.submit(_controller().limit, limits=1, user_api="blas").result()
-        try:
-            yield
-        finally:
-            keeper.submit(limiter.restore_original_limits).result()
+    before = _controller().limit()  # It changes nothing, and remembers the numbers of threads.
+    try:
+        _controller().limit(limits=1)
+        _let_go()
+        yield
+    finally:
+        before.restore_original_limits()
+        _let_go()
+
+
+def _let_go() -> None:
+    """Let another thread lift the limit. threadpoolctl 3.8 obeys only this one, until it leaves a block."""
+    with _controller().limit():
+        pass
 
 
 @cache
 def _controller() -> ThreadpoolController:
     """Finding the loaded libraries takes milliseconds, so it is done once."""
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")

@@ -74,7 +74,8 @@ class Poisson:
         Only a level that is visited twice may overshoot: otherwise overshoots compound, and diverge.
         """
         level = self._levels[depth]
-        line = np.zeros(guess.shape[1], np.float32)  # the kernels' room for one row
+        # The kernels' room for one row. `_sum_residuals` needs its last two entries to be still zero.
+        line = np.zeros(guess.shape[1], np.float32)
         _relax(*level, right_side, guess, 0, line[:-2])
         if depth + 1 < len(self._levels):
             coarse, correction = np.zeros((2, *self._levels[depth + 1].diagonal.shape), np.float32)

@@ -55,16 +55,15 @@ def run(
     """Carry out a request. `tell` is given each `Result` that is solved, for its warnings and notices."""
     report = steady(progress)
     request, edited = _settled(request, source)
-    with one_blas_thread():
-        if request.solve == FOLLOW:
-            result = _follow(request, edited, report)
-        elif request.solve == EACH:
-            return _solve_each(request, edited, report, tell)
-        else:
-            solving = 0 if edited.is_single else PREPARED
-            preparation = Preparation.of(request, source, part(report, 0, solving))
-            solved = preparation.solve(part(report, solving, 1 if edited.is_single else SOLVED))
-            result = preparation.on_all_planes(solved)
+    if request.solve == FOLLOW:
+        result = _follow(request, edited, report)
+    elif request.solve == EACH:
+        return _solve_each(request, edited, report, tell)
+    else:
+        solving = 0 if edited.is_single else PREPARED
+        preparation = Preparation.of(request, source, part(report, 0, solving))
+        solved = preparation.solve(part(report, solving, 1 if edited.is_single else SOLVED))
+        result = preparation.on_all_planes(solved)
     report(1, "Done")
     tell(result.solved)
     return result
@@ -88,6 +87,7 @@ class Preparation:
     notices: tuple[str, ...]
 
     @classmethod
+    @one_blas_thread()
     def of(cls, request: Request, source: Source, progress: Progress = silent) -> "Preparation":
         request, edited = _settled(request, source)
         arguments = _sized(request, edited)
@@ -111,6 +111,7 @@ class Preparation:
         protect, remove, importance = map(self.arguments.get, ("protect", "remove", "importance"))
         return scene_with_importance(self.image, self.alpha, protect, remove, importance, progress)
 
+    @one_blas_thread()
     def solve(self, progress: Progress) -> Result:
         edit = EDITS[self.request.operation]
         return self.recorded(edit(self.image, self.alpha, progress, **self.arguments))
@@ -202,6 +203,7 @@ def _sized(request: Request, source: Source) -> dict[str, Any]:
     return arguments
 
 
+@one_blas_thread()
 def _follow(request: Request, source: Source, progress: Progress) -> StackResult:
     from . import following
 

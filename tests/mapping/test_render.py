@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import napari_retarget as nr
 from napari_retarget.core.progress import silent
-from napari_retarget.mapping.render import gather, resample
+from napari_retarget.mapping.render import average, gather, resample
 from napari_retarget.mapping.straight import line_filters
 from tests.helpers import images, seeds, shapes
 
@@ -105,3 +105,14 @@ def test_the_weights_of_any_straight_grid_fit_their_room(count, size, seed):
     grid = np.dstack([np.zeros((1, count)), columns[None]]).astype(np.float32)
     spans, weights = line_filters(grid, 1, size)
     assert spans[:, 1].sum() <= len(weights)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "expected"),
+    [(dtype, [3, 4]) for dtype in ("u1", "i1", "u2", "i2")] + [("i4", [2, 4]), ("f4", [2.5, 3.5])],
+)
+def test_a_pixel_between_two_others_is_rounded_as_in_saved_mappings(dtype, expected):
+    grid = np.array([[[0, 0], [0, 0.5], [0, 1.5]]], np.float32)
+    result = average(np.array([[[2], [3], [4]]], dtype), grid, alpha=False)
+    assert result.dtype == dtype
+    assert result.ravel().tolist() == [2, *expected]

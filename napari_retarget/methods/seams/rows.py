@@ -8,7 +8,8 @@ One piece of each row is *open*: its column `c` is at the position `start[row] +
 columns calls `open_columns` first, which moves any gap out from between them.
 
 Short rows have no layout. Functions take it as an argument, so that numba leaves out the other case.
-Likewise, the usual search has None for its energy and connectivity. Then both are constants to the compiler.
+Likewise, the *usual search* has None for its energy and connectivity, so that both are constants to the
+compiler. That is the search with forward energy, steps of one column, and totals of 32 bits.
 
 Every row is flanked by a copy of its end pixel, whose total is too high for any seam to use.
 """
@@ -47,8 +48,8 @@ class Table(NamedTuple):
     meeting: Array  # one row: the cost of the cheapest whole seam through each pixel of the middle
     halves: Array  # the first row of the lower half, and the work that each half has done lately
     wall: int  # the total of the flanks
-    energy: int | None
-    connectivity: int | None
+    energy: int | None  # None in the usual search
+    connectivity: int | None  # likewise
 
 
 def empty_table(

@@ -28,7 +28,7 @@ STATE, SEAMS_CUT = range(2)
 IDLE, OFFERED, TAKEN, OVER = range(4)
 HELPER_PIXELS = 600_000  # in a smaller image, one late wake-up costs more than a helper saves
 FAIR_SHARE = 0.8  # of a core; a thread that gets less is competing for it
-SHORTEST_JUDGED = 0.005  # seconds; in a shorter batch, starting the helper would look like that
+SHORTEST_JUDGED = 0.005  # seconds; in a shorter batch, the helper spends too much of its time on starting
 SHORTEST_REST = 0.02  # seconds without a helper after that has happened; it grows if it happens again
 LONGEST_REST = 4.0
 

@@ -4,7 +4,7 @@ Three things make that fast.
 
 - The upper half is accumulated downwards and the lower half upwards, so each half is one
   thread's own. The cheapest seam is found where they meet. In a wide image, that row moves until
-  the halves have as much work.
+  the halves have equal work.
 - After a removal, a row is recomputed only near the seam and next to cells that changed in the
   row before. On photographs that is a twentieth to a tenth of it.
 - Taking a pixel out moves few others, because long rows have gaps (see `rows`).
@@ -68,7 +68,7 @@ def _room(connectivity: int, column: int, width: int) -> tuple[int, int]:
 
 @inline
 def _accumulate(table: Table, energy: int, connectivity: int, run: tuple[int, ...]) -> tuple[Scalar, Scalar]:
-    """Recompute `count` cells of a row, by dynamic programming. Returns the first and last that changed."""
+    """Recompute a `run` of a row's cells by dynamic programming. Returns the first and last that changed."""
     row, inward, first, count, width = run
     guide, total, weight = table.guide, table.total, table.weight
     here, behind = table.start[row] + first, table.start[row - inward] + first
@@ -90,11 +90,14 @@ def _accumulate(table: Table, energy: int, connectivity: int, run: tuple[int, ..
 def _update_row(
     table: Table, energy: int | None, row: int, inward: int, first: int, last: int, width: int
 ) -> tuple[int, int]:
-    """`energy` is the table's own. Each constant in its place gives a vectorised loop."""
+    """Each constant in place of the table's `energy` gives a vectorised loop of its own.
+
+    `energy` is an argument, so that numba leaves out all the other cases where it is None.
+    """
     count = last + 1 - first
     whole_vectors = (count + VECTOR - 1) // VECTOR * VECTOR
     run = row, inward, first, whole_vectors, width
-    if energy is None:  # numba then leaves out all the other cases
+    if energy is None:  # the usual search
         changed = _accumulate(table, FORWARD, 1, run)
     elif connectivity_of(table) != 1:
         return _accumulate(table, energy, connectivity_of(table), (row, inward, first, count, width))
@@ -216,7 +219,7 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool, r
 
 @inline
 def balance(table: Table, layouts: Array | None, seam: Array, width: int) -> None:
-    """Give rows of the busier half to the other.
+    """In a wide image, which has `layouts`, give rows of the busier half to the other.
 
     Work is counted and not timed, because the row where the halves meet decides between equal seams.
     """
@@ -224,12 +227,15 @@ def balance(table: Table, layouts: Array | None, seam: Array, width: int) -> Non
         height, old = len(table.start), table.halves[MIDDLE]
         upper, lower = table.halves[UPPER_WORK], table.halves[LOWER_WORK]
         table.halves[UPPER_WORK] = table.halves[LOWER_WORK] = 0
+        # This is half of what would even out rows of equal work, as those near the middle have more.
         new = old + int(height / 4 * (lower - upper) / (lower + upper + 1))
-        if new != old and 2 <= new <= height - 2:
+        if new != old and 2 <= new <= height - 2:  # An outermost row has totals of another kind.
             table.halves[MIDDLE] = new
-            for row in range(min(old, new) - 1, max(old, new) + 1):
+            for row in range(min(old, new) - 1, max(old, new) + 1):  # with the neighbours that they read
                 close_gaps(table, layouts, row, width)
-            update_half(table, new < old, seam, width, False, height - old if new < old else old)
+            lower_grows = new < old
+            rows_done = height - old if lower_grows else old
+            update_half(table, lower_grows, seam, width, False, rows_done)  # which reads no seam
 
 
 @inline

@@ -113,7 +113,7 @@ class Grid:
 
     def folded(self, vertices: Array) -> Array:
         """For each quad, whether it fails to be convex and the right way round."""
-        return signed_areas(vertices, self._corner_triangles).reshape(4, -1).min(axis=0) <= 0
+        return np.logical_or.reduce(signed_areas(vertices, self._corner_triangles).reshape(4, -1) <= 0)
 
 
 def _incidence(columns: Array, values: list[int], width: int) -> sparse.csr_array:
