@@ -142,8 +142,9 @@ def _other_dtypes() -> None:
         for method in ("seams", "scale"):
             operations.resize(_picture(dtype), (SIDE, SIDE + 4), method)
         operations.importance(np.tile(_picture(dtype), (2, 2, 1)), "itti")
-    for whole in (np.uint16, np.int32):  # These are computed in floats too, but have a filter of their own.
-        operations.resize(_picture(whole), (SIDE, SIDE + 4), "scale")
+    for whole in (np.uint16, np.int32):  # These are computed in floats too, but have filters of their own.
+        for method in ("seams", "scale"):
+            operations.resize(_picture(whole), (SIDE, SIDE + 4), method)
 
 
 def _rarities() -> None:
