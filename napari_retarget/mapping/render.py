@@ -77,7 +77,7 @@ def _pair(grid: Array, row: int, column: int, width: int, channels: int) -> tupl
 def _average_small_integers(
     first: int, stop: int, values: Array, width: int, grid: Array, output: Array
 ) -> None:
-    """The commonest case needs no care, and is three times as fast. Halves are rounded up."""
+    """The commonest case needs no care, and is over twice as fast. Halves are rounded up."""
     for row in range(first, stop):
         for column in range(grid.shape[1]):
             one, other = _pair(grid, row, column, width, output.shape[2])

@@ -112,9 +112,8 @@ def _auto() -> None:
 def _select() -> None:
     from ..perception.edges import geodesic_distances
 
-    geodesic_distances(
-        np.zeros((2, 2), np.float32), np.zeros((2, 2, 2), np.float32)
-    )  # for the network's maps
+    # The network's maps need this kernel, and warming may run without its weights.
+    geodesic_distances(np.zeros((2, 2), np.float32), np.zeros((2, 2, 2), np.float32))
     image = np.kron(_picture()[:4, :4], np.ones((200, 200, 1), np.uint8))  # a large outline is refined
     operations.select(image, [(300, 300)], [(700, 700)])
     operations.segment(_picture(), _square(30, 90))

@@ -44,7 +44,7 @@ from .rows import (
 
 LOOKAHEAD = 12  # rows that are fetched ahead of a trace
 MOVE_LOOKAHEAD = 10  # and ahead of a removal
-ROW_WORK = 150  # tracing a seam through a row and cutting it takes as long as recomputing this many cells
+ROW_WORK = 150  # an estimate, in recomputed cells, of the work of tracing and cutting a seam in one row
 
 
 @inline
@@ -155,12 +155,9 @@ def _step_back(table: Table, row: int, behind: int, column: int, width: int) -> 
     reach = 2 * connectivity_of(table)
     open_columns(table, table.layouts, behind, column - reach, column + reach + 1)
     here, there, room = table.start[row] + column, table.start[behind] + column, (column, width - 1 - column)
-    return (
-        column
-        + cheapest_step(
-            energy_of(table), connectivity_of(table), table.guide, table.total, here, there, room
-        )[1]
-    )
+    energy, connectivity = energy_of(table), connectivity_of(table)
+    _, offset = cheapest_step(energy, connectivity, table.guide, table.total, here, there, room)
+    return column + offset
 
 
 @helper
@@ -198,10 +195,8 @@ def update_half(table: Table, lower: bool, seam: Array, width: int, cut: bool, r
                 _delete(table, row + inward, np.intp(seam[row + inward]), width)
             first, last = seam[row] - disturbed, seam[row] + disturbed
             if low <= high:
-                first, last = (
-                    min(first, low - connectivity_of(table)),
-                    max(last, high + connectivity_of(table)),
-                )
+                first = min(first, low - connectivity_of(table))
+                last = max(last, high + connectivity_of(table))
             first, last = max(first, 0), min(last, width - 1)
             # Recomputing reads the row behind too, and runs on to the end of a vector.
             for near in range(max(n - 1, 0), min(n + 1 + rows_ahead, len(seam))):
